@@ -1,0 +1,71 @@
+//! An undirected graph on flat arrays, for the hot loops.
+
+/// One direction of a link.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Arc {
+    head: u32,
+    link: u32,
+    length: f64,
+}
+
+impl Arc {
+    /// The stop that the arc leads to.
+    #[inline]
+    pub fn head(&self) -> usize {
+        self.head as usize
+    }
+
+    /// The link that the arc runs along.
+    #[inline]
+    pub fn link(&self) -> usize {
+        self.link as usize
+    }
+
+    /// The link's length.
+    #[inline]
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+}
+
+/// Adjacency lists. A subgraph keeps the link numbers of the whole.
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    first_arc: Vec<u32>,
+    arcs: Vec<Arc>,
+}
+
+impl Graph {
+    /// Builds a graph from `(link, one end, other end, length)`. Arcs keep the order of the links.
+    pub fn new(stop_count: usize, links: impl Iterator<Item = (usize, usize, usize, f64)> + Clone) -> Self {
+        let mut first_arc = vec![0u32; stop_count + 1];
+        for (_, from, to, _) in links.clone() {
+            first_arc[from + 1] += 1;
+            first_arc[to + 1] += 1;
+        }
+        for stop in 0..stop_count {
+            first_arc[stop + 1] += first_arc[stop];
+        }
+        let mut next = first_arc.clone();
+        let mut arcs = vec![Arc::default(); first_arc[stop_count] as usize];
+        for (link, from, to, length) in links {
+            for (tail, head) in [(from, to), (to, from)] {
+                arcs[next[tail] as usize] = Arc { head: head as u32, link: link as u32, length };
+                next[tail] += 1;
+            }
+        }
+        Self { first_arc, arcs }
+    }
+
+    /// The number of stops.
+    #[inline]
+    pub fn stop_count(&self) -> usize {
+        self.first_arc.len().saturating_sub(1)
+    }
+
+    /// The arcs that leave `stop`.
+    #[inline]
+    pub fn arcs(&self, stop: usize) -> &[Arc] {
+        &self.arcs[self.first_arc[stop] as usize..self.first_arc[stop + 1] as usize]
+    }
+}

@@ -1,0 +1,1 @@
+//! Benchmark suites, their runs and their reports.

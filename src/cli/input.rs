@@ -1,0 +1,1 @@
+//! The arguments that name an instance and say how to read it.

@@ -1,0 +1,125 @@
+//! The command line. Each subcommand parses, calls the library and prints.
+
+mod ablate;
+mod assign;
+mod bench;
+mod completions;
+mod cuts;
+mod evaluate;
+mod export;
+mod frontier;
+mod generate;
+mod info;
+mod input;
+mod limits;
+mod lines;
+mod merge;
+mod output;
+mod plot;
+mod reproduce;
+mod solve;
+mod spanner;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::{Error, Result, Solution, Status};
+
+/// Exact public transport network design: the least total travel within a building budget.
+#[derive(Debug, Parser)]
+#[command(name = "gorg", version, max_term_width = 110)]
+#[command(after_help = "Example:\n  gorg solve orbweb:5x8:euclidean:1,1 --budget 1.5star")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Log warnings only
+    #[arg(short, long, global = true)]
+    quiet: bool,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Spanner(spanner::Args),
+    Frontier(frontier::Args),
+    Info(info::Args),
+    Generate(generate::Args),
+    Evaluate(evaluate::Args),
+    Assign(assign::Args),
+    Lines(lines::Args),
+    Plot(plot::Args),
+    Export(export::Args),
+    Cuts(cuts::Args),
+    Bench(bench::Args),
+    Reproduce(reproduce::Args),
+    Merge(merge::Args),
+    Completions(completions::Args),
+}
+
+/// The documented exit codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+    Infeasible = 3,
+    NoDesign = 4,
+}
+
+impl Exit {
+    fn of(solution: &Solution) -> Self {
+        match solution.status {
+            Status::Infeasible => Self::Infeasible,
+            _ if solution.design.is_none() => Self::NoDesign,
+            _ => Self::Done,
+        }
+    }
+}
+
+/// Runs the `gorg` command on the process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    start_log(cli.quiet);
+    let exit = run(cli.command).unwrap_or_else(|error| {
+        // With standard error gone too, the exit code is all that can be said.
+        let _ = writeln!(std::io::stderr(), "error: {error}");
+        match error {
+            Error::Input { .. } | Error::Invalid(_) => Exit::BadInput,
+            _ => Exit::Failed,
+        }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command) -> Result<Exit> {
+    match command {
+        Command::Solve(args) => solve::run(args),
+        Command::Spanner(args) => spanner::run(args),
+        Command::Frontier(args) => frontier::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Generate(args) => generate::run(args),
+        Command::Evaluate(args) => evaluate::run(args),
+        Command::Assign(args) => assign::run(args),
+        Command::Lines(args) => lines::run(args),
+        Command::Plot(args) => plot::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Cuts(args) => cuts::run(args),
+        Command::Bench(args) => bench::run(args),
+        Command::Reproduce(args) => reproduce::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Completions(args) => completions::run(args),
+    }
+}
+
+fn start_log(quiet: bool) {
+    tracing_subscriber::fmt()
+        .with_writer(std::io::stderr)
+        .with_max_level(if quiet { tracing::Level::WARN } else { tracing::Level::INFO })
+        .without_time()
+        .with_target(false)
+        .with_level(false)
+        .log_internal_errors(false)
+        .init();
+}

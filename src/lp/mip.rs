@@ -1,0 +1,1 @@
+//! Mixed-integer models on HiGHS's MIP solver, for the baselines and line planning.

@@ -1,0 +1,5 @@
+//! The `gorg` command.
+
+fn main() -> std::process::ExitCode {
+    gorg::cli::main()
+}

@@ -1,0 +1,166 @@
+//! Collects stops, links and demand, checks them, and merges what means the same.
+
+use std::collections::HashMap;
+
+use super::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, MAX_VALUE};
+use super::{Demand, Instance, Link, Position, Stop};
+use crate::{Error, Result};
+
+/// Builds an [`Instance`]. A stop comes to exist when it is first named; faults surface in
+/// [`InstanceBuilder::build`].
+#[derive(Clone, Debug, Default)]
+pub struct InstanceBuilder {
+    pub(crate) instance: Instance,
+    index_of: HashMap<String, usize>,
+    self_demand: f64,
+    fault: Option<String>,
+}
+
+impl InstanceBuilder {
+    /// Adds a stop, or gives a known one its name and position.
+    pub fn stop(&mut self, id: impl ToString, name: Option<&str>, position: Option<Position>) -> &mut Self {
+        let index = self.intern(&id.to_string());
+        let stop = &mut self.instance.stops[index];
+        if position.is_some_and(|at| !(at.x.is_finite() && at.y.is_finite())) {
+            self.fault.get_or_insert(format!("stop {}: coordinates must be finite", stop.id));
+        }
+        stop.name = name.map(str::to_owned);
+        stop.position = position;
+        self
+    }
+
+    /// Adds a link that costs its length.
+    pub fn link(&mut self, from: impl ToString, to: impl ToString, length: f64) -> &mut Self {
+        self.link_with_cost(from, to, length, length)
+    }
+
+    /// Adds a link whose building cost differs from its length.
+    pub fn link_with_cost(&mut self, from: impl ToString, to: impl ToString, length: f64, cost: f64) -> &mut Self {
+        let (from, to) = (self.intern(&from.to_string()), self.intern(&to.to_string()));
+        self.push_link(Link { from, to, length, cost, built: false, id: None })
+    }
+
+    /// Adds a link that exists already: every design has it, for free.
+    pub fn built_link(&mut self, from: impl ToString, to: impl ToString, length: f64) -> &mut Self {
+        let (from, to) = (self.intern(&from.to_string()), self.intern(&to.to_string()));
+        self.push_link(Link { from, to, length, cost: length, built: true, id: None })
+    }
+
+    /// Adds passengers. Both directions of a pair add up; demand from a stop to itself is dropped.
+    pub fn demand(&mut self, from: impl ToString, to: impl ToString, amount: f64) -> &mut Self {
+        let (from, to) = (self.intern(&from.to_string()), self.intern(&to.to_string()));
+        self.push_demand(from, to, amount)
+    }
+
+    /// Returns the instance, and leaves the builder empty.
+    ///
+    /// Of the links between two stops, one that another beats or equals in both length and cost is dropped.
+    pub fn build(&mut self) -> Result<Instance> {
+        let Self { mut instance, self_demand, fault, .. } = std::mem::take(self);
+        if let Some(fault) = fault {
+            return Err(Error::Invalid(fault));
+        }
+        merge_links(&mut instance);
+        merge_demand(&mut instance.demand);
+        if self_demand > 0.0 {
+            instance.notices.push(format!("dropped demand of {self_demand} from stops to themselves"));
+        }
+        for (count, limit, what) in [
+            (instance.stops.len(), MAX_STOPS, "stops"),
+            (instance.links.len(), MAX_LINKS, "links"),
+            (instance.demand.len(), MAX_PAIRS, "pairs with demand"),
+        ] {
+            if count > limit {
+                return Err(Error::invalid(format!("the instance has {count} {what}; the limit is {limit}")));
+            }
+        }
+        Ok(instance)
+    }
+
+    /// The index of the stop `id`, which is added if new.
+    pub(crate) fn intern(&mut self, id: &str) -> usize {
+        self.find(id).unwrap_or_else(|| {
+            self.index_of.insert(id.to_owned(), self.instance.stops.len());
+            self.instance.stops.push(Stop { id: id.to_owned(), name: None, position: None });
+            self.instance.stops.len() - 1
+        })
+    }
+
+    pub(crate) fn find(&self, id: &str) -> Option<usize> {
+        self.index_of.get(id).copied()
+    }
+
+    pub(crate) fn push_link(&mut self, link: Link) -> &mut Self {
+        self.check("length", link.from, link.to, link.length);
+        self.check("cost", link.from, link.to, link.cost);
+        self.instance.links.push(link);
+        self
+    }
+
+    pub(crate) fn push_demand(&mut self, from: usize, to: usize, amount: f64) -> &mut Self {
+        self.check("demand", from, to, amount);
+        if from == to {
+            self.self_demand += amount;
+        } else if amount > 0.0 {
+            let forward = if from < to { amount } else { 0.0 };
+            self.instance.demand.push(Demand { from: from.min(to), to: from.max(to), amount, forward });
+        }
+        self
+    }
+
+    fn check(&mut self, what: &str, from: usize, to: usize, value: f64) {
+        if !(0.0..=MAX_VALUE).contains(&value) && self.fault.is_none() {
+            let (from, to) = (&self.instance.stops[from].id, &self.instance.stops[to].id);
+            self.fault =
+                Some(format!("the {what} from {from} to {to} is {value}; give a number from 0 to {MAX_VALUE:e}"));
+        }
+    }
+}
+
+fn merge_demand(demand: &mut Vec<Demand>) {
+    demand.sort_by_key(|pair| (pair.from, pair.to));
+    demand.dedup_by(|next, kept| {
+        let same = (next.from, next.to) == (kept.from, kept.to);
+        if same {
+            kept.amount += next.amount;
+            kept.forward += next.forward;
+        }
+        same
+    });
+}
+
+/// Drops loops and beaten links. A two-way link listed in both directions loses its twin without notice.
+fn merge_links(instance: &mut Instance) {
+    let links = &instance.links;
+    let ends = |index: usize| (links[index].from.min(links[index].to), links[index].from.max(links[index].to));
+    let mut order: Vec<usize> = (0..links.len()).filter(|&index| links[index].from != links[index].to).collect();
+    let loops = links.len() - order.len();
+    order.sort_by(|&a, &b| {
+        let by_value = links[a].length.total_cmp(&links[b].length).then(links[a].price().total_cmp(&links[b].price()));
+        ends(a).cmp(&ends(b)).then(by_value).then(links[b].built.cmp(&links[a].built))
+    });
+    let mut keep = vec![false; links.len()];
+    let mut beaten = 0;
+    for alternatives in order.chunk_by(|&a, &b| ends(a) == ends(b)) {
+        let mut cheapest = &links[alternatives[0]];
+        keep[alternatives[0]] = true;
+        for &index in &alternatives[1..] {
+            let link = &links[index];
+            if link.price() < cheapest.price() {
+                (keep[index], cheapest) = (true, link);
+            } else if (link.length, link.price()) != (cheapest.length, cheapest.price()) {
+                beaten += 1;
+            }
+        }
+    }
+    let mut kept = keep.into_iter();
+    instance.links.retain(|_| kept.next() == Some(true));
+    if loops > 0 {
+        instance.notices.push(format!("dropped {loops} link(s) from a stop to itself"));
+    }
+    if beaten > 0 {
+        instance.notices.push(format!(
+            "dropped {beaten} link(s) or direction(s) beaten by another between the same stops, no longer and no dearer"
+        ));
+    }
+}

@@ -1,0 +1,80 @@
+//! The paper's measures of a design, by plain shortest paths.
+
+use gorg_cuts::ShortestPaths;
+
+use super::{Demand, Design, Instance};
+
+/// How good a design is. A measure is infinite where the design leaves a pair apart that it counts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measures {
+    /// The sum of the links' costs; built links are free.
+    pub building_cost: f64,
+    /// The sum of demand times distance.
+    pub routing_cost: f64,
+    /// The routing cost over that of the whole network.
+    pub average_detour: f64,
+    /// The largest ratio of a distance to that in the whole network, over all pairs of stops.
+    pub maximum_detour: f64,
+    /// The building cost over that of a minimum spanning tree.
+    pub lightness: f64,
+}
+
+impl Instance {
+    /// All measures of `design`.
+    pub fn evaluate(&self, design: &Design) -> Measures {
+        let (building_cost, routing_cost) = (self.building_cost(design), self.routing_cost(design));
+        Measures {
+            building_cost,
+            routing_cost,
+            average_detour: ratio(routing_cost, self.routing_cost(&Design::complete(self))),
+            maximum_detour: self.maximum_detour(design),
+            lightness: ratio(building_cost, self.mst_cost()),
+        }
+    }
+
+    pub(crate) fn building_cost(&self, design: &Design) -> f64 {
+        design.links().fold(0.0, |sum, link| sum + self.links[link].price())
+    }
+
+    pub(crate) fn routing_cost(&self, design: &Design) -> f64 {
+        let graph = self.graph(design);
+        let mut search = ShortestPaths::new(self.stops.len());
+        self.demand.chunk_by(|a, b| a.from == b.from).fold(0.0, |sum, pairs| {
+            search.run(&graph, pairs[0].from);
+            sum + pairs.iter().map(|pair| pair.amount * search.distances()[pair.to]).sum::<f64>()
+        })
+    }
+
+    /// A shortest path is stretched no more than its most stretched link, so links are all that need checking.
+    pub(crate) fn maximum_detour(&self, design: &Design) -> f64 {
+        let (graph, parts) = (self.graph(design), self.parts(design));
+        let mut search = ShortestPaths::new(self.stops.len());
+        let mut largest = 1.0f64;
+        for (_, link) in self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index)) {
+            if !parts.equiv(link.from, link.to) {
+                return f64::INFINITY;
+            }
+            search.run_with(&graph, link.from, Some(link.to), f64::INFINITY, |_, arc| arc.length());
+            largest = largest.max(ratio(search.distances()[link.to], link.length));
+        }
+        largest
+    }
+
+    /// The first pair with demand that `design` leaves apart.
+    pub(crate) fn unserved_pair(&self, design: &Design) -> Option<&Demand> {
+        let parts = self.parts(design);
+        self.demand.iter().find(|pair| !parts.equiv(pair.from, pair.to))
+    }
+}
+
+/// A quotient in which nothing over nothing is no change.
+fn ratio(value: f64, reference: f64) -> f64 {
+    if value == reference && value.is_finite() {
+        1.0
+    } else if value.is_infinite() {
+        f64::INFINITY
+    } else {
+        value / reference
+    }
+}

@@ -1,0 +1,1 @@
+//! Passenger assignment and line planning.

@@ -1,0 +1,1 @@
+//! The greedy spanner, Algorithm 1 of the paper.

@@ -1,0 +1,3 @@
+//! Spanners: designs with a bounded detour.
+
+pub(crate) mod greedy;

@@ -1,0 +1,1 @@
+//! The polynomial special cases of the paper.
