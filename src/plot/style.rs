@@ -1,0 +1,92 @@
+//! The colours, type and number format that every picture shares.
+
+use plotters::style::RGBColor;
+
+pub(super) const FONT: &str = "Helvetica, Arial, sans-serif";
+pub(super) const TITLE_SIZE: f64 = 16.0;
+pub(super) const TEXT_SIZE: f64 = 12.0;
+/// An upper estimate of a letter's mean width over the font size, since the viewer chooses the font.
+const LETTER_WIDTH: f64 = 0.6;
+
+pub(super) const PAPER: RGBColor = RGBColor(255, 255, 255);
+pub(super) const INK: RGBColor = RGBColor(34, 34, 34);
+pub(super) const MUTED: RGBColor = RGBColor(105, 105, 105);
+pub(super) const GRID: RGBColor = RGBColor(232, 232, 232);
+
+/// Okabe and Ito's colours, which stay apart under the common colour blindnesses. Their yellow is too pale on white.
+pub(super) const PALETTE: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+];
+
+/// The colour of the series or line of this index.
+pub(super) fn colour(index: usize) -> RGBColor {
+    PALETTE[index % PALETTE.len()]
+}
+
+/// The colour for a share from 0 to 1: viridis from light to dark, so that more is darker in grey too.
+pub(super) fn shade(share: f64) -> RGBColor {
+    const RAMP: [[f64; 3]; 5] =
+        [[253.0, 231.0, 37.0], [94.0, 201.0, 98.0], [33.0, 145.0, 140.0], [59.0, 82.0, 139.0], [68.0, 1.0, 84.0]];
+    let place = share.clamp(0.0, 1.0) * (RAMP.len() - 1) as f64;
+    let below = (place as usize).min(RAMP.len() - 2);
+    let mix = |channel: usize| {
+        let (low, high) = (RAMP[below][channel], RAMP[below + 1][channel]);
+        (low + (high - low) * (place - below as f64)).round() as u8
+    };
+    RGBColor(mix(0), mix(1), mix(2))
+}
+
+/// About how wide `text` is set.
+pub(super) fn text_width(text: &str, size: f64) -> f64 {
+    text.chars().count() as f64 * size * LETTER_WIDTH
+}
+
+/// `text` on one line of at most `letters` letters, without the characters that XML forbids.
+pub(super) fn one_line(text: &str, letters: usize) -> String {
+    let printable =
+        |letter: char| if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') { ' ' } else { letter };
+    if text.chars().count() <= letters {
+        text.chars().map(printable).collect()
+    } else {
+        text.chars().take(letters - 1).map(printable).chain(['…']).collect()
+    }
+}
+
+/// `value` to `digits` significant digits, but with its whole part intact, and without trailing zeros.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".to_owned();
+    }
+    if !value.is_finite() {
+        return value.to_string();
+    }
+    let trimmed = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+    };
+    let magnitude = value.abs().log10().floor() as i32;
+    if (-4..9).contains(&magnitude) {
+        trimmed(&format!("{value:.*}", (digits as i32 - 1 - magnitude).max(0) as usize))
+    } else {
+        let text = format!("{value:.*e}", digits - 1);
+        text.split_once('e').map_or(text.clone(), |(mantissa, exponent)| format!("{}e{exponent}", trimmed(mantissa)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short() {
+        let cases = [(0.1 + 0.2, "0.3"), (161560.0, "161560"), (1.23456, "1.235"), (2e12, "2e12"), (1.5e-7, "1.5e-7")];
+        for (value, text) in cases {
+            assert_eq!(rounded(value, 4), text);
+        }
+    }
+}
