@@ -11,6 +11,8 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Default)]
 pub struct InstanceBuilder {
     pub(crate) instance: Instance,
+    /// Whether a link listed in one direction only was meant as one-way.
+    pub(crate) directed: bool,
     index_of: HashMap<String, usize>,
     self_demand: f64,
     fault: Option<String>,
@@ -56,11 +58,11 @@ impl InstanceBuilder {
     ///
     /// Of the links between two stops, one that another beats or equals in both length and cost is dropped.
     pub fn build(&mut self) -> Result<Instance> {
-        let Self { mut instance, self_demand, fault, .. } = std::mem::take(self);
+        let Self { mut instance, self_demand, fault, directed, .. } = std::mem::take(self);
         if let Some(fault) = fault {
             return Err(Error::Invalid(fault));
         }
-        merge_links(&mut instance);
+        merge_links(&mut instance, directed);
         merge_demand(&mut instance.demand);
         if self_demand > 0.0 {
             instance.notices.push(format!("dropped demand of {self_demand} from stops to themselves"));
@@ -90,10 +92,21 @@ impl InstanceBuilder {
         self.index_of.get(id).copied()
     }
 
+    /// Adds a stop whose id is its number from 1. It cannot be found by id, which saves generators the hashing.
+    pub(crate) fn push_numbered_stop(&mut self, position: Position) {
+        let id = (self.instance.stops.len() + 1).to_string();
+        self.instance.stops.push(Stop { id, name: None, position: Some(position) });
+    }
+
+    pub(crate) fn push_plain_link(&mut self, from: usize, to: usize, length: f64) {
+        self.push_link(Link { from, to, length, cost: length, built: false, id: None });
+    }
+
     pub(crate) fn push_link(&mut self, link: Link) -> &mut Self {
         self.check("length", link.from, link.to, link.length);
         self.check("cost", link.from, link.to, link.cost);
-        self.instance.links.push(link);
+        // Adding zero turns -0 into 0, which sorts and prints as the same number.
+        self.instance.links.push(Link { length: link.length + 0.0, cost: link.cost + 0.0, ..link });
         self
     }
 
@@ -118,7 +131,10 @@ impl InstanceBuilder {
 }
 
 fn merge_demand(demand: &mut Vec<Demand>) {
-    demand.sort_by_key(|pair| (pair.from, pair.to));
+    // Sorting asks for memory even where there is nothing to do.
+    if !demand.is_sorted_by_key(|pair| (pair.from, pair.to)) {
+        demand.sort_by_key(|pair| (pair.from, pair.to));
+    }
     demand.dedup_by(|next, kept| {
         let same = (next.from, next.to) == (kept.from, kept.to);
         if same {
@@ -130,7 +146,7 @@ fn merge_demand(demand: &mut Vec<Demand>) {
 }
 
 /// Drops loops and beaten links. A two-way link listed in both directions loses its twin without notice.
-fn merge_links(instance: &mut Instance) {
+fn merge_links(instance: &mut Instance, directed: bool) {
     let links = &instance.links;
     let ends = |index: usize| (links[index].from.min(links[index].to), links[index].from.max(links[index].to));
     let mut order: Vec<usize> = (0..links.len()).filter(|&index| links[index].from != links[index].to).collect();
@@ -140,27 +156,33 @@ fn merge_links(instance: &mut Instance) {
         ends(a).cmp(&ends(b)).then(by_value).then(links[b].built.cmp(&links[a].built))
     });
     let mut keep = vec![false; links.len()];
-    let mut beaten = 0;
+    let (mut beaten, mut one_way, mut two_way, mut unequal) = (0, 0, 0, 0);
     for alternatives in order.chunk_by(|&a, &b| ends(a) == ends(b)) {
         let mut cheapest = &links[alternatives[0]];
         keep[alternatives[0]] = true;
+        let back = alternatives.iter().copied().find(|&index| links[index].from != cheapest.from);
+        *(if back.is_some() { &mut two_way } else { &mut one_way }) += 1;
         for &index in &alternatives[1..] {
             let link = &links[index];
             if link.price() < cheapest.price() {
                 (keep[index], cheapest) = (true, link);
             } else if (link.length, link.price()) != (cheapest.length, cheapest.price()) {
-                beaten += 1;
+                *(if Some(index) == back { &mut unequal } else { &mut beaten }) += 1;
             }
         }
     }
     let mut kept = keep.into_iter();
     instance.links.retain(|_| kept.next() == Some(true));
-    if loops > 0 {
-        instance.notices.push(format!("dropped {loops} link(s) from a stop to itself"));
-    }
-    if beaten > 0 {
-        instance.notices.push(format!(
-            "dropped {beaten} link(s) or direction(s) beaten by another between the same stops, no longer and no dearer"
-        ));
+    // Where most links are listed both ways, the others were meant as one-way.
+    let made_two_way = if directed || two_way > one_way { one_way } else { 0 };
+    for (count, change) in [
+        (loops, "link(s) from a stop to itself were dropped"),
+        (made_two_way, "one-way link(s) were made two-way"),
+        (unequal, "link(s) have unequal directions; the shorter or cheaper one counts for both"),
+        (beaten, "link(s) were dropped for another between the same stops that is no longer and no dearer"),
+    ] {
+        if count > 0 {
+            instance.notices.push(format!("{count} {change}"));
+        }
     }
 }

@@ -1,0 +1,106 @@
+//! LinTim data sets: `Stop.giv`, `Edge.giv` and `OD.giv` in a folder `basis`.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::collector::{Collector, Repeats};
+use super::folder::Folder;
+use super::lintim_config::Config;
+use super::load::{Files, LengthFrom};
+use super::native;
+use super::table::{Row, Table};
+use super::text::quoted;
+use crate::{Error, Instance, Link, Result};
+
+/// The files of the data set, if `folder` is one or is the `basis` of one.
+pub(super) fn locate(folder: &Folder) -> Result<Option<(Config, Files)>> {
+    let (inner, is_data_set) = (folder.path.join("basis"), folder.path.join("basis").is_dir());
+    let basis = if is_data_set { &Folder::list(&inner)? } else { folder };
+    if !is_data_set && basis.named("Edge.giv").is_none() {
+        return Ok(None);
+    }
+    let config = basis.named("Config.cnf").map_or(Ok(Config::default()), |path| Config::read(&path))?;
+    let file = |key: &str, usual: &str| match config.text(key) {
+        Some(path) if path != format!("basis/{usual}") => {
+            Some(if is_data_set { folder.path.join(path) } else { folder.path.join("..").join(path) })
+        }
+        _ => basis.named(usual),
+    };
+    let files = Files {
+        links: file("default_edges_file", "Edge.giv").unwrap_or_else(|| basis.path.join("Edge.giv")),
+        demand: file("default_od_file", "OD.giv"),
+        stops: file("default_stops_file", "Stop.giv"),
+    };
+    Ok(Some((config, files)))
+}
+
+/// Lengths stay in the unit of `Edge.giv`: a conversion factor would change no design, only every figure.
+pub(super) fn read(mut collector: Collector, files: &Files, config: &Config) -> Result<Instance> {
+    if collector.options.length_from == LengthFrom::Time {
+        return Err(Error::in_file(&files.links, "LinTim gives only bounds on times; leave out --length-from time"));
+    }
+    let undirected = config.value("ptn_is_undirected", "true or false", |text| text.to_lowercase().parse().ok())?;
+    collector.builder.directed = undirected == Some(false);
+    let positive = |text: &str| text.parse::<f64>().ok().filter(|&number| number > 0.0 && number.is_finite());
+    collector.builder.instance.vehicle_capacity =
+        config.value("gen_passengers_per_vehicle", "a positive number", positive)?;
+
+    if let Some(path) = &files.stops {
+        read_rows(&mut collector, path, 5, &[3, 4], |collector, row| {
+            check_ids(row, 1)?;
+            collector.list_stop(row, 0, row.filled(Some(2)).or(Some(1)), Some([3, 4]))
+        })?;
+        collector.stops_file = path.file_name().map(|name| name.to_string_lossy().into_owned());
+    }
+    let mut ids = HashSet::new();
+    read_rows(&mut collector, &files.links, 6, &[3], |collector, row| {
+        check_ids(row, 3)?;
+        let id = row.cell(0).to_owned();
+        if !ids.insert(id.clone()) {
+            return Err(row.fault(format!("the edge id {id} is used twice; give each edge its own")));
+        }
+        let (from, to, length) = (collector.link_end(row, 1)?, collector.link_end(row, 2)?, row.amount(3, "length")?);
+        collector
+            .link(Link { from, to, length, cost: length, built: false, id: Some(id) })
+            .map_err(|fault| row.fault(fault))
+    })?;
+    match &files.demand {
+        Some(path)
+            if collector.options.demand_file.is_some() && path.extension().is_none_or(|found| found != "giv") =>
+        {
+            native::read_demand(&mut collector, path)?;
+            return collector.finish(Repeats::AddUp);
+        }
+        Some(path) => read_rows(&mut collector, path, 3, &[2], |collector, row| {
+            check_ids(row, 2)?;
+            collector.trip_in(row, [0, 1, 2])
+        })?,
+        None => {}
+    }
+    collector.finish(Repeats::Replace)
+}
+
+/// Visits the rows of a file of `width` columns, of which those in `numeric` hold real numbers.
+fn read_rows(
+    collector: &mut Collector,
+    path: &Path,
+    width: usize,
+    numeric: &[usize],
+    visit: impl FnMut(&mut Collector, &Row) -> Result<()>,
+) -> Result<()> {
+    let mut file = collector.open(path)?;
+    // `#` starts a comment anywhere. A spreadsheet may have put a quote before it.
+    let rows = file.text.lines().map(|line| line.split_once('#').map_or(line, |(row, _)| row.trim_end_matches('"')));
+    file.text = rows.flat_map(|row| [row, "\n"]).collect();
+    let mut table = Table::positional(&file, width)?;
+    table.expect_numbers(numeric.iter().copied(), collector.options.decimal);
+    collector.read_rows(&table, visit)
+}
+
+/// Columns go by position, so anything but whole numbers in the first `count` shows that they are out of place.
+fn check_ids(row: &Row, count: usize) -> Result<()> {
+    (0..count).try_for_each(|column| match row.text(column, "id")? {
+        id if id.parse::<i64>().is_ok() => Ok(()),
+        id => Err(row.fault(format!("the id {} in column {} is no whole number", quoted(id), column + 1))),
+    })
+}

@@ -1,0 +1,225 @@
+//! gorg's own format: a folder with tables of links, demand and optionally stops.
+
+use std::path::{Path, PathBuf};
+
+use super::collector::{Collector, Repeats};
+use super::folder::{Folder, prefix_of};
+use super::load::{Files, LengthFrom};
+use super::table::columns::{
+    BUILT, COST, DEMAND, DESTINATION, FROM, LAT, LENGTH, LINK_ID, LON, NAME, ORIGIN, Role, STOP_ID, TIME, TO, X, Y,
+};
+use super::table::{Opening, Table, openings};
+use super::text::{TextFile, csv_field, quoted};
+use super::write_atomically;
+use crate::{Error, Instance, Link, Result};
+
+const EXTENSIONS: [&str; 5] = ["csv", "tsv", "txt", "tab", "dat"];
+const LINKS: [&str; 2] = ["links", "edges"];
+const DEMANDS: [&str; 4] = ["demand", "demands", "od", "trips"];
+const STOPS: [&str; 3] = ["nodes", "stops", "stations"];
+
+pub(super) fn locate(folder: &Folder, file: Option<&Path>) -> Result<Files> {
+    let links = match file {
+        Some(file) => file.to_owned(),
+        None => folder.find("", &LINKS, &EXTENSIONS, "name the file instead of its folder")?.ok_or_else(|| {
+            let expected = "links.csv, basis/Edge.giv or *_net.tntp; save a workbook's sheets as CSV";
+            Error::in_file(&folder.path, format!("the folder has no {expected}"))
+        })?,
+    };
+    let prefix = prefix_of(&links, &LINKS).unwrap_or_default();
+    let companion = |words: &[&str]| {
+        let remedy = format!("keep one, or call the right one {prefix}{}.csv", words[0]);
+        folder.find(&prefix, words, &EXTENSIONS, &remedy)
+    };
+    Ok(Files { demand: companion(&DEMANDS)?, stops: companion(&STOPS)?, links })
+}
+
+pub(super) fn read(mut collector: Collector, files: &Files) -> Result<Instance> {
+    if let Some(path) = &files.stops {
+        read_stops(&mut collector, path)?;
+    }
+    read_links(&mut collector, &files.links)?;
+    if let Some(path) = &files.demand {
+        read_demand(&mut collector, path)?;
+    }
+    collector.finish(Repeats::AddUp)
+}
+
+fn read_stops(collector: &mut Collector, path: &Path) -> Result<()> {
+    let (file, options) = (collector.open(path)?, collector.options);
+    let named = &options.columns;
+    let mut table = Table::with_header(&file, &[&STOP_ID], named)?;
+    let ([id], name) = (table.columns([&STOP_ID], named)?, table.column(&NAME, named)?);
+    let pair = |x: &Role, y: &Role| match (table.column(x, named)?, table.column(y, named)?) {
+        (None, None) => Ok(None),
+        _ => table.columns([x, y], named).map(Some),
+    };
+    let degrees = pair(&LON, &LAT)?;
+    let place = if degrees.is_some() { degrees } else { pair(&X, &Y)? };
+    table.expect_numbers(place.into_iter().flatten(), options.decimal);
+    collector.read_rows(&table, |collector, row| collector.list_stop(row, id, name, place))?;
+    collector.stops_file = Some(file.name().into_owned());
+    // Some benchmark sets head the whole numbers of a drawing grid with lat and lon.
+    let instance = &mut collector.builder.instance;
+    let has_fractions =
+        instance.stops.iter().flat_map(|stop| stop.position).any(|at| at.x.fract() != 0.0 || at.y.fract() != 0.0);
+    instance.geographic = degrees.is_some() && has_fractions && lies_on_earth(instance);
+    Ok(())
+}
+
+/// Whether the instance has positions, and all could be longitude and latitude.
+pub(super) fn lies_on_earth(instance: &Instance) -> bool {
+    let mut positions = instance.stops.iter().flat_map(|stop| stop.position).peekable();
+    positions.peek().is_some() && positions.all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0)
+}
+
+/// The table with the columns `roles`, which without a header must be its only ones.
+fn three_columns<'a>(collector: &mut Collector, file: &'a TextFile, roles: [&Role; 3]) -> Result<Table<'a>> {
+    Table::with_header(file, &roles, &collector.options.columns).or_else(|fault| {
+        let table = Table::bare(file).ok_or(fault)?;
+        collector.notice(format!(
+            "{} has no header and was read as {}",
+            file.name(),
+            roles.map(|role| role.name).join(", ")
+        ));
+        Ok(table)
+    })
+}
+
+/// A column of costs under an unknown header must not vanish in silence.
+fn notice_unused(collector: &mut Collector, file: &TextFile, table: &Table, used: &[Option<usize>]) {
+    let is_unused = |&(column, header): &(usize, &String)| !header.is_empty() && !used.contains(&Some(column));
+    let unused: Vec<_> =
+        table.header.iter().enumerate().filter(is_unused).take(20).map(|(_, header)| quoted(header)).collect();
+    if !unused.is_empty() {
+        collector.notice(format!(
+            "{}: ignored the column(s) {}; --column gives one a role",
+            file.name(),
+            unused.join(", ")
+        ));
+    }
+}
+
+fn read_links(collector: &mut Collector, path: &Path) -> Result<()> {
+    let (file, options) = (collector.open(path)?, collector.options);
+    let named = &options.columns;
+    let roles = [&FROM, &TO, if options.length_from == LengthFrom::Time { &TIME } else { &LENGTH }];
+    let mut table = three_columns(collector, &file, roles)?;
+    let [from, to, length] = table.columns(roles, named)?;
+    let (cost, built, id) = (table.column(&COST, named)?, table.column(&BUILT, named)?, table.column(&LINK_ID, named)?);
+    notice_unused(collector, &file, &table, &[Some(from), Some(to), Some(length), cost, built, id]);
+    table.expect_numbers([length].into_iter().chain(cost), options.decimal);
+    let mut without_cost = 0;
+    collector.read_rows(&table, |collector, row| {
+        let (from, to) = (collector.link_end(row, from)?, collector.link_end(row, to)?);
+        let length = row.amount(length, "length")?;
+        let built = built.map_or(Ok(false), |built| row.flag(built, "built"))?;
+        without_cost += usize::from(cost.is_some() && row.filled(cost).is_none() && !built);
+        let cost = row.filled(cost).map_or(Ok(length), |cost| row.amount(cost, "cost"))?;
+        let id = row.filled(id).map(|id| row.text(id, "link id")).transpose()?.map(str::to_owned);
+        collector.link(Link { from, to, length, cost, built, id }).map_err(|fault| row.fault(fault))
+    })?;
+    if without_cost > 0 {
+        collector.notice(format!("{without_cost} link(s) have an empty cost, and so cost their length"));
+    }
+    Ok(())
+}
+
+/// Reads a list or a matrix of demand between the stops collected so far.
+pub(super) fn read_demand(collector: &mut Collector, path: &Path) -> Result<()> {
+    let (file, options) = (collector.open(path)?, collector.options);
+    let roles = [&ORIGIN, &DESTINATION, &DEMAND];
+    file.check_line_lengths()?;
+    if Table::with_header(&file, &roles, &options.columns).is_err()
+        && let Some(header) = matrix_header(collector, &file)
+    {
+        return read_matrix(collector, Table::below(&file, header));
+    }
+    let mut table = three_columns(collector, &file, roles).map_err(|mut fault| {
+        if let Error::Input { message, .. } = &mut fault {
+            message.push_str(" (a matrix needs the stops' ids above its columns and before its rows)");
+        }
+        fault
+    })?;
+    let columns = table.columns(roles, &options.columns)?;
+    notice_unused(collector, &file, &table, &columns.map(Some));
+    table.expect_numbers([columns[2]], options.decimal);
+    collector.read_rows(&table, |collector, row| collector.trip_in(row, columns))
+}
+
+/// The first line of several cells, if most name stops and the corner is neither a stop nor a number.
+fn matrix_header(collector: &Collector, file: &TextFile) -> Option<Opening> {
+    let is_stop = |cell: &String| collector.builder.find(cell).is_some();
+    let names_stops = |row: &Opening| 2 * row.cells.iter().filter(|cell| is_stop(cell)).count() > row.cells.len();
+    let mut header = openings(file).find(|row| row.cells.len() > 1 && names_stops(row))?;
+    let is_data = |row: &Opening| row.separator == header.separator && row.cells.first().is_some_and(is_stop);
+    if openings(file).take_while(|row| row.line < header.line).any(|row| row.cells.len() > 2 && is_data(&row)) {
+        return None;
+    }
+    if is_stop(&header.cells[0]) {
+        // R writes no corner cell, so that its rows are one cell longer than its header.
+        let next = openings(file).find(|row| row.line > header.line && row.separator == header.separator)?;
+        (next.cells.len() == header.cells.len() + 1 && header.cells.iter().all(is_stop)).then_some(())?;
+        header.cells.insert(0, String::new());
+    }
+    header.cells[0].parse::<f64>().is_err().then_some(header)
+}
+
+fn read_matrix(collector: &mut Collector, mut table: Table) -> Result<()> {
+    let destinations =
+        table.header[1..].iter().map(|id| collector.known_stop(id).map_err(|fault| table.header_fault(fault)));
+    let destinations = destinations.collect::<Result<Vec<usize>>>()?;
+    table.expect_numbers(1..table.width, collector.options.decimal);
+    collector.read_rows(&table, |collector, row| {
+        let origin = collector.known_stop(row.text(0, "origin")?).map_err(|fault| row.fault(fault))?;
+        for (column, &destination) in (1..row.cells.len()).zip(&destinations) {
+            let is_blank = matches!(row.cell(column), "" | "0" | "-" | "–");
+            if !is_blank {
+                collector.trip(origin, destination, row.amount(column, "demand")?).map_err(|fault| row.fault(fault))?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// The files that [`write_native`] writes: stops, links and demand.
+pub(crate) fn native_files(folder: &Path) -> [PathBuf; 3] {
+    ["nodes.csv", "links.csv", "demand.csv"].map(|name| folder.join(name))
+}
+
+/// Writes `instance` into `folder`, so that it reads back the same.
+pub(crate) fn write_native(instance: &Instance, folder: &Path) -> Result<()> {
+    let [stops, links, demand] = native_files(folder);
+    let id = |stop: usize| csv_field(&instance.stops[stop].id);
+    write_atomically(&stops, |out| {
+        writeln!(out, "id,name,{}", if instance.geographic { "lon,lat" } else { "x,y" })?;
+        instance.stops.iter().try_for_each(|stop| {
+            let place = stop.position.map_or(",".to_owned(), |at| format!("{},{}", at.x, at.y));
+            writeln!(out, "{},{},{place}", csv_field(&stop.id), csv_field(stop.name.as_deref().unwrap_or_default()))
+        })
+    })?;
+    write_atomically(&links, |out| {
+        let is_plain = instance.links.iter().all(|link| link.cost == link.length && !link.built && link.id.is_none());
+        writeln!(out, "from,to,length{}", if is_plain { "" } else { ",cost,built,link_id" })?;
+        instance.links.iter().try_for_each(|link| {
+            write!(out, "{},{},{}", id(link.from), id(link.to), link.length)?;
+            if !is_plain {
+                write!(
+                    out,
+                    ",{},{},{}",
+                    link.cost,
+                    u8::from(link.built),
+                    csv_field(link.id.as_deref().unwrap_or_default())
+                )?;
+            }
+            writeln!(out)
+        })
+    })?;
+    write_atomically(&demand, |out| {
+        writeln!(out, "from,to,demand")?;
+        let rows = (instance.demand.iter())
+            .flat_map(|pair| [(pair.from, pair.to, pair.forward), (pair.to, pair.from, pair.amount - pair.forward)]);
+        rows.filter(|row| row.2 > 0.0)
+            .try_for_each(|(from, to, amount)| writeln!(out, "{},{},{amount}", id(from), id(to)))
+    })
+}

@@ -1,0 +1,122 @@
+//! The columns that gorg looks for, and the headers under which users bring them.
+
+use crate::io::text::quoted;
+
+/// One meaning that a column can have.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Role {
+    /// Its name in `--column ROLE=HEADER` and in messages.
+    pub name: &'static str,
+    /// Its headers in [`plain`] spelling. Those of an earlier group win over those of a later one.
+    headers: &'static [&'static str],
+}
+
+const STARTS: &str = "from source origin start tail u left init orig src o von de fromzone originzone";
+const ENDS: &str = "to target destination end head v right term dest dst d nach bis tozone destinationzone";
+const STARTS_BY_NUMBER: &str = "node1 stop1 station1 nodea stopa stationa a i";
+const ENDS_BY_NUMBER: &str = "node2 stop2 station2 nodeb stopb stationb b j";
+const LENGTHS: &str = "length distance len dist länge laenge entfernung distanz longueur km meters metres miles";
+const TIMES: &str = "traveltime time duration minutes min runtime runningtime freeflowtime fahrzeit zeit";
+
+pub(crate) const FROM: Role = Role { name: "from", headers: &["from", STARTS, STARTS_BY_NUMBER] };
+pub(crate) const TO: Role = Role { name: "to", headers: &["to", ENDS, ENDS_BY_NUMBER] };
+pub(crate) const LENGTH: Role = Role { name: "length", headers: &["length", LENGTHS, TIMES, "weight"] };
+pub(crate) const TIME: Role = Role { name: "length", headers: &[TIMES] };
+pub(crate) const COST: Role =
+    Role { name: "cost", headers: &["cost", "costs buildingcost buildcost constructioncost price kosten baukosten"] };
+pub(crate) const BUILT: Role = Role { name: "built", headers: &["built", "isbuilt existing exists bestand"] };
+pub(crate) const LINK_ID: Role = Role { name: "link", headers: &["linkid edgeid", "id", "link edge"] };
+pub(crate) const ORIGIN: Role = Role { name: "origin", headers: FROM.headers };
+pub(crate) const DESTINATION: Role = Role { name: "destination", headers: TO.headers };
+pub(crate) const DEMAND: Role = Role {
+    name: "demand",
+    headers: &[
+        "demand",
+        "trips passengers customers flow volume pax riders journeys nachfrage fahrgäste fahrten",
+        "amount count value weight anzahl",
+    ],
+};
+pub(crate) const STOP_ID: Role = Role {
+    name: "stop",
+    headers: &["stopid nodeid stationid", "id", "stop node station haltestelle", "code nr", NAMES],
+};
+const NAMES: &str = "name stopname nodename stationname longname";
+pub(crate) const NAME: Role = Role { name: "name", headers: &["name", NAMES, "label"] };
+pub(crate) const X: Role = Role { name: "x", headers: &["x xcoord xcoordinate easting"] };
+pub(crate) const Y: Role = Role { name: "y", headers: &["y ycoord ycoordinate northing"] };
+pub(crate) const LON: Role = Role { name: "lon", headers: &["lon lng long longitude stoplon"] };
+pub(crate) const LAT: Role = Role { name: "lat", headers: &["lat latitude stoplat"] };
+
+const ROLES: [&Role; 15] =
+    [&FROM, &TO, &LENGTH, &COST, &BUILT, &LINK_ID, &ORIGIN, &DESTINATION, &DEMAND, &STOP_ID, &NAME, &X, &Y, &LON, &LAT];
+
+/// Words that may follow a header without changing its meaning, as in `from_stop_id` or `length_km`.
+const ENDINGS: &str =
+    "id stop node station stopid nodeid stationid km m mi ft min minutes s sec h eur usd perhour perday";
+
+/// The user's word on which header has a role.
+#[derive(Clone, Debug)]
+pub(crate) struct NamedColumn {
+    role: &'static str,
+    header: String,
+}
+
+impl std::str::FromStr for NamedColumn {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let named = text.split_once('=').and_then(|(role, header)| {
+            let role = ROLES.iter().find(|known| known.name.eq_ignore_ascii_case(role.trim()))?;
+            Some(Self { role: role.name, header: header.trim().to_owned() })
+        });
+        named.ok_or_else(|| format!("write ROLE=HEADER, with a role of {}", ROLES.map(|role| role.name).join(", ")))
+    }
+}
+
+impl Role {
+    /// The header that the user named for this role.
+    pub(super) fn named<'a>(&self, named: &'a [NamedColumn]) -> Option<&'a str> {
+        named.iter().rfind(|column| column.role == self.name).map(|column| column.header.as_str())
+    }
+
+    /// The columns of `header` with the best claim to this role.
+    pub(super) fn claimants(&self, header: &[String], named: &[NamedColumn]) -> Vec<usize> {
+        let columns_where = |fits: &dyn Fn(&str) -> bool| {
+            Some((0..header.len()).filter(|&at| fits(&header[at])).collect::<Vec<_>>())
+                .filter(|found| !found.is_empty())
+        };
+        let found = match self.named(named) {
+            Some(wanted) => columns_where(&|cell| cell == wanted)
+                .or_else(|| columns_where(&|cell| !cell.is_empty() && plain(cell) == plain(wanted))),
+            None => self.headers.iter().find_map(|group| {
+                let is_free = |cell: &str| named.iter().all(|column| column.header != cell);
+                let fits = |cell: &str, is_ending: fn(&str) -> bool| {
+                    let word = plain(cell);
+                    is_free(cell)
+                        && group.split(' ').any(|name| {
+                            word.strip_prefix(name)
+                                .is_some_and(|rest| rest.is_empty() || (name.len() > 1 && is_ending(rest)))
+                        })
+                };
+                columns_where(&|cell| fits(cell, |_| false))
+                    .or_else(|| columns_where(&|cell| fits(cell, |rest| ENDINGS.split(' ').any(|end| end == rest))))
+            }),
+        };
+        found.unwrap_or_default()
+    }
+
+    /// Says that `header` lacks this role, and how to name its column.
+    pub(super) fn missing(&self, header: &[String], named: &[NamedColumn]) -> String {
+        let listed = header.iter().take(20).map(|cell| quoted(cell)).collect::<Vec<_>>().join(", ");
+        match self.named(named) {
+            Some(wanted) => format!("there is no column {}; the header has {listed}", quoted(wanted)),
+            None => format!("no column is called '{0}' among {listed}; name it with --column {0}=HEADER", self.name),
+        }
+    }
+}
+
+/// A header in lower case, without punctuation or a unit in brackets.
+fn plain(header: &str) -> String {
+    let words = header.split(['(', '[']).next().unwrap_or_default();
+    words.chars().take(100).filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}

@@ -1,0 +1,95 @@
+//! Splits text into records, and offers the first lines under every usual separator.
+
+use csv::{ReaderBuilder, StringRecord};
+
+use crate::Result;
+use crate::io::text::{TextFile, unguarded};
+
+const SEPARATORS: [u8; 5] = *b"\t;,| ";
+/// Titles and remarks above a table take no more lines than this.
+const OPENING_LINES: usize = 100;
+
+/// One line near the top of a file, split at one separator.
+#[derive(Clone, Debug)]
+pub(crate) struct Opening {
+    pub separator: u8,
+    pub line: usize,
+    /// Where the line starts and where the next one does, in bytes.
+    pub span: (usize, usize),
+    /// Without the empty ones at the end.
+    pub cells: Vec<String>,
+}
+
+/// Every way to split each of the first lines that hold anything.
+pub(crate) fn openings(file: &TextFile) -> impl Iterator<Item = Opening> {
+    let mut end = 0;
+    let lines = (1..).zip(file.text.split_inclusive('\n')).map(move |(line, text)| {
+        end += text.len();
+        (line, text, (end - text.len(), end))
+    });
+    let filled = lines.filter(|(_, text, _)| text.contains(char::is_alphanumeric)).take(OPENING_LINES);
+    filled.flat_map(|(line, text, span)| {
+        // Spaces separate only where nothing else does, since names and titles have them too.
+        let is_used = move |&separator: &u8| match separator {
+            b' ' => !text.contains(['\t', ';', ',', '|']),
+            _ => text.contains(char::from(separator)),
+        };
+        SEPARATORS.into_iter().filter(is_used).map(move |separator| {
+            let mut record = StringRecord::new();
+            // Text in memory cannot fail to be read.
+            let _ = reader(text, separator).read_record(&mut record);
+            Opening { separator, line, span, cells: cells(&record, separator).into_iter().map(str::to_owned).collect() }
+        })
+    })
+}
+
+fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+    ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes())
+}
+
+fn cells(record: &StringRecord, separator: u8) -> Vec<&str> {
+    let mut cells: Vec<&str> = record.iter().map(clean).filter(|cell| separator != b' ' || !cell.is_empty()).collect();
+    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+    cells
+}
+
+fn clean(cell: &str) -> &str {
+    let trimmed = cell.trim_matches(|letter: char| letter.is_whitespace() || letter == '\u{200b}');
+    // A quote opens a field only right after the separator, so `a, "b"` arrives with its quotes.
+    let inside = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| cell.starts_with(' '));
+    unguarded(inside.unwrap_or(trimmed))
+}
+
+/// Calls `visit` with the line, the text and the cells of each record from byte `start` on that is not empty.
+pub(super) fn for_each_record(
+    file: &TextFile,
+    start: usize,
+    separator: u8,
+    mut visit: impl FnMut(usize, &str, &[&str]) -> Result<()>,
+) -> Result<()> {
+    let body = &file.text[start..];
+    let (mut reader, mut record) = (reader(body, separator), StringRecord::new());
+    let (mut line, mut done) = (file.line_of(start), 0);
+    while reader.read_record(&mut record).map_err(|error| file.fault_at(line, error.to_string()))? {
+        let consumed = &body[done..reader.position().byte() as usize];
+        let text = consumed.trim_start_matches('\n');
+        line += consumed.len() - text.len();
+        let cells = cells(&record, separator);
+        // A stray quote swallows the rows below it, up to the end or the next stray quote.
+        let holds_rows = |cell: &&str| {
+            cell.contains('\n')
+                && cell.lines().skip(1).any(|row| row.split(char::from(separator)).count() >= cells.len().max(3))
+        };
+        if text.trim_end().contains('\n') && (text.matches('"').count() % 2 == 1 || cells.iter().any(holds_rows)) {
+            return Err(
+                file.fault_at(line, "a quote (\") opens here and is not closed on this row; close or remove it")
+            );
+        }
+        if !cells.is_empty() {
+            visit(line, text, &cells)?;
+        }
+        line += text.matches('\n').count();
+        done += consumed.len();
+    }
+    Ok(())
+}

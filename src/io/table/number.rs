@@ -1,0 +1,65 @@
+//! Numbers as people write them: `2.5`, `2,5`, `1,234.5`, `1.234,5`, `1 234`.
+
+/// What separates the whole part of a number from its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Decimal {
+    Point,
+    Comma,
+}
+
+/// What a cell can mean.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Reading {
+    NoNumber,
+    /// The same under either decimal mark.
+    Plain(f64),
+    /// A number under this mark only.
+    Only(Decimal, f64),
+    /// `1,234` or `1.234`: the values under a decimal point and under a decimal comma.
+    Either {
+        point: f64,
+        comma: f64,
+    },
+}
+
+impl Reading {
+    pub fn of(cell: &str) -> Self {
+        match (parse(cell, Decimal::Point), parse(cell, Decimal::Comma)) {
+            (None, None) => Self::NoNumber,
+            (Some(value), None) => Self::Only(Decimal::Point, value),
+            (None, Some(value)) => Self::Only(Decimal::Comma, value),
+            (Some(point), Some(comma)) if point == comma => Self::Plain(point),
+            (Some(point), Some(comma)) => Self::Either { point, comma },
+        }
+    }
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    Reading::of(cell) != Reading::NoNumber
+}
+
+/// The finite value of `cell` under one decimal mark. Thousands must be set apart in proper groups of three.
+fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
+    let (mark, other) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let finite = |text: &str| text.parse::<f64>().ok().filter(|value| value.is_finite()).map(|value| value + 0.0);
+    if (decimal == Decimal::Point || !cell.contains('.'))
+        && let Some(value) = finite(cell)
+    {
+        return Some(value);
+    }
+    let (sign, digits) = match cell.strip_prefix(['-', '\u{2212}']) {
+        Some(digits) => ("-", digits),
+        None => ("", cell.strip_prefix('+').unwrap_or(cell)),
+    };
+    let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
+    let is_gap =
+        |letter: char| letter == other || matches!(letter, ' ' | '\'' | '’' | '\u{a0}' | '\u{2009}' | '\u{202f}');
+    let all_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let mut groups = whole.split(is_gap);
+    let first = groups.next()?;
+    let may_be_grouped = (1..=3).contains(&first.len()) && !first.starts_with('0');
+    if !(all_digits(first) && groups.all(|group| may_be_grouped && group.len() == 3 && all_digits(group))) {
+        return None;
+    }
+    finite(&format!("{sign}{}.{fraction}", whole.replace(is_gap, "")))
+}

@@ -1,0 +1,216 @@
+//! Decodes text files however they were saved, and escapes users' text for the formats that gorg writes.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::model::limits::{MAX_FILE_BYTES, MAX_LINE_BYTES};
+use crate::{Error, Result};
+
+/// So much of a file tells its encoding, and whether it is text at all.
+const OPENING_BYTES: usize = 4096;
+
+/// A decoded file, whose lines all end in `\n`.
+#[derive(Debug)]
+pub(crate) struct TextFile {
+    pub path: PathBuf,
+    pub text: String,
+    /// Whether the file was no Unicode and no code page was named, so that Windows-1252 was assumed.
+    pub assumed_code_page: bool,
+}
+
+/// The text of any file, with `\n` as its line ending.
+pub(crate) fn read(path: &Path) -> Result<String> {
+    TextFile::open(path, None).map(|file| file.text)
+}
+
+impl TextFile {
+    /// Reads UTF-8 or UTF-16, and otherwise `code_page`.
+    pub fn open(path: &Path, code_page: Option<&'static Encoding>) -> Result<Self> {
+        let bytes = read_bytes(path).map_err(|error| {
+            Error::in_file(
+                path,
+                match error.kind() {
+                    io::ErrorKind::NotFound => "there is no such file".to_owned(),
+                    io::ErrorKind::IsADirectory => "this is a folder; name a file".to_owned(),
+                    io::ErrorKind::OutOfMemory => "the file does not fit in the memory available".to_owned(),
+                    _ => error.to_string(),
+                },
+            )
+        })?;
+        let (mut text, assumed_code_page) = decode(bytes, code_page).map_err(|fault| Error::in_file(path, fault))?;
+        // Joined files carry a byte-order mark at every seam, and DOS ends a file with Ctrl-Z.
+        if text.contains('\u{feff}') {
+            text = text.replace('\u{feff}', "");
+        }
+        text.truncate(text.trim_end_matches('\u{1a}').len());
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        let file = Self { path: path.to_owned(), text, assumed_code_page };
+        match file.text.find('\0') {
+            Some(at) => Err(file.fault_at(file.line_of(at), "there is a zero byte, so the file is damaged or no text")),
+            None => Ok(file),
+        }
+    }
+
+    /// Refuses overlong lines, whose cells would take many times their own size in memory.
+    pub fn check_line_lengths(&self) -> Result<()> {
+        match self.lines().find(|(_, line)| line.len() > MAX_LINE_BYTES) {
+            Some((number, _)) => {
+                Err(self.fault_at(number, format!("the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The lines with their numbers.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        (1..).zip(self.text.lines())
+    }
+
+    /// The number of the line that holds the byte at `offset`.
+    pub fn line_of(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    /// The file's name without its folder.
+    pub fn name(&self) -> Cow<'_, str> {
+        self.path.file_name().unwrap_or_default().to_string_lossy()
+    }
+
+    pub fn fault(&self, message: impl Into<String>) -> Error {
+        Error::in_file(&self.path, message)
+    }
+
+    pub fn fault_at(&self, line: usize, message: impl Into<String>) -> Error {
+        Error::at_line(&self.path, line, message)
+    }
+}
+
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let too_large = || io::Error::other(format!("the file is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30));
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    if size > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    (&file).take(OPENING_BYTES as u64).read_to_end(&mut bytes)?;
+    if let Some(kind) = foreign_kind(&bytes) {
+        return Err(io::Error::other(format!("this is {kind}")));
+    }
+    bytes.try_reserve_exact((size as usize).saturating_sub(bytes.len()))?;
+    // A pipe has no size to check beforehand.
+    file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+fn foreign_kind(opening: &[u8]) -> Option<&'static str> {
+    match opening {
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            Some("a workbook or an archive, not text; save each sheet as CSV")
+        }
+        [0x1f, 0x8b, ..] => Some("compressed with gzip; unpack it first"),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("UTF-32; save it as UTF-8"),
+        _ if opening.contains(&0) && utf16_kind(opening).is_none() => Some("no text file: it holds zero bytes"),
+        _ => None,
+    }
+}
+
+/// Without a byte-order mark, UTF-16 shows in the zero half of every digit and separator.
+fn utf16_kind(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((marked, _)) = Encoding::for_bom(bytes) {
+        return (marked != UTF_8).then_some(marked);
+    }
+    let units = bytes[..bytes.len().min(OPENING_BYTES)].chunks_exact(2);
+    let is_usual =
+        |zero: usize| 4 * units.clone().filter(|unit| unit[zero] == 0 && unit[1 - zero] != 0).count() > units.len();
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(zero, _)| is_usual(zero)).map(|(_, encoding)| encoding)
+}
+
+/// The text, and whether its code page was assumed.
+fn decode(bytes: Vec<u8>, code_page: Option<&'static Encoding>) -> std::result::Result<(String, bool), String> {
+    let strictly = |encoding: &'static Encoding, bytes: &[u8]| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes).map(Cow::into_owned);
+        text.ok_or_else(|| format!("the file is not valid {}; save it as UTF-8", encoding.name()))
+    };
+    if let Some(encoding) = utf16_kind(&bytes) {
+        return Ok((strictly(encoding, &bytes)?, false));
+    }
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) => return Ok((text, false)),
+        Err(error) => error.into_bytes(),
+    };
+    if let Some(encoding) = code_page {
+        return Ok((strictly(encoding, &bytes)?, false));
+    }
+    // Line by line, because rows added by another program often differ from the rest.
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').map(|line| match str::from_utf8(line) {
+        Ok(line) => Cow::Borrowed(line),
+        Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
+    });
+    Ok((lines.collect(), true))
+}
+
+/// Whether a spreadsheet would run `text`, once leading apostrophes are set aside.
+fn is_formula(text: &str) -> bool {
+    text.trim_start_matches('\'').trim_start().starts_with(['=', '+', '-', '@'])
+}
+
+/// `text` as one complete CSV field, quoted where needed. An apostrophe keeps a spreadsheet from running it.
+pub(crate) fn csv_field(text: &str) -> Cow<'_, str> {
+    let is_negative_number = text.strip_prefix('-').is_some_and(|rest| rest.parse::<u64>().is_ok());
+    let guard = if is_formula(text) && !is_negative_number { "'" } else { "" };
+    if text.contains([',', ';', '"', '#', '\t', '\n', '\r']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\"")).into()
+    } else if guard.is_empty() {
+        text.into()
+    } else {
+        format!("{guard}{text}").into()
+    }
+}
+
+/// Takes off the apostrophe that [`csv_field`] puts before a formula.
+pub(crate) fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
+}
+
+/// `text` for an element or attribute of XML or HTML. What XML cannot hold becomes a space.
+pub(crate) fn xml(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for letter in printable(text).chars() {
+        match letter {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\'' => escaped.push_str("&#39;"),
+            _ => escaped.push(letter),
+        }
+    }
+    escaped
+}
+
+/// `text` as one field of a LinTim file. That format has no quoting, so `;`, `#` and `"` give way to look-alikes.
+pub(crate) fn lintim(text: &str) -> String {
+    let field = printable(text).trim().replace(';', ",").replace('#', "\u{ff03}").replace('"', "\u{201d}");
+    if is_formula(&field) { format!("'{field}") } else { field }
+}
+
+/// `text` on one line, with spaces for the control characters that a terminal would obey.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let is_unfit = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+    if text.contains(is_unfit) { text.replace(is_unfit, " ").into() } else { text.into() }
+}
+
+/// A user's value for a message: in quotes, and cut short if long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("'{}…'", printable(&text[..end])),
+        None => format!("'{}'", printable(text)),
+    }
+}

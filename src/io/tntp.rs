@@ -1,0 +1,205 @@
+//! The TNTP format of Transportation Networks for Research: `*_net.tntp`, `*_trips.tntp` and `*_node.tntp`.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::collector::{Checked, Collector, Repeats};
+use super::folder::{Folder, prefix_of};
+use super::load::{Files, LengthFrom};
+use super::native;
+use super::table::out_of_range;
+use super::text::{TextFile, quoted};
+use crate::model::limits::MAX_VALUE;
+use crate::{Instance, Link, Position, Result};
+
+const EXTENSIONS: [&str; 2] = ["tntp", "txt"];
+
+/// The files, if `file` is given or `folder` has a net file.
+pub(super) fn locate(folder: &Folder, file: Option<&Path>) -> Result<Option<Files>> {
+    let net = match file {
+        Some(file) => Some(file.to_owned()),
+        None => folder.find("", &["net"], &["tntp"], "name the file instead of its folder")?,
+    };
+    let Some(links) = net else { return Ok(None) };
+    let prefix = prefix_of(&links, &["net"]).unwrap_or_default();
+    let companion = |words: &[&str]| {
+        folder.find(&prefix, words, &EXTENSIONS, &format!("call the right one {prefix}{}.tntp", words[0]))
+    };
+    Ok(Some(Files { demand: companion(&["trips"])?, stops: companion(&["node", "nodes"])?, links }))
+}
+
+pub(super) fn read(mut collector: Collector, files: &Files) -> Result<Instance> {
+    collector.builder.directed = true;
+    let net = collector.open(&files.links)?;
+    let metadata = read_net(&mut collector, &net)?;
+    if let Some(path) = &files.stops {
+        read_nodes(&mut collector, path)?;
+    }
+    match &files.demand {
+        Some(path) if path.extension().is_some_and(|found| found == "csv") => {
+            native::read_demand(&mut collector, path)?
+        }
+        Some(path) => read_trips(&mut collector, path)?,
+        None => {}
+    }
+    let through_zones = collector.options.through_zones;
+    let mut instance = collector.finish(Repeats::AddUp)?;
+    if let Some((line, first)) = metadata.number("FIRST THRU NODE")?
+        && let Some(zone) = passable_zone(&instance, first)
+    {
+        let rule = format!("FIRST THRU NODE {first} forbids routes through zones such as node {zone}");
+        if !through_zones {
+            let remedy = "but gorg lets a route pass through any stop; give --through-zones to accept that";
+            return Err(net.fault_at(line, format!("{rule}, {remedy}")));
+        }
+        instance.notices.push(format!("{rule}; they are allowed here"));
+    }
+    Ok(instance)
+}
+
+/// A zone with two neighbours. One with a single neighbour lies inside no route, whatever the design.
+///
+/// That no shortest route of the whole network uses a zone is not enough: a design may lack those routes.
+fn passable_zone(instance: &Instance, first_thru_node: f64) -> Option<&str> {
+    let mut neighbour = vec![None; instance.stops.len()];
+    let ends = instance.links.iter().flat_map(|link| [(link.from, link.to), (link.to, link.from)]);
+    ends.filter(|&(stop, other)| *neighbour[stop].get_or_insert(other) != other)
+        .map(|(stop, _)| instance.stops[stop].id.as_str())
+        .find(|id| id.parse::<f64>().is_ok_and(|number| number < first_thru_node))
+}
+
+/// The `<KEY> value` lines of a file.
+struct Metadata<'a> {
+    file: &'a TextFile,
+    entries: HashMap<String, (usize, &'a str)>,
+}
+
+impl<'a> Metadata<'a> {
+    /// Collects the metadata, and calls `visit` with every other line that is not empty or a comment.
+    fn read(file: &'a TextFile, mut visit: impl FnMut(&str) -> Checked<()>) -> Result<Self> {
+        file.check_line_lengths()?;
+        let is_padding = |letter: char| letter.is_whitespace() || matches!(letter, ';' | ',' | '"');
+        let mut entries = HashMap::new();
+        for (line, text) in file.lines() {
+            let text = text.trim_start_matches(is_padding);
+            if let Some((key, value)) = text.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
+                entries.insert(key.trim().to_uppercase(), (line, value.trim_matches(is_padding)));
+            } else if let Some(row) = text.split('~').next().filter(|row| !row.is_empty()) {
+                visit(row).map_err(|fault| file.fault_at(line, fault))?;
+            }
+        }
+        Ok(Self { file, entries })
+    }
+
+    /// The line and the value of `key`.
+    fn number(&self, key: &str) -> Result<Option<(usize, f64)>> {
+        let parsed = self.entries.get(key).map(|&(line, text)| {
+            amount(text, key).map(|value| (line, value)).map_err(|fault| self.file.fault_at(line, fault))
+        });
+        parsed.transpose()
+    }
+}
+
+/// The values of a row. Two tabs in a row enclose an empty value, which must not shift the later ones.
+fn values(row: &str) -> Vec<&str> {
+    let row = row.trim_end().trim_end_matches(';').trim_end();
+    let by_tabs: Vec<&str> = row.split('\t').map(str::trim).collect();
+    let by_blanks: Vec<&str> = row.split_whitespace().collect();
+    const NET_COLUMNS: usize = 10;
+    if by_tabs.len() == NET_COLUMNS && by_blanks.len() < NET_COLUMNS { by_tabs } else { by_blanks }
+}
+
+fn node(text: &str) -> Checked<String> {
+    let number =
+        text.trim().parse::<u64>().map_err(|_| format!("the node {} is no whole number", quoted(text.trim())))?;
+    Ok(number.to_string())
+}
+
+fn amount(text: &str, what: &str) -> Checked<f64> {
+    let value = text.parse::<f64>().ok().filter(|value| (0.0..=MAX_VALUE).contains(value));
+    value.map(f64::abs).ok_or_else(|| out_of_range(what, text) + ", with a decimal point")
+}
+
+fn is_origin(row: &str) -> bool {
+    row.get(..6).is_some_and(|word| word.eq_ignore_ascii_case("origin"))
+}
+
+fn read_net<'a>(collector: &mut Collector, file: &'a TextFile) -> Result<Metadata<'a>> {
+    let (column, what, other) = match collector.options.length_from {
+        LengthFrom::Length => (3, "length", "time"),
+        LengthFrom::Time => (4, "free-flow time", "length"),
+    };
+    collector
+        .notice(format!("lengths are the {what} column of {}; --length-from {other} takes the other", file.name()));
+    let metadata = Metadata::read(file, |row| {
+        if is_origin(row) {
+            return Err("this is a trips file, where the net file is expected; are the two swapped?".to_owned());
+        }
+        let values = values(row);
+        if values.len() <= column {
+            return Err(format!("the row {} has no {what}; give tail, head, capacity, length and time", quoted(row)));
+        }
+        let (from, to) = (collector.any_stop(&node(values[0])?)?, collector.any_stop(&node(values[1])?)?);
+        let length = amount(values[column], what).map_err(|fault| format!("{fault}, or try --length-from {other}"))?;
+        collector.link(Link { from, to, length, cost: length, built: false, id: None })
+    })?;
+    let found = collector.builder.instance.links.len();
+    if let Some((_, declared)) = metadata.number("NUMBER OF LINKS")?.filter(|&(_, declared)| declared != found as f64) {
+        collector.notice(format!("{} declares {declared} links but lists {found}; is it complete?", file.name()));
+    }
+    Ok(metadata)
+}
+
+fn read_trips(collector: &mut Collector, path: &Path) -> Result<()> {
+    let file = collector.open(path)?;
+    let (mut origin, mut total) = (None, 0.0);
+    let metadata = Metadata::read(&file, |mut row| {
+        if is_origin(row) {
+            let rest = row[6..].trim_start();
+            let (id, items) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+            (origin, row) = (Some(node(id)?), items);
+        }
+        for item in row.split(';').map(str::trim).filter(|item| !item.is_empty()) {
+            let (Some(origin), Some((destination, flow))) =
+                (&origin, item.split_once(':').or_else(|| item.split_once(',')))
+            else {
+                return Err(format!("expected 'Origin N' and then 'destination : flow;', but found {}", quoted(item)));
+            };
+            let (destination, flow) = (node(destination)?, amount(flow.trim(), "flow")?);
+            total += flow;
+            if flow > 0.0 {
+                collector.trip(collector.known_stop(origin)?, collector.known_stop(&destination)?, flow)?;
+            }
+        }
+        Ok(())
+    })?;
+    // Declared totals are rounded, some to six digits.
+    if let Some((_, declared)) = metadata.number("TOTAL OD FLOW")?
+        && (declared - total).abs() > 1e-4 * declared
+    {
+        collector.notice(format!("{} declares a flow of {declared} but lists {total}; is it complete?", file.name()));
+    }
+    Ok(())
+}
+
+/// Gives the stops their positions. A node without links is no stop.
+fn read_nodes(collector: &mut Collector, path: &Path) -> Result<()> {
+    let file = collector.open(path)?;
+    let mut is_first = true;
+    let coordinate = |text: &str| text.parse::<f64>().ok().filter(|value| value.is_finite());
+    Metadata::read(&file, |row| {
+        if std::mem::take(&mut is_first) && row.starts_with(char::is_alphabetic) {
+            return Ok(());
+        }
+        let placed = match values(row)[..] {
+            [id, x, y, ..] => coordinate(x).zip(coordinate(y)).map(|(x, y)| (id, Position { x, y })),
+            _ => None,
+        };
+        let (id, position) = placed.ok_or_else(|| format!("expected a node, x and y, but found {}", quoted(row)))?;
+        if let Some(stop) = collector.builder.find(&node(id)?) {
+            collector.builder.instance.stops[stop].position = Some(position);
+        }
+        Ok(())
+    })
+    .map(drop)
+}
