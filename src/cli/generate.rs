@@ -1,11 +1,58 @@
 //! `gorg generate`.
 
+use std::path::PathBuf;
+
 use super::Exit;
+use super::input::InstanceArgs;
+use super::output::{check_output, print};
+use crate::io::{native_files, write_native};
 use crate::{Error, Result};
 
-#[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+const HELP: &str = "\
+Generators:
+  orbweb:RxS:unit|euclidean:DR,DS   R rings and S spokes, with the paper's demand
+  parametric:S:unit|euclidean:C,O   one ring of S stops with a suburb each; demand C with the centre, O otherwise
+  grid:RxC[:SEED]                   unit lengths; demand 1 for all pairs, or gravity demand from the seed
+  planar:N:SEED                     a random road network of N stops, with gravity demand
 
-pub(super) fn run(_args: Args) -> Result<Exit> {
-    Err(Error::invalid("this build has no `generate` command"))
+Example:
+  gorg generate planar:200:1 -o city";
+
+/// Write a generated instance, or any other, as a folder of CSV files
+#[derive(Debug, clap::Args)]
+#[command(after_help = HELP)]
+pub(super) struct Args {
+    #[command(flatten)]
+    instance: InstanceArgs,
+    /// The folder for nodes.csv, links.csv and demand.csv; it is created if need be
+    #[arg(short, long, value_name = "DIR", help_heading = "Output")]
+    output: PathBuf,
+    /// Leave the demand empty, as for a spanner
+    #[arg(long, help_heading = "Output")]
+    no_demand: bool,
+    /// Replace the files of an instance that is in the folder already
+    #[arg(long, help_heading = "Output")]
+    force: bool,
+}
+
+pub(super) fn run(args: Args) -> Result<Exit> {
+    let mut instance = if args.no_demand { args.instance.load_network()? } else { args.instance.load()? };
+    if args.no_demand {
+        instance.demand.clear();
+    }
+    let folder = args.output.display();
+    std::fs::create_dir_all(&args.output)
+        .map_err(|error| Error::invalid(format!("cannot create the folder {folder}: {error}")))?;
+    let inputs = args.instance.inputs();
+    for file in native_files(&args.output) {
+        check_output(&file, &inputs)?;
+        // The user named a folder, not these files, which may hold a network typed in by hand.
+        if file.exists() && !args.force {
+            return Err(Error::invalid(format!("{} exists; choose another folder, or give --force", file.display())));
+        }
+    }
+    write_native(&instance, &args.output)?;
+    let (stops, links, pairs) = (instance.stops().len(), instance.links().len(), instance.demand().len());
+    print(format!("wrote {stops} stops, {links} links and {pairs} pairs with demand to {folder}"))?;
+    Ok(Exit::Done)
 }

@@ -1,11 +1,62 @@
 //! `gorg info`.
 
+use serde_json::{Value, json};
+
 use super::Exit;
-use crate::{Error, Result};
+use super::input::InstanceArgs;
+use super::output::{figure, print, print_object, summary};
+use crate::Result;
+use crate::io::{FORMAT, object};
+use crate::model::overview::Overview;
 
+/// Show an instance's size, its structure and the budgets worth trying
 #[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:\n  gorg info orbweb:5x8:euclidean:1,1")]
+pub(super) struct Args {
+    #[command(flatten)]
+    instance: InstanceArgs,
+    /// Print one JSON object instead of a summary
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+}
 
-pub(super) fn run(_args: Args) -> Result<Exit> {
-    Err(Error::invalid("this build has no `info` command"))
+pub(super) fn run(args: Args) -> Result<Exit> {
+    let instance = args.instance.load_with_any_demand()?;
+    let overview = Overview::of(&instance);
+    let mut facts = object([("format", json!(FORMAT)), ("instance", json!(instance.name()))]);
+    if let Value::Object(figures) = json!(overview) {
+        facts.extend(figures);
+    }
+    facts.insert("notices".to_owned(), json!(instance.notices()));
+    if args.json {
+        print_object(&facts, true)?;
+    } else {
+        facts.retain(|key, _| !key.contains("budget") && key != "rings" && key != "spokes");
+        if let Some((rings, spokes)) = overview.rings.zip(overview.spokes) {
+            facts["structure"] = json!(format!("{} with {rings} ring(s) and {spokes} spokes", overview.structure));
+        }
+        facts.insert("useful_budgets".to_owned(), json!(useful_budgets(&overview)));
+        print(summary(&facts))?;
+    }
+    Ok(Exit::Done)
+}
+
+fn useful_budgets(overview: &Overview) -> String {
+    let Some(least) = overview.sufficient_budget else {
+        return "none: the network leaves a pair with demand apart".to_owned();
+    };
+    if overview.pairs == 0 {
+        return "none: the instance has no demand".to_owned();
+    }
+    let with_multiple = |budget: f64| match budget / overview.mst_cost {
+        multiple if multiple.is_finite() => format!("{} ({multiple:.2}mst)", figure(budget)),
+        _ => figure(budget),
+    };
+    let hint =
+        if overview.sufficient_budget_is_least { "" } else { "; less may do, as not all stops must be connected" };
+    format!(
+        "{} to {}{hint}",
+        with_multiple(least),
+        with_multiple(overview.saturating_budget.unwrap_or(overview.total_cost))
+    )
 }

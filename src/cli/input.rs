@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::io::{self, ReadOptions};
+use crate::io::{self, DemandNeed, ReadOptions};
 use crate::{Design, Instance, Result};
 
 #[derive(Debug, clap::Args)]
@@ -22,7 +22,12 @@ impl InstanceArgs {
 
     /// For commands that need no demand: its file may be missing, and a large generated network gets none.
     pub fn load_network(&self) -> Result<Instance> {
-        self.load_with(&ReadOptions { network_only: true, ..self.reading.clone() })
+        self.load_with(&ReadOptions { demand_need: DemandNeed::Unused, ..self.reading.clone() })
+    }
+
+    /// For commands that describe whatever demand there is.
+    pub fn load_with_any_demand(&self) -> Result<Instance> {
+        self.load_with(&ReadOptions { demand_need: DemandNeed::Optional, ..self.reading.clone() })
     }
 
     /// Reads a design, under the same `--encoding` and `--decimal` as the instance.

@@ -20,6 +20,17 @@ pub(crate) enum LengthFrom {
     Time,
 }
 
+/// How much a command depends on the demand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum DemandNeed {
+    #[default]
+    Required,
+    /// Its file may be missing.
+    Optional,
+    /// Its file may be missing, and a large generated network gets none.
+    Unused,
+}
+
 // What files cannot say about themselves.
 #[derive(Clone, Debug, Default, clap::Args)]
 pub(crate) struct ReadOptions {
@@ -45,9 +56,8 @@ pub(crate) struct ReadOptions {
     /// The stops' x and y are longitude and latitude
     #[arg(long, help_heading = "Reading")]
     pub lon_lat: bool,
-    /// Demand may be missing, and a large generated network gets none.
     #[arg(skip)]
-    pub network_only: bool,
+    pub demand_need: DemandNeed,
 }
 
 fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, String> {
@@ -110,10 +120,10 @@ impl Instance {
             Some(_) if options.demand_file.is_some() => {
                 return Err(Error::invalid("--demand-file needs a network in files; write them with gorg generate"));
             }
-            Some(specification) => return specification?.generate(options.network_only),
+            Some(specification) => specification?.generate(options.demand_need == DemandNeed::Unused)?,
             None => read(name, options)?,
         };
-        if instance.demand.is_empty() && !options.network_only {
+        if instance.demand.is_empty() && options.demand_need != DemandNeed::Unused {
             instance.notices.push("the instance has no demand, so every design has routing cost 0".to_owned());
         }
         Ok(instance)
@@ -132,7 +142,7 @@ fn read(path: &Path, options: &ReadOptions) -> Result<Instance> {
     if instance.links.is_empty() {
         return Err(Error::in_file(&files.links, "the file lists no link between two stops"));
     }
-    if files.demand.is_none() && !options.network_only {
+    if files.demand.is_none() && options.demand_need == DemandNeed::Required {
         let remedy = format!("put {demand_name} beside the links, or name a file with --demand-file");
         return Err(Error::in_file(path, format!("the instance has no demand; {remedy}")));
     }

@@ -69,7 +69,7 @@ pub(crate) fn solution_json(instance: &Instance, solution: &Solution) -> Map<Str
         ("cut_families", json!(solution.cut_families)),
         ("heuristics", json!(solution.heuristics)),
     ];
-    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+    object(entries)
 }
 
 /// The links of `design` in the user's ids. Parallel links differ in length, which is how they are read back.
@@ -98,6 +98,11 @@ fn stops_json(instance: &Instance) -> Value {
         without_nulls([("id", json!(stop.id)), ("name", json!(stop.name)), (x, json!(east)), (y, json!(north))])
     });
     stops.collect()
+}
+
+/// A JSON object that keeps the order of `entries`.
+pub(crate) fn object<const N: usize>(entries: [(&str, Value); N]) -> Map<String, Value> {
+    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
 }
 
 fn without_nulls<const N: usize>(entries: [(&str, Value); N]) -> Value {
@@ -156,5 +161,5 @@ fn geojson(instance: &Instance, design: &Design) -> Map<String, Value> {
         .map(|(index, stop)| feature("Point", place(index), json!({"id": stop.id, "name": stop.name})));
     let entries =
         [("type", json!("FeatureCollection")), ("format", json!(FORMAT)), ("features", lines.chain(points).collect())];
-    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+    object(entries)
 }

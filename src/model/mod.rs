@@ -7,6 +7,7 @@ mod instance;
 pub(crate) mod limits;
 mod measures;
 pub(crate) mod orbweb;
+pub(crate) mod overview;
 
 pub use budget::Budget;
 pub use builder::InstanceBuilder;
