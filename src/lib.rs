@@ -23,3 +23,4 @@ pub use model::{Budget, Demand, Design, Instance, InstanceBuilder, Link, Measure
 pub use options::{Interrupt, Method, Options};
 pub use solution::{BoundsAt, Objective, Solution, Status, Work};
 pub use solve::{FrontierPoint, lightest_spanner, solve};
+pub use spanner::greedy::greedy_spanner;
