@@ -70,7 +70,8 @@ pub(super) fn report_with(
     output: Option<&Path>,
     extra: Map<String, Value>,
 ) -> Result<()> {
-    let mut object = io::solution_json(instance, solution);
+    let is_needed_whole = json || output.is_some();
+    let mut object = if is_needed_whole { io::solution_json } else { io::solution_figures }(instance, solution);
     object.extend(extra);
     let design = solution.design.as_ref();
     // Either may fail, and the other must still save the result of a long solve.

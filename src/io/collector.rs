@@ -25,12 +25,13 @@ pub(super) struct Collector<'a> {
     pub options: &'a ReadOptions,
     /// The file that lists all stops, once there is one.
     pub stops_file: Option<String>,
+    assumed_code_page: bool,
     trips: Vec<(u32, u32, f64)>,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        Self { builder: Instance::builder(), options, stops_file: None, trips: Vec::new() }
+        Self { builder: Instance::builder(), options, stops_file: None, assumed_code_page: false, trips: Vec::new() }
     }
 
     pub fn notice(&mut self, text: String) {
@@ -40,6 +41,7 @@ impl<'a> Collector<'a> {
     pub fn open(&mut self, path: &Path) -> Result<TextFile> {
         let file = TextFile::open(path, self.options.encoding)?;
         if file.assumed_code_page {
+            self.assumed_code_page = true;
             self.notice(format!("{} is not UTF-8 and was read as Windows-1252; --encoding names another", file.name()));
         }
         Ok(file)
@@ -82,7 +84,9 @@ impl<'a> Collector<'a> {
     pub fn known_stop(&self, id: &str) -> Checked<usize> {
         self.builder.find(id).ok_or_else(|| {
             let place = self.stops_file.as_ref().map_or("is on no link".to_owned(), |file| format!("is not in {file}"));
-            format!("the stop {} {place}{}", quoted(id), suggestion(&self.builder.instance.stops, id))
+            let is_garbled = self.assumed_code_page && !id.is_ascii();
+            let hint = if is_garbled { " (if a code page garbled it, name the right one with --encoding)" } else { "" };
+            format!("the stop {} {place}{hint}{}", quoted(id), suggestion(&self.builder.instance.stops, id))
         })
     }
 
@@ -136,8 +140,23 @@ impl<'a> Collector<'a> {
         }
         if self.stops_file.is_none() {
             self.notice_lookalikes();
+        } else {
+            self.notice_unlinked();
         }
         self.builder.build()
+    }
+
+    /// A row of totals or remarks in a list of stops looks like one more stop.
+    fn notice_unlinked(&mut self) {
+        let Instance { stops, links, .. } = &self.builder.instance;
+        let mut is_linked = vec![false; stops.len()];
+        for link in links {
+            (is_linked[link.from], is_linked[link.to]) = (true, true);
+        }
+        if let Some(first) = is_linked.iter().position(|&linked| !linked) {
+            let count = is_linked.iter().filter(|&&linked| !linked).count();
+            self.notice(format!("{count} stop(s) are on no link, such as {}", quoted(&stops[first].id)));
+        }
     }
 
     /// Without a list of stops, a slip in spelling makes a new stop.
@@ -159,17 +178,18 @@ fn folded(id: &str) -> String {
 
 /// The end of a message about the unknown stop `wanted`, which names the most similar one.
 pub(super) fn suggestion(stops: &[Stop], wanted: &str) -> String {
+    const LIKELY: f64 = 0.35;
     // Comparing takes time in the product of the lengths.
     let opening = |text: &str| folded(text).chars().take(40).collect::<String>();
     let wanted = opening(wanted);
     let likeness = |text: &String| strsim::normalized_damerau_levenshtein(&wanted, &opening(text));
     let scored = stops.iter().map(|stop| (stop.name.iter().map(likeness).fold(likeness(&stop.id), f64::max), stop));
     match scored.rev().max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((score, Stop { id, name: Some(name), .. })) if score > 0.0 => {
+        Some((score, Stop { id, name: Some(name), .. })) if score >= LIKELY => {
             format!("; did you mean {} ({})?", quoted(id), quoted(name))
         }
-        Some((score, stop)) if score > 0.0 => format!("; did you mean {}?", quoted(&stop.id)),
-        Some((_, stop)) => format!("; stops have ids such as {}", quoted(&stop.id)),
+        Some((score, stop)) if score >= LIKELY => format!("; did you mean {}?", quoted(&stop.id)),
+        Some((_, stop)) => format!("; the nearest id is {}", quoted(&stop.id)),
         None => String::new(),
     }
 }

@@ -12,6 +12,13 @@ use super::text::{TextFile, quoted};
 use super::{FORMAT, ReadOptions};
 use crate::{BoundsAt, Design, Error, Instance, Link, Result};
 
+impl Design {
+    /// Reads a solution file (JSON, GeoJSON or CSV), or any table with the columns `from` and `to`.
+    pub fn read(instance: &Instance, path: impl AsRef<Path>) -> Result<Self> {
+        read_design(instance, path.as_ref())
+    }
+}
+
 /// The design in a JSON, GeoJSON or CSV file: the links that it lists, and the built ones.
 pub(crate) fn read_design(instance: &Instance, path: &Path) -> Result<Design> {
     read_design_with(instance, path, &ReadOptions::default())
@@ -46,12 +53,17 @@ fn parse_json(file: &TextFile) -> Result<Map<String, Value>> {
         file.fault_at(error.line().max(1), format!("{cause}: {error}"))
     })?;
     match object.get("format") {
-        Some(format) if !format.as_f64().is_some_and(|number| number <= FORMAT as f64) => Err(file.fault(format!(
+        Some(format) if !number_in(format).is_some_and(|number| number <= FORMAT as f64) => Err(file.fault(format!(
             "the file has format {}, and this gorg reads formats up to {FORMAT}; use a newer release",
             quoted(&format.to_string())
         ))),
         _ => Ok(object),
     }
+}
+
+/// A number, even if a script has turned it into text.
+fn number_in(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| value.as_str()?.parse().ok())
 }
 
 fn links_in_json(file: &TextFile, finder: &LinkFinder) -> Result<Vec<usize>> {
@@ -75,7 +87,7 @@ fn links_in_json(file: &TextFile, finder: &LinkFinder) -> Result<Vec<usize>> {
         };
         let (from, to) = text("from").zip(text("to")).ok_or("it needs the stop ids 'from' and 'to'")?;
         let alternatives = finder.between(&from, &to)?;
-        finder.choose(alternatives, text("link_id").as_deref(), edge["length"].as_f64(), edge["cost"].as_f64())
+        finder.choose(alternatives, text("link_id").as_deref(), number_in(&edge["length"]), number_in(&edge["cost"]))
     };
     (1..)
         .zip(edges)

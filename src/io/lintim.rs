@@ -101,6 +101,10 @@ fn read_rows(
 fn check_ids(row: &Row, count: usize) -> Result<()> {
     (0..count).try_for_each(|column| match row.text(column, "id")? {
         id if id.parse::<i64>().is_ok() => Ok(()),
-        id => Err(row.fault(format!("the id {} in column {} is no whole number", quoted(id), column + 1))),
+        id => Err(row.fault(format!(
+            "the id {} in column {} is no whole number; keep LinTim's order of columns",
+            quoted(id),
+            column + 1
+        ))),
     })
 }

@@ -20,4 +20,6 @@ pub(crate) use atomic::{check_writable, write_atomically};
 pub(crate) use design::{read_design, read_design_with, read_json, read_progress};
 pub(crate) use load::{DemandNeed, ReadOptions, input_files};
 pub(crate) use native::{native_files, write_native};
-pub(crate) use solution::{FORMAT, SolutionFormat, edges_json, json_text, object, solution_json, write_solution};
+pub(crate) use solution::{
+    FORMAT, SolutionFormat, edges_json, json_text, object, solution_figures, solution_json, write_solution,
+};

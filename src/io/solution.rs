@@ -42,34 +42,43 @@ impl SolutionFormat {
 
 /// The object that `--json` prints. Numbers that are not finite become null.
 pub(crate) fn solution_json(instance: &Instance, solution: &Solution) -> Map<String, Value> {
-    let design = solution.design.as_ref();
-    let measures = design.map(|design| instance.evaluate(design));
-    let average_detour = measures.filter(|_| !instance.demand.is_empty()).map(|measures| measures.average_detour);
-    let entries = [
-        ("format", json!(FORMAT)),
-        ("instance", json!(instance.name)),
-        ("status", json!(solution.status)),
+    let mut entries = solution_figures(instance, solution);
+    entries.extend(object([
         ("objective", json!(solution.objective)),
-        ("routing_cost", json!(solution.routing_cost)),
-        ("building_cost", json!(solution.building_cost)),
-        ("budget", json!(solution.budget)),
-        ("lower_bound", json!(solution.lower_bound)),
         ("root_bound", json!(solution.root_bound)),
-        ("gap", json!(solution.gap())),
-        ("average_detour", json!(average_detour)),
-        ("maximum_detour", json!(measures.map(|measures| measures.maximum_detour))),
-        ("lightness", json!(measures.map(|measures| measures.lightness))),
-        ("seconds", json!(solution.seconds)),
-        ("nodes", json!(solution.nodes)),
-        ("explanation", json!(solution.explanation)),
         ("notices", json!(instance.notices)),
-        ("edges", design.map_or(json!([]), |design| edges_json(instance, design))),
+        ("edges", solution.design.as_ref().map_or(json!([]), |design| edges_json(instance, design))),
         ("stops", stops_json(instance)),
         ("progress", json!(solution.progress)),
         ("cut_families", json!(solution.cut_families)),
         ("heuristics", json!(solution.heuristics)),
-    ];
-    object(entries)
+    ]));
+    entries
+}
+
+/// The part of [`solution_json`] that a summary shows.
+pub(crate) fn solution_figures(instance: &Instance, solution: &Solution) -> Map<String, Value> {
+    let design = solution.design.as_ref();
+    let over = |value: f64, reference: f64| if value == 0.0 && reference == 0.0 { 1.0 } else { value / reference };
+    let average_detour = design
+        .filter(|_| !instance.demand.is_empty())
+        .map(|_| over(solution.routing_cost, instance.routing_cost(&Design::complete(instance))));
+    object([
+        ("format", json!(FORMAT)),
+        ("instance", json!(instance.name)),
+        ("status", json!(solution.status)),
+        ("routing_cost", json!(solution.routing_cost)),
+        ("building_cost", json!(solution.building_cost)),
+        ("budget", json!(solution.budget)),
+        ("lower_bound", json!(solution.lower_bound)),
+        ("gap", json!(solution.gap())),
+        ("average_detour", json!(average_detour)),
+        ("maximum_detour", json!(design.map(|design| instance.maximum_detour(design)))),
+        ("lightness", json!(design.map(|_| over(solution.building_cost, instance.mst_cost())))),
+        ("seconds", json!(solution.seconds)),
+        ("nodes", json!(solution.nodes)),
+        ("explanation", json!(solution.explanation)),
+    ])
 }
 
 /// The links of `design` in the user's ids. Parallel links differ in length, which is how they are read back.

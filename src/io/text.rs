@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::model::limits::{MAX_FILE_BYTES, MAX_LINE_BYTES};
 use crate::{Error, Result};
@@ -49,6 +50,10 @@ impl TextFile {
         text.truncate(text.trim_end_matches('\u{1a}').len());
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // Some systems store ö as o and two dots, and it must still name the same stop.
+        if !text.is_ascii() && !is_nfc(&text) {
+            text = text.nfc().collect();
         }
         let file = Self { path: path.to_owned(), text, assumed_code_page };
         match file.text.find('\0') {
@@ -149,11 +154,18 @@ fn decode(bytes: Vec<u8>, code_page: Option<&'static Encoding>) -> std::result::
         return Ok((strictly(encoding, &bytes)?, false));
     }
     // Line by line, because rows added by another program often differ from the rest.
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n').map(|line| match str::from_utf8(line) {
-        Ok(line) => Cow::Borrowed(line),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-    });
-    Ok((lines.collect(), true))
+    Ok((bytes.split_inclusive(|&byte| byte == b'\n').map(decode_line).collect(), true))
+}
+
+/// A line of Windows-1252, or of UTF-8 with a stray byte if most of what is not ASCII is valid as that.
+fn decode_line(line: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let stray: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    if 2 * stray < line.iter().filter(|byte| !byte.is_ascii()).count() {
+        line.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+    } else {
+        legacy(line).into_owned()
+    }
 }
 
 /// Whether a spreadsheet would run `text`, once leading apostrophes are set aside.
@@ -212,5 +224,42 @@ pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("'{}…'", printable(&text[..end])),
         None => format!("'{}'", printable(text)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const AWKWARD: [&str; 7] = ["=SUM(A1)", "'=1", " @x", "-1+2", "<a href=\"x\">&'", "a;b # c", "tab\tbell\u{7}\n"];
+
+    #[test]
+    fn csv_fields_are_no_formulas_and_read_back() {
+        for text in AWKWARD {
+            let line = csv_field(text).into_owned();
+            let record =
+                csv::ReaderBuilder::new().has_headers(false).from_reader(line.as_bytes()).into_records().next();
+            let record = record.unwrap().unwrap();
+            assert!(!record[0].trim_start().starts_with(['=', '+', '-', '@']));
+            assert_eq!((record.len(), unguarded(&record[0])), (1, text));
+        }
+    }
+
+    #[test]
+    fn xml_stays_text() {
+        for text in AWKWARD {
+            let document = format!("<t a=\"{0}\">{0}</t>", xml(text));
+            assert_eq!(roxmltree::Document::parse(&document).unwrap().root_element().text(), Some(&*printable(text)));
+        }
+    }
+
+    #[test]
+    fn lintim_fields_stay_one_field() {
+        assert!(AWKWARD.iter().map(|text| lintim(text)).all(|field| !field.contains([';', '#', '"', '\n'])));
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_no_other_letter() {
+        assert_eq!(decode_line(b"B\xc3\xb6rse \xe9"), "Börse é");
     }
 }

@@ -144,6 +144,9 @@ fn read_net<'a>(collector: &mut Collector, file: &'a TextFile) -> Result<Metadat
         collector.link(Link { from, to, length, cost: length, built: false, id: None })
     })?;
     let found = collector.builder.instance.links.len();
+    if found == 0 {
+        return Err(file.fault("the file lists no link"));
+    }
     if let Some((_, declared)) = metadata.number("NUMBER OF LINKS")?.filter(|&(_, declared)| declared != found as f64) {
         collector.notice(format!("{} declares {declared} links but lists {found}; is it complete?", file.name()));
     }

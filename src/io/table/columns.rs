@@ -47,12 +47,19 @@ pub(crate) const Y: Role = Role { name: "y", headers: &["y ycoord ycoordinate no
 pub(crate) const LON: Role = Role { name: "lon", headers: &["lon lng long longitude stoplon"] };
 pub(crate) const LAT: Role = Role { name: "lat", headers: &["lat latitude stoplat"] };
 
-const ROLES: [&Role; 15] =
-    [&FROM, &TO, &LENGTH, &COST, &BUILT, &LINK_ID, &ORIGIN, &DESTINATION, &DEMAND, &STOP_ID, &NAME, &X, &Y, &LON, &LAT];
+/// The roles in a file of links, of demand and of stops.
+const ROLES: [&[&Role]; 3] = [
+    &[&FROM, &TO, &LENGTH, &COST, &BUILT, &LINK_ID],
+    &[&ORIGIN, &DESTINATION, &DEMAND],
+    &[&STOP_ID, &NAME, &X, &Y, &LON, &LAT],
+];
 
 /// Words that may follow a header without changing its meaning, as in `from_stop_id` or `length_km`.
 const ENDINGS: &str =
     "id stop node station stopid nodeid stationid km m mi ft min minutes s sec h eur usd perhour perday";
+
+/// A wider line is a row of a matrix, and comparing all its cells with all headers would be slow.
+const COLUMNS_SEARCHED: usize = 200;
 
 /// The user's word on which header has a role.
 #[derive(Clone, Debug)]
@@ -65,11 +72,12 @@ impl std::str::FromStr for NamedColumn {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
+        let names: Vec<&str> = ROLES.concat().iter().map(|role| role.name).collect();
         let named = text.split_once('=').and_then(|(role, header)| {
-            let role = ROLES.iter().find(|known| known.name.eq_ignore_ascii_case(role.trim()))?;
-            Some(Self { role: role.name, header: header.trim().to_owned() })
+            let role = names.iter().find(|name| name.eq_ignore_ascii_case(role.trim()))?;
+            Some(Self { role, header: header.trim().to_owned() })
         });
-        named.ok_or_else(|| format!("write ROLE=HEADER, with a role of {}", ROLES.map(|role| role.name).join(", ")))
+        named.ok_or_else(|| format!("write ROLE=HEADER, with a role of {}", names.join(", ")))
     }
 }
 
@@ -81,28 +89,32 @@ impl Role {
 
     /// The columns of `header` with the best claim to this role.
     pub(super) fn claimants(&self, header: &[String], named: &[NamedColumn]) -> Vec<usize> {
-        let columns_where = |fits: &dyn Fn(&str) -> bool| {
-            Some((0..header.len()).filter(|&at| fits(&header[at])).collect::<Vec<_>>())
-                .filter(|found| !found.is_empty())
+        let header = &header[..header.len().min(COLUMNS_SEARCHED)];
+        let words: Vec<String> = header.iter().map(|cell| plain(cell)).collect();
+        let columns_where = |fits: &dyn Fn(usize) -> bool| {
+            let found: Vec<usize> = (0..header.len()).filter(|&column| fits(column)).collect();
+            (!found.is_empty()).then_some(found)
         };
-        let found = match self.named(named) {
-            Some(wanted) => columns_where(&|cell| cell == wanted)
-                .or_else(|| columns_where(&|cell| !cell.is_empty() && plain(cell) == plain(wanted))),
+        let found = match self.named(named).map(|wanted| (wanted, plain(wanted))) {
+            Some((wanted, word)) => columns_where(&|column| header[column] == wanted)
+                .or_else(|| columns_where(&|column| !word.is_empty() && words[column] == word)),
             None => self.headers.iter().find_map(|group| {
-                let is_free = |cell: &str| named.iter().all(|column| column.header != cell);
-                let fits = |cell: &str, is_ending: fn(&str) -> bool| {
-                    let word = plain(cell);
-                    is_free(cell)
-                        && group.split(' ').any(|name| {
-                            word.strip_prefix(name)
-                                .is_some_and(|rest| rest.is_empty() || (name.len() > 1 && is_ending(rest)))
-                        })
-                };
-                columns_where(&|cell| fits(cell, |_| false))
-                    .or_else(|| columns_where(&|cell| fits(cell, |rest| ENDINGS.split(' ').any(|end| end == rest))))
+                let tests: [fn(&str, &str) -> bool; 2] = [|word, name| word == name, extends];
+                tests.iter().find_map(|fits| {
+                    columns_where(&|column| {
+                        group.split(' ').any(|name| fits(&words[column], name))
+                            && !self.is_taken(&header[column], named)
+                    })
+                })
             }),
         };
         found.unwrap_or_default()
+    }
+
+    /// Whether the user gave `header` to another role of the same file.
+    fn is_taken(&self, header: &str, named: &[NamedColumn]) -> bool {
+        let of_this_file = ROLES.iter().find(|roles| roles.iter().any(|role| role.name == self.name));
+        of_this_file.is_some_and(|roles| roles.iter().any(|role| role.named(named) == Some(header)))
     }
 
     /// Says that `header` lacks this role, and how to name its column.
@@ -119,4 +131,9 @@ impl Role {
 fn plain(header: &str) -> String {
     let words = header.split(['(', '[']).next().unwrap_or_default();
     words.chars().take(100).filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether `word` is `name` with one of the [`ENDINGS`].
+fn extends(word: &str, name: &str) -> bool {
+    name.len() > 1 && word.strip_prefix(name).is_some_and(|rest| ENDINGS.split(' ').any(|ending| ending == rest))
 }

@@ -2,6 +2,7 @@
 
 use csv::{ReaderBuilder, StringRecord};
 
+use super::number::is_number;
 use crate::Result;
 use crate::io::text::{TextFile, unguarded};
 
@@ -18,6 +19,16 @@ pub(crate) struct Opening {
     pub span: (usize, usize),
     /// Without the empty ones at the end.
     pub cells: Vec<String>,
+}
+
+impl Opening {
+    pub(super) fn has_number(&self) -> bool {
+        self.cells.iter().any(|cell| is_number(cell))
+    }
+
+    pub(super) fn is_comment(&self) -> bool {
+        self.cells.first().is_some_and(|cell| cell.starts_with('#'))
+    }
 }
 
 /// Every way to split each of the first lines that hold anything.

@@ -41,21 +41,21 @@ impl<'a> Table<'a> {
     /// The table below the first line that has a column for each of `required`.
     pub fn with_header(file: &'a TextFile, required: &[&Role], named: &[NamedColumn]) -> Result<Self> {
         file.check_line_lengths()?;
-        let mut nearest: Option<((usize, bool), Opening, &Role)> = None;
+        let mut nearest: Option<((bool, usize, bool), Opening, &Role)> = None;
         for opening in openings(file) {
             let lacking: Vec<_> =
                 required.iter().filter(|role| role.claimants(&opening.cells, named).is_empty()).collect();
             let Some(first_lacking) = lacking.first() else {
-                // A title such as "Length from stop to stop" has all the words, but no row like it below.
-                let is_title = opening.separator == b' '
-                    && openings(file).find(|next| next.line > opening.line).is_some_and(|next| next.separator != b' ');
-                if is_title {
+                if is_title(file, &opening) {
                     continue;
                 }
-                return Ok(Self::below(file, opening));
+                check_nothing_above(file, &opening)?;
+                // A single column has no separator, and its values may hold spaces.
+                let separator = if opening.cells.len() == 1 { b',' } else { opening.separator };
+                return Ok(Self::below(file, Opening { separator, ..opening }));
             };
-            let merit =
-                (required.len() - lacking.len(), opening.separator != b' ' && opening.cells.len() >= required.len());
+            let is_wide = opening.separator != b' ' && opening.cells.len() >= required.len();
+            let merit = (!opening.has_number(), required.len() - lacking.len(), is_wide);
             if nearest.as_ref().is_none_or(|(best, ..)| merit > *best) {
                 nearest = Some((merit, opening, first_lacking));
             }
@@ -79,8 +79,8 @@ impl<'a> Table<'a> {
             header: header.cells,
             header_line: header.line,
             numeric: Vec::new(),
-            // Semicolons come from the countries that write a thousand as 1.000.
-            usual_mark: (header.separator != b';').then_some(Decimal::Point),
+            // Spreadsheets that write a thousand as 1.000 separate with semicolons or tabs.
+            usual_mark: (!matches!(header.separator, b';' | b'\t')).then_some(Decimal::Point),
             stated_mark: None,
             shown_marks: OnceCell::new(),
             commented_rows: Cell::new(0),
@@ -95,8 +95,7 @@ impl<'a> Table<'a> {
     /// The table of three columns without a header, if the file starts with two values and a number.
     pub fn bare(file: &'a TextFile) -> Option<Self> {
         file.check_line_lengths().ok()?;
-        let line =
-            openings(file).find(|opening| !opening.cells.first().is_some_and(|cell| cell.starts_with('#')))?.line;
+        let line = openings(file).find(|opening| !opening.is_comment())?.line;
         let first = openings(file).find(|row| row.line == line && row.cells.len() == 3 && is_number(&row.cells[2]))?;
         Some(Self::from_row(file, first, 3))
     }
@@ -197,6 +196,32 @@ impl<'a> Table<'a> {
             });
             marks
         })
+    }
+}
+
+/// "Stops" or "Length from stop to stop" has the words of a header, but the line below it is split otherwise.
+fn is_title(file: &TextFile, opening: &Opening) -> bool {
+    let next = || openings(file).find(|next| next.line > opening.line);
+    match (opening.cells.len(), opening.separator) {
+        (1, _) => next().is_some_and(|next| next.separator != b' ' && next.cells.len() > 1),
+        (words, b' ') => next().is_some_and(|next| next.separator != b' ' || next.cells.len() != words),
+        _ => false,
+    }
+}
+
+/// Sorting a sheet can move its header down. The rows above it must not pass for titles.
+fn check_nothing_above(file: &TextFile, header: &Opening) -> Result<()> {
+    let is_data = |row: &Opening| {
+        let is_alike = row.separator == header.separator && row.cells.len() == header.cells.len();
+        is_alike && row.separator != b' ' && row.has_number() && !row.is_comment()
+    };
+    match openings(file).take_while(|row| row.line < header.line).find(is_data) {
+        Some(row) => {
+            let message =
+                format!("this row of data stands above the header in line {}; move or remove it", header.line);
+            Err(file.fault_at(row.line, message))
+        }
+        None => Ok(()),
     }
 }
 
