@@ -10,7 +10,7 @@ mod lp;
 mod milp;
 mod model;
 mod options;
-mod planning;
+pub mod planning;
 mod plot;
 mod solution;
 mod solve;

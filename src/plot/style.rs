@@ -2,6 +2,8 @@
 
 use plotters::style::RGBColor;
 
+use crate::io::text::printable;
+
 pub(super) const FONT: &str = "Helvetica, Arial, sans-serif";
 pub(super) const TITLE_SIZE: f64 = 16.0;
 pub(super) const TEXT_SIZE: f64 = 12.0;
@@ -33,13 +35,26 @@ pub(super) fn colour(index: usize) -> RGBColor {
 pub(super) fn shade(share: f64) -> RGBColor {
     const RAMP: [[f64; 3]; 5] =
         [[253.0, 231.0, 37.0], [94.0, 201.0, 98.0], [33.0, 145.0, 140.0], [59.0, 82.0, 139.0], [68.0, 1.0, 84.0]];
-    let place = share.clamp(0.0, 1.0) * (RAMP.len() - 1) as f64;
-    let below = (place as usize).min(RAMP.len() - 2);
+    along(&RAMP, share)
+}
+
+/// One hue from pale to dark, for marks so many that the small ones must recede.
+pub(super) fn tint(share: f64) -> RGBColor {
+    along(&[[200.0, 222.0, 238.0], [0.0, 114.0, 178.0], [0.0, 30.0, 70.0]], share)
+}
+
+fn along(ramp: &[[f64; 3]], share: f64) -> RGBColor {
+    let place = share.clamp(0.0, 1.0) * (ramp.len() - 1) as f64;
+    let below = (place as usize).min(ramp.len() - 2);
     let mix = |channel: usize| {
-        let (low, high) = (RAMP[below][channel], RAMP[below + 1][channel]);
+        let (low, high) = (ramp[below][channel], ramp[below + 1][channel]);
         (low + (high - low) * (place - below as f64)).round() as u8
     };
     RGBColor(mix(0), mix(1), mix(2))
+}
+
+pub(super) fn hex(RGBColor(red, green, blue): RGBColor) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
 /// About how wide `text` is set.
@@ -49,12 +64,11 @@ pub(super) fn text_width(text: &str, size: f64) -> f64 {
 
 /// `text` on one line of at most `letters` letters, without the characters that XML forbids.
 pub(super) fn one_line(text: &str, letters: usize) -> String {
-    let printable =
-        |letter: char| if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') { ' ' } else { letter };
+    let text = printable(text);
     if text.chars().count() <= letters {
-        text.chars().map(printable).collect()
+        text.into_owned()
     } else {
-        text.chars().take(letters - 1).map(printable).chain(['…']).collect()
+        text.chars().take(letters - 1).chain(['…']).collect()
     }
 }
 

@@ -1,0 +1,245 @@
+//! Passenger assignment: who travels on which link, and how many vehicles that takes.
+
+use gorg_cuts::ShortestPaths;
+
+use super::loads::{Loads, one_way_trips, round_trips};
+use super::{check_range, detour, reduction, reward};
+use crate::model::limits::MAX_VALUE;
+use crate::{Design, Error, Instance, Interrupt, Result};
+
+/// The capacity in most of LinTim's data sets.
+const USUAL_CAPACITY: f64 = 70.0;
+/// Far above any timetable, and low enough for the MIP solver to tell whole numbers apart.
+const MAX_FREQUENCY: u64 = 100_000_000;
+
+/// How passengers choose their paths. The names are LinTim's; the paper swaps REWARD and REDUCTION.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Routing<'a> {
+    /// SP: shortest paths in the whole network.
+    ShortestPaths,
+    /// SPS: shortest paths in a design, such as an optimal one or a spanner.
+    Within(&'a Design),
+    /// REWARD: passengers move one by one towards links whose last vehicle is partly full.
+    Reward,
+    /// REDUCTION: busy links get cheaper, unused ones are deleted, and all take shortest paths in the rest.
+    Reduction,
+}
+
+impl Routing<'_> {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::ShortestPaths => "sp",
+            Self::Within(_) => "sps",
+            Self::Reward => "reward",
+            Self::Reduction => "reduction",
+        }
+    }
+}
+
+/// Settings of an assignment. Start from `AssignOptions::default()` and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AssignOptions {
+    /// Passengers per vehicle; by default that of the data set, or else 70.
+    pub capacity: Option<f64>,
+    /// The share by which a load may exceed whole vehicles without needing another; by default 1e-9.
+    pub load_tolerance: f64,
+    /// How strongly loads change the weights; by default 0.5 for REWARD and 50 for REDUCTION.
+    pub scaling: Option<f64>,
+    /// The most rounds of REWARD and REDUCTION; at least 1, by default 10.
+    pub rounds: u32,
+    /// The passengers that REWARD moves at once; by default 1, or more above 200,000 passengers.
+    pub group_size: Option<f64>,
+    /// REWARD rounds each demand down to whole passengers, as LinTim does.
+    pub drop_fractions: bool,
+    /// When raised, REWARD and REDUCTION end with the paths that they have.
+    pub interrupt: Interrupt,
+}
+
+impl Default for AssignOptions {
+    fn default() -> Self {
+        Self {
+            capacity: None,
+            load_tolerance: 1e-9,
+            scaling: None,
+            rounds: 10,
+            group_size: None,
+            drop_fractions: false,
+            interrupt: Interrupt::default(),
+        }
+    }
+}
+
+impl AssignOptions {
+    /// Whether to leave out the remaining rounds.
+    pub(super) fn ends_early(&self) -> bool {
+        let interrupted = self.interrupt.is_raised();
+        if interrupted {
+            tracing::warn!("interrupted: the assignment leaves out its remaining rounds");
+        }
+        interrupted
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        const LEAST: f64 = 1e-6;
+        self.capacity.map_or(Ok(()), |capacity| check_range("the vehicle capacity", capacity, LEAST, MAX_VALUE))?;
+        self.scaling.map_or(Ok(()), |scaling| check_range("the scaling factor", scaling, 0.0, MAX_VALUE))?;
+        self.group_size.map_or(Ok(()), |size| check_range("the group size", size, LEAST, MAX_VALUE))?;
+        check_range("the load tolerance", self.load_tolerance, 0.0, 0.5)?;
+        check_range("the number of rounds", self.rounds.into(), 1.0, 1e6)
+    }
+}
+
+/// The traffic on one link.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LinkLoad {
+    /// All who use the link.
+    pub passengers: f64,
+    /// Those from [`crate::Link::from`] to [`crate::Link::to`] and those back, if the demand has directions.
+    pub by_direction: Option<[f64; 2]>,
+    /// What vehicles must carry: the busier direction, or all passengers if the demand has no directions.
+    pub load: f64,
+    /// The vehicles needed for the load.
+    pub lower_frequency: u64,
+}
+
+/// Where the passengers travel.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Assignment {
+    /// The given design for SPS; otherwise the links that carry passengers, and the built ones.
+    pub network: Design,
+    /// The traffic on each link of the instance.
+    pub links: Vec<LinkLoad>,
+    /// Passengers per vehicle.
+    pub capacity: f64,
+    /// The passengers who were routed.
+    pub passengers: f64,
+    /// The building cost of `network`.
+    pub building_cost: f64,
+    /// The length that all passengers travel together.
+    pub routing_cost: f64,
+    /// The routing cost over that of shortest paths in the whole network.
+    pub average_detour: f64,
+    /// The maximum detour of `network` over all pairs of stops; infinite if it leaves out a stop without demand.
+    pub maximum_detour: f64,
+    /// The largest detour on a path that passengers take.
+    pub maximum_passenger_detour: f64,
+}
+
+impl Assignment {
+    pub(crate) fn lower_frequencies(&self) -> Vec<u64> {
+        self.links.iter().map(|link| link.lower_frequency).collect()
+    }
+
+    /// Refuses an assignment that lines cannot be planned for.
+    pub(crate) fn check_fits(&self, instance: &Instance) -> Result<()> {
+        if self.links.len() != instance.links.len() || !self.network.fits(instance) {
+            return Err(Error::invalid("the assignment belongs to another instance"));
+        }
+        match self.links.iter().find(|link| link.lower_frequency > MAX_FREQUENCY) {
+            Some(link) => Err(Error::invalid(format!(
+                "a load of {:e} needs over {MAX_FREQUENCY} vehicles of capacity {}; raise the capacity",
+                link.load, self.capacity
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Routes the demand. The same input gives the same paths on every run.
+///
+/// The demand has directions if it lists some pair of stops both ways.
+///
+/// # Errors
+/// If an option is out of range, or the links on offer do not connect a pair with demand.
+pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions) -> Result<Assignment> {
+    options.check()?;
+    let complete = Design::complete(instance);
+    let given = if let Routing::Within(design) = routing { Some(design) } else { None };
+    if let Some(reason) = why_unroutable(instance, given.unwrap_or(&complete)) {
+        return Err(Error::Invalid(reason));
+    }
+    let capacity = options.capacity.or(instance.vehicle_capacity).unwrap_or(USUAL_CAPACITY);
+    let (loads, reward_detour) = match routing {
+        Routing::ShortestPaths => (shortest_path_loads(instance, &complete), None),
+        Routing::Within(design) => (shortest_path_loads(instance, design), None),
+        Routing::Reduction => (shortest_path_loads(instance, &reduction::surviving_links(instance, options)), None),
+        Routing::Reward => reward::route(instance, capacity, options).map(|(loads, detour)| (loads, Some(detour)))?,
+    };
+
+    let link_load = |link| LinkLoad {
+        passengers: loads.passengers(link),
+        by_direction: loads.is_directed().then(|| loads.by_direction(link)),
+        load: loads.load(link),
+        lower_frequency: (loads.load(link) / capacity * (1.0 - options.load_tolerance)).ceil() as u64,
+    };
+    let links: Vec<LinkLoad> = (0..instance.links.len()).map(link_load).collect();
+    let used = (0..links.len()).filter(|&link| links[link].passengers > 0.0);
+    let network = given.cloned().unwrap_or_else(|| Design::with_links(instance, used));
+
+    // Dropped passengers must not count in the reference either.
+    let mut trips = one_way_trips(instance);
+    if options.drop_fractions && reward_detour.is_some() {
+        trips.iter_mut().for_each(|trip| trip.outward = trip.outward.floor());
+    }
+    let travelled = |loads: &Loads| {
+        instance.links.iter().enumerate().fold(0.0, |sum, (index, link)| sum + link.length * loads.passengers(index))
+    };
+    let routing_cost = travelled(&loads);
+    let average_detour = if matches!(routing, Routing::ShortestPaths) {
+        1.0
+    } else {
+        let least = travelled(&Loads::routed(instance, &instance.graph(&complete), &trips, |_, length| length));
+        detour(routing_cost, least).max(1.0)
+    };
+    Ok(Assignment {
+        links,
+        capacity,
+        passengers: trips.iter().fold(0.0, |sum, trip| sum + trip.outward),
+        building_cost: instance.building_cost(&network),
+        routing_cost,
+        average_detour,
+        maximum_detour: instance.maximum_detour(&network),
+        maximum_passenger_detour: reward_detour.unwrap_or_else(|| largest_detour_with_demand(instance, &network)),
+        network,
+    })
+}
+
+/// Why `design` cannot carry the demand, if it cannot.
+pub(crate) fn why_unroutable(instance: &Instance, design: &Design) -> Option<String> {
+    if !design.fits(instance) {
+        return Some("the design belongs to another instance".to_owned());
+    }
+    let pair = instance.unserved_pair(design)?;
+    let (from, to) = (&instance.stops[pair.from].id, &instance.stops[pair.to].id);
+    let network = if design.links().count() == instance.links.len() { "network" } else { "design" };
+    Some(format!("stops {from} and {to} have demand, but the {network} does not connect them"))
+}
+
+/// The load of each link under shortest paths in `design`. Pairs that it leaves apart load nothing.
+pub(crate) fn loads_within(instance: &Instance, design: &Design) -> Vec<f64> {
+    let loads = shortest_path_loads(instance, design);
+    (0..instance.links.len()).map(|link| loads.load(link)).collect()
+}
+
+/// Both directions of a pair share one path, so that symmetric demand gives symmetric loads even where paths tie.
+fn shortest_path_loads(instance: &Instance, design: &Design) -> Loads {
+    Loads::routed(instance, &instance.graph(design), &round_trips(instance), |_, length| length)
+}
+
+fn largest_detour_with_demand(instance: &Instance, network: &Design) -> f64 {
+    let (whole, part) = (instance.graph(&Design::complete(instance)), instance.graph(network));
+    let mut direct = ShortestPaths::new(instance.stops.len());
+    let mut within = direct.clone();
+    instance.demand.chunk_by(|a, b| a.from == b.from).fold(1.0, |largest, pairs| {
+        direct.run(&whole, pairs[0].from);
+        within.run(&part, pairs[0].from);
+        pairs
+            .iter()
+            .map(|pair| detour(within.distances()[pair.to], direct.distances()[pair.to]))
+            .fold(largest, f64::max)
+    })
+}

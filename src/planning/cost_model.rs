@@ -1,0 +1,227 @@
+//! The cost model: the cheapest whole frequencies of lines that give each link the vehicles it needs.
+
+use std::time::Instant;
+
+use super::{Assignment, Line, check_range};
+use crate::lp::mip::{Column, Mip};
+use crate::solution::relative_gap;
+use crate::{Error, Instance, Options, Result, Status};
+
+/// How often each line of a pool runs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LinePlan {
+    /// How the solve ended.
+    pub status: Status,
+    /// The runs per period of each line of the pool; all 0 without a plan.
+    pub frequencies: Vec<u64>,
+    /// The sum of cost times frequency; infinite without a plan.
+    pub cost: f64,
+    /// No plan from this pool costs less.
+    pub lower_bound: f64,
+    /// Wall time.
+    pub seconds: f64,
+    /// Why there is no plan.
+    pub explanation: Option<String>,
+}
+
+impl LinePlan {
+    /// Whether a plan was found.
+    pub fn exists(&self) -> bool {
+        self.cost.is_finite()
+    }
+
+    /// (cost − bound) / cost; infinite without a plan.
+    pub fn gap(&self) -> f64 {
+        relative_gap(self.cost, self.lower_bound)
+    }
+}
+
+/// Chooses frequencies for `pool` so that each link gets its lower frequency, and at most `max_frequency`.
+///
+/// Of `limits`, the gap, the limits, the interrupt, the threads and the seed apply.
+///
+/// # Errors
+/// If a limit is out of range, or the assignment or a line belongs to another instance.
+pub fn plan_lines(
+    instance: &Instance,
+    assignment: &Assignment,
+    pool: &[Line],
+    max_frequency: Option<u32>,
+    limits: &Options,
+) -> Result<LinePlan> {
+    check_limits(limits)?;
+    assignment.check_fits(instance)?;
+    for line in pool {
+        check_range("the cost of a line", line.cost, 0.0, 1e100)?;
+        Line::along(instance, line.links.clone(), &Default::default())?;
+    }
+    let needed = assignment.lower_frequencies();
+    let model = CostModel { lines: pool, needed: &needed, max_frequency };
+    let mut plan = model.solve(limits)?;
+    if plan.status == Status::Infeasible {
+        let name = |link: usize| {
+            let link = &instance.links[link];
+            format!("the link from {} to {}", instance.stops[link.from].id, instance.stops[link.to].id)
+        };
+        let most = max_frequency.map_or(u64::MAX, u64::from);
+        plan.explanation = Some(if let Some(link) = model.uncovered_links().iter().position(|&uncovered| uncovered) {
+            format!("{} has passengers, but lies on no line of the pool", name(link))
+        } else if let Some(link) = needed.iter().position(|&needed| needed > most) {
+            format!("{} needs {} vehicles, but the most allowed is {most}", name(link), needed[link])
+        } else {
+            format!("the pool cannot serve every link with at most {most} vehicles on each")
+        });
+    }
+    Ok(plan)
+}
+
+pub(crate) fn check_limits(limits: &Options) -> Result<()> {
+    check_range("the gap", limits.gap, 0.0, 1.0)?;
+    check_range("the number of threads", limits.thread_count() as f64, 1.0, 4096.0)
+}
+
+/// The vehicles on each link.
+pub(super) fn offered(lines: &[Line], frequencies: &[u64], link_count: usize) -> Vec<u64> {
+    let mut offered = vec![0; link_count];
+    for (line, frequency) in lines.iter().zip(frequencies) {
+        line.links.iter().for_each(|&link| offered[link] += frequency);
+    }
+    offered
+}
+
+pub(super) struct CostModel<'a> {
+    pub lines: &'a [Line],
+    /// The lower frequency of each link.
+    pub needed: &'a [u64],
+    pub max_frequency: Option<u32>,
+}
+
+impl CostModel<'_> {
+    fn offered(&self, frequencies: &[u64]) -> Vec<u64> {
+        offered(self.lines, frequencies, self.needed.len())
+    }
+
+    fn most(&self) -> u64 {
+        self.max_frequency.map_or(u64::MAX, u64::from)
+    }
+
+    fn admits(&self, frequencies: &[u64]) -> bool {
+        self.offered(frequencies)
+            .iter()
+            .zip(self.needed)
+            .all(|(offered, &needed)| (needed..=self.most()).contains(offered))
+    }
+
+    fn cost(&self, frequencies: &[u64]) -> f64 {
+        self.lines.iter().zip(frequencies).fold(0.0, |sum, (line, &frequency)| sum + line.cost * frequency as f64)
+    }
+
+    fn uncovered_links(&self) -> Vec<bool> {
+        let lines_on = self.offered(&vec![1; self.lines.len()]);
+        lines_on.iter().zip(self.needed).map(|(&lines, &needed)| lines == 0 && needed > 0).collect()
+    }
+
+    /// The links that fall short in a plan for the needs lowered by as little as makes one possible.
+    ///
+    /// Without an upper frequency a link on any line can have all it needs, so no solve is necessary.
+    pub fn underserved_links(&self) -> Result<Vec<bool>> {
+        if self.max_frequency.is_none() {
+            return Ok(self.uncovered_links());
+        }
+        let free: Vec<Line> = self.lines.iter().map(|line| Line { cost: 0.0, ..line.clone() }).collect();
+        let one_thread = Options { threads: Some(1), ..Options::default() };
+        let mut frequencies = vec![0; free.len()];
+        // Lowering further never loses a plan, so bisection finds the least that works.
+        let (mut low, mut enough) = (0, self.needed.iter().copied().max().unwrap_or(0));
+        while low < enough {
+            let lowering = if low == 0 { 0 } else { low.midpoint(enough) };
+            let lowered: Vec<u64> = self.needed.iter().map(|needed| needed.saturating_sub(lowering)).collect();
+            let plan = CostModel { lines: &free, needed: &lowered, ..*self }.solve(&one_thread)?;
+            if plan.exists() {
+                (enough, frequencies) = (lowering, plan.frequencies);
+            } else {
+                low = lowering + 1;
+            }
+        }
+        Ok(self.offered(&frequencies).iter().zip(self.needed).map(|(offered, needed)| offered < needed).collect())
+    }
+
+    fn solve(&self, limits: &Options) -> Result<LinePlan> {
+        let started = Instant::now();
+        let mut plan = LinePlan {
+            status: Status::Infeasible,
+            frequencies: vec![0; self.lines.len()],
+            cost: f64::INFINITY,
+            lower_bound: f64::INFINITY,
+            seconds: 0.0,
+            explanation: None,
+        };
+        if self.uncovered_links().contains(&true) || self.needed.iter().any(|&needed| needed > self.most()) {
+            return Ok(plan);
+        }
+        let greedy = Some(self.greedy()).filter(|frequencies| self.admits(frequencies));
+        let unit = self.cost_unit();
+        // The greedy plan is no start for HiGHS 1.16, which can undervalue a start and then prune the optimum.
+        let outcome = self.mip(unit).solve(limits)?;
+
+        // HiGHS's plan counts only once it is checked in whole numbers.
+        let found = outcome.values.map(|values| values.iter().map(|value| value.round() as u64).collect::<Vec<_>>());
+        let plans = found.filter(|frequencies| self.admits(frequencies)).into_iter().chain(greedy);
+        if let Some(best) = plans.min_by(|a, b| self.cost(a).total_cmp(&self.cost(b))) {
+            (plan.cost, plan.frequencies) = (self.cost(&best), best);
+        }
+        plan.lower_bound = (outcome.bound * unit).clamp(0.0, plan.cost);
+        plan.seconds = started.elapsed().as_secs_f64();
+        const ROUNDING: f64 = 1e-9;
+        plan.status = match (outcome.status, plan.exists()) {
+            (Status::Infeasible, true) | (Status::Optimal, false) => {
+                return Err(Error::Failed("HiGHS's answer to the cost model does not hold in whole numbers".into()));
+            }
+            _ if plan.gap() <= limits.gap + ROUNDING => Status::Optimal,
+            (Status::Optimal, _) => Status::Feasible,
+            (status, _) => status,
+        };
+        Ok(plan)
+    }
+
+    /// A power of two that brings the dearest line to the size that HiGHS's absolute tolerances are made for.
+    fn cost_unit(&self) -> f64 {
+        const DEAREST_EXPONENT: f64 = 10.0;
+        let dearest = self.lines.iter().map(|line| line.cost).fold(0.0, f64::max);
+        if dearest > 1e-300 { (dearest.log2().ceil() - DEAREST_EXPONENT).exp2() } else { 1.0 }
+    }
+
+    fn mip(&self, unit: f64) -> Mip {
+        let mut mip = Mip::default();
+        let mut lines_on = vec![Vec::new(); self.needed.len()];
+        for line in self.lines {
+            // At this frequency the line alone serves all its links, and running less never costs more or crowds a link.
+            let useful = line.links.iter().map(|&link| self.needed[link]).max().unwrap_or(0);
+            let column = mip.add_column(Column::integer(line.cost / unit, 0.0..=useful as f64));
+            line.links.iter().for_each(|&link| lines_on[link].push((column, 1.0)));
+        }
+        let most = self.max_frequency.map_or(f64::INFINITY, f64::from);
+        for (entries, &needed) in lines_on.into_iter().zip(self.needed).filter(|row| !row.0.is_empty()) {
+            mip.add_row(needed as f64..=most, entries);
+        }
+        mip
+    }
+
+    /// Keeps raising the line that serves the most links still short for its cost, until one of them is served.
+    /// So there is a plan at any time limit, unless an upper frequency stands against it.
+    fn greedy(&self) -> Vec<u64> {
+        let (mut short, mut frequencies) = (self.needed.to_vec(), vec![0; self.lines.len()]);
+        loop {
+            let prices = self.lines.iter().enumerate().filter_map(|(index, line)| {
+                let served = line.links.iter().filter(|&&link| short[link] > 0).count();
+                (served > 0).then_some((index, line.cost / served as f64))
+            });
+            let Some((best, _)) = prices.min_by(|a, b| a.1.total_cmp(&b.1)) else { return frequencies };
+            let links = &self.lines[best].links;
+            let runs = links.iter().map(|&link| short[link]).filter(|&short| short > 0).min().unwrap_or(0);
+            frequencies[best] += runs;
+            links.iter().for_each(|&link| short[link] = short[link].saturating_sub(runs));
+        }
+    }
+}

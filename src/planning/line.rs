@@ -1,0 +1,84 @@
+//! Lines and what they cost.
+
+use super::check_range;
+use crate::model::limits::MAX_VALUE;
+use crate::{Error, Instance, Result};
+
+/// A path that vehicles run from end to end, in both directions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Line {
+    /// Its stops in order, as indices into [`Instance::stops`].
+    pub stops: Vec<usize>,
+    /// The links between them.
+    pub links: Vec<usize>,
+    /// The sum of the links' lengths.
+    pub length: f64,
+    /// The cost of running it once per period.
+    pub cost: f64,
+}
+
+impl Line {
+    /// The line along `links`, which are indices into [`Instance::links`].
+    ///
+    /// # Errors
+    /// If there are no links, or one does not exist, repeats, or does not continue the path.
+    pub fn along(instance: &Instance, links: Vec<usize>, costs: &LineCosts) -> Result<Self> {
+        if let Some(link) = links.iter().find(|&&link| link >= instance.links.len()) {
+            return Err(Error::invalid(format!(
+                "a line has link {link}, but the instance has {}",
+                instance.links.len()
+            )));
+        }
+        let mut sorted = links.clone();
+        sorted.sort_unstable();
+        if sorted.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err(Error::invalid("a line may run along a link only once"));
+        }
+        let first = &instance.links[*links.first().ok_or_else(|| Error::invalid("a line needs a link"))?];
+        let stops = walk(instance, first.from, &links)
+            .or_else(|| walk(instance, first.to, &links))
+            .ok_or_else(|| Error::invalid("each link of a line must begin where the one before ends"))?;
+        let length: f64 = links.iter().map(|&link| instance.links[link].length).sum();
+        let cost = costs.fixed + costs.per_link * links.len() as f64 + costs.per_length * length;
+        Ok(Self { stops, links, length, cost })
+    }
+}
+
+fn walk(instance: &Instance, start: usize, links: &[usize]) -> Option<Vec<usize>> {
+    let mut stops = vec![start];
+    for link in links.iter().map(|&link| &instance.links[link]) {
+        let here = stops[stops.len() - 1];
+        if here != link.from && here != link.to {
+            return None;
+        }
+        stops.push(link.from + link.to - here);
+    }
+    Some(stops)
+}
+
+/// A line costs `fixed + per_link · links + per_length · length`. The defaults are LinTim's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LineCosts {
+    /// The paper's c_fix; by default 50.
+    pub fixed: f64,
+    /// The paper's α; by default 0.05.
+    pub per_link: f64,
+    /// The paper's β; by default 0.05.
+    pub per_length: f64,
+}
+
+impl Default for LineCosts {
+    fn default() -> Self {
+        Self { fixed: 50.0, per_link: 0.05, per_length: 0.05 }
+    }
+}
+
+impl LineCosts {
+    pub(crate) fn check(&self) -> Result<()> {
+        check_range("the fixed cost of a line", self.fixed, 0.0, MAX_VALUE)?;
+        check_range("the cost per link", self.per_link, 0.0, MAX_VALUE)?;
+        check_range("the cost per length", self.per_length, 0.0, MAX_VALUE)
+    }
+}

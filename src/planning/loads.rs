@@ -1,0 +1,124 @@
+//! Trips, and the loads that their paths put on links.
+
+use gorg_cuts::{Graph, ShortestPaths};
+
+use crate::Instance;
+
+/// A link in one direction: twice its index, plus one against the direction in which it is listed.
+pub(super) type Step = u32;
+
+pub(super) fn step(instance: &Instance, tail: usize, link: usize) -> Step {
+    (2 * link + usize::from(instance.links[link].from != tail)) as Step
+}
+
+/// Whether the demand lists some pair in both directions. Otherwise the order of a pair's stops means nothing.
+pub(super) fn has_directions(instance: &Instance) -> bool {
+    instance.demand.iter().any(|pair| pair.forward > 0.0 && pair.forward < pair.amount)
+}
+
+/// Passengers who share a path.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Trip {
+    pub origin: usize,
+    pub destination: usize,
+    pub outward: f64,
+    /// Those who travel the path backwards.
+    pub returning: f64,
+}
+
+/// One trip per pair, sorted by origin.
+pub(super) fn round_trips(instance: &Instance) -> Vec<Trip> {
+    let trip = |pair: &crate::Demand| Trip {
+        origin: pair.from,
+        destination: pair.to,
+        outward: pair.forward,
+        returning: pair.amount - pair.forward,
+    };
+    instance.demand.iter().map(trip).collect()
+}
+
+/// One trip per direction with demand, sorted by origin and destination. Demand without directions goes one way.
+pub(super) fn one_way_trips(instance: &Instance) -> Vec<Trip> {
+    let directed = has_directions(instance);
+    let mut trips = Vec::new();
+    for pair in &instance.demand {
+        let forward = if directed { pair.forward } else { pair.amount };
+        for (origin, destination, outward) in
+            [(pair.from, pair.to, forward), (pair.to, pair.from, pair.amount - forward)]
+        {
+            if outward > 0.0 {
+                trips.push(Trip { origin, destination, outward, returning: 0.0 });
+            }
+        }
+    }
+    trips.sort_by_key(|trip| (trip.origin, trip.destination));
+    trips
+}
+
+/// The passengers on each link in each direction.
+#[derive(Clone, Debug)]
+pub(super) struct Loads {
+    directed: bool,
+    on_step: Vec<f64>,
+}
+
+impl Loads {
+    pub fn new(instance: &Instance) -> Self {
+        Self { directed: has_directions(instance), on_step: vec![0.0; 2 * instance.links.len()] }
+    }
+
+    /// Sends each trip whole along one shortest path under `weight`. Ties follow the order of stops and links.
+    pub fn routed(instance: &Instance, graph: &Graph, trips: &[Trip], weight: impl Fn(Step, f64) -> f64) -> Self {
+        let mut loads = Self::new(instance);
+        let mut search = ShortestPaths::new(instance.stops.len());
+        for trips in trips.chunk_by(|a, b| a.origin == b.origin) {
+            search.run_with(graph, trips[0].origin, None, f64::INFINITY, |tail, arc| {
+                weight(step(instance, tail, arc.link()), arc.length())
+            });
+            for trip in trips {
+                for (tail, link) in search.path_back(trip.destination) {
+                    let outward = step(instance, tail, link);
+                    loads.add(outward, trip.outward);
+                    loads.add(outward ^ 1, trip.returning);
+                }
+            }
+        }
+        loads
+    }
+
+    /// Adds passengers, or removes them. Rounding never leaves a load below zero.
+    pub fn add(&mut self, step: Step, amount: f64) {
+        let load = &mut self.on_step[step as usize];
+        *load = (*load + amount).max(0.0);
+    }
+
+    /// Those who share vehicles with a passenger on `step`.
+    pub fn sharing(&self, step: Step) -> f64 {
+        if self.directed { self.on_step[step as usize] } else { self.passengers(step as usize / 2) }
+    }
+
+    /// The passengers in the direction in which `link` is listed, and against it.
+    pub fn by_direction(&self, link: usize) -> [f64; 2] {
+        [self.on_step[2 * link], self.on_step[2 * link + 1]]
+    }
+
+    /// All who use `link`.
+    pub fn passengers(&self, link: usize) -> f64 {
+        self.by_direction(link).iter().sum()
+    }
+
+    /// What vehicles must carry: the busier direction, or all passengers where demand has no directions.
+    pub fn load(&self, link: usize) -> f64 {
+        self.sharing(2 * link as Step).max(self.sharing(2 * link as Step + 1))
+    }
+
+    pub fn is_directed(&self) -> bool {
+        self.directed
+    }
+
+    /// LinTim's test for the end of an iteration: the squared changes of the loads sum to less than 0.01.
+    pub fn has_settled_since(&self, earlier: &Self) -> bool {
+        const SETTLED: f64 = 0.01;
+        (0..self.on_step.len() / 2).map(|link| (self.load(link) - earlier.load(link)).powi(2)).sum::<f64>() < SETTLED
+    }
+}

@@ -1,0 +1,251 @@
+//! The tree-based line pool of Gattermann, Harbering and Schöbel (2017).
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use gorg_cuts::{Graph, ShortestPaths};
+use petgraph::unionfind::UnionFind;
+
+use super::cost_model::CostModel;
+use super::loads::{Loads, one_way_trips, round_trips};
+use super::tree_paths::{Rules, offer_candidates};
+use super::{Assignment, Line, LineCosts, USUAL_MAX_FREQUENCY, check_range};
+use crate::model::limits::MAX_STOPS_TO_SOLVE;
+use crate::{Design, Error, Instance, Result};
+
+/// A link stays preferred until it has one line for this many of its vehicles.
+const MIN_COVER_FACTOR: u64 = 2;
+/// A link takes no further line once it has more than this many per vehicle that it may have.
+const MAX_COVER_FACTOR: u64 = 3;
+
+/// Settings of the line pool. Start from `PoolOptions::default()` and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PoolOptions {
+    /// What a line costs.
+    pub costs: LineCosts,
+    /// The most vehicles per link that the plan will allow; by default no limit.
+    pub max_frequency: Option<u32>,
+    /// The most rounds of spanning trees; by default 5.
+    pub rounds: u32,
+    /// The share of the links, by demand, that the first trees prefer; by default 0.3.
+    pub preferred_share: f64,
+    /// A terminal has at least this share of the lines of the busiest stop; by default 0.3.
+    pub terminal_share: f64,
+    /// The fewest links of a line that ends at a terminal; by default 5.
+    pub min_links: usize,
+    /// The least straight distance between two leaves for a line, in the unit of the coordinates; by default 0.
+    pub leaf_distance: f64,
+    /// Demand of at least this share of the largest gets its shortest path as a line; by default 0.5.
+    pub direct_share: f64,
+    /// Shortest paths count links instead of length, as LinTim's do.
+    pub count_links: bool,
+    /// Every link becomes a line of its own too.
+    pub single_links: bool,
+    /// Lines may run on all candidate links, not just those of the assignment's network.
+    pub all_links: bool,
+}
+
+impl Default for PoolOptions {
+    fn default() -> Self {
+        Self {
+            costs: LineCosts::default(),
+            max_frequency: None,
+            rounds: 5,
+            preferred_share: 0.3,
+            terminal_share: 0.3,
+            min_links: 5,
+            leaf_distance: 0.0,
+            direct_share: 0.5,
+            count_links: false,
+            single_links: false,
+            all_links: false,
+        }
+    }
+}
+
+impl PoolOptions {
+    pub(crate) fn check(&self, instance: &Instance) -> Result<()> {
+        self.costs.check()?;
+        check_range("the share of preferred links", self.preferred_share, 0.0, 1.0)?;
+        check_range("the terminal share", self.terminal_share, 0.0, 1.0)?;
+        check_range("the direct share", self.direct_share, 0.0, f64::INFINITY)?;
+        check_range("the leaf distance", self.leaf_distance, 0.0, f64::INFINITY)?;
+        check_range("the fewest links of a line", self.min_links as f64, 1.0, f64::INFINITY)?;
+        check_range("the number of pool rounds", self.rounds.into(), 0.0, 1000.0)?;
+        if self.leaf_distance > 0.0
+            && let Some(stop) = instance.stops.iter().find(|stop| stop.position.is_none())
+        {
+            return Err(Error::invalid(format!("a leaf distance needs coordinates, and stop {} has none", stop.id)));
+        }
+        // A tree has a path for every pair of stops.
+        if instance.stops.len() > MAX_STOPS_TO_SOLVE {
+            let count = instance.stops.len();
+            return Err(Error::invalid(format!(
+                "the instance has {count} stops; a pool is made for at most {MAX_STOPS_TO_SOLVE}"
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// Generates lines for `assignment`, those of most links first. Every loaded link lies on one.
+///
+/// # Errors
+/// If an option is out of range, or the assignment belongs to another instance.
+pub fn line_pool(instance: &Instance, assignment: &Assignment, options: &PoolOptions) -> Result<Vec<Line>> {
+    options.check(instance)?;
+    assignment.check_fits(instance)?;
+    let network = if options.all_links { Design::complete(instance) } else { assignment.network.clone() };
+    let mut pool = Pool {
+        instance,
+        options,
+        graph: instance.graph(&network),
+        network: network.links().collect(),
+        needed: assignment.lower_frequencies(),
+        usage: vec![0; instance.links.len()],
+        through_stop: vec![0; instance.stops.len()],
+        lines: BTreeSet::new(),
+    };
+    let mut preferred = pool.busiest_links();
+    for _ in 0..options.rounds {
+        while preferred.contains(&true) && pool.add_lines_of_tree(&mut preferred) {}
+        preferred = pool.underserved_links()?;
+        if !preferred.contains(&true) {
+            break;
+        }
+    }
+    pool.add_direct_lines();
+    pool.add_single_links()?;
+    pool.to_lines()
+}
+
+struct Pool<'a> {
+    instance: &'a Instance,
+    options: &'a PoolOptions,
+    graph: Graph,
+    network: Vec<usize>,
+    needed: Vec<u64>,
+    /// The accepted lines per link and per stop, duplicates included.
+    usage: Vec<u64>,
+    through_stop: Vec<u64>,
+    lines: BTreeSet<Vec<usize>>,
+}
+
+impl Pool<'_> {
+    /// A line and its reverse are one line.
+    fn insert(&mut self, links: &[usize]) {
+        let reversed: Vec<usize> = links.iter().rev().copied().collect();
+        self.lines.insert(if *links < *reversed { links.to_vec() } else { reversed });
+    }
+
+    fn to_lines(&self) -> Result<Vec<Line>> {
+        let line = |links: &Vec<usize>| Line::along(self.instance, links.clone(), &self.options.costs);
+        let mut lines = self.lines.iter().map(line).collect::<Result<Vec<_>>>()?;
+        lines.sort_by_key(|line| Reverse(line.links.len()));
+        Ok(lines)
+    }
+
+    fn weight(&self, length: f64) -> f64 {
+        if self.options.count_links { 1.0 } else { length }
+    }
+
+    fn busiest_links(&self) -> Vec<bool> {
+        let trips = round_trips(self.instance);
+        let loads = Loads::routed(self.instance, &self.graph, &trips, |_, length| self.weight(length));
+        let mut order = self.network.clone();
+        order.sort_by(|&a, &b| loads.passengers(b).total_cmp(&loads.passengers(a)));
+        let mut preferred = vec![false; self.needed.len()];
+        for &link in order.iter().take((self.options.preferred_share * order.len() as f64) as usize + 1) {
+            preferred[link] = true;
+        }
+        preferred
+    }
+
+    /// Kruskal's tree, with the preferred links first and the others by length.
+    fn spanning_tree(&self, preferred: &[bool]) -> Graph {
+        let links = &self.instance.links;
+        let weight = |link: usize| if preferred[link] { -1.0 } else { links[link].length };
+        let mut order = self.network.clone();
+        order.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+        let mut parts = UnionFind::<usize>::new(self.instance.stops.len());
+        order.retain(|&link| parts.union(links[link].from, links[link].to));
+        Graph::new(self.instance.stops.len(), order.iter().map(|&link| (link, links[link].from, links[link].to, 1.0)))
+    }
+
+    fn terminals(&self) -> Vec<bool> {
+        let score =
+            |stop| if self.lines.is_empty() { self.graph.arcs(stop).len() as u64 } else { self.through_stop[stop] };
+        let stops = 0..self.instance.stops.len();
+        let least = self.options.terminal_share * stops.clone().map(score).max().unwrap_or(0) as f64;
+        stops.map(|stop| score(stop) as f64 >= least).collect()
+    }
+
+    /// Accepts the tree's candidates that serve a preferred link, and tells whether there was one.
+    fn add_lines_of_tree(&mut self, preferred: &mut [bool]) -> bool {
+        let (instance, options) = (self.instance, self.options);
+        let far_apart = |a: usize, b: usize| match (instance.stops[a].position, instance.stops[b].position) {
+            (Some(a), Some(b)) => (a.x - b.x).hypot(a.y - b.y) >= options.leaf_distance,
+            _ => true,
+        };
+        let (tree, terminal) = (self.spanning_tree(preferred), self.terminals());
+        // Lines may run any number of times, so a heavier load needs no more lines, and the passes stay few.
+        let most = u64::from(options.max_frequency.unwrap_or(USUAL_MAX_FREQUENCY));
+        let mut still_preferred = preferred.iter().filter(|&&preferred| preferred).count();
+        let mut added = false;
+        let rules = Rules { terminal: &terminal, min_links: options.min_links, far_apart: &far_apart };
+        offer_candidates(&tree, &rules, |links| {
+            let has_room = |&link: &usize| self.usage[link] <= MAX_COVER_FACTOR * most;
+            if links.iter().any(|&link| preferred[link]) && links.iter().all(has_room) {
+                let mut stops = Vec::new();
+                for &link in links {
+                    stops.extend([instance.links[link].from, instance.links[link].to]);
+                    self.usage[link] += 1;
+                    if self.usage[link] >= self.needed[link].min(most).div_ceil(MIN_COVER_FACTOR) {
+                        still_preferred -= usize::from(std::mem::take(&mut preferred[link]));
+                    }
+                }
+                stops.sort_unstable();
+                stops.dedup();
+                stops.into_iter().for_each(|stop| self.through_stop[stop] += 1);
+                self.insert(links);
+                added = true;
+            }
+            still_preferred > 0
+        });
+        added
+    }
+
+    /// The links that the lines so far cannot give their frequency.
+    fn underserved_links(&self) -> Result<Vec<bool>> {
+        let lines = self.to_lines()?;
+        CostModel { lines: &lines, needed: &self.needed, max_frequency: self.options.max_frequency }.underserved_links()
+    }
+
+    fn add_direct_lines(&mut self) {
+        let mut trips = one_way_trips(self.instance);
+        let least = self.options.direct_share * trips.iter().map(|trip| trip.outward).fold(0.0, f64::max);
+        trips.retain(|trip| trip.outward >= least);
+        let mut search = ShortestPaths::new(self.instance.stops.len());
+        for trips in trips.chunk_by(|a, b| a.origin == b.origin) {
+            search.run_with(&self.graph, trips[0].origin, None, f64::INFINITY, |_, arc| self.weight(arc.length()));
+            for trip in trips {
+                let links: Vec<usize> = search.path_back(trip.destination).map(|(_, link)| link).collect();
+                if !links.is_empty() {
+                    self.insert(&links);
+                }
+            }
+        }
+    }
+
+    /// A line of one link makes up any shortfall there without touching another link, so a plan then exists.
+    fn add_single_links(&mut self) -> Result<()> {
+        let underserved = self.underserved_links()?;
+        for link in self.network.clone() {
+            if self.options.single_links || underserved[link] {
+                self.insert(&[link]);
+            }
+        }
+        Ok(())
+    }
+}

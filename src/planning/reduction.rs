@@ -1,0 +1,25 @@
+//! REDUCTION (Hüttmann 1978): busy links get cheaper, and those that end up unused are deleted.
+
+use super::AssignOptions;
+use super::loads::{Loads, one_way_trips};
+use crate::{Design, Instance};
+
+/// LinTim's scaling factor: a link with this load weighs twice its length.
+const SCALING: f64 = 50.0;
+
+/// The links that carry passengers in the last round. Each round routes all trips under the weights
+/// `length · (1 + scaling / max(1, load))`, with the loads of the round before.
+pub(super) fn surviving_links(instance: &Instance, options: &AssignOptions) -> Design {
+    let scaling = options.scaling.unwrap_or(SCALING);
+    let (graph, trips) = (instance.graph(&Design::complete(instance)), one_way_trips(instance));
+    let mut loads = Loads::new(instance);
+    for _ in 0..options.rounds {
+        let weight = |step, length| length * (1.0 + scaling / loads.sharing(step).max(1.0));
+        let next = Loads::routed(instance, &graph, &trips, weight);
+        let earlier = std::mem::replace(&mut loads, next);
+        if loads.has_settled_since(&earlier) || options.ends_early() {
+            break;
+        }
+    }
+    Design::with_links(instance, (0..instance.links.len()).filter(|&link| loads.passengers(link) > 0.0))
+}

@@ -1,0 +1,97 @@
+//! REWARD (Friedrich, Hartl, Schiewe and Schöbel 2017): links whose last vehicle is partly full get cheaper.
+
+use std::rc::Rc;
+
+use gorg_cuts::ShortestPaths;
+
+use super::loads::{Loads, Step, Trip, one_way_trips, step};
+use super::{AssignOptions, detour};
+use crate::{Design, Error, Instance, Result};
+
+/// A weight stays above half the length, so no path is over twice the shortest. Under LinTim's 50, two passengers make
+/// a link free.
+const SCALING: f64 = 0.5;
+/// Every group costs a search per round, so by default groups grow until there are about this many.
+const USUAL_GROUPS: f64 = 200_000.0;
+const MAX_GROUPS: f64 = 1e8;
+
+/// Passengers who choose their path together.
+struct Group {
+    amount: f64,
+    /// Shared with the group before wherever it is the same.
+    path: Rc<[Step]>,
+}
+
+/// The loads, and the largest detour of any passenger.
+///
+/// In each round one group after another takes a shortest path under the weights
+/// `length · max(0, 1 − scaling · (load mod capacity) / capacity)`, in which its own old path still counts.
+pub(super) fn route(instance: &Instance, capacity: f64, options: &AssignOptions) -> Result<(Loads, f64)> {
+    let scaling = options.scaling.unwrap_or(SCALING);
+    let (graph, trips) = (instance.graph(&Design::complete(instance)), one_way_trips(instance));
+    let mut groups = split(&trips, options)?;
+    let mut search = ShortestPaths::new(instance.stops.len());
+    let mut loads = Loads::new(instance);
+    let (mut found, mut latest): (Vec<Step>, Rc<[Step]>) = Default::default();
+    for _ in 0..options.rounds {
+        let earlier = loads.clone();
+        for (trip, groups) in trips.iter().zip(&mut groups) {
+            for group in groups {
+                search.run_with(&graph, trip.origin, Some(trip.destination), f64::INFINITY, |tail, arc| {
+                    let vehicles = loads.sharing(step(instance, tail, arc.link())) / capacity;
+                    arc.length() * (1.0 - scaling * vehicles.fract()).max(0.0)
+                });
+                found.clear();
+                found.extend(search.path_back(trip.destination).map(|(tail, link)| step(instance, tail, link)));
+                if *latest != *found {
+                    latest = found.as_slice().into();
+                }
+                group.path.iter().for_each(|&step| loads.add(step, -group.amount));
+                group.path = latest.clone();
+                group.path.iter().for_each(|&step| loads.add(step, group.amount));
+            }
+        }
+        // Summing afresh clears the residue of fractions that were added and removed, so an unused link has load 0.
+        loads = Loads::new(instance);
+        for group in groups.iter().flatten() {
+            group.path.iter().for_each(|&step| loads.add(step, group.amount));
+        }
+        if loads.has_settled_since(&earlier) || options.ends_early() {
+            break;
+        }
+    }
+
+    let (mut largest_detour, mut searched) = (1.0f64, None);
+    for (trip, groups) in trips.iter().zip(&groups) {
+        if searched.replace(trip.origin) != Some(trip.origin) {
+            search.run(&graph, trip.origin);
+        }
+        for group in groups {
+            let length = group.path.iter().rev().map(|&step| instance.links[step as usize / 2].length).sum();
+            largest_detour = largest_detour.max(detour(length, search.distances()[trip.destination]));
+        }
+    }
+    Ok((loads, largest_detour))
+}
+
+/// Splits each trip into full groups and one for the rest.
+fn split(trips: &[Trip], options: &AssignOptions) -> Result<Vec<Vec<Group>>> {
+    let amount = |trip: &Trip| if options.drop_fractions { trip.outward.floor() } else { trip.outward };
+    let total: f64 = trips.iter().map(amount).sum();
+    let size = options.group_size.unwrap_or((total / USUAL_GROUPS).ceil().max(1.0));
+    if total / size > MAX_GROUPS {
+        return Err(Error::invalid(format!(
+            "{total} passengers in groups of {size} make over {MAX_GROUPS} groups; choose a larger group size"
+        )));
+    }
+    if options.group_size.is_none() && size > 1.0 {
+        tracing::info!("REWARD moves the {total:.0} passengers in groups of {size}");
+    }
+    let nowhere: Rc<[Step]> = Rc::default();
+    let groups_of = |trip: &Trip| {
+        let rest = amount(trip) % size;
+        let full = std::iter::repeat_n(size, ((amount(trip) - rest) / size).round() as usize);
+        full.chain((rest > 0.0).then_some(rest)).map(|amount| Group { amount, path: nowhere.clone() }).collect()
+    };
+    Ok(trips.iter().map(groups_of).collect())
+}

@@ -1,0 +1,289 @@
+//! What all maps share: the page, the stops with their names, and the legend.
+//!
+//! Maps are written as SVG directly, since they need fractional widths, round caps and tooltips.
+
+use std::f64::consts::TAU;
+
+use plotters::style::RGBColor;
+
+use super::axis::extent;
+use super::layout::{self, Place};
+use super::style::{FONT, INK, MUTED, PAPER, TEXT_SIZE, TITLE_SIZE, hex, one_line, rounded, text_width};
+use crate::Instance;
+use crate::io::text::xml;
+
+const MARGIN: f64 = 44.0;
+const HEADER: f64 = 52.0;
+const ROW: f64 = 21.0;
+const SAMPLE_WIDTH: f64 = 30.0;
+const NAME_LETTERS: usize = 24;
+const NAME_SIZE: f64 = 11.0;
+/// Up to this many stops all get a label where there is room. Beyond it only the busiest with a name do.
+const ALL_LABELLED: usize = 60;
+const BUSIEST_LABELLED: usize = 20;
+const FAINT: RGBColor = RGBColor(205, 205, 205);
+
+#[derive(Clone, Copy)]
+pub(super) enum Pattern {
+    Solid,
+    Dashed,
+    Dotted,
+}
+
+/// How a path is drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Pen {
+    pub colour: RGBColor,
+    pub width: f64,
+    pub pattern: Pattern,
+}
+
+impl Pen {
+    pub fn solid(colour: RGBColor, width: f64) -> Self {
+        Self { colour, width, pattern: Pattern::Solid }
+    }
+
+    fn attributes(self) -> String {
+        let unit = self.width.max(1.5);
+        let dashes = match self.pattern {
+            Pattern::Solid => String::new(),
+            Pattern::Dashed => format!(r#" stroke-dasharray="{:.1} {:.1}""#, 2.5 * unit, 2.0 * unit),
+            Pattern::Dotted => format!(r#" stroke-dasharray="0.1 {:.1}""#, 1.6 * unit),
+        };
+        format!(r#"stroke="{}" stroke-width="{:.2}"{dashes}"#, hex(self.colour), self.width)
+    }
+}
+
+/// A map being drawn, from the back to the front.
+pub(super) struct Canvas<'a> {
+    instance: &'a Instance,
+    /// The stops on the page.
+    pub places: Vec<Place>,
+    /// The drawn length of a short link, which sets the size of everything else.
+    pub spacing: f64,
+    /// How far what is drawn reaches out from each stop, which its label keeps clear of.
+    clearance: Vec<f64>,
+    size: Place,
+    computed_places: usize,
+    drawing: String,
+    legend: String,
+    legend_rows: f64,
+    legend_width: f64,
+}
+
+impl<'a> Canvas<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        let (places, computed_places) = layout::places(instance);
+        // Halves keep the difference of any two coordinates finite.
+        let range = |axis: usize| extent(places.iter().map(|place| place[axis] / 2.0)).unwrap_or_default();
+        let ((west, east), (south, north)) = (range(0), range(1));
+        let side = (40.0 * (places.len() as f64).sqrt()).clamp(500.0, 1400.0);
+        let span = (east - west).max(north - south).max(f64::MIN_POSITIVE);
+        let on_page = |[x, y]: Place| {
+            [MARGIN + (x / 2.0 - west) / span * side, HEADER + MARGIN + (north - y / 2.0) / span * side]
+        };
+        let size = on_page([2.0 * east, 2.0 * south]).map(|edge| edge + MARGIN);
+        let places: Vec<Place> = places.iter().copied().map(on_page).collect();
+        let mut drawn: Vec<f64> =
+            instance.links.iter().map(|link| distance(places[link.from], places[link.to])).collect();
+        drawn.sort_by(f64::total_cmp);
+        let spacing = drawn.get(drawn.len() / 4).copied().unwrap_or(side);
+        let (clearance, (drawing, legend)) = (vec![0.0; places.len()], Default::default());
+        Self {
+            instance,
+            places,
+            spacing,
+            clearance,
+            size,
+            computed_places,
+            drawing,
+            legend,
+            legend_rows: 0.0,
+            legend_width: 0.0,
+        }
+    }
+
+    /// The stop's name, or else its id.
+    pub fn name(&self, stop: usize) -> &'a str {
+        let stop = &self.instance.stops[stop];
+        stop.name.as_deref().unwrap_or(&stop.id)
+    }
+
+    /// Draws SVG path data, with a text that viewers show under the pointer.
+    pub fn path(&mut self, data: &str, pen: Pen, tooltip: &str) {
+        self.drawing += &format!("<path d=\"{data}\" {}>{}</path>\n", pen.attributes(), title(tooltip));
+    }
+
+    /// Notes that something of this `width` is drawn between two stops.
+    pub fn keep_clear(&mut self, stops: [usize; 2], width: f64) {
+        stops.into_iter().for_each(|stop| self.clearance[stop] = self.clearance[stop].max(0.7 * width));
+    }
+
+    /// The path data of a link.
+    pub fn segment(&self, link: usize) -> String {
+        let link = &self.instance.links[link];
+        polyline([self.places[link.from], self.places[link.to]])
+    }
+
+    /// Draws `links` as a background, and lists them under `name`.
+    pub fn faint_links(&mut self, links: impl Iterator<Item = usize>, name: &str) {
+        let data: String = links.map(|link| self.segment(link)).collect();
+        if !data.is_empty() {
+            let pen = Pen::solid(FAINT, (self.spacing / 25.0).clamp(0.6, 1.2));
+            self.path(&data, pen, name);
+            self.legend_line(pen, name);
+        }
+    }
+
+    pub fn legend_heading(&mut self, text: &str) {
+        self.legend_rows += if self.legend_rows > 0.0 { 0.5 } else { 0.0 };
+        self.legend_row(text, 0.0, r#" font-weight="bold""#);
+    }
+
+    pub fn legend_note(&mut self, text: &str) {
+        self.legend_row(text, 0.0, "");
+    }
+
+    pub fn legend_line(&mut self, pen: Pen, text: &str) {
+        let y = self.legend_row(text, SAMPLE_WIDTH + 10.0, "");
+        let data = polyline([[pen.width / 2.0, y], [SAMPLE_WIDTH - pen.width / 2.0, y]]);
+        self.legend += &format!("<path d=\"{data}\" {}/>\n", pen.attributes());
+    }
+
+    /// Writes the next row's text and returns its height on the page.
+    fn legend_row(&mut self, text: &str, indent: f64, attributes: &str) -> f64 {
+        let y = HEADER + (self.legend_rows + 1.0) * ROW;
+        self.legend += &text_at([indent, y], TEXT_SIZE, INK, attributes, text);
+        self.legend_rows += 1.0;
+        self.legend_width = self.legend_width.max(indent + 1.1 * text_width(text, TEXT_SIZE));
+        y
+    }
+
+    /// Draws the stops on top, with areas that grow with their demand, and returns the document.
+    pub fn finish(mut self, heading: &str, summary: &str) -> String {
+        let mut demand = vec![0.0; self.places.len()];
+        for pair in &self.instance.demand {
+            demand[pair.from] += pair.amount;
+            demand[pair.to] += pair.amount;
+        }
+        let most = demand.iter().copied().fold(0.0, f64::max);
+        let widest = (0.17 * self.spacing).clamp(2.2, 9.5);
+        let radius = |amount: f64| widest * if most > 0.0 { (amount / most).sqrt().max(0.3) } else { 0.5 };
+        let outline = (widest / 6.0).clamp(0.6, 1.3);
+        let circle = |[x, y]: Place, amount: f64, tooltip: &str| {
+            let style = format!(r#"fill="{}" stroke="{}" stroke-width="{outline:.1}""#, hex(PAPER), hex(INK));
+            format!(
+                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{:.1}\" {style}>{}</circle>\n",
+                radius(amount),
+                title(tooltip)
+            )
+        };
+        let mut busiest_first: Vec<usize> = (0..demand.len()).collect();
+        busiest_first.sort_by(|&a, &b| demand[b].total_cmp(&demand[a]));
+        for &stop in &busiest_first {
+            let tooltip = format!("{}: demand {}", self.name(stop), rounded(demand[stop], 4));
+            self.drawing += &circle(self.places[stop], demand[stop], &tooltip);
+        }
+        self.label_stops(&busiest_first, &demand.iter().map(|&amount| radius(amount)).collect::<Vec<_>>());
+
+        self.legend_heading(if most > 0.0 { "Demand at a stop" } else { "Stops" });
+        for amount in samples(demand.iter().copied()) {
+            let text = if most > 0.0 { rounded(amount, 3) } else { "no demand".to_owned() };
+            let y = self.legend_row(&text, SAMPLE_WIDTH + 10.0, "");
+            self.legend += &circle([SAMPLE_WIDTH / 2.0, y], amount, &text);
+        }
+        if self.computed_places > 0 {
+            self.legend_heading("Not to scale");
+            self.legend_note(&format!("computed places: {}", self.computed_places));
+        }
+        self.document(&one_line(heading, 80), summary)
+    }
+
+    /// Sets each name in the free direction farthest from the stop's links, and leaves out those with no room.
+    fn label_stops(&mut self, busiest_first: &[usize], radii: &[f64]) {
+        let few = busiest_first.len() <= ALL_LABELLED;
+        let instance = self.instance;
+        let graph = instance.graph(&crate::Design::complete(instance));
+        let labelled = busiest_first.iter().filter(|&&stop| few || instance.stops[stop].name.is_some());
+        // Boxes as their middle and their half sizes.
+        let mut taken: Vec<(Place, Place)> =
+            self.places.iter().zip(radii).map(|(&at, &radius)| (at, [0.7 * radius; 2])).collect();
+        for &stop in labelled.take(if few { ALL_LABELLED } else { BUSIEST_LABELLED }) {
+            let (name, at) = (one_line(self.name(stop), NAME_LETTERS), self.places[stop]);
+            let half = [text_width(&name, NAME_SIZE) / 2.0 + 1.0, NAME_SIZE / 2.0];
+            let closeness_to_links = |[x, y]: Place| {
+                let ends = graph.arcs(stop).iter().map(|arc| self.places[arc.head()]);
+                ends.map(|end| (x * (end[0] - at[0]) + y * (end[1] - at[1])) / distance(at, end).max(1e-9))
+                    .fold(-1.0, f64::max)
+            };
+            let mut directions = [7, 5, 1, 3, 0, 4, 6, 2]
+                .map(|eighth| f64::from(eighth) * TAU / 8.0)
+                .map(|turn| [turn.cos(), turn.sin()]);
+            directions.sort_by_key(|&direction| (20.0 * closeness_to_links(direction)).round() as i32);
+            let beside = |way: Place| {
+                [0, 1].map(|axis| {
+                    at[axis]
+                        + way[axis] * (radii[stop].max(self.clearance[stop]) + 3.0)
+                        + way[axis].round() * half[axis]
+                })
+            };
+            let is_free = |middle: &Place| {
+                let clear = |(other, reach): &(Place, Place)| {
+                    (0..2).any(|axis| (middle[axis] - other[axis]).abs() > half[axis] + reach[axis])
+                };
+                middle[0] > half[0] && middle[0] + half[0] < self.size[0] && taken.iter().all(clear)
+            };
+            if let Some(middle) = directions.into_iter().map(beside).find(is_free) {
+                let halo =
+                    format!(r#" text-anchor="middle" stroke="{}" stroke-width="2.5" paint-order="stroke""#, hex(PAPER));
+                self.drawing += &text_at(middle, NAME_SIZE, INK, &halo, &name);
+                taken.push((middle, half));
+            }
+        }
+    }
+
+    fn document(&self, heading: &str, summary: &str) -> String {
+        let header_width = text_width(heading, TITLE_SIZE).max(text_width(summary, TEXT_SIZE)) + 32.0;
+        let width = (self.size[0] + self.legend_width + 16.0).max(header_width).ceil();
+        let height = self.size[1].max(HEADER + (self.legend_rows + 2.0) * ROW).ceil();
+        [
+            format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" "#),
+            format!("font-family=\"{FONT}\" fill=\"none\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n"),
+            format!("<rect width=\"{width}\" height=\"{height}\" fill=\"{}\"/>\n", hex(PAPER)),
+            text_at([16.0, 22.0], TITLE_SIZE, INK, "", heading),
+            text_at([16.0, 43.0], TEXT_SIZE, MUTED, "", summary),
+            format!("{}<g transform=\"translate({:.1})\">\n{}</g>\n</svg>\n", self.drawing, self.size[0], self.legend),
+        ]
+        .concat()
+    }
+}
+
+/// The greatest, the middle and the least of `values`, for a legend; without those that would read the same.
+pub(super) fn samples(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut samples = extent(values).map_or(Vec::new(), |(least, most)| vec![most, least.midpoint(most), least]);
+    samples.dedup_by_key(|value| rounded(*value, 3));
+    samples
+}
+
+pub(super) fn distance(a: Place, b: Place) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+/// The path data that joins `places`.
+pub(super) fn polyline(places: impl IntoIterator<Item = Place>) -> String {
+    let command = |(index, [x, y]): (usize, Place)| format!("{}{x:.1} {y:.1}", if index == 0 { 'M' } else { 'L' });
+    places.into_iter().enumerate().map(command).collect()
+}
+
+fn title(text: &str) -> String {
+    format!("<title>{}</title>", xml(&one_line(text, 400)))
+}
+
+fn text_at([x, y]: Place, size: f64, colour: RGBColor, attributes: &str, text: &str) -> String {
+    let (baseline, text) = (y + 0.35 * size, one_line(text, 200));
+    format!(
+        "<text x=\"{x:.1}\" y=\"{baseline:.1}\" font-size=\"{size}\" fill=\"{}\"{attributes}>{}</text>\n",
+        hex(colour),
+        xml(&text)
+    )
+}
