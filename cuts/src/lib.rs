@@ -1,11 +1,63 @@
 //! The reduced problem, the separator trait and the cut families of the gorg solver.
+//!
+//! A family implements [`Separator`]: given a [`Point`] of the LP, it returns [`Cut`]s that every
+//! feasible design satisfies. This crate builds without HiGHS.
+//!
+//! ```
+//! use gorg_cuts::{Cut, Point, Separator};
+//!
+//! /// A stop with demand needs a link.
+//! #[derive(Clone)]
+//! struct Degree;
+//!
+//! impl Separator for Degree {
+//!     fn name(&self) -> &'static str {
+//!         "degree"
+//!     }
+//!
+//!     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
+//!         let problem = point.problem();
+//!         for stop in (0..problem.stop_count()).filter(|&stop| problem.community(stop).is_some()) {
+//!             let links = problem.graph().arcs(stop).iter().map(|arc| (arc.link(), 1.0));
+//!             let cut = Cut::at_least(1.0).links(links);
+//!             if cut.violation(point) > 0.0 {
+//!                 cuts.push(cut);
+//!             }
+//!         }
+//!     }
+//! }
+//! ```
 
+mod cut;
+mod data;
+mod families;
 mod graph;
+mod groups;
 mod heap;
 mod paths;
+mod point;
+mod problem;
+mod separator;
 
+pub use cut::Cut;
+pub use data::{DetourLimit, Link, Pair};
+pub use families::families;
 pub use graph::{Arc, Graph};
 pub use paths::{DistanceTable, ShortestPaths};
+pub use point::{LinkState, Point};
+pub use problem::Problem;
+pub use separator::{Family, Schedule, Separator};
 
 /// Budgets and stretches hold to this relative tolerance.
 pub const TOLERANCE: f64 = 1e-9;
+
+/// What the gorg engine needs to pose problems to the families. It may change in any release.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::data::{Goal, ProblemData};
+    pub use crate::point::PointData;
+
+    /// The map for the engine's own keys, which need no defence against chosen collisions.
+    pub type FastMap<K, V> = fxhash::FxHashMap<K, V>;
+    pub use fxhash::hash64;
+}

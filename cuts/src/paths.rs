@@ -1,5 +1,6 @@
 //! Dijkstra's algorithm, from one stop and from all.
 
+use crate::data::DetourLimit;
 use crate::graph::{Arc, Graph};
 use crate::heap::{MAX_STOPS, StopHeap};
 
@@ -76,6 +77,13 @@ impl ShortestPaths {
                 }
             }
         }
+    }
+
+    /// Whether the links that are `open` hold a path that keeps the limit of `detour`.
+    pub fn is_within(&mut self, graph: &Graph, detour: &DetourLimit, open: impl Fn(usize) -> bool) -> bool {
+        let weight = |_, arc: &Arc| if open(arc.link()) { arc.length() } else { f64::INFINITY };
+        self.run_with(graph, detour.from, Some(detour.to), detour.limit, weight);
+        self.distance[detour.to] <= detour.limit
     }
 
     /// The distances of the last run, infinite for stops that it did not reach.

@@ -1,0 +1,103 @@
+//! A linear inequality over links and groups.
+
+use crate::point::Point;
+
+/// `Σ a(e)·x(e) + Σ b(g)·θ(g) ≥ rhs`, in the instance's units. Repeated variables add up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cut {
+    links: Vec<(usize, f64)>,
+    excess: Vec<(usize, f64)>,
+    rhs: f64,
+    local: bool,
+}
+
+impl Cut {
+    /// The inequality `0 ≥ rhs`, to which terms are then added. For `≤`, negate every number.
+    pub fn at_least(rhs: f64) -> Self {
+        Self { links: Vec::new(), excess: Vec::new(), rhs, local: false }
+    }
+
+    /// Adds `coefficient · x(link)` for each `(link, coefficient)`.
+    #[must_use]
+    pub fn links(mut self, terms: impl IntoIterator<Item = (usize, f64)>) -> Self {
+        self.links.extend(terms);
+        self
+    }
+
+    /// Adds `coefficient · θ(group)` for each `(group, coefficient)`.
+    #[must_use]
+    pub fn excess(mut self, terms: impl IntoIterator<Item = (usize, f64)>) -> Self {
+        self.excess.extend(terms);
+        self
+    }
+
+    /// Marks the cut as valid only for designs within [`Point::states`]. It then stays in the node's subtree.
+    #[must_use]
+    pub fn local(mut self) -> Self {
+        self.local = true;
+        self
+    }
+
+    /// The terms in x.
+    pub fn link_terms(&self) -> &[(usize, f64)] {
+        &self.links
+    }
+
+    /// The terms in θ.
+    pub fn excess_terms(&self) -> &[(usize, f64)] {
+        &self.excess
+    }
+
+    /// The right-hand side.
+    pub fn rhs(&self) -> f64 {
+        self.rhs
+    }
+
+    /// Whether the cut was marked [`Cut::local`].
+    pub fn is_local(&self) -> bool {
+        self.local
+    }
+
+    /// By how much the left side falls short at `point`; positive if the cut is violated.
+    pub fn violation(&self, point: &Point<'_>) -> f64 {
+        self.shortfall(point.x(), point.excess())
+    }
+
+    #[doc(hidden)]
+    pub fn shortfall(&self, x: &[f64], excess: &[f64]) -> f64 {
+        let sum = |terms: &[(usize, f64)], values: &[f64]| terms.iter().map(|&(at, a)| a * values[at]).sum::<f64>();
+        self.rhs - sum(&self.links, x) - sum(&self.excess, excess)
+    }
+
+    /// Whether a design with these values breaks the cut by more than rounding explains.
+    ///
+    /// θ is a difference of distances, so its error is relative to `longest_distance` and not to itself.
+    #[doc(hidden)]
+    pub fn cuts_off(&self, x: &[f64], excess: &[f64], longest_distance: f64) -> bool {
+        let size = self.rhs.abs() + self.links.iter().map(|&(link, a)| (a * x[link]).abs()).sum::<f64>();
+        let noise = self.excess.iter().map(|&(_, b)| b.abs() * longest_distance).sum::<f64>();
+        self.shortfall(x, excess) > 1e-9 * size + 1e-12 * noise
+    }
+
+    /// What makes the cut unusable on a problem of this size, if anything.
+    #[doc(hidden)]
+    pub fn fault(&self, link_count: usize, group_count: usize) -> Option<String> {
+        for (terms, count, what) in [(&self.links, link_count, "link"), (&self.excess, group_count, "group")] {
+            if let Some((index, value)) = terms.iter().find(|&&(index, value)| index >= count || !value.is_finite()) {
+                return Some(format!(
+                    "the term {value} on {what} {index}; coefficients must be finite and indices below {count}"
+                ));
+            }
+        }
+        (!self.rhs.is_finite()).then(|| format!("the right-hand side {}, which must be finite", self.rhs))
+    }
+}
+
+impl std::fmt::Display for Cut {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let excess = self.excess.iter().map(|(group, b)| format!("{b} θ{group}"));
+        let terms: Vec<String> = excess.chain(self.links.iter().map(|(link, a)| format!("{a} x{link}"))).collect();
+        let left = if terms.is_empty() { "0".to_owned() } else { terms.join(" + ").replace("+ -", "- ") };
+        write!(f, "{left} >= {}{}", self.rhs, if self.local { " (local)" } else { "" })
+    }
+}

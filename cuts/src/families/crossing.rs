@@ -1,0 +1,105 @@
+//! The inequality behind every connectivity family: enough links must cross a partition of the stops.
+//!
+//! Shrink each part to a point, and join two parts where they share a community. A feasible design connects
+//! whatever this joins, so its crossing links contain a spanning forest of the joins:
+//!
+//! `x(links between parts) ≥ (number of parts) − (number of components that the joins leave)`
+
+use petgraph::unionfind::UnionFind;
+
+use crate::cut::Cut;
+use crate::point::{Point, WHOLE};
+
+/// Smaller violations move the LP too little to be worth a row.
+pub(super) const LEAST_VIOLATION: f64 = 1e-3;
+
+/// The inequality for the partition that `part_of` gives, if `point` violates it. Parts are numbered below the
+/// number of stops.
+pub(super) fn violated_crossing(point: &Point<'_>, part_of: impl Fn(usize) -> usize) -> Option<Cut> {
+    let problem = point.problem();
+    let mut joined = UnionFind::<usize>::new(problem.stop_count());
+    let needed = (0..problem.stop_count())
+        .filter(|&stop| problem.community(stop).is_some_and(|label| joined.union(part_of(stop), part_of(label))))
+        .count() as f64;
+    let crossing = || problem.links().iter().enumerate().filter(|(_, link)| part_of(link.from) != part_of(link.to));
+    let present: f64 = crossing().map(|(index, _)| point.x()[index]).sum();
+    (needed - present > LEAST_VIOLATION).then(|| Cut::at_least(needed).links(crossing().map(|(index, _)| (index, 1.0))))
+}
+
+/// The parts that the fully built links form. Splitting one never makes a crossing inequality more violated.
+pub(super) fn shrink_whole_links(point: &Point<'_>) -> UnionFind<usize> {
+    let mut parts = UnionFind::new(point.problem().stop_count());
+    for (link, _) in point.problem().links().iter().zip(point.x()).filter(|&(_, &x)| x >= 1.0 - WHOLE) {
+        parts.union(link.from, link.to);
+    }
+    parts
+}
+
+/// The links in use between parts, as a network in which flow can be pushed either way.
+pub(super) struct Residual {
+    /// Per part: `(other part, arc)`. Arcs `a` and `a ^ 1` are the two directions of a link.
+    pub arcs: Vec<Vec<(usize, usize)>>,
+    pub capacity: Vec<f64>,
+    /// Per part: the part and arc by which the last search came.
+    came_by: Vec<Option<(usize, usize)>>,
+    pub reached: Vec<usize>,
+}
+
+impl Residual {
+    pub fn new(point: &Point<'_>, part_of: &[usize]) -> Self {
+        let (mut arcs, mut capacity) = (vec![Vec::new(); part_of.len()], Vec::new());
+        for (link, &x) in point.problem().links().iter().zip(point.x()) {
+            let (from, to) = (part_of[link.from], part_of[link.to]);
+            if from != to && x > WHOLE {
+                arcs[from].push((to, capacity.len()));
+                arcs[to].push((from, capacity.len() + 1));
+                capacity.extend([x, x]);
+            }
+        }
+        Self { arcs, capacity, came_by: vec![None; part_of.len()], reached: Vec::new() }
+    }
+
+    pub fn has_reached(&self, part: usize) -> bool {
+        self.came_by[part].is_some()
+    }
+
+    /// Pushes up to `most` from `source` to the nearest part with `room`, and returns that part and the amount.
+    /// If there is none, `reached` is the source's side of a minimum cut. `merged` renames parts joined since.
+    pub fn push(
+        &mut self,
+        source: usize,
+        most: f64,
+        merged: impl Fn(usize) -> usize,
+        room: impl Fn(usize) -> f64,
+    ) -> Option<(usize, f64)> {
+        self.reached.drain(..).for_each(|part| self.came_by[part] = None);
+        self.came_by[source] = Some((source, 0));
+        self.reached.push(source);
+        let mut next = 0;
+        while let Some(&part) = self.reached.get(next) {
+            if part != source && room(part) > WHOLE {
+                return Some((part, self.push_along(source, part, most.min(room(part)))));
+            }
+            next += 1;
+            for &(other, arc) in &self.arcs[part] {
+                let other = merged(other);
+                if self.capacity[arc] > WHOLE && self.came_by[other].is_none() {
+                    self.came_by[other] = Some((part, arc));
+                    self.reached.push(other);
+                }
+            }
+        }
+        None
+    }
+
+    fn push_along(&mut self, source: usize, sink: usize, most: f64) -> f64 {
+        let came_by = &self.came_by;
+        let path = || std::iter::successors(came_by[sink], |&(part, _)| came_by[part].filter(|_| part != source));
+        let amount = path().fold(most, |amount, (_, arc)| amount.min(self.capacity[arc]));
+        for (_, arc) in path() {
+            self.capacity[arc] -= amount;
+            self.capacity[arc ^ 1] += amount;
+        }
+        amount
+    }
+}

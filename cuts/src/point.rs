@@ -1,0 +1,82 @@
+//! What a separator is shown.
+
+use crate::problem::Problem;
+
+/// LP values this close to 0 or 1 count as whole.
+pub(crate) const WHOLE: f64 = 1e-7;
+
+/// What a node of the search has decided about a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LinkState {
+    /// 0 ≤ x ≤ 1.
+    Free,
+    /// x = 1.
+    Built,
+    /// x = 0.
+    Excluded,
+}
+
+/// The parts of a [`Point`].
+#[derive(Clone, Copy)]
+pub struct PointData<'a> {
+    /// The problem.
+    pub problem: &'a Problem,
+    /// One value per link.
+    pub x: &'a [f64],
+    /// One value per group.
+    pub excess: &'a [f64],
+    /// One state per link.
+    pub states: &'a [LinkState],
+    /// 0 at the root.
+    pub depth: usize,
+    /// Whether the threads of the current rayon pool are free to help.
+    pub parallel: bool,
+    /// Whether a limit has been reached.
+    pub should_stop: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// A solution of the LP at one node of the search.
+#[derive(Clone, Copy)]
+pub struct Point<'a>(PointData<'a>);
+
+impl<'a> From<PointData<'a>> for Point<'a> {
+    fn from(data: PointData<'a>) -> Self {
+        Self(data)
+    }
+}
+
+impl<'a> Point<'a> {
+    /// The graph, the demand and the budget.
+    pub fn problem(&self) -> &'a Problem {
+        self.0.problem
+    }
+
+    /// How much of each link is built, from 0 to 1.
+    pub fn x(&self) -> &'a [f64] {
+        self.0.x
+    }
+
+    /// The distance variable θ of each of [`Problem::groups`].
+    pub fn excess(&self) -> &'a [f64] {
+        self.0.excess
+    }
+
+    /// The node's bounds on each link. A cut that relies on them must be [`crate::Cut::local`].
+    pub fn states(&self) -> &'a [LinkState] {
+        self.0.states
+    }
+
+    /// The node's depth, 0 at the root.
+    pub fn depth(&self) -> usize {
+        self.0.depth
+    }
+
+    /// Whether the solve is out of time. A slow separator should ask now and then, and return early.
+    pub fn should_stop(&self) -> bool {
+        (self.0.should_stop)()
+    }
+
+    pub(crate) fn is_parallel(&self) -> bool {
+        self.0.parallel
+    }
+}

@@ -1,0 +1,132 @@
+//! The contract between a cut family and the engine.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::cut::Cut;
+use crate::point::Point;
+use crate::problem::Problem;
+
+/// A family of inequalities. The engine times, filters, pools and audits what it yields.
+///
+/// Each thread gets a fresh clone for each problem, so a separator may keep whatever it has worked out.
+pub trait Separator {
+    /// Names the family in `--cuts` and in the statistics: lower-case letters, digits and hyphens.
+    fn name(&self) -> &'static str;
+
+    /// Appends cuts violated at `point`.
+    ///
+    /// Each must hold for every feasible design, with θ at the design's true excess; a [`Cut::local`] one only for
+    /// those within [`Point::states`].
+    fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>);
+
+    /// One line for `gorg cuts`.
+    fn summary(&self) -> &'static str {
+        ""
+    }
+
+    /// Whether the family bounds the distances of single pairs. If so, each pair gets a θ of its own:
+    /// group `k` is pair `k`. That makes the LP larger.
+    fn needs_single_pairs(&self, _problem: &Problem) -> bool {
+        false
+    }
+}
+
+/// Where in the tree a family runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// Nowhere.
+    Never,
+    /// At the root only.
+    Root,
+    /// At the root and at every depth that this number divides.
+    Every(usize),
+}
+
+impl Schedule {
+    /// Whether the family runs at `depth`.
+    pub fn is_due(self, depth: usize) -> bool {
+        match self {
+            Self::Never => false,
+            Self::Root => depth == 0,
+            Self::Every(period) => depth.is_multiple_of(period),
+        }
+    }
+}
+
+/// A separator as the solver holds it: something to make copies from, and a schedule.
+#[derive(Clone)]
+pub struct Family {
+    name: &'static str,
+    summary: &'static str,
+    schedule: Schedule,
+    defines_problem: bool,
+    bounds_excess: bool,
+    make: Arc<dyn Fn() -> Box<dyn Separator + Send> + Send + Sync>,
+}
+
+impl Family {
+    /// A family that runs at every node.
+    pub fn new(separator: impl Separator + Clone + Send + Sync + 'static) -> Self {
+        Self {
+            name: separator.name(),
+            summary: separator.summary(),
+            schedule: Schedule::Every(1),
+            defines_problem: false,
+            bounds_excess: false,
+            make: Arc::new(move || Box::new(separator.clone())),
+        }
+    }
+
+    /// The same family on another schedule.
+    #[must_use]
+    pub fn scheduled(self, schedule: Schedule) -> Self {
+        Self { schedule, ..self }
+    }
+
+    /// See [`Separator::name`].
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// See [`Separator::summary`].
+    pub fn summary(&self) -> &'static str {
+        self.summary
+    }
+
+    /// Where the family runs.
+    pub fn schedule(&self) -> Schedule {
+        self.schedule
+    }
+
+    /// Whether the LP is not the problem without this family. It then runs at whole points whatever its schedule.
+    pub fn defines_problem(&self) -> bool {
+        self.defines_problem
+    }
+
+    /// A fresh separator.
+    pub fn separator(&self) -> Box<dyn Separator + Send> {
+        (self.make)()
+    }
+
+    /// Whether the family is what ties θ to x, and so gains from a stabilised point.
+    #[doc(hidden)]
+    pub fn bounds_excess(&self) -> bool {
+        self.bounds_excess
+    }
+
+    pub(crate) fn bounding_excess(self) -> Self {
+        Self { bounds_excess: true, ..self.defining() }
+    }
+
+    pub(crate) fn defining(self) -> Self {
+        Self { defines_problem: true, ..self }
+    }
+}
+
+impl fmt::Debug for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Family").field("name", &self.name).field("schedule", &self.schedule).finish_non_exhaustive()
+    }
+}
