@@ -4,7 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::Design;
+use gorg_cuts::Family;
+
+use crate::{Design, Error, Result};
+
+/// More threads than any machine has cores are a typing error.
+const MOST_THREADS: usize = 4096;
 
 /// Which solver runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
@@ -18,6 +23,42 @@ pub enum Method {
     Milp1,
     /// The paper's model (2), one flow per source, on HiGHS's MIP solver.
     Milp2,
+}
+
+/// A part of the engine that can be switched off, to measure what it is worth. None changes an optimum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Technique {
+    /// Theorems 8 and 9, where they apply.
+    Theorems,
+    /// Shrinking the problem before the search.
+    Presolve,
+    /// Presolving again once the root has fixed many links.
+    Restarts,
+    /// Finding symmetries, and searching one design of each orbit.
+    Symmetry,
+    /// Solving a symmetric root LP on orbits first.
+    Folding,
+    /// Separating the root at a point that moves slowly.
+    Stabilisation,
+    /// Keeping cuts that have left the LP.
+    CutPool,
+    /// Restoring a parent's basis and cuts on a jump in the tree.
+    WarmStarts,
+    /// Fixing links by their reduced costs.
+    ReducedCostFixing,
+    /// Fixing links that the budget or connectivity decide.
+    Propagation,
+    /// Trying branches before choosing one.
+    Probing,
+    /// Branching on how many links of equal cost are built.
+    Tallies,
+    /// All primal heuristics.
+    Heuristics,
+    /// Simulated annealing.
+    LocalSearch,
+    /// Searching the links on which the LP and the best design disagree.
+    NeighbourhoodSearch,
 }
 
 /// Stops a running solve from another thread or a signal handler. Clones share one flag.
@@ -64,8 +105,14 @@ pub struct Options {
     pub method: Method,
     /// The cut families, as for `--cuts`; by default `default`.
     pub cuts: Option<String>,
+    /// Cut families of your own. They count as part of `default`.
+    pub families: Vec<Family>,
+    /// Techniques to do without.
+    pub without: Vec<Technique>,
     /// A feasible design to start from.
     pub start: Option<Design>,
+    /// A feasible design. The solve fails with [`Error::Audit`] at the first step that wrongly excludes it.
+    pub audit: Option<Design>,
 }
 
 impl Default for Options {
@@ -83,12 +130,33 @@ impl Default for Options {
             seed: 0,
             method: Method::default(),
             cuts: None,
+            families: Vec::new(),
+            without: Vec::new(),
             start: None,
+            audit: None,
         }
     }
 }
 
 impl Options {
+    pub(crate) fn check(&self) -> Result<()> {
+        if !(0.0..=1.0).contains(&self.gap) {
+            return Err(Error::invalid(format!(
+                "the gap is {}; give a share from 0 to 1, such as 0.01 for 1 %",
+                self.gap
+            )));
+        }
+        if let Some(detour) = self.max_detour.filter(|detour| !(detour.is_finite() && *detour >= 1.0)) {
+            return Err(Error::invalid(format!("the maximum detour is {detour}; give a finite number of at least 1")));
+        }
+        match self.threads {
+            Some(threads) if !(1..=MOST_THREADS).contains(&threads) => {
+                Err(Error::invalid(format!("{threads} threads were asked for; give 1 to {MOST_THREADS}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn thread_count(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }

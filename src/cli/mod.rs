@@ -16,6 +16,7 @@ mod lines;
 mod merge;
 mod output;
 mod plot;
+mod problem;
 mod reproduce;
 mod solve;
 mod spanner;

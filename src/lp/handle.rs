@@ -16,6 +16,16 @@ pub(super) fn check(code: ffi::HighsInt, call: &str) -> Result<()> {
     if code == ffi::STATUS_ERROR { Err(Error::Failed(format!("HiGHS refused {call}"))) } else { Ok(()) }
 }
 
+// `Highs_run` validates the whole matrix on every call, which costs more than most warm solves. The public C++
+// method behind it does not, and can be called by its symbol under the Itanium ABI. highs-sys is pinned for this.
+#[cfg(unix)]
+unsafe extern "C" {
+    #[link_name = "_ZN5Highs13optimizeModelEv"]
+    fn optimise_model(highs: *mut c_void) -> ffi::HighsInt;
+}
+#[cfg(not(unix))]
+use ffi::Highs_run as optimise_model;
+
 /// A silent HiGHS instance.
 #[derive(Debug)]
 pub(super) struct Handle(*mut c_void);
@@ -34,6 +44,12 @@ impl Handle {
     /// Valid until `self` is dropped.
     pub fn raw(&self) -> *mut c_void {
         self.0
+    }
+
+    /// Solves the LP, and says whether HiGHS got through without an error.
+    pub fn optimise(&mut self) -> bool {
+        // SAFETY: a live instance, which is the object that the method expects.
+        unsafe { optimise_model(self.0) != ffi::STATUS_ERROR }
     }
 
     pub fn set_bool(&mut self, option: &CStr, value: bool) -> Result<()> {

@@ -1,0 +1,98 @@
+//! Searches only one of the designs that the problem's symmetries map to one another.
+//!
+//! Take an optimal design's images and walk down the tree. At each branching on a link, keep the images that
+//! build it, or all if none does, and follow them. Those that are left at a node are, on the links branched on and
+//! in that order, lexicographically no smaller than any of their images. So a node may demand that much. This
+//! includes orbital branching and orbital fixing, and holds for any branching order and any subset of the
+//! symmetries. Tallies are the same for all images, so branching on them does not disturb it.
+
+mod detect;
+
+pub(super) use detect::value_classes;
+use gorg_cuts::LinkState::{Built, Excluded, Free};
+use gorg_cuts::Problem;
+
+use super::domain::{Decision, Domain, Variable};
+use crate::heuristics::StopTest;
+
+/// A renumbering of stops and links that changes nothing about the problem.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Permutation {
+    pub stops: Vec<u32>,
+    pub links: Vec<u32>,
+}
+
+/// A group of permutations, listed in full but for the identity.
+#[derive(Debug, Default)]
+pub(super) struct Symmetry {
+    pub elements: Vec<Permutation>,
+}
+
+impl Symmetry {
+    /// The symmetries of `problem` that map each of `tallies` to itself, or a subgroup if there are very many.
+    pub fn detect(problem: &Problem, tallies: &[Vec<usize>], should_stop: StopTest<'_>) -> Self {
+        if !problem.data().bundles.is_empty() {
+            return Self::default();
+        }
+        let mut elements = detect::group(problem, should_stop);
+        for tally in tallies {
+            let mut is_member = vec![false; problem.links().len()];
+            tally.iter().for_each(|&link| is_member[link] = true);
+            elements.retain(|element| tally.iter().all(|&link| is_member[element.links[link] as usize]));
+        }
+        Self { elements }
+    }
+
+    pub fn order(&self) -> usize {
+        self.elements.len() + 1
+    }
+
+    /// The images of `link` under all elements but the identity.
+    pub fn images(&self, link: usize) -> impl Iterator<Item = usize> + '_ {
+        self.elements.iter().map(move |element| element.links[link] as usize)
+    }
+
+    /// Demands that no image be lexicographically greater on the links of `decisions`.
+    pub fn propagate(&self, decisions: &[Decision], domain: &mut Domain) -> bool {
+        self.elements.iter().all(|element| {
+            // The free link on which the image may still fall behind; what follows holds only if it does not.
+            let mut undecided = None;
+            for decision in decisions {
+                let Variable::Link(link) = decision.variable else { continue };
+                let image = element.links[link] as usize;
+                match (decision.up, domain.links[image], undecided) {
+                    (true, Built, _) | (false, Excluded, _) | (false, Free, Some(_)) => {}
+                    (true, Excluded, _) | (true, Free, Some(_)) => break,
+                    (true, Free, None) => undecided = Some(image),
+                    (false, Free, None) => domain.links[image] = Excluded,
+                    (false, Built, None) => return false,
+                    (false, Built, Some(link)) => {
+                        domain.links[link] = Excluded;
+                        break;
+                    }
+                }
+            }
+            true
+        })
+    }
+
+    /// What holds at the root for all better designs holds for their images, so it extends to whole orbits.
+    /// Returns false if that leaves no design.
+    pub fn spread(&self, domain: &mut Domain) -> bool {
+        (0..domain.links.len()).all(|link| {
+            let state = domain.links[link];
+            state == Free || self.images(link).all(|image| domain.apply(Decision::link(image, state == Built)))
+        })
+    }
+
+    /// The paper's (7): where a stop needs a link and all of its links are images of one, that one may be built.
+    ///
+    /// It is the first branching, with a second branch that the lexicographic rule would empty.
+    pub fn anchor(&self, problem: &Problem, domain: &Domain) -> Option<usize> {
+        (0..problem.stop_count()).filter(|&stop| problem.community(stop).is_some()).find_map(|stop| {
+            let mut links = problem.graph().arcs(stop).iter().map(|arc| arc.link());
+            let first = links.next().filter(|&link| domain.is_free(link) && self.order() > 1)?;
+            links.all(|link| self.images(first).any(|image| image == link)).then_some(first)
+        })
+    }
+}
