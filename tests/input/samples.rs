@@ -1,0 +1,38 @@
+//! Every row of `samples/expected.csv`.
+
+use std::process::Command;
+
+use crate::{GORG, Run};
+
+const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/input/samples");
+
+#[test]
+fn each_sample_ends_as_expected() {
+    let rows: Vec<&str> = include_str!("samples/expected.csv").lines().skip(1).collect();
+    assert!(!rows.is_empty());
+    for row in rows {
+        println!("{row}");
+        let [folder, arguments, code, routing_cost, words] = row.split(',').collect::<Vec<_>>()[..] else {
+            panic!("a row has five values");
+        };
+        let run = Run::of(
+            Command::new(GORG).current_dir(SAMPLES).args(["solve", folder, "--json"]).args(arguments.split(' ')),
+        );
+        run.ends(code.parse().unwrap(), &[]);
+        // The rest of the JSON would mention any stop and almost any digit.
+        let answer: serde_json::Value = serde_json::from_str(&run.out).unwrap_or_default();
+        let message = answer["explanation"].as_str().unwrap_or(&run.log);
+        crate::assert_mentions(message, &words.split_whitespace().collect::<Vec<_>>());
+        if let Ok(expected) = routing_cost.parse::<f64>() {
+            assert_eq!(answer["status"], "optimal");
+            assert!((answer["routing_cost"].as_f64().unwrap() - expected).abs() < 1e-9, "{answer}");
+        }
+    }
+}
+
+#[test]
+fn the_bundled_town_reads_without_a_notice() {
+    let town = gorg::Instance::load(concat!(env!("CARGO_MANIFEST_DIR"), "/instances/riverside")).unwrap();
+    assert_eq!((town.name(), town.notices()), ("riverside", &[][..]));
+    assert!(town.stops().iter().all(|stop| stop.name.is_some() && stop.position.is_some()));
+}
