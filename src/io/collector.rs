@@ -171,7 +171,7 @@ impl<'a> Collector<'a> {
 }
 
 /// An id without the differences of case, spacing and padding with zeros.
-fn folded(id: &str) -> String {
+pub(super) fn folded(id: &str) -> String {
     let id = id.strip_suffix(".0").unwrap_or(id).trim_start_matches('0');
     id.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase).collect()
 }

@@ -1,8 +1,9 @@
 //! gorg's own format: a folder with tables of links, demand and optionally stops.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::collector::{Collector, Repeats};
+use super::collector::{Collector, Repeats, folded};
 use super::folder::{Folder, prefix_of};
 use super::load::{Files, LengthFrom};
 use super::table::columns::{
@@ -150,7 +151,12 @@ pub(super) fn read_demand(collector: &mut Collector, path: &Path) -> Result<()> 
 /// The first line of several cells, if most name stops and the corner is neither a stop nor a number.
 fn matrix_header(collector: &Collector, file: &TextFile) -> Option<Opening> {
     let is_stop = |cell: &String| collector.builder.find(cell).is_some();
-    let names_stops = |row: &Opening| 2 * row.cells.iter().filter(|cell| is_stop(cell)).count() > row.cells.len();
+    // Labels in another case, or names for ids, still mark a matrix, whose reader then suggests the right id.
+    let stops = collector.builder.instance.stops.iter();
+    let labels: HashSet<String> =
+        stops.flat_map(|stop| stop.name.iter().chain([&stop.id])).map(|text| folded(text)).collect();
+    let is_label = |cell: &&String| !cell.is_empty() && labels.contains(&folded(cell));
+    let names_stops = |row: &Opening| 2 * row.cells.iter().filter(is_label).count() > row.cells.len();
     let mut header = openings(file).find(|row| row.cells.len() > 1 && names_stops(row))?;
     let is_data = |row: &Opening| row.separator == header.separator && row.cells.first().is_some_and(is_stop);
     if openings(file).take_while(|row| row.line < header.line).any(|row| row.cells.len() > 2 && is_data(&row)) {

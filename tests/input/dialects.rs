@@ -114,6 +114,7 @@ fn a_broken_row_is_refused_with_its_line() {
 fn a_matrix_needs_its_labels() {
     reads_like_the_town("demand.csv", "Trips\nfrom/to;Börse;Hafen\nAlm;1;10\nBörse;-;4\n");
     reads_like_the_town("demand.csv", "\"Börse\" \"Hafen\"\n\"Alm\" 1 10\n\"Börse\" 0 4\n");
+    Folder::town().with("demand.csv", ",ALM,DOM\nAlm,0,1\n").is_refused(&["line 1", "did you mean 'Alm'"]);
     Folder::town().with("demand.csv", "0,1,0,6\n0,0,0,1\n0,0,0,0\n4,3,0,0\n").is_refused(&["matrix", "ids"]);
     with_links("from,to,length\n1,2,1\n2,3,1\n").with("demand.csv", "0,1,2\n1,0,3\n2,3,0\n").is_refused(&["'0'"]);
 }
