@@ -1,24 +1,38 @@
-//! Gives the same bytes to every parser: as each file of each format, as a design, and as an argument.
+//! Fuzzes every parser of instances and designs. The first byte chooses what the others stand for.
 
 #![no_main]
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use gorg::{Budget, Design, Instance};
 use libfuzzer_sys::fuzz_target;
 
-/// A sound instance in each format, of which one file at a time is replaced.
-const FORMATS: [&[(&str, &str)]; 3] = [
-    &[("links.csv", "from,to,length,cost\n1,2,1,2\n1,2,2,1\n2,Alm,3,3\n"), ("demand.csv", "from,to,demand\n1,2,1\n")],
-    &[("basis/Edge.giv", "1;1;2;1;1;1\n"), ("basis/OD.giv", "1;2;1\n")],
-    &[("x_net.tntp", "1 2 1 1 1 ;\n"), ("x_trips.tntp", "Origin 1\n2 : 1;\n")],
+/// A sound instance in each format and a design, of which one file at a time is replaced.
+const FILES: [(&str, &str); 11] = [
+    ("csv/links.csv", "from,to,length,cost\n1,2,1,2\n1,2,2,1\n2,Alm,3,3\n"),
+    ("csv/demand.csv", "from,to,demand\n1,2,1\n"),
+    ("csv/nodes.csv", ""),
+    ("csv/design", ""),
+    ("basis/Edge.giv", "1;1;2;1;1;1\n"),
+    ("basis/OD.giv", "1;2;1\n"),
+    ("basis/Stop.giv", ""),
+    ("basis/Config.cnf", ""),
+    ("tntp/x_net.tntp", "1 2 1 1 1 ;\n"),
+    ("tntp/x_trips.tntp", "Origin 1\n2 : 1;\n"),
+    ("tntp/x_node.tntp", ""),
 ];
-const OPTIONAL_FILES: [&[&str]; 3] = [&["nodes.csv"], &["basis/Stop.giv", "basis/Config.cnf"], &["x_node.tntp"]];
 
-/// The target never ends in an orderly way, so this is left for the system to clear.
-static SCRATCH: LazyLock<PathBuf> = LazyLock::new(|| tempfile::tempdir().unwrap().keep());
+/// libFuzzer ends the process without running destructors, so this is left for the system to clear.
+static SCRATCH: LazyLock<PathBuf> = LazyLock::new(|| {
+    let scratch = tempfile::tempdir().unwrap().keep();
+    for (name, text) in FILES.iter().filter(|(_, text)| !text.is_empty()) {
+        fs::create_dir_all(scratch.join(name).parent().unwrap()).unwrap();
+        fs::write(scratch.join(name), text).unwrap();
+    }
+    scratch
+});
 
 fn check(instance: &Instance) {
     let stops = instance.stops().len();
@@ -28,41 +42,41 @@ fn check(instance: &Instance) {
     assert!(instance.evaluate(&instance.minimum_spanning_tree()).routing_cost >= 0.0);
 }
 
-fuzz_target!(|bytes: &[u8]| {
-    // A configuration names further files, which must stay inside the scratch folder.
-    let may_leave_folder = bytes.contains(&b'/');
-    for (format, (files, optional)) in FORMATS.iter().zip(OPTIONAL_FILES).enumerate() {
-        let folder = SCRATCH.join(format.to_string());
-        if !folder.exists() {
-            fs::create_dir_all(folder.join(files[0].0).parent().unwrap()).unwrap();
-            files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
-        }
-        let sound = files.iter().map(|&(name, text)| (name, Some(text)));
-        for (name, text) in sound.chain(optional.iter().map(|&name| (name, None))) {
-            if name.ends_with(".cnf") && may_leave_folder {
-                continue;
-            }
-            let path = folder.join(name);
-            fs::write(&path, bytes).unwrap();
-            Instance::load(folder.to_str().unwrap()).iter().for_each(check);
-            text.map_or_else(|| fs::remove_file(&path), |text| fs::write(&path, text)).unwrap();
-        }
+fn read_instance_with(file: &Path) {
+    let Ok(instance) = Instance::load(file.parent().unwrap().to_str().unwrap()) else { return };
+    check(&instance);
+    if file.ends_with("design")
+        && let Ok(design) = Design::read(&instance, file)
+    {
+        assert!(instance.evaluate(&design).building_cost <= instance.total_cost());
     }
+}
 
-    let (town, design) = (Instance::load(SCRATCH.join("0").to_str().unwrap()).unwrap(), SCRATCH.join("design"));
-    fs::write(&design, bytes).unwrap();
-    if let Ok(design) = Design::read(&town, design) {
-        assert!(town.evaluate(&design).building_cost <= town.total_cost());
+fn read_argument(text: &str) {
+    if let Ok(budget) = text.parse::<Budget>() {
+        assert_eq!(budget.to_string().parse::<Budget>().unwrap(), budget);
     }
-
-    if let Ok(text) = str::from_utf8(bytes) {
-        if let Ok(budget) = text.parse::<Budget>() {
-            assert_eq!(budget.to_string().parse::<Budget>().unwrap(), budget);
-        }
-        // Longer numbers would make instances that are valid, but slow.
-        let is_small = text.split(|letter: char| !letter.is_ascii_digit()).all(|digits| digits.len() < 2);
-        for generator in ["orbweb", "parametric", "grid", "planar"].iter().filter(|_| is_small && !may_leave_folder) {
+    // Longer numbers would make instances that are valid, but slow.
+    if text.split(|letter: char| !letter.is_ascii_digit()).all(|digits| digits.len() < 2) {
+        for generator in ["orbweb", "parametric", "grid", "planar"] {
             Instance::load(&format!("{generator}:{text}")).iter().for_each(check);
         }
+    }
+}
+
+fuzz_target!(|input: &[u8]| {
+    let Some((&choice, bytes)) = input.split_first() else { return };
+    // Configurations and arguments name paths, which must not lead out of the scratch folder.
+    let has_path = bytes.contains(&b'/');
+    match FILES.get(usize::from(choice) % (FILES.len() + 1)) {
+        Some((name, _)) if name.ends_with(".cnf") && has_path => {}
+        Some((name, sound)) => {
+            let file = SCRATCH.join(name);
+            fs::write(&file, bytes).unwrap();
+            read_instance_with(&file);
+            if sound.is_empty() { fs::remove_file(&file) } else { fs::write(&file, sound) }.unwrap();
+        }
+        None if has_path => {}
+        None => read_argument(&String::from_utf8_lossy(bytes)),
     }
 });
