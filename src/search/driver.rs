@@ -238,7 +238,7 @@ impl Run<'_> {
     fn observe(&self, search: &Search<'_>, reduction: &Reduction) -> Result<()> {
         let Some(observer) = self.settings.observer else { return Ok(()) };
         if let Some((design, value)) =
-            observer.observe(&|| self.snapshot(&reduction.states, Some((search, reduction))))?
+            observer.observe(search.incumbent.value(), &|| self.snapshot(&reduction.states, Some((search, reduction))))?
         {
             let projected = reduction.project(&design);
             self.keep_best(Some((design, value)));

@@ -50,19 +50,24 @@ impl Snapshot {
 
     /// The tallies and open nodes on the links that presolve has kept.
     ///
-    /// A decision on a link that is gone is left out, which can only widen its node.
+    /// A decision on a link that is gone is left out, which can only widen its node. A tally stays as long as any of
+    /// its links does: without it, symmetries could be found that map one side of its branchings to the other.
     pub(super) fn reduced(&self, reduction: &Reduction) -> (Vec<Vec<usize>>, Vec<Node>) {
         let kept = |link: &usize| reduction.kept.binary_search(link).ok();
         let (mut tallies, mut tally_of) = (Vec::new(), Vec::new());
         for links in &self.tallies {
-            let reduced: Option<Vec<usize>> = links.iter().map(kept).collect();
-            tally_of.push(reduced.is_some().then_some(tallies.len()));
-            tallies.extend(reduced);
+            let reduced: Vec<usize> = links.iter().filter_map(kept).collect();
+            let gone_built =
+                links.iter().filter(|&link| kept(link).is_none() && reduction.states[*link] == LinkState::Built);
+            tally_of.push((!reduced.is_empty()).then_some((tallies.len(), gone_built.count() as u32)));
+            tallies.extend((!reduced.is_empty()).then_some(reduced));
         }
         let decision = |branching: &Branching| match *branching {
             Branching::Link { link, built } => Some(Decision::link(kept(&link)?, built)),
             Branching::Tally { tally, at_least, count } => {
-                Some(Decision { variable: Variable::Tally(tally_of[tally]?), up: at_least, value: count })
+                let (tally, gone_built) = tally_of[tally]?;
+                let value = count.saturating_sub(gone_built);
+                Some(Decision { variable: Variable::Tally(tally), up: at_least, value })
             }
         };
         let node = |open: &OpenNode| Node {
@@ -85,8 +90,9 @@ pub(super) fn lift_node(decisions: &[Decision], bound: f64, reduction: &Reductio
 
 /// Watches a search between its nodes and between the rounds of its root. Any worker may call it.
 pub(crate) trait Observer: Sync {
-    /// Called often. May take a snapshot, and may hand in a feasible design found elsewhere, with its value.
-    fn observe(&self, snapshot: &dyn Fn() -> Snapshot) -> crate::Result<Option<(Vec<bool>, f64)>>;
+    /// Called often, with the value of the best design. May take a snapshot, and may hand in a feasible design found
+    /// elsewhere, with its value.
+    fn observe(&self, best: f64, snapshot: &dyn Fn() -> Snapshot) -> crate::Result<Option<(Vec<bool>, f64)>>;
 
     /// Whether to stop now that this many nodes are open.
     fn has_enough(&self, _open_nodes: usize) -> bool {
