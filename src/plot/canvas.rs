@@ -15,6 +15,8 @@ use crate::io::text::xml;
 const MARGIN: f64 = 44.0;
 const HEADER: f64 = 52.0;
 const ROW: f64 = 21.0;
+/// The page grows, within bounds, until short links are this long.
+const ROOMY_SPACING: f64 = 36.0;
 const SAMPLE_WIDTH: f64 = 30.0;
 const NAME_LETTERS: usize = 24;
 const NAME_SIZE: f64 = 11.0;
@@ -67,6 +69,7 @@ pub(super) struct Canvas<'a> {
     computed_places: usize,
     drawing: String,
     legend: String,
+    next_heading: Option<&'static str>,
     legend_rows: f64,
     legend_width: f64,
 }
@@ -77,17 +80,17 @@ impl<'a> Canvas<'a> {
         // Halves keep the difference of any two coordinates finite.
         let range = |axis: usize| extent(places.iter().map(|place| place[axis] / 2.0)).unwrap_or_default();
         let ((west, east), (south, north)) = (range(0), range(1));
-        let side = (40.0 * (places.len() as f64).sqrt()).clamp(500.0, 1400.0);
         let span = (east - west).max(north - south).max(f64::MIN_POSITIVE);
-        let on_page = |[x, y]: Place| {
-            [MARGIN + (x / 2.0 - west) / span * side, HEADER + MARGIN + (north - y / 2.0) / span * side]
-        };
-        let size = on_page([2.0 * east, 2.0 * south]).map(|edge| edge + MARGIN);
-        let places: Vec<Place> = places.iter().copied().map(on_page).collect();
+        let in_unit_square = |[x, y]: Place| [(x / 2.0 - west) / span, (north - y / 2.0) / span];
+        let places: Vec<Place> = places.into_iter().map(in_unit_square).collect();
         let mut drawn: Vec<f64> =
             instance.links.iter().map(|link| distance(places[link.from], places[link.to])).collect();
         drawn.sort_by(f64::total_cmp);
-        let spacing = drawn.get(drawn.len() / 4).copied().unwrap_or(side);
+        let short_link = drawn.get(drawn.len() / 4).copied().unwrap_or(1.0);
+        let side = (ROOMY_SPACING / short_link).clamp(500.0, 1400.0);
+        let on_page = |[x, y]: Place| [MARGIN + x * side, HEADER + MARGIN + y * side];
+        let size = on_page(in_unit_square([2.0 * east, 2.0 * south])).map(|edge| edge + MARGIN);
+        let (places, spacing) = (places.into_iter().map(on_page).collect::<Vec<_>>(), short_link * side);
         let (clearance, (drawing, legend)) = (vec![0.0; places.len()], Default::default());
         Self {
             instance,
@@ -98,6 +101,7 @@ impl<'a> Canvas<'a> {
             computed_places,
             drawing,
             legend,
+            next_heading: None,
             legend_rows: 0.0,
             legend_width: 0.0,
         }
@@ -135,9 +139,9 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    pub fn legend_heading(&mut self, text: &str) {
-        self.legend_rows += if self.legend_rows > 0.0 { 0.5 } else { 0.0 };
-        self.legend_row(text, 0.0, r#" font-weight="bold""#);
+    /// Starts a section of the legend. Its heading appears with its first row, so an empty one leaves no trace.
+    pub fn legend_heading(&mut self, text: &'static str) {
+        self.next_heading = Some(text);
     }
 
     pub fn legend_note(&mut self, text: &str) {
@@ -152,6 +156,10 @@ impl<'a> Canvas<'a> {
 
     /// Writes the next row's text and returns its height on the page.
     fn legend_row(&mut self, text: &str, indent: f64, attributes: &str) -> f64 {
+        if let Some(heading) = self.next_heading.take() {
+            self.legend_rows += if self.legend_rows > 0.0 { 0.5 } else { 0.0 };
+            self.legend_row(heading, 0.0, r#" font-weight="bold""#);
+        }
         let y = HEADER + (self.legend_rows + 1.0) * ROW;
         self.legend += &text_at([indent, y], TEXT_SIZE, INK, attributes, text);
         self.legend_rows += 1.0;
@@ -167,7 +175,7 @@ impl<'a> Canvas<'a> {
             demand[pair.to] += pair.amount;
         }
         let most = demand.iter().copied().fold(0.0, f64::max);
-        let widest = (0.17 * self.spacing).clamp(2.2, 9.5);
+        let widest = (0.17 * self.spacing).clamp(3.5, 9.5);
         let radius = |amount: f64| widest * if most > 0.0 { (amount / most).sqrt().max(0.3) } else { 0.5 };
         let outline = (widest / 6.0).clamp(0.6, 1.3);
         let circle = |[x, y]: Place, amount: f64, tooltip: &str| {

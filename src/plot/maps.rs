@@ -88,9 +88,7 @@ pub(crate) fn demand_map(instance: &Instance, heading: &str) -> String {
         let tooltip = format!("{} – {}: {}", canvas.name(pair.from), canvas.name(pair.to), rounded(pair.amount, 4));
         canvas.path(&format!("M{x0:.1} {y0:.1}Q{x:.1} {y:.1} {x1:.1} {y1:.1}"), pen(pair.amount), &tooltip);
     }
-    if !pairs.is_empty() {
-        canvas.legend_heading("Demand of a pair");
-    }
+    canvas.legend_heading("Demand of a pair");
     for amount in samples(pairs.iter().map(|pair| pair.amount)) {
         canvas.legend_line(pen(amount), &rounded(amount, 3));
     }
