@@ -46,6 +46,15 @@ fn a_written_data_set_reads_back_to_the_same_loads_and_plan() {
 }
 
 #[test]
+fn a_design_gives_the_same_loads_from_a_budget_and_from_its_file() {
+    let folder = Folder::new();
+    let design = folder.json(&format!("solve {WEB} --budget 1.5star --threads 1 -o design.csv"));
+    let from_file = folder.json(&format!("assign {WEB} --solution design.csv"));
+    assert_eq!(from_file, folder.json(&format!("assign {WEB} --budget 1.5star --threads 1")));
+    assert!((from_file["routing_cost"].as_f64().unwrap() - design["routing_cost"].as_f64().unwrap()).abs() < 1e-6);
+}
+
+#[test]
 fn tables_hold_the_results_and_no_formula() {
     let folder = Folder::with_town();
     folder.exits(0, "assign town -o loads.csv -o loads.geojson");

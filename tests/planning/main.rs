@@ -2,6 +2,7 @@
 
 mod line_plans;
 mod pictures;
+mod study;
 
 use std::fs;
 
