@@ -2,18 +2,17 @@
 //!
 //! Maps are written as SVG directly, since they need fractional widths, round caps and tooltips.
 
-use std::f64::consts::TAU;
-
 use plotters::style::RGBColor;
 
 use super::axis::extent;
+use super::labels::{Labels, Stroke};
 use super::layout::{self, Place};
 use super::style::{FONT, INK, MUTED, PAPER, TEXT_SIZE, TITLE_SIZE, hex, one_line, rounded, text_width};
 use crate::Instance;
 use crate::io::text::xml;
 
-const MARGIN: f64 = 44.0;
-const HEADER: f64 = 52.0;
+const MARGIN: f64 = 56.0;
+const HEADER: f64 = 40.0;
 const ROW: f64 = 21.0;
 /// The page grows, within bounds, until short links are this long.
 const ROOMY_SPACING: f64 = 36.0;
@@ -63,8 +62,7 @@ pub(super) struct Canvas<'a> {
     pub places: Vec<Place>,
     /// The drawn length of a short link, which sets the size of everything else.
     pub spacing: f64,
-    /// How far what is drawn reaches out from each stop, which its label keeps clear of.
-    clearance: Vec<f64>,
+    strokes: Vec<Stroke>,
     size: Place,
     computed_places: usize,
     drawing: String,
@@ -91,12 +89,12 @@ impl<'a> Canvas<'a> {
         let on_page = |[x, y]: Place| [MARGIN + x * side, HEADER + MARGIN + y * side];
         let size = on_page(in_unit_square([2.0 * east, 2.0 * south])).map(|edge| edge + MARGIN);
         let (places, spacing) = (places.into_iter().map(on_page).collect::<Vec<_>>(), short_link * side);
-        let (clearance, (drawing, legend)) = (vec![0.0; places.len()], Default::default());
+        let (strokes, drawing, legend) = Default::default();
         Self {
             instance,
             places,
             spacing,
-            clearance,
+            strokes,
             size,
             computed_places,
             drawing,
@@ -118,9 +116,9 @@ impl<'a> Canvas<'a> {
         self.drawing += &format!("<path d=\"{data}\" {}>{}</path>\n", pen.attributes(), title(tooltip));
     }
 
-    /// Notes that something of this `width` is drawn between two stops.
+    /// Notes that something of this `width` is drawn between two stops, for labels to avoid.
     pub fn keep_clear(&mut self, stops: [usize; 2], width: f64) {
-        stops.into_iter().for_each(|stop| self.clearance[stop] = self.clearance[stop].max(0.7 * width));
+        self.strokes.push(Stroke { stops, width });
     }
 
     /// The path data of a link.
@@ -160,7 +158,7 @@ impl<'a> Canvas<'a> {
             self.legend_rows += if self.legend_rows > 0.0 { 0.5 } else { 0.0 };
             self.legend_row(heading, 0.0, r#" font-weight="bold""#);
         }
-        let y = HEADER + (self.legend_rows + 1.0) * ROW;
+        let y = HEADER + (self.legend_rows + 1.5) * ROW;
         self.legend += &text_at([indent, y], TEXT_SIZE, INK, attributes, text);
         self.legend_rows += 1.0;
         self.legend_width = self.legend_width.max(indent + 1.1 * text_width(text, TEXT_SIZE));
@@ -207,45 +205,18 @@ impl<'a> Canvas<'a> {
         self.document(&one_line(heading, 80), summary)
     }
 
-    /// Sets each name in the free direction farthest from the stop's links, and leaves out those with no room.
     fn label_stops(&mut self, busiest_first: &[usize], radii: &[f64]) {
-        let few = busiest_first.len() <= ALL_LABELLED;
-        let instance = self.instance;
-        let graph = instance.graph(&crate::Design::complete(instance));
+        let (instance, few) = (self.instance, busiest_first.len() <= ALL_LABELLED);
         let labelled = busiest_first.iter().filter(|&&stop| few || instance.stops[stop].name.is_some());
-        // Boxes as their middle and their half sizes.
-        let mut taken: Vec<(Place, Place)> =
-            self.places.iter().zip(radii).map(|(&at, &radius)| (at, [0.7 * radius; 2])).collect();
+        let candidates = instance.links.iter().map(|link| Stroke { stops: [link.from, link.to], width: 0.5 });
+        let strokes: Vec<Stroke> = candidates.chain(std::mem::take(&mut self.strokes)).collect();
+        let mut labels = Labels::new(&self.places, radii, &strokes, self.size[0]);
         for &stop in labelled.take(if few { ALL_LABELLED } else { BUSIEST_LABELLED }) {
-            let (name, at) = (one_line(self.name(stop), NAME_LETTERS), self.places[stop]);
-            let half = [text_width(&name, NAME_SIZE) / 2.0 + 1.0, NAME_SIZE / 2.0];
-            let closeness_to_links = |[x, y]: Place| {
-                let ends = graph.arcs(stop).iter().map(|arc| self.places[arc.head()]);
-                ends.map(|end| (x * (end[0] - at[0]) + y * (end[1] - at[1])) / distance(at, end).max(1e-9))
-                    .fold(-1.0, f64::max)
-            };
-            let mut directions = [7, 5, 1, 3, 0, 4, 6, 2]
-                .map(|eighth| f64::from(eighth) * TAU / 8.0)
-                .map(|turn| [turn.cos(), turn.sin()]);
-            directions.sort_by_key(|&direction| (20.0 * closeness_to_links(direction)).round() as i32);
-            let beside = |way: Place| {
-                [0, 1].map(|axis| {
-                    at[axis]
-                        + way[axis] * (radii[stop].max(self.clearance[stop]) + 3.0)
-                        + way[axis].round() * half[axis]
-                })
-            };
-            let is_free = |middle: &Place| {
-                let clear = |(other, reach): &(Place, Place)| {
-                    (0..2).any(|axis| (middle[axis] - other[axis]).abs() > half[axis] + reach[axis])
-                };
-                middle[0] > half[0] && middle[0] + half[0] < self.size[0] && taken.iter().all(clear)
-            };
-            if let Some(middle) = directions.into_iter().map(beside).find(is_free) {
+            let name = one_line(self.name(stop), NAME_LETTERS);
+            if let Some(middle) = labels.place(stop, [text_width(&name, NAME_SIZE), NAME_SIZE]) {
                 let halo =
                     format!(r#" text-anchor="middle" stroke="{}" stroke-width="2.5" paint-order="stroke""#, hex(PAPER));
                 self.drawing += &text_at(middle, NAME_SIZE, INK, &halo, &name);
-                taken.push((middle, half));
             }
         }
     }
@@ -253,7 +224,7 @@ impl<'a> Canvas<'a> {
     fn document(&self, heading: &str, summary: &str) -> String {
         let header_width = text_width(heading, TITLE_SIZE).max(text_width(summary, TEXT_SIZE)) + 32.0;
         let width = (self.size[0] + self.legend_width + 16.0).max(header_width).ceil();
-        let height = self.size[1].max(HEADER + (self.legend_rows + 2.0) * ROW).ceil();
+        let height = self.size[1].max(HEADER + (self.legend_rows + 2.5) * ROW).ceil();
         [
             format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" "#),
             format!("font-family=\"{FONT}\" fill=\"none\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n"),

@@ -3,6 +3,7 @@
 mod axis;
 mod canvas;
 mod chart;
+mod labels;
 mod layout;
 mod maps;
 mod results;

@@ -32,7 +32,7 @@ pub(super) const REWARD_50: &str = "REWARD (g = 50)";
 /// With gorg's.
 pub(super) const REWARD: &str = "REWARD (g = 0.5)";
 /// Those with large markers first, so that they hide no other.
-pub(super) const ASSIGNMENTS: [&str; 7] = [SPANNER, GORG, REDUCTION, SP, REWARD_50, REWARD, GREEDY];
+pub(super) const ASSIGNMENTS: [&str; 7] = [SPANNER, GORG, GREEDY, SP, REDUCTION, REWARD_50, REWARD];
 
 #[derive(Debug, Default)]
 pub(super) struct Data {

@@ -42,12 +42,12 @@ pub(super) fn all(data: &Data) -> Result<Vec<Figure>> {
             name: "figure5",
             heading: "Figure 5: detours and building cost",
             caption: "Euclidean webs under all three demands. Spanners have stretch 1.25, 1.5 and 2, and GORG has the \
-                      cost of each lightest spanner as its budget. The second picture enlarges the lower left corner.",
+                      cost of each lightest spanner as its budget. The second picture shows only these.",
             panels: vec![
                 (String::new(), trade_off("All assignments", &data.trade_offs, &ASSIGNMENTS).svg()?),
                 (
                     "-designs".to_owned(),
-                    trade_off("Spanners and GORG", &data.trade_offs, &[SPANNER, GORG, GREEDY, SP]).svg()?,
+                    trade_off("Spanners and GORG", &data.trade_offs, &[SPANNER, GORG, GREEDY]).svg()?,
                 ),
             ],
             csv: csv(&data.trade_offs)?,
@@ -186,6 +186,7 @@ fn symmetry(rows: &[Symmetry]) -> Chart {
 fn method_series(method: &str, points: impl Iterator<Item = Point>) -> Series {
     Series::points(method, points).marked(match method {
         SPANNER => 2.0,
+        GORG => 1.3,
         GREEDY => 0.6,
         _ => 1.0,
     })

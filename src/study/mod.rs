@@ -46,7 +46,7 @@ impl Scope {
         name: "quick",
         timed: &[(2, 5), (3, 5), (2, 8)],
         compared: &[(2, 8), (3, 5)],
-        with_lines: (3, 8),
+        with_lines: (4, 5),
         usual_time_limit: Duration::from_secs(1),
     };
 }

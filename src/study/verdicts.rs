@@ -205,7 +205,8 @@ fn contests<'a>(plans: &'a [LineCost], rivals: &[&str], demands: &[&str]) -> Vec
 /// The range of the rivals' values over ours.
 fn ratios(contests: &[(&LineCost, &LineCost)], value: fn(&LineCost) -> f64) -> Option<String> {
     let ratios = contests.iter().map(|(ours, rival)| value(rival) / value(ours));
-    Some(format!("{:.3} to {:.3}", ratios.clone().reduce(f64::min)?, ratios.reduce(f64::max)?))
+    let [least, most] = [ratios.clone().reduce(f64::min)?, ratios.reduce(f64::max)?].map(|ratio| format!("{ratio:.3}"));
+    Some(if least == most { least } else { format!("{least} to {most}") })
 }
 
 fn open_contests(contests: &[(&LineCost, &LineCost)]) -> String {
