@@ -20,7 +20,7 @@ impl InstanceArgs {
         self.load_with(&self.reading)
     }
 
-    /// For commands that need no demand: its file may be missing, and a large generated network gets none.
+    /// For commands that need no demand: its file may be missing, and a large network is loaded without it.
     pub fn load_network(&self) -> Result<Instance> {
         self.load_with(&ReadOptions { demand_need: DemandNeed::Unused, ..self.reading.clone() })
     }

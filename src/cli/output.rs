@@ -58,11 +58,8 @@ pub(super) fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
 }
 
 /// Prints `solution` as a summary or as JSON, and writes it to `output`.
-pub(super) fn report(instance: &Instance, solution: &Solution, json: bool, output: Option<&Path>) -> Result<()> {
-    report_with(instance, solution, json, output, Map::new())
-}
-
-/// [`report`] with further keys. The summary shows those that hold a number, a text or a flag.
+///
+/// `extra` holds further keys. The summary shows those that hold a number, a text or a flag.
 pub(super) fn report_with(
     instance: &Instance,
     solution: &Solution,

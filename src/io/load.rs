@@ -10,6 +10,7 @@ use super::table::Decimal;
 use super::table::columns::NamedColumn;
 use super::{lintim, lintim_config, native, tntp};
 use crate::generate::{self, Specification};
+use crate::model::limits::MAX_STOPS_TO_SOLVE;
 use crate::{Error, Instance, Result};
 
 /// What passengers travel, where a file gives both.
@@ -27,7 +28,7 @@ pub(crate) enum DemandNeed {
     Required,
     /// Its file may be missing.
     Optional,
-    /// Its file may be missing, and a large generated network gets none.
+    /// Its file may be missing, and a large network is loaded without it.
     Unused,
 }
 
@@ -123,6 +124,14 @@ impl Instance {
             Some(specification) => specification?.generate(options.demand_need == DemandNeed::Unused)?,
             None => read(name, options)?,
         };
+        // Its routing cost would take a search from every stop, and so far longer than the command itself.
+        if options.demand_need == DemandNeed::Unused
+            && instance.stops.len() > MAX_STOPS_TO_SOLVE
+            && !instance.demand.is_empty()
+        {
+            instance.demand = Vec::new();
+            instance.notices.push(format!("above {MAX_STOPS_TO_SOLVE} stops this command leaves the demand out"));
+        }
         if instance.demand.is_empty() && options.demand_need != DemandNeed::Unused {
             instance.notices.push("the instance has no demand, so every design has routing cost 0".to_owned());
         }

@@ -23,11 +23,6 @@ pub(crate) struct TextFile {
     pub assumed_code_page: bool,
 }
 
-/// The text of any file, with `\n` as its line ending.
-pub(crate) fn read(path: &Path) -> Result<String> {
-    TextFile::open(path, None).map(|file| file.text)
-}
-
 impl TextFile {
     /// Reads UTF-8 or UTF-16, and otherwise `code_page`.
     pub fn open(path: &Path, code_page: Option<&'static Encoding>) -> Result<Self> {

@@ -59,6 +59,13 @@ fn a_large_city_has_demand_in_proportion_to_its_stops() {
 }
 
 #[test]
+fn a_spanner_of_a_large_network_does_not_wait_for_its_demand() {
+    let folder = Folder::new();
+    folder.gorg("generate planar:10001:1 -o .").ends(0, &[]);
+    folder.gorg("spanner . --stretch 2 --greedy").ends(0, &["leaves the demand out"]);
+}
+
+#[test]
 fn written_instances_read_back_the_same_and_replace_nothing_unasked() {
     let bundled = concat!(env!("CARGO_MANIFEST_DIR"), "/instances/riverside");
     for name in ["orbweb:3x7:euclidean:1,1", "planar:40:3", bundled] {
