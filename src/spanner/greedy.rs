@@ -1,6 +1,6 @@
 //! The greedy spanner, Algorithm 1 of the paper.
 
-use gorg_cuts::{Graph, ShortestPaths, TOLERANCE};
+use gorg_cuts::{Arc, Graph, ShortestPaths, TOLERANCE};
 use petgraph::unionfind::UnionFind;
 
 use crate::model::orbweb::OrbWeb;
@@ -46,25 +46,62 @@ fn link_order(instance: &Instance) -> Vec<usize> {
 /// `present` is indexed by link number, and `order` holds links of `graph`. Whatever the order, no path along its links
 /// ends up stretched by more, because none of its links is. Each search stays within that radius.
 pub(crate) fn extend_to_spanner(graph: &Graph, order: &[usize], present: &mut [bool], stretch: f64) {
-    let mut ends = vec![(0, 0, 0.0); present.len()];
+    let (mut ends, mut joins) = (vec![(0, 0, 0.0); present.len()], vec![false; present.len()]);
     let mut parts = UnionFind::<usize>::new(graph.stop_count());
     for stop in 0..graph.stop_count() {
         for arc in graph.arcs(stop) {
             ends[arc.link()] = (stop, arc.head(), arc.length());
-            if present[arc.link()] {
-                parts.union(stop, arc.head());
-            }
+            joins[arc.link()] |= present[arc.link()] && parts.union(stop, arc.head());
         }
     }
-    let mut search = ShortestPaths::new(graph.stop_count());
+    // A link that joins two parts is added whatever the stretch, so these are known beforehand.
+    for &link in order {
+        joins[link] |= parts.union(ends[link].0, ends[link].1);
+    }
+    let (forest, mut search) = (Forest::new(graph, &joins), ShortestPaths::new(graph.stop_count()));
     for &link in order {
         let (from, to, length) = ends[link];
-        present[link] = present[link] || parts.union(from, to) || {
-            let reach = stretch * length * (1.0 + TOLERANCE);
-            let weight = |_, arc: &gorg_cuts::Arc| if present[arc.link()] { arc.length() } else { f64::INFINITY };
+        let reach = stretch * length * (1.0 + TOLERANCE);
+        present[link] |= joins[link];
+        // The link closes a cycle, so the forest's path between its ends is present by now.
+        if !present[link] && !forest.has_path(from, to, reach) {
+            let weight = |_, arc: &Arc| if present[arc.link()] { arc.length() } else { f64::INFINITY };
             search.run_with(graph, from, Some(to), reach, weight);
-            search.distances()[to] > reach
-        };
+            present[link] = search.distances()[to] > reach;
+        }
+    }
+}
+
+/// For each stop its depth, its parent and the length to it. At a large stretch, walking one path of this forest
+/// spares most of the searches, each of which would cover much of the network.
+struct Forest(Vec<(usize, usize, f64)>);
+
+impl Forest {
+    fn new(graph: &Graph, joins: &[bool]) -> Self {
+        // A depth of 0 marks a stop that is not placed yet.
+        let (mut stops, mut open) = (vec![(0, 0, 0.0); graph.stop_count()], Vec::new());
+        for root in 0..stops.len() {
+            open.push((root, (1, root, 0.0)));
+            while let Some((stop, place)) = open.pop() {
+                if stops[stop].0 == 0 {
+                    stops[stop] = place;
+                    let onwards = graph.arcs(stop).iter().filter(|arc| joins[arc.link()]);
+                    open.extend(onwards.map(|arc| (arc.head(), (place.0 + 1, stop, arc.length()))));
+                }
+            }
+        }
+        Self(stops)
+    }
+
+    /// Whether two stops of one tree are at most `reach` apart in it.
+    fn has_path(&self, mut one: usize, mut other: usize, reach: f64) -> bool {
+        let mut length = 0.0;
+        while one != other && length <= reach {
+            let deeper = if self.0[one].0 >= self.0[other].0 { &mut one } else { &mut other };
+            length += self.0[*deeper].2;
+            *deeper = self.0[*deeper].1;
+        }
+        length <= reach
     }
 }
 
@@ -113,6 +150,23 @@ mod tests {
             }
         }
         assert!(!has_all_spokes("orbweb:3x7:euclidean", 2.0), "from seven spokes on, the first ring is shorter");
+    }
+
+    #[test]
+    fn the_shortcuts_leave_algorithm_1_as_it_is() {
+        for (seed, stretch) in (1..=10).flat_map(|seed| STRETCHES.map(|stretch| (seed, stretch))) {
+            let mut instance = Instance::load(&format!("planar:30:{seed}")).unwrap();
+            instance.links.iter_mut().step_by(2 * seed + 1).for_each(|link| link.built = true);
+            let (mut plain, mut search) = (Design::with_links(&instance, []), ShortestPaths::new(30));
+            for index in link_order(&instance) {
+                let link = &instance.links[index];
+                search.run(&instance.graph(&plain), link.from);
+                if search.distances()[link.to] > stretch * link.length {
+                    plain = Design::with_links(&instance, plain.links().chain([index]));
+                }
+            }
+            assert_eq!(greedy_spanner(&instance, stretch).unwrap(), plain);
+        }
     }
 
     #[test]
