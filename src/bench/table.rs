@@ -20,6 +20,8 @@ impl Cell {
     fn shown(&self) -> String {
         match self {
             Self::Text(text) => printable(text).into_owned(),
+            // Rounding noise would show as -0.00.
+            Self::Number(Some(value), decimals) if value.abs() < 1e-6 => format!("{:.decimals$}", 0.0),
             Self::Number(Some(value), decimals) => format!("{value:.decimals$}"),
             Self::Number(None, _) => "-".to_owned(),
         }
