@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::Exit;
 use super::input::InstanceArgs;
 use super::output::{check_output, print};
+use super::problem::ConditionArgs;
 use crate::milp::{FileFormat, export};
 use crate::solve::budget_amount;
 use crate::{Budget, Method, Options, Result};
@@ -16,7 +17,7 @@ use crate::{Budget, Method, Options, Result};
 #[command(after_help = "Example:\n  gorg export orbweb:4x4:euclidean:1,1 --budget 1.5star --method milp2 -o model.mps")]
 pub(super) struct Args {
     /// The most that the links may cost: 248.3, 60%, 1.25mst, 1.5star or spanner:1.5
-    #[arg(long, value_name = "B", allow_negative_numbers = true)]
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
     budget: Budget,
     /// Model (1) has one flow per pair, and model (2) one per source
     #[arg(long, default_value = "milp2", value_parser = model_parser())]
@@ -24,20 +25,13 @@ pub(super) struct Args {
     /// The valid inequalities: none, general, orbweb or all
     #[arg(long, value_name = "SET", default_value = "all")]
     cuts: String,
-    /// Connect every stop, not just the pairs with demand
-    #[arg(long)]
-    connect_all: bool,
-    /// No two stops may be more than T times as far apart as in the whole network
-    #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    max_detour: Option<f64>,
-    /// Admit only rotationally symmetric designs of an orb-web or parametric city
-    #[arg(long)]
-    symmetric: bool,
     /// The .mps or .lp file to write
     #[arg(short, long, value_name = "PATH")]
     output: PathBuf,
     #[command(flatten)]
     instance: InstanceArgs,
+    #[command(flatten)]
+    conditions: ConditionArgs,
 }
 
 fn model_parser() -> impl TypedValueParser<Value = Method> {
@@ -46,12 +40,12 @@ fn model_parser() -> impl TypedValueParser<Value = Method> {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let Args { budget, method, cuts, connect_all, max_detour, symmetric, output, instance } = args;
+    let Args { budget, method, cuts, output, instance, conditions } = args;
     FileFormat::of(&output)?;
     check_output(&output, &instance.inputs())?;
     let instance = instance.load()?;
     let budget = budget_amount(&instance, budget, &Options::default())?;
-    let options = Options { method, cuts: Some(cuts), connect_all, max_detour, symmetric, ..Options::default() };
+    let options = conditions.apply(Options { method, cuts: Some(cuts), ..Options::default() });
     let model = export(&instance, budget, &options, &output)?;
     print(format!("wrote {}, {model}", output.display()))?;
     Ok(Exit::Done)

@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 use highs_sys as ffi;
 
 use super::handle::{Handle, check};
+use crate::search::Control;
 use crate::{BoundsAt, Error, Interrupt, Options, Result, Status};
 
 /// HiGHS gets this long to notice a limit. Then it is left to wind down alone, and its last report counts.
@@ -121,7 +122,7 @@ impl Mip {
 
     /// Solves under the gap, limits, interrupt, threads and seed of `options`. An unbounded model is an error.
     pub fn solve(self, options: &Options) -> Result<MipOutcome> {
-        let watch = Arc::new(Watch::new());
+        let (control, watch) = (Control::new(options), Arc::new(Watch::new()));
         if self.columns.is_empty() {
             let feasible = self.row_ranges.iter().all(|range| range.contains(&0.0));
             let mut outcome = watch.seen().clone();
@@ -143,7 +144,7 @@ impl Mip {
         let mut stopped: Option<(Status, Instant)> = None;
         loop {
             let result = finished.recv_timeout(WATCH_EVERY);
-            stopped = stopped.or_else(|| Some((reached_limit(options, watch.started)?, Instant::now())));
+            stopped = stopped.or_else(|| Some((control.reason_to_stop()?, Instant::now())));
             match (result, stopped) {
                 (Ok(outcome), _) => {
                     // The result is in hand, so a panic of the worker could no longer spoil it.
@@ -281,23 +282,6 @@ fn status_of(model_status: ffi::HighsInt) -> Result<Status> {
         ffi::MODEL_STATUS_UNKNOWN => failure("ran into numerical trouble"),
         _ => failure("failed"),
     }
-}
-
-fn reached_limit(options: &Options, started: Instant) -> Option<Status> {
-    if options.interrupt.is_raised() {
-        Some(Status::Interrupted)
-    } else if options.time_limit.is_some_and(|limit| started.elapsed() >= limit) {
-        Some(Status::TimeLimit)
-    } else {
-        options.memory_limit.filter(|&limit| resident_bytes() >= limit).map(|_| Status::MemoryLimit)
-    }
-}
-
-fn resident_bytes() -> u64 {
-    let (Ok(pid), Ok(mut system)) = (sysinfo::get_current_pid(), sysinfo::System::new()) else { return 0 };
-    let memory = sysinfo::ProcessRefreshKind::nothing().with_memory();
-    system.refresh_processes_specifics(sysinfo::ProcessesToUpdate::Some(&[pid]), false, memory);
-    system.process(pid).map_or(0, sysinfo::Process::memory)
 }
 
 /// What HiGHS's thread and the caller's share.

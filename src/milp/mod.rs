@@ -64,7 +64,6 @@ fn infeasible(instance: &Instance, reason: String) -> Solution {
 struct Rounds<'a> {
     formulation: &'a Formulation<'a>,
     started: Instant,
-    start: Option<&'a Design>,
     best: Option<(Design, f64)>,
     /// The routing cost of the whole network.
     ideal: f64,
@@ -78,19 +77,17 @@ struct Rounds<'a> {
 impl<'a> Rounds<'a> {
     fn new(formulation: &'a Formulation<'a>, started: Instant) -> Result<Self> {
         let Formulation { instance, budget, options, .. } = *formulation;
-        let mut start = options.start.as_ref();
-        if start.is_some_and(|design| !design.fits(instance)) {
-            return Err(Error::invalid("the start design belongs to another instance"));
-        }
-        if let Some(fault) = start.and_then(|design| unmet_condition(instance, design, budget, options)) {
-            warn!("the start design {fault}, so it is not used");
-            start = None;
+        let fault = options.start.as_ref().and_then(|design| match design.fits(instance) {
+            true => unmet_condition(instance, design, budget, options),
+            false => Some("was made for another instance"),
+        });
+        if let Some(fault) = fault {
+            return Err(Error::invalid(format!("the design to start from {fault}; give a feasible one")));
         }
         let ideal = instance.routing_cost(&Design::complete(instance));
         let mut rounds = Self {
             formulation,
             started,
-            start,
             best: None,
             ideal,
             bound: ideal,
@@ -100,7 +97,7 @@ impl<'a> Rounds<'a> {
             misjudged: Vec::new(),
         };
         // The tree is not shown to HiGHS. It is what a run returns that is stopped before it finds better.
-        for design in start.cloned().into_iter().chain([instance.minimum_spanning_tree()]) {
+        for design in options.start.clone().into_iter().chain([instance.minimum_spanning_tree()]) {
             rounds.offer(design);
         }
         Ok(rounds)
@@ -165,7 +162,7 @@ impl<'a> Rounds<'a> {
     fn run_highs(&mut self) -> Result<(Status, Option<Design>)> {
         let Formulation { instance, options, .. } = *self.formulation;
         let is_first = self.misjudged.is_empty();
-        let mut mip = self.formulation.build(Mip::default(), self.start.filter(|_| is_first));
+        let mut mip = self.formulation.build(Mip::default(), options.start.as_ref().filter(|_| is_first));
         let typical = if self.bound > 0.0 { self.bound } else { self.formulation.least_positive_routing_cost() };
         let scale = scale_into(typical, OBJECTIVE_RANGE);
         for column in &mut mip.columns {

@@ -16,7 +16,7 @@ use super::names::Names;
 use super::size::{self, Size};
 use crate::lp::mip::{Column, Mip};
 use crate::special::{rotation_classes, spendable};
-use crate::{Design, Error, Instance, Link, Method, Options, Result};
+use crate::{Design, Instance, Link, Method, Options, Result};
 
 /// The right side of a row that holds to a relative tolerance is brought into this range.
 const SIDE_RANGE: [f64; 2] = [1.0, 1e6];
@@ -44,9 +44,7 @@ pub(super) fn scale_into(value: f64, [low, high]: [f64; 2]) -> f64 {
 
 impl<'a> Formulation<'a> {
     pub fn new(instance: &'a Instance, budget: f64, options: &'a Options) -> Result<Self> {
-        if let Some(most) = options.max_detour.filter(|most| !(most.is_finite() && *most >= 1.0)) {
-            return Err(Error::invalid(format!("the maximum detour is {most}; give a finite number of at least 1")));
-        }
+        options.check()?;
         let mut groups = match options.max_detour {
             Some(_) => instance.parts(&Design::complete(instance)),
             None => commodities::demand_groups(instance),

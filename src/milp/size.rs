@@ -6,8 +6,8 @@ use std::ops::AddAssign;
 use crate::lp::mip::Mip;
 use crate::{Error, Options, Result};
 
-/// What HiGHS holds for each nonzero by the time that it solves the root LP.
-pub(super) const BYTES_TO_SOLVE: u64 = 500;
+/// HiGHS holds about 450 bytes a nonzero as it begins the root LP, and more later.
+pub(super) const BYTES_TO_SOLVE: u64 = 700;
 /// The matrix by rows and by columns, and the names.
 pub(super) const BYTES_TO_EXPORT: u64 = 90;
 

@@ -67,7 +67,7 @@ fn random_problem(dice: &mut Dice, factors: &[f64]) -> (Instance, f64, Options) 
     (instance, budget, options)
 }
 
-fn assert_solved(instance: &Instance, budget: f64, options: &Options, least: f64) {
+fn assert_solved(instance: &Instance, budget: f64, options: &Options, least: f64) -> Solution {
     let solution = crate::solve(instance, Budget::Amount(budget), options).unwrap();
     let case = format!("{least} at {budget}: {solution:?} {options:?} {instance:?}");
     let Some(design) = &solution.design else {
@@ -75,7 +75,7 @@ fn assert_solved(instance: &Instance, budget: f64, options: &Options, least: f64
             least.is_infinite() && solution.status == Status::Infeasible && solution.explanation.is_some(),
             "{case}"
         );
-        return;
+        return solution;
     };
     assert_eq!(
         (solution.status, unmet_condition(instance, design, budget, options)),
@@ -83,15 +83,17 @@ fn assert_solved(instance: &Instance, budget: f64, options: &Options, least: f64
         "{case}"
     );
     assert!(solution.routing_cost <= least * (1.0 + 1.1e-6) && solution.lower_bound <= least * (1.0 + 1e-7), "{case}");
+    solution
 }
 
 #[test]
-fn both_models_agree_with_enumeration_under_every_set_of_inequalities() {
+fn all_three_methods_agree_with_enumeration() {
     let mut dice = Dice::new(3);
     for _ in 0..200 {
         let factor = dice.pick(&[1.0, 1.0, 1.0, 1.0, 1e-6, 1e9]);
         let (instance, budget, options) = random_problem(&mut dice, &[factor]);
         let least = enumerate(&instance, budget, &options);
+        assert_solved(&instance, budget, &options, least);
         for method in MODELS {
             let cuts = dice.pick(&["none", "general", "orbweb", "all", "all"]);
             assert_solved(&instance, budget, &Options { method, cuts: Some(cuts.into()), ..options.clone() }, least);
@@ -192,5 +194,21 @@ fn names_are_plain_and_distinct_whatever_the_ids() {
         assert!(columns.iter().chain(&rows).all(|name| is_plain(name) && name.len() < 120));
         assert_eq!(columns.iter().chain(&rows).collect::<HashSet<_>>().len(), columns.len() + rows.len());
         assert!(formulation.names.legend().all(|line| line.bytes().all(|sign| (b' '..=b'~').contains(&sign))));
+    }
+}
+
+#[test]
+fn all_three_methods_agree_beyond_the_reach_of_enumeration() {
+    let mut dice = Dice::new(6);
+    for seed in 1..=8 {
+        let instance =
+            Instance::load(&format!("{}:{seed}", dice.pick(&["planar:9", "planar:11", "grid:3x4"]))).unwrap();
+        let budget = instance.mst_cost() * dice.pick(&[1.1, 1.3, 1.6]);
+        let engine = crate::solve(&instance, Budget::Amount(budget), &options_for(Method::BranchAndCut)).unwrap();
+        assert_eq!(engine.status, Status::Optimal);
+        for method in MODELS {
+            let baseline = assert_solved(&instance, budget, &options_for(method), engine.routing_cost);
+            assert!(engine.lower_bound <= baseline.routing_cost * (1.0 + 1e-9), "{}", instance.name());
+        }
     }
 }
