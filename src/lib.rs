@@ -17,6 +17,7 @@
 //! the budget, [`frontier`] sweeps the budget, and [`cuts`] is where a cut family of your own starts.
 
 mod bench;
+mod checkpoint;
 #[doc(hidden)]
 pub mod cli;
 mod error;

@@ -13,6 +13,7 @@ mod info;
 mod input;
 mod limits;
 mod lines;
+mod long_run;
 mod merge;
 mod output;
 mod plot;

@@ -1,7 +1,7 @@
 //! `gorg solve`.
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
 use tracing::info;
@@ -9,8 +9,10 @@ use tracing::info;
 use super::Exit;
 use super::input::InstanceArgs;
 use super::limits::LimitArgs;
+use super::long_run::LongRunArgs;
 use super::output::{OutputArgs, report_with};
 use super::problem::{ConditionArgs, EngineArgs};
+use crate::checkpoint::LongRun;
 use crate::io::object;
 use crate::{Budget, Instance, Method, Options, Result, Solution, Status};
 
@@ -41,6 +43,8 @@ pub(super) struct Args {
     #[command(flatten)]
     engine: EngineArgs,
     #[command(flatten)]
+    long_run: LongRunArgs,
+    #[command(flatten)]
     output: OutputArgs,
 }
 
@@ -48,7 +52,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let instance = args.instance.load()?;
     let mut inputs = args.instance.inputs();
     inputs.extend(args.start.iter().chain(&args.audit).cloned());
-    args.output.check(&instance, &inputs)?;
+    args.output.check(&instance, &[&inputs, args.long_run.input()].concat())?;
+    let plan = args.long_run.plan(args.method, &inputs, args.output.output.as_deref())?;
     let read =
         |path: &Option<PathBuf>| path.as_ref().map(|path| args.instance.read_design(&instance, path)).transpose();
     let (start, audit) = (read(&args.start)?, read(&args.audit)?);
@@ -59,20 +64,33 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         ..args.engine.apply(args.conditions.apply(args.limits.options()?))
     };
 
-    let solution = crate::solve(&instance, args.budget, &options)?;
+    let (began, is_split) = (Instant::now(), plan.as_ref().is_some_and(|plan| plan.split_into.is_some()));
+    let LongRun { solution, part_result, saved } = match plan {
+        Some(plan) => plan.solve(&instance, args.budget, &options)?,
+        None => LongRun { solution: crate::solve(&instance, args.budget, &options)?, part_result: None, saved: Ok(()) },
+    };
     if options.audit.is_some() {
         info!("the audit found no step that wrongly excludes the design");
     }
-    let extra = if options.symmetric { price_of_symmetry(&instance, &solution, &options)? } else { Map::new() };
-    report_with(&instance, &solution, args.output.json, args.output.output.as_deref(), extra)?;
+    let extra = match part_result {
+        Some(keys) => keys,
+        None if options.symmetric && !is_split => price_of_symmetry(&instance, &solution, &options, began.elapsed())?,
+        None => Map::new(),
+    };
+    report_with(&instance, &solution, args.output.json, args.output.output.as_deref(), extra).and(saved)?;
     Ok(Exit::of(&solution))
 }
 
 /// Solves without the symmetry condition, in the time that is left, and compares.
-fn price_of_symmetry(instance: &Instance, symmetric: &Solution, options: &Options) -> Result<Map<String, Value>> {
+fn price_of_symmetry(
+    instance: &Instance,
+    symmetric: &Solution,
+    options: &Options,
+    spent: Duration,
+) -> Result<Map<String, Value>> {
     let Some((design, budget)) = symmetric.design.clone().zip(symmetric.budget) else { return Ok(Map::new()) };
     info!("solving without symmetry, for its price");
-    let time_limit = options.time_limit.map(|limit| limit.saturating_sub(Duration::from_secs_f64(symmetric.seconds)));
+    let time_limit = options.time_limit.map(|limit| limit.saturating_sub(spent));
     let options = Options { symmetric: false, start: Some(design), audit: None, time_limit, ..options.clone() };
     let free = crate::solve(instance, Budget::Amount(budget), &options)?;
     let price =

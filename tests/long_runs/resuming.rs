@@ -1,0 +1,151 @@
+//! A search that is stopped in any way goes on to the same optimum.
+
+use std::time::Duration;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::*;
+
+/// Runs `arguments`, which save to `file` and resume from it, and kills each run at a random moment after a save.
+pub fn kill_repeatedly(folder: &Folder, arguments: &str, file: &str, seed: u64) {
+    let mut random = Pcg64::seed_from_u64(seed);
+    let saved_nodes = || serde_json::from_str(&folder.text(file)).map_or(0.0, |saved| number(&saved, "nodes"));
+    for round in 0..6 {
+        let nodes = saved_nodes() + f64::from(random.random_range(1..8));
+        let mut run = folder.start(&format!("{arguments} --checkpoint-every 0 --threads {}", 1 + round % 3));
+        run.wait_until(|| saved_nodes() >= nodes);
+        std::thread::sleep(Duration::from_micros(random.random_range(0..5000)));
+        drop(run);
+        assert!(number(&folder.read(file), "lower_bound") <= *OPTIMUM);
+    }
+}
+
+#[test]
+fn a_solve_killed_at_random_moments_reaches_the_optimum() {
+    for seed in 0..2 {
+        let (folder, arguments) = (Folder::new(), format!("{WEB} --checkpoint saved --resume saved"));
+        kill_repeatedly(&folder, &arguments, "saved", seed);
+        assert_optimal(&folder.json(&arguments));
+    }
+}
+
+#[test]
+fn a_chain_of_short_runs_adds_up_and_never_loses_ground() {
+    let folder = Folder::new();
+    let mut last = folder.save_web("saved", "");
+    for round in 0.. {
+        let arguments = format!("{WEB} --resume saved --checkpoint saved --node-limit 25 --threads {}", 1 + round % 2);
+        let (_, log) = folder.exits(&[0, 4], &arguments);
+        assert_says(&log, "symmetry of order 8");
+        let saved = folder.read("saved");
+        assert!(number(&saved, "nodes") > number(&last, "nodes"));
+        assert!(number(&saved, "seconds") > number(&last, "seconds"));
+        assert!((number(&last, "lower_bound")..=*OPTIMUM).contains(&number(&saved, "lower_bound")));
+        last = saved;
+        if last["status"] != "node_limit" {
+            break;
+        }
+    }
+    assert_optimal(&last);
+    let again = folder.json(&format!("{WEB} --resume saved"));
+    assert_optimal(&again);
+    assert_eq!(again["nodes"], last["nodes"]);
+}
+
+#[test]
+fn techniques_may_change_between_runs() {
+    for (before, after) in [("symmetry", "tallies"), ("tallies", "symmetry"), ("presolve", "restarts")] {
+        let folder = Folder::new();
+        folder.save_web("saved", &format!("--without {before}"));
+        assert_optimal(&folder.json(&format!("{WEB} --resume saved --without {after}")));
+    }
+}
+
+#[test]
+fn conditions_survive_a_stop_at_any_stage() {
+    for problem in [
+        "orbweb:3x4:unit:1,1 --budget 1.5star --max-detour 4",
+        "orbweb:3x5:euclidean:1,1 --budget 1.6star --symmetric",
+        "planar:14:1 --budget 1.2mst --connect-all",
+        "planar:12:2 --budget spanner:1.5",
+    ] {
+        let (folder, solve) = (Folder::new(), format!("solve {problem} --threads 1 --without heuristics,theorems"));
+        let whole = folder.json(&solve);
+        assert_eq!(whole["status"], "optimal", "{problem}");
+        for limit in ["--time-limit 0", "--node-limit 0", "--node-limit 1", "--node-limit 3"] {
+            if problem.contains("spanner") && limit.contains("time") {
+                continue;
+            }
+            folder.json(&format!("{solve} --checkpoint saved {limit}"));
+            let resumed = folder.json(&format!("{solve} --resume saved"));
+            let error = number(&resumed, "routing_cost") / number(&whole, "routing_cost") - 1.0;
+            assert!(resumed["status"] == "optimal" && error.abs() <= 1e-6, "{problem} {limit}");
+        }
+    }
+}
+
+#[test]
+fn a_smaller_gap_is_not_claimed_for_what_a_larger_one_closed() {
+    let folder = Folder::new();
+    let loose = folder.json(&format!("{WEB} --gap 0.3 --threads 1 --checkpoint saved"));
+    assert!(loose["status"] == "optimal" && number(&loose, "lower_bound") < *OPTIMUM);
+    let strict = folder.json(&format!("{WEB} --resume saved"));
+    assert_eq!((&strict["status"], &strict["lower_bound"]), (&"feasible".into(), &loose["lower_bound"]));
+    assert_says(strict["explanation"].as_str().unwrap(), "larger --gap");
+}
+
+#[cfg(unix)]
+#[test]
+fn sigterm_saves() {
+    let folder = Folder::new();
+    let mut run = folder.start(&format!("{ENDLESS} --checkpoint saved --checkpoint-every 1e6 -o result.json"));
+    run.wait_until(|| folder.text("log").contains("presolved"));
+    assert!(!folder.path("saved").exists());
+    assert!(Command::new("sh").args(["-c", &format!("kill -TERM {}", run.0.id())]).status().unwrap().success());
+    run.0.wait().unwrap();
+    let (saved, result) = (folder.read("saved"), folder.read("result.json"));
+    assert_eq!((&saved["status"], &saved["lower_bound"]), (&"interrupted".into(), &result["lower_bound"]));
+    let resumed = folder.json(&format!("{ENDLESS} --resume saved --node-limit 0"));
+    assert_eq!((&resumed["status"], &resumed["lower_bound"]), (&"node_limit".into(), &saved["lower_bound"]));
+}
+
+#[test]
+fn a_failed_save_does_not_end_the_run() {
+    let folder = Folder::new();
+    folder.write("disk/other", "");
+    let mut run = folder.start(&format!("{ENDLESS} --checkpoint disk/saved --checkpoint-every 0"));
+    run.wait_until(|| folder.path("disk/saved").exists());
+    fs::rename(folder.path("disk"), folder.path("gone")).unwrap();
+    run.wait_until(|| folder.text("log").contains("the search goes on"));
+    fs::create_dir(folder.path("disk")).unwrap();
+    run.wait_until(|| folder.path("disk/saved").exists());
+    assert!(open_nodes(&folder.read("disk/saved")) > 0);
+}
+
+/// Two rings of five, whose spokes and ring links differ in cost, and a bridge that presolve takes out of a tally.
+fn write_priced_web(folder: &Folder, spoke_cost: u32, ring_cost: u32) {
+    let mut links = format!("from,to,length,cost\n0,11,1,{spoke_cost}\n");
+    for stop in 1..=10u32 {
+        let (inner, next) = (stop.saturating_sub(5), if stop % 5 == 0 { stop - 4 } else { stop + 1 });
+        links += &format!("{inner},{stop},1,{spoke_cost}\n{stop},{next},1,{ring_cost}\n");
+    }
+    folder.write("web/links.csv", links);
+    let pairs = (0..12).flat_map(|to| (0..to).map(move |from| format!("{from},{to},1\n")));
+    folder.write("web/demand.csv", format!("from,to,demand\n{}", pairs.collect::<String>()));
+}
+
+#[test]
+fn decisions_on_tallies_survive_a_presolve_that_takes_links_out_of_them() {
+    let mut has_seen_tallies = false;
+    for (spoke_cost, ring_cost, budget) in [(5, 3, "1.2mst"), (3, 2, "1.45mst"), (5, 3, "1.45mst")] {
+        let (folder, solve) = (Folder::new(), format!("solve web --budget {budget} --threads 1"));
+        write_priced_web(&folder, spoke_cost, ring_cost);
+        folder.json(&format!("{solve} --without heuristics,probing,presolve --node-limit 20 --checkpoint saved"));
+        has_seen_tallies |= folder.text("saved").contains(">=");
+        let resumed = folder.json(&format!("{solve} --without heuristics --resume saved"));
+        let whole = folder.json(&format!("{solve} --without symmetry,tallies"));
+        assert_eq!((&resumed["status"], &resumed["routing_cost"]), (&"optimal".into(), &whole["routing_cost"]));
+    }
+    assert!(has_seen_tallies, "the search no longer branches on tallies here; this test needs other costs");
+}
