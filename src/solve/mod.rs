@@ -170,7 +170,11 @@ impl<'a> Job<'a> {
         }
         let mut outcome = minimise(&data, &settings, self.start)?;
         let (snapshot, lessons) = (outcome.snapshot.take(), outcome.lessons.take());
-        Ok(Finished { solution: conclude(instance, Objective::RoutingCost, options, outcome)?, snapshot, lessons })
+        let mut solution = conclude(instance, Objective::RoutingCost, options, outcome)?;
+        if solution.status == Status::Infeasible {
+            solution.explanation = Some(format!("the budget {budget} is too small"));
+        }
+        Ok(Finished { solution, snapshot, lessons })
     }
 
     fn feasible(&self, design: &Design, role: &str) -> Result<(Vec<bool>, f64)> {
