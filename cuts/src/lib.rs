@@ -28,6 +28,7 @@
 //! }
 //! ```
 
+mod check;
 mod cut;
 mod data;
 mod families;
@@ -39,6 +40,7 @@ mod point;
 mod problem;
 mod separator;
 
+pub use check::{CheckFailure, Checked, Counterexample, check};
 pub use cut::Cut;
 pub use data::{DetourLimit, Link, Pair};
 pub use families::families;

@@ -1,0 +1,174 @@
+//! Small problems in terms that a user can state: drawn at random, and simplified step by step.
+
+use petgraph::unionfind::UnionFind;
+use rand::RngExt;
+use rand_pcg::Pcg64;
+
+use crate::data::{Goal, ProblemData};
+use crate::{DetourLimit, Link, Pair, Problem, TOLERANCE};
+
+const MOST_LINKS: usize = 12;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Case {
+    pub stop_count: usize,
+    pub links: Vec<Link>,
+    pub pairs: Vec<Pair>,
+    /// Without one, the cheapest design that meets the conditions is sought, and pairs need only be connected.
+    pub budget: Option<f64>,
+    pub connect_all: bool,
+    pub max_detour: Option<f64>,
+    pub group_size: usize,
+    ring_of: Vec<usize>,
+}
+
+pub(super) fn pick<T: Copy>(random: &mut Pcg64, values: &[T]) -> T {
+    values[random.random_range(0..values.len())]
+}
+
+/// A source of values that are all equal, often tied, at times zero, or seldom tied.
+fn values(random: &mut Pcg64) -> impl Fn(&mut Pcg64) -> f64 + use<> {
+    let (least, most, unit) = pick(random, &[(1, 1, 1.0), (1, 1, 1.0), (1, 3, 1.0), (0, 3, 1.0), (4, 40, 0.125)]);
+    move |random| f64::from(random.random_range(least..=most)) * unit
+}
+
+impl Case {
+    pub fn random(random: &mut Pcg64) -> Self {
+        let (ends, ring_of) = if random.random_ratio(1, 4) { web(random) } else { (mesh(random), Vec::new()) };
+        let stop_count = ends.iter().map(|&(from, to)| from.max(to) + 1).max().unwrap_or(0);
+        let (length, cost, demand) = (values(random), values(random), values(random));
+        let (has_costs, has_built) = (random.random(), random.random_ratio(1, 4));
+        let mut links: Vec<Link> = Vec::new();
+        for (from, to) in ends {
+            let length = length(random);
+            let cost = if has_costs { cost(random) } else { length };
+            let link = Link::new(from, to, length, cost, has_built && random.random_ratio(1, 6));
+            links.extend(links.iter().all(|other| can_coexist(&link, other)).then_some(link));
+        }
+        let (density, first_stop) = (pick(random, &[1.0, 1.0, 0.6, 0.25]), pick(random, &[0, 0, 0, 1]));
+        let mut pairs = Vec::new();
+        for (from, to) in (first_stop..stop_count).flat_map(|from| (from + 1..stop_count).map(move |to| (from, to))) {
+            let pair = Pair::new(from, to, demand(random));
+            pairs.extend((pair.demand > 0.0 && random.random_bool(density)).then_some(pair));
+        }
+        let (tree, all) = (tree_cost(stop_count, &links), links.iter().map(|link| link.cost).sum::<f64>());
+        let spare = pick(random, &[-0.15, 0.0, 0.0, 0.05, 0.15, 0.3, 0.5, 1.0]) * (all - tree);
+        let budget = random.random_ratio(7, 8).then_some(((tree + spare).max(0.0) * 8.0).floor() / 8.0);
+        pairs.extend((pairs.is_empty() && budget.is_some()).then_some(Pair::new(0, stop_count - 1, 1.0)));
+        let has_limit = random.random_ratio(1, if budget.is_some() { 5 } else { 2 });
+        let max_detour = has_limit.then(|| pick(random, &[1.0, 1.5, 2.0, 3.0]));
+        let (connect_all, group_size) = (random.random_ratio(1, 5), pick(random, &[1, 1, 2, 6]));
+        Self { stop_count, links, pairs, budget, connect_all, max_detour, group_size, ring_of }
+    }
+
+    pub fn problem(&self) -> Problem {
+        let goal = if self.budget.is_some() { Goal::Routing } else { Goal::Building };
+        let mut data = ProblemData::new(goal, self.stop_count, self.links.clone());
+        match self.budget {
+            Some(budget) => (data.budget, data.pairs) = (budget * (1.0 + TOLERANCE), self.pairs.clone()),
+            None => data.must_connect.extend(self.pairs.iter().map(|pair| (pair.from, pair.to))),
+        }
+        data.must_connect.extend((1..self.stop_count).filter(|_| self.connect_all).map(|stop| (0, stop)));
+        if let Some(stretch) = self.max_detour {
+            let limit = |link: &Link| DetourLimit::new(link.from, link.to, link.length * stretch * (1.0 + TOLERANCE));
+            data.detours = self.links.iter().filter(|link| !link.built).map(limit).collect();
+        }
+        data.ring_of.clone_from(&self.ring_of);
+        Problem::new(data)
+    }
+
+    /// The cases that are one step simpler, the greatest steps first. No chain of them is endless.
+    pub fn simpler(&self) -> Vec<Self> {
+        let mut cases: Vec<Self> =
+            (0..self.stop_count).flat_map(|stop| self.cheaper(self.without_stop(stop))).collect();
+        for index in 0..self.links.len() {
+            cases.extend(self.cheaper(self.changed(|case| _ = case.links.remove(index))));
+        }
+        cases.extend((0..self.pairs.len()).map(|index| self.changed(|case| _ = case.pairs.remove(index))));
+        cases.extend([
+            self.changed(|case| case.connect_all = false),
+            self.changed(|case| case.max_detour = None),
+            self.changed(|case| case.group_size = 1),
+            self.changed(|case| case.pairs.iter_mut().for_each(|pair| pair.demand = 1.0)),
+        ]);
+        for (index, link) in self.links.iter().enumerate() {
+            let plain = Link::new(link.from, link.to, 1.0, 1.0, false);
+            for link in [plain, Link { length: 1.0, ..*link }, Link { length: link.length, ..plain }] {
+                cases.extend(self.cheaper(self.changed(|case| case.links[index] = link)));
+            }
+        }
+        cases.retain(|case| case != self && case.can_be_written());
+        cases
+    }
+
+    fn changed(&self, change: impl FnOnce(&mut Self)) -> Self {
+        let mut case = self.clone();
+        change(&mut case);
+        case
+    }
+
+    /// `case` with this one's budget, and with a budget that leaves as much above a spanning tree.
+    fn cheaper(&self, case: Self) -> [Self; 2] {
+        let saved = tree_cost(self.stop_count, &self.links) - tree_cost(case.stop_count, &case.links);
+        [case.changed(|case| case.budget = case.budget.map(|budget| (budget - saved).max(0.0))), case]
+    }
+
+    fn without_stop(&self, stop: usize) -> Self {
+        let renumber = |from: &mut usize, to: &mut usize| {
+            let stays = *from != stop && *to != stop;
+            (*from, *to) = (*from - usize::from(*from > stop), *to - usize::from(*to > stop));
+            stays
+        };
+        self.changed(|case| {
+            case.stop_count -= 1;
+            case.links.retain_mut(|link| renumber(&mut link.from, &mut link.to));
+            case.pairs.retain_mut(|pair| renumber(&mut pair.from, &mut pair.to));
+            if !case.ring_of.is_empty() {
+                case.ring_of.remove(stop);
+            }
+        })
+    }
+
+    /// Whether files of links and demand can hold the case, so that it reads back the same.
+    fn can_be_written(&self) -> bool {
+        let has_link = |stop: usize| self.links.iter().any(|link| link.from == stop || link.to == stop);
+        let is_kept = |(index, link): (usize, &Link)| self.links[..index].iter().all(|other| can_coexist(link, other));
+        let has_demand = self.budget.is_none() || !self.pairs.is_empty();
+        has_demand
+            && !self.links.is_empty()
+            && (0..self.stop_count).all(has_link)
+            && self.links.iter().enumerate().all(is_kept)
+    }
+}
+
+/// Of two links between the same stops, reading drops one unless the longer is cheaper.
+fn can_coexist(a: &Link, b: &Link) -> bool {
+    (a.from, a.to) != (b.from, b.to) || (a.length - b.length) * (a.cost - b.cost) < 0.0
+}
+
+fn tree_cost(stop_count: usize, links: &[Link]) -> f64 {
+    let (mut links, mut parts) = (links.to_vec(), UnionFind::<usize>::new(stop_count));
+    links.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    links.iter().filter(|link| parts.union(link.from, link.to)).fold(0.0, |sum, link| sum + link.cost)
+}
+
+/// A random tree with further links, each with its lower end first.
+fn mesh(random: &mut Pcg64) -> Vec<(usize, usize)> {
+    let stops = random.random_range(3..=7);
+    let count = random.random_range(stops..=MOST_LINKS);
+    let link = |index: usize| {
+        let to = if index < stops { index } else { random.random_range(1..stops) };
+        (random.random_range(0..to), to)
+    };
+    (1..=count).map(link).collect()
+}
+
+/// The links of an orb-web, and each stop's ring.
+fn web(random: &mut Pcg64) -> (Vec<(usize, usize)>, Vec<usize>) {
+    let (rings, spokes) = pick(random, &[(1, 3), (1, 4), (1, 5), (2, 3), (2, 3)]);
+    let links = (1..=rings * spokes).flat_map(|stop: usize| {
+        let around = if stop.is_multiple_of(spokes) { (stop + 1 - spokes, stop) } else { (stop, stop + 1) };
+        [(stop.saturating_sub(spokes), stop), around]
+    });
+    (links.collect(), (0..=rings * spokes).map(|stop: usize| stop.div_ceil(spokes)).collect())
+}

@@ -1,0 +1,106 @@
+//! A wrong cut as a report and as files.
+
+use std::fmt;
+use std::path::Path;
+
+use super::Fault;
+use super::case::Case;
+use crate::{Cut, Link, LinkState, Problem};
+
+/// A wrong cut on a problem from which no stop, link or pair could be taken without hiding the fault.
+///
+/// It displays as a report: the cut, the problem, the point, and the design that is cut off.
+pub struct Counterexample {
+    pub(super) family: &'static str,
+    pub(super) seed: u64,
+    pub(super) case: Case,
+    pub(super) fault: Fault,
+}
+
+impl Counterexample {
+    /// The problem as the family saw it.
+    pub fn problem(&self) -> &Problem {
+        &self.fault.problem
+    }
+
+    /// The wrong cut.
+    pub fn cut(&self) -> &Cut {
+        &self.fault.cut
+    }
+
+    /// The links of a feasible design that the cut excludes; none if the cut is malformed.
+    pub fn design(&self) -> Option<Vec<usize>> {
+        let x = &self.fault.victim.as_ref()?.x;
+        Some((0..x.len()).filter(|&link| x[link] == 1.0).collect())
+    }
+
+    /// Creates `folder` and writes the instance (`links.csv`, `demand.csv`), the design (`design.csv`) and the report
+    /// (`cut.txt`) into it, in place of files of those names.
+    pub fn write(&self, folder: impl AsRef<Path>) -> std::io::Result<()> {
+        let folder = folder.as_ref();
+        std::fs::create_dir_all(folder)?;
+        let row =
+            |link: &Link| format!("{},{},{},{},{}\n", link.from, link.to, link.length, link.cost, u8::from(link.built));
+        let table = |links: Vec<usize>| {
+            "from,to,length,cost,built\n".to_owned()
+                + &links.iter().map(|&link| row(&self.case.links[link])).collect::<String>()
+        };
+        let pairs = self.case.pairs.iter().map(|pair| format!("{},{},{}\n", pair.from, pair.to, pair.demand));
+        std::fs::write(folder.join("cut.txt"), format!("{self}\n"))?;
+        std::fs::write(folder.join("links.csv"), table((0..self.case.links.len()).collect()))?;
+        std::fs::write(folder.join("demand.csv"), "from,to,demand\n".to_owned() + &pairs.collect::<String>())?;
+        std::fs::write(folder.join("design.csv"), table(self.design().unwrap_or_default()))
+    }
+
+    /// The conditions as flags of `gorg solve`.
+    fn conditions(&self) -> String {
+        let budget = self.case.budget.map(|budget| format!("--budget {budget}"));
+        let budget =
+            budget.unwrap_or_else(|| "the least building cost is sought, so there is no budget and no θ".to_owned());
+        let detour = self.case.max_detour.map_or(String::new(), |stretch| format!(" --max-detour {stretch}"));
+        budget + if self.case.connect_all { " --connect-all" } else { "" } + &detour
+    }
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Fault { problem, sample, cut, victim } = &self.fault;
+        write!(f, "the family '{}' ", self.family)?;
+        match victim {
+            Some(design) => write!(f, "cuts off a feasible design by {}", cut.shortfall(&design.x, &design.excess))?,
+            None => write!(f, "returned {}", cut.fault(sample.x.len(), sample.excess.len()).unwrap_or_default())?,
+        }
+        writeln!(f, " (seed {})\ncut: {cut}\nconditions: {}", self.seed, self.conditions())?;
+        let shown =
+            |value: Option<f64>| value.map_or("-".to_owned(), |value| ((value * 1e4).round() / 1e4).to_string());
+        write!(f, "\n{:4} {:>7} {:>7}", "", "point", "design")?;
+        for (index, link) in problem.links().iter().enumerate() {
+            let (point, design) = (shown(Some(sample.x[index])), shown(victim.as_ref().map(|design| design.x[index])));
+            write!(f, "\nx{index:<3} {point:>7} {design:>7}  link {}-{}, length {}", link.from, link.to, link.length)?;
+            match sample.states[index] {
+                _ if link.built => write!(f, ", built")?,
+                LinkState::Free => write!(f, ", cost {}", link.cost)?,
+                LinkState::Built => write!(f, ", cost {}, built at this node", link.cost)?,
+                LinkState::Excluded => write!(f, ", cost {}, excluded at this node", link.cost)?,
+            }
+        }
+        for (group, &excess) in sample.excess.iter().enumerate() {
+            let (point, design) = (shown(Some(excess)), shown(victim.as_ref().map(|design| design.excess[group])));
+            let pairs = problem
+                .group(group)
+                .iter()
+                .map(|pair| format!("pair {}-{}, demand {}", pair.from, pair.to, pair.demand));
+            write!(f, "\nθ{group:<3} {point:>7} {design:>7}  {}", pairs.collect::<Vec<_>>().join("; "))?;
+        }
+        for pair in self.case.pairs.iter().filter(|_| self.case.budget.is_none()) {
+            write!(f, "\nstops {} and {} must be connected", pair.from, pair.to)?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
+}

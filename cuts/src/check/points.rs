@@ -1,0 +1,79 @@
+//! The designs of a small problem, and random points to show a separator.
+
+use rand::RngExt;
+use rand_pcg::Pcg64;
+
+use super::case::pick;
+use crate::point::PointData;
+use crate::{LinkState, Point, Problem};
+
+/// A feasible design as values of the LP's variables.
+#[derive(Clone, Debug)]
+pub(super) struct Design {
+    pub x: Vec<f64>,
+    pub excess: Vec<f64>,
+}
+
+impl Design {
+    pub fn all_feasible(problem: &Problem) -> Vec<Self> {
+        let links = problem.links().len();
+        let flags = (0..1u32 << links).map(|set| (0..links).map(|link| set >> link & 1 == 1).collect::<Vec<bool>>());
+        let feasible = flags.filter(|flags| problem.evaluate(flags).is_some());
+        feasible
+            .map(|flags| Self { excess: problem.excess(&flags), x: flags.into_iter().map(f64::from).collect() })
+            .collect()
+    }
+}
+
+/// A node and a point within its bounds. The point need not meet the budget or any cut.
+#[derive(Clone, Debug)]
+pub(super) struct Sample {
+    pub states: Vec<LinkState>,
+    pub x: Vec<f64>,
+    pub excess: Vec<f64>,
+    depth: usize,
+}
+
+impl Sample {
+    pub fn random(problem: &Problem, designs: &[Design], random: &mut Pcg64) -> Self {
+        let [one, other, third] = [(); 3].map(|()| &designs[random.random_range(0..designs.len())]);
+        let (decided, kind, level) = (pick(random, &[0.0, 0.0, 0.2, 0.5]), random.random_range(0..7), random.random());
+        // Most nodes hold a design, since a local cut is tested on nothing otherwise.
+        let is_faithful = random.random_ratio(7, 8);
+        let (mut states, mut x, mut depth) = (Vec::new(), Vec::new(), 0);
+        for (index, link) in problem.links().iter().enumerate() {
+            let is_decided = !link.built && random.random_bool(decided);
+            let is_chosen = if is_faithful { one.x[index] == 1.0 } else { random.random() };
+            let (state, value) = match (link.built, is_decided, is_chosen) {
+                (true, ..) | (_, true, true) => (LinkState::Built, 1.0),
+                (_, true, false) => (LinkState::Excluded, 0.0),
+                _ => match kind {
+                    0 => (LinkState::Free, one.x[index]),
+                    1 => (LinkState::Free, f64::from(random.random_bool(level))),
+                    2 => (LinkState::Free, f64::midpoint(one.x[index], other.x[index])),
+                    3 => (LinkState::Free, (one.x[index] + other.x[index] + third.x[index]) / 3.0),
+                    4 => (LinkState::Free, pick(random, &[0.0, 0.25, 0.5, 0.5, 0.75, 1.0])),
+                    5 => (LinkState::Free, (level * 16.0).round() / 16.0),
+                    _ => (LinkState::Free, random.random()),
+                },
+            };
+            depth += usize::from(is_decided);
+            states.push(state);
+            x.push(value);
+        }
+        let share = pick(random, &[0.0, 0.0, 0.5, 1.0]);
+        Self { states, x, excess: other.excess.iter().map(|excess| share * excess).collect(), depth }
+    }
+
+    pub fn point<'a>(&'a self, problem: &'a Problem) -> Point<'a> {
+        let Self { states, x, excess, depth } = self;
+        Point::from(PointData { problem, x, excess, states, depth: *depth, parallel: false, should_stop: &|| false })
+    }
+
+    /// Whether `design` lies within the node.
+    pub fn admits(&self, design: &Design) -> bool {
+        let agrees =
+            |(&state, &x): (&LinkState, &f64)| state == LinkState::Free || (state == LinkState::Built) == (x == 1.0);
+        self.states.iter().zip(&design.x).all(agrees)
+    }
+}
