@@ -4,6 +4,8 @@ mod anneal;
 mod construct;
 mod kernels;
 mod network;
+#[cfg(test)]
+mod tests;
 mod thin;
 
 pub(crate) use anneal::{Annealing, anneal};

@@ -7,6 +7,8 @@ pub(crate) mod faults;
 mod handle;
 pub(crate) mod mip;
 mod simplex;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use certificate::{Column, Row};
 pub(crate) use handle::highs_version;

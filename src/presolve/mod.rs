@@ -3,6 +3,8 @@
 mod blocks;
 mod detours;
 pub(crate) mod steps;
+#[cfg(test)]
+pub(crate) mod tests;
 mod useless;
 
 use gorg_cuts::engine::{Goal, ProblemData};

@@ -21,6 +21,8 @@ mod separate;
 mod settings;
 pub(crate) mod snapshot;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod worker;
 

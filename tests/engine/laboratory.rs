@@ -1,0 +1,139 @@
+//! A user's own cut family: checked, audited, scheduled, and worth something.
+
+#[path = "../../examples/own_family/square.rs"]
+mod square;
+
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use gorg::cuts::{CheckFailure, Cut, Family, Point, Problem, Separator, check, families};
+use gorg::{Budget, Design, Error, Instance, Options, Solution, Technique};
+
+use self::square::Square;
+use crate::command_line::{gorg, json};
+use crate::town::{Dice, Town};
+use crate::trial::{Given, Reach, Trial, one_thread, varied_options};
+
+fn with_family(separator: impl Separator + Clone + Send + Sync + 'static) -> Options {
+    let mut options = one_thread();
+    options.families = vec![Family::new(separator)];
+    options
+}
+
+/// Yields no cut, but asks for a θ per pair as the example does, and notes the depths at which it runs.
+#[derive(Clone, Default)]
+struct Idle(Arc<Mutex<Vec<usize>>>);
+
+impl Separator for Idle {
+    fn name(&self) -> &'static str {
+        "idle"
+    }
+
+    fn needs_single_pairs(&self, _: &Problem) -> bool {
+        true
+    }
+
+    fn separate(&mut self, point: &Point<'_>, _: &mut Vec<Cut>) {
+        self.0.lock().unwrap().push(point.depth());
+    }
+}
+
+/// Wrong on purpose: it claims that no stop has more than two links.
+#[derive(Clone)]
+struct NoJunctions;
+
+impl Separator for NoJunctions {
+    fn name(&self) -> &'static str {
+        "no-junctions"
+    }
+
+    fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
+        let at =
+            |stop| Cut::at_least(-2.0).links(point.problem().graph().arcs(stop).iter().map(|arc| (arc.link(), -1.0)));
+        cuts.extend((0..point.problem().stop_count()).map(at).filter(|cut| cut.violation(point) > 1e-6));
+    }
+}
+
+fn solve_web(options: &Options) -> gorg::Result<Solution> {
+    gorg::solve(&Instance::load("orbweb:3x5:unit:1,1")?, Budget::Star(1.15), options)
+}
+
+#[test]
+fn the_example_passes_the_checker_and_changes_no_optimum() {
+    assert!(check(&Family::new(Square::default()), 0..500).unwrap().problems_with_cuts >= 20);
+    Reach::of("square", 60, |dice: &mut Dice| {
+        let mut options = varied_options(dice);
+        options.families = vec![Family::new(Square::default())];
+        Trial { audit: Given::Optimal, ..Trial::with_some_budget(Town::knotty(dice), options, dice) }
+    })
+    .saw("square", 5);
+}
+
+#[test]
+fn the_example_raises_a_root_bound() {
+    let [default, single_pairs, square] = [one_thread(), with_family(Idle::default()), with_family(Square::default())]
+        .map(|mut options| {
+            options.node_limit = Some(1);
+            solve_web(&options).unwrap().root_bound.unwrap()
+        });
+    assert!(square > 1.002 * default.max(single_pairs), "{square} against {default} and {single_pairs}");
+}
+
+#[test]
+fn a_family_runs_where_it_is_scheduled() {
+    let depths = |cuts: &str| {
+        let idle = Idle::default();
+        let mut options = with_family(idle.clone());
+        (options.cuts, options.node_limit) = (Some(cuts.to_owned()), Some(12));
+        options.without = vec![Technique::Heuristics];
+        solve_web(&options).unwrap();
+        let mut depths = idle.0.lock().unwrap().clone();
+        depths.sort_unstable();
+        depths.dedup();
+        depths
+    };
+    assert!(depths("default").starts_with(&[0, 1, 2]));
+    assert!(depths("-idle").is_empty() && depths("cover").is_empty());
+    assert_eq!(depths("default,idle:root"), [0]);
+    let even = depths("+idle:2");
+    assert!(even.len() > 1 && even.iter().all(|depth| depth % 2 == 0), "{even:?}");
+}
+
+#[test]
+fn an_audit_names_the_family_that_cuts_off_the_design() {
+    let mut options = with_family(NoJunctions);
+    options.audit = solve_web(&one_thread()).unwrap().design;
+    let error = solve_web(&options).unwrap_err();
+    assert!(matches!(&error, Error::Audit(message) if message.contains("'no-junctions' cuts off")), "{error}");
+}
+
+#[test]
+fn a_counterexample_is_an_instance_with_a_feasible_design() {
+    let Err(CheckFailure::Wrong(found)) = check(&Family::new(NoJunctions), 0..100) else { panic!("it passed") };
+    assert_eq!(found.problem().links().len(), 3, "not shrunk: {found}");
+    let folder = tempfile::tempdir().unwrap();
+    found.write(folder.path()).unwrap();
+    let report = std::fs::read_to_string(folder.path().join("cut.txt")).unwrap();
+    let conditions = report.lines().find_map(|line| line.strip_prefix("conditions: ")).unwrap();
+    gorg(folder.path(), 0, &format!("solve . {conditions} --audit design.csv"));
+    let instance = Instance::load(folder.path().to_str().unwrap()).unwrap();
+    let design = Design::read(&instance, folder.path().join("design.csv")).unwrap();
+    assert_eq!(Some(design.links().collect()), found.design());
+}
+
+#[test]
+fn the_command_lists_and_checks_the_families() {
+    let here = Path::new(".");
+    let (table, listed) = (gorg(here, 0, "cuts").0, json(here, 0, "cuts"));
+    for (family, entry) in families().iter().zip(listed["families"].as_array().unwrap()) {
+        assert!(table.contains(family.summary()) && !family.summary().is_empty());
+        assert_eq!(
+            (&entry["name"], &entry["defines_problem"]),
+            (&family.name().into(), &family.defines_problem().into())
+        );
+    }
+    let checked = json(here, 0, "cuts check cover --problems 50");
+    assert!(checked["status"] == "passed" && checked["cuts"].as_u64().unwrap() > 0);
+    assert_eq!(json(here, 1, "cuts check cover --problems 0")["status"], "no_cuts");
+    assert!(gorg(here, 2, "cuts check covers").1.contains("there are general"));
+}

@@ -1,0 +1,16 @@
+//! The engine against an enumeration that shares no code with it, through the public API and the command line.
+//!
+//! `GORG_TEST_SCALE=20` runs twenty times as many seeds.
+
+mod command_line;
+mod conditions;
+mod frontiers;
+mod laboratory;
+mod limits;
+mod optima;
+mod oracle;
+mod paper;
+mod spanners;
+mod symmetry;
+mod town;
+mod trial;
