@@ -24,6 +24,8 @@ mod error;
 mod generate;
 mod heuristics;
 mod io;
+#[doc(hidden)]
+pub mod kernels;
 mod lp;
 mod milp;
 mod model;
