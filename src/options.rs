@@ -53,6 +53,8 @@ pub enum Technique {
     Probing,
     /// Branching on how many links of equal cost are built.
     Tallies,
+    /// The LP-free search for the best spanning tree of a small network.
+    SubtreeSearch,
     /// All primal heuristics.
     Heuristics,
     /// Simulated annealing.

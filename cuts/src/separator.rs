@@ -63,6 +63,7 @@ pub struct Family {
     schedule: Schedule,
     defines_problem: bool,
     bounds_excess: bool,
+    is_costly: bool,
     make: Arc<dyn Fn() -> Box<dyn Separator + Send> + Send + Sync>,
 }
 
@@ -75,6 +76,7 @@ impl Family {
             schedule: Schedule::Every(1),
             defines_problem: false,
             bounds_excess: false,
+            is_costly: false,
             make: Arc::new(move || Box::new(separator.clone())),
         }
     }
@@ -110,14 +112,24 @@ impl Family {
         (self.make)()
     }
 
-    /// Whether the family is what ties θ to x, and so gains from a stabilised point.
+    /// Whether the family ties θ to x, and so gains from a stabilised point.
     #[doc(hidden)]
     pub fn bounds_excess(&self) -> bool {
         self.bounds_excess
     }
 
+    /// Whether the family should wait until the others have little left to give.
+    #[doc(hidden)]
+    pub fn is_costly(&self) -> bool {
+        self.is_costly
+    }
+
+    pub(crate) fn costly(self) -> Self {
+        Self { is_costly: true, ..self }
+    }
+
     pub(crate) fn bounding_excess(self) -> Self {
-        Self { bounds_excess: true, ..self.defining() }
+        Self { bounds_excess: true, ..self }
     }
 
     pub(crate) fn defining(self) -> Self {

@@ -12,7 +12,6 @@ mod table;
 mod tests;
 
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use tracing::{info, warn};
@@ -21,29 +20,11 @@ pub(crate) use report::{Report, comparison};
 pub(crate) use statistics::Results;
 pub(crate) use suite::Suite;
 
+use crate::checkpoint::Shard;
 use crate::io::text::printable;
 use crate::{Error, Interrupt, Result};
 use machine::Machine;
 use record::{Record, RecordFile};
-
-/// One of several parts of a suite, as `I/N` with I from 1. All runs of a case fall in one part, and so on one machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shard {
-    number: usize,
-    count: usize,
-}
-
-impl FromStr for Shard {
-    type Err = String;
-
-    fn from_str(text: &str) -> std::result::Result<Self, String> {
-        let numbers = text.split_once('/').and_then(|(i, n)| i.trim().parse().ok().zip(n.trim().parse().ok()));
-        let shard = numbers.filter(|(number, count)| (1..=*count).contains(number));
-        shard
-            .map(|(number, count)| Self { number, count })
-            .ok_or_else(|| "give I/N with I from 1 to N, as in 2/8".into())
-    }
-}
 
 /// A suite, and the folder that holds its records.
 pub(crate) struct Campaign<'a> {

@@ -33,7 +33,9 @@ struct Decisions(Vec<Branching>);
 impl From<Decisions> for String {
     fn from(decisions: Decisions) -> Self {
         let words = decisions.0.into_iter().map(|branching| match branching {
-            Branching::Link { link, built } => format!("x{link}={}", u8::from(built)),
+            Branching::Link { link, built, leads } => {
+                format!("{}{link}={}", if built == leads { 'x' } else { 'y' }, u8::from(leads))
+            }
             Branching::Tally { tally, at_least: true, count } => format!("t{tally}>={count}"),
             Branching::Tally { tally, at_least: false, count } => format!("t{tally}<={count}"),
         });
@@ -47,9 +49,13 @@ impl TryFrom<String> for Decisions {
     fn try_from(text: String) -> Result<Self, String> {
         let parse = |word: &str| {
             let (subject, value) = word.split_once('=')?;
-            if let Some(link) = subject.strip_prefix('x') {
-                let built = ["0", "1"].contains(&value).then_some(value == "1")?;
-                return Some(Branching::Link { link: link.parse().ok()?, built });
+            if let Some(link) = subject.strip_prefix(['x', 'y']) {
+                let leads = ["0", "1"].contains(&value).then_some(value == "1")?;
+                return Some(Branching::Link {
+                    link: link.parse().ok()?,
+                    built: leads == subject.starts_with('x'),
+                    leads,
+                });
             }
             let tally = subject.strip_prefix('t')?.strip_suffix(['<', '>'])?.parse().ok()?;
             Some(Branching::Tally { tally, at_least: subject.ends_with('>'), count: value.parse().ok()? })
@@ -66,7 +72,7 @@ fn renumbered(
     tally_of: impl Fn(usize) -> usize,
 ) -> Vec<Branching> {
     let renumber = |branching: &Branching| match *branching {
-        Branching::Link { link, built } => Branching::Link { link: link_of(link), built },
+        Branching::Link { link, built, leads } => Branching::Link { link: link_of(link), built, leads },
         Branching::Tally { tally, at_least, count } => Branching::Tally { tally: tally_of(tally), at_least, count },
     };
     branchings.iter().map(renumber).collect()
@@ -244,9 +250,9 @@ mod tests {
 
     #[test]
     fn decisions_read_back_and_nothing_else_reads() {
-        let text = "x12=1 t0<=3 x7=0 t11>=4";
+        let text = "x12=1 t0<=3 x7=0 y2=1 y5=0 t11>=4";
         assert_eq!(String::from(Decisions::try_from(text.to_owned()).unwrap()), text);
-        for word in ["x1=2", "x=1", "x-1=0", "t0=3", "t0>3", "t>=3", "t0>=-1", "y1=1", "x1>=1", "é"] {
+        for word in ["x1=2", "x=1", "x-1=0", "t0=3", "t0>3", "t>=3", "t0>=-1", "z1=1", "x1>=1", "é"] {
             assert!(Decisions::try_from(word.to_owned()).is_err(), "{word}");
         }
     }

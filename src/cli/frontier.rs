@@ -10,6 +10,7 @@ use super::limits::LimitArgs;
 use super::output::{check_output, figure, print};
 use super::problem::{ConditionArgs, EngineArgs};
 use crate::io::{edges_json, json_text, object, write_atomically};
+use crate::model::ratio;
 use crate::{Budgets, Design, Error, FrontierPoint, Instance, Result, frontier, plot};
 
 /// Trace the routing cost from the least feasible budget to the largest useful one
@@ -103,7 +104,7 @@ fn render(format: Format, instance: &Instance, points: &[FrontierPoint]) -> Resu
     let ideal = instance.routing_cost(&Design::complete(instance));
     let cells = |point: &FrontierPoint| {
         let solution = &point.solution;
-        let average_detour = if solution.routing_cost == ideal { 1.0 } else { solution.routing_cost / ideal };
+        let average_detour = ratio(solution.routing_cost, ideal);
         [
             json!(point.budget),
             json!(solution.building_cost),

@@ -93,8 +93,7 @@ fn price_of_symmetry(
     let time_limit = options.time_limit.map(|limit| limit.saturating_sub(spent));
     let options = Options { symmetric: false, start: Some(design), audit: None, time_limit, ..options.clone() };
     let free = crate::solve(instance, Budget::Amount(budget), &options)?;
-    let price =
-        if symmetric.routing_cost == free.routing_cost { 1.0 } else { symmetric.routing_cost / free.routing_cost };
+    let price = crate::model::ratio(symmetric.routing_cost, free.routing_cost);
     Ok(object([
         ("free_routing_cost", json!(free.routing_cost)),
         ("free_lower_bound", json!(free.lower_bound)),

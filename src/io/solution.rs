@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 use super::text::csv_field;
 use super::write_atomically;
 
+use crate::model::ratio;
 use crate::{Design, Error, Instance, Link, Result, Solution};
 
 /// The `format` of the JSON that this release writes, and the newest that it reads.
@@ -59,10 +60,9 @@ pub(crate) fn solution_json(instance: &Instance, solution: &Solution) -> Map<Str
 /// The part of [`solution_json`] that a summary shows.
 pub(crate) fn solution_figures(instance: &Instance, solution: &Solution) -> Map<String, Value> {
     let design = solution.design.as_ref();
-    let over = |value: f64, reference: f64| if value == 0.0 && reference == 0.0 { 1.0 } else { value / reference };
     let average_detour = design
         .filter(|_| !instance.demand.is_empty())
-        .map(|_| over(solution.routing_cost, instance.routing_cost(&Design::complete(instance))));
+        .map(|_| ratio(solution.routing_cost, instance.routing_cost(&Design::complete(instance))));
     object([
         ("format", json!(FORMAT)),
         ("instance", json!(instance.name)),
@@ -74,7 +74,7 @@ pub(crate) fn solution_figures(instance: &Instance, solution: &Solution) -> Map<
         ("gap", json!(solution.gap())),
         ("average_detour", json!(average_detour)),
         ("maximum_detour", json!(design.map(|design| instance.maximum_detour(design)))),
-        ("lightness", json!(design.map(|_| over(solution.building_cost, instance.mst_cost())))),
+        ("lightness", json!(design.map(|_| ratio(solution.building_cost, instance.mst_cost())))),
         ("seconds", json!(solution.seconds)),
         ("nodes", json!(solution.nodes)),
         ("explanation", json!(solution.explanation)),

@@ -16,15 +16,33 @@ pub(super) fn check(code: ffi::HighsInt, call: &str) -> Result<()> {
     if code == ffi::STATUS_ERROR { Err(Error::Failed(format!("HiGHS refused {call}"))) } else { Ok(()) }
 }
 
-// `Highs_run` validates the whole matrix on every call, which costs more than most warm solves. The public C++
-// method behind it does not, and can be called by its symbol under the Itanium ABI. highs-sys is pinned for this.
+// Public C++ methods that the C API lacks, called by their symbols under the Itanium ABI. highs-sys is pinned for this.
 #[cfg(unix)]
 unsafe extern "C" {
+    /// What `Highs_run` does after validating the whole matrix, which costs more than many warm solves.
     #[link_name = "_ZN5Highs13optimizeModelEv"]
     fn optimise_model(highs: *mut c_void) -> ffi::HighsInt;
+    /// Saves and restores the basis with its factorisation and pricing weights.
+    #[link_name = "_ZN5Highs10putIterateEv"]
+    fn put_iterate(highs: *mut c_void) -> ffi::HighsInt;
+    #[link_name = "_ZN5Highs10getIterateEv"]
+    fn get_iterate(highs: *mut c_void) -> ffi::HighsInt;
 }
 #[cfg(not(unix))]
-use ffi::Highs_run as optimise_model;
+use {ffi::Highs_run as optimise_model, unavailable as get_iterate, unavailable as put_iterate};
+#[cfg(not(unix))]
+unsafe fn unavailable(_highs: *mut c_void) -> ffi::HighsInt {
+    ffi::STATUS_ERROR
+}
+
+/// Stands in for HiGHS's own count of the cores; see `build.rs`.
+#[cfg(target_os = "linux")]
+#[unsafe(export_name = "__wrap__ZN5highs8parallel20available_core_countEv")]
+extern "C" fn core_count() -> std::ffi::c_uint {
+    static COUNT: std::sync::LazyLock<usize> =
+        std::sync::LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    *COUNT as std::ffi::c_uint
+}
 
 /// A silent HiGHS instance.
 #[derive(Debug)]
@@ -50,6 +68,26 @@ impl Handle {
     pub fn optimise(&mut self) -> bool {
         // SAFETY: a live instance, which is the object that the method expects.
         unsafe { optimise_model(self.0) != ffi::STATUS_ERROR }
+    }
+
+    /// Saves the simplex method's state, and says whether there was one.
+    pub fn save_iterate(&mut self) -> bool {
+        // SAFETY: as for `optimise`.
+        unsafe { put_iterate(self.0) == ffi::STATUS_OK }
+    }
+
+    /// Returns to the saved state, unless the rows have changed since.
+    pub fn restore_iterate(&mut self) -> bool {
+        // SAFETY: as for `optimise`. HiGHS forgets the state, and refuses, once the matrix changes.
+        unsafe { get_iterate(self.0) == ffi::STATUS_OK }
+    }
+
+    /// A count from the last run, if it has that one.
+    pub fn count(&self, name: &CStr) -> Option<u64> {
+        let mut value = -1;
+        // SAFETY: a live instance, a terminated string and a place for one integer.
+        let code = unsafe { ffi::Highs_getIntInfoValue(self.0, name.as_ptr(), &raw mut value) };
+        u64::try_from(value).ok().filter(|_| code == ffi::STATUS_OK)
     }
 
     pub fn set_bool(&mut self, option: &CStr, value: bool) -> Result<()> {

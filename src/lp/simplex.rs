@@ -12,8 +12,12 @@ use crate::Result;
 
 const BASIC: u8 = 1;
 const SIMPLEX_INTERRUPT: HighsInt = 1;
-/// A solve that takes this many iterations per row and column is cycling.
-const STALLED: usize = 30;
+/// A solve that takes this many stints, each of about one iteration per row and column, is cycling.
+const MOST_STINTS: usize = 30;
+const DEVEX: i32 = 1;
+const STEEPEST_EDGE: i32 = 2;
+/// Steepest edge saves pivots, but each change of rows costs it a solve per row that cannot be interrupted.
+const MOST_ROWS_FOR_STEEPEST_EDGE: usize = 3000;
 
 /// Which variables are basic, in HiGHS's codes.
 #[derive(Clone, Debug, Default)]
@@ -55,6 +59,8 @@ pub(crate) struct Simplex {
     /// Columns whose new bounds HiGHS has yet to hear of.
     changed: Vec<HighsInt>,
     basis: Option<Basis>,
+    /// Whether HiGHS holds a saved state for the present rows.
+    has_iterate: bool,
     values: Vec<f64>,
     duals: Vec<f64>,
     reduced_costs: Vec<f64>,
@@ -68,17 +74,17 @@ impl Simplex {
         handle.set_text(c"presolve", c"off")?;
         handle.set_text(c"solver", c"simplex")?;
         handle.set_int(c"threads", 1)?;
-        // Steepest-edge weights are lost with every change of rows, and cost a solve per row to rebuild.
-        handle.set_int(c"simplex_dual_edge_weight_strategy", crate::tune("WEIGHT", 1.0) as i32)?;
         // Callers scale their rows, which spares scaling and unscaling the matrix on each run.
         handle.set_int(c"simplex_scale_strategy", 0)?;
-        handle.set_real(c"dual_simplex_cost_perturbation_multiplier", crate::tune("PERTURB", 1.0))?;
+        // Links cost nothing in the objective, and the default does too little against the ties that follow.
+        handle.set_real(c"dual_simplex_cost_perturbation_multiplier", 100.0)?;
         Ok(Self {
             handle,
             columns: Vec::new(),
             rows: Vec::new(),
             changed: Vec::new(),
             basis: None,
+            has_iterate: false,
             values: Vec::new(),
             duals: Vec::new(),
             reduced_costs: Vec::new(),
@@ -91,6 +97,7 @@ impl Simplex {
     pub fn load(&mut self, columns: Vec<Column>, rows: Vec<Row>, basis: Option<&Basis>) -> Result<()> {
         (self.columns, self.rows, self.basis) = (columns, rows, None);
         self.changed.clear();
+        self.has_iterate = false;
         let of_columns = |field: fn(&Column) -> f64| self.columns.iter().map(field).collect::<Vec<f64>>();
         let (cost, lower, upper) = (of_columns(|c| c.cost), of_columns(|c| c.lower), of_columns(|c| c.upper));
         let packed = Packed::new(&self.rows);
@@ -128,6 +135,23 @@ impl Simplex {
         check(unsafe { ffi::Highs_setBasis(self.handle.raw(), columns.as_ptr(), rows.as_ptr()) }, "a basis")
     }
 
+    /// The current basis, for [`Simplex::return_to`] after changes of bounds alone.
+    pub fn bookmark(&mut self) -> Option<Basis> {
+        self.has_iterate = self.basis.is_some() && self.handle.save_iterate();
+        self.basis.clone()
+    }
+
+    /// Returns to the last bookmark, without a factorisation where HiGHS allows.
+    pub fn return_to(&mut self, bookmark: &Basis) -> Result<()> {
+        self.send_bounds()?;
+        if self.has_iterate && self.handle.restore_iterate() {
+            self.basis = Some(bookmark.clone());
+            return Ok(());
+        }
+        self.has_iterate = false;
+        self.set_basis(bookmark)
+    }
+
     /// Appends rows, whose slacks become basic.
     pub fn add_rows(&mut self, rows: Vec<Row>) -> Result<()> {
         if rows.is_empty() {
@@ -135,6 +159,7 @@ impl Simplex {
         }
         let packed = Packed::new(&rows);
         self.rows.extend(rows);
+        self.has_iterate = false;
         if let Some(basis) = &mut self.basis {
             basis.rows.resize(self.rows.len(), BASIC);
         }
@@ -161,6 +186,7 @@ impl Simplex {
             return Ok(());
         }
         retain_marked(&mut self.rows, keep);
+        self.has_iterate = false;
         if let Some(basis) = &mut self.basis {
             retain_marked(&mut basis.rows, keep);
         }
@@ -231,10 +257,12 @@ impl Simplex {
 
     fn attempt(&mut self, cutoff: f64, iteration_limit: Option<usize>, stop: StopTest<'_>) -> Result<Verdict> {
         self.bound = f64::NEG_INFINITY;
-        let limit = iteration_limit.unwrap_or(1000 + STALLED * (self.rows.len() + self.columns.len()));
+        let limit = iteration_limit.unwrap_or(500 + self.rows.len() + self.columns.len());
         self.handle.set_int(c"simplex_iteration_limit", limit.min(i32::MAX as usize) as i32)?;
         self.handle.set_real(c"objective_bound", cutoff)?;
-        let status = self.run(stop)?;
+        let pricing = if self.rows.len() <= MOST_ROWS_FOR_STEEPEST_EDGE { STEEPEST_EDGE } else { DEVEX };
+        self.handle.set_int(c"simplex_dual_edge_weight_strategy", pricing)?;
+        let status = if iteration_limit.is_some() { self.run(stop)? } else { self.run_in_stints(stop)? };
         #[cfg(test)]
         let status = super::faults::distort(status);
         Ok(match status {
@@ -266,8 +294,25 @@ impl Simplex {
         })
     }
 
+    /// HiGHS undoes its perturbation of the costs by the primal method, which can stall for minutes over next to
+    /// nothing. A feasible point after a whole stint is in that phase, and counts as optimal; its bound is checked anyway.
+    fn run_in_stints(&mut self, stop: StopTest<'_>) -> Result<HighsInt> {
+        for _ in 0..MOST_STINTS {
+            match self.run(stop)? {
+                ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT
+                    if self.handle.count(c"num_primal_infeasibilities") == Some(0) =>
+                {
+                    return Ok(ffi::MODEL_STATUS_OPTIMAL);
+                }
+                ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT => {}
+                status => return Ok(status),
+            }
+        }
+        Ok(ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT)
+    }
+
     fn run(&mut self, mut stop: StopTest<'_>) -> Result<HighsInt> {
-        let (highs, mut iterations) = (self.handle.raw(), 0);
+        let highs = self.handle.raw();
         // SAFETY: HiGHS calls `poll` only during a run, which `stop` outlives; each run registers its own.
         unsafe {
             check(ffi::Highs_setCallback(highs, Some(poll), (&raw mut stop).cast()), "a callback")?;
@@ -276,12 +321,9 @@ impl Simplex {
         if !self.handle.optimise() {
             return Ok(ffi::MODEL_STATUS_SOLVE_ERROR);
         }
-        // SAFETY: a live instance, a terminated string and a place for one integer.
-        unsafe {
-            ffi::Highs_getIntInfoValue(highs, c"simplex_iteration_count".as_ptr(), &raw mut iterations);
-            self.iterations += iterations.max(0) as u64;
-            Ok(ffi::Highs_getModelStatus(highs))
-        }
+        self.iterations += self.handle.count(c"simplex_iteration_count").unwrap_or(0);
+        // SAFETY: a live instance.
+        Ok(unsafe { ffi::Highs_getModelStatus(highs) })
     }
 
     fn read_solution(&mut self) -> bool {

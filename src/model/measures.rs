@@ -69,7 +69,7 @@ impl Instance {
 }
 
 /// A quotient in which nothing over nothing is no change.
-fn ratio(value: f64, reference: f64) -> f64 {
+pub(crate) fn ratio(value: f64, reference: f64) -> f64 {
     if value == reference && value.is_finite() {
         1.0
     } else if value.is_infinite() {

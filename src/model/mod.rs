@@ -14,3 +14,4 @@ pub use builder::InstanceBuilder;
 pub use design::Design;
 pub use instance::{Demand, Instance, Link, Position, Stop};
 pub use measures::Measures;
+pub(crate) use measures::ratio;

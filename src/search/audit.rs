@@ -125,8 +125,8 @@ impl Audit {
     fn within(&self, decisions: &[Decision], domain: &Domain) -> Vec<&Witness> {
         let mut left: Vec<&Witness> = self.witnesses.iter().collect();
         for &decision in decisions {
-            let goes_up = |witness: &&Witness| !self.agrees(witness, decision);
-            if !decision.up && left.iter().any(goes_up) {
+            let takes_other = |witness: &&Witness| !self.agrees(witness, decision);
+            if !decision.leads && left.iter().any(takes_other) {
                 return Vec::new();
             }
             left.retain(|witness| self.agrees(witness, decision));

@@ -2,7 +2,7 @@
 
 use gorg_cuts::{LinkState, Problem};
 
-use super::symmetry::value_classes;
+use super::symmetry::{Symmetry, value_classes};
 use crate::presolve::initial_states;
 
 /// What the search branches on.
@@ -19,16 +19,18 @@ pub(super) struct Decision {
     pub variable: Variable,
     pub up: bool,
     pub value: u32,
+    /// On a link: whether this is the branch that the symmetry rule prefers. Of two siblings, one is.
+    pub leads: bool,
 }
 
 impl Decision {
     pub fn link(link: usize, built: bool) -> Self {
-        Self { variable: Variable::Link(link), up: built, value: u32::from(built) }
+        Self { variable: Variable::Link(link), up: built, value: u32::from(built), leads: built }
     }
 
     /// One of the two decisions that cut off the fractional `value`.
-    pub fn rounding(variable: Variable, value: f64, up: bool) -> Self {
-        Self { variable, up, value: value.floor() as u32 + u32::from(up) }
+    pub fn rounding(variable: Variable, value: f64, up: bool, up_leads: bool) -> Self {
+        Self { variable, up, value: value.floor() as u32 + u32::from(up), leads: up == up_leads }
     }
 }
 
@@ -87,17 +89,24 @@ impl Domain {
     }
 }
 
-/// The sets of links of equal cost, largest first.
+/// The sets of links of equal cost and the orbits of links, largest first.
 ///
 /// Where the LP spreads the last of the budget over many such links, fixing one moves the rest and not the bound.
 /// Branching on how many are built does. Every symmetry maps such a set to itself.
-pub(super) fn equal_cost_tallies(problem: &Problem) -> Vec<Vec<usize>> {
+pub(super) fn find_tallies(problem: &Problem, symmetry: &Symmetry) -> Vec<Vec<usize>> {
     const LEAST_LINKS: usize = 3;
-    const MOST_TALLIES: usize = 48;
+    const MOST_TALLIES: usize = 96;
     let class = value_classes(problem.links().iter().map(|link| link.cost));
     let mut links: Vec<usize> = (0..class.len()).filter(|&link| !problem.links()[link].built).collect();
-    links.sort_by_key(|&link| class[link]);
-    let mut tallies: Vec<Vec<usize>> = links.chunk_by(|&a, &b| class[a] == class[b]).map(<[usize]>::to_vec).collect();
+    let mut sets_by = |key: &dyn Fn(usize) -> usize| {
+        links.sort_by_cached_key(|&link| (key(link), link));
+        links.chunk_by(|&a, &b| key(a) == key(b)).map(<[usize]>::to_vec).collect::<Vec<_>>()
+    };
+    let mut tallies = sets_by(&|link| class[link] as usize);
+
+    tallies.extend(sets_by(&|link| symmetry.images(link).fold(link, usize::min)));
+    tallies.sort_unstable();
+    tallies.dedup();
     tallies.retain(|tally| tally.len() >= LEAST_LINKS && tally.len() < links.len());
     tallies.sort_by_key(|tally| std::cmp::Reverse(tally.len()));
     tallies.truncate(MOST_TALLIES);

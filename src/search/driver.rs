@@ -8,15 +8,15 @@ use tracing::info;
 
 use super::audit::{Audit, lost_in_presolve};
 use super::control::lock;
-use super::domain::{Decision, equal_cost_tallies};
+use super::domain::find_tallies;
 use super::explore::explore;
 use super::log::{Log, add_work};
 use super::primal::Primal;
-use super::root::Root;
+use super::root::{Root, Shape};
 use super::snapshot::{Snapshot, lift_node};
 use super::symmetry::Symmetry;
 use super::tree::Node;
-use super::worker::{Bounding, NodeEnd, Worker};
+use super::worker::{Bounding, Worker};
 use super::{Outcome, Search, Settings, Start};
 use crate::heuristics::spanning_forest;
 use crate::presolve::{Depth, Reduction, initial_states, presolve};
@@ -24,6 +24,10 @@ use crate::{Error, Result, Status, Technique};
 
 /// Bytes per pair of stops that one thread's tables take.
 const TABLE_BYTES: u64 = 64;
+/// Rows cost simplex time, and coarse groups cost rounds.
+const GROUPS_PER_LINK: f64 = 2.0;
+/// The share of links left free by the root below which it restarts.
+const RESTART_BELOW: f64 = 0.5;
 
 /// Finds the best design of `data`, or the best that the limits allow, with a bound.
 pub(crate) fn minimise(data: &ProblemData, settings: &Settings<'_>, mut start: Start) -> Result<Outcome> {
@@ -71,8 +75,8 @@ pub(super) fn index_problem(data: ProblemData, settings: &Settings<'_>) -> Probl
     let mut problem = Problem::new(data);
     let mut running = settings.families.iter().filter(|family| family.schedule() != Schedule::Never);
     if !running.any(|family| family.separator().needs_single_pairs(&problem)) && !settings.control.should_stop() {
-        // Rows cost simplex time and coarse groups cost rounds. The balance is a few groups per link.
-        let groups = crate::tune("GROUPS", 2.0) * problem.links().len() as f64;
+        // Groups come out at about two thirds of the most that they may hold.
+        let groups = GROUPS_PER_LINK * problem.links().len() as f64;
         problem.group_pairs((1.5 * problem.pairs().len() as f64 / groups).round() as usize);
     }
     problem
@@ -102,7 +106,7 @@ impl Run<'_> {
             None => Depth::Full,
         };
         let Some((reduced, reduction)) = presolve(self.data, states, depth, stop) else {
-            outcome.bound = f64::INFINITY;
+            (outcome.bound, outcome.stopped) = (f64::INFINITY, None);
             outcome.snapshot = settings.observer.map(|_| self.snapshot(states, None));
             return if settings.audited.is_some() { Err(lost_in_presolve()) } else { Ok(None) };
         };
@@ -110,19 +114,19 @@ impl Run<'_> {
             settings.control.reserve(TABLE_BYTES * (reduced.stop_count as u64).pow(2) * settings.threads as u64);
         }
         let problem = index_problem(reduced, settings);
-        let (tallies, resumed) = match start.snapshot.take().map(|snapshot| snapshot.reduced(&reduction)) {
-            Some((tallies, nodes)) => (tallies, Some(nodes)),
-            None if settings.uses(Technique::Tallies) && problem.budget().is_finite() => {
-                (equal_cost_tallies(&problem), None)
-            }
-            None => (Vec::new(), None),
+        let (stored, resumed) = start.snapshot.take().map(|snapshot| snapshot.reduced(&reduction)).unzip();
+        let finds_tallies = stored.is_none() && settings.uses(Technique::Tallies) && problem.budget().is_finite();
+        let stored = stored.unwrap_or_default();
+        let symmetry = if settings.uses(Technique::Symmetry) {
+            Symmetry::detect(&problem, &stored, stop)
+        } else {
+            Symmetry::default()
         };
+        let tallies = if finds_tallies { find_tallies(&problem, &symmetry) } else { stored };
         let best = lock(&self.best).clone();
         let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.1).min(start.to_beat.unwrap_or(f64::INFINITY));
         let mut search = Search::new(&problem, settings, &self.log, tallies, to_beat);
-        if settings.uses(Technique::Symmetry) {
-            search.symmetry = Symmetry::detect(&problem, &search.tallies, stop);
-        }
+        search.symmetry = symmetry;
         if let Some(audited) = settings.audited {
             search.audit = Some(Audit::new(audited, &reduction, &problem, &search.symmetry, &search.tallies)?);
         }
@@ -138,12 +142,8 @@ impl Run<'_> {
         outcome.bound = search.incumbent.round_up(open_bound);
         outcome.snapshot = settings.observer.map(|_| self.snapshot(&reduction.states, Some((&search, &reduction))));
         outcome.stopped = (open > 0 && !search.incumbent.discards(open_bound)).then(|| {
-            let is_at_node_limit = settings.node_limit.is_some_and(|limit| self.log.nodes() >= limit);
-            settings.control.reason_to_stop().unwrap_or(if is_at_node_limit {
-                Status::NodeLimit
-            } else {
-                Status::Feasible
-            })
+            let otherwise = if self.is_at_node_limit() { Status::NodeLimit } else { Status::Feasible };
+            settings.control.reason_to_stop().unwrap_or(otherwise)
         });
         self.keep_best(search.incumbent.best().map(|(design, value)| (reduction.lift(&design), value)));
         self.closed_bound = self.closed_bound.min(search.incumbent.closed_bound());
@@ -162,8 +162,7 @@ impl Run<'_> {
         let (problem, settings, is_resumed) = (search.problem, self.settings, resumed.is_some());
         // Resumed nodes bound only themselves, and the root stands for more.
         let bound = if is_resumed { simple_bound(search) } else { start.bound.max(simple_bound(search)) };
-        let whole = |bound: f64| vec![Node { decisions: Vec::new(), bound, start: None, origin: None }];
-        search.tree.plant(settings.threads, resumed.unwrap_or_else(|| whole(bound)));
+        search.tree.plant(settings.threads, resumed.unwrap_or_else(|| vec![Node::cold(Vec::new(), bound)]));
         search.report(search.tree.summary().0, "");
         let mut primal = Primal::new(settings.seed, 0);
         if outcome.root_bound.is_none() && !search.incumbent.discards(bound) {
@@ -177,68 +176,68 @@ impl Run<'_> {
 
         let mut worker = Worker::new(search, primal)?;
         (worker.bound, worker.parallel) = (bound, settings.threads > 1);
-        let shape = (reduction.kept.clone(), problem.groups().len());
-        let mut lessons = start.lessons.take().filter(|lessons| lessons.shape == shape);
-        let (bounding, penalties) = worker.solve_root(&mut lessons, &mut |worker| {
+        // After a restart the problem itself rests on an incumbent.
+        let shape = (settings.teaches && outcome.root_bound.is_none()).then(|| Shape {
+            links: reduction.kept.clone(),
+            pairs: problem.pairs().to_vec(),
+            tallies: search.tallies.clone(),
+        });
+        let mut lessons = start.lessons.take().filter(|lessons| Some(&lessons.shape) == shape.as_ref());
+        let end = worker.solve_root(&mut lessons, &mut |worker, _| {
             search.report(worker.bound, "");
             self.observe(search, reduction)
         })?;
-        let is_open = !matches!(bounding, Bounding::Closed);
+        if let Some((mut lessons, shape)) = lessons.zip(shape) {
+            lessons.shape = shape;
+            outcome.lessons.get_or_insert(lessons);
+        }
+        let has_lp = matches!(end.bounding, Bounding::Open(_));
+        let is_closed =
+            matches!(end.bounding, Bounding::Closed) || has_lp && !is_resumed && worker.search_subtrees()?;
         start.bound = worker.bound;
         outcome.root_bound = Some(search.incumbent.round_up(worker.bound).min(search.incumbent.value()));
         search.report(worker.bound, "root");
 
-        let mut spread = worker.domain.clone();
-        let is_open = is_open && search.symmetry.spread(&mut spread);
-        let may_restart = settings.uses(Technique::Restarts) && settings.uses(Technique::Presolve) && !is_resumed;
-        let mut restart = None;
-        let mut workers = if !is_open {
+        let (mut domain, mut restart) = (worker.domain.clone(), None);
+        let workers = if is_closed || !search.symmetry.spread(&mut domain) {
             search.tree.clear();
             vec![worker]
-        } else if may_restart && matches!(bounding, Bounding::Open(_)) && pays_to_restart(search, &spread.links) {
-            let mut states = reduction.states.clone();
-            reduction.kept.iter().zip(&spread.links).for_each(|(&link, &state)| states[link] = state);
-            restart = Some(states);
+        } else if has_lp && !is_resumed && pays_to_restart(search, &domain.links) {
+            let states = restart.insert(reduction.states.clone());
+            reduction.kept.iter().zip(&domain.links).for_each(|(&link, &state)| states[link] = state);
             vec![worker]
         } else {
-            let root = Root { start: worker.lp.warm_start(&spread), penalties, pool: worker.cutter.pool.clone() };
+            let root = Root {
+                start: worker.lp.warm_start(&domain),
+                penalties: end.penalties,
+                pool: worker.cutter.pool.clone(),
+            };
             if !is_resumed {
-                let nodes = match search.symmetry.anchor(problem, &spread).filter(|_| crate::tune("ANCHOR", 1.0) > 0.0)
-                {
-                    Some(link) => {
-                        vec![Node { decisions: vec![Decision::link(link, true)], ..whole(worker.bound).remove(0) }]
-                    }
-                    None => match worker.finish_node(&root, &[], bounding)? {
-                        NodeEnd::Closed => Vec::new(),
-                        NodeEnd::Stopped(bound) => whole(bound),
-                        NodeEnd::Branched(children) => children,
-                    },
-                };
+                let nodes = worker.first_nodes(&root, end.bounding, end.leaves)?;
                 search.tree.clear();
                 search.tree.plant(settings.threads, nodes);
             }
             explore(worker, &root, &|open| {
                 self.observe(search, reduction)?;
-                let is_at_limit = settings.node_limit.is_some_and(|limit| self.log.nodes() >= limit);
-                Ok(!is_at_limit && !settings.observer.is_some_and(|observer| observer.has_enough(open)))
+                Ok(!self.is_at_node_limit() && !settings.observer.is_some_and(|observer| observer.has_enough(open)))
             })?
         };
-        for worker in workers.drain(..) {
+        for worker in workers {
             worker.cutter.work().for_each(|work| add_work(&mut outcome.cut_families, work));
             worker.primal.work.iter().for_each(|work| add_work(&mut outcome.heuristics, work));
             outcome.effort += worker.effort() + worker.primal.effort;
         }
-        if let Some(mut lessons) = lessons {
-            (lessons.shape, lessons.pseudocosts) = (shape, lock(&search.pseudocosts).clone());
-            outcome.lessons.get_or_insert(lessons);
-        }
         Ok(restart)
+    }
+
+    fn is_at_node_limit(&self) -> bool {
+        self.settings.node_limit.is_some_and(|limit| self.log.nodes() >= limit)
     }
 
     fn observe(&self, search: &Search<'_>, reduction: &Reduction) -> Result<()> {
         let Some(observer) = self.settings.observer else { return Ok(()) };
-        if let Some((design, value)) =
-            observer.observe(search.incumbent.value(), &|| self.snapshot(&reduction.states, Some((search, reduction))))?
+        if let Some((design, value)) = observer
+            .observe(search.incumbent.value(), &|| self.snapshot(&reduction.states, Some((search, reduction))))?
         {
             let projected = reduction.project(&design);
             self.keep_best(Some((design, value)));
@@ -295,9 +294,11 @@ fn pays_to_restart(search: &Search<'_>, states: &[LinkState]) -> bool {
     let problem = search.problem;
     let free_before = problem.links().iter().filter(|link| !link.built).count();
     let free = states.iter().filter(|&&state| state == LinkState::Free).count();
-    search.audit.is_none()
+    let is_allowed = search.settings.uses(Technique::Restarts) && search.settings.uses(Technique::Presolve);
+    is_allowed
+        && search.audit.is_none()
         && problem.data().bundles.is_empty()
-        && (free as f64) < crate::tune("RESTART", 0.5) * free_before as f64
+        && (free as f64) < RESTART_BELOW * free_before as f64
 }
 
 fn describe(search: &Search<'_>) {

@@ -10,6 +10,9 @@ use super::tree::{Node, Tree};
 use super::worker::{NodeEnd, Worker};
 use crate::Result;
 
+/// A plunge ends once its bound has covered this share of the gap.
+const PLUNGE_SHARE: f64 = 0.4;
+
 /// Called between nodes; returns false to stop the search.
 pub(super) type NodeHook<'h> = &'h (dyn Fn(usize) -> Result<bool> + Sync);
 
@@ -70,7 +73,7 @@ impl Worker<'_> {
                 NodeEnd::Branched(mut children) => {
                     let depth_first = search.settings.control.memory_is_tight();
                     // A plunge spares loading an LP and finds designs, but ends where it would leave the bound behind.
-                    let deepest = least_bound + crate::tune("PLUNGE", 0.4) * (search.incumbent.cutoff() - least_bound);
+                    let deepest = least_bound + PLUNGE_SHARE * (search.incumbent.cutoff() - least_bound);
                     plunge = children.pop_if(|child| depth_first || child.bound <= deepest);
                     tree.replace(number, children, plunge.as_ref(), depth_first);
                 }

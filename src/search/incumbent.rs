@@ -51,6 +51,11 @@ impl Incumbent {
         }
     }
 
+    /// For a problem whose LP bounds designs other than its own, which need not keep to its step.
+    pub fn ignore_step(&mut self) {
+        self.step = None;
+    }
+
     pub fn value(&self) -> f64 {
         self.value.get()
     }

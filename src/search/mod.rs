@@ -20,6 +20,7 @@ mod root;
 mod separate;
 mod settings;
 pub(crate) mod snapshot;
+mod subtrees;
 mod symmetry;
 #[cfg(test)]
 mod tests;

@@ -17,6 +17,18 @@ use super::{Search, Settings, Start, minimise};
 use crate::heuristics::{self, Annealing, Network};
 use crate::{Result, Technique, Work};
 
+/// Shares of the effort spent on bounds: what the heuristics get at the root and while they succeed, what they get
+/// at least, and what one run gets.
+const ROOT_SHARE: f64 = 0.25;
+const LEAST_SHARE: f64 = 0.04;
+const RUN_SHARE: f64 = 0.03;
+/// In nanoseconds, roughly. A root that ends sooner than the second needs no designs on its way.
+const MOST_FIRST_EFFORT: f64 = 3e8;
+const LONG_ROOT: f64 = 1e8;
+const HEAT_PER_SWEEP: f64 = 0.002;
+const LEAST_HEAT: f64 = 0.01;
+const MOST_HEAT: f64 = 0.3;
+
 pub(super) struct Primal {
     random: Pcg64Mcg,
     pub work: Vec<Work>,
@@ -82,15 +94,24 @@ impl Primal {
             self.attempt(search, "seed", |_| complete(hint.clone()));
         }
         self.attempt(search, "greedy add", |_| complete(heuristics::spanning_forest(problem, &nothing)));
-        self.attempt(search, "greedy drop", |_| complete(vec![true; nothing.len()]));
-        let effort = (crate::tune("SA0", 1.0) * round_effort(problem)).min(5e8);
+        if nothing.len() as f64 * search.landscape().move_effort() < MOST_FIRST_EFFORT {
+            self.attempt(search, "greedy drop", |_| complete(vec![true; nothing.len()]));
+        }
+        let effort = round_effort(problem).min(MOST_FIRST_EFFORT);
         self.anneal_incumbent(search, &Domain::new(problem, &[]), effort, search.settings.threads);
+    }
+
+    /// Finds designs near the root's core point, so that a long root does not keep the user waiting for a good one.
+    pub fn between_rounds(&mut self, search: &Search<'_>, core: &[f64], domain: &Domain, search_effort: f64) {
+        if search_effort > LONG_ROOT && self.effort < ROOT_SHARE * search_effort {
+            self.at_root(search, core, domain, search_effort / 2.0);
+        }
     }
 
     /// Finds designs near the root's LP point, with an effort in proportion to what that point took.
     pub fn at_root(&mut self, search: &Search<'_>, x: &[f64], domain: &Domain, search_effort: f64) {
         if search.settings.uses(Technique::Heuristics) {
-            self.round(search, x, domain, crate::tune("SA1", 0.15) * search_effort, search.settings.threads);
+            self.round(search, x, domain, ROOT_SHARE * search_effort, search.settings.threads);
         }
     }
 
@@ -103,15 +124,15 @@ impl Primal {
         root: &Domain,
         search_effort: f64,
     ) -> Result<()> {
-        let share = crate::tune("HSHARE", 0.04) + crate::tune("HSHARE2", 0.3) / f64::from(1 + self.failures);
+        let share = LEAST_SHARE + ROOT_SHARE / f64::from(1 + self.failures);
         if !search.settings.uses(Technique::Heuristics) || self.effort > share * search_effort || search.should_stop() {
             return Ok(());
         }
         self.runs += 1;
-        let effort = crate::tune("SA2", 0.03) * search_effort;
+        let effort = RUN_SHARE * search_effort;
         let may_nest = search.settings.uses(Technique::NeighbourhoodSearch) && !search.settings.is_nested;
         let succeeded = match self.runs % 4 {
-            2 if may_nest => self.search_neighbourhood(search, x, root)?,
+            2 if may_nest => self.search_neighbourhood(search, x, root, 3.0 * effort)?,
             0 if search.moves_single_links() => self.anneal_incumbent(search, root, effort, 1),
             1 => self.round(search, x, root, effort, 1),
             _ => self.round(search, x, domain, effort, 1),
@@ -169,8 +190,7 @@ impl Primal {
         let moves = ((effort / search.landscape().move_effort()) as usize).clamp(1, 2000 * movable.len());
         self.effort += moves as f64 * search.landscape().move_effort();
         // A short walk has no time to recover from much heat.
-        let hottest =
-            (crate::tune("HEAT", 0.002) * moves as f64 / movable.len() as f64).clamp(0.01, crate::tune("HOT", 0.3));
+        let hottest = (HEAT_PER_SWEEP * moves as f64 / movable.len() as f64).clamp(LEAST_HEAT, MOST_HEAT);
         let walk = |(mut network, seed): (Network<'_>, u64)| {
             let mut random = Pcg64Mcg::seed_from_u64(seed);
             let plan = Annealing { moves, heat: hottest * 0.2f64.powf(random.random()), movable };
@@ -194,8 +214,14 @@ impl Primal {
         })
     }
 
-    /// Fixes the links on which `x` and the best design agree, and searches the rest for a few nodes.
-    fn search_neighbourhood(&mut self, search: &Search<'_>, x: &[f64], root: &Domain) -> Result<bool> {
+    /// Fixes the links on which `x` and the best design agree, and searches the rest for a while.
+    fn search_neighbourhood(
+        &mut self,
+        search: &Search<'_>,
+        x: &[f64],
+        root: &Domain,
+        effort_limit: f64,
+    ) -> Result<bool> {
         let Some(best) = search.incumbent.best().filter(|_| search.problem.data().bundles.is_empty()) else {
             return Ok(false);
         };
@@ -209,14 +235,11 @@ impl Primal {
             .filter(|&link| search.problem.links()[link].built)
             .for_each(|link| states[link] = LinkState::Built);
         let free = states.iter().filter(|&&state| state == LinkState::Free).count();
-        if free as f64 > crate::tune("RINSFREE", 0.5) * root.free_links().count() as f64 {
+        if 2 * free > root.free_links().count() {
             return Ok(false);
         }
-        let settings = Settings {
-            node_limit: Some(crate::tune("RINSNODES", 50.0) as u64),
-            seed: self.random.random(),
-            ..search.settings.nested()
-        };
+        let settings =
+            Settings { node_limit: None, effort_limit, seed: self.random.random(), ..search.settings.nested() };
         let start = Start { states: Some(states), best: Some(best), ..Start::default() };
         let mut failure = None;
         let is_better = self.attempt(search, "neighbourhood search", |this| {

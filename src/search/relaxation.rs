@@ -13,6 +13,8 @@ use crate::lp::{Basis, Column, Row, Simplex, Verdict, retain_marked};
 
 /// Scaled coefficients below this leave the row, which is relaxed to make up for them.
 const NEGLIGIBLE: f64 = 1e-9;
+/// A cut leaves the LP after this many solves in a row without a dual.
+const MOST_IDLE: u8 = 3;
 
 #[derive(Clone, Debug)]
 struct ActiveCut {
@@ -140,7 +142,7 @@ impl<'a> Relaxation<'a> {
 
     /// What a child of the current node starts from.
     pub fn warm_start(&self, domain: &Domain) -> WarmStart {
-        WarmStart { domain: domain.clone(), cuts: self.cuts.clone(), basis: self.basis() }
+        WarmStart { domain: domain.clone(), cuts: self.cuts.clone(), basis: self.lp.basis().cloned() }
     }
 
     pub fn restrict(&mut self, domain: &Domain) -> Result<()> {
@@ -152,13 +154,13 @@ impl<'a> Relaxation<'a> {
         tallies.try_for_each(|(row, &(least, most))| self.lp.set_row_bounds(row, least.into(), most.into()))
     }
 
-    /// Drops the cuts that have been slack for `most_idle` solves, and adds `cuts`. One batch, since each change of
+    /// Drops the cuts that have been slack for a while, and adds `cuts`. One batch, since each change of
     /// rows costs a factorisation.
-    pub fn renew_cuts(&mut self, cuts: Vec<Arc<Cut>>, most_idle: u8) -> Result<()> {
+    pub fn renew_cuts(&mut self, cuts: Vec<Arc<Cut>>) -> Result<()> {
         if let Some(basis) = self.lp.basis() {
             let first_cut = self.first_cut();
             let is_kept =
-                |row: usize| row < first_cut || self.cuts[row - first_cut].idle < most_idle || !basis.has_row(row);
+                |row: usize| row < first_cut || self.cuts[row - first_cut].idle < MOST_IDLE || !basis.has_row(row);
             let keep: Vec<bool> = (0..first_cut + self.cuts.len()).map(is_kept).collect();
             retain_marked(&mut self.cuts, &keep[first_cut..]);
             self.lp.retain_rows(&keep)?;
@@ -223,12 +225,12 @@ impl<'a> Relaxation<'a> {
         cheapest.unwrap_or(0.0) * cut.shortfall(&self.x, &self.excess) * self.objective_unit / self.length_unit
     }
 
-    pub fn basis(&self) -> Option<Basis> {
-        self.lp.basis().cloned()
+    pub fn bookmark(&mut self) -> Option<Basis> {
+        self.lp.bookmark()
     }
 
-    pub fn set_basis(&mut self, basis: &Basis) -> Result<()> {
-        self.lp.set_basis(basis)
+    pub fn return_to(&mut self, bookmark: &Basis) -> Result<()> {
+        self.lp.return_to(bookmark)
     }
 
     pub fn cut_count(&self) -> usize {

@@ -14,6 +14,10 @@ use crate::{Error, Result, Technique, Work};
 
 /// On the LP's scale. HiGHS overlooks violations a little smaller.
 const LEAST_VIOLATION: f64 = 3e-7;
+const CUTS_PER_GROUP: u8 = 2;
+const PROMISE_KEPT: f64 = 0.95;
+/// A costly family runs once the others promise less than this share of what the node lacks.
+const COSTLY_BELOW: f64 = 0.35;
 
 /// The cuts of a round.
 #[derive(Debug, Default)]
@@ -34,6 +38,8 @@ pub(super) struct Request<'a> {
     pub is_whole: bool,
     /// A steadier point than the LP's, for the family that ties θ to x.
     pub steady_point: Option<&'a [f64]>,
+    /// How far the LP is from closing the node.
+    pub lacking: f64,
     pub parallel: bool,
 }
 
@@ -93,6 +99,9 @@ impl Cutter {
             if !(slot.family.schedule().is_due(depth) || request.is_whole && slot.family.defines_problem()) {
                 continue;
             }
+            if slot.family.is_costly() && round.promise > COSTLY_BELOW * request.lacking {
+                continue;
+            }
             let steady = request.steady_point.filter(|_| slot.family.bounds_excess());
             let point = Point::from(PointData {
                 problem,
@@ -101,6 +110,7 @@ impl Cutter {
                 states: &request.domain.links,
                 depth,
                 parallel: request.parallel,
+
                 should_stop,
             });
             let (start, mut found) = (Instant::now(), Vec::new());
@@ -146,15 +156,14 @@ fn strongest(cuts: Vec<Arc<Cut>>, lp: &Relaxation<'_>, round: &mut Round) -> Vec
     let mut ranked: Vec<(f64, Arc<Cut>)> = with_excess.into_iter().map(|cut| (lp.repair_cost(&cut), cut)).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut uses = vec![0u8; if ranked.is_empty() { 0 } else { lp.excess().len() }];
-    let most = crate::tune("USES", 2.0) as u8;
     ranked.retain(|(_, cut)| {
-        let is_fresh = cut.excess_terms().iter().all(|&(group, _)| uses[group] < most);
+        let is_fresh = cut.excess_terms().iter().all(|&(group, _)| uses[group] < CUTS_PER_GROUP);
         cut.excess_terms().iter().for_each(|&(group, _)| uses[group] = uses[group].saturating_add(u8::from(is_fresh)));
         is_fresh
     });
     let promise: f64 = ranked.iter().map(|&(cost, _)| cost).sum();
     round.promise += promise;
-    let mut left = promise * crate::tune("SHARE", 0.95);
+    let mut left = promise * PROMISE_KEPT;
     for (cost, cut) in ranked {
         if left >= 0.0 {
             chosen.push(cut);

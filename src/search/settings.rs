@@ -17,6 +17,8 @@ pub(crate) struct Settings<'a> {
     pub threads: usize,
     pub seed: u64,
     pub node_limit: Option<u64>,
+    /// Stop once a worker has spent this much effort, in the unit of [`Outcome::effort`].
+    pub effort_limit: f64,
     /// Any design this good ends the search.
     pub good_enough: Option<f64>,
     pub is_verbose: bool,

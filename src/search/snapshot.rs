@@ -9,16 +9,10 @@ use crate::presolve::Reduction;
 /// A branching decision, on links as numbered before presolve.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Branching {
-    Link {
-        link: usize,
-        built: bool,
-    },
+    /// Of a branching's two children, one `leads`: the symmetry rule keeps the designs that agree with it.
+    Link { link: usize, built: bool, leads: bool },
     /// At least, or else at most, `count` links of [`Snapshot::tallies`]`[tally]` are built.
-    Tally {
-        tally: usize,
-        at_least: bool,
-        count: u32,
-    },
+    Tally { tally: usize, at_least: bool, count: u32 },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -63,26 +57,23 @@ impl Snapshot {
             tallies.extend((!reduced.is_empty()).then_some(reduced));
         }
         let decision = |branching: &Branching| match *branching {
-            Branching::Link { link, built } => Some(Decision::link(kept(&link)?, built)),
+            Branching::Link { link, built, leads } => Some(Decision { leads, ..Decision::link(kept(&link)?, built) }),
             Branching::Tally { tally, at_least, count } => {
                 let (tally, gone_built) = tally_of[tally]?;
                 let value = count.saturating_sub(gone_built);
-                Some(Decision { variable: Variable::Tally(tally), up: at_least, value })
+                Some(Decision { variable: Variable::Tally(tally), up: at_least, value, leads: at_least })
             }
         };
-        let node = |open: &OpenNode| Node {
-            decisions: open.branchings.iter().filter_map(decision).collect(),
-            bound: open.bound,
-            start: None,
-            origin: None,
-        };
+        let node = |open: &OpenNode| Node::cold(open.branchings.iter().filter_map(decision).collect(), open.bound);
         (tallies, self.open.iter().map(node).collect())
     }
 }
 
 pub(super) fn lift_node(decisions: &[Decision], bound: f64, reduction: &Reduction) -> OpenNode {
     let branching = |decision: &Decision| match decision.variable {
-        Variable::Link(link) => Branching::Link { link: reduction.kept[link], built: decision.up },
+        Variable::Link(link) => {
+            Branching::Link { link: reduction.kept[link], built: decision.up, leads: decision.leads }
+        }
         Variable::Tally(tally) => Branching::Tally { tally, at_least: decision.up, count: decision.value },
     };
     OpenNode { branchings: decisions.iter().map(branching).collect(), bound }

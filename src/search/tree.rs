@@ -21,6 +21,13 @@ pub(super) struct Node {
     pub origin: Option<Origin>,
 }
 
+impl Node {
+    /// A node that starts from the root's LP.
+    pub fn cold(decisions: Vec<Decision>, bound: f64) -> Self {
+        Self { decisions, bound, start: None, origin: None }
+    }
+}
+
 #[derive(Default)]
 struct State {
     /// By the bits of the bound, which is not negative, and then newest first; each with its warm start's size.

@@ -17,6 +17,12 @@ use super::tree::Node;
 use crate::lp::Verdict;
 use crate::{Result, Technique};
 
+/// A node goes on cutting while a round promises and gains these shares of what it lacks to be closed.
+const LEAST_PROMISE: f64 = 0.6;
+const LEAST_GAIN: f64 = 0.05;
+/// A design that breaks a cut gives nothing to branch on, so there cutting goes on for this long.
+pub(super) const MOST_ROUNDS: usize = 200;
+
 /// How a node's cutting ended.
 pub(super) enum Bounding {
     /// It holds no better design.
@@ -67,6 +73,7 @@ impl<'a> Worker<'a> {
             primal,
             domain: Domain::new(search.problem, &search.tallies),
             bound: 0.0,
+
             parallel: false,
             reported_iterations: 0,
         })
@@ -75,6 +82,10 @@ impl<'a> Worker<'a> {
     /// Roughly the nanoseconds spent on bounds.
     pub fn effort(&self) -> f64 {
         self.lp.effort() + self.cutter.effort()
+    }
+
+    pub fn should_stop(&self) -> bool {
+        self.search.should_stop() || self.effort() > self.search.settings.effort_limit
     }
 
     /// Tightens the bound of the node that the LP holds.
@@ -86,21 +97,24 @@ impl<'a> Worker<'a> {
             }
             let round = self.separate(decisions, None)?;
             let (lacking, gained) = (self.lacking(), self.lp.bound() - previous);
-            let is_promising = round.promise > crate::tune("PROMISE", 0.5) * lacking
-                || round.has_link_cuts && rounds < crate::tune("LINKROUNDS", 1.0) as usize;
-            let is_moving = gained > crate::tune("STALL", 0.05) * lacking;
+            let is_promising = round.promise > LEAST_PROMISE * lacking || round.has_link_cuts && rounds == 0;
             (previous, rounds) = (self.lp.bound(), rounds + 1);
-            // A design that breaks a cut gives nothing to branch on, so there cutting goes on for much longer.
-            if round.cuts.is_empty() || !(is_promising && is_moving || self.point_is_whole() && rounds < 200) {
+            let goes_on =
+                is_promising && gained > LEAST_GAIN * lacking || self.point_is_whole() && rounds < MOST_ROUNDS;
+            if round.cuts.is_empty() || !goes_on {
                 return Ok(Bounding::Open(round));
             }
-            self.lp.renew_cuts(round.cuts, crate::tune("IDLE", 2.0) as u8)?;
+            self.lp.renew_cuts(round.cuts)?;
         }
     }
 
     pub fn separate(&mut self, decisions: &[Decision], steady_point: Option<&[f64]>) -> Result<Round> {
         let (domain, is_whole, parallel) = (&self.domain, self.point_is_whole(), self.parallel);
-        self.cutter.separate(self.search, &self.lp, Request { decisions, domain, is_whole, steady_point, parallel })
+        self.cutter.separate(
+            self.search,
+            &self.lp,
+            Request { decisions, domain, is_whole, steady_point, lacking: self.lacking(), parallel },
+        )
     }
 
     /// How far the LP is from closing the node.
@@ -116,7 +130,7 @@ impl<'a> Worker<'a> {
             if self.close_if_fixed() {
                 return Ok(Some(Bounding::Closed));
             }
-            if search.should_stop() {
+            if self.should_stop() {
                 return Ok(Some(Bounding::Stopped));
             }
             self.lp.restrict(&self.domain)?;
@@ -230,7 +244,7 @@ impl<'a> Worker<'a> {
             }
             let lp_bound = self.lp.bound();
             let choice = self.choose_branch(decisions)?;
-            self.lp.renew_cuts(round.cuts, crate::tune("IDLE", 2.0) as u8)?;
+            self.lp.renew_cuts(round.cuts)?;
             match choice {
                 None => break (None, lp_bound),
                 Some(Choice::Branch(candidate)) => break (Some(candidate), lp_bound),

@@ -1,7 +1,7 @@
 //! Routing cost against budget.
 //!
-//! Budgets are solved from the largest down. Each smaller one inherits the bound, the designs, the branching
-//! history and the root's cuts of the last, and needs no search at all if the last design still fits.
+//! Budgets are solved from the largest down. Each smaller one inherits the bound, the design and the root's cuts
+//! of the last, and needs no search at all if the last design still fits.
 
 use gorg_cuts::TOLERANCE;
 use tracing::info;

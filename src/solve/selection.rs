@@ -14,6 +14,7 @@ pub(crate) fn settings<'a>(options: &'a Options, control: &'a Control) -> Result
         threads: options.thread_count(),
         seed: options.seed,
         node_limit: options.node_limit,
+        effort_limit: f64::INFINITY,
         good_enough: None,
         is_verbose: false,
         is_nested: false,

@@ -13,6 +13,9 @@ use crate::solve::pose::{detour_limits, flags_of, network};
 use crate::solve::{conclude, log_summary, selection};
 use crate::{BoundsAt, Error, Instance, Method, Objective, Options, Result, Solution, Technique};
 
+/// A part with no more limits than this is over too soon for threads or a log.
+const SMALL_PART: usize = 100;
+
 /// Finds the cheapest design whose maximum detour is at most `stretch`.
 ///
 /// Of `options`, the limits, the gap, the cuts and the techniques apply; the node limit holds for each independent
@@ -94,7 +97,11 @@ fn solve_parts(parts: &[Part], feasible: &[bool], settings: &Settings<'_>) -> Re
     });
     let mut results = std::mem::take(&mut *lock(&results));
     results.sort_by_key(|&(index, _)| index);
-    results.into_iter().map(|(_, result)| result).chain([solve(largest, settings)]).collect()
+    results
+        .into_iter()
+        .map(|(_, result)| result)
+        .chain([solve(largest, if largest.data.detours.len() > SMALL_PART { settings } else { &alone })])
+        .collect()
 }
 
 fn add_part(whole: &mut Outcome, part: &Outcome) {

@@ -25,7 +25,7 @@ fn odd_instances_with_and_without_presolve() {
         trial.options.without.extend(dice.one_in(2).then_some(Technique::Presolve));
         trial
     })
-    .saw("branching", 2);
+    .saw("branching", 1);
 }
 
 #[test]

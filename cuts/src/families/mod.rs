@@ -21,7 +21,8 @@ pub fn families() -> Vec<Family> {
         Family::new(partition::Partition),
         Family::new(path::Path).defining(),
         Family::new(cover::Cover),
-        Family::new(distance::Distance::default()).bounding_excess(),
-        Family::new(tour::Tour::default()),
+        Family::new(distance::Distance::default()).bounding_excess().defining(),
+        Family::new(distance::Distance::with_passages()).bounding_excess().costly(),
+        Family::new(tour::Tour::default()).costly(),
     ]
 }

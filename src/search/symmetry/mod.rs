@@ -1,10 +1,10 @@
 //! Searches only one of the designs that the problem's symmetries map to one another.
 //!
-//! Take an optimal design's images and walk down the tree. At each branching on a link, keep the images that
-//! build it, or all if none does, and follow them. Those that are left at a node are, on the links branched on and
-//! in that order, lexicographically no smaller than any of their images. So a node may demand that much. This
-//! includes orbital branching and orbital fixing, and holds for any branching order and any subset of the
-//! symmetries. Tallies are the same for all images, so branching on them does not disturb it.
+//! Each branching on a link has a *leading* branch. Take an optimal design's images and walk down the tree, keeping
+//! at each branching the images that agree with the leading branch, or all if none does. Those that are left at a
+//! node are, on the links branched on and in that order, lexicographically ahead of all their images. So a node may
+//! demand that much. This includes orbital branching and orbital fixing, and holds for any branching order, any choice
+//! of leading branches and any subset of the symmetries. Tallies are the same for all images, and do not disturb it.
 
 mod detect;
 
@@ -52,7 +52,16 @@ impl Symmetry {
         self.elements.iter().map(move |element| element.links[link] as usize)
     }
 
-    /// Demands that no image be lexicographically greater on the links of `decisions`.
+    /// The elements whose image ties with the node on all links of `decisions`.
+    pub fn stabiliser(&self, decisions: &[Decision], domain: &Domain) -> Vec<&Permutation> {
+        let ties = |element: &Permutation, decision: &Decision| match decision.variable {
+            Variable::Link(link) => domain.links[element.links[link] as usize] == domain.links[link],
+            Variable::Tally(_) => true,
+        };
+        self.elements.iter().filter(|element| decisions.iter().all(|decision| ties(element, decision))).collect()
+    }
+
+    /// Demands that no image be lexicographically ahead on the links of `decisions`.
     pub fn propagate(&self, decisions: &[Decision], domain: &mut Domain) -> bool {
         self.elements.iter().all(|element| {
             // The free link on which the image may still fall behind; what follows holds only if it does not.
@@ -60,14 +69,16 @@ impl Symmetry {
             for decision in decisions {
                 let Variable::Link(link) = decision.variable else { continue };
                 let image = element.links[link] as usize;
-                match (decision.up, domain.links[image], undecided) {
-                    (true, Built, _) | (false, Excluded, _) | (false, Free, Some(_)) => {}
-                    (true, Excluded, _) | (true, Free, Some(_)) => break,
-                    (true, Free, None) => undecided = Some(image),
-                    (false, Free, None) => domain.links[image] = Excluded,
-                    (false, Built, None) => return false,
-                    (false, Built, Some(link)) => {
-                        domain.links[link] = Excluded;
+                let (ahead, behind) = if decision.up == decision.leads { (Built, Excluded) } else { (Excluded, Built) };
+                let image_leads = (domain.links[image] != Free).then(|| domain.links[image] == ahead);
+                match (decision.leads, image_leads, undecided) {
+                    (true, Some(true), _) | (false, Some(false), _) | (false, None, Some(_)) => {}
+                    (true, Some(false), _) | (true, None, Some(_)) => break,
+                    (true, None, None) => undecided = Some((image, behind)),
+                    (false, None, None) => domain.links[image] = behind,
+                    (false, Some(true), None) => return false,
+                    (false, Some(true), Some((link, behind))) => {
+                        domain.links[link] = behind;
                         break;
                     }
                 }

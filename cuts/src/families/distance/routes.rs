@@ -1,19 +1,26 @@
-//! The shortest paths of the LP point's support, which all flows to one target start from.
+//! The flow network of an LP point, and its shortest paths, which all flows to one target start from.
+//!
+//! Its nodes are the stops, and after them one more for each passage: flow enters such a stop at its own node and
+//! leaves at the extra one, over an arc with the passage's capacity.
 
 use rayon::prelude::*;
 
+use super::passages::Passages;
 use crate::heap::StopHeap;
 use crate::point::{Point, WHOLE};
 
-/// One direction of a link in the support. Arcs `2·link` and `2·link + 1` are its two directions.
+/// More than any flow, so that an arc with this capacity gets no price.
+pub(super) const AMPLE: f64 = 2.0;
+
+/// Arcs `id` and `id ^ 1` are each other's reverse. Those of passage `p` are `2p` and `2p + 1`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct SupportArc {
+pub(super) struct FlowArc {
     pub head: u32,
     pub id: u32,
     pub length: f64,
 }
 
-/// A stop's first move towards a target.
+/// A node's first move towards a target.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Step {
     pub next: u32,
@@ -25,75 +32,105 @@ pub(super) struct Step {
 #[derive(Clone, Default)]
 pub(super) struct Routes {
     first_arc: Vec<usize>,
-    arcs: Vec<SupportArc>,
-    /// Per arc: x, or more than any flow for a whole link, so that it gets no price.
+    arcs: Vec<FlowArc>,
+    /// Per arc, with each passage at its tightest.
     pub capacity: Vec<f64>,
+    /// Per stop, the node at which flow leaves it.
+    pub exit: Vec<usize>,
     distance: Vec<f64>,
     steps: Vec<Step>,
 }
 
 impl Routes {
-    pub fn rebuild(&mut self, point: &Point<'_>) {
-        let (problem, x) = (point.problem(), point.x());
-        let stops = problem.stop_count();
-        self.capacity.clear();
-        self.capacity.extend(x.iter().flat_map(|&x| [if x >= 1.0 - WHOLE { 2.0 } else { x }; 2]));
-        self.arcs.clear();
-        self.first_arc = vec![0];
-        for stop in 0..stops {
-            let support = problem.graph().arcs(stop).iter().filter(|arc| x[arc.link()] > WHOLE);
-            self.arcs.extend(support.map(|arc| SupportArc {
-                head: arc.head() as u32,
-                id: 2 * arc.link() as u32 + u32::from(stop > arc.head()),
-                length: arc.length(),
-            }));
-            self.first_arc.push(self.arcs.len());
-        }
+    pub fn rebuild(&mut self, point: &Point<'_>, passages: &Passages) {
+        self.build_network(point, passages);
+        let (stops, nodes) = (self.exit.len(), self.node_count());
         let (mut distance, mut steps) = (std::mem::take(&mut self.distance), std::mem::take(&mut self.steps));
-        distance.resize(stops * stops, 0.0);
-        steps.resize(stops * stops, Step::default());
+        distance.resize(stops * nodes, 0.0);
+        steps.resize(stops * nodes, Step::default());
         let grow = |heap: &mut StopHeap, (target, (distance, steps))| self.grow_tree(target, distance, steps, heap);
         if point.is_parallel() {
-            let rows = distance.par_chunks_mut(stops).zip(steps.par_chunks_mut(stops));
+            let rows = distance.par_chunks_mut(nodes).zip(steps.par_chunks_mut(nodes));
             rows.enumerate().with_min_len(32).for_each_init(StopHeap::default, grow);
         } else {
             let mut heap = StopHeap::default();
-            distance.chunks_mut(stops).zip(steps.chunks_mut(stops)).enumerate().for_each(|row| grow(&mut heap, row));
+            distance.chunks_mut(nodes).zip(steps.chunks_mut(nodes)).enumerate().for_each(|row| grow(&mut heap, row));
         }
         (self.distance, self.steps) = (distance, steps);
     }
 
-    #[inline]
-    pub fn arcs(&self, stop: usize) -> &[SupportArc] {
-        &self.arcs[self.first_arc[stop]..self.first_arc[stop + 1]]
+    pub fn node_count(&self) -> usize {
+        self.first_arc.len() - 1
     }
 
-    /// Each stop's distance to `target` and first move there.
+    #[inline]
+    pub fn arcs(&self, node: usize) -> &[FlowArc] {
+        &self.arcs[self.first_arc[node]..self.first_arc[node + 1]]
+    }
+
+    /// Each node's distance to `target` and first move there.
     #[inline]
     pub fn towards(&self, target: usize) -> (&[f64], &[Step]) {
-        let stops = self.first_arc.len() - 1;
-        (&self.distance[target * stops..][..stops], &self.steps[target * stops..][..stops])
+        let nodes = self.node_count();
+        (&self.distance[target * nodes..][..nodes], &self.steps[target * nodes..][..nodes])
     }
 
-    /// Dijkstra's algorithm with ties going to the widest path, which leaves the least flow to route.
+    fn build_network(&mut self, point: &Point<'_>, passages: &Passages) {
+        let stops = point.problem().stop_count();
+        self.exit = (0..stops).collect();
+        self.capacity.clear();
+        let mut arcs: Vec<(usize, FlowArc)> = Vec::new();
+        let mut join = |from: usize, to: usize, length: f64, capacities: [f64; 2]| {
+            let id = self.capacity.len() as u32;
+            arcs.push((from, FlowArc { head: to as u32, id, length }));
+            arcs.push((to, FlowArc { head: from as u32, id: id + 1, length }));
+            self.capacity.extend(capacities);
+        };
+        for (index, passage) in passages.all.iter().enumerate() {
+            self.exit[passage.stops[0]] = stops + index;
+            // Never quite 0, since some pairs are exempt from the passage and need it among the shortest paths.
+            join(
+                passage.stops[0],
+                stops + index,
+                0.0,
+                [passages.levels[passage.tightest].room.max(f64::MIN_POSITIVE), 0.0],
+            );
+        }
+        for (link, &x) in point.problem().links().iter().zip(point.x()).filter(|&(_, &x)| x > WHOLE) {
+            let capacity = if x >= 1.0 - WHOLE { AMPLE } else { x };
+            if self.exit[link.from] == link.from && self.exit[link.to] == link.to {
+                join(link.from, link.to, link.length, [capacity; 2]);
+            } else {
+                join(self.exit[link.from], link.to, link.length, [capacity, 0.0]);
+                join(self.exit[link.to], link.from, link.length, [capacity, 0.0]);
+            }
+        }
+        arcs.sort_by_key(|&(tail, _)| tail);
+        self.first_arc =
+            (0..=stops + passages.all.len()).map(|node| arcs.partition_point(|&(tail, _)| tail < node)).collect();
+        self.arcs = arcs.into_iter().map(|(_, arc)| arc).collect();
+    }
+
+    /// Dijkstra's algorithm backwards, with ties going to the widest path, which leaves the least flow to route.
     fn grow_tree(&self, target: usize, distance: &mut [f64], steps: &mut [Step], heap: &mut StopHeap) {
         distance.fill(f64::INFINITY);
         distance[target] = 0.0;
-        steps[target].width = 2.0;
+        steps[target].width = AMPLE as f32;
         heap.push(0.0, target);
-        while let Some((_, stop)) = heap.pop() {
-            let (here, width_here) = (distance[stop], steps[stop].width);
-            for arc in self.arcs(stop) {
-                let (head, reach) = (arc.head as usize, here + arc.length);
-                if reach * (1.0 - 1e-14) <= distance[head] {
-                    let width = width_here.min(self.capacity[arc.id as usize] as f32);
-                    let is_shorter = reach * (1.0 + 1e-14) < distance[head];
-                    if is_shorter || width > steps[head].width {
-                        steps[head] = Step { next: stop as u32, arc: arc.id ^ 1, width };
+        while let Some((_, node)) = heap.pop() {
+            let (here, width_here) = (distance[node], steps[node].width);
+            for arc in self.arcs(node) {
+                let (tail, reach, capacity) =
+                    (arc.head as usize, here + arc.length, self.capacity[arc.id as usize ^ 1]);
+                if reach * (1.0 - 1e-14) <= distance[tail] && capacity > 0.0 {
+                    let width = width_here.min(capacity as f32);
+                    let is_shorter = reach * (1.0 + 1e-14) < distance[tail];
+                    if is_shorter || width > steps[tail].width {
+                        steps[tail] = Step { next: node as u32, arc: arc.id ^ 1, width };
                     }
                     if is_shorter {
-                        distance[head] = reach;
-                        heap.push(reach, head);
+                        distance[tail] = reach;
+                        heap.push(reach, tail);
                     }
                 }
             }
