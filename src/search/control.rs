@@ -22,6 +22,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) struct Control {
     start: Instant,
     time_limit: Option<Duration>,
+    /// The nanoseconds before the time limit at which to stop.
+    kept_back: AtomicU64,
     interrupt: Interrupt,
     memory_limit: Option<u64>,
     next_memory_check: AtomicU64,
@@ -35,6 +37,7 @@ impl Control {
         Self {
             start: Instant::now(),
             time_limit: options.time_limit,
+            kept_back: AtomicU64::new(0),
             interrupt: options.interrupt.clone(),
             memory_limit: options.memory_limit,
             next_memory_check: AtomicU64::new(0),
@@ -51,12 +54,18 @@ impl Control {
         self.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()))
     }
 
+    /// Leaves time, though at most half of all, for the work that follows a stop.
+    pub fn keep_back(&self, time: Duration) {
+        let time = time.min(self.time_limit.unwrap_or_default() / 2);
+        self.kept_back.fetch_max(time.as_nanos() as u64, Relaxed);
+    }
+
     /// The limit that has been reached. Once there is one, there always is.
     pub fn reason_to_stop(&self) -> Option<Status> {
         if self.interrupt.is_raised() {
             return Some(Status::Interrupted);
         }
-        if self.time_limit.is_some_and(|limit| self.start.elapsed() >= limit) {
+        if self.time_left().is_some_and(|left| left.as_nanos() <= self.kept_back.load(Relaxed).into()) {
             return Some(Status::TimeLimit);
         }
         if self.memory_limit.is_some() {
@@ -75,6 +84,11 @@ impl Control {
 
     pub fn memory_is_tight(&self) -> bool {
         self.memory_is_tight.load(Relaxed)
+    }
+
+    #[cfg(test)]
+    pub fn pretend_memory_is_tight(&self) {
+        self.memory_is_tight.store(true, Relaxed);
     }
 
     /// Counts the limit as reached if `bytes` more would not fit under it.

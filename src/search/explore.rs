@@ -28,14 +28,14 @@ pub(super) fn explore<'a>(first: Worker<'a>, root: &Root, hook: NodeHook<'_>) ->
     std::thread::scope(|scope| {
         for number in 1..search.settings.threads {
             let run = &run;
-            scope.spawn(move || run(number, helper(search, root, number)));
+            scope.spawn(move || run(number, further_worker(search, root, number)));
         }
         run(0, Ok(first));
     });
     std::mem::take(&mut *lock(&results)).into_iter().collect()
 }
 
-fn helper<'a>(search: &'a Search<'a>, root: &Root, number: usize) -> Result<Worker<'a>> {
+fn further_worker<'a>(search: &'a Search<'a>, root: &Root, number: usize) -> Result<Worker<'a>> {
     let mut worker = Worker::new(search, Primal::new(search.settings.seed, number))?;
     worker.cutter.pool = root.pool.clone();
     Ok(worker)

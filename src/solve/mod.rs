@@ -5,6 +5,8 @@ pub(crate) mod frontier;
 pub(crate) mod pose;
 pub(crate) mod selection;
 
+use std::time::Duration;
+
 use tracing::{info, warn};
 
 use self::feasibility::{Feasibility, feasibility};
@@ -15,6 +17,9 @@ use crate::search::snapshot::{Observer, Snapshot};
 use crate::search::{Audited, Control, LEAST_GAP, Lessons, Outcome, Settings, Start, log_work, minimise};
 use crate::special::{seeds, solve_exactly, unmet_condition};
 use crate::{Budget, Design, Error, Instance, Method, Objective, Options, Result, Solution, Status, Technique};
+
+/// Roughly what it takes to evaluate the last design by shortest paths, once in the search and once on the instance.
+const WRAP_UP_PER_STOP_AND_LINK: Duration = Duration::from_nanos(60);
 
 /// Finds the design of least routing cost within `budget`.
 ///
@@ -120,6 +125,7 @@ impl<'a> Job<'a> {
                 "the instance has {stops} stops; solving takes at most {MAX_STOPS_TO_SOLVE}"
             )));
         }
+        self.control.keep_back(WRAP_UP_PER_STOP_AND_LINK.mul_f64((instance.stops.len() * instance.links.len()) as f64));
         let data = pose(instance, budget, options)?;
         let audited = options.audit.as_ref().map(|design| self.audited(design)).transpose()?;
         let settings = Settings {
