@@ -127,6 +127,7 @@ impl Run<'_> {
         let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.1).min(start.to_beat.unwrap_or(f64::INFINITY));
         let mut search = Search::new(&problem, settings, &self.log, tallies, to_beat);
         search.symmetry = symmetry;
+        search.incumbent.inherit(self.closed_bound);
         if let Some(audited) = settings.audited {
             search.audit = Some(Audit::new(audited, &reduction, &problem, &search.symmetry, &search.tallies)?);
         }
@@ -146,7 +147,7 @@ impl Run<'_> {
             settings.control.reason_to_stop().unwrap_or(otherwise)
         });
         self.keep_best(search.incumbent.best().map(|(design, value)| (reduction.lift(&design), value)));
-        self.closed_bound = self.closed_bound.min(search.incumbent.closed_bound());
+        self.closed_bound = search.incumbent.closed_bound();
         Ok(restart)
     }
 
@@ -195,7 +196,7 @@ impl Run<'_> {
         let is_closed =
             matches!(end.bounding, Bounding::Closed) || has_lp && !is_resumed && worker.search_subtrees()?;
         start.bound = worker.bound;
-        outcome.root_bound = Some(search.incumbent.round_up(worker.bound).min(search.incumbent.value()));
+        outcome.root_bound = Some(search.overall_bound(worker.bound));
         search.report(worker.bound, "root");
 
         let (mut domain, mut restart) = (worker.domain.clone(), None);

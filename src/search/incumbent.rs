@@ -87,6 +87,11 @@ impl Incumbent {
         self.value.lower_to(value);
     }
 
+    /// Takes over the bound on what an earlier run or restart has closed.
+    pub fn inherit(&self, closed_bound: f64) {
+        self.discarded.lower_to(closed_bound);
+    }
+
     /// Raises a bound to the next value that the objective can take.
     pub fn round_up(&self, bound: f64) -> f64 {
         match self.step {

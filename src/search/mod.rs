@@ -100,10 +100,14 @@ impl<'a> Search<'a> {
         Some(is_better)
     }
 
+    /// The bound on all designs, given one on those that are neither closed nor fixed away.
+    fn overall_bound(&self, open_bound: f64) -> f64 {
+        self.incumbent.round_up(open_bound).min(self.incumbent.closed_bound())
+    }
+
     /// Logs that no design that is still open is better than `bound`.
     fn report(&self, bound: f64, cause: &str) {
-        let bound = self.incumbent.round_up(bound).min(self.incumbent.closed_bound());
-        self.log.report(bound, self.incumbent.value(), self.tree.summary().1, cause);
+        self.log.report(self.overall_bound(bound), self.incumbent.value(), self.tree.summary().1, cause);
     }
 
     /// Whether the heuristics that add and drop single links by their effect on passengers apply.

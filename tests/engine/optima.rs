@@ -120,7 +120,7 @@ fn several_threads_agree() {
 
 #[test]
 fn a_large_gap_keeps_its_promise() {
-    Reach::of("gaps", 200, |dice| {
+    Reach::of("gaps", 1000, |dice| {
         let mut trial = varied(Town::knotty(dice), dice);
         trial.options.gap = dice.pick(&[0.003, 0.02, 0.1, 0.5, 1.0]);
         trial
