@@ -1,11 +1,13 @@
-# `make run PROFILE=dev` shares its build with `make test`, and so compiles HiGHS only once.
-PROFILE ?= release
 INSTANCE ?= instances/riverside
 BUDGET ?= 1.25mst
 
 # Where rustup puts cargo, for shells that have not been told.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 CARGO ?= $(or $(shell command -v cargo),$(HOME)/.cargo/bin/cargo)
+
+# Every target uses the release profile, so that HiGHS compiles once.
+PROFILE ?= release
+CHECKED = --locked --release --config .cargo/checked.toml
 
 .PHONY: build run test lint install tools
 
@@ -16,14 +18,17 @@ run: tools
 	$(CARGO) run --locked --profile $(PROFILE) -- solve "$(INSTANCE)" --budget "$(BUDGET)"
 
 test: tools
-	$(CARGO) test --locked --workspace
+	$(CARGO) test $(CHECKED) --workspace
 
 lint: tools
 	@scripts/install-tools rustfmt clippy
 	$(CARGO) fmt --all --check
-	$(CARGO) check --locked --workspace --all-targets
-	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
-	RUSTDOCFLAGS="-D warnings" $(CARGO) doc --locked --workspace --no-deps
+	$(CARGO) check $(CHECKED) --workspace --all-targets
+	$(CARGO) clippy $(CHECKED) --workspace --all-targets -- -D warnings
+	$(CARGO) clippy $(CHECKED) --no-default-features -- -D warnings
+	$(CARGO) clippy $(CHECKED) --no-default-features --features plot -- -D warnings
+	$(CARGO) clippy $(CHECKED) --no-default-features --features solver -- -D warnings
+	RUSTDOCFLAGS="-D warnings" $(CARGO) doc $(CHECKED) --workspace --no-deps
 
 install: tools
 	$(CARGO) install --locked --path .

@@ -3,6 +3,10 @@
 use criterion::Criterion;
 use gorg::{Budget, Instance, Options, Solution, Status};
 
+/// As in the command, so that the figures are its figures.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn kernels(criterion: &mut Criterion) {
     for (name, budget) in [("orbweb:6x8:euclidean:1,1", Budget::Star(1.5)), ("planar:100:1", Budget::Mst(1.5))] {
         let mut group = criterion.benchmark_group(name);

@@ -1,6 +1,6 @@
 //! An exact solver for public transport network design.
 //!
-//! Given stops, candidate links, demand and a budget, [`solve`] finds the design of least total travel and proves it.
+//! Given stops, candidate links, demand and a budget, [`solve()`] finds the design of least total travel and proves it.
 //!
 //! ```
 //! use gorg::{Budget, Instance, Options, Status};
@@ -14,38 +14,49 @@
 //! ```
 //!
 //! [`Instance::load`] reads files and generator specifications. [`lightest_spanner`] bounds the detour instead of
-//! the budget, [`frontier`] sweeps the budget, and [`cuts`] is where a cut family of your own starts.
+//! the budget, [`frontier()`] sweeps the budget, and [`cuts`] is where a cut family of your own starts.
+//!
+//! # Features
+//!
+//! All three are on by default. Without any, the crate reads, evaluates and writes instances and designs.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `solver` | Solving, [`checkpoint`] and [`planning`]. It compiles HiGHS. |
+//! | `plot` | Maps and charts in [`plot`] |
+//! | `cli` | The `gorg` command, and the other two features |
 
-mod bench;
-mod checkpoint;
+// Helpers that the layers share have no caller where the layers above them are left out.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod error;
-mod generate;
-mod heuristics;
-mod io;
-#[doc(hidden)]
-pub mod kernels;
+#[cfg(feature = "solver")]
+mod engine;
+pub mod io;
+#[cfg(feature = "solver")]
 mod lp;
-mod milp;
 mod model;
-mod options;
+#[cfg(feature = "solver")]
 pub mod planning;
-mod plot;
-mod presolve;
-mod search;
-mod solution;
+#[cfg(feature = "plot")]
+pub mod plot;
+#[cfg(feature = "solver")]
 mod solve;
-mod spanner;
-pub mod special;
-mod study;
 
-pub use error::{Error, Result};
 pub use gorg_cuts as cuts;
-pub use model::{Budget, Demand, Design, Instance, InstanceBuilder, Link, Measures, Position, Stop};
-pub use options::{Interrupt, Method, Options, Technique};
-pub use solution::{BoundsAt, Objective, Solution, Status, Work};
-pub use solve::frontier::{Budgets, FrontierPoint, frontier};
-pub use solve::solve;
-pub use spanner::exact::lightest_spanner;
-pub use spanner::greedy::greedy_spanner;
+pub use model::{
+    BoundsAt, Budget, Budgets, Demand, Design, Error, FrontierPoint, Instance, InstanceBuilder, Interrupt, Link,
+    Measures, Method, Objective, Options, Overview, Position, Progress, ProgressCallback, Result, Solution, Status,
+    Stop, Technique, Work,
+};
+pub use petgraph;
+#[cfg(feature = "solver")]
+#[doc(hidden)]
+pub use solve::kernels;
+#[cfg(feature = "solver")]
+pub use solve::{
+    ExportedModel, SymmetryPrice, budget_amount, checkpoint, export, frontier, greedy_spanner, lightest_spanner,
+    price_of_symmetry, solve, special,
+};

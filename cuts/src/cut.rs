@@ -1,6 +1,7 @@
 //! A linear inequality over links and groups.
 
 use crate::point::Point;
+use crate::tolerance;
 
 /// `Σ a(e)·x(e) + Σ b(g)·θ(g) ≥ rhs`, in the instance's units. Repeated variables add up.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,12 +77,12 @@ impl Cut {
     pub fn cuts_off(&self, x: &[f64], excess: &[f64], longest_distance: f64) -> bool {
         let size = self.rhs.abs() + self.links.iter().map(|&(link, a)| (a * x[link]).abs()).sum::<f64>();
         let noise = self.excess.iter().map(|&(_, b)| b.abs() * longest_distance).sum::<f64>();
-        self.shortfall(x, excess) > 1e-9 * size + 1e-12 * noise
+        self.shortfall(x, excess) > tolerance::OBJECTIVE * size + tolerance::SUM * noise
     }
 
     /// What makes the cut unusable on a problem of this size, if anything.
     #[doc(hidden)]
-    pub fn fault(&self, link_count: usize, group_count: usize) -> Option<String> {
+    pub fn malformation(&self, link_count: usize, group_count: usize) -> Option<String> {
         for (terms, count, what) in [(&self.links, link_count, "link"), (&self.excess, group_count, "group")] {
             if let Some((index, value)) = terms.iter().find(|&&(index, value)| index >= count || !value.is_finite()) {
                 return Some(format!(

@@ -1,5 +1,6 @@
 //! A problem as plain lists, which presolve rewrites and [`crate::Problem`] indexes.
 
+use crate::forest::minimum_spanning_forest;
 use crate::graph::Graph;
 
 /// A link of the reduced problem.
@@ -119,6 +120,11 @@ impl ProblemData {
         let keep = &keep;
         let kept = self.links.iter().enumerate().filter(move |&(index, _)| keep(index));
         Graph::new(self.stop_count, kept.map(|(index, link)| (index, link.from, link.to, link.length)))
+    }
+
+    /// The `links` of a minimum spanning forest under `weight`, lightest first. Ties go to the link listed first.
+    pub fn spanning_forest(&self, links: impl IntoIterator<Item = usize>, weight: impl Fn(usize) -> f64) -> Vec<usize> {
+        minimum_spanning_forest(self.stop_count, links, |link| (self.links[link].from, self.links[link].to), weight)
     }
 
     /// What `design` costs to build.

@@ -39,11 +39,14 @@ fn halve(stops: &mut [usize], distances: &DistanceTable, bit: u64, code: &mut [u
         stops.iter().copied().max_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap_or(from)
     };
     let one_end = farthest(stops[0]);
-    let (near, far) = (distances.row(one_end), distances.row(farthest(one_end)));
+    let near = distances.row(one_end);
+    let far = distances.row(farthest(one_end));
     let along = |stop: usize| near[stop].min(f64::MAX) - far[stop].min(f64::MAX);
     stops.sort_by(|&a, &b| along(a).total_cmp(&along(b)).then(near[a].total_cmp(&near[b])));
     let (low, high) = stops.split_at_mut(stops.len() / 2);
-    high.iter().for_each(|&stop| code[stop] |= bit);
+    for &stop in high.iter() {
+        code[stop] |= bit;
+    }
     halve(low, distances, bit >> 2, code);
     halve(high, distances, bit >> 2, code);
 }

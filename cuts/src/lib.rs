@@ -29,9 +29,11 @@
 //! ```
 
 mod check;
+mod corridor;
 mod cut;
 mod data;
 mod families;
+mod forest;
 mod graph;
 mod groups;
 mod heap;
@@ -39,6 +41,8 @@ mod paths;
 mod point;
 mod problem;
 mod separator;
+#[doc(hidden)]
+pub mod tolerance;
 
 pub use check::{CheckFailure, Checked, Counterexample, check};
 pub use cut::Cut;
@@ -51,15 +55,19 @@ pub use problem::Problem;
 pub use separator::{Family, Schedule, Separator};
 
 /// Budgets and stretches hold to this relative tolerance.
-pub const TOLERANCE: f64 = 1e-9;
+pub const TOLERANCE: f64 = tolerance::FEASIBILITY;
 
-/// What the gorg engine needs to pose problems to the families. It may change in any release.
+/// What the gorg engine needs besides the public items. It may change in any release.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::corridor::CorridorSearch;
     pub use crate::data::{Goal, ProblemData};
+    pub use crate::forest::{RootedForest, minimum_spanning_forest};
     pub use crate::point::PointData;
 
     /// The map for the engine's own keys, which need no defence against chosen collisions.
     pub type FastMap<K, V> = fxhash::FxHashMap<K, V>;
+    /// The set of such keys.
+    pub type FastSet<K> = fxhash::FxHashSet<K>;
     pub use fxhash::hash64;
 }

@@ -65,7 +65,8 @@ impl ShortestPaths {
             }
             let here = self.distance[stop];
             for arc in graph.arcs(stop) {
-                let (head, distance) = (arc.head(), here + weight(stop, arc));
+                let head = arc.head();
+                let distance = here + weight(stop, arc);
                 if distance < self.distance[head] && distance <= limit {
                     if self.distance[head] == f64::INFINITY {
                         self.reached.push(head as u32);

@@ -2,9 +2,6 @@
 
 use crate::problem::Problem;
 
-/// LP values this close to 0 or 1 count as whole.
-pub(crate) const WHOLE: f64 = 1e-7;
-
 /// What a node of the search has decided about a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LinkState {

@@ -9,6 +9,7 @@ use crate::data::{DetourLimit, Goal, Link, Pair, ProblemData};
 use crate::graph::Graph;
 use crate::groups::group_pairs;
 use crate::paths::{DistanceTable, ShortestPaths};
+use crate::tolerance;
 
 /// A presolved problem. Its stops and links are not the instance's: they are renumbered, and some are gone.
 ///
@@ -19,7 +20,7 @@ pub struct Problem {
     graph: Graph,
     distances: OnceLock<DistanceTable>,
     groups: Vec<Range<usize>>,
-    community: Vec<Option<usize>>,
+    terminal_component: Vec<Option<usize>>,
     connects_all: bool,
     forces_tree: bool,
 }
@@ -68,10 +69,10 @@ impl Problem {
         self.distances.get_or_init(|| DistanceTable::new(&self.graph))
     }
 
-    /// Stops of one community are connected in every feasible design. A community has at least two stops,
-    /// and is named after one of them.
+    /// The terminal component of `stop`: a set of two or more stops that every feasible design connects, named after
+    /// one of them. `None` for a stop that a design may leave out.
     pub fn community(&self, stop: usize) -> Option<usize> {
-        self.community[stop]
+        self.terminal_component[stop]
     }
 
     /// Whether every feasible design connects all stops.
@@ -89,15 +90,15 @@ impl Problem {
 impl Problem {
     /// Indexes `data`, with each pair in a group of its own.
     pub fn new(data: ProblemData) -> Self {
-        let community = communities(&data);
-        let connects_all = community.iter().all(|&label| label.is_some() && label == community[0]);
+        let terminal_component = terminal_components(&data);
+        let connects_all = terminal_component.iter().all(|&label| label.is_some() && label == terminal_component[0]);
         Self {
             graph: data.subgraph(|_| true),
             distances: OnceLock::new(),
             groups: (0..data.pairs.len()).map(|pair| pair..pair + 1).collect(),
             forces_tree: connects_all && cheapest_with_cycle(&data) > data.budget,
             connects_all,
-            community,
+            terminal_component,
             data,
         }
     }
@@ -118,9 +119,10 @@ impl Problem {
     /// The objective of `design` by shortest paths, or `None` if it is infeasible.
     pub fn evaluate(&self, design: &[bool]) -> Option<f64> {
         let cost = self.data.cost(design);
-        let whole = |bundle: &Vec<usize>| bundle.iter().all(|&link| design[link] == design[bundle[0]]);
+        let is_undivided = |bundle: &Vec<usize>| bundle.iter().all(|&link| design[link] == design[bundle[0]]);
         let has_built = self.links().iter().zip(design).all(|(link, &chosen)| chosen || !link.built);
-        if cost > self.budget() || !has_built || !self.data.bundles.iter().all(whole) || !self.connects(design) {
+        let keeps_bundles = self.data.bundles.iter().all(is_undivided);
+        if cost > self.budget() || !has_built || !keeps_bundles || !self.connects(design) {
             return None;
         }
         let graph = self.data.subgraph(|link| design[link]);
@@ -145,9 +147,10 @@ impl Problem {
         if self.groups.is_empty() {
             return Vec::new();
         }
-        let (chosen, whole) = (DistanceTable::new(&self.data.subgraph(|link| design[link])), self.distances());
+        let chosen = DistanceTable::new(&self.data.subgraph(|link| design[link]));
+        let shortest = self.distances();
         let extra =
-            |pair: &Pair| pair.demand * (chosen.between(pair.from, pair.to) - whole.between(pair.from, pair.to));
+            |pair: &Pair| pair.demand * (chosen.between(pair.from, pair.to) - shortest.between(pair.from, pair.to));
         let mean = |group: usize| self.group(group).iter().map(extra).sum::<f64>() / self.group_demand(group);
         (0..self.groups.len()).map(mean).collect()
     }
@@ -160,24 +163,28 @@ impl Problem {
         self.group(group).iter().map(|pair| pair.demand).sum()
     }
 
-    /// Whether `design` connects each community.
+    /// Whether `design` connects each terminal component.
     pub fn connects(&self, design: &[bool]) -> bool {
         let mut parts = UnionFind::<usize>::new(self.stop_count());
         for (link, _) in self.links().iter().zip(design).filter(|&(_, &chosen)| chosen) {
             parts.union(link.from, link.to);
         }
-        self.community.iter().enumerate().all(|(stop, label)| label.is_none_or(|label| parts.equiv(stop, label)))
+        self.terminal_component
+            .iter()
+            .enumerate()
+            .all(|(stop, label)| label.is_none_or(|label| parts.equiv(stop, label)))
     }
 }
 
-fn communities(data: &ProblemData) -> Vec<Option<usize>> {
+fn terminal_components(data: &ProblemData) -> Vec<Option<usize>> {
     let built = data.links.iter().filter(|link| link.built).map(|link| (link.from, link.to));
     let ties = data.pairs.iter().map(|pair| (pair.from, pair.to)).chain(data.must_connect.iter().copied());
     let mut parts = UnionFind::<usize>::new(data.stop_count);
     let mut is_tied = vec![false; data.stop_count];
     for (from, to) in ties.chain(built).filter(|(from, to)| from != to) {
         parts.union(from, to);
-        (is_tied[from], is_tied[to]) = (true, true);
+        is_tied[from] = true;
+        is_tied[to] = true;
     }
     (0..data.stop_count).map(|stop| is_tied[stop].then(|| parts.find_mut(stop))).collect()
 }
@@ -187,17 +194,13 @@ fn communities(data: &ProblemData) -> Vec<Option<usize>> {
 /// Such designs contain the bases of the matroid of spanning trees plus one link, on which the greedy choice is
 /// a minimum spanning tree and the cheapest link outside it.
 fn cheapest_with_cycle(data: &ProblemData) -> f64 {
-    let mut links: Vec<&Link> = data.links.iter().collect();
-    links.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    let mut parts = UnionFind::<usize>::new(data.stop_count);
-    let (mut tree, mut extra) = (0.0, f64::INFINITY);
-    for link in links {
-        if parts.union(link.from, link.to) {
-            tree += link.cost;
-        } else {
-            extra = extra.min(link.cost);
-        }
+    let cost = |link: usize| data.links[link].cost;
+    let mut is_outside = vec![true; data.links.len()];
+    let mut tree_cost = 0.0;
+    for link in data.spanning_forest(0..data.links.len(), cost) {
+        is_outside[link] = false;
+        tree_cost += cost(link);
     }
-    // Another order of summation may round lower.
-    (tree + extra) * (1.0 - 1e-12)
+    let extra = (0..data.links.len()).filter(|&link| is_outside[link]).map(cost).fold(f64::INFINITY, f64::min);
+    (tree_cost + extra) * (1.0 - tolerance::SUM)
 }

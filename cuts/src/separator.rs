@@ -102,7 +102,7 @@ impl Family {
         self.schedule
     }
 
-    /// Whether the LP is not the problem without this family. It then runs at whole points whatever its schedule.
+    /// Whether the LP is not the problem without this family. It then runs at integral points whatever its schedule.
     pub fn defines_problem(&self) -> bool {
         self.defines_problem
     }

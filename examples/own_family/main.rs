@@ -33,7 +33,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             options.cuts = Some(cuts.to_owned());
             options.threads = Some(1);
             let solution = gorg::solve(&instance, budget.parse()?, &options)?;
-            let (root, optimum) = (solution.root_bound.unwrap_or(solution.lower_bound), solution.routing_cost);
+            let root = solution.root_bound.unwrap_or(solution.lower_bound);
+            let optimum = solution.routing_cost;
             println!(
                 "{name:20} {budget:9} {cuts:8} {root:10.1} {optimum:8} {:6} {:8.2}",
                 solution.nodes, solution.seconds

@@ -63,7 +63,8 @@ fn square_cuts(problem: &Problem) -> Vec<Cut> {
 
 /// The least excess of `pair` in a design that lacks a link of `one` way and a link of the `other`.
 fn least_excess(problem: &Problem, pair: usize, one: [usize; 2], other: [usize; 2]) -> f64 {
-    let (pair, mut search) = (problem.pairs()[pair], ShortestPaths::new(problem.stop_count()));
+    let pair = problem.pairs()[pair];
+    let mut search = ShortestPaths::new(problem.stop_count());
     let distance = |closed: [usize; 2]| {
         search.run_with(problem.graph(), pair.from, Some(pair.to), f64::INFINITY, |_, arc| {
             if closed.contains(&arc.link()) { f64::INFINITY } else { arc.length() }

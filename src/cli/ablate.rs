@@ -1,10 +1,9 @@
 //! `gorg cuts ablate`.
 
 use super::Exit;
-use super::bench::CampaignArgs;
-use crate::bench::ablation;
-use crate::io::text::quoted;
-use crate::{Error, Result};
+use super::bench::{CampaignArgs, ablation};
+use crate::model::Result;
+use crate::solve::selection::find_family;
 
 /// Measure each cut family on a suite's cases, alone and left out: root gap closed, nodes and time
 #[derive(Debug, clap::Args)]
@@ -18,10 +17,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let mut families: Vec<String> = gorg_cuts::families().iter().map(|family| family.name().to_owned()).collect();
-    if let Some(unknown) = args.families.iter().find(|name| !families.contains(name)) {
-        return Err(Error::invalid(format!("there is no family {}, only {}", quoted(unknown), families.join(", "))));
+    let known = gorg_cuts::families();
+    for name in &args.families {
+        find_family(name, &known)?;
     }
+    let mut families: Vec<String> = known.iter().map(|family| family.name().to_owned()).collect();
     families.retain(|name| args.families.is_empty() || args.families.contains(name));
     args.campaign.run(&ablation::suite(&args.campaign.suite()?, &families)?, "ablation", ablation::report)
 }

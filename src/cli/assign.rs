@@ -1,18 +1,19 @@
 //! `gorg assign`.
 
+mod arguments;
 mod outputs;
-mod routing;
 
-pub(super) use outputs::{Outputs, check_new_files};
-pub(super) use routing::{Assigned, RoutingArgs};
+pub(super) use arguments::RoutingArgs;
+pub(super) use outputs::Outputs;
 
 use super::Exit;
 use super::input::InstanceArgs;
 use super::limits::LimitArgs;
-use super::output::{figure, print, summary};
-use crate::io::text::printable;
-use crate::planning::{Assignment, report};
-use crate::{Instance, Result};
+use super::output::MAX_LINKS_SHOWN;
+use crate::io::DemandNeed;
+use crate::io::tabular::{Cell, Table};
+use crate::model::{Instance, Result};
+use crate::planning::{Assignment, Network, Report};
 
 /// Route the passengers, and give each link its load and the vehicles that it needs
 #[derive(Debug, clap::Args)]
@@ -29,43 +30,38 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.source.load()?;
-    args.outputs.check(&instance, &args.routing.inputs(&args.source), false)?;
-    let Assigned { method, assignment } =
-        match args.routing.assign(&args.source, &instance, &args.limits.options()?, &args.outputs)? {
-            Ok(assigned) => assigned,
-            Err(exit) => return Ok(exit),
-        };
-    assignment.check_fits(&instance)?;
-    let written = args.outputs.write(&instance, method, &assignment, None);
-    let object = report::json(&instance, method, &assignment, None);
-    print(if args.outputs.json {
-        crate::io::json_text(&object)
-    } else {
-        summary(&object) + &load_table(&instance, &assignment)
-    })?;
-    written.map(|()| Exit::Done)
+    let instance = args.source.load(DemandNeed::Required)?;
+    args.outputs.check(&instance, &args.routing.inputs(&args.source), Report::network_files)?;
+    let limits = args.limits.options()?;
+    let assignment = match args.routing.network(&args.source, &instance, &limits)? {
+        Network::Found(design) => args.routing.assign(&instance, &design, &limits)?,
+        Network::Missing { status, explanation } => return args.outputs.report_no_network(status, explanation),
+    };
+    args.outputs.report(&Report::new(&instance, &assignment)?, &load_table(&instance, &assignment))?;
+    Ok(Exit::Done)
 }
 
-/// The stop's name, or else its id.
-pub(super) fn stop_name(instance: &Instance, stop: usize) -> String {
-    let stop = &instance.stops[stop];
-    printable(stop.name.as_ref().unwrap_or(&stop.id)).into_owned()
+/// The names of `stops`, or else their ids, as a cell.
+pub(super) fn path_cell(instance: &Instance, stops: &[usize]) -> Cell {
+    let names = stops.iter().map(|&stop| instance.stops[stop].name.as_deref().unwrap_or(&instance.stops[stop].id));
+    Cell::Text(names.collect::<Vec<_>>().join(" – "))
 }
 
+/// The busiest links.
 fn load_table(instance: &Instance, assignment: &Assignment) -> String {
-    const BUSIEST_SHOWN: usize = 40;
     let mut links: Vec<usize> = assignment.network.links().collect();
     links.sort_by(|&a, &b| assignment.links[b].load.total_cmp(&assignment.links[a].load));
-    let mut text =
-        format!("\n{} of {} links\n{:>14}  lower frequency  link\n", links.len(), instance.links.len(), "load");
-    for &link in links.iter().take(BUSIEST_SHOWN) {
-        let (traffic, link) = (&assignment.links[link], &instance.links[link]);
-        let (from, to) = (stop_name(instance, link.from), stop_name(instance, link.to));
-        text += &format!("{:>14}  {:>15}  {from} – {to}\n", figure(traffic.load), traffic.lower_frequency);
-    }
-    if links.len() > BUSIEST_SHOWN {
-        text += &format!("and {} more; --json or -o FILE lists all\n", links.len() - BUSIEST_SHOWN);
+    let table = Table::of_columns(
+        &links[..links.len().min(MAX_LINKS_SHOWN)],
+        &[
+            ("load", &|&link| Cell::figure(assignment.links[link].load)),
+            ("lower frequency", &|&link| Cell::figure(assignment.links[link].lower_frequency as f64)),
+            ("link", &|&link| path_cell(instance, &[instance.links[link].from, instance.links[link].to])),
+        ],
+    );
+    let mut text = format!("\n{} of {} links\n{}", links.len(), instance.links.len(), table.text());
+    if links.len() > MAX_LINKS_SHOWN {
+        text += &format!("and {} more; --json or -o FILE lists all\n", links.len() - MAX_LINKS_SHOWN);
     }
     text
 }

@@ -5,7 +5,7 @@ use clap_complete::Shell;
 
 use super::output::print;
 use super::{Cli, Exit};
-use crate::Result;
+use crate::model::Result;
 
 /// Print the script that lets a shell complete gorg's commands and flags
 #[derive(Debug, clap::Args)]

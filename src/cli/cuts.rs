@@ -6,11 +6,12 @@ use gorg_cuts::{CheckFailure, Family, Schedule, families};
 use serde_json::json;
 use tracing::warn;
 
-use super::output::{check_output, print, print_object};
+use super::output::{print, print_object};
 use super::{Exit, ablate};
-use crate::io::{json_text, object};
-use crate::solve::selection::unknown;
-use crate::{Error, Result};
+use crate::io::tabular::{Cell, Table};
+use crate::io::{FORMAT, check_output, json_text, object};
+use crate::model::{Error, Result};
+use crate::solve::selection::find_family;
 
 /// List the cut families, check one for validity, or measure what each is worth
 #[derive(Debug, clap::Args)]
@@ -54,10 +55,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     match args.command {
         None => print(if args.json { listing(&families) } else { table(&families) }).map(|()| Exit::Done),
         Some(Command::Ablate(args)) => ablate::run(args),
-        Some(Command::Check(args)) => {
-            let family = families.iter().find(|family| family.name() == args.family);
-            check(family.ok_or_else(|| unknown(&args.family, &families))?, &args)
-        }
+        Some(Command::Check(args)) => check(&families[find_family(&args.family, &families)?], &args),
     }
 }
 
@@ -79,47 +77,46 @@ fn listing(families: &[Family]) -> String {
             "summary": family.summary(),
         })
     };
-    json_text(&object([("format", json!(1)), ("families", families.iter().map(entry).collect())]))
+    json_text(&object(json!({"format": FORMAT, "families": families.iter().map(entry).collect::<Vec<_>>()})))
 }
 
 fn table(families: &[Family]) -> String {
-    let width = families.iter().map(|family| family.name().len()).max().unwrap_or(0);
-    let line = |name: &str, runs: &str, defining: &str, summary: &str| {
-        format!("{name:width$}  {runs:10}  {defining:8}  {summary}\n")
+    let runs_at = |family: &Family| match family.schedule() {
+        Schedule::Every(1) => "every node".to_owned(),
+        _ => schedule(family),
     };
-    let row = |family: &Family| {
-        let runs = match family.schedule() {
-            Schedule::Every(1) => "every node".to_owned(),
-            Schedule::Every(period) => format!("depth {period}k"),
-            _ => schedule(family),
-        };
-        line(family.name(), &runs, if family.defines_problem() { "yes" } else { "no" }, family.summary())
-    };
-    line("family", "runs at", "defining", "summary")
-        + &families.iter().map(row).collect::<String>()
-        + "\nA defining family also runs on every design that the LP proposes, whatever --cuts says."
+    let table = Table::of_columns(
+        families,
+        &[
+            ("family", &|family| family.name().into()),
+            ("runs at", &|family| Cell::Text(runs_at(family))),
+            ("defining", &|family| if family.defines_problem() { "yes" } else { "no" }.into()),
+            ("summary", &|family| family.summary().into()),
+        ],
+    );
+    table.text() + "\nA defining family also runs on every design that the LP proposes, whatever --cuts says."
 }
 
 fn check(family: &Family, args: &CheckArgs) -> Result<Exit> {
     let outcome = gorg_cuts::check(family, args.seed..args.seed.saturating_add(args.problems));
-    let mut result = object([("format", json!(1)), ("family", json!(family.name()))]);
+    let mut result = object(json!({"format": FORMAT, "family": family.name()}));
     let mut written = Ok(());
     match &outcome {
-        Ok(checked) => result.extend(object([
-            ("status", json!("passed")),
-            ("problems", json!(checked.problems)),
-            ("problems_with_cuts", json!(checked.problems_with_cuts)),
-            ("points", json!(checked.points)),
-            ("cuts", json!(checked.cuts)),
-        ])),
+        Ok(checked) => result.extend(object(json!({
+            "status": "passed",
+            "problems": checked.problems,
+            "problems_with_cuts": checked.problems_with_cuts,
+            "points": checked.points,
+            "cuts": checked.cuts,
+        }))),
         Err(CheckFailure::Wrong(found)) => {
             written = check_folder(&args.output).and_then(|()| {
                 found.write(&args.output).map_err(|source| Error::Output { file: args.output.clone(), source })
             });
             let folder = written.is_ok().then(|| args.output.display().to_string());
-            result.extend(object([("status", json!("wrong")), ("counterexample", json!(folder))]));
+            result.extend(object(json!({"status": "wrong", "counterexample": folder})));
         }
-        Err(_) => result.extend(object([("status", json!("no_cuts"))])),
+        Err(_) => result.extend(object(json!({"status": "no_cuts"}))),
     }
     if let Err(failure) = &outcome {
         warn!("{failure}\n");
@@ -130,7 +127,8 @@ fn check(family: &Family, args: &CheckArgs) -> Result<Exit> {
 
 /// An earlier counterexample may be replaced, but not an instance of the user's.
 fn check_folder(folder: &Path) -> Result<()> {
-    let (report, is_in_use) = (folder.join("cut.txt"), folder.read_dir().is_ok_and(|mut files| files.next().is_some()));
+    let report = folder.join("cut.txt");
+    let is_in_use = folder.read_dir().is_ok_and(|mut files| files.next().is_some());
     match (is_in_use, report.is_file()) {
         (true, true) => check_output(&report, &[]),
         (true, false) => Err(Error::invalid(format!("{} holds other files; give -o a new folder", folder.display()))),

@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
-
 use super::Exit;
 use super::input::InstanceArgs;
 use super::output::print_object;
-use crate::io::{FORMAT, object};
-use crate::{Design, Result};
+use crate::io::DemandNeed;
+use crate::io::evaluation_json;
+use crate::model::{Design, Result};
 
 /// Measure a given design by plain shortest paths
 ///
@@ -32,29 +31,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load_with_any_demand()?;
+    let instance = args.instance.load(DemandNeed::Optional)?;
     let design = match args.design.or(args.solution) {
         Some(path) => args.instance.read_design(&instance, &path)?,
         None => Design::complete(&instance),
     };
-    let measures = instance.evaluate(&design);
-    let unserved = instance.unserved_pair(&design).map(|pair| {
-        let [from, to] = [pair.from, pair.to].map(|stop| &instance.stops()[stop].id);
-        format!("the design does not connect {from} and {to}, which have demand")
-    });
-    let facts = object([
-        ("format", json!(FORMAT)),
-        ("instance", json!(instance.name())),
-        ("links", json!(design.links().count())),
-        ("routing_cost", json!(measures.routing_cost)),
-        ("building_cost", json!(measures.building_cost)),
-        ("average_detour", json!((!instance.demand().is_empty()).then_some(measures.average_detour))),
-        ("maximum_detour", json!(measures.maximum_detour)),
-        ("lightness", json!(measures.lightness)),
-        ("serves_all_demand", json!(unserved.is_none())),
-        ("explanation", json!(unserved)),
-        ("notices", json!(instance.notices())),
-    ]);
-    print_object(&facts, args.json)?;
-    Ok(if unserved.is_some() { Exit::Infeasible } else { Exit::Done })
+    print_object(&evaluation_json(&instance, &design), args.json)?;
+    Ok(if instance.unserved_pair(&design).is_some() { Exit::Infeasible } else { Exit::Done })
 }

@@ -6,11 +6,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Exit;
 use super::input::InstanceArgs;
-use super::output::{check_output, print};
+use super::output::print;
 use super::problem::ConditionArgs;
-use crate::milp::{FileFormat, export};
-use crate::solve::budget_amount;
-use crate::{Budget, Method, Options, Result};
+use crate::io::DemandNeed;
+use crate::io::check_output;
+use crate::model::{Budget, Method, Options, Result};
+use crate::solve::{FileFormat, export};
 
 /// Write one of the paper's MILP models as MPS or LP, for another solver
 #[derive(Debug, clap::Args)]
@@ -43,8 +44,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let Args { budget, method, cuts, output, instance, conditions } = args;
     FileFormat::of(&output)?;
     check_output(&output, &instance.inputs())?;
-    let instance = instance.load()?;
-    let budget = budget_amount(&instance, budget, &Options::default())?;
+    let instance = instance.load(DemandNeed::Required)?;
+
     let options = conditions.apply(Options { method, cuts: Some(cuts), ..Options::default() });
     let model = export(&instance, budget, &options, &output)?;
     print(format!("wrote {}, {model}", output.display()))?;

@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
-
 use super::Exit;
 use super::input::InstanceArgs;
 use super::limits::LimitArgs;
-use super::output::{check_output, figure, print};
+use super::output::print;
 use super::problem::{ConditionArgs, EngineArgs};
-use crate::io::{edges_json, json_text, object, write_atomically};
-use crate::model::ratio;
-use crate::{Budgets, Design, Error, FrontierPoint, Instance, Result, frontier, plot};
+use crate::io::DemandNeed;
+use crate::io::{check_output, extension, frontier_csv, frontier_json, frontier_table, write_text};
+use crate::model::{Budgets, Error, FrontierPoint, Instance, Result};
+use crate::plot;
+use crate::solve::frontier;
 
 /// Trace the routing cost from the least feasible budget to the largest useful one
 #[derive(Debug, clap::Args)]
@@ -40,20 +40,8 @@ pub(super) struct Args {
     engine: EngineArgs,
 }
 
-const COLUMNS: [&str; 9] = [
-    "budget",
-    "building_cost",
-    "routing_cost",
-    "lower_bound",
-    "average_detour",
-    "maximum_detour",
-    "status",
-    "nodes",
-    "seconds",
-];
-
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load()?;
+    let instance = args.instance.load(DemandNeed::Required)?;
     let mut outputs = Vec::new();
     for path in &args.output {
         check_output(path, &args.instance.inputs())?;
@@ -63,24 +51,21 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let budgets = if args.pareto { Budgets::Pareto } else { Budgets::Evenly(args.points) };
     let points = frontier(&instance, &budgets, &options)?;
 
-    let printed = print(render(if args.json { Format::Json } else { Format::Table }, &instance, &points)?);
+    let printed =
+        print(if args.json { frontier_json(&instance, &points) } else { frontier_table(&instance, &points).text() });
     for (path, format) in outputs {
-        let text = render(format, &instance, &points)?;
-        write_atomically(path, |file| writeln!(file, "{}", text.trim_end()))?;
+        write_text(path, &format.render(&instance, &points)?)?;
     }
     printed?;
-    let best = points.last().map(|point| &point.solution);
-    if let Some(reason) =
-        best.filter(|solution| solution.design.is_none()).and_then(|solution| solution.explanation.as_ref())
-    {
+    let Some(best) = points.last().map(|point| &point.solution) else { return Ok(Exit::NoDesign) };
+    if let (None, Some(reason)) = (&best.design, &best.explanation) {
         tracing::warn!("infeasible: {reason}");
     }
-    Ok(best.map_or(Exit::NoDesign, Exit::of))
+    Ok(Exit::of(best))
 }
 
 #[derive(Clone, Copy)]
 enum Format {
-    Table,
     Csv,
     Json,
     Svg,
@@ -88,67 +73,22 @@ enum Format {
 
 impl Format {
     fn of(path: &Path) -> Result<Self> {
-        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("csv") => Ok(Self::Csv),
-            Some("json") => Ok(Self::Json),
-            Some("svg") => Ok(Self::Svg),
+        match extension(path).as_str() {
+            "csv" => Ok(Self::Csv),
+            "json" => Ok(Self::Json),
+            "svg" => Ok(Self::Svg),
             _ => Err(Error::invalid(format!(
                 "cannot write a frontier to {}; end the name in .csv, .json or .svg",
                 path.display()
             ))),
         }
     }
-}
 
-fn render(format: Format, instance: &Instance, points: &[FrontierPoint]) -> Result<String> {
-    let ideal = instance.routing_cost(&Design::complete(instance));
-    let cells = |point: &FrontierPoint| {
-        let solution = &point.solution;
-        let average_detour = ratio(solution.routing_cost, ideal);
-        [
-            json!(point.budget),
-            json!(solution.building_cost),
-            json!(solution.routing_cost),
-            json!(solution.lower_bound),
-            json!(average_detour),
-            json!(point.maximum_detour),
-            json!(solution.status),
-            json!(solution.nodes),
-            json!(solution.seconds),
-        ]
-    };
-    let rows = |text: &dyn Fn(&str, f64) -> String, missing: &str| -> Vec<Vec<String>> {
-        let cell = |(name, value): (&&str, Value)| match value {
-            Value::String(word) => word,
-            _ => value.as_f64().map_or(missing.to_owned(), |number| text(name, number)),
-        };
-        let body = points.iter().map(|point| COLUMNS.iter().zip(cells(point)).map(cell).collect());
-        [COLUMNS.map(str::to_owned).to_vec()].into_iter().chain(body).collect()
-    };
-    Ok(match format {
-        Format::Svg => plot::frontier_chart(points)?,
-        Format::Csv => rows(&|_, number| number.to_string(), "").iter().map(|row| row.join(",") + "\n").collect(),
-        Format::Table => {
-            let is_rough = |name: &str| name.ends_with("detour") || name == "seconds";
-            let rows = rows(&|name, number| if is_rough(name) { format!("{number:.3}") } else { figure(number) }, "-");
-            let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-            let widths: Vec<usize> = (0..COLUMNS.len()).map(width).collect();
-            let line = |row: &Vec<String>| {
-                row.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}")).collect::<Vec<_>>()
-            };
-            rows.iter().map(|row| line(row).join("  ") + "\n").collect()
+    fn render(self, instance: &Instance, points: &[FrontierPoint]) -> Result<String> {
+        match self {
+            Self::Csv => Ok(frontier_csv(instance, points)),
+            Self::Json => Ok(frontier_json(instance, points)),
+            Self::Svg => plot::frontier_chart(points),
         }
-        Format::Json => {
-            let entry = |point: &FrontierPoint| {
-                let edges = point.solution.design.as_ref().map_or(json!([]), |design| edges_json(instance, design));
-                let figures = COLUMNS.iter().map(|name| (*name).to_owned()).zip(cells(point));
-                Value::Object(figures.chain([("edges".to_owned(), edges)]).collect())
-            };
-            json_text(&object([
-                ("format", json!(1)),
-                ("instance", json!(instance.name())),
-                ("points", points.iter().map(entry).collect()),
-            ]))
-        }
-    })
+    }
 }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::input::InstanceArgs;
-use super::output::{check_output, print};
-use crate::io::{native_files, write_native};
-use crate::{Error, Result};
+use super::output::print;
+use crate::io::DemandNeed;
+use crate::io::{check_output, native_files};
+use crate::model::{Error, Result};
 
 const HELP: &str = "\
 Generators:
@@ -36,7 +37,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let mut instance = if args.no_demand { args.instance.load_network()? } else { args.instance.load()? };
+    let mut instance = args.instance.load(if args.no_demand { DemandNeed::Unused } else { DemandNeed::Required })?;
     if args.no_demand {
         instance.demand.clear();
     }
@@ -51,8 +52,10 @@ pub(super) fn run(args: Args) -> Result<Exit> {
             return Err(Error::invalid(format!("{} exists; choose another folder, or give --force", file.display())));
         }
     }
-    write_native(&instance, &args.output)?;
-    let (stops, links, pairs) = (instance.stops().len(), instance.links().len(), instance.demand().len());
+    instance.write(&args.output)?;
+    let stops = instance.stops().len();
+    let links = instance.links().len();
+    let pairs = instance.demand().len();
     print(format!("wrote {stops} stops, {links} links and {pairs} pairs with demand to {folder}"))?;
     Ok(Exit::Done)
 }

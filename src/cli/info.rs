@@ -1,13 +1,14 @@
 //! `gorg info`.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Exit;
 use super::input::InstanceArgs;
-use super::output::{figure, print, print_object, summary};
-use crate::Result;
-use crate::io::{FORMAT, object};
-use crate::model::overview::Overview;
+use super::output::{print, summary};
+use crate::io::DemandNeed;
+use crate::io::{FORMAT, json_text, object};
+use crate::model::numbers::figure;
+use crate::model::{Overview, Result};
 
 /// Show an instance's size, its structure and the budgets worth trying
 #[derive(Debug, clap::Args)]
@@ -21,15 +22,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load_with_any_demand()?;
-    let overview = Overview::of(&instance);
-    let mut facts = object([("format", json!(FORMAT)), ("instance", json!(instance.name()))]);
-    if let Value::Object(figures) = json!(overview) {
-        facts.extend(figures);
-    }
+    let instance = args.instance.load(DemandNeed::Optional)?;
+    let overview = instance.overview();
+    let mut facts = object(json!({"format": FORMAT, "instance": instance.name()}));
+    facts.extend(object(json!(overview)));
     facts.insert("notices".to_owned(), json!(instance.notices()));
     if args.json {
-        print_object(&facts, true)?;
+        print(json_text(&facts))?;
     } else {
         facts.retain(|key, _| !key.contains("budget") && key != "rings" && key != "spokes");
         if let Some((rings, spokes)) = overview.rings.zip(overview.spokes) {
@@ -42,7 +41,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
 }
 
 fn useful_budgets(overview: &Overview) -> String {
-    let Some(least) = overview.sufficient_budget else {
+    let Some(sufficient) = overview.sufficient_budget else {
         return "none: the network leaves a pair with demand apart".to_owned();
     };
     if overview.pairs == 0 {
@@ -56,7 +55,7 @@ fn useful_budgets(overview: &Overview) -> String {
         if overview.sufficient_budget_is_least { "" } else { "; less may do, as not all stops must be connected" };
     format!(
         "{} to {}{hint}",
-        with_multiple(least),
+        with_multiple(sufficient),
         with_multiple(overview.saturating_budget.unwrap_or(overview.total_cost))
     )
 }

@@ -2,49 +2,68 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::io::{self, DemandNeed, ReadOptions};
-use crate::{Design, Instance, Result};
+use crate::io::{CodePage, Decimal, DemandNeed, LengthFrom, NamedColumn, ReadOptions, instance_files};
+use crate::model::{Design, Instance, Result};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct InstanceArgs {
     /// A CSV, LinTim or TNTP folder, its file of links, or a generator such as orbweb:5x8:euclidean:1,1
     #[arg(value_name = "INSTANCE")]
     pub instance: PathBuf,
-    #[command(flatten)]
-    reading: ReadOptions,
+    /// Take the demand from this file instead of the instance's own
+    #[arg(long, value_name = "FILE", help_heading = "Reading")]
+    demand_file: Option<PathBuf>,
+    /// Name a CSV column, as in length=km. Roles: from, to, length, cost, built, link; origin, destination, demand;
+    /// stop, name, x, y, lon, lat
+    #[arg(long = "column", value_name = "ROLE=HEADER", help_heading = "Reading")]
+    columns: Vec<NamedColumn>,
+    /// The decimal mark, where a file leaves it open (1,234)
+    #[arg(long, value_name = "MARK", help_heading = "Reading")]
+    decimal: Option<Decimal>,
+    /// The code page of files that are not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    encoding: Option<CodePage>,
+    /// Take a link's length from its length or from its (free-flow) time, in TNTP and CSV files
+    #[arg(long, value_name = "WHAT", value_enum, default_value_t, help_heading = "Reading")]
+    length_from: LengthFrom,
+    /// Let routes pass through TNTP zones although FIRST THRU NODE forbids it
+    #[arg(long, help_heading = "Reading")]
+    through_zones: bool,
+    /// The stops' x and y are longitude and latitude
+    #[arg(long, help_heading = "Reading")]
+    lon_lat: bool,
 }
 
 impl InstanceArgs {
+    /// These hold for designs and pools too.
+    pub fn read_options(&self) -> ReadOptions {
+        ReadOptions {
+            demand_file: self.demand_file.clone(),
+            demand_need: DemandNeed::Required,
+            columns: self.columns.clone(),
+            decimal: self.decimal,
+            encoding: self.encoding,
+            length_from: self.length_from,
+            through_zones: self.through_zones,
+            lon_lat: self.lon_lat,
+        }
+    }
+
     /// Reads the instance, and logs its notices.
-    pub fn load(&self) -> Result<Instance> {
-        self.load_with(&self.reading)
-    }
-
-    /// For commands that need no demand: its file may be missing, and a large network is loaded without it.
-    pub fn load_network(&self) -> Result<Instance> {
-        self.load_with(&ReadOptions { demand_need: DemandNeed::Unused, ..self.reading.clone() })
-    }
-
-    /// For commands that describe whatever demand there is.
-    pub fn load_with_any_demand(&self) -> Result<Instance> {
-        self.load_with(&ReadOptions { demand_need: DemandNeed::Optional, ..self.reading.clone() })
-    }
-
-    /// Reads a design, under the same `--encoding` and `--decimal` as the instance.
-    pub fn read_design(&self, instance: &Instance, path: &Path) -> Result<Design> {
-        io::read_design_with(instance, path, &self.reading)
-    }
-
-    /// The instance's files, which no output may replace.
-    pub fn inputs(&self) -> Vec<PathBuf> {
-        io::input_files(&self.instance, &self.reading)
-    }
-
-    fn load_with(&self, options: &ReadOptions) -> Result<Instance> {
-        let instance = Instance::load_with(&self.instance, options)?;
+    pub fn load(&self, demand_need: DemandNeed) -> Result<Instance> {
+        let instance = Instance::read(&self.instance, &ReadOptions { demand_need, ..self.read_options() })?;
         for notice in instance.notices() {
             tracing::warn!("notice: {notice}");
         }
         Ok(instance)
+    }
+
+    pub fn read_design(&self, instance: &Instance, path: &Path) -> Result<Design> {
+        Design::read_with(instance, path, &self.read_options())
+    }
+
+    /// The instance's files, which no output may replace.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        instance_files(&self.instance, &self.read_options())
     }
 }

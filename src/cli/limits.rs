@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::{Error, Interrupt, Options, Result};
+use crate::model::{Error, Interrupt, Options, Process, Result};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Limits")]
@@ -40,6 +40,7 @@ impl LimitArgs {
             threads: self.threads,
             seed: self.seed,
             interrupt: interrupt_on_signals()?,
+            process: Process::Own,
             ..Options::default()
         })
     }
@@ -76,5 +77,22 @@ fn parse_bytes(text: &str) -> std::result::Result<u64, String> {
     match (digits.trim().parse::<f64>(), shift) {
         (Ok(number), Some(shift)) if number > 0.0 => Ok((number * (1u64 << shift) as f64) as u64),
         _ => Err("give a positive size such as 500M or 8G".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_binary_units_and_megabytes_without_one() {
+        for (text, bytes) in
+            [("500", 500 << 20), ("64k", 64 << 10), ("1.5 GiB", 3 << 29), ("8G", 8 << 30), ("2tb", 2 << 40)]
+        {
+            assert_eq!(parse_bytes(text), Ok(bytes), "{text}");
+        }
+        for text in ["", "0", "-1G", "G", "5X", "5B", "nan", "1,5G"] {
+            assert!(parse_bytes(text).is_err(), "{text}");
+        }
     }
 }

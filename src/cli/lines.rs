@@ -1,16 +1,15 @@
 //! `gorg lines`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Exit;
-use super::assign::{Assigned, Outputs, RoutingArgs, stop_name};
+use super::assign::{Outputs, RoutingArgs, path_cell};
 use super::input::InstanceArgs;
 use super::limits::LimitArgs;
-use super::output::{figure, print, summary};
-use crate::planning::read::{self, ListedLine};
-use crate::planning::report::{self, Planned};
-use crate::planning::{self, Line, LineCosts, PoolOptions};
-use crate::{Design, Instance, Result, Status};
+use crate::io::DemandNeed;
+use crate::io::tabular::{Cell, Table};
+use crate::model::{Design, Instance, Result};
+use crate::planning::{self, LineCosts, LinePool, Network, PoolOptions, Report};
 
 /// Choose lines and frequencies that carry an assignment's loads at the least cost
 #[derive(Debug, clap::Args)]
@@ -89,7 +88,8 @@ struct GeneratorArgs {
 
 impl Args {
     fn pool_options(&self) -> PoolOptions {
-        let (model, generator) = (&self.model, &self.generator);
+        let model = &self.model;
+        let generator = &self.generator;
         PoolOptions {
             costs: LineCosts { fixed: model.fixed_cost, per_link: model.link_cost, per_length: model.length_cost },
             max_frequency: model.max_frequency,
@@ -105,82 +105,70 @@ impl Args {
         }
     }
 
-    fn given_pool(&self, instance: &Instance, costs: &LineCosts) -> Result<Option<Vec<ListedLine>>> {
+    fn given_pool(&self, instance: &Instance, costs: &LineCosts) -> Result<Option<LinePool>> {
         let Some(path) = &self.model.pool else { return Ok(None) };
-        let mut lines = read::pool(instance, path, costs)?;
+        let options = self.source.read_options();
+        let pool = LinePool::read(instance, path, costs, &options)?;
         match &self.model.pool_cost {
-            Some(path) => read::pool_costs(path, &mut lines)?,
+            Some(path) => pool.with_costs_from(path, &options).map(Some),
             None => {
-                tracing::info!("line costs follow the formula; --pool-cost FILE would read them from a Pool-Cost.giv")
+                tracing::info!("line costs follow the formula; --pool-cost FILE would read them from a Pool-Cost.giv");
+                Ok(Some(pool))
             }
         }
-        Ok(Some(lines))
     }
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.source.load()?;
+    let instance = args.source.load(DemandNeed::Required)?;
     let mut inputs = args.routing.inputs(&args.source);
     inputs.extend(args.model.pool.iter().chain(&args.model.pool_cost).cloned());
-    args.outputs.check(&instance, &inputs, true)?;
-    let (options, limits) = (args.pool_options(), args.limits.options()?);
+    args.outputs.check(&instance, &inputs, |folder: &Path| {
+        [Report::network_files(folder), Report::line_files(folder)].concat()
+    })?;
+    let options = args.pool_options();
     options.check(&instance)?;
-    planning::check_limits(&limits)?;
+    let limits = args.limits.options()?;
+    limits.check()?;
     let given = args.given_pool(&instance, &options.costs)?;
 
-    let Assigned { method, assignment } = match args.routing.assign(&args.source, &instance, &limits, &args.outputs)? {
-        Ok(assigned) => assigned,
-        Err(exit) => return Ok(exit),
+    let assignment = match args.routing.network(&args.source, &instance, &limits)? {
+        Network::Found(design) => args.routing.assign(&instance, &design, &limits)?,
+        Network::Missing { status, explanation } => return args.outputs.report_no_network(status, explanation),
     };
-    let (ids, pool): (Vec<u64>, Vec<Line>) = match given {
-        Some(mut lines) => {
-            if args.routing.has_design() {
-                keep_within(&assignment.network, &mut lines);
-            }
-            lines.into_iter().map(|listed| (listed.id, listed.line)).unzip()
-        }
-        None => (1..).zip(planning::line_pool(&instance, &assignment, &options)?).unzip(),
+    let pool = match given {
+        Some(pool) if args.routing.has_design() => within(pool, &assignment.network),
+        Some(pool) => pool,
+        None => planning::line_pool(&instance, &assignment, &options)?.into(),
     };
-    tracing::info!("solving the cost model on a pool of {} lines", pool.len());
-    let plan = planning::plan_lines(&instance, &assignment, &pool, options.max_frequency, &limits)?;
-    let planned = Planned { pool: &pool, ids: &ids, plan: &plan, max_frequency: options.max_frequency };
-
-    let written = args.outputs.write(&instance, method, &assignment, Some(&planned));
-    let object = report::json(&instance, method, &assignment, Some(&planned));
-    print(if args.outputs.json {
-        crate::io::json_text(&object)
-    } else {
-        summary(&object) + &line_table(&instance, &planned)
-    })?;
-    written.map(|()| match plan.status {
-        Status::Infeasible => Exit::Infeasible,
-        _ if plan.exists() => Exit::Done,
-        _ => Exit::NoDesign,
-    })
+    tracing::info!("solving the cost model on a pool of {} lines", pool.lines().len());
+    let plan = planning::plan_lines(&instance, &assignment, pool.lines(), options.max_frequency, &limits)?;
+    let report = Report::new(&instance, &assignment)?.with_plan(&pool, &plan)?;
+    args.outputs.report(&report, &line_table(&report))?;
+    Ok(Exit::after(plan.status, plan.cost))
 }
 
-/// No vehicle runs on a link that is not built.
-fn keep_within(design: &Design, lines: &mut Vec<ListedLine>) {
-    let count = lines.len();
-    lines.retain(|listed| listed.line.links.iter().all(|&link| design.contains(link)));
-    if lines.len() < count {
-        tracing::warn!(
-            "notice: left out {} of the {count} lines, which use links outside the design",
-            count - lines.len()
-        );
+/// [`LinePool::within`], with a notice of what it leaves out.
+fn within(pool: LinePool, design: &Design) -> LinePool {
+    let count = pool.lines().len();
+    let pool = pool.within(design);
+    let left_out = count - pool.lines().len();
+    if left_out > 0 {
+        tracing::warn!("notice: left out {left_out} of the {count} lines, which use links outside the design");
     }
+    pool
 }
 
-fn line_table(instance: &Instance, planned: &Planned<'_>) -> String {
-    let row = |(id, line, frequency): (u64, &Line, u64)| {
-        let stops: Vec<String> = line.stops.iter().map(|&stop| stop_name(instance, stop)).collect();
-        format!("{id:>6}  {frequency:>9}  {:>12}  {}\n", figure(line.cost), stops.join(" – "))
-    };
-    match planned.running().count() {
-        0 => String::new(),
-        count => {
-            format!("\n{count} lines\n  line  frequency  cost per run  stops\n")
-                + &planned.running().map(row).collect::<String>()
-        }
-    }
+fn line_table(report: &Report<'_>) -> String {
+    let lines: Vec<_> = report.scheduled_lines().collect();
+    let table = Table::of_columns(
+        &lines,
+        &[
+            ("line", &|line| Cell::Text(line.id.to_string())),
+            ("frequency", &|line| Cell::figure(line.frequency as f64)),
+            ("cost per run", &|line| Cell::figure(line.line.cost)),
+            ("stops", &|line| path_cell(report.instance, &line.line.stops)),
+        ],
+    );
+    if lines.is_empty() { String::new() } else { format!("\n{} lines\n{}", lines.len(), table.text()) }
 }

@@ -6,10 +6,10 @@ use serde_json::json;
 
 use super::Exit;
 use super::long_run::refuse_same_file;
-use super::output::{check_output, print_object};
-use crate::checkpoint::merge;
-use crate::io::{json_text, write_atomically};
-use crate::{Error, Result, Status};
+use super::output::print_object;
+use crate::io::{check_output, extension, json_text, write_text};
+use crate::model::{Error, Result};
+use crate::solve::checkpoint::merge;
 
 /// Combine the parts of a split search into the best design and the global bound
 #[derive(Debug, clap::Args)]
@@ -34,32 +34,27 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    args.output.iter().chain(&args.checkpoint).try_for_each(|path| check_output(path, &args.results))?;
-    if let Some(output) = &args.output {
-        if !output.extension().is_some_and(|found| found.eq_ignore_ascii_case("json")) {
-            return Err(Error::invalid(format!("cannot write {}: end the name in .json", output.display())));
-        }
-        args.checkpoint.iter().try_for_each(|checkpoint| refuse_same_file(checkpoint, output))?;
-    }
+    check_outputs(&args)?;
     let merged = merge(&args.results)?;
-    let remaining = (!merged.is_complete)
-        .then(|| args.checkpoint.unwrap_or_else(|| args.results[0].with_file_name(&merged.default_name)));
+    let beside_first_result = || args.results[0].with_file_name(merged.name_for_remaining());
+    let remaining = (!merged.is_complete()).then(|| args.checkpoint.unwrap_or_else(beside_first_result));
     // Each of the three may fail, and the others are still worth having.
-    let saved = remaining.iter().try_for_each(|path| merged.save(path));
-    let mut object = merged.json();
+    let saved = remaining.as_ref().map_or(Ok(()), |path| merged.save_remaining(path));
+    let mut keys = merged.keys();
     let saved_as = remaining.filter(|_| saved.is_ok());
-    object.insert("checkpoint".to_owned(), json!(saved_as.as_ref().map(|path| path.to_string_lossy())));
-    let written = args
-        .output
-        .iter()
-        .try_for_each(|path| write_atomically(path, |out| out.write_all(json_text(&object).as_bytes())));
-    if !args.json {
-        object.retain(|key, _| !matches!(key.as_str(), "objective" | "root_bound"));
+    keys.insert("checkpoint".to_owned(), json!(saved_as.as_ref().map(|path| path.to_string_lossy())));
+    let written = args.output.map_or(Ok(()), |path| write_text(&path, &json_text(&keys)));
+    print_object(&keys, args.json).and(written).and(saved)?;
+    Ok(Exit::after(merged.status(), merged.routing_cost()))
+}
+
+fn check_outputs(args: &Args) -> Result<()> {
+    for path in args.output.iter().chain(&args.checkpoint) {
+        check_output(path, &args.results)?;
     }
-    print_object(&object, args.json).and(written).and(saved)?;
-    Ok(match merged.status {
-        Status::Infeasible => Exit::Infeasible,
-        _ if merged.has_design => Exit::Done,
-        _ => Exit::NoDesign,
-    })
+    let Some(output) = &args.output else { return Ok(()) };
+    if extension(output) != "json" {
+        return Err(Error::invalid(format!("cannot write {}: end the name in .json", output.display())));
+    }
+    args.checkpoint.as_ref().map_or(Ok(()), |checkpoint| refuse_same_file(checkpoint, output))
 }

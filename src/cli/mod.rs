@@ -13,6 +13,7 @@ mod info;
 mod input;
 mod limits;
 mod lines;
+mod log;
 mod long_run;
 mod merge;
 mod output;
@@ -21,13 +22,14 @@ mod problem;
 mod reproduce;
 mod solve;
 mod spanner;
+mod study;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::{Error, Result, Solution, Status};
+use crate::model::{Error, Result, Solution, Status, option_names};
 
 /// Exact public transport network design: the least total travel within a building budget.
 #[derive(Debug, Parser)]
@@ -36,9 +38,8 @@ use crate::{Error, Result, Solution, Status};
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Log warnings only
-    #[arg(short, long, global = true)]
-    quiet: bool,
+    #[command(flatten)]
+    log: log::LogArgs,
 }
 
 #[derive(Debug, Subcommand)]
@@ -72,10 +73,15 @@ enum Exit {
 
 impl Exit {
     fn of(solution: &Solution) -> Self {
-        match solution.status {
+        Self::after(solution.status, solution.value())
+    }
+
+    /// `value` is that of the best design or line plan, and infinite without one.
+    fn after(status: Status, value: f64) -> Self {
+        match status {
             Status::Infeasible => Self::Infeasible,
-            _ if solution.design.is_none() => Self::NoDesign,
-            _ => Self::Done,
+            _ if value.is_finite() => Self::Done,
+            _ => Self::NoDesign,
         }
     }
 }
@@ -83,7 +89,8 @@ impl Exit {
 /// Runs the `gorg` command on the process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    start_log(cli.quiet);
+    cli.log.start();
+    option_names::name_flags();
     let exit = run(cli.command).unwrap_or_else(|error| {
         // With standard error gone too, the exit code is all that can be said.
         let _ = writeln!(std::io::stderr(), "error: {error}");
@@ -113,15 +120,4 @@ fn run(command: Command) -> Result<Exit> {
         Command::Merge(args) => merge::run(args),
         Command::Completions(args) => completions::run(args),
     }
-}
-
-fn start_log(quiet: bool) {
-    tracing_subscriber::fmt()
-        .with_writer(std::io::stderr)
-        .with_max_level(if quiet { tracing::Level::WARN } else { tracing::Level::INFO })
-        .without_time()
-        .with_target(false)
-        .with_level(false)
-        .log_internal_errors(false)
-        .init();
 }

@@ -1,16 +1,19 @@
 //! Prints results and writes them to files.
 
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use serde_json::{Map, Value};
+use serde_json::{Value, json};
 
 use crate::io::text::printable;
-use crate::io::{self, SolutionFormat};
-use crate::{Design, Error, Instance, Result, Solution};
+use crate::io::{self, Object, SolutionFigures, SolutionFormat, check_output, object};
+use crate::model::numbers::figure;
+use crate::model::{Design, Error, Instance, Result, Solution, Stop};
 
 /// A longer list of links would push the figures off the screen.
-const LINKS_SHOWN: usize = 40;
+pub(super) const MAX_LINKS_SHOWN: usize = 40;
+/// A summary leaves these out.
+const KEYS_FOR_PROGRAMS: [&str; 3] = ["format", "objective", "root_bound"];
 
 #[derive(Debug, clap::Args)]
 pub(super) struct OutputArgs {
@@ -29,11 +32,29 @@ impl OutputArgs {
         check_output(path, inputs)?;
         SolutionFormat::of(path, instance).map(drop)
     }
+
+    /// Prints `solution` as a summary or as JSON, and writes it to the output file. `extra` holds further keys.
+    pub fn report(&self, instance: &Instance, solution: &Solution, extra: Object) -> Result<()> {
+        let needs_all_keys = self.json || self.output.is_some();
+        let mut keys = if needs_all_keys {
+            io::solution_json(instance, solution)
+        } else {
+            object(json!(SolutionFigures::new(instance, solution)))
+        };
+        keys.extend(extra);
+        let design = solution.design.as_ref();
+        // Either may fail, and the other must still save the result of a long solve.
+        let written = self.output.as_ref().map_or(Ok(()), |path| io::write_solution(path, instance, design, &keys));
+        let links = || design.map_or(String::new(), |design| link_list(instance, design));
+        let printed = print(if self.json { io::json_text(&keys) } else { summary(&keys) + &links() });
+        written.and(printed)
+    }
 }
 
 /// Prints `text` and ends its last line. A reader that has left, as `head` does, is no failure.
 pub(super) fn print(text: impl AsRef<str>) -> Result<()> {
-    let (text, mut out) = (text.as_ref(), std::io::stdout().lock());
+    let text = text.as_ref();
+    let mut out = std::io::stdout().lock();
     let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
     match write!(out, "{text}{ending}").and_then(|()| out.flush()) {
         Err(source) if source.kind() != ErrorKind::BrokenPipe => {
@@ -43,84 +64,40 @@ pub(super) fn print(text: impl AsRef<str>) -> Result<()> {
     }
 }
 
-/// Refuses a `path` that cannot be written, or that is one of `inputs` under any name.
-pub(super) fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    // Comparing opens both files, which would wait forever on a named pipe.
-    let is_same = |input: &&PathBuf| input.is_file() && same_file::is_same_file(path, input).unwrap_or(false);
-    match inputs.iter().filter(|_| path.is_file()).find(is_same) {
-        Some(input) => Err(Error::invalid(format!(
-            "writing {} would overwrite the input {}; choose another name",
-            path.display(),
-            input.display()
-        ))),
-        None => io::check_writable(path),
-    }
-}
-
-/// Prints `solution` as a summary or as JSON, and writes it to `output`.
-///
-/// `extra` holds further keys. The summary shows those that hold a number, a text or a flag.
-pub(super) fn report_with(
-    instance: &Instance,
-    solution: &Solution,
-    json: bool,
-    output: Option<&Path>,
-    extra: Map<String, Value>,
-) -> Result<()> {
-    let is_needed_whole = json || output.is_some();
-    let mut object = if is_needed_whole { io::solution_json } else { io::solution_figures }(instance, solution);
-    object.extend(extra);
-    let design = solution.design.as_ref();
-    // Either may fail, and the other must still save the result of a long solve.
-    let written = output.map_or(Ok(()), |path| io::write_solution(path, instance, design, &object));
-    let printed = print(if json {
-        io::json_text(&object)
-    } else {
-        object.retain(|key, _| !matches!(key.as_str(), "objective" | "root_bound"));
-        summary(&object) + &design.map_or(String::new(), |design| link_list(instance, design))
-    });
-    written.and(printed)
-}
-
-/// Prints `object` as JSON or as a [`summary`].
-pub(super) fn print_object(object: &Map<String, Value>, json: bool) -> Result<()> {
-    print(if json { io::json_text(object) } else { summary(object) })
+/// Prints `keys` as JSON or as a [`summary`].
+pub(super) fn print_object(keys: &Object, json: bool) -> Result<()> {
+    print(if json { io::json_text(keys) } else { summary(keys) })
 }
 
 /// One aligned line for each number, text and flag of `object`.
-pub(super) fn summary(object: &Map<String, Value>) -> String {
-    let shown = object.iter().filter(|(key, _)| *key != "format").filter_map(|(key, value)| {
-        let text = match (key.as_str(), value) {
-            (_, Value::String(text)) if !text.is_empty() => printable(text).into_owned(),
-            (_, Value::Bool(flag)) => if *flag { "yes" } else { "no" }.to_owned(),
-            ("gap", _) => format!("{:.4} %", 100.0 * value.as_f64()?),
-            ("seconds", _) => format!("{:.3}", value.as_f64()?),
-            ("maximum_detour", Value::Null) if object.get("building_cost")?.is_number() => {
-                "infinite: some stops are not connected".to_owned()
-            }
-            _ => figure(value.as_f64()?),
-        };
-        Some((key.replace('_', " "), text))
-    });
+pub(super) fn summary(object: &Object) -> String {
+    let shown =
+        object.iter().filter(|(key, _)| !KEYS_FOR_PROGRAMS.contains(&key.as_str())).filter_map(|(key, value)| {
+            let text = match (key.as_str(), value) {
+                (_, Value::String(text)) if !text.is_empty() => printable(text).into_owned(),
+                (_, Value::Bool(flag)) => if *flag { "yes" } else { "no" }.to_owned(),
+                ("gap", _) => format!("{:.4} %", 100.0 * value.as_f64()?),
+                ("seconds", _) => format!("{:.3}", value.as_f64()?),
+                ("maximum_detour", Value::Null) if object.get("building_cost")?.is_number() => {
+                    "infinite: some stops are not connected".to_owned()
+                }
+                _ => figure(value.as_f64()?),
+            };
+            Some((key.replace('_', " "), text))
+        });
     let lines: Vec<(String, String)> = shown.collect();
     let width = lines.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
     lines.iter().map(|(label, text)| format!("{label:width$}  {text}\n")).collect()
 }
 
-/// `value` to eleven significant digits, which hides the noise of summing.
-pub(super) fn figure(value: f64) -> String {
-    let rounded = format!("{value:.10e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
-}
-
 fn link_list(instance: &Instance, design: &Design) -> String {
     let count = design.links().count();
     let heading = format!("\n{count} of {} links", instance.links.len());
-    if count > LINKS_SHOWN {
+    if count > MAX_LINKS_SHOWN {
         return heading + "; --json or -o FILE lists them\n";
     }
     let stop = |index: usize| match &instance.stops[index] {
-        crate::Stop { id, name: Some(name), .. } => format!("{} ({})", printable(name), printable(id)),
+        Stop { id, name: Some(name), .. } => format!("{} ({})", printable(name), printable(id)),
         unnamed => printable(&unnamed.id).into_owned(),
     };
     let links = design.links().map(|link| &instance.links[link]);

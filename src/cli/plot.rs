@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
-
 use super::Exit;
 use super::input::InstanceArgs;
-use super::output::check_output;
-use crate::planning::{self, read};
-use crate::{Design, Error, Instance, Objective, Result, io, plot};
+use crate::io::DemandNeed;
+use crate::io::{check_output, read_progress, write_text};
+use crate::model::{Error, Result};
+use crate::planning::{read_running_lines, stated_or_shortest_path_loads};
+use crate::plot;
 
 /// Draw a network, a design with its loads, the demand, a line plan, or the bounds of a solve
 #[derive(Debug, clap::Args)]
@@ -56,51 +56,35 @@ pub(super) fn run(Args { source, picture }: Args) -> Result<Exit> {
         )));
     }
     // Most pictures do without demand, but show it where there is some.
-    let instance = if picture.demand { source.load()? } else { source.load().or_else(|_| source.load_network())? };
+    let instance = if picture.demand {
+        source.load(DemandNeed::Required)?
+    } else {
+        source.load(DemandNeed::Required).or_else(|_| source.load(DemandNeed::Unused))?
+    };
     let title = picture.title.as_deref().unwrap_or(instance.name());
     let svg = match (&picture.solution, &picture.lines) {
         (Some(path), _) if picture.bounds => bounds_chart(path, title)?,
         (Some(path), _) => {
             let design = source.read_design(&instance, path)?;
-            plot::design_map(&instance, &design, &loads(&instance, &design, path), title)
+            plot::design_map(&instance, &design, &stated_or_shortest_path_loads(&instance, &design, path), title)?
         }
-        (_, Some(path)) => plot::line_map(&instance, &read::running_lines(&instance, path)?, title),
+        (_, Some(path)) => {
+            plot::line_map(&instance, &read_running_lines(&instance, path, &source.read_options())?, title)?
+        }
         _ if picture.demand => plot::demand_map(&instance, title),
         _ => plot::network_map(&instance, title),
     };
-    io::write_atomically(output, |out| out.write_all(svg.as_bytes()))?;
+    write_text(output, &svg)?;
     Ok(Exit::Done)
 }
 
 fn bounds_chart(path: &Path, title: &str) -> Result<String> {
-    let progress = io::read_progress(path)?;
+    let (objective, progress) = read_progress(path)?;
     if progress.is_empty() {
         return Err(Error::in_file(
             path,
             "the list 'progress' is empty: this solution needed no search, so there is nothing to chart",
         ));
     }
-    let objective = io::read_json(path)?.remove("objective").and_then(|value| serde_json::from_value(value).ok());
-    plot::bounds_chart(title, objective.unwrap_or(Objective::RoutingCost), &progress)
-}
-
-/// The loads that the file states, as those of REWARD are not on shortest paths; otherwise those of shortest paths.
-fn loads(instance: &Instance, design: &Design, path: &Path) -> Vec<f64> {
-    if let Some(reason) = planning::why_unroutable(instance, design) {
-        tracing::warn!("notice: {reason}; such pairs add no load");
-    }
-    stated_loads(instance, design, path).unwrap_or_else(|| planning::loads_within(instance, design))
-}
-
-/// The loads in a JSON file of `gorg assign`, which lists the links of `design` in their order.
-fn stated_loads(instance: &Instance, design: &Design, path: &Path) -> Option<Vec<f64>> {
-    let (object, expected) = (io::read_json(path).ok()?, io::edges_json(instance, design));
-    let edges = object.get("edges")?.as_array()?;
-    let is_same = |a: &Value, b: &Value| ["from", "to", "length"].iter().all(|key| a[key] == b[key]);
-    let mut loads = vec![0.0; instance.links().len()];
-    for (place, link) in design.links().enumerate() {
-        let edge = edges.get(place).filter(|edge| is_same(edge, &expected[place]))?;
-        loads[link] = edge["load"].as_f64().filter(|&load| load >= 0.0)?;
-    }
-    Some(loads)
+    plot::bounds_chart(title, objective, &progress)
 }

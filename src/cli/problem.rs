@@ -1,6 +1,6 @@
 //! The arguments that add conditions to the problem, and those that tune the engine.
 
-use crate::{Options, Technique};
+use crate::model::{Options, Technique};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Conditions")]

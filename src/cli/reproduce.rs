@@ -4,11 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::Exit;
-use super::assign::check_new_files;
+
 use super::limits::{interrupt_on_signals, parse_seconds};
 use super::output::print;
-use crate::study::{self, Scope};
-use crate::{Options, Result};
+use super::study::{self, Scope};
+use crate::io::{check_new_files, json_text};
+use crate::model::{Options, Result};
 
 /// Rerun section 6 of the paper: Figures 2 to 6, their data, and a verdict on each claim
 #[derive(Debug, clap::Args)]
@@ -34,10 +35,10 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Exit> {
     let interrupt = interrupt_on_signals()?;
     let limits = Options { time_limit: args.time_limit, threads: args.threads, interrupt, ..Options::default() };
-    crate::planning::check_limits(&limits)?;
+    limits.check()?;
     check_new_files(&study::files(&args.output)?, &[])?;
     let study = study::run(if args.quick { Scope::QUICK } else { Scope::FULL }, &limits, &args.output)?;
-    print(if args.json { crate::io::json_text(&study.json()) } else { study.markdown() })?;
+    print(if args.json { json_text(&study.json()) } else { study.markdown() })?;
     tracing::info!("wrote {}", args.output.join("index.html").display());
     Ok(Exit::Done)
 }

@@ -1,20 +1,22 @@
 //! `gorg solve`.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use serde_json::{Map, Value, json};
+use serde_json::json;
 use tracing::info;
 
 use super::Exit;
 use super::input::InstanceArgs;
 use super::limits::LimitArgs;
 use super::long_run::LongRunArgs;
-use super::output::{OutputArgs, report_with};
+use super::output::OutputArgs;
 use super::problem::{ConditionArgs, EngineArgs};
-use crate::checkpoint::LongRun;
-use crate::io::object;
-use crate::{Budget, Instance, Method, Options, Result, Solution, Status};
+use crate::io::DemandNeed;
+use crate::io::{Object, object};
+use crate::model::{Budget, Method, Options, Result};
+use crate::solve::checkpoint::LongRunResult;
+use crate::solve::{price_of_symmetry, solve};
 
 /// Find the design of least total travel within a budget, and prove it
 #[derive(Debug, clap::Args)]
@@ -49,55 +51,37 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load()?;
+    let instance = args.instance.load(DemandNeed::Required)?;
     let mut inputs = args.instance.inputs();
     inputs.extend(args.start.iter().chain(&args.audit).cloned());
     args.output.check(&instance, &[&inputs, args.long_run.input()].concat())?;
-    let plan = args.long_run.plan(args.method, &inputs, args.output.output.as_deref())?;
+    let is_split = args.long_run.is_split();
+    let long_run = args.long_run.open(&inputs, args.output.output.as_deref())?;
     let read =
         |path: &Option<PathBuf>| path.as_ref().map(|path| args.instance.read_design(&instance, path)).transpose();
-    let (start, audit) = (read(&args.start)?, read(&args.audit)?);
     let options = Options {
         method: args.method,
-        start,
-        audit,
+        start: read(&args.start)?,
+        audit: read(&args.audit)?,
         ..args.engine.apply(args.conditions.apply(args.limits.options()?))
     };
 
-    let (began, is_split) = (Instant::now(), plan.as_ref().is_some_and(|plan| plan.split_into.is_some()));
-    let LongRun { solution, part_result, saved } = match plan {
-        Some(plan) => plan.solve(&instance, args.budget, &options)?,
-        None => LongRun { solution: crate::solve(&instance, args.budget, &options)?, part_result: None, saved: Ok(()) },
+    let started = Instant::now();
+    let LongRunResult { solution, part_result, saved } = match long_run {
+        Some(run) => run.solve(&instance, args.budget, &options)?,
+        None => LongRunResult { solution: solve(&instance, args.budget, &options)?, part_result: None, saved: Ok(()) },
     };
     if options.audit.is_some() {
         info!("the audit found no step that wrongly excludes the design");
     }
     let extra = match part_result {
         Some(keys) => keys,
-        None if options.symmetric && !is_split => price_of_symmetry(&instance, &solution, &options, began.elapsed())?,
-        None => Map::new(),
+        None if options.symmetric && !is_split => {
+            let time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+            object(json!(price_of_symmetry(&instance, &solution, &Options { time_limit, ..options })?))
+        }
+        None => Object::new(),
     };
-    report_with(&instance, &solution, args.output.json, args.output.output.as_deref(), extra).and(saved)?;
+    args.output.report(&instance, &solution, extra).and(saved)?;
     Ok(Exit::of(&solution))
-}
-
-/// Solves without the symmetry condition, in the time that is left, and compares.
-fn price_of_symmetry(
-    instance: &Instance,
-    symmetric: &Solution,
-    options: &Options,
-    spent: Duration,
-) -> Result<Map<String, Value>> {
-    let Some((design, budget)) = symmetric.design.clone().zip(symmetric.budget) else { return Ok(Map::new()) };
-    info!("solving without symmetry, for its price");
-    let time_limit = options.time_limit.map(|limit| limit.saturating_sub(spent));
-    let options = Options { symmetric: false, start: Some(design), audit: None, time_limit, ..options.clone() };
-    let free = crate::solve(instance, Budget::Amount(budget), &options)?;
-    let price = crate::model::ratio(symmetric.routing_cost, free.routing_cost);
-    Ok(object([
-        ("free_routing_cost", json!(free.routing_cost)),
-        ("free_lower_bound", json!(free.lower_bound)),
-        ("price_of_symmetry", json!(price)),
-        ("price_is_proved", json!(symmetric.status == Status::Optimal && free.status == Status::Optimal)),
-    ]))
 }

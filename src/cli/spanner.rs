@@ -1,16 +1,16 @@
 //! `gorg spanner`.
 
-use std::time::Instant;
-
 use serde_json::json;
 
 use super::Exit;
 use super::input::InstanceArgs;
 use super::limits::LimitArgs;
-use super::output::{OutputArgs, report_with};
+use super::output::OutputArgs;
 use super::problem::EngineArgs;
+use crate::io::DemandNeed;
 use crate::io::object;
-use crate::{Objective, Result, Solution, Status, greedy_spanner, lightest_spanner};
+use crate::model::Result;
+use crate::solve::{greedy_solution, lightest_spanner};
 
 /// Find the cheapest design in which no trip grows by more than a factor
 #[derive(Debug, clap::Args)]
@@ -33,18 +33,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load_network()?;
+    let instance = args.instance.load(DemandNeed::Unused)?;
     args.output.check(&instance, &args.instance.inputs())?;
-    let solution = if args.greedy {
-        let started = Instant::now();
-        let design = greedy_spanner(&instance, args.stretch)?;
-        let solution =
-            Solution::new(&instance, Objective::BuildingCost, Status::Feasible, Some(design), instance.mst_cost());
-        Solution { seconds: started.elapsed().as_secs_f64(), ..solution }
-    } else {
-        lightest_spanner(&instance, args.stretch, &args.engine.apply(args.limits.options()?))?
-    };
-    let extra = object([("stretch", json!(args.stretch))]);
-    report_with(&instance, &solution, args.output.json, args.output.output.as_deref(), extra)?;
+    let find = if args.greedy { greedy_solution } else { lightest_spanner };
+    let solution = find(&instance, args.stretch, &args.engine.apply(args.limits.options()?))?;
+    args.output.report(&instance, &solution, object(json!({"stretch": args.stretch})))?;
     Ok(Exit::of(&solution))
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::{Error, Result};
+use crate::model::{Error, Result};
 
 /// Replaces the file at `path` by what `write` yields. After any failure the old file is still there.
 pub(crate) fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -34,8 +34,13 @@ pub(crate) fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -
     }
 }
 
+/// [`write_atomically`] for a text that is ready.
+pub(crate) fn write_text(path: &Path, text: &str) -> Result<()> {
+    write_atomically(path, |out| out.write_all(text.as_bytes()))
+}
+
 /// Finds out whether [`write_atomically`] could write `path`, and leaves nothing behind.
-pub(crate) fn check_writable(path: &Path) -> Result<()> {
+pub(super) fn check_writable(path: &Path) -> Result<()> {
     let refuse = |reason: &str| Err(Error::invalid(format!("cannot write {}: {reason}", path.display())));
     let target = behind_links(path);
     if is_stream(path) {

@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use super::table::{Row, Table};
 use super::text::{TextFile, quoted};
 use crate::model::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, at_most};
-use crate::{Instance, InstanceBuilder, Link, Position, Result, Stop};
+use crate::model::option_names::option;
+use crate::model::{Instance, InstanceBuilder, Link, Position, Result, Stop};
 
-/// A fault that the caller places in its file.
+/// An error that the caller places in its file.
 pub(super) type Checked<T> = std::result::Result<T, String>;
 
 /// What a second row for the same origin and destination means.
@@ -42,7 +43,11 @@ impl<'a> Collector<'a> {
         let file = TextFile::open(path, self.options.encoding)?;
         if file.assumed_code_page {
             self.assumed_code_page = true;
-            self.notice(format!("{} is not UTF-8 and was read as Windows-1252; --encoding names another", file.name()));
+            self.notice(format!(
+                "{} is not UTF-8 and was read as Windows-1252; {} names another",
+                file.name(),
+                option("encoding")
+            ));
         }
         Ok(file)
     }
@@ -67,9 +72,9 @@ impl<'a> Collector<'a> {
         if let Some(earlier) = self.builder.find(id).map(|index| &self.builder.instance.stops[index])
             && (earlier.name.as_deref(), earlier.position) != (name, position)
         {
-            return Err(row.fault(format!("the stop {} is listed twice, differently; keep one row", quoted(id))));
+            return Err(row.error(format!("the stop {} is listed twice, differently; keep one row", quoted(id))));
         }
-        self.any_stop(id).map_err(|fault| row.fault(fault))?;
+        self.any_stop(id).map_err(|reason| row.error(reason))?;
         self.builder.stop(id, name, position);
         Ok(())
     }
@@ -85,7 +90,11 @@ impl<'a> Collector<'a> {
         self.builder.find(id).ok_or_else(|| {
             let place = self.stops_file.as_ref().map_or("is on no link".to_owned(), |file| format!("is not in {file}"));
             let is_garbled = self.assumed_code_page && !id.is_ascii();
-            let hint = if is_garbled { " (if a code page garbled it, name the right one with --encoding)" } else { "" };
+            let hint = if is_garbled {
+                format!(" (if a code page garbled it, name the right one with {})", option("encoding"))
+            } else {
+                String::new()
+            };
             format!("the stop {} {place}{hint}{}", quoted(id), suggestion(&self.builder.instance.stops, id))
         })
     }
@@ -94,7 +103,7 @@ impl<'a> Collector<'a> {
     pub fn link_end(&mut self, row: &Row, column: usize) -> Result<usize> {
         let id = row.text(column, "stop")?;
         if self.stops_file.is_some() { self.known_stop(id) } else { self.any_stop(id) }
-            .map_err(|fault| row.fault(fault))
+            .map_err(|reason| row.error(reason))
     }
 
     pub fn link(&mut self, link: Link) -> Checked<()> {
@@ -114,13 +123,14 @@ impl<'a> Collector<'a> {
 
     /// Adds the trip in `row`. Full tables list zeros even for stops that are not in the network, which is harmless.
     pub fn trip_in(&mut self, row: &Row, [from, to, amount]: [usize; 3]) -> Result<()> {
-        let (from, to) = (row.text(from, "origin")?, row.text(to, "destination")?);
+        let from = row.text(from, "origin")?;
+        let to = row.text(to, "destination")?;
         let amount = row.amount(amount, "demand")?;
         if amount == 0.0 && (self.builder.find(from).is_none() || self.builder.find(to).is_none()) {
             return Ok(());
         }
         let ends = self.known_stop(from).and_then(|from| Ok((from, self.known_stop(to)?)));
-        ends.and_then(|(from, to)| self.trip(from, to, amount)).map_err(|fault| row.fault(fault))
+        ends.and_then(|(from, to)| self.trip(from, to, amount)).map_err(|reason| row.error(reason))
     }
 
     pub fn finish(mut self, repeats: Repeats) -> Result<Instance> {
@@ -151,7 +161,8 @@ impl<'a> Collector<'a> {
         let Instance { stops, links, .. } = &self.builder.instance;
         let mut is_linked = vec![false; stops.len()];
         for link in links {
-            (is_linked[link.from], is_linked[link.to]) = (true, true);
+            is_linked[link.from] = true;
+            is_linked[link.to] = true;
         }
         if let Some(first) = is_linked.iter().position(|&linked| !linked) {
             let count = is_linked.iter().filter(|&&linked| !linked).count();

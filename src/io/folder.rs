@@ -3,7 +3,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Result};
+use crate::model::{Error, Result};
+
+/// The files of an instance, in any format.
+#[derive(Debug)]
+pub(super) struct Files {
+    pub links: PathBuf,
+    pub demand: Option<PathBuf>,
+    pub stops: Option<PathBuf>,
+}
 
 /// The visible files of one folder.
 pub(super) struct Folder {

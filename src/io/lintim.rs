@@ -4,17 +4,19 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use super::collector::{Collector, Repeats};
-use super::folder::Folder;
+use super::folder::{Files, Folder};
 use super::lintim_config::Config;
-use super::load::{Files, LengthFrom};
 use super::native;
+use super::options::{LengthFrom, ReadOptions};
 use super::table::{Row, Table};
-use super::text::quoted;
-use crate::{Error, Instance, Link, Result};
+use super::text::{TextFile, quoted};
+use crate::model::option_names::option_set_to;
+use crate::model::{Error, Instance, Link, Result};
 
 /// The files of the data set, if `folder` is one or is the `basis` of one.
 pub(super) fn locate(folder: &Folder) -> Result<Option<(Config, Files)>> {
-    let (inner, is_data_set) = (folder.path.join("basis"), folder.path.join("basis").is_dir());
+    let inner = folder.path.join("basis");
+    let is_data_set = folder.path.join("basis").is_dir();
     let basis = if is_data_set { &Folder::list(&inner)? } else { folder };
     if !is_data_set && basis.named("Edge.giv").is_none() {
         return Ok(None);
@@ -37,7 +39,10 @@ pub(super) fn locate(folder: &Folder) -> Result<Option<(Config, Files)>> {
 /// Lengths stay in the unit of `Edge.giv`: a conversion factor would change no design, only every figure.
 pub(super) fn read(mut collector: Collector, files: &Files, config: &Config) -> Result<Instance> {
     if collector.options.length_from == LengthFrom::Time {
-        return Err(Error::in_file(&files.links, "LinTim gives only bounds on times; leave out --length-from time"));
+        return Err(Error::in_file(
+            &files.links,
+            format!("LinTim gives only bounds on times; leave out {}", option_set_to("length_from", "time")),
+        ));
     }
     let undirected = config.value("ptn_is_undirected", "true or false", |text| text.to_lowercase().parse().ok())?;
     collector.builder.directed = undirected == Some(false);
@@ -57,12 +62,14 @@ pub(super) fn read(mut collector: Collector, files: &Files, config: &Config) -> 
         check_ids(row, 3)?;
         let id = row.cell(0).to_owned();
         if !ids.insert(id.clone()) {
-            return Err(row.fault(format!("the edge id {id} is used twice; give each edge its own")));
+            return Err(row.error(format!("the edge id {id} is used twice; give each edge its own")));
         }
-        let (from, to, length) = (collector.link_end(row, 1)?, collector.link_end(row, 2)?, row.amount(3, "length")?);
+        let from = collector.link_end(row, 1)?;
+        let to = collector.link_end(row, 2)?;
+        let length = row.amount(3, "length")?;
         collector
             .link(Link { from, to, length, cost: length, built: false, id: Some(id) })
-            .map_err(|fault| row.fault(fault))
+            .map_err(|reason| row.error(reason))
     })?;
     match &files.demand {
         Some(path)
@@ -88,20 +95,29 @@ fn read_rows(
     numeric: &[usize],
     visit: impl FnMut(&mut Collector, &Row) -> Result<()>,
 ) -> Result<()> {
-    let mut file = collector.open(path)?;
-    // `#` starts a comment anywhere. A spreadsheet may have put a quote before it.
-    let rows = file.text.lines().map(|line| line.split_once('#').map_or(line, |(row, _)| row.trim_end_matches('"')));
-    file.text = rows.flat_map(|row| [row, "\n"]).collect();
+    let file = without_comments(collector.open(path)?);
     let mut table = Table::positional(&file, width)?;
     table.expect_numbers(numeric.iter().copied(), collector.options.decimal);
     collector.read_rows(&table, visit)
+}
+
+/// A LinTim file without its comments, for [`Table::positional`].
+pub(crate) fn open_lintim_file(path: &Path, options: &ReadOptions) -> Result<TextFile> {
+    TextFile::open(path, options.encoding).map(without_comments)
+}
+
+/// `#` starts a comment anywhere. A spreadsheet may have put a quote before it.
+fn without_comments(mut file: TextFile) -> TextFile {
+    let rows = file.text.lines().map(|line| line.split_once('#').map_or(line, |(row, _)| row.trim_end_matches('"')));
+    file.text = rows.flat_map(|row| [row, "\n"]).collect();
+    file
 }
 
 /// Columns go by position, so anything but whole numbers in the first `count` shows that they are out of place.
 fn check_ids(row: &Row, count: usize) -> Result<()> {
     (0..count).try_for_each(|column| match row.text(column, "id")? {
         id if id.parse::<i64>().is_ok() => Ok(()),
-        id => Err(row.fault(format!(
+        id => Err(row.error(format!(
             "the id {} in column {} is no whole number; keep LinTim's order of columns",
             quoted(id),
             column + 1

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::text::{TextFile, quoted};
 use crate::model::limits::{MAX_INCLUDES, at_most};
-use crate::{Error, Result};
+use crate::model::{Error, Result};
 
 /// The settings that bear on an instance. Others are not kept, so that no fault in them is an obstacle.
 const KEYS: [&str; 5] =
@@ -53,11 +53,11 @@ impl Config {
                 }
                 if including.iter().any(|open| same_file::is_same_file(open, &included).unwrap_or(false)) {
                     return Err(
-                        file.fault_at(line, format!("including {} makes a cycle; remove this line", quoted(value)))
+                        file.error_at(line, format!("including {} makes a cycle; remove this line", quoted(value)))
                     );
                 }
                 at_most(self.files.len(), MAX_INCLUDES, "included files")
-                    .map_err(|fault| file.fault_at(line, fault))?;
+                    .map_err(|reason| file.error_at(line, reason))?;
                 self.include(&included, including)?;
             }
         }

@@ -2,77 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use encoding_rs::Encoding;
-
 use super::collector::Collector;
-use super::folder::Folder;
-use super::table::Decimal;
-use super::table::columns::NamedColumn;
+use super::folder::{Files, Folder};
+use super::generate::{self, Specification};
+use super::options::{DemandNeed, ReadOptions};
 use super::{lintim, lintim_config, native, tntp};
-use crate::generate::{self, Specification};
 use crate::model::limits::MAX_STOPS_TO_SOLVE;
-use crate::{Error, Instance, Result};
-
-/// What passengers travel, where a file gives both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum LengthFrom {
-    #[default]
-    Length,
-    Time,
-}
-
-/// How much a command depends on the demand.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum DemandNeed {
-    #[default]
-    Required,
-    /// Its file may be missing.
-    Optional,
-    /// Its file may be missing, and a large network is loaded without it.
-    Unused,
-}
-
-// What files cannot say about themselves.
-#[derive(Clone, Debug, Default, clap::Args)]
-pub(crate) struct ReadOptions {
-    /// Take the demand from this file instead of the instance's own
-    #[arg(long, value_name = "FILE", help_heading = "Reading")]
-    pub demand_file: Option<PathBuf>,
-    /// Name a CSV column, as in length=km. Roles: from, to, length, cost, built, link; origin, destination, demand;
-    /// stop, name, x, y, lon, lat
-    #[arg(long = "column", value_name = "ROLE=HEADER", help_heading = "Reading")]
-    pub columns: Vec<NamedColumn>,
-    /// The decimal mark, where a file leaves it open (1,234)
-    #[arg(long, value_name = "MARK", help_heading = "Reading")]
-    pub decimal: Option<Decimal>,
-    /// The code page of files that are not Unicode [default: windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = parse_encoding, help_heading = "Reading")]
-    pub encoding: Option<&'static Encoding>,
-    /// Take a link's length from its length or from its (free-flow) time, in TNTP and CSV files
-    #[arg(long, value_name = "WHAT", value_enum, default_value_t, help_heading = "Reading")]
-    pub length_from: LengthFrom,
-    /// Let routes pass through TNTP zones although FIRST THRU NODE forbids it
-    #[arg(long, help_heading = "Reading")]
-    pub through_zones: bool,
-    /// The stops' x and y are longitude and latitude
-    #[arg(long, help_heading = "Reading")]
-    pub lon_lat: bool,
-    #[arg(skip)]
-    pub demand_need: DemandNeed,
-}
-
-fn parse_encoding(label: &str) -> std::result::Result<&'static Encoding, String> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or_else(|| "give a name such as windows-1250, iso-8859-15, macintosh or shift_jis".to_owned())
-}
-
-/// The files of an instance, in any format.
-#[derive(Debug)]
-pub(super) struct Files {
-    pub links: PathBuf,
-    pub demand: Option<PathBuf>,
-    pub stops: Option<PathBuf>,
-}
+use crate::model::option_names::option;
+use crate::model::{Error, Instance, Result};
 
 enum Format {
     Native,
@@ -113,22 +50,25 @@ impl Instance {
     /// # Ok::<(), gorg::Error>(())
     /// ```
     pub fn load(name: &str) -> Result<Self> {
-        Self::load_with(Path::new(name), &ReadOptions::default())
+        Self::read(name, &ReadOptions::default())
     }
 
-    pub(crate) fn load_with(name: &Path, options: &ReadOptions) -> Result<Self> {
+    /// [`Instance::load`] for any path, and with `options`.
+    pub fn read(name: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let name = name.as_ref();
         let mut instance = match Specification::named(name) {
             Some(_) if options.demand_file.is_some() => {
-                return Err(Error::invalid("--demand-file needs a network in files; write them with gorg generate"));
+                return Err(Error::invalid(format!(
+                    "{} needs a network in files; write the generated one first",
+                    option("demand_file")
+                )));
             }
             Some(specification) => specification?.generate(options.demand_need == DemandNeed::Unused)?,
-            None => read(name, options)?,
+            None => read_files(name, options)?,
         };
         // Its routing cost would take a search from every stop, and so far longer than the command itself.
-        if options.demand_need == DemandNeed::Unused
-            && instance.stops.len() > MAX_STOPS_TO_SOLVE
-            && !instance.demand.is_empty()
-        {
+        let is_too_large_to_route = instance.stops.len() > MAX_STOPS_TO_SOLVE && !instance.demand.is_empty();
+        if options.demand_need == DemandNeed::Unused && is_too_large_to_route {
             instance.demand = Vec::new();
             instance.notices.push(format!("above {MAX_STOPS_TO_SOLVE} stops this command leaves the demand out"));
         }
@@ -139,7 +79,7 @@ impl Instance {
     }
 }
 
-fn read(path: &Path, options: &ReadOptions) -> Result<Instance> {
+fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
     let (format, mut files) = Format::locate(path)?;
     files.demand = options.demand_file.clone().or(files.demand);
     let collector = Collector::new(options);
@@ -152,11 +92,14 @@ fn read(path: &Path, options: &ReadOptions) -> Result<Instance> {
         return Err(Error::in_file(&files.links, "the file lists no link between two stops"));
     }
     if files.demand.is_none() && options.demand_need == DemandNeed::Required {
-        let remedy = format!("put {demand_name} beside the links, or name a file with --demand-file");
+        let remedy = format!("put {demand_name} beside the links, or name a file with {}", option("demand_file"));
         return Err(Error::in_file(path, format!("the instance has no demand; {remedy}")));
     }
-    if options.lon_lat && !native::lies_on_earth(&instance) {
-        return Err(Error::in_file(path, "--lon-lat needs coordinates, with x within ±180 and y within ±90"));
+    if options.lon_lat && !instance.lies_on_earth() {
+        return Err(Error::in_file(
+            path,
+            format!("{} needs coordinates, with x within ±180 and y within ±90", option("lon_lat")),
+        ));
     }
     instance.geographic |= options.lon_lat;
     let full = path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -165,10 +108,10 @@ fn read(path: &Path, options: &ReadOptions) -> Result<Instance> {
     Ok(instance)
 }
 
-/// The files that belong to the instance `name`, which no output may replace.
-pub(crate) fn input_files(name: &Path, options: &ReadOptions) -> Vec<PathBuf> {
+/// The files that belong to the instance `name`, which no output should replace. A generator has none.
+pub fn instance_files(name: impl AsRef<Path>, options: &ReadOptions) -> Vec<PathBuf> {
     let mut inputs: Vec<PathBuf> = options.demand_file.iter().cloned().collect();
-    if let Ok((format, files)) = Format::locate(name) {
+    if let Ok((format, files)) = Format::locate(name.as_ref()) {
         inputs.extend([Some(files.links), files.demand, files.stops].into_iter().flatten());
         if let Format::LinTim(config) = format {
             inputs.extend(config.files);

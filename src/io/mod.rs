@@ -1,25 +1,56 @@
-//! Reads and writes files.
+//! Reads instances and designs, generates instances, and writes results.
 //!
-//! Reading has three layers, so that a kind of fault is mended once: [`text`] decodes, [`table`] finds dialect, columns
-//! and numbers, and `collector` checks stops and limits. One file per format sits on top.
+//! The functions are methods of what they read or write: [`Instance::read`](crate::Instance::read),
+//! [`Instance::write`](crate::Instance::write), [`Design::read_with`](crate::Design::read_with) and
+//! [`Solution::write`](crate::Solution::write). Each file is written completely or not at all.
+//!
+//! ```
+//! use gorg::io::{DemandNeed, ReadOptions};
+//!
+//! let folder = tempfile::tempdir()?;
+//! std::fs::write(folder.path().join("links.csv"), "from;to;walk\nMill;Market;2,5\n")?;
+//! let mut options = ReadOptions::default();
+//! options.columns.push("length=walk".parse()?);
+//! options.demand_need = DemandNeed::Optional;
+//! assert_eq!(gorg::Instance::read(folder.path(), &options)?.total_cost(), 2.5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+// Reading has three layers, so that a kind of error is handled once: `text` decodes, `table` finds dialect, columns and
+// numbers, and `collector` checks stops and limits. One file per format sits on top.
 mod atomic;
 mod collector;
 mod design;
 mod folder;
+mod frontier;
+pub(crate) mod generate;
+mod json;
 mod lintim;
 mod lintim_config;
 mod load;
 mod native;
+mod options;
+mod overwrite;
 mod solution;
 pub(crate) mod table;
+pub(crate) mod tabular;
 pub(crate) mod text;
 mod tntp;
 
-pub(crate) use atomic::{check_writable, write_atomically};
-pub(crate) use design::{read_design, read_design_with, read_json, read_progress};
-pub(crate) use load::{DemandNeed, ReadOptions, input_files};
-pub(crate) use native::{native_files, write_native};
+pub(crate) use atomic::{write_atomically, write_text};
+pub(crate) use frontier::frontier_table;
+pub use frontier::{frontier_csv, frontier_json};
+pub(crate) use json::{FORMAT, Object, feature_collection, json_text, line_feature, object, read_json};
+pub(crate) use lintim::open_lintim_file;
+pub use load::instance_files;
+pub(crate) use native::native_files;
+pub use options::{DemandNeed, LengthFrom, ReadOptions};
+pub use overwrite::check_output;
+pub(crate) use overwrite::{check_new_files, extension, is_same_file};
 pub(crate) use solution::{
-    FORMAT, SolutionFormat, edges_json, json_text, object, solution_figures, solution_json, write_solution,
+    SolutionDetails, SolutionFigures, SolutionFormat, SolutionRecord, edges_json, evaluation_json, read_progress,
+    solution_json, write_solution,
 };
+pub use table::Decimal;
+pub use table::columns::NamedColumn;
+pub use text::CodePage;

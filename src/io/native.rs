@@ -1,18 +1,20 @@
 //! gorg's own format: a folder with tables of links, demand and optionally stops.
 
 use std::collections::HashSet;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::atomic::write_atomically;
 use super::collector::{Collector, Repeats, folded};
-use super::folder::{Folder, prefix_of};
-use super::load::{Files, LengthFrom};
+use super::folder::{Files, Folder, prefix_of};
+use super::options::LengthFrom;
 use super::table::columns::{
     BUILT, COST, DEMAND, DESTINATION, FROM, LAT, LENGTH, LINK_ID, LON, NAME, ORIGIN, Role, STOP_ID, TIME, TO, X, Y,
 };
 use super::table::{Opening, Table, openings};
 use super::text::{TextFile, csv_field, quoted};
-use super::write_atomically;
-use crate::{Error, Instance, Link, Result};
+use crate::model::option_names::option;
+use crate::model::{Error, Instance, Link, Result};
 
 const EXTENSIONS: [&str; 5] = ["csv", "tsv", "txt", "tab", "dat"];
 const LINKS: [&str; 2] = ["links", "edges"];
@@ -47,10 +49,12 @@ pub(super) fn read(mut collector: Collector, files: &Files) -> Result<Instance> 
 }
 
 fn read_stops(collector: &mut Collector, path: &Path) -> Result<()> {
-    let (file, options) = (collector.open(path)?, collector.options);
+    let file = collector.open(path)?;
+    let options = collector.options;
     let named = &options.columns;
     let mut table = Table::with_header(&file, &[&STOP_ID], named)?;
-    let ([id], name) = (table.columns([&STOP_ID], named)?, table.column(&NAME, named)?);
+    let [id] = table.columns([&STOP_ID], named)?;
+    let name = table.column(&NAME, named)?;
     let pair = |x: &Role, y: &Role| match (table.column(x, named)?, table.column(y, named)?) {
         (None, None) => Ok(None),
         _ => table.columns([x, y], named).map(Some),
@@ -64,20 +68,14 @@ fn read_stops(collector: &mut Collector, path: &Path) -> Result<()> {
     let instance = &mut collector.builder.instance;
     let has_fractions =
         instance.stops.iter().flat_map(|stop| stop.position).any(|at| at.x.fract() != 0.0 || at.y.fract() != 0.0);
-    instance.geographic = degrees.is_some() && has_fractions && lies_on_earth(instance);
+    instance.geographic = degrees.is_some() && has_fractions && instance.lies_on_earth();
     Ok(())
-}
-
-/// Whether the instance has positions, and all could be longitude and latitude.
-pub(super) fn lies_on_earth(instance: &Instance) -> bool {
-    let mut positions = instance.stops.iter().flat_map(|stop| stop.position).peekable();
-    positions.peek().is_some() && positions.all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0)
 }
 
 /// The table with the columns `roles`, which without a header must be its only ones.
 fn three_columns<'a>(collector: &mut Collector, file: &'a TextFile, roles: [&Role; 3]) -> Result<Table<'a>> {
-    Table::with_header(file, &roles, &collector.options.columns).or_else(|fault| {
-        let table = Table::bare(file).ok_or(fault)?;
+    Table::with_header(file, &roles, &collector.options.columns).or_else(|error| {
+        let table = Table::bare(file).ok_or(error)?;
         collector.notice(format!(
             "{} has no header and was read as {}",
             file.name(),
@@ -94,31 +92,36 @@ fn notice_unused(collector: &mut Collector, file: &TextFile, table: &Table, used
         table.header.iter().enumerate().filter(is_unused).take(20).map(|(_, header)| quoted(header)).collect();
     if !unused.is_empty() {
         collector.notice(format!(
-            "{}: ignored the column(s) {}; --column gives one a role",
+            "{}: ignored the column(s) {}; {} gives one a role",
             file.name(),
-            unused.join(", ")
+            unused.join(", "),
+            option("columns")
         ));
     }
 }
 
 fn read_links(collector: &mut Collector, path: &Path) -> Result<()> {
-    let (file, options) = (collector.open(path)?, collector.options);
+    let file = collector.open(path)?;
+    let options = collector.options;
     let named = &options.columns;
     let roles = [&FROM, &TO, if options.length_from == LengthFrom::Time { &TIME } else { &LENGTH }];
     let mut table = three_columns(collector, &file, roles)?;
     let [from, to, length] = table.columns(roles, named)?;
-    let (cost, built, id) = (table.column(&COST, named)?, table.column(&BUILT, named)?, table.column(&LINK_ID, named)?);
+    let cost = table.column(&COST, named)?;
+    let built = table.column(&BUILT, named)?;
+    let id = table.column(&LINK_ID, named)?;
     notice_unused(collector, &file, &table, &[Some(from), Some(to), Some(length), cost, built, id]);
     table.expect_numbers([length].into_iter().chain(cost), options.decimal);
     let mut without_cost = 0;
     collector.read_rows(&table, |collector, row| {
-        let (from, to) = (collector.link_end(row, from)?, collector.link_end(row, to)?);
+        let from = collector.link_end(row, from)?;
+        let to = collector.link_end(row, to)?;
         let length = row.amount(length, "length")?;
         let built = built.map_or(Ok(false), |built| row.flag(built, "built"))?;
         without_cost += usize::from(cost.is_some() && row.filled(cost).is_none() && !built);
         let cost = row.filled(cost).map_or(Ok(length), |cost| row.amount(cost, "cost"))?;
         let id = row.filled(id).map(|id| row.text(id, "link id")).transpose()?.map(str::to_owned);
-        collector.link(Link { from, to, length, cost, built, id }).map_err(|fault| row.fault(fault))
+        collector.link(Link { from, to, length, cost, built, id }).map_err(|reason| row.error(reason))
     })?;
     if without_cost > 0 {
         collector.notice(format!("{without_cost} link(s) have an empty cost, and so cost their length"));
@@ -128,7 +131,8 @@ fn read_links(collector: &mut Collector, path: &Path) -> Result<()> {
 
 /// Reads a list or a matrix of demand between the stops collected so far.
 pub(super) fn read_demand(collector: &mut Collector, path: &Path) -> Result<()> {
-    let (file, options) = (collector.open(path)?, collector.options);
+    let file = collector.open(path)?;
+    let options = collector.options;
     let roles = [&ORIGIN, &DESTINATION, &DEMAND];
     file.check_line_lengths()?;
     if Table::with_header(&file, &roles, &options.columns).is_err()
@@ -136,11 +140,11 @@ pub(super) fn read_demand(collector: &mut Collector, path: &Path) -> Result<()> 
     {
         return read_matrix(collector, Table::below(&file, header));
     }
-    let mut table = three_columns(collector, &file, roles).map_err(|mut fault| {
-        if let Error::Input { message, .. } = &mut fault {
+    let mut table = three_columns(collector, &file, roles).map_err(|mut error| {
+        if let Error::Input { message, .. } = &mut error {
             message.push_str(" (a matrix needs the stops' ids above its columns and before its rows)");
         }
-        fault
+        error
     })?;
     let columns = table.columns(roles, &options.columns)?;
     notice_unused(collector, &file, &table, &columns.map(Some));
@@ -173,59 +177,75 @@ fn matrix_header(collector: &Collector, file: &TextFile) -> Option<Opening> {
 
 fn read_matrix(collector: &mut Collector, mut table: Table) -> Result<()> {
     let destinations =
-        table.header[1..].iter().map(|id| collector.known_stop(id).map_err(|fault| table.header_fault(fault)));
+        table.header[1..].iter().map(|id| collector.known_stop(id).map_err(|reason| table.header_error(reason)));
     let destinations = destinations.collect::<Result<Vec<usize>>>()?;
     table.expect_numbers(1..table.width, collector.options.decimal);
     collector.read_rows(&table, |collector, row| {
-        let origin = collector.known_stop(row.text(0, "origin")?).map_err(|fault| row.fault(fault))?;
+        let origin = collector.known_stop(row.text(0, "origin")?).map_err(|reason| row.error(reason))?;
         for (column, &destination) in (1..row.cells.len()).zip(&destinations) {
             let is_blank = matches!(row.cell(column), "" | "0" | "-" | "–");
             if !is_blank {
-                collector.trip(origin, destination, row.amount(column, "demand")?).map_err(|fault| row.fault(fault))?;
+                collector
+                    .trip(origin, destination, row.amount(column, "demand")?)
+                    .map_err(|reason| row.error(reason))?;
             }
         }
         Ok(())
     })
 }
 
-/// The files that [`write_native`] writes: stops, links and demand.
+/// The files that [`Instance::write`] writes: stops, links and demand.
 pub(crate) fn native_files(folder: &Path) -> [PathBuf; 3] {
     ["nodes.csv", "links.csv", "demand.csv"].map(|name| folder.join(name))
 }
 
-/// Writes `instance` into `folder`, so that it reads back the same.
-pub(crate) fn write_native(instance: &Instance, folder: &Path) -> Result<()> {
-    let [stops, links, demand] = native_files(folder);
+impl Instance {
+    /// Writes `nodes.csv`, `links.csv` and `demand.csv` into `folder`, which is created if need be. Files of these names
+    /// are replaced. The stops, the links and the demand read back the same.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let folder = folder.as_ref();
+        std::fs::create_dir_all(folder).map_err(|source| Error::Output { file: folder.into(), source })?;
+        let [stops, links, demand] = native_files(folder);
+        write_atomically(&stops, |out| write_stops(self, out))?;
+        write_atomically(&links, |out| write_links(self, out))?;
+        write_atomically(&demand, |out| write_demand(self, out))
+    }
+}
+
+fn write_stops(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "id,name,{}", if instance.geographic { "lon,lat" } else { "x,y" })?;
+    for stop in &instance.stops {
+        let place = stop.position.map_or(",".to_owned(), |at| format!("{},{}", at.x, at.y));
+        writeln!(out, "{},{},{place}", csv_field(&stop.id), csv_field(stop.name.as_deref().unwrap_or_default()))?;
+    }
+    Ok(())
+}
+
+fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     let id = |stop: usize| csv_field(&instance.stops[stop].id);
-    write_atomically(&stops, |out| {
-        writeln!(out, "id,name,{}", if instance.geographic { "lon,lat" } else { "x,y" })?;
-        instance.stops.iter().try_for_each(|stop| {
-            let place = stop.position.map_or(",".to_owned(), |at| format!("{},{}", at.x, at.y));
-            writeln!(out, "{},{},{place}", csv_field(&stop.id), csv_field(stop.name.as_deref().unwrap_or_default()))
-        })
-    })?;
-    write_atomically(&links, |out| {
-        let is_plain = instance.links.iter().all(|link| link.cost == link.length && !link.built && link.id.is_none());
-        writeln!(out, "from,to,length{}", if is_plain { "" } else { ",cost,built,link_id" })?;
-        instance.links.iter().try_for_each(|link| {
-            write!(out, "{},{},{}", id(link.from), id(link.to), link.length)?;
-            if !is_plain {
-                write!(
-                    out,
-                    ",{},{},{}",
-                    link.cost,
-                    u8::from(link.built),
-                    csv_field(link.id.as_deref().unwrap_or_default())
-                )?;
+    let is_plain = instance.links.iter().all(|link| link.cost == link.length && !link.built && link.id.is_none());
+    writeln!(out, "from,to,length{}", if is_plain { "" } else { ",cost,built,link_id" })?;
+    for link in &instance.links {
+        write!(out, "{},{},{}", id(link.from), id(link.to), link.length)?;
+        if !is_plain {
+            let link_id = csv_field(link.id.as_deref().unwrap_or_default());
+            write!(out, ",{},{},{link_id}", link.cost, u8::from(link.built))?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn write_demand(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
+    let id = |stop: usize| csv_field(&instance.stops[stop].id);
+    writeln!(out, "from,to,demand")?;
+    for pair in &instance.demand {
+        for (from, to, amount) in [(pair.from, pair.to, pair.forward), (pair.to, pair.from, pair.amount - pair.forward)]
+        {
+            if amount > 0.0 {
+                writeln!(out, "{},{},{amount}", id(from), id(to))?;
             }
-            writeln!(out)
-        })
-    })?;
-    write_atomically(&demand, |out| {
-        writeln!(out, "from,to,demand")?;
-        let rows = (instance.demand.iter())
-            .flat_map(|pair| [(pair.from, pair.to, pair.forward), (pair.to, pair.from, pair.amount - pair.forward)]);
-        rows.filter(|row| row.2 > 0.0)
-            .try_for_each(|(from, to, amount)| writeln!(out, "{},{},{amount}", id(from), id(to)))
-    })
+        }
+    }
+    Ok(())
 }

@@ -4,15 +4,31 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::model::limits::{MAX_FILE_BYTES, MAX_LINE_BYTES};
-use crate::{Error, Result};
+use crate::model::{Error, Result};
 
 /// So much of a file tells its encoding, and whether it is text at all.
 const OPENING_BYTES: usize = 4096;
+
+/// A legacy text encoding, parsed from a name such as `windows-1250`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CodePage(&'static Encoding);
+
+impl FromStr for CodePage {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let encoding = Encoding::for_label_no_replacement(name.as_bytes());
+        encoding
+            .map(Self)
+            .ok_or_else(|| Error::invalid("give a name such as windows-1250, iso-8859-15, macintosh or shift_jis"))
+    }
+}
 
 /// A decoded file, whose lines all end in `\n`.
 #[derive(Debug)]
@@ -25,7 +41,7 @@ pub(crate) struct TextFile {
 
 impl TextFile {
     /// Reads UTF-8 or UTF-16, and otherwise `code_page`.
-    pub fn open(path: &Path, code_page: Option<&'static Encoding>) -> Result<Self> {
+    pub fn open(path: &Path, code_page: Option<CodePage>) -> Result<Self> {
         let bytes = read_bytes(path).map_err(|error| {
             Error::in_file(
                 path,
@@ -37,7 +53,8 @@ impl TextFile {
                 },
             )
         })?;
-        let (mut text, assumed_code_page) = decode(bytes, code_page).map_err(|fault| Error::in_file(path, fault))?;
+        let (mut text, assumed_code_page) =
+            decode(bytes, code_page.map(|page| page.0)).map_err(|reason| Error::in_file(path, reason))?;
         // Joined files carry a byte-order mark at every seam, and DOS ends a file with Ctrl-Z.
         if text.contains('\u{feff}') {
             text = text.replace('\u{feff}', "");
@@ -52,7 +69,7 @@ impl TextFile {
         }
         let file = Self { path: path.to_owned(), text, assumed_code_page };
         match file.text.find('\0') {
-            Some(at) => Err(file.fault_at(file.line_of(at), "there is a zero byte, so the file is damaged or no text")),
+            Some(at) => Err(file.error_at(file.line_of(at), "there is a zero byte, so the file is damaged or no text")),
             None => Ok(file),
         }
     }
@@ -61,7 +78,7 @@ impl TextFile {
     pub fn check_line_lengths(&self) -> Result<()> {
         match self.lines().find(|(_, line)| line.len() > MAX_LINE_BYTES) {
             Some((number, _)) => {
-                Err(self.fault_at(number, format!("the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20)))
+                Err(self.error_at(number, format!("the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20)))
             }
             None => Ok(()),
         }
@@ -82,11 +99,11 @@ impl TextFile {
         self.path.file_name().unwrap_or_default().to_string_lossy()
     }
 
-    pub fn fault(&self, message: impl Into<String>) -> Error {
+    pub fn error(&self, message: impl Into<String>) -> Error {
         Error::in_file(&self.path, message)
     }
 
-    pub fn fault_at(&self, line: usize, message: impl Into<String>) -> Error {
+    pub fn error_at(&self, line: usize, message: impl Into<String>) -> Error {
         Error::at_line(&self.path, line, message)
     }
 }

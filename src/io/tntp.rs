@@ -4,15 +4,18 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::collector::{Checked, Collector, Repeats};
-use super::folder::{Folder, prefix_of};
-use super::load::{Files, LengthFrom};
+use super::folder::{Files, Folder, prefix_of};
 use super::native;
+use super::options::LengthFrom;
 use super::table::out_of_range;
 use super::text::{TextFile, quoted};
 use crate::model::limits::MAX_VALUE;
-use crate::{Instance, Link, Position, Result};
+use crate::model::option_names::{option_set_to, option_with_flag};
+use crate::model::{Instance, Link, Position, Result};
 
 const EXTENSIONS: [&str; 2] = ["tntp", "txt"];
+/// Declared totals are rounded, some to six digits.
+const TOTAL_TOLERANCE: f64 = 1e-4;
 
 /// The files, if `file` is given or `folder` has a net file.
 pub(super) fn locate(folder: &Folder, file: Option<&Path>) -> Result<Option<Files>> {
@@ -49,8 +52,11 @@ pub(super) fn read(mut collector: Collector, files: &Files) -> Result<Instance> 
     {
         let rule = format!("FIRST THRU NODE {first} forbids routes through zones such as node {zone}");
         if !through_zones {
-            let remedy = "but gorg lets a route pass through any stop; give --through-zones to accept that";
-            return Err(net.fault_at(line, format!("{rule}, {remedy}")));
+            let remedy = format!(
+                "but gorg lets a route pass through any stop; give {} to accept that",
+                option_with_flag("through_zones")
+            );
+            return Err(net.error_at(line, format!("{rule}, {remedy}")));
         }
         instance.notices.push(format!("{rule}; they are allowed here"));
     }
@@ -85,7 +91,7 @@ impl<'a> Metadata<'a> {
             if let Some((key, value)) = text.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
                 entries.insert(key.trim().to_uppercase(), (line, value.trim_matches(is_padding)));
             } else if let Some(row) = text.split('~').next().filter(|row| !row.is_empty()) {
-                visit(row).map_err(|fault| file.fault_at(line, fault))?;
+                visit(row).map_err(|reason| file.error_at(line, reason))?;
             }
         }
         Ok(Self { file, entries })
@@ -94,7 +100,7 @@ impl<'a> Metadata<'a> {
     /// The line and the value of `key`.
     fn number(&self, key: &str) -> Result<Option<(usize, f64)>> {
         let parsed = self.entries.get(key).map(|&(line, text)| {
-            amount(text, key).map(|value| (line, value)).map_err(|fault| self.file.fault_at(line, fault))
+            amount(text, key).map(|value| (line, value)).map_err(|reason| self.file.error_at(line, reason))
         });
         parsed.transpose()
     }
@@ -129,8 +135,8 @@ fn read_net<'a>(collector: &mut Collector, file: &'a TextFile) -> Result<Metadat
         LengthFrom::Length => (3, "length", "time"),
         LengthFrom::Time => (4, "free-flow time", "length"),
     };
-    collector
-        .notice(format!("lengths are the {what} column of {}; --length-from {other} takes the other", file.name()));
+    let other = option_set_to("length_from", other);
+    collector.notice(format!("lengths are the {what} column of {}; {other} takes the other", file.name()));
     let metadata = Metadata::read(file, |row| {
         if is_origin(row) {
             return Err("this is a trips file, where the net file is expected; are the two swapped?".to_owned());
@@ -139,13 +145,14 @@ fn read_net<'a>(collector: &mut Collector, file: &'a TextFile) -> Result<Metadat
         if values.len() <= column {
             return Err(format!("the row {} has no {what}; give tail, head, capacity, length and time", quoted(row)));
         }
-        let (from, to) = (collector.any_stop(&node(values[0])?)?, collector.any_stop(&node(values[1])?)?);
-        let length = amount(values[column], what).map_err(|fault| format!("{fault}, or try --length-from {other}"))?;
+        let from = collector.any_stop(&node(values[0])?)?;
+        let to = collector.any_stop(&node(values[1])?)?;
+        let length = amount(values[column], what).map_err(|reason| format!("{reason}, or try {other}"))?;
         collector.link(Link { from, to, length, cost: length, built: false, id: None })
     })?;
     let found = collector.builder.instance.links.len();
     if found == 0 {
-        return Err(file.fault("the file lists no link"));
+        return Err(file.error("the file lists no link"));
     }
     if let Some((_, declared)) = metadata.number("NUMBER OF LINKS")?.filter(|&(_, declared)| declared != found as f64) {
         collector.notice(format!("{} declares {declared} links but lists {found}; is it complete?", file.name()));
@@ -155,12 +162,14 @@ fn read_net<'a>(collector: &mut Collector, file: &'a TextFile) -> Result<Metadat
 
 fn read_trips(collector: &mut Collector, path: &Path) -> Result<()> {
     let file = collector.open(path)?;
-    let (mut origin, mut total) = (None, 0.0);
+    let mut origin = None;
+    let mut total = 0.0;
     let metadata = Metadata::read(&file, |mut row| {
         if is_origin(row) {
             let rest = row[6..].trim_start();
             let (id, items) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
-            (origin, row) = (Some(node(id)?), items);
+            origin = Some(node(id)?);
+            row = items;
         }
         for item in row.split(';').map(str::trim).filter(|item| !item.is_empty()) {
             let (Some(origin), Some((destination, flow))) =
@@ -168,7 +177,8 @@ fn read_trips(collector: &mut Collector, path: &Path) -> Result<()> {
             else {
                 return Err(format!("expected 'Origin N' and then 'destination : flow;', but found {}", quoted(item)));
             };
-            let (destination, flow) = (node(destination)?, amount(flow.trim(), "flow")?);
+            let destination = node(destination)?;
+            let flow = amount(flow.trim(), "flow")?;
             total += flow;
             if flow > 0.0 {
                 collector.trip(collector.known_stop(origin)?, collector.known_stop(&destination)?, flow)?;
@@ -176,9 +186,8 @@ fn read_trips(collector: &mut Collector, path: &Path) -> Result<()> {
         }
         Ok(())
     })?;
-    // Declared totals are rounded, some to six digits.
     if let Some((_, declared)) = metadata.number("TOTAL OD FLOW")?
-        && (declared - total).abs() > 1e-4 * declared
+        && (declared - total).abs() > TOTAL_TOLERANCE * declared
     {
         collector.notice(format!("{} declares a flow of {declared} but lists {total}; is it complete?", file.name()));
     }

@@ -1,25 +1,15 @@
 //! Bounds recomputed from duals, so that nothing is pruned on HiGHS's word alone.
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Column {
-    pub cost: f64,
-    pub lower: f64,
-    pub upper: f64,
-}
+use gorg_cuts::tolerance;
 
-/// `lower ≤ Σ coefficient · column ≤ upper`, with no column twice.
-#[derive(Clone, Debug)]
-pub(crate) struct Row {
-    pub lower: f64,
-    pub upper: f64,
-    pub terms: Vec<(u32, f64)>,
-}
+use super::matrix::{Column, Row};
 
-impl Row {
-    /// Whether the row has no terms and still excludes 0.
-    pub(super) fn is_void(&self) -> bool {
-        self.terms.is_empty() && (self.lower > 1e-9 || self.upper < -1e-9)
-    }
+/// Whether the multipliers `ray` prove that no point meets `rows`. This is Farkas's lemma: they bound a zero objective
+/// above zero. For a row without terms that excludes 0, HiGHS gives no ray.
+pub(super) fn proves_infeasible(columns: &[Column], rows: &[Row], ray: &[f64]) -> bool {
+    let excludes_zero = |row: &Row| row.lower > tolerance::COEFFICIENT || row.upper < -tolerance::COEFFICIENT;
+    rows.iter().any(|row| row.terms.is_empty() && excludes_zero(row))
+        || dual_bound(columns, rows, ray, 0.0, &mut Vec::new()) > 0.0
 }
 
 /// A lower bound on `weight · cost · x` from any row multipliers y, however inaccurate.
@@ -29,7 +19,8 @@ impl Row {
 pub(super) fn dual_bound(columns: &[Column], rows: &[Row], duals: &[f64], weight: f64, reduced: &mut Vec<f64>) -> f64 {
     reduced.clear();
     reduced.extend(columns.iter().map(|column| weight * column.cost));
-    let (mut bound, mut magnitude) = (0.0, 0.0);
+    let mut bound = 0.0;
+    let mut magnitude = 0.0;
     for (row, &dual) in rows.iter().zip(duals) {
         let side = if dual > 0.0 { row.lower } else { row.upper };
         if dual == 0.0 || side.is_infinite() {
@@ -47,6 +38,6 @@ pub(super) fn dual_bound(columns: &[Column], rows: &[Row], duals: &[f64], weight
         bound += term;
         magnitude += term.abs();
     }
-    let bound = bound - 1e-13 * magnitude;
+    let bound = bound - tolerance::DOT_PRODUCT * magnitude;
     if bound.is_finite() { bound } else { f64::NEG_INFINITY }
 }

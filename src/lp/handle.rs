@@ -4,7 +4,8 @@ use std::ffi::{CStr, c_void};
 
 use highs_sys as ffi;
 
-use crate::{Error, Result};
+use super::matrix::{Column, PackedRows};
+use crate::model::{Error, Result};
 
 pub(crate) fn highs_version() -> String {
     // SAFETY: these return constants.
@@ -14,34 +15,6 @@ pub(crate) fn highs_version() -> String {
 /// Turns HiGHS's return code into a result. Warnings pass, since model statuses carry what they mean.
 pub(super) fn check(code: ffi::HighsInt, call: &str) -> Result<()> {
     if code == ffi::STATUS_ERROR { Err(Error::Failed(format!("HiGHS refused {call}"))) } else { Ok(()) }
-}
-
-// Public C++ methods that the C API lacks, called by their symbols under the Itanium ABI. highs-sys is pinned for this.
-#[cfg(unix)]
-unsafe extern "C" {
-    /// What `Highs_run` does after validating the whole matrix, which costs more than many warm solves.
-    #[link_name = "_ZN5Highs13optimizeModelEv"]
-    fn optimise_model(highs: *mut c_void) -> ffi::HighsInt;
-    /// Saves and restores the basis with its factorisation and pricing weights.
-    #[link_name = "_ZN5Highs10putIterateEv"]
-    fn put_iterate(highs: *mut c_void) -> ffi::HighsInt;
-    #[link_name = "_ZN5Highs10getIterateEv"]
-    fn get_iterate(highs: *mut c_void) -> ffi::HighsInt;
-}
-#[cfg(not(unix))]
-use {ffi::Highs_run as optimise_model, unavailable as get_iterate, unavailable as put_iterate};
-#[cfg(not(unix))]
-unsafe fn unavailable(_highs: *mut c_void) -> ffi::HighsInt {
-    ffi::STATUS_ERROR
-}
-
-/// Stands in for HiGHS's own count of the cores; see `build.rs`.
-#[cfg(target_os = "linux")]
-#[unsafe(export_name = "__wrap__ZN5highs8parallel20available_core_countEv")]
-extern "C" fn core_count() -> std::ffi::c_uint {
-    static COUNT: std::sync::LazyLock<usize> =
-        std::sync::LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    *COUNT as std::ffi::c_uint
 }
 
 /// A silent HiGHS instance.
@@ -64,22 +37,48 @@ impl Handle {
         self.0
     }
 
-    /// Solves the LP, and says whether HiGHS got through without an error.
-    pub fn optimise(&mut self) -> bool {
-        // SAFETY: a live instance, which is the object that the method expects.
-        unsafe { optimise_model(self.0) != ffi::STATUS_ERROR }
+    /// Replaces the model.
+    pub fn pass_model(&mut self, columns: &[Column], rows: &PackedRows) -> Result<()> {
+        let count = |count: usize| {
+            ffi::HighsInt::try_from(count).map_err(|_| Error::invalid("the model is too large for HiGHS's indices"))
+        };
+        let of_columns = |field: fn(&Column) -> f64| columns.iter().map(field).collect::<Vec<f64>>();
+        let cost = of_columns(|column| column.cost);
+        let lower = of_columns(|column| column.lower);
+        let upper = of_columns(|column| column.upper);
+        let kind = |column: &Column| if column.integer { ffi::VAR_TYPE_INTEGER } else { ffi::VAR_TYPE_CONTINUOUS };
+        let is_mip = columns.iter().any(|column| column.integer);
+        let kinds: Option<Vec<_>> = is_mip.then(|| columns.iter().map(kind).collect());
+        // SAFETY: a live instance, and arrays of the stated sizes, which HiGHS copies. An LP has null for its kinds.
+        let code = unsafe {
+            ffi::Highs_passMip(
+                self.0,
+                count(columns.len())?,
+                count(rows.row_count())?,
+                count(rows.entry_count())?,
+                ffi::MATRIX_FORMAT_ROW_WISE,
+                ffi::OBJECTIVE_SENSE_MINIMIZE,
+                0.0,
+                cost.as_ptr(),
+                lower.as_ptr(),
+                upper.as_ptr(),
+                rows.lower.as_ptr(),
+                rows.upper.as_ptr(),
+                rows.start.as_ptr(),
+                rows.index.as_ptr(),
+                rows.value.as_ptr(),
+                kinds.as_ref().map_or(std::ptr::null(), Vec::as_ptr),
+            )
+        };
+        check(code, "the model: a coefficient is out of its range")
     }
 
-    /// Saves the simplex method's state, and says whether there was one.
-    pub fn save_iterate(&mut self) -> bool {
-        // SAFETY: as for `optimise`.
-        unsafe { put_iterate(self.0) == ffi::STATUS_OK }
-    }
-
-    /// Returns to the saved state, unless the rows have changed since.
-    pub fn restore_iterate(&mut self) -> bool {
-        // SAFETY: as for `optimise`. HiGHS forgets the state, and refuses, once the matrix changes.
-        unsafe { get_iterate(self.0) == ffi::STATUS_OK }
+    /// Solves the model. Returns its status, or that of a solve error if the run failed before there was one.
+    pub fn run(&mut self) -> ffi::HighsInt {
+        // SAFETY: a live instance.
+        let (code, status) = unsafe { (ffi::Highs_run(self.0), ffi::Highs_getModelStatus(self.0)) };
+        let has_failed = code == ffi::STATUS_ERROR && status != ffi::MODEL_STATUS_REACHED_MEMORY_LIMIT;
+        if has_failed { ffi::MODEL_STATUS_SOLVE_ERROR } else { status }
     }
 
     /// A count from the last run, if it has that one.

@@ -5,11 +5,17 @@ mod certificate;
 #[cfg(test)]
 pub(crate) mod faults;
 mod handle;
-pub(crate) mod mip;
+mod internals;
+mod matrix;
+mod mip;
+mod mip_solver;
 mod simplex;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
-pub(crate) use certificate::{Column, Row};
 pub(crate) use handle::highs_version;
-pub(crate) use simplex::{Basis, Simplex, Verdict, retain_marked};
+pub(crate) use internals::Api;
+pub(crate) use matrix::{Column, Row};
+pub(crate) use mip::Mip;
+pub(crate) use mip_solver::MipResult;
+pub(crate) use simplex::{Basis, LpStatus, Simplex, retain_marked};

@@ -1,23 +1,30 @@
-//! An LP that is solved again and again from its last basis, and whose verdicts are checked.
+//! An LP that is solved again and again from its last basis, and whose results are checked.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 
 use highs_sys as ffi;
 use highs_sys::HighsInt;
+use tracing::debug;
 
-use super::certificate::{Column, Row, dual_bound};
+use super::certificate::{dual_bound, proves_infeasible};
 use super::handle::{Handle, check};
-use crate::Result;
+use super::internals::{self, Api};
+use super::matrix::{Column, PackedRows, Row};
+use crate::model::{Result, Technique};
 
 const BASIC: u8 = 1;
 const SIMPLEX_INTERRUPT: HighsInt = 1;
-/// A solve that takes this many stints, each of about one iteration per row and column, is cycling.
-const MOST_STINTS: usize = 30;
+/// A solve runs in batches of one iteration per row and column, and this many more for the sake of small LPs.
+const EXTRA_ITERATIONS: usize = 500;
+/// A solve that takes this many batches is cycling.
+const MAX_BATCHES: usize = 30;
+const NO_SCALING: i32 = 0;
+const EQUILIBRATION: i32 = 2;
 const DEVEX: i32 = 1;
 const STEEPEST_EDGE: i32 = 2;
 /// Steepest edge saves pivots, but each change of rows costs it a solve per row that cannot be interrupted.
-const MOST_ROWS_FOR_STEEPEST_EDGE: usize = 3000;
+const MAX_ROWS_FOR_STEEPEST_EDGE: usize = 3000;
 
 /// Which variables are basic, in HiGHS's codes.
 #[derive(Clone, Debug, Default)]
@@ -36,9 +43,9 @@ impl Basis {
     }
 }
 
-/// How a solve ended. Whatever the verdict, [`Simplex::bound`] is valid.
+/// How a solve ended. Whatever the status, [`Simplex::bound`] is valid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum LpStatus {
     Optimal,
     /// The bound reached the cutoff; it is infinite if the LP is infeasible.
     CutOff,
@@ -54,12 +61,13 @@ type StopTest<'a> = &'a dyn Fn() -> bool;
 #[derive(Debug)]
 pub(crate) struct Simplex {
     handle: Handle,
+    api: Api,
     columns: Vec<Column>,
     rows: Vec<Row>,
     /// Columns whose new bounds HiGHS has yet to hear of.
     changed: Vec<HighsInt>,
     basis: Option<Basis>,
-    /// Whether HiGHS holds a saved state for the present rows.
+    /// Whether HiGHS holds an iterate that was saved for the present rows. Each change of rows must clear this.
     has_iterate: bool,
     values: Vec<f64>,
     duals: Vec<f64>,
@@ -69,17 +77,18 @@ pub(crate) struct Simplex {
 }
 
 impl Simplex {
-    pub fn new() -> Result<Self> {
+    pub fn new(api: Api) -> Result<Self> {
         let mut handle = Handle::new()?;
         handle.set_text(c"presolve", c"off")?;
         handle.set_text(c"solver", c"simplex")?;
         handle.set_int(c"threads", 1)?;
         // Callers scale their rows, which spares scaling and unscaling the matrix on each run.
-        handle.set_int(c"simplex_scale_strategy", 0)?;
+        handle.set_int(c"simplex_scale_strategy", NO_SCALING)?;
         // Links cost nothing in the objective, and the default does too little against the ties that follow.
         handle.set_real(c"dual_simplex_cost_perturbation_multiplier", 100.0)?;
         Ok(Self {
             handle,
+            api,
             columns: Vec::new(),
             rows: Vec::new(),
             changed: Vec::new(),
@@ -95,61 +104,46 @@ impl Simplex {
 
     /// Replaces the whole LP.
     pub fn load(&mut self, columns: Vec<Column>, rows: Vec<Row>, basis: Option<&Basis>) -> Result<()> {
-        (self.columns, self.rows, self.basis) = (columns, rows, None);
+        self.columns = columns;
+        self.rows = rows;
+        self.basis = None;
         self.changed.clear();
         self.has_iterate = false;
-        let of_columns = |field: fn(&Column) -> f64| self.columns.iter().map(field).collect::<Vec<f64>>();
-        let (cost, lower, upper) = (of_columns(|c| c.cost), of_columns(|c| c.lower), of_columns(|c| c.upper));
-        let packed = Packed::new(&self.rows);
-        // SAFETY: each array has the length that its count says.
-        let code = unsafe {
-            ffi::Highs_passLp(
-                self.handle.raw(),
-                cost.len() as HighsInt,
-                packed.lower.len() as HighsInt,
-                packed.index.len() as HighsInt,
-                ffi::MATRIX_FORMAT_ROW_WISE,
-                ffi::OBJECTIVE_SENSE_MINIMIZE,
-                0.0,
-                cost.as_ptr(),
-                lower.as_ptr(),
-                upper.as_ptr(),
-                packed.lower.as_ptr(),
-                packed.upper.as_ptr(),
-                packed.start.as_ptr(),
-                packed.index.as_ptr(),
-                packed.value.as_ptr(),
-            )
-        };
-        check(code, "the LP")?;
+        self.handle.pass_model(&self.columns, &PackedRows::new(&self.rows))?;
         basis.map_or(Ok(()), |basis| self.set_basis(basis))
     }
 
-    pub fn set_basis(&mut self, basis: &Basis) -> Result<()> {
+    fn set_basis(&mut self, basis: &Basis) -> Result<()> {
         assert_eq!((basis.columns.len(), basis.rows.len()), (self.columns.len(), self.rows.len()));
         self.send_bounds()?;
         let widen = |codes: &[u8]| codes.iter().map(|&code| HighsInt::from(code)).collect::<Vec<_>>();
-        let (columns, rows) = (widen(&basis.columns), widen(&basis.rows));
+        let columns = widen(&basis.columns);
+        let rows = widen(&basis.rows);
         self.basis = Some(basis.clone());
         // SAFETY: the lengths were checked above.
         check(unsafe { ffi::Highs_setBasis(self.handle.raw(), columns.as_ptr(), rows.as_ptr()) }, "a basis")
     }
 
-    /// The current basis, for [`Simplex::return_to`] after changes of bounds alone.
-    pub fn bookmark(&mut self) -> Option<Basis> {
-        self.has_iterate = self.basis.is_some() && self.handle.save_iterate();
+    /// The current basis, for [`Simplex::restore_basis`] after changes of bounds alone.
+    pub fn save_basis(&mut self) -> Option<Basis> {
+        self.has_iterate =
+            self.api == Api::Internal && self.basis.is_some() && internals::save_iterate(&mut self.handle);
+        if self.has_iterate {
+            debug!(technique = %Technique::HighsInternals, "the factorisation is saved");
+        }
         self.basis.clone()
     }
 
-    /// Returns to the last bookmark, without a factorisation where HiGHS allows.
-    pub fn return_to(&mut self, bookmark: &Basis) -> Result<()> {
+    /// Returns to the basis that was saved last, without a factorisation where HiGHS allows.
+    pub fn restore_basis(&mut self, saved: &Basis) -> Result<()> {
         self.send_bounds()?;
-        if self.has_iterate && self.handle.restore_iterate() {
-            self.basis = Some(bookmark.clone());
+        // SAFETY: `has_iterate` says that the rows are those of the save, and columns change only with a load.
+        if self.has_iterate && unsafe { internals::restore_iterate(&mut self.handle) } {
+            self.basis = Some(saved.clone());
             return Ok(());
         }
         self.has_iterate = false;
-        self.set_basis(bookmark)
+        self.set_basis(saved)
     }
 
     /// Appends rows, whose slacks become basic.
@@ -157,7 +151,7 @@ impl Simplex {
         if rows.is_empty() {
             return Ok(());
         }
-        let packed = Packed::new(&rows);
+        let packed = PackedRows::new(&rows);
         self.rows.extend(rows);
         self.has_iterate = false;
         if let Some(basis) = &mut self.basis {
@@ -199,7 +193,8 @@ impl Simplex {
     pub fn set_column_bounds(&mut self, index: usize, lower: f64, upper: f64) {
         let column = &mut self.columns[index];
         if (column.lower, column.upper) != (lower, upper) {
-            (column.lower, column.upper) = (lower, upper);
+            column.lower = lower;
+            column.upper = upper;
             self.changed.push(index as HighsInt);
         }
     }
@@ -209,24 +204,26 @@ impl Simplex {
         if (row.lower, row.upper) == (lower, upper) {
             return Ok(());
         }
-        (row.lower, row.upper) = (lower, upper);
+        row.lower = lower;
+        row.upper = upper;
         // SAFETY: a live instance; HiGHS checks the index.
         check(unsafe { ffi::Highs_changeRowBounds(self.handle.raw(), index as HighsInt, lower, upper) }, "row bounds")
     }
 
     /// Runs the dual simplex method until it is optimal, reaches `cutoff`, or has used `iteration_limit`.
-    pub fn solve(&mut self, cutoff: f64, iteration_limit: Option<usize>, stop: StopTest<'_>) -> Result<Verdict> {
+    pub fn solve(&mut self, cutoff: f64, iteration_limit: Option<usize>, stop: StopTest<'_>) -> Result<LpStatus> {
         self.send_bounds()?;
-        let verdict = self.attempt(cutoff, iteration_limit, stop)?;
-        if verdict != Verdict::Failed {
-            return Ok(verdict);
+        let result = self.attempt(cutoff, iteration_limit, stop)?;
+        if result != LpStatus::Failed {
+            return Ok(result);
         }
-        let (columns, rows) = (std::mem::take(&mut self.columns), std::mem::take(&mut self.rows));
+        let columns = std::mem::take(&mut self.columns);
+        let rows = std::mem::take(&mut self.rows);
         self.load(columns, rows, None)?;
-        self.handle.set_int(c"simplex_scale_strategy", 2)?;
-        let verdict = self.attempt(cutoff, iteration_limit, stop);
-        self.handle.set_int(c"simplex_scale_strategy", 0)?;
-        verdict
+        self.handle.set_int(c"simplex_scale_strategy", EQUILIBRATION)?;
+        let result = self.attempt(cutoff, iteration_limit, stop);
+        self.handle.set_int(c"simplex_scale_strategy", NO_SCALING)?;
+        result
     }
 
     /// No point within the bounds and rows has a lower objective.
@@ -255,49 +252,51 @@ impl Simplex {
         self.iterations
     }
 
-    fn attempt(&mut self, cutoff: f64, iteration_limit: Option<usize>, stop: StopTest<'_>) -> Result<Verdict> {
+    fn attempt(&mut self, cutoff: f64, iteration_limit: Option<usize>, stop: StopTest<'_>) -> Result<LpStatus> {
         self.bound = f64::NEG_INFINITY;
-        let limit = iteration_limit.unwrap_or(500 + self.rows.len() + self.columns.len());
+        let limit = iteration_limit.unwrap_or(EXTRA_ITERATIONS + self.rows.len() + self.columns.len());
         self.handle.set_int(c"simplex_iteration_limit", limit.min(i32::MAX as usize) as i32)?;
         self.handle.set_real(c"objective_bound", cutoff)?;
-        let pricing = if self.rows.len() <= MOST_ROWS_FOR_STEEPEST_EDGE { STEEPEST_EDGE } else { DEVEX };
+        let pricing = if self.rows.len() <= MAX_ROWS_FOR_STEEPEST_EDGE { STEEPEST_EDGE } else { DEVEX };
         self.handle.set_int(c"simplex_dual_edge_weight_strategy", pricing)?;
-        let status = if iteration_limit.is_some() { self.run(stop)? } else { self.run_in_stints(stop)? };
+        let status = if iteration_limit.is_some() { self.run(stop)? } else { self.run_in_batches(stop)? };
         #[cfg(test)]
         let status = super::faults::distort(status);
         Ok(match status {
-            ffi::MODEL_STATUS_INFEASIBLE if self.proves_infeasible() => {
+            ffi::MODEL_STATUS_INFEASIBLE if self.confirm_infeasible() => {
                 self.bound = f64::INFINITY;
-                Verdict::CutOff
+                LpStatus::CutOff
             }
             ffi::MODEL_STATUS_REACHED_INTERRUPT => {
                 self.read_solution();
-                Verdict::Unfinished
+                LpStatus::Unfinished
             }
             ffi::MODEL_STATUS_OPTIMAL
             | ffi::MODEL_STATUS_OBJECTIVE_BOUND
-            | ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT
-                if self.read_solution() =>
-            {
-                match status {
-                    _ if self.bound >= cutoff => Verdict::CutOff,
-                    ffi::MODEL_STATUS_OPTIMAL => Verdict::Optimal,
+            | ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT => {
+                if !self.read_solution() {
+                    LpStatus::Failed
+                } else if self.bound >= cutoff {
+                    LpStatus::CutOff
+                } else if status == ffi::MODEL_STATUS_OPTIMAL {
+                    LpStatus::Optimal
+                } else if status == ffi::MODEL_STATUS_OBJECTIVE_BOUND && cutoff.is_finite() {
                     // The duals fall short of what HiGHS claims, so go on to the optimum.
-                    ffi::MODEL_STATUS_OBJECTIVE_BOUND if cutoff.is_finite() => {
-                        return self.attempt(f64::INFINITY, iteration_limit, stop);
-                    }
-                    _ if iteration_limit.is_some() => Verdict::Unfinished,
-                    _ => Verdict::Failed,
+                    self.attempt(f64::INFINITY, iteration_limit, stop)?
+                } else if iteration_limit.is_some() {
+                    LpStatus::Unfinished
+                } else {
+                    LpStatus::Failed
                 }
             }
-            _ => Verdict::Failed,
+            _ => LpStatus::Failed,
         })
     }
 
     /// HiGHS undoes its perturbation of the costs by the primal method, which can stall for minutes over next to
-    /// nothing. A feasible point after a whole stint is in that phase, and counts as optimal; its bound is checked anyway.
-    fn run_in_stints(&mut self, stop: StopTest<'_>) -> Result<HighsInt> {
-        for _ in 0..MOST_STINTS {
+    /// nothing. A feasible point after a full batch is in that phase, and counts as optimal. Its bound is checked anyway.
+    fn run_in_batches(&mut self, stop: StopTest<'_>) -> Result<HighsInt> {
+        for _ in 0..MAX_BATCHES {
             match self.run(stop)? {
                 ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT
                     if self.handle.count(c"num_primal_infeasibilities") == Some(0) =>
@@ -318,19 +317,19 @@ impl Simplex {
             check(ffi::Highs_setCallback(highs, Some(poll), (&raw mut stop).cast()), "a callback")?;
             check(ffi::Highs_startCallback(highs, SIMPLEX_INTERRUPT), "a callback")?;
         }
-        if !self.handle.optimise() {
-            return Ok(ffi::MODEL_STATUS_SOLVE_ERROR);
-        }
+        let status = self.handle.run();
         self.iterations += self.handle.count(c"simplex_iteration_count").unwrap_or(0);
-        // SAFETY: a live instance.
-        Ok(unsafe { ffi::Highs_getModelStatus(highs) })
+        Ok(status)
     }
 
     fn read_solution(&mut self) -> bool {
         self.values.resize(self.columns.len(), 0.0);
         self.duals.resize(self.rows.len(), 0.0);
-        let (mut columns, mut rows) = (vec![0; self.columns.len()], vec![0; self.rows.len()]);
-        let (highs, values, duals) = (self.handle.raw(), self.values.as_mut_ptr(), self.duals.as_mut_ptr());
+        let mut columns = vec![0; self.columns.len()];
+        let mut rows = vec![0; self.rows.len()];
+        let highs = self.handle.raw();
+        let values = self.values.as_mut_ptr();
+        let duals = self.duals.as_mut_ptr();
         // SAFETY: the buffers have one entry per column or row, and HiGHS skips null ones.
         let (solution, basis) = unsafe {
             (
@@ -347,9 +346,11 @@ impl Simplex {
         true
     }
 
-    /// Farkas's lemma: multipliers that bound a zero objective above zero.
-    fn proves_infeasible(&mut self) -> bool {
-        let (highs, mut has_ray, mut ray) = (self.handle.raw(), 0, vec![0.0; self.rows.len()]);
+    /// Whether HiGHS's dual ray bears out its claim that the LP is infeasible.
+    fn confirm_infeasible(&mut self) -> bool {
+        let highs = self.handle.raw();
+        let mut has_ray = 0;
+        let mut ray = vec![0.0; self.rows.len()];
         // SAFETY: the buffer has one entry per row. Asking without one first keeps HiGHS from solving anew.
         unsafe {
             if ffi::Highs_getDualRay(highs, &raw mut has_ray, null_mut()) != ffi::STATUS_ERROR && has_ray != 0 {
@@ -357,7 +358,7 @@ impl Simplex {
             }
         }
         self.basis = None;
-        self.rows.iter().any(Row::is_void) || dual_bound(&self.columns, &self.rows, &ray, 0.0, &mut Vec::new()) > 0.0
+        proves_infeasible(&self.columns, &self.rows, &ray)
     }
 
     fn send_bounds(&mut self) -> Result<()> {
@@ -369,7 +370,8 @@ impl Simplex {
         set.dedup();
         let bounds = set.iter().map(|&index| (self.columns[index as usize].lower, self.columns[index as usize].upper));
         let (lower, upper): (Vec<f64>, Vec<f64>) = bounds.unzip();
-        let (highs, count) = (self.handle.raw(), set.len() as HighsInt);
+        let highs = self.handle.raw();
+        let count = set.len() as HighsInt;
         // SAFETY: three arrays of `count` entries.
         let code =
             unsafe { ffi::Highs_changeColsBoundsBySet(highs, count, set.as_ptr(), lower.as_ptr(), upper.as_ptr()) };
@@ -395,29 +397,5 @@ unsafe extern "C" fn poll(
         if let Some(answer) = answer.as_mut() {
             answer.user_interrupt = c_int::from((*stop.cast::<StopTest<'_>>())());
         }
-    }
-}
-
-/// Rows in compressed form.
-struct Packed {
-    lower: Vec<f64>,
-    upper: Vec<f64>,
-    start: Vec<HighsInt>,
-    index: Vec<HighsInt>,
-    value: Vec<f64>,
-}
-
-impl Packed {
-    fn new(rows: &[Row]) -> Self {
-        let entries = rows.iter().map(|row| row.terms.len()).sum();
-        let (mut index, mut value) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
-        let mut start = Vec::with_capacity(rows.len());
-        for row in rows {
-            start.push(index.len() as HighsInt);
-            index.extend(row.terms.iter().map(|&(column, _)| column as HighsInt));
-            value.extend(row.terms.iter().map(|&(_, coefficient)| coefficient));
-        }
-        let (lower, upper) = rows.iter().map(|row| (row.lower, row.upper)).unzip();
-        Self { lower, upper, start, index, value }
     }
 }

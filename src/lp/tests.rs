@@ -1,8 +1,11 @@
 //! The simplex wrapper on continuous knapsacks, whose optimum is known by sorting.
 
 use super::certificate::dual_bound;
-use super::{Column, Row, Simplex, Verdict, faults};
-use crate::special::trials::Dice;
+use super::handle::{Handle, highs_version};
+use super::internals::CHECKED_VERSION;
+use super::matrix::PackedRows;
+use super::{Api, Column, LpStatus, Row, Simplex, faults};
+use crate::model::trials::Dice;
 
 const ITEMS: usize = 12;
 
@@ -15,8 +18,7 @@ struct Knapsack {
 
 impl Knapsack {
     fn new(dice: &mut Dice) -> Self {
-        let columns =
-            (0..ITEMS).map(|_| Column { cost: 1.0 + dice.below(20) as f64, lower: 0.0, upper: 1.0 }).collect();
+        let columns = (0..ITEMS).map(|_| Column::continuous(1.0 + dice.below(20) as f64, 0.0..=1.0)).collect();
         let weights: Vec<f64> = (0..ITEMS).map(|_| 1.0 + dice.below(20) as f64).collect();
         Self { columns, needed: 0.6 * weights.iter().sum::<f64>() + 0.01, weights }
     }
@@ -26,7 +28,11 @@ impl Knapsack {
     }
 
     fn loaded(&self) -> Simplex {
-        let mut lp = Simplex::new().unwrap();
+        self.loaded_with(Api::fastest())
+    }
+
+    fn loaded_with(&self, api: Api) -> Simplex {
+        let mut lp = Simplex::new(api).unwrap();
         lp.load(self.columns.clone(), vec![self.row(self.needed)], None).unwrap();
         lp
     }
@@ -38,19 +44,20 @@ impl Knapsack {
         let mut cost = 0.0;
         for (column, weight) in items {
             let extra = (needed / weight).clamp(0.0, column.upper - column.lower);
-            (cost, needed) = (cost + (column.lower + extra) * column.cost, needed - extra * weight);
+            cost += (column.lower + extra) * column.cost;
+            needed -= extra * weight;
         }
         if needed > 1e-9 { f64::INFINITY } else { cost }
     }
 }
 
-fn solve(lp: &mut Simplex) -> Verdict {
+fn solve(lp: &mut Simplex) -> LpStatus {
     lp.solve(f64::INFINITY, None, &|| false).unwrap()
 }
 
 #[track_caller]
 fn assert_solves_to(lp: &mut Simplex, optimum: f64) {
-    assert_eq!(solve(lp), if optimum.is_finite() { Verdict::Optimal } else { Verdict::CutOff });
+    assert_eq!(solve(lp), if optimum.is_finite() { LpStatus::Optimal } else { LpStatus::CutOff });
     assert!(lp.bound() <= optimum && lp.bound() >= optimum * (1.0 - 1e-9), "{} for {optimum}", lp.bound());
 }
 
@@ -59,11 +66,13 @@ fn warm_solves_follow_changes_of_bounds_and_rows() {
     for seed in 0..30 {
         let dice = &mut Dice::new(seed);
         let mut knapsack = Knapsack::new(dice);
-        let (mut lp, needed) = (knapsack.loaded(), knapsack.needed);
+        let mut lp = knapsack.loaded();
+        let needed = knapsack.needed;
         for _ in 0..20 {
-            let (item, (lower, upper)) =
-                (dice.below(ITEMS), dice.pick(&[(0.0, 0.0), (0.0, 0.0), (1.0, 1.0), (0.0, 1.0)]));
-            (knapsack.columns[item].lower, knapsack.columns[item].upper) = (lower, upper);
+            let item = dice.below(ITEMS);
+            let (lower, upper) = dice.pick(&[(0.0, 0.0), (0.0, 0.0), (1.0, 1.0), (0.0, 1.0)]);
+            knapsack.columns[item].lower = lower;
+            knapsack.columns[item].upper = upper;
             lp.set_column_bounds(item, lower, upper);
             assert_solves_to(&mut lp, knapsack.optimum(needed));
             lp.add_rows(vec![knapsack.row(needed + 5.0)]).unwrap();
@@ -78,7 +87,8 @@ fn warm_solves_follow_changes_of_bounds_and_rows() {
 #[test]
 fn a_restored_basis_needs_no_iteration() {
     let knapsack = Knapsack::new(&mut Dice::new(1));
-    let (mut first, mut second) = (knapsack.loaded(), Simplex::new().unwrap());
+    let mut first = knapsack.loaded();
+    let mut second = Simplex::new(Api::C).unwrap();
     solve(&mut first);
     second.load(knapsack.columns.clone(), vec![knapsack.row(knapsack.needed)], first.basis()).unwrap();
     assert_solves_to(&mut second, knapsack.optimum(knapsack.needed));
@@ -89,13 +99,13 @@ fn a_restored_basis_needs_no_iteration() {
 fn a_cutoff_is_reported_only_once_the_bound_reaches_it() {
     let knapsack = Knapsack::new(&mut Dice::new(2));
     let optimum = knapsack.optimum(knapsack.needed);
-    for (share, verdict) in [(0.5, Verdict::CutOff), (1.001, Verdict::Optimal)] {
+    for (share, status) in [(0.5, LpStatus::CutOff), (1.001, LpStatus::Optimal)] {
         let mut lp = knapsack.loaded();
-        assert_eq!(lp.solve(share * optimum, None, &|| false).unwrap(), verdict);
-        assert!(lp.bound() <= optimum && (lp.bound() >= share * optimum) == (verdict == Verdict::CutOff));
+        assert_eq!(lp.solve(share * optimum, None, &|| false).unwrap(), status);
+        assert!(lp.bound() <= optimum && (lp.bound() >= share * optimum) == (status == LpStatus::CutOff));
     }
     let mut lp = knapsack.loaded();
-    assert_eq!(lp.solve(f64::INFINITY, Some(0), &|| false).unwrap(), Verdict::Unfinished);
+    assert_eq!(lp.solve(f64::INFINITY, Some(0), &|| false).unwrap(), LpStatus::Unfinished);
     assert!(lp.bound() <= optimum);
 }
 
@@ -115,12 +125,52 @@ fn one_failure_is_retried_and_many_prove_nothing() {
     let knapsack = Knapsack::new(&mut Dice::new(3));
     let optimum = knapsack.optimum(knapsack.needed);
     faults::inject(1);
-    (0..50).for_each(|_| assert_solves_to(&mut knapsack.loaded(), optimum));
+    for _ in 0..50 {
+        assert_solves_to(&mut knapsack.loaded(), optimum);
+    }
     faults::inject(8);
     for _ in 0..10 {
         let mut lp = knapsack.loaded();
-        assert_eq!(lp.solve(2.0 * optimum, None, &|| false).unwrap(), Verdict::Failed);
+        assert_eq!(lp.solve(2.0 * optimum, None, &|| false).unwrap(), LpStatus::Failed);
         assert!(lp.bound() <= optimum);
     }
     faults::inject(0);
+}
+
+#[test]
+fn a_saved_basis_comes_back_through_either_api_but_its_iterate_not_after_new_rows() {
+    assert_eq!(highs_version(), CHECKED_VERSION, "check `internals.rs` and `build.rs` against the new source");
+    for (seed, api) in (0..30).flat_map(|seed| [(seed, Api::C), (seed, Api::fastest())]) {
+        let knapsack = Knapsack::new(&mut Dice::new(seed));
+        let mut lp = knapsack.loaded_with(api);
+        solve(&mut lp);
+        let saved = lp.save_basis().unwrap();
+        for item in 0..ITEMS {
+            lp.set_column_bounds(item, 0.0, 0.0);
+            solve(&mut lp);
+            lp.set_column_bounds(item, 0.0, 1.0);
+            lp.restore_basis(&saved).unwrap();
+            let iterations = lp.iterations();
+            assert_solves_to(&mut lp, knapsack.optimum(knapsack.needed));
+            assert_eq!(lp.iterations(), iterations, "seed {seed} with {api:?}");
+        }
+        // The basis has the right shape for the new row, but the saved factorisation is that of the old one.
+        let mut other = knapsack.row(2.0 * knapsack.needed);
+        for term in other.terms.iter_mut() {
+            term.1 *= 2.0;
+        }
+        lp.retain_rows(&[false]).unwrap();
+        lp.add_rows(vec![other]).unwrap();
+        lp.restore_basis(&saved).unwrap();
+        assert_solves_to(&mut lp, knapsack.optimum(knapsack.needed));
+    }
+}
+
+/// Does on this thread what a host program would: solves a model of its own on `threads`. Says whether that worked.
+pub(crate) fn run_highs_as_a_host(threads: i32) -> bool {
+    let knapsack = Knapsack::new(&mut Dice::new(0));
+    let mut handle = Handle::new().unwrap();
+    handle.set_int(c"threads", threads).unwrap();
+    handle.pass_model(&knapsack.columns, &PackedRows::new(&[knapsack.row(knapsack.needed)])).unwrap();
+    handle.run() == highs_sys::MODEL_STATUS_OPTIMAL
 }

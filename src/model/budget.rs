@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, Result};
+use super::{Error, Result};
 
 /// The most that a design may cost to build.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,14 +23,14 @@ pub enum Budget {
 
 impl Budget {
     pub(crate) fn checked(self) -> Result<Self> {
-        let (number, least) = match self {
+        let (number, minimum) = match self {
             Self::Amount(number) | Self::Percent(number) | Self::Mst(number) | Self::Star(number) => (number, 0.0),
             Self::Spanner(stretch) => (stretch, 1.0),
         };
-        if number.is_finite() && number >= least {
+        if number.is_finite() && number >= minimum {
             Ok(self)
         } else {
-            Err(Error::invalid(format!("the budget is {self}; its number must be finite and at least {least}")))
+            Err(Error::invalid(format!("the budget is {self}; its number must be finite and at least {minimum}")))
         }
     }
 }

@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 
 use super::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, MAX_VALUE};
-use super::{Demand, Instance, Link, Position, Stop};
-use crate::{Error, Result};
+use super::{Demand, Error, Instance, Link, Position, Result, Stop};
 
-/// Builds an [`Instance`]. A stop comes to exist when it is first named; faults surface in
+/// Builds an [`Instance`]. A stop comes to exist when it is first named; errors surface in
 /// [`InstanceBuilder::build`].
 #[derive(Clone, Debug, Default)]
 pub struct InstanceBuilder {
@@ -15,17 +14,29 @@ pub struct InstanceBuilder {
     pub(crate) directed: bool,
     index_of: HashMap<String, usize>,
     self_demand: f64,
-    fault: Option<String>,
+    error: Option<String>,
 }
 
 impl InstanceBuilder {
+    /// Names the instance in results and pictures.
+    pub fn name(&mut self, name: impl ToString) -> &mut Self {
+        self.instance.name = name.to_string();
+        self
+    }
+
+    /// Says that the stops' positions are longitude and latitude, which GeoJSON needs.
+    pub fn geographic(&mut self) -> &mut Self {
+        self.instance.geographic = true;
+        self
+    }
+
     /// Adds a stop, or gives a known one its name and position.
     pub fn stop(&mut self, id: impl ToString, name: Option<&str>, position: Option<Position>) -> &mut Self {
         let index = self.intern(&id.to_string());
-        let stop = &mut self.instance.stops[index];
         if position.is_some_and(|at| !(at.x.is_finite() && at.y.is_finite())) {
-            self.fault.get_or_insert(format!("stop {}: coordinates must be finite", stop.id));
+            self.refuse(format!("stop {}: coordinates must be finite", self.instance.stops[index].id));
         }
+        let stop = &mut self.instance.stops[index];
         stop.name = name.map(str::to_owned);
         stop.position = position;
         self
@@ -38,19 +49,31 @@ impl InstanceBuilder {
 
     /// Adds a link whose building cost differs from its length.
     pub fn link_with_cost(&mut self, from: impl ToString, to: impl ToString, length: f64, cost: f64) -> &mut Self {
-        let (from, to) = (self.intern(&from.to_string()), self.intern(&to.to_string()));
+        let from = self.intern(&from.to_string());
+        let to = self.intern(&to.to_string());
         self.push_link(Link { from, to, length, cost, built: false, id: None })
     }
 
     /// Adds a link that exists already: every design has it, for free.
     pub fn built_link(&mut self, from: impl ToString, to: impl ToString, length: f64) -> &mut Self {
-        let (from, to) = (self.intern(&from.to_string()), self.intern(&to.to_string()));
+        let from = self.intern(&from.to_string());
+        let to = self.intern(&to.to_string());
         self.push_link(Link { from, to, length, cost: length, built: true, id: None })
+    }
+
+    /// Gives the link that was added last an id.
+    pub fn link_id(&mut self, id: impl ToString) -> &mut Self {
+        match self.instance.links.last_mut() {
+            Some(link) => link.id = Some(id.to_string()),
+            None => self.refuse(format!("the link id '{}' names no link; add the link first", id.to_string())),
+        }
+        self
     }
 
     /// Adds passengers. Both directions of a pair add up; demand from a stop to itself is dropped.
     pub fn demand(&mut self, from: impl ToString, to: impl ToString, amount: f64) -> &mut Self {
-        let (from, to) = (self.intern(&from.to_string()), self.intern(&to.to_string()));
+        let from = self.intern(&from.to_string());
+        let to = self.intern(&to.to_string());
         self.push_demand(from, to, amount)
     }
 
@@ -58,9 +81,12 @@ impl InstanceBuilder {
     ///
     /// Of the links between two stops, one that another beats or equals in both length and cost is dropped.
     pub fn build(&mut self) -> Result<Instance> {
-        let Self { mut instance, self_demand, fault, directed, .. } = std::mem::take(self);
-        if let Some(fault) = fault {
-            return Err(Error::Invalid(fault));
+        let Self { mut instance, self_demand, error, directed, .. } = std::mem::take(self);
+        if let Some(error) = error {
+            return Err(Error::Invalid(error));
+        }
+        if instance.geographic && !instance.lies_on_earth() {
+            return Err(Error::invalid("geographic stops need positions, with x within ±180 and y within ±90"));
         }
         merge_links(&mut instance, directed);
         merge_demand(&mut instance.demand);
@@ -83,7 +109,7 @@ impl InstanceBuilder {
     pub(crate) fn intern(&mut self, id: &str) -> usize {
         self.find(id).unwrap_or_else(|| {
             self.index_of.insert(id.to_owned(), self.instance.stops.len());
-            self.instance.stops.push(Stop { id: id.to_owned(), name: None, position: None });
+            self.instance.stops.push(Stop::new(id));
             self.instance.stops.len() - 1
         })
     }
@@ -99,7 +125,7 @@ impl InstanceBuilder {
     }
 
     pub(crate) fn push_plain_link(&mut self, from: usize, to: usize, length: f64) {
-        self.push_link(Link { from, to, length, cost: length, built: false, id: None });
+        self.push_link(Link { from, to, ..Link::of_length(length) });
     }
 
     pub(crate) fn push_link(&mut self, link: Link) -> &mut Self {
@@ -121,11 +147,16 @@ impl InstanceBuilder {
         self
     }
 
+    /// Makes [`InstanceBuilder::build`] fail with `message`, unless an earlier error does.
+    pub(super) fn refuse(&mut self, message: String) {
+        self.error.get_or_insert(message);
+    }
+
     fn check(&mut self, what: &str, from: usize, to: usize, value: f64) {
-        if !(0.0..=MAX_VALUE).contains(&value) && self.fault.is_none() {
-            let (from, to) = (&self.instance.stops[from].id, &self.instance.stops[to].id);
-            self.fault =
-                Some(format!("the {what} from {from} to {to} is {value}; give a number from 0 to {MAX_VALUE:e}"));
+        if !(0.0..=MAX_VALUE).contains(&value) && self.error.is_none() {
+            let from = &self.instance.stops[from].id;
+            let to = &self.instance.stops[to].id;
+            self.refuse(format!("the {what} from {from} to {to} is {value}; give a number from 0 to {MAX_VALUE:e}"));
         }
     }
 }
@@ -145,7 +176,7 @@ fn merge_demand(demand: &mut Vec<Demand>) {
     });
 }
 
-/// Drops loops and beaten links. A two-way link listed in both directions loses its twin without notice.
+/// Drops loops and dominated links. A two-way link listed in both directions loses its twin without notice.
 fn merge_links(instance: &mut Instance, directed: bool) {
     let links = &instance.links;
     let ends = |index: usize| (links[index].from.min(links[index].to), links[index].from.max(links[index].to));
@@ -156,18 +187,29 @@ fn merge_links(instance: &mut Instance, directed: bool) {
         ends(a).cmp(&ends(b)).then(by_value).then(links[b].built.cmp(&links[a].built))
     });
     let mut keep = vec![false; links.len()];
-    let (mut beaten, mut one_way, mut two_way, mut unequal) = (0, 0, 0, 0);
+    let mut dominated = 0;
+    let mut one_way = 0;
+    let mut two_way = 0;
+    let mut unequal = 0;
     for alternatives in order.chunk_by(|&a, &b| ends(a) == ends(b)) {
         let mut cheapest = &links[alternatives[0]];
         keep[alternatives[0]] = true;
         let back = alternatives.iter().copied().find(|&index| links[index].from != cheapest.from);
-        *(if back.is_some() { &mut two_way } else { &mut one_way }) += 1;
+        if back.is_some() {
+            two_way += 1;
+        } else {
+            one_way += 1;
+        }
         for &index in &alternatives[1..] {
             let link = &links[index];
+            let is_twin = (link.length, link.price()) == (cheapest.length, cheapest.price());
             if link.price() < cheapest.price() {
-                (keep[index], cheapest) = (true, link);
-            } else if (link.length, link.price()) != (cheapest.length, cheapest.price()) {
-                *(if Some(index) == back { &mut unequal } else { &mut beaten }) += 1;
+                keep[index] = true;
+                cheapest = link;
+            } else if !is_twin && Some(index) == back {
+                unequal += 1;
+            } else if !is_twin {
+                dominated += 1;
             }
         }
     }
@@ -179,7 +221,7 @@ fn merge_links(instance: &mut Instance, directed: bool) {
         (loops, "link(s) from a stop to itself were dropped"),
         (made_two_way, "one-way link(s) were made two-way"),
         (unequal, "link(s) have unequal directions; the shorter or cheaper one counts for both"),
-        (beaten, "link(s) were dropped for another between the same stops that is no longer and no dearer"),
+        (dominated, "link(s) were dropped for another between the same stops that is no longer and no dearer"),
     ] {
         if count > 0 {
             instance.notices.push(format!("{count} {change}"));

@@ -2,10 +2,14 @@
 
 use bitvec::vec::BitVec;
 
-use super::Instance;
+use serde::{Deserialize, Serialize};
+
+use super::limits::MAX_LINKS;
+use super::{Error, Instance, Result};
 
 /// A set of links of one instance, by index. It always holds the built links.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "StoredDesign", try_from = "StoredDesign")]
 pub struct Design(BitVec);
 
 impl Design {
@@ -19,6 +23,11 @@ impl Design {
             chosen.set(link, true);
         }
         Self(chosen)
+    }
+
+    /// [`Design::with_links`], but an index that is not that of a link is an error.
+    pub fn try_with_links(instance: &Instance, links: impl IntoIterator<Item = usize>) -> Result<Self> {
+        Self::with_links(instance, []).plus(links)
     }
 
     /// The design of all links.
@@ -36,8 +45,61 @@ impl Design {
         self.0.iter_ones()
     }
 
+    /// The design of the links whose flag is set, and the built links.
+    pub(crate) fn from_flags(instance: &Instance, flags: &[bool]) -> Self {
+        Self::with_links(instance, (0..flags.len()).filter(|&link| flags[link]))
+    }
+
+    /// One flag per link, which is how the engine holds a design.
+    pub(crate) fn to_flags(&self) -> Vec<bool> {
+        self.0.iter().by_vals().collect()
+    }
+
+    fn plus(mut self, links: impl IntoIterator<Item = usize>) -> Result<Self> {
+        let count = self.0.len();
+        for link in links {
+            if link >= count {
+                return Err(Error::invalid(format!("there is no link {link}; the {count} links are numbered from 0")));
+            }
+            self.0.set(link, true);
+        }
+        Ok(self)
+    }
+
     /// Whether the design was made for an instance with as many links as this one.
     pub(crate) fn fits(&self, instance: &Instance) -> bool {
         self.0.len() == instance.links.len()
+    }
+
+    pub(crate) fn check_fits(&self, instance: &Instance) -> Result<()> {
+        if self.fits(instance) {
+            Ok(())
+        } else {
+            Err(Error::invalid("the design was made for another instance; give one of this instance"))
+        }
+    }
+}
+
+/// A design as serde stores it.
+#[derive(Serialize, Deserialize)]
+struct StoredDesign {
+    link_count: usize,
+    links: Vec<usize>,
+}
+
+impl From<Design> for StoredDesign {
+    fn from(design: Design) -> Self {
+        Self { link_count: design.0.len(), links: design.links().collect() }
+    }
+}
+
+impl TryFrom<StoredDesign> for Design {
+    type Error = Error;
+
+    fn try_from(StoredDesign { link_count, links }: StoredDesign) -> Result<Self> {
+        if link_count > MAX_LINKS {
+            return Err(Error::invalid(format!("the design is for {link_count} links; the limit is {MAX_LINKS}")));
+        }
+        Self(BitVec::repeat(false, link_count)).plus(links)
     }
 }

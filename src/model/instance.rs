@@ -1,8 +1,10 @@
 //! A network with its demand.
 
 use gorg_cuts::Graph;
+use gorg_cuts::engine::minimum_spanning_forest;
 use petgraph::unionfind::UnionFind;
 
+use super::lookup::Lookup;
 use super::{Design, InstanceBuilder};
 
 /// Where a stop lies. Geographic positions have the longitude as `x` and the latitude as `y`.
@@ -26,6 +28,13 @@ pub struct Stop {
     pub position: Option<Position>,
 }
 
+impl Stop {
+    /// A stop without a name or a position, for [`InstanceBuilder::petgraph`].
+    pub fn new(id: impl ToString) -> Self {
+        Self { id: id.to_string(), name: None, position: None }
+    }
+}
+
 /// An undirected candidate link.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -45,6 +54,11 @@ pub struct Link {
 }
 
 impl Link {
+    /// A link that costs its length, for [`InstanceBuilder::petgraph`], which gives it its ends.
+    pub fn of_length(length: f64) -> Self {
+        Self { from: 0, to: 0, length, cost: length, built: false, id: None }
+    }
+
     /// What the budget pays: the cost, or nothing for a built link.
     pub fn price(&self) -> f64 {
         if self.built { 0.0 } else { self.cost }
@@ -78,6 +92,7 @@ pub struct Instance {
     pub(crate) geographic: bool,
     /// Passengers per vehicle, where the data set states it.
     pub(crate) vehicle_capacity: Option<f64>,
+    pub(super) lookup: Lookup,
 }
 
 impl Instance {
@@ -86,7 +101,7 @@ impl Instance {
         InstanceBuilder::default()
     }
 
-    /// The folder's name or the generator specification; empty for an instance built in memory.
+    /// The folder's name, the generator specification, or what [`InstanceBuilder::name`] was given.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -111,6 +126,11 @@ impl Instance {
         &self.notices
     }
 
+    /// Whether the stops' positions are longitude and latitude.
+    pub fn is_geographic(&self) -> bool {
+        self.geographic
+    }
+
     /// The building cost of all links.
     pub fn total_cost(&self) -> f64 {
         self.links.iter().map(Link::price).sum()
@@ -118,16 +138,33 @@ impl Instance {
 
     /// The cheapest design that connects whatever the network connects.
     pub fn minimum_spanning_tree(&self) -> Design {
-        let mut order: Vec<usize> = (0..self.links.len()).collect();
-        order.sort_by(|&a, &b| self.links[a].price().total_cmp(&self.links[b].price()));
-        let mut parts = UnionFind::<usize>::new(self.stops.len());
-        order.retain(|&link| parts.union(self.links[link].from, self.links[link].to));
-        Design::with_links(self, order)
+        Design::with_links(self, self.spanning_forest(0..self.links.len(), |link| self.links[link].price()))
     }
 
     /// The building cost of [`Instance::minimum_spanning_tree`].
     pub fn mst_cost(&self) -> f64 {
         self.building_cost(&self.minimum_spanning_tree())
+    }
+
+    /// The `links` of a minimum spanning forest under `weight`, lightest first. Ties go to the link listed first.
+    pub(crate) fn spanning_forest(
+        &self,
+        links: impl IntoIterator<Item = usize>,
+        weight: impl Fn(usize) -> f64,
+    ) -> Vec<usize> {
+        minimum_spanning_forest(self.stops.len(), links, |link| (self.links[link].from, self.links[link].to), weight)
+    }
+
+    /// Whether the instance has positions, and all could be longitude and latitude.
+    pub(crate) fn lies_on_earth(&self) -> bool {
+        let mut positions = self.stops.iter().flat_map(|stop| stop.position).peekable();
+        positions.peek().is_some() && positions.all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0)
+    }
+
+    /// The demand between two stops, in both directions together.
+    pub(crate) fn demand_between(&self, one: usize, other: usize) -> f64 {
+        let found = self.demand.binary_search_by_key(&(one.min(other), one.max(other)), |pair| (pair.from, pair.to));
+        found.map_or(0.0, |index| self.demand[index].amount)
     }
 
     /// The links of `design` as adjacency lists, under the instance's link numbers.
@@ -137,11 +174,11 @@ impl Instance {
     }
 
     /// Which stops `design` connects.
-    pub(crate) fn parts(&self, design: &Design) -> UnionFind<usize> {
-        let mut parts = UnionFind::new(self.stops.len());
+    pub(crate) fn components(&self, design: &Design) -> UnionFind<usize> {
+        let mut components = UnionFind::new(self.stops.len());
         for link in design.links() {
-            parts.union(self.links[link].from, self.links[link].to);
+            components.union(self.links[link].from, self.links[link].to);
         }
-        parts
+        components
     }
 }

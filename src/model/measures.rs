@@ -2,7 +2,7 @@
 
 use gorg_cuts::ShortestPaths;
 
-use super::{Demand, Design, Instance};
+use super::{Demand, Design, Instance, Result};
 
 /// How good a design is. A measure is infinite where the design leaves a pair apart that it counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,9 +21,19 @@ pub struct Measures {
 }
 
 impl Instance {
+    /// [`Instance::evaluate`], but a design that was made for another instance is an error.
+    pub fn try_evaluate(&self, design: &Design) -> Result<Measures> {
+        design.check_fits(self)?;
+        Ok(self.evaluate(design))
+    }
+
     /// All measures of `design`.
+    ///
+    /// # Panics
+    /// If the design has a link that this instance lacks.
     pub fn evaluate(&self, design: &Design) -> Measures {
-        let (building_cost, routing_cost) = (self.building_cost(design), self.routing_cost(design));
+        let building_cost = self.building_cost(design);
+        let routing_cost = self.routing_cost(design);
         Measures {
             building_cost,
             routing_cost,
@@ -48,11 +58,12 @@ impl Instance {
 
     /// A shortest path is stretched no more than its most stretched link, so links are all that need checking.
     pub(crate) fn maximum_detour(&self, design: &Design) -> f64 {
-        let (graph, parts) = (self.graph(design), self.parts(design));
+        let graph = self.graph(design);
+        let components = self.components(design);
         let mut search = ShortestPaths::new(self.stops.len());
         let mut largest = 1.0f64;
         for (_, link) in self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index)) {
-            if !parts.equiv(link.from, link.to) {
+            if !components.equiv(link.from, link.to) {
                 return f64::INFINITY;
             }
             search.run_with(&graph, link.from, Some(link.to), f64::INFINITY, |_, arc| arc.length());
@@ -63,8 +74,8 @@ impl Instance {
 
     /// The first pair with demand that `design` leaves apart.
     pub(crate) fn unserved_pair(&self, design: &Design) -> Option<&Demand> {
-        let parts = self.parts(design);
-        self.demand.iter().find(|pair| !parts.equiv(pair.from, pair.to))
+        let components = self.components(design);
+        self.demand.iter().find(|pair| !components.equiv(pair.from, pair.to))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Recognises orb-webs from their structure.
 
-use gorg_cuts::Graph;
+use gorg_cuts::{Graph, tolerance};
 
 use super::{Design, Instance};
 
@@ -66,16 +66,13 @@ impl OrbWeb {
 
     /// Whether lengths, prices and the demand of the centre vary around the first ring.
     fn asymmetry(&self, instance: &Instance) -> [bool; 3] {
-        let varies = |values: Vec<f64>| values.iter().any(|value| (value - values[0]).abs() > 1e-9 * values[0]);
+        let varies =
+            |values: Vec<f64>| values.iter().any(|value| (value - values[0]).abs() > tolerance::SHAPE * values[0]);
         let on_links = |value: fn(&super::Link) -> f64| {
             let classes = [&self.spoke_links[0], &self.ring_links[0]];
             classes.iter().any(|links| varies(links.iter().map(|&link| value(&instance.links[link])).collect()))
         };
-        let to_centre = self.stops[0].iter().map(|&stop| {
-            let pair = (stop.min(self.centre), stop.max(self.centre));
-            let found = instance.demand.binary_search_by_key(&pair, |demand| (demand.from, demand.to));
-            found.map_or(0.0, |index| instance.demand[index].amount)
-        });
+        let to_centre = self.stops[0].iter().map(|&stop| instance.demand_between(stop, self.centre));
         [on_links(|link| link.length), on_links(super::Link::price), varies(to_centre.collect())]
     }
 

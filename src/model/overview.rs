@@ -6,27 +6,44 @@ use serde::Serialize;
 
 use super::limits::MAX_STOPS_TO_SOLVE;
 use super::orbweb::OrbWeb;
-use super::{Design, Instance, Link};
+use super::web_layout::parametric_city;
+use super::{Design, Instance};
 
-/// What `gorg info` shows. The names of the fields are its JSON keys.
-#[derive(Debug, Serialize)]
-pub(crate) struct Overview {
+/// The size and structure of an instance, and the budgets worth trying.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Overview {
+    /// The number of stops.
     pub stops: usize,
+    /// The number of links.
     pub links: usize,
+    /// How many of them exist already.
     pub built_links: usize,
+    /// The number of pairs with demand.
     pub pairs: usize,
+    /// All passengers.
     pub total_demand: f64,
+    /// The stops that a design may leave out.
     pub stops_without_demand: usize,
+    /// The connected parts of the whole network.
     pub components: usize,
+    /// `orb-web`, `parametric city`, `tree`, `forest` or `general`.
     pub structure: &'static str,
+    /// The rings of an orb-web or a parametric city.
     pub rings: Option<usize>,
+    /// Its spokes.
     pub spokes: Option<usize>,
+    /// `lon,lat`, `x,y` or `none`.
     pub coordinates: &'static str,
+    /// Passengers per vehicle, where the data set states it.
     pub vehicle_capacity: Option<f64>,
+    /// The cost of all links.
     pub total_cost: f64,
+    /// The cost of a minimum spanning tree.
     pub mst_cost: f64,
+    /// The cost of all spokes of an orb-web.
     pub star_cost: Option<f64>,
-    /// With all links built. Left out where the instance is too large to solve.
+    /// The routing cost with all links built. Left out where the instance is too large to solve.
     pub least_routing_cost: Option<f64>,
     /// Some design within this budget serves all demand.
     pub sufficient_budget: Option<f64>,
@@ -36,24 +53,35 @@ pub(crate) struct Overview {
     pub saturating_budget: Option<f64>,
 }
 
+impl Instance {
+    /// Describes the instance. Up to 10,000 stops, this routes all demand once.
+    pub fn overview(&self) -> Overview {
+        Overview::of(self)
+    }
+}
+
 impl Overview {
-    pub fn of(instance: &Instance) -> Self {
-        let (stops, all) = (instance.stops.len(), Design::complete(instance));
-        let parts = instance.parts(&all);
+    fn of(instance: &Instance) -> Self {
+        let stops = instance.stops.len();
+        let all = Design::complete(instance);
+        let parts = instance.components(&all);
         let components = (0..stops).filter(|&stop| parts.find(stop) == stop).count();
-        let (mut has_demand, mut demand_parts) = (vec![false; stops], UnionFind::<usize>::new(stops));
+        let mut has_demand = vec![false; stops];
+        let mut demand_parts = UnionFind::<usize>::new(stops);
         let mut demand_tree_links = 0;
         for pair in &instance.demand {
-            (has_demand[pair.from], has_demand[pair.to]) = (true, true);
+            has_demand[pair.from] = true;
+            has_demand[pair.to] = true;
             demand_tree_links += usize::from(demand_parts.union(pair.from, pair.to));
         }
         let is_served = instance.unserved_pair(&all).is_none();
         let (least_routing_cost, saturating_budget) =
             (is_served && stops <= MAX_STOPS_TO_SOLVE).then(|| shortest_routes(instance)).unzip();
-        let (web, mst_cost) = (OrbWeb::recognise(instance), instance.mst_cost());
-        let (structure, rings, spokes) = match (&web, parametric_spokes(instance)) {
+        let web = OrbWeb::recognise(instance);
+        let mst_cost = instance.mst_cost();
+        let (structure, rings, spokes) = match (&web, parametric_city(instance)) {
             (Some(web), _) => ("orb-web", Some(web.stops.len()), Some(web.stops[0].len())),
-            (None, Some(spokes)) => ("parametric city", Some(1), Some(spokes)),
+            (None, Some(city)) => ("parametric city", Some(1), Some(city.stops[0].len())),
             _ if instance.links.len() + components > stops => ("general", None, None),
             _ => (if components == 1 { "tree" } else { "forest" }, None, None),
         };
@@ -93,7 +121,8 @@ impl Overview {
 fn shortest_routes(instance: &Instance) -> (f64, f64) {
     let graph = instance.graph(&Design::complete(instance));
     let mut search = ShortestPaths::new(instance.stops.len());
-    let (mut routing_cost, mut is_used) = (0.0, vec![false; instance.links.len()]);
+    let mut routing_cost = 0.0;
+    let mut is_used = vec![false; instance.links.len()];
     let mut traced_from = vec![None; instance.stops.len()];
     for pairs in instance.demand.chunk_by(|a, b| a.from == b.from) {
         search.run(&graph, pairs[0].from);
@@ -109,22 +138,4 @@ fn shortest_routes(instance: &Instance) -> (f64, f64) {
     }
     let used = Design::with_links(instance, (0..is_used.len()).filter(|&link| is_used[link]));
     (routing_cost, instance.building_cost(&used))
-}
-
-/// The order of the parametric city that the network is: a web of one ring, with one leaf on each stop of the ring.
-fn parametric_spokes(instance: &Instance) -> Option<usize> {
-    let spokes = instance.stops.len() / 2;
-    if (instance.stops.len(), instance.links.len()) != (2 * spokes + 1, 3 * spokes) {
-        return None;
-    }
-    let graph = instance.graph(&Design::complete(instance));
-    let is_leaf = |stop: usize| graph.arcs(stop).len() == 1;
-    let leaves_at = |stop: usize| graph.arcs(stop).iter().filter(|arc| is_leaf(arc.head())).count();
-    let hubs = (0..instance.stops.len()).filter(|&stop| graph.arcs(stop).len() == 4 && leaves_at(stop) == 1).count();
-    let mut core = Instance::builder();
-    for Link { from, to, length, .. } in instance.links.iter().filter(|link| !is_leaf(link.from) && !is_leaf(link.to)) {
-        core.link(from, to, *length);
-    }
-    let web = OrbWeb::recognise(&core.build().ok()?)?;
-    (hubs == spokes && web.stops.len() == 1 && web.stops[0].len() == spokes).then_some(spokes)
 }

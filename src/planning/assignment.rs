@@ -3,9 +3,9 @@
 use gorg_cuts::ShortestPaths;
 
 use super::loads::{Loads, one_way_trips, round_trips};
-use super::{check_range, detour, reduction, reward};
+use super::{check_range, reduction, reward};
 use crate::model::limits::MAX_VALUE;
-use crate::{Design, Error, Instance, Interrupt, Result};
+use crate::model::{Design, Error, Instance, Interrupt, Result, ratio};
 
 /// The capacity in most of LinTim's data sets.
 const USUAL_CAPACITY: f64 = 70.0;
@@ -27,7 +27,7 @@ pub enum Routing<'a> {
 }
 
 impl Routing<'_> {
-    pub(crate) fn name(self) -> &'static str {
+    fn name(self) -> &'static str {
         match self {
             Self::ShortestPaths => "sp",
             Self::Within(_) => "sps",
@@ -82,10 +82,10 @@ impl AssignOptions {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        const LEAST: f64 = 1e-6;
-        self.capacity.map_or(Ok(()), |capacity| check_range("the vehicle capacity", capacity, LEAST, MAX_VALUE))?;
+        const MIN_SIZE: f64 = 1e-6;
+        self.capacity.map_or(Ok(()), |capacity| check_range("the vehicle capacity", capacity, MIN_SIZE, MAX_VALUE))?;
         self.scaling.map_or(Ok(()), |scaling| check_range("the scaling factor", scaling, 0.0, MAX_VALUE))?;
-        self.group_size.map_or(Ok(()), |size| check_range("the group size", size, LEAST, MAX_VALUE))?;
+        self.group_size.map_or(Ok(()), |size| check_range("the group size", size, MIN_SIZE, MAX_VALUE))?;
         check_range("the load tolerance", self.load_tolerance, 0.0, 0.5)?;
         check_range("the number of rounds", self.rounds.into(), 1.0, 1e6)
     }
@@ -127,9 +127,16 @@ pub struct Assignment {
     pub maximum_detour: f64,
     /// The largest detour on a path that passengers take.
     pub maximum_passenger_detour: f64,
+    /// The name of the [`Routing`].
+    pub(super) method: &'static str,
 }
 
 impl Assignment {
+    /// The load of each link of the instance.
+    pub fn loads(&self) -> Vec<f64> {
+        self.links.iter().map(|link| link.load).collect()
+    }
+
     pub(crate) fn lower_frequencies(&self) -> Vec<u64> {
         self.links.iter().map(|link| link.lower_frequency).collect()
     }
@@ -159,7 +166,9 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
     options.check()?;
     let complete = Design::complete(instance);
     let given = if let Routing::Within(design) = routing { Some(design) } else { None };
-    if let Some(reason) = why_unroutable(instance, given.unwrap_or(&complete)) {
+    let offered = given.unwrap_or(&complete);
+    offered.check_fits(instance)?;
+    if let Some(reason) = instance.describe_unserved_pair(offered) {
         return Err(Error::Invalid(reason));
     }
     let capacity = options.capacity.or(instance.vehicle_capacity).unwrap_or(USUAL_CAPACITY);
@@ -183,7 +192,9 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
     // Dropped passengers must not count in the reference either.
     let mut trips = one_way_trips(instance);
     if options.drop_fractions && reward_detour.is_some() {
-        trips.iter_mut().for_each(|trip| trip.outward = trip.outward.floor());
+        for trip in &mut trips {
+            trip.outward = trip.outward.floor();
+        }
     }
     let travelled = |loads: &Loads| {
         instance.links.iter().enumerate().fold(0.0, |sum, (index, link)| sum + link.length * loads.passengers(index))
@@ -192,10 +203,11 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
     let average_detour = if matches!(routing, Routing::ShortestPaths) {
         1.0
     } else {
-        let least = travelled(&Loads::routed(instance, &instance.graph(&complete), &trips, |_, length| length));
-        detour(routing_cost, least).max(1.0)
+        let shortest = travelled(&Loads::routed(instance, &instance.graph(&complete), &trips, |_, length| length));
+        ratio(routing_cost, shortest).max(1.0)
     };
     Ok(Assignment {
+        method: routing.name(),
         links,
         capacity,
         passengers: trips.iter().fold(0.0, |sum, trip| sum + trip.outward),
@@ -208,19 +220,8 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
     })
 }
 
-/// Why `design` cannot carry the demand, if it cannot.
-pub(crate) fn why_unroutable(instance: &Instance, design: &Design) -> Option<String> {
-    if !design.fits(instance) {
-        return Some("the design belongs to another instance".to_owned());
-    }
-    let pair = instance.unserved_pair(design)?;
-    let (from, to) = (&instance.stops[pair.from].id, &instance.stops[pair.to].id);
-    let network = if design.links().count() == instance.links.len() { "network" } else { "design" };
-    Some(format!("stops {from} and {to} have demand, but the {network} does not connect them"))
-}
-
 /// The load of each link under shortest paths in `design`. Pairs that it leaves apart load nothing.
-pub(crate) fn loads_within(instance: &Instance, design: &Design) -> Vec<f64> {
+pub(super) fn loads_within(instance: &Instance, design: &Design) -> Vec<f64> {
     let loads = shortest_path_loads(instance, design);
     (0..instance.links.len()).map(|link| loads.load(link)).collect()
 }
@@ -231,15 +232,13 @@ fn shortest_path_loads(instance: &Instance, design: &Design) -> Loads {
 }
 
 fn largest_detour_with_demand(instance: &Instance, network: &Design) -> f64 {
-    let (whole, part) = (instance.graph(&Design::complete(instance)), instance.graph(network));
+    let complete_graph = instance.graph(&Design::complete(instance));
+    let part = instance.graph(network);
     let mut direct = ShortestPaths::new(instance.stops.len());
     let mut within = direct.clone();
     instance.demand.chunk_by(|a, b| a.from == b.from).fold(1.0, |largest, pairs| {
-        direct.run(&whole, pairs[0].from);
+        direct.run(&complete_graph, pairs[0].from);
         within.run(&part, pairs[0].from);
-        pairs
-            .iter()
-            .map(|pair| detour(within.distances()[pair.to], direct.distances()[pair.to]))
-            .fold(largest, f64::max)
+        pairs.iter().map(|pair| ratio(within.distances()[pair.to], direct.distances()[pair.to])).fold(largest, f64::max)
     })
 }

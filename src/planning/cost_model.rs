@@ -1,11 +1,15 @@
 //! The cost model: the cheapest whole frequencies of lines that give each link the vehicles it needs.
 
-use std::time::Instant;
+use tracing::debug_span;
 
-use super::{Assignment, Line, check_range};
-use crate::lp::mip::{Column, Mip};
-use crate::solution::relative_gap;
-use crate::{Error, Instance, Options, Result, Status};
+use super::assignment::Assignment;
+use super::check_range;
+use super::line::{Line, LineCosts, LinePool};
+use crate::lp::{Column, Mip};
+use crate::model::{Control, Error, Instance, Options, Progress, Proof, Result, Status, relative_gap};
+
+/// Sums of such costs stay finite.
+const MAX_LINE_COST: f64 = 1e100;
 
 /// How often each line of a pool runs.
 #[derive(Clone, Debug)]
@@ -23,6 +27,7 @@ pub struct LinePlan {
     pub seconds: f64,
     /// Why there is no plan.
     pub explanation: Option<String>,
+    pub(super) max_frequency: Option<u32>,
 }
 
 impl LinePlan {
@@ -39,7 +44,7 @@ impl LinePlan {
 
 /// Chooses frequencies for `pool` so that each link gets its lower frequency, and at most `max_frequency`.
 ///
-/// Of `limits`, the gap, the limits, the interrupt, the threads and the seed apply.
+/// Of `limits`, the gap, the limits, the interrupt, the threads, the seed and the progress callback apply.
 ///
 /// # Errors
 /// If a limit is out of range, or the assignment or a line belongs to another instance.
@@ -50,11 +55,12 @@ pub fn plan_lines(
     max_frequency: Option<u32>,
     limits: &Options,
 ) -> Result<LinePlan> {
-    check_limits(limits)?;
+    let _span = debug_span!("plan_lines", lines = pool.len(), max_frequency).entered();
+    limits.check()?;
     assignment.check_fits(instance)?;
     for line in pool {
-        check_range("the cost of a line", line.cost, 0.0, 1e100)?;
-        Line::along(instance, line.links.clone(), &Default::default())?;
+        check_range("the cost of a line", line.cost, 0.0, MAX_LINE_COST)?;
+        Line::along(instance, line.links.clone(), &LineCosts::default())?;
     }
     let needed = assignment.lower_frequencies();
     let model = CostModel { lines: pool, needed: &needed, max_frequency };
@@ -64,28 +70,52 @@ pub fn plan_lines(
             let link = &instance.links[link];
             format!("the link from {} to {}", instance.stops[link.from].id, instance.stops[link.to].id)
         };
-        let most = max_frequency.map_or(u64::MAX, u64::from);
+        let upper = model.upper_frequency();
         plan.explanation = Some(if let Some(link) = model.uncovered_links().iter().position(|&uncovered| uncovered) {
             format!("{} has passengers, but lies on no line of the pool", name(link))
-        } else if let Some(link) = needed.iter().position(|&needed| needed > most) {
-            format!("{} needs {} vehicles, but the most allowed is {most}", name(link), needed[link])
+        } else if let Some(link) = needed.iter().position(|&needed| needed > upper) {
+            format!("{} needs {} vehicles, but the most allowed is {upper}", name(link), needed[link])
         } else {
-            format!("the pool cannot serve every link with at most {most} vehicles on each")
+            format!("the pool cannot serve every link with at most {upper} vehicles on each")
         });
     }
     Ok(plan)
 }
 
-pub(crate) fn check_limits(limits: &Options) -> Result<()> {
-    check_range("the gap", limits.gap, 0.0, 1.0)?;
-    check_range("the number of threads", limits.thread_count() as f64, 1.0, 4096.0)
+/// A plan with the pool that it chose from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PoolPlan<'a> {
+    pub pool: &'a LinePool,
+    pub plan: &'a LinePlan,
+}
+
+/// A line of the pool with its frequency in the plan.
+#[derive(Clone, Copy)]
+pub(crate) struct ScheduledLine<'a> {
+    pub id: u64,
+    pub line: &'a Line,
+    pub frequency: u64,
+}
+
+impl<'a> PoolPlan<'a> {
+    pub fn running(self) -> impl Iterator<Item = ScheduledLine<'a>> {
+        let all = self.pool.ids.iter().zip(&self.pool.lines).zip(&self.plan.frequencies);
+        all.map(|((&id, line), &frequency)| ScheduledLine { id, line, frequency }).filter(|line| line.frequency > 0)
+    }
+
+    /// The vehicles on each link.
+    pub fn offered(self, instance: &Instance) -> Vec<u64> {
+        offered(&self.pool.lines, &self.plan.frequencies, instance.links.len())
+    }
 }
 
 /// The vehicles on each link.
 pub(super) fn offered(lines: &[Line], frequencies: &[u64], link_count: usize) -> Vec<u64> {
     let mut offered = vec![0; link_count];
     for (line, frequency) in lines.iter().zip(frequencies) {
-        line.links.iter().for_each(|&link| offered[link] += frequency);
+        for &link in line.links.iter() {
+            offered[link] += frequency;
+        }
     }
     offered
 }
@@ -102,7 +132,7 @@ impl CostModel<'_> {
         offered(self.lines, frequencies, self.needed.len())
     }
 
-    fn most(&self) -> u64 {
+    fn upper_frequency(&self) -> u64 {
         self.max_frequency.map_or(u64::MAX, u64::from)
     }
 
@@ -110,7 +140,7 @@ impl CostModel<'_> {
         self.offered(frequencies)
             .iter()
             .zip(self.needed)
-            .all(|(offered, &needed)| (needed..=self.most()).contains(offered))
+            .all(|(offered, &needed)| (needed..=self.upper_frequency()).contains(offered))
     }
 
     fn cost(&self, frequencies: &[u64]) -> f64 {
@@ -133,13 +163,15 @@ impl CostModel<'_> {
         let one_thread = Options { threads: Some(1), ..Options::default() };
         let mut frequencies = vec![0; free.len()];
         // Lowering further never loses a plan, so bisection finds the least that works.
-        let (mut low, mut enough) = (0, self.needed.iter().copied().max().unwrap_or(0));
+        let mut low = 0;
+        let mut enough = self.needed.iter().copied().max().unwrap_or(0);
         while low < enough {
             let lowering = if low == 0 { 0 } else { low.midpoint(enough) };
             let lowered: Vec<u64> = self.needed.iter().map(|needed| needed.saturating_sub(lowering)).collect();
             let plan = CostModel { lines: &free, needed: &lowered, ..*self }.solve(&one_thread)?;
             if plan.exists() {
-                (enough, frequencies) = (lowering, plan.frequencies);
+                enough = lowering;
+                frequencies = plan.frequencies;
             } else {
                 low = lowering + 1;
             }
@@ -148,48 +180,55 @@ impl CostModel<'_> {
     }
 
     fn solve(&self, limits: &Options) -> Result<LinePlan> {
-        let started = Instant::now();
-        let mut plan = LinePlan {
-            status: Status::Infeasible,
-            frequencies: vec![0; self.lines.len()],
-            cost: f64::INFINITY,
-            lower_bound: f64::INFINITY,
-            seconds: 0.0,
-            explanation: None,
-        };
-        if self.uncovered_links().contains(&true) || self.needed.iter().any(|&needed| needed > self.most()) {
-            return Ok(plan);
+        let control = Control::new(limits);
+        let exceeds_upper = self.needed.iter().any(|&needed| needed > self.upper_frequency());
+        if exceeds_upper || self.uncovered_links().contains(&true) {
+            return Ok(self.conclude(None, Proof::INFEASIBLE, limits, &control));
         }
         let greedy = Some(self.greedy()).filter(|frequencies| self.admits(frequencies));
         let unit = self.cost_unit();
+        let in_costs = move |scaled: Progress| Progress {
+            lower_bound: (unit * scaled.lower_bound).max(0.0),
+            best: scaled.best.map(|best| unit * best),
+            ..scaled
+        };
+        let progress = limits.progress.as_ref().map(|callback| callback.adjusted(in_costs));
         // The greedy plan is no start for HiGHS 1.16, which can undervalue a start and then prune the optimum.
-        let outcome = self.mip(unit).solve(limits)?;
+        let result = self.mip(unit).solve(&Options { progress, ..limits.clone() }, &control)?;
 
         // HiGHS's plan counts only once it is checked in whole numbers.
-        let found = outcome.values.map(|values| values.iter().map(|value| value.round() as u64).collect::<Vec<_>>());
+        let found = result.values.map(|values| values.iter().map(|value| value.round() as u64).collect::<Vec<_>>());
         let plans = found.filter(|frequencies| self.admits(frequencies)).into_iter().chain(greedy);
-        if let Some(best) = plans.min_by(|a, b| self.cost(a).total_cmp(&self.cost(b))) {
-            (plan.cost, plan.frequencies) = (self.cost(&best), best);
+        let best = plans.min_by(|a, b| self.cost(a).total_cmp(&self.cost(b)));
+        let says_infeasible = result.proof == Proof::INFEASIBLE;
+        let says_solved = result.proof.limit().is_none() && !says_infeasible;
+        if (says_infeasible && best.is_some()) || (says_solved && best.is_none()) {
+            return Err(Error::Failed("HiGHS's answer to the cost model does not hold in whole numbers".into()));
         }
-        plan.lower_bound = (outcome.bound * unit).clamp(0.0, plan.cost);
-        plan.seconds = started.elapsed().as_secs_f64();
-        const ROUNDING: f64 = 1e-9;
-        plan.status = match (outcome.status, plan.exists()) {
-            (Status::Infeasible, true) | (Status::Optimal, false) => {
-                return Err(Error::Failed("HiGHS's answer to the cost model does not hold in whole numbers".into()));
-            }
-            _ if plan.gap() <= limits.gap + ROUNDING => Status::Optimal,
-            (Status::Optimal, _) => Status::Feasible,
-            (status, _) => status,
-        };
-        Ok(plan)
+        let proof = result.proof.with_bound((unit * result.proof.bound()).max(0.0));
+        Ok(self.conclude(best, proof, limits, &control))
+    }
+
+    fn conclude(&self, frequencies: Option<Vec<u64>>, proof: Proof, limits: &Options, control: &Control) -> LinePlan {
+        let cost = frequencies.as_ref().map_or(f64::INFINITY, |frequencies| self.cost(frequencies));
+        LinePlan {
+            status: proof.status(cost, limits.gap),
+            frequencies: frequencies.unwrap_or_else(|| vec![0; self.lines.len()]),
+            cost,
+            lower_bound: proof.bound().min(cost),
+            seconds: control.seconds(),
+            explanation: None,
+            max_frequency: self.max_frequency,
+        }
     }
 
     /// A power of two that brings the dearest line to the size that HiGHS's absolute tolerances are made for.
     fn cost_unit(&self) -> f64 {
         const DEAREST_EXPONENT: f64 = 10.0;
+        /// Below this, the unit would underflow.
+        const MIN_COST: f64 = 1e-300;
         let dearest = self.lines.iter().map(|line| line.cost).fold(0.0, f64::max);
-        if dearest > 1e-300 { (dearest.log2().ceil() - DEAREST_EXPONENT).exp2() } else { 1.0 }
+        if dearest > MIN_COST { (dearest.log2().ceil() - DEAREST_EXPONENT).exp2() } else { 1.0 }
     }
 
     fn mip(&self, unit: f64) -> Mip {
@@ -199,11 +238,13 @@ impl CostModel<'_> {
             // At this frequency the line alone serves all its links, and running less never costs more or crowds a link.
             let useful = line.links.iter().map(|&link| self.needed[link]).max().unwrap_or(0);
             let column = mip.add_column(Column::integer(line.cost / unit, 0.0..=useful as f64));
-            line.links.iter().for_each(|&link| lines_on[link].push((column, 1.0)));
+            for &link in line.links.iter() {
+                lines_on[link].push((column, 1.0));
+            }
         }
-        let most = self.max_frequency.map_or(f64::INFINITY, f64::from);
+        let upper = self.max_frequency.map_or(f64::INFINITY, f64::from);
         for (entries, &needed) in lines_on.into_iter().zip(self.needed).filter(|row| !row.0.is_empty()) {
-            mip.add_row(needed as f64..=most, entries);
+            mip.add_row(needed as f64..=upper, entries);
         }
         mip
     }
@@ -211,7 +252,8 @@ impl CostModel<'_> {
     /// Keeps raising the line that serves the most links still short for its cost, until one of them is served.
     /// So there is a plan at any time limit, unless an upper frequency stands against it.
     fn greedy(&self) -> Vec<u64> {
-        let (mut short, mut frequencies) = (self.needed.to_vec(), vec![0; self.lines.len()]);
+        let mut short = self.needed.to_vec();
+        let mut frequencies = vec![0; self.lines.len()];
         loop {
             let prices = self.lines.iter().enumerate().filter_map(|(index, line)| {
                 let served = line.links.iter().filter(|&&link| short[link] > 0).count();
@@ -221,7 +263,9 @@ impl CostModel<'_> {
             let links = &self.lines[best].links;
             let runs = links.iter().map(|&link| short[link]).filter(|&short| short > 0).min().unwrap_or(0);
             frequencies[best] += runs;
-            links.iter().for_each(|&link| short[link] = short[link].saturating_sub(runs));
+            for &link in links.iter() {
+                short[link] = short[link].saturating_sub(runs);
+            }
         }
     }
 }

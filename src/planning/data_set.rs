@@ -3,18 +3,21 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::cost_model::PoolPlan;
 use super::loads::has_directions;
-use super::report::Planned;
 use super::{Assignment, USUAL_MAX_FREQUENCY};
 use crate::io::text::lintim;
 use crate::io::write_atomically;
-use crate::{Design, Error, Instance, Result};
+use crate::model::{Design, Error, Instance, Result};
 
 /// Above this many stops `OD.giv` leaves out its zeros, which LinTim reads the same.
 const FULL_MATRIX_STOPS: usize = 1000;
 
+/// Leaves a pool that LinTim generates some freedom on the busiest links.
+const UPPER_OVER_LOWER_FREQUENCY: f64 = 1.75;
+
 type NetworkWriter = fn(&DataSet<'_>, &mut dyn Write) -> io::Result<()>;
-type LineWriter = fn(&DataSet<'_>, &Planned<'_>, &mut dyn Write) -> io::Result<()>;
+type LineWriter = fn(&DataSet<'_>, PoolPlan<'_>, &mut dyn Write) -> io::Result<()>;
 
 const NETWORK_FILES: [(&str, NetworkWriter); 5] = [
     ("basis/Config.cnf", write_config),
@@ -29,28 +32,31 @@ const LINE_FILES: [(&str, LineWriter); 3] = [
     ("line-planning/Line-Concept.lin", write_concept),
 ];
 
-/// The files that [`write`] puts in `folder`.
-pub(crate) fn files(folder: &Path, with_lines: bool) -> Vec<PathBuf> {
-    let line_files = LINE_FILES.iter().map(|file| file.0).filter(|_| with_lines);
-    NETWORK_FILES.iter().map(|file| file.0).chain(line_files).map(|name| folder.join(name)).collect()
+pub(super) fn network_files(folder: &Path) -> Vec<PathBuf> {
+    NETWORK_FILES.iter().map(|(name, _)| folder.join(name)).collect()
+}
+
+pub(super) fn line_files(folder: &Path) -> Vec<PathBuf> {
+    LINE_FILES.iter().map(|(name, _)| folder.join(name)).collect()
 }
 
 /// Writes the assignment's network, and any further links that the pool uses, numbered from 1 as LinTim expects.
-pub(crate) fn write(
+pub(super) fn write(
     folder: &Path,
     instance: &Instance,
     assignment: &Assignment,
-    planned: Option<&Planned<'_>>,
+    planned: Option<PoolPlan<'_>>,
 ) -> Result<()> {
-    for file in files(folder, planned.is_some()) {
+    let line_files = if planned.is_some() { line_files(folder) } else { Vec::new() };
+    for file in network_files(folder).into_iter().chain(line_files) {
         let inner = file.parent().unwrap_or(folder);
         std::fs::create_dir_all(inner).map_err(|source| Error::Output { file: inner.into(), source })?;
     }
-    let pool_links = planned.iter().flat_map(|planned| planned.pool).flat_map(|line| line.links.iter().copied());
+    let pool_links = planned.iter().flat_map(|planned| &planned.pool.lines).flat_map(|line| line.links.iter().copied());
     let links: Vec<usize> =
         Design::with_links(instance, assignment.network.links().chain(pool_links)).links().collect();
     let offered = planned.map_or(vec![0; instance.links.len()], |planned| planned.offered(instance));
-    let max_frequency = planned.and_then(|planned| planned.max_frequency);
+    let max_frequency = planned.and_then(|planned| planned.plan.max_frequency);
     let set = DataSet { instance, assignment, stop_ids: stop_ids(instance), links, offered, max_frequency };
     for (name, writer) in NETWORK_FILES {
         write_atomically(&folder.join(name), |out| writer(&set, out))?;
@@ -140,7 +146,9 @@ fn write_edges(set: &DataSet<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# edge-id; left-stop-id; right-stop-id; length; lower-bound; upper-bound")?;
     (1..).zip(&set.links).try_for_each(|(id, &link): (usize, _)| {
         let link = &set.instance.links[link];
-        let (left, right, time) = (set.stop_ids[link.from], set.stop_ids[link.to], link.length.ceil() as i32);
+        let left = set.stop_ids[link.from];
+        let right = set.stop_ids[link.to];
+        let time = link.length.ceil() as i32;
         writeln!(out, "{id}; {left}; {right}; {}; {time}; {time}", link.length)
     })
 }
@@ -150,7 +158,8 @@ fn write_demand(set: &DataSet<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# left-stop-id; right-stop-id; customers")?;
     let mut entries = Vec::new();
     for pair in &set.instance.demand {
-        let (from, to) = (set.stop_ids[pair.from], set.stop_ids[pair.to]);
+        let from = set.stop_ids[pair.from];
+        let to = set.stop_ids[pair.to];
         entries.extend([((from, to), pair.forward), ((to, from), pair.amount - pair.forward)]);
     }
     entries.retain(|entry| entry.1 > 0.0);
@@ -175,19 +184,21 @@ fn write_loads(set: &DataSet<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# edge-id; load; lower-frequency; upper-frequency")?;
     (1..).zip(&set.links).try_for_each(|(id, &link): (usize, _)| {
         let traffic = &set.assignment.links[link];
-        let roomy = (traffic.lower_frequency * 7 / 4).max(USUAL_MAX_FREQUENCY.into()).max(set.offered[link]);
-        let upper = set.max_frequency.map_or(roomy, u64::from).min(i32::MAX as u64);
+        let ample = ((traffic.lower_frequency as f64 * UPPER_OVER_LOWER_FREQUENCY) as u64)
+            .max(USUAL_MAX_FREQUENCY.into())
+            .max(set.offered[link]);
+        let upper = set.max_frequency.map_or(ample, u64::from).min(i32::MAX as u64);
         writeln!(out, "{id}; {}; {}; {upper}", traffic.load, traffic.lower_frequency)
     })
 }
 
 fn write_line_rows(
     set: &DataSet<'_>,
-    planned: &Planned<'_>,
+    planned: PoolPlan<'_>,
     out: &mut dyn Write,
     ending: impl Fn(usize) -> String,
 ) -> io::Result<()> {
-    planned.pool.iter().enumerate().try_for_each(|(index, line)| {
+    planned.pool.lines.iter().enumerate().try_for_each(|(index, line)| {
         let ending = ending(index);
         let mut rows = (1..).zip(&line.links);
         rows.try_for_each(|(order, &link): (usize, _)| {
@@ -196,17 +207,19 @@ fn write_line_rows(
     })
 }
 
-fn write_pool(set: &DataSet<'_>, planned: &Planned<'_>, out: &mut dyn Write) -> io::Result<()> {
+fn write_pool(set: &DataSet<'_>, planned: PoolPlan<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# line-id; edge-order; edge-id")?;
     write_line_rows(set, planned, out, |_| String::new())
 }
 
-fn write_pool_costs(_: &DataSet<'_>, planned: &Planned<'_>, out: &mut dyn Write) -> io::Result<()> {
+fn write_pool_costs(_: &DataSet<'_>, planned: PoolPlan<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# line-id; length; cost")?;
-    (1..).zip(planned.pool).try_for_each(|(id, line): (usize, _)| writeln!(out, "{id}; {}; {}", line.length, line.cost))
+    (1..)
+        .zip(&planned.pool.lines)
+        .try_for_each(|(id, line): (usize, _)| writeln!(out, "{id}; {}; {}", line.length, line.cost))
 }
 
-fn write_concept(set: &DataSet<'_>, planned: &Planned<'_>, out: &mut dyn Write) -> io::Result<()> {
+fn write_concept(set: &DataSet<'_>, planned: PoolPlan<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# line-id; edge-order; edge-id; frequency")?;
     write_line_rows(set, planned, out, |line| format!("; {}", planned.plan.frequencies[line]))
 }

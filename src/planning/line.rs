@@ -2,7 +2,7 @@
 
 use super::check_range;
 use crate::model::limits::MAX_VALUE;
-use crate::{Error, Instance, Result};
+use crate::model::{Design, Error, Instance, Result};
 
 /// A path that vehicles run from end to end, in both directions.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +55,51 @@ fn walk(instance: &Instance, start: usize, links: &[usize]) -> Option<Vec<usize>
         stops.push(link.from + link.to - here);
     }
     Some(stops)
+}
+
+/// Lines to choose from, each with the id that files know it by.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LinePool {
+    pub(super) ids: Vec<u64>,
+    pub(super) lines: Vec<Line>,
+}
+
+impl LinePool {
+    /// The lines, by rising id.
+    pub fn lines(&self) -> &[Line] {
+        &self.lines
+    }
+
+    /// The id of each line.
+    pub fn ids(&self) -> &[u64] {
+        &self.ids
+    }
+
+    /// The pool without the lines that use a link outside `design`, where no vehicle can run.
+    pub fn within(self, design: &Design) -> Self {
+        let all = self.ids.into_iter().zip(self.lines);
+        let (ids, lines) = all.filter(|(_, line)| line.links.iter().all(|&link| design.contains(link))).unzip();
+        Self { ids, lines }
+    }
+}
+
+/// Numbers the lines from 1.
+impl From<Vec<Line>> for LinePool {
+    fn from(lines: Vec<Line>) -> Self {
+        Self { ids: (1..=lines.len() as u64).collect(), lines }
+    }
+}
+
+/// A line of a plan, as a map shows it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RunningLine {
+    /// Its id in the pool.
+    pub id: u64,
+    /// At least two stops in order, as indices into [`Instance::stops`].
+    pub stops: Vec<usize>,
+    /// Its runs per period.
+    pub frequency: u64,
 }
 
 /// A line costs `fixed + per_link · links + per_length · length`. The defaults are LinTim's.

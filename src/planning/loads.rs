@@ -2,7 +2,7 @@
 
 use gorg_cuts::{Graph, ShortestPaths};
 
-use crate::Instance;
+use crate::model::{Demand, Instance};
 
 /// A link in one direction: twice its index, plus one against the direction in which it is listed.
 pub(super) type Step = u32;
@@ -28,7 +28,7 @@ pub(super) struct Trip {
 
 /// One trip per pair, sorted by origin.
 pub(super) fn round_trips(instance: &Instance) -> Vec<Trip> {
-    let trip = |pair: &crate::Demand| Trip {
+    let trip = |pair: &Demand| Trip {
         origin: pair.from,
         destination: pair.to,
         outward: pair.forward,
@@ -87,9 +87,15 @@ impl Loads {
     }
 
     /// Adds passengers, or removes them. Rounding never leaves a load below zero.
-    pub fn add(&mut self, step: Step, amount: f64) {
+    fn add(&mut self, step: Step, amount: f64) {
         let load = &mut self.on_step[step as usize];
         *load = (*load + amount).max(0.0);
+    }
+
+    pub fn add_path(&mut self, path: &[Step], amount: f64) {
+        for &step in path {
+            self.add(step, amount);
+        }
     }
 
     /// Those who share vehicles with a passenger on `step`.

@@ -14,41 +14,45 @@
 
 mod assignment;
 mod cost_model;
-pub(crate) mod data_set;
+mod data_set;
 mod line;
 mod loads;
+mod network;
 mod pool;
-pub(crate) mod read;
+mod read;
 mod reduction;
-pub(crate) mod report;
+mod report;
 mod reward;
 #[cfg(test)]
 mod tests;
 mod tree_paths;
 
 pub use assignment::{AssignOptions, Assignment, LinkLoad, Routing, assign};
-pub(crate) use assignment::{loads_within, why_unroutable};
-pub(crate) use cost_model::check_limits;
 pub use cost_model::{LinePlan, plan_lines};
-pub use line::{Line, LineCosts};
+pub use line::{Line, LineCosts, LinePool, RunningLine};
+pub(crate) use network::{Network, NetworkSource};
 pub use pool::{PoolOptions, line_pool};
+pub use read::read_running_lines;
+pub(crate) use read::stated_or_shortest_path_loads;
+pub use report::Report;
+pub(crate) use report::is_data_set;
 
-use crate::{Error, Result};
+use crate::model::{Error, Result};
 
 /// LinTim's upper frequency.
 const USUAL_MAX_FREQUENCY: u32 = 20;
 
-fn check_range(what: &str, value: f64, least: f64, most: f64) -> Result<()> {
-    if (least..=most).contains(&value) {
+fn check_range(what: &str, value: f64, min: f64, max: f64) -> Result<()> {
+    /// A higher limit only guards against overflow, and is named only to those who pass it.
+    const MAX_ORDINARY_LIMIT: f64 = 1e9;
+    let range = if (min..=max).contains(&value) {
         return Ok(());
-    }
-    let range = if most < 1e9 { format!("from {least} to {most}") } else { format!("of at least {least}") };
-    let limit =
-        if most.is_finite() && value > most.max(1e9) { format!(" and at most {most:e}") } else { String::new() };
-    Err(Error::invalid(format!("{what} is {value}; give a number {range}{limit}")))
-}
-
-/// A length over the shortest possible, which is 1 also where both are 0.
-fn detour(length: f64, shortest: f64) -> f64 {
-    if length == shortest { 1.0 } else { length / shortest }
+    } else if max < MAX_ORDINARY_LIMIT {
+        format!("from {min} to {max}")
+    } else if value > max {
+        format!("of at least {min} and at most {max:e}")
+    } else {
+        format!("of at least {min}")
+    };
+    Err(Error::invalid(format!("{what} is {value}; give a number {range}")))
 }

@@ -4,14 +4,13 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use gorg_cuts::{Graph, ShortestPaths};
-use petgraph::unionfind::UnionFind;
 
 use super::cost_model::CostModel;
 use super::loads::{Loads, one_way_trips, round_trips};
 use super::tree_paths::{Rules, offer_candidates};
 use super::{Assignment, Line, LineCosts, USUAL_MAX_FREQUENCY, check_range};
 use crate::model::limits::MAX_STOPS_TO_SOLVE;
-use crate::{Design, Error, Instance, Result};
+use crate::model::{Design, Error, Instance, Result};
 
 /// A link stays preferred until it has one line for this many of its vehicles.
 const MIN_COVER_FACTOR: u64 = 2;
@@ -82,7 +81,7 @@ impl PoolOptions {
         if instance.stops.len() > MAX_STOPS_TO_SOLVE {
             let count = instance.stops.len();
             return Err(Error::invalid(format!(
-                "the instance has {count} stops; a pool is made for at most {MAX_STOPS_TO_SOLVE}"
+                "the instance has {count} stops; a pool is made for at max_frequency {MAX_STOPS_TO_SOLVE}"
             )));
         }
         Ok(())
@@ -97,7 +96,7 @@ pub fn line_pool(instance: &Instance, assignment: &Assignment, options: &PoolOpt
     options.check(instance)?;
     assignment.check_fits(instance)?;
     let network = if options.all_links { Design::complete(instance) } else { assignment.network.clone() };
-    let mut pool = Pool {
+    let mut pool = Generator {
         instance,
         options,
         graph: instance.graph(&network),
@@ -120,7 +119,7 @@ pub fn line_pool(instance: &Instance, assignment: &Assignment, options: &PoolOpt
     pool.to_lines()
 }
 
-struct Pool<'a> {
+struct Generator<'a> {
     instance: &'a Instance,
     options: &'a PoolOptions,
     graph: Graph,
@@ -132,7 +131,7 @@ struct Pool<'a> {
     lines: BTreeSet<Vec<usize>>,
 }
 
-impl Pool<'_> {
+impl Generator<'_> {
     /// A line and its reverse are one line.
     fn insert(&mut self, links: &[usize]) {
         let reversed: Vec<usize> = links.iter().rev().copied().collect();
@@ -162,14 +161,11 @@ impl Pool<'_> {
         preferred
     }
 
-    /// Kruskal's tree, with the preferred links first and the others by length.
+    /// A minimum spanning tree, with the preferred links first and the others by length.
     fn spanning_tree(&self, preferred: &[bool]) -> Graph {
         let links = &self.instance.links;
         let weight = |link: usize| if preferred[link] { -1.0 } else { links[link].length };
-        let mut order = self.network.clone();
-        order.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
-        let mut parts = UnionFind::<usize>::new(self.instance.stops.len());
-        order.retain(|&link| parts.union(links[link].from, links[link].to));
+        let order = self.instance.spanning_forest(self.network.iter().copied(), weight);
         Graph::new(self.instance.stops.len(), order.iter().map(|&link| (link, links[link].from, links[link].to, 1.0)))
     }
 
@@ -177,37 +173,41 @@ impl Pool<'_> {
         let score =
             |stop| if self.lines.is_empty() { self.graph.arcs(stop).len() as u64 } else { self.through_stop[stop] };
         let stops = 0..self.instance.stops.len();
-        let least = self.options.terminal_share * stops.clone().map(score).max().unwrap_or(0) as f64;
-        stops.map(|stop| score(stop) as f64 >= least).collect()
+        let threshold = self.options.terminal_share * stops.clone().map(score).max().unwrap_or(0) as f64;
+        stops.map(|stop| score(stop) as f64 >= threshold).collect()
     }
 
     /// Accepts the tree's candidates that serve a preferred link, and tells whether there was one.
     fn add_lines_of_tree(&mut self, preferred: &mut [bool]) -> bool {
-        let (instance, options) = (self.instance, self.options);
+        let instance = self.instance;
+        let options = self.options;
         let far_apart = |a: usize, b: usize| match (instance.stops[a].position, instance.stops[b].position) {
             (Some(a), Some(b)) => (a.x - b.x).hypot(a.y - b.y) >= options.leaf_distance,
             _ => true,
         };
-        let (tree, terminal) = (self.spanning_tree(preferred), self.terminals());
+        let tree = self.spanning_tree(preferred);
+        let terminal = self.terminals();
         // Lines may run any number of times, so a heavier load needs no more lines, and the passes stay few.
-        let most = u64::from(options.max_frequency.unwrap_or(USUAL_MAX_FREQUENCY));
+        let max_frequency = u64::from(options.max_frequency.unwrap_or(USUAL_MAX_FREQUENCY));
         let mut still_preferred = preferred.iter().filter(|&&preferred| preferred).count();
         let mut added = false;
         let rules = Rules { terminal: &terminal, min_links: options.min_links, far_apart: &far_apart };
         offer_candidates(&tree, &rules, |links| {
-            let has_room = |&link: &usize| self.usage[link] <= MAX_COVER_FACTOR * most;
-            if links.iter().any(|&link| preferred[link]) && links.iter().all(has_room) {
+            let is_below_max_cover = |&link: &usize| self.usage[link] <= MAX_COVER_FACTOR * max_frequency;
+            if links.iter().any(|&link| preferred[link]) && links.iter().all(is_below_max_cover) {
                 let mut stops = Vec::new();
                 for &link in links {
                     stops.extend([instance.links[link].from, instance.links[link].to]);
                     self.usage[link] += 1;
-                    if self.usage[link] >= self.needed[link].min(most).div_ceil(MIN_COVER_FACTOR) {
+                    if self.usage[link] >= self.needed[link].min(max_frequency).div_ceil(MIN_COVER_FACTOR) {
                         still_preferred -= usize::from(std::mem::take(&mut preferred[link]));
                     }
                 }
                 stops.sort_unstable();
                 stops.dedup();
-                stops.into_iter().for_each(|stop| self.through_stop[stop] += 1);
+                for stop in stops {
+                    self.through_stop[stop] += 1;
+                }
                 self.insert(links);
                 added = true;
             }
@@ -224,8 +224,8 @@ impl Pool<'_> {
 
     fn add_direct_lines(&mut self) {
         let mut trips = one_way_trips(self.instance);
-        let least = self.options.direct_share * trips.iter().map(|trip| trip.outward).fold(0.0, f64::max);
-        trips.retain(|trip| trip.outward >= least);
+        let threshold = self.options.direct_share * trips.iter().map(|trip| trip.outward).fold(0.0, f64::max);
+        trips.retain(|trip| trip.outward >= threshold);
         let mut search = ShortestPaths::new(self.instance.stops.len());
         for trips in trips.chunk_by(|a, b| a.origin == b.origin) {
             search.run_with(&self.graph, trips[0].origin, None, f64::INFINITY, |_, arc| self.weight(arc.length()));

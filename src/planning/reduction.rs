@@ -2,7 +2,7 @@
 
 use super::AssignOptions;
 use super::loads::{Loads, one_way_trips};
-use crate::{Design, Instance};
+use crate::model::{Design, Instance};
 
 /// LinTim's scaling factor: a link with this load weighs twice its length.
 const SCALING: f64 = 50.0;
@@ -11,7 +11,8 @@ const SCALING: f64 = 50.0;
 /// `length · (1 + scaling / max(1, load))`, with the loads of the round before.
 pub(super) fn surviving_links(instance: &Instance, options: &AssignOptions) -> Design {
     let scaling = options.scaling.unwrap_or(SCALING);
-    let (graph, trips) = (instance.graph(&Design::complete(instance)), one_way_trips(instance));
+    let graph = instance.graph(&Design::complete(instance));
+    let trips = one_way_trips(instance);
     let mut loads = Loads::new(instance);
     for _ in 0..options.rounds {
         let weight = |step, length| length * (1.0 + scaling / loads.sharing(step).max(1.0));

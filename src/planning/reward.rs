@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use gorg_cuts::ShortestPaths;
 
+use super::AssignOptions;
 use super::loads::{Loads, Step, Trip, one_way_trips, step};
-use super::{AssignOptions, detour};
-use crate::{Design, Error, Instance, Result};
+use crate::model::{Design, Error, Instance, Result, ratio};
 
 /// A weight stays above half the length, so no path is over twice the shortest. Under LinTim's 50, two passengers make
 /// a link free.
@@ -28,11 +28,13 @@ struct Group {
 /// `length · max(0, 1 − scaling · (load mod capacity) / capacity)`, in which its own old path still counts.
 pub(super) fn route(instance: &Instance, capacity: f64, options: &AssignOptions) -> Result<(Loads, f64)> {
     let scaling = options.scaling.unwrap_or(SCALING);
-    let (graph, trips) = (instance.graph(&Design::complete(instance)), one_way_trips(instance));
+    let graph = instance.graph(&Design::complete(instance));
+    let trips = one_way_trips(instance);
     let mut groups = split(&trips, options)?;
     let mut search = ShortestPaths::new(instance.stops.len());
     let mut loads = Loads::new(instance);
-    let (mut found, mut latest): (Vec<Step>, Rc<[Step]>) = Default::default();
+    let mut found: Vec<Step> = Vec::new();
+    let mut latest: Rc<[Step]> = Rc::default();
     for _ in 0..options.rounds {
         let earlier = loads.clone();
         for (trip, groups) in trips.iter().zip(&mut groups) {
@@ -46,29 +48,30 @@ pub(super) fn route(instance: &Instance, capacity: f64, options: &AssignOptions)
                 if *latest != *found {
                     latest = found.as_slice().into();
                 }
-                group.path.iter().for_each(|&step| loads.add(step, -group.amount));
+                loads.add_path(&group.path, -group.amount);
                 group.path = latest.clone();
-                group.path.iter().for_each(|&step| loads.add(step, group.amount));
+                loads.add_path(&group.path, group.amount);
             }
         }
         // Summing afresh clears the residue of fractions that were added and removed, so an unused link has load 0.
         loads = Loads::new(instance);
         for group in groups.iter().flatten() {
-            group.path.iter().for_each(|&step| loads.add(step, group.amount));
+            loads.add_path(&group.path, group.amount);
         }
         if loads.has_settled_since(&earlier) || options.ends_early() {
             break;
         }
     }
 
-    let (mut largest_detour, mut searched) = (1.0f64, None);
+    let mut largest_detour = 1.0f64;
+    let mut searched = None;
     for (trip, groups) in trips.iter().zip(&groups) {
         if searched.replace(trip.origin) != Some(trip.origin) {
             search.run(&graph, trip.origin);
         }
         for group in groups {
             let length = group.path.iter().rev().map(|&step| instance.links[step as usize / 2].length).sum();
-            largest_detour = largest_detour.max(detour(length, search.distances()[trip.destination]));
+            largest_detour = largest_detour.max(ratio(length, search.distances()[trip.destination]));
         }
     }
     Ok((loads, largest_detour))

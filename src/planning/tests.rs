@@ -7,7 +7,7 @@ use rand_pcg::Pcg64;
 
 use super::cost_model::offered;
 use super::*;
-use crate::{Design, Instance, Options, Status};
+use crate::model::{Design, Instance, Options, Status};
 
 /// A connected network with ties, zero lengths and fractional demand, which has directions for odd seeds.
 fn random_instance(seed: u64, stops: usize) -> Instance {
@@ -54,7 +54,8 @@ fn loads_conserve_passengers_at_every_stop() {
     for seed in (1..60).step_by(2) {
         let instance = random_instance(seed, 9);
         for assignment in assignments(&instance, &with_capacity(10.0)) {
-            let (mut surplus, mut leaving) = (vec![0.0; 9], [0.0; 9]);
+            let mut surplus = vec![0.0; 9];
+            let mut leaving = [0.0; 9];
             for (link, traffic) in instance.links().iter().zip(&assignment.links) {
                 let [forward, backward] = traffic.by_direction.unwrap();
                 surplus[link.from] += forward - backward;
@@ -63,13 +64,16 @@ fn loads_conserve_passengers_at_every_stop() {
                 leaving[link.to] += backward;
             }
             for pair in instance.demand() {
-                let (forward, backward) = (pair.forward, pair.amount - pair.forward);
+                let forward = pair.forward;
+                let backward = pair.amount - pair.forward;
                 surplus[pair.from] -= forward - backward;
                 surplus[pair.to] -= backward - forward;
                 leaving[pair.from] -= forward;
                 leaving[pair.to] -= backward;
             }
-            surplus.into_iter().for_each(|surplus| assert_close(surplus, 0.0));
+            for surplus in surplus {
+                assert_close(surplus, 0.0);
+            }
             assert!(leaving.iter().all(|&passing| passing > -1e-9), "seed {seed}: someone never left");
             assert_close(assignment.passengers, instance.demand().iter().map(|pair| pair.amount).sum());
         }
@@ -153,12 +157,13 @@ fn reward_fills_spare_seats_and_keeps_fractions() {
 #[test]
 fn bad_settings_and_designs_are_refused() {
     let instance = triangle();
-    let fault = |routing, options| assign(&instance, routing, &options).unwrap_err().to_string();
-    assert!(fault(Routing::ShortestPaths, with_capacity(0.0)).contains("capacity is 0"));
-    assert!(fault(Routing::ShortestPaths, with_capacity(f64::NAN)).contains("capacity is NaN"));
-    let (one_link, foreign) = (Design::with_links(&instance, [0]), Design::complete(&random_instance(0, 9)));
-    assert!(fault(Routing::Within(&one_link), AssignOptions::default()).contains("a and c"));
-    assert!(fault(Routing::Within(&foreign), AssignOptions::default()).contains("another instance"));
+    let error = |routing, options| assign(&instance, routing, &options).unwrap_err().to_string();
+    assert!(error(Routing::ShortestPaths, with_capacity(0.0)).contains("capacity is 0"));
+    assert!(error(Routing::ShortestPaths, with_capacity(f64::NAN)).contains("capacity is NaN"));
+    let one_link = Design::with_links(&instance, [0]);
+    let foreign = Design::complete(&random_instance(0, 9));
+    assert!(error(Routing::Within(&one_link), AssignOptions::default()).contains("a and c"));
+    assert!(error(Routing::Within(&foreign), AssignOptions::default()).contains("another instance"));
     for links in [vec![], vec![0, 0], vec![7]] {
         assert!(Line::along(&instance, links, &LineCosts::default()).is_err());
     }
@@ -211,9 +216,11 @@ fn cheapest_by_enumeration(pool: &[Line], needed: &[u64], most: u64) -> f64 {
 
 #[test]
 fn the_cost_model_agrees_with_enumeration() {
-    let (mut feasible, mut infeasible) = (0, 0);
+    let mut feasible = 0;
+    let mut infeasible = 0;
     for seed in 0..90 {
-        let (instance, mut random) = (random_instance(seed, 6), Pcg64::seed_from_u64(seed));
+        let instance = random_instance(seed, 6);
+        let mut random = Pcg64::seed_from_u64(seed);
         let peak = loads(&assign(&instance, Routing::ShortestPaths, &with_capacity(1.0)).unwrap())
             .into_iter()
             .fold(0.0, f64::max);
@@ -224,7 +231,9 @@ fn the_cost_model_agrees_with_enumeration() {
             pool.swap_remove(random.random_range(0..pool.len()));
         }
         let scale = [1.0, 1e-9, 1e20][seed as usize % 3];
-        pool.iter_mut().for_each(|line| line.cost = scale * f64::from(random.random_range(0..40)));
+        for line in pool.iter_mut() {
+            line.cost = scale * f64::from(random.random_range(0..40));
+        }
         let max_frequency = (seed % 4 < 2).then_some(3);
 
         let expected =
@@ -250,4 +259,29 @@ fn without_time_there_is_still_a_plan_and_no_claim() {
     let limits = Options { time_limit: Some(Duration::ZERO), ..one_thread() };
     let plan = plan_lines(&instance, &assignment, &pool, None, &limits).unwrap();
     assert!(plan.status == Status::TimeLimit && plan.exists() && plan.lower_bound < plan.cost);
+}
+
+#[test]
+fn pool_options_each_change_the_lines_as_they_say() {
+    // The passengers from a to d take three short links, and nobody takes the long one.
+    let mut builder = Instance::builder();
+    for (stop, x) in [("a", 0.0), ("b", 1.0), ("c", 2.0), ("d", 3.0)] {
+        builder.stop(stop, None, Some(crate::model::Position { x, y: 0.0 }));
+    }
+    builder.link("a", "b", 1.0).link("b", "c", 1.0).link("c", "d", 1.0).link("a", "d", 9.0).demand("a", "d", 5.0);
+    let instance = builder.build().unwrap();
+    let assignment = assign(&instance, Routing::ShortestPaths, &AssignOptions::default()).unwrap();
+    let lines = |options: PoolOptions| -> Vec<Vec<usize>> {
+        line_pool(&instance, &assignment, &options).unwrap().into_iter().map(|line| line.links).collect()
+    };
+    let direct_only = PoolOptions { rounds: 0, ..PoolOptions::default() };
+    assert_eq!(lines(direct_only.clone()), [[0, 1, 2]]);
+    assert_eq!(lines(PoolOptions { single_links: true, ..direct_only.clone() }), [&[0, 1, 2][..], &[0], &[1], &[2]]);
+    assert_eq!(lines(PoolOptions { count_links: true, ..direct_only.clone() }), [[0, 1, 2]]);
+    assert_eq!(lines(PoolOptions { all_links: true, ..direct_only.clone() }), [[0, 1, 2]]);
+    assert_eq!(lines(PoolOptions { all_links: true, count_links: true, ..direct_only }), [[0], [1], [2], [3]]);
+
+    let trees_only = PoolOptions { direct_share: 2.0, ..PoolOptions::default() };
+    assert_eq!(lines(PoolOptions { leaf_distance: 3.0, ..trees_only.clone() }), [[0, 1, 2]]);
+    assert_eq!(lines(PoolOptions { leaf_distance: 3.5, ..trees_only }), [[0], [1], [2]]);
 }

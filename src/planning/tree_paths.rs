@@ -42,7 +42,8 @@ pub(super) fn offer_candidates(tree: &Graph, rules: &Rules<'_>, mut offer: impl 
         for (kind, queue) in queues.iter_mut().enumerate() {
             let Some(index) = queue.pop_front() else { continue };
             let path = paths[index];
-            let (start, end) = (path.start as usize, path.end as usize);
+            let start = path.start as usize;
+            let end = path.end as usize;
             let qualifies = if kind == TERMINALS {
                 path.link_count as usize >= rules.min_links
                     && is_end(end)
@@ -52,7 +53,9 @@ pub(super) fn offer_candidates(tree: &Graph, rules: &Rules<'_>, mut offer: impl 
             };
             if !qualifies {
                 for arc in tree.arcs(end).iter().filter(|arc| arc.link() != path.link as usize) {
-                    let (end, link, before) = (arc.head() as u32, arc.link() as u32, index as u32);
+                    let end = arc.head() as u32;
+                    let link = arc.link() as u32;
+                    let before = index as u32;
                     queue.push_back(paths.len());
                     paths.push(Path { end, link, before, link_count: path.link_count + 1, ..path });
                 }

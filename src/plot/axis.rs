@@ -5,11 +5,13 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
 use plotters::coord::types::RangedCoordf64;
 
-use super::style::rounded;
+use crate::model::numbers::rounded;
 
-const MOST_TICKS: usize = 8;
+const MAX_TICKS: usize = 8;
 /// The share of the data's span left free at each end, so that no marker sits on the frame.
 const PADDING: f64 = 0.04;
+/// Data that span less than this share of their size count as one value, since ticks could not tell them apart.
+const MIN_SPAN: f64 = 1e-8;
 
 #[derive(Clone, Debug)]
 enum Kind {
@@ -59,12 +61,12 @@ impl Axis {
         let (low, high) = extent(places).unwrap_or((0.0, 1.0));
         let size = low.abs().max(high.abs());
         let padding = match self.kind {
-            _ if high - low > 1e-8 * size => PADDING * (high - low),
+            _ if high - low > MIN_SPAN * size => PADDING * (high - low),
             Kind::Linear if size > 0.0 => PADDING * size,
             _ => 0.5,
         };
         let range = low - padding..high + padding;
-        let even = |range: Range<f64>| RangedCoordf64::from(range).key_points(MOST_TICKS);
+        let even = |range: Range<f64>| RangedCoordf64::from(range).key_points(MAX_TICKS);
         // Adding and removing a large number clears the residue that repeated steps leave in place of zero.
         let label = |value: f64| rounded((value + 1e3 * padding) - 1e3 * padding, 10);
         let ticks = match &self.kind {
@@ -89,7 +91,7 @@ fn log_ticks(exponents: &Range<f64>) -> Option<Vec<f64>> {
     let decades = exponents.end - exponents.start;
     let factors: &[f64] = if decades > 3.0 { &[1.0] } else { &[1.0, 2.0, 5.0] };
     let ticks: Vec<f64> = (exponents.start.floor() as i32..=exponents.end.ceil() as i32)
-        .step_by(decades as usize / MOST_TICKS + 1)
+        .step_by(decades as usize / MAX_TICKS + 1)
         .flat_map(|exponent| factors.iter().map(move |factor| factor * 10f64.powi(exponent)))
         .filter(|value| exponents.contains(&value.log10()))
         .collect();

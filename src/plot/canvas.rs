@@ -7,15 +7,16 @@ use plotters::style::RGBColor;
 use super::axis::extent;
 use super::labels::{Labels, Stroke};
 use super::layout::{self, Place};
-use super::style::{FONT, INK, MUTED, PAPER, TEXT_SIZE, TITLE_SIZE, hex, one_line, rounded, text_width};
-use crate::Instance;
+use super::style::{FONT, INK, MUTED, PAPER, TEXT_SIZE, TITLE_SIZE, hex, one_line, text_width};
 use crate::io::text::xml;
+use crate::model::Instance;
+use crate::model::numbers::rounded;
 
 const MARGIN: f64 = 56.0;
 const HEADER: f64 = 40.0;
 const ROW: f64 = 21.0;
 /// The page grows, within bounds, until short links are this long.
-const ROOMY_SPACING: f64 = 36.0;
+const TARGET_SPACING: f64 = 36.0;
 const SAMPLE_WIDTH: f64 = 30.0;
 const NAME_LETTERS: usize = 24;
 const NAME_SIZE: f64 = 11.0;
@@ -77,7 +78,8 @@ impl<'a> Canvas<'a> {
         let (places, computed_places) = layout::places(instance);
         // Halves keep the difference of any two coordinates finite.
         let range = |axis: usize| extent(places.iter().map(|place| place[axis] / 2.0)).unwrap_or_default();
-        let ((west, east), (south, north)) = (range(0), range(1));
+        let (west, east) = range(0);
+        let (south, north) = range(1);
         let span = (east - west).max(north - south).max(f64::MIN_POSITIVE);
         let in_unit_square = |[x, y]: Place| [(x / 2.0 - west) / span, (north - y / 2.0) / span];
         let places: Vec<Place> = places.into_iter().map(in_unit_square).collect();
@@ -85,20 +87,21 @@ impl<'a> Canvas<'a> {
             instance.links.iter().map(|link| distance(places[link.from], places[link.to])).collect();
         drawn.sort_by(f64::total_cmp);
         let short_link = drawn.get(drawn.len() / 4).copied().unwrap_or(1.0);
-        let side = (ROOMY_SPACING / short_link).clamp(500.0, 1400.0);
+        let side = (TARGET_SPACING / short_link).clamp(500.0, 1400.0);
         let on_page = |[x, y]: Place| [MARGIN + x * side, HEADER + MARGIN + y * side];
         let size = on_page(in_unit_square([2.0 * east, 2.0 * south])).map(|edge| edge + MARGIN);
-        let (places, spacing) = (places.into_iter().map(on_page).collect::<Vec<_>>(), short_link * side);
-        let (strokes, drawing, legend) = Default::default();
+        let places = places.into_iter().map(on_page).collect::<Vec<_>>();
+        let spacing = short_link * side;
+
         Self {
             instance,
             places,
             spacing,
-            strokes,
+            strokes: Vec::new(),
             size,
             computed_places,
-            drawing,
-            legend,
+            drawing: String::new(),
+            legend: String::new(),
             next_heading: None,
             legend_rows: 0.0,
             legend_width: 0.0,
@@ -172,9 +175,9 @@ impl<'a> Canvas<'a> {
             demand[pair.from] += pair.amount;
             demand[pair.to] += pair.amount;
         }
-        let most = demand.iter().copied().fold(0.0, f64::max);
+        let max_demand = demand.iter().copied().fold(0.0, f64::max);
         let widest = (0.17 * self.spacing).clamp(3.5, 9.5);
-        let radius = |amount: f64| widest * if most > 0.0 { (amount / most).sqrt().max(0.3) } else { 0.5 };
+        let radius = |amount: f64| widest * if max_demand > 0.0 { (amount / max_demand).sqrt().max(0.3) } else { 0.5 };
         let outline = (widest / 6.0).clamp(0.6, 1.3);
         let circle = |[x, y]: Place, amount: f64, tooltip: &str| {
             let style = format!(r#"fill="{}" stroke="{}" stroke-width="{outline:.1}""#, hex(PAPER), hex(INK));
@@ -192,9 +195,9 @@ impl<'a> Canvas<'a> {
         }
         self.label_stops(&busiest_first, &demand.iter().map(|&amount| radius(amount)).collect::<Vec<_>>());
 
-        self.legend_heading(if most > 0.0 { "Demand at a stop" } else { "Stops" });
+        self.legend_heading(if max_demand > 0.0 { "Demand at a stop" } else { "Stops" });
         for amount in samples(demand.iter().copied()) {
-            let text = if most > 0.0 { rounded(amount, 3) } else { "no demand".to_owned() };
+            let text = if max_demand > 0.0 { rounded(amount, 3) } else { "no demand".to_owned() };
             let y = self.legend_row(&text, SAMPLE_WIDTH + 10.0, "");
             self.legend += &circle([SAMPLE_WIDTH / 2.0, y], amount, &text);
         }
@@ -206,7 +209,8 @@ impl<'a> Canvas<'a> {
     }
 
     fn label_stops(&mut self, busiest_first: &[usize], radii: &[f64]) {
-        let (instance, few) = (self.instance, busiest_first.len() <= ALL_LABELLED);
+        let instance = self.instance;
+        let few = busiest_first.len() <= ALL_LABELLED;
         let labelled = busiest_first.iter().filter(|&&stop| few || instance.stops[stop].name.is_some());
         let candidates = instance.links.iter().map(|link| Stroke { stops: [link.from, link.to], width: 0.5 });
         let strokes: Vec<Stroke> = candidates.chain(std::mem::take(&mut self.strokes)).collect();
@@ -239,7 +243,7 @@ impl<'a> Canvas<'a> {
 
 /// The greatest, the middle and the least of `values`, for a legend; without those that would read the same.
 pub(super) fn samples(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut samples = extent(values).map_or(Vec::new(), |(least, most)| vec![most, least.midpoint(most), least]);
+    let mut samples = extent(values).map_or(Vec::new(), |(min, max)| vec![max, min.midpoint(max), min]);
     samples.dedup_by_key(|value| rounded(*value, 3));
     samples
 }
@@ -259,7 +263,8 @@ fn title(text: &str) -> String {
 }
 
 fn text_at([x, y]: Place, size: f64, colour: RGBColor, attributes: &str, text: &str) -> String {
-    let (baseline, text) = (y + 0.35 * size, one_line(text, 200));
+    let baseline = y + 0.35 * size;
+    let text = one_line(text, 200);
     format!(
         "<text x=\"{x:.1}\" y=\"{baseline:.1}\" font-size=\"{size}\" fill=\"{}\"{attributes}>{}</text>\n",
         hex(colour),

@@ -5,11 +5,12 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::{Axis, extent};
-use super::style::{self, FONT, GRID, INK, MUTED, PAPER, TEXT_SIZE, TITLE_SIZE, one_line, rounded, text_width};
-use crate::{Error, Result};
+use super::style::{self, FONT, GRID, INK, MUTED, PAPER, TEXT_SIZE, TITLE_SIZE, one_line, text_width};
+use crate::model::numbers::rounded;
+use crate::model::{Error, Result};
 
 const PLOT_WIDTH: i32 = 600;
-const LEAST_HEIGHT: i32 = 420;
+const MIN_HEIGHT: i32 = 420;
 const TOP: i32 = 44;
 const ROW: i32 = 20;
 const SAMPLE_WIDTH: i32 = 28;
@@ -111,7 +112,7 @@ impl Chart {
             .map(|name| text_width(&one_line(name, LEGEND_LETTERS), TEXT_SIZE))
             .fold(0.0, f64::max);
         let width = PLOT_WIDTH + SAMPLE_WIDTH + ROW + widest as i32;
-        let height = LEAST_HEIGHT.max(TOP + ROW * (self.series.len() as i32 + 10));
+        let height = MIN_HEIGHT.max(TOP + ROW * (self.series.len() as i32 + 10));
         let mut svg = String::new();
         let area = SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
         self.draw(&area).map_err(|error| Error::Failed(format!("cannot draw the chart: {error}")))?;
@@ -179,7 +180,8 @@ impl Chart {
     fn draw_legend(&self, area: &Area<'_>) -> Drawn {
         let label =
             |text: &str, at| area.draw_text(&one_line(text, LEGEND_LETTERS), &font(TEXT_SIZE, INK).pos(LEFT), at);
-        let (middle, text_left) = (PLOT_WIDTH + SAMPLE_WIDTH / 2, PLOT_WIDTH + SAMPLE_WIDTH + 8);
+        let middle = PLOT_WIDTH + SAMPLE_WIDTH / 2;
+        let text_left = PLOT_WIDTH + SAMPLE_WIDTH + 8;
         let mut y = TOP + ROW / 2;
         for (index, series) in self.series.iter().enumerate() {
             let colour = if self.shade_label.is_some() { MUTED } else { style::colour(index) };

@@ -29,12 +29,14 @@ impl Rectangle {
 
     /// About how much of a stroke from `a` to `b` lies under the rectangle.
     fn covers(&self, [a, b]: [Place; 2], width: f64) -> f64 {
-        let (mut enters, mut leaves) = (0.0f64, 1.0f64);
+        let mut enters = 0.0f64;
+        let mut leaves = 1.0f64;
         for axis in 0..2 {
             // Parallel to this axis's sides the quotients are infinite, which gives all or nothing, as it should.
             let reach = self.half[axis] + width / 2.0;
             let [one, other] = [-reach, reach].map(|side| (self.middle[axis] + side - a[axis]) / (b[axis] - a[axis]));
-            (enters, leaves) = (enters.max(one.min(other)), leaves.min(one.max(other)));
+            enters = enters.max(one.min(other));
+            leaves = leaves.min(one.max(other));
         }
         (leaves - enters).max(0.0) * (b[0] - a[0]).hypot(b[1] - a[1]) * width
     }
@@ -57,10 +59,12 @@ impl<'a> Labels<'a> {
 
     /// The middle of the label of `stop`: clear of stops and other labels, over as little else as can be.
     pub fn place(&mut self, stop: usize, size: Place) -> Option<Place> {
-        let (at, half) = (self.places[stop], size.map(|side| side / 2.0 + 1.0));
+        let at = self.places[stop];
+        let half = size.map(|side| side / 2.0 + 1.0);
         let beside = |direction: u32, gap: f64| {
             let (sin, cos) = (TAU * f64::from(direction) / f64::from(DIRECTIONS)).sin_cos();
-            let (way, out) = ([cos, -sin], self.radii[stop] + gap);
+            let way = [cos, -sin];
+            let out = self.radii[stop] + gap;
             let middle =
                 [0, 1].map(|axis| at[axis] + way[axis] * out + (2.0 * way[axis]).clamp(-1.0, 1.0) * half[axis]);
             (Rectangle { middle, half }, gap)

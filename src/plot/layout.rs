@@ -3,7 +3,7 @@
 use gorg_cuts::{Graph, ShortestPaths};
 
 use super::axis::extent;
-use crate::Instance;
+use crate::model::Instance;
 
 pub(super) type Place = [f64; 2];
 
@@ -12,6 +12,9 @@ const AXIS_PIVOTS: usize = 50;
 /// A sweep weighs about this many distances: all of them up to 1000 stops.
 const DISTANCES_PER_SWEEP: usize = 1_000_000;
 const SWEEPS: usize = 100;
+/// These keep divisions finite where two stops coincide, or an axis vanishes.
+const MIN_DISTANCE: f64 = 1e-9;
+const MIN_NORM: f64 = 1e-100;
 
 /// The place of each stop, with y northwards, and how many of the places were computed.
 pub(super) fn places(instance: &Instance) -> (Vec<Place>, usize) {
@@ -28,7 +31,9 @@ pub(super) fn places(instance: &Instance) -> (Vec<Place>, usize) {
         && let Some((south, north)) = extent(places.iter().map(|place| place[1]))
     {
         let narrowing = south.midpoint(north).to_radians().cos();
-        places.iter_mut().for_each(|place| place[0] *= narrowing);
+        for place in places.iter_mut() {
+            place[0] *= narrowing;
+        }
     }
     (places, missing)
 }
@@ -53,13 +58,15 @@ fn scatter(stop: usize, radius: f64) -> Place {
 /// Puts each stop without coordinates beside the middle of its neighbours.
 fn completed(instance: &Instance, given: &[Option<Place>]) -> Vec<Place> {
     let range = |axis: usize| extent(given.iter().flatten().map(|place| place[axis])).unwrap_or_default();
-    let (x, y) = (range(0), range(1));
+    let x = range(0);
+    let y = range(1);
     let aside = 0.3 * (x.1 - x.0).max(y.1 - y.0) / (given.len() as f64).sqrt();
     let graph = evened_graph(instance);
     let mut places: Vec<Place> = given.iter().map(|place| place.unwrap_or([x.0, y.0])).collect();
     for _ in 0..SWEEPS {
         for stop in (0..given.len()).filter(|&stop| given[stop].is_none()) {
-            let (arcs, offset) = (graph.arcs(stop), scatter(stop, aside));
+            let arcs = graph.arcs(stop);
+            let offset = scatter(stop, aside);
             let middle = |axis: usize| match arcs.len() {
                 0 => [x.0, y.0][axis],
                 count => arcs.iter().map(|arc| places[arc.head()][axis]).sum::<f64>() / count as f64,
@@ -97,10 +104,11 @@ fn computed(instance: &Instance) -> Vec<Place> {
             let far = pivots
                 .iter()
                 .map(|(pivot, distances)| (*pivot, distances[stop], stands_for.min(distances[stop].powi(2)).max(1.0)));
-            let (mut sum, mut weights) = ([0.0; 2], 0.0);
+            let mut sum = [0.0; 2];
+            let mut weights = 0.0;
             for (other, wanted, importance) in neighbours.chain(far).filter(|term| term.0 != stop) {
                 let weight = importance / (wanted * wanted);
-                let stretch = wanted / between(places[stop], places[other]).max(1e-9);
+                let stretch = wanted / between(places[stop], places[other]).max(MIN_DISTANCE);
                 for (axis, sum) in sum.iter_mut().enumerate() {
                     *sum += weight * (places[other][axis] + stretch * (places[stop][axis] - places[other][axis]));
                 }
@@ -131,7 +139,9 @@ fn spread_pivots(graph: &Graph, count: usize) -> Vec<(usize, Vec<f64>)> {
     }
     let finite = pivots.iter().flat_map(|pivot| &pivot.1).filter(|distance| distance.is_finite());
     let apart = finite.fold(0.0, |largest: f64, &distance| largest.max(distance)) + 1.0;
-    pivots.iter_mut().flat_map(|pivot| &mut pivot.1).for_each(|distance| *distance = distance.min(apart));
+    for distance in pivots.iter_mut().flat_map(|pivot| &mut pivot.1) {
+        *distance = distance.min(apart);
+    }
     pivots
 }
 
@@ -146,7 +156,9 @@ fn main_axes(pivots: &[(usize, Vec<f64>)]) -> Vec<Place> {
     let stops = 0..rows[0].len();
     for stop in stops.clone() {
         let mean = rows.iter().map(|row| row[stop]).sum::<f64>() / rows.len() as f64;
-        rows.iter_mut().for_each(|row| row[stop] -= mean);
+        for row in rows.iter_mut() {
+            row[stop] -= mean;
+        }
     }
     let products: Vec<Vec<f64>> = rows.iter().map(|a| rows.iter().map(|b| dot(a, b)).collect()).collect();
     let mut axes = [vec![0.0; rows.len()], vec![0.0; rows.len()]];
@@ -155,9 +167,13 @@ fn main_axes(pivots: &[(usize, Vec<f64>)]) -> Vec<Place> {
         for _ in 0..SWEEPS {
             vector = products.iter().map(|row| dot(row, &vector)).collect();
             let along_first = dot(&vector, &axes[0]);
-            vector.iter_mut().zip(&axes[0]).for_each(|(value, first)| *value -= along_first * first);
-            let norm = dot(&vector, &vector).sqrt().max(1e-100);
-            vector.iter_mut().for_each(|value| *value /= norm);
+            for (value, first) in vector.iter_mut().zip(&axes[0]) {
+                *value -= along_first * first;
+            }
+            let norm = dot(&vector, &vector).sqrt().max(MIN_NORM);
+            for value in vector.iter_mut() {
+                *value /= norm;
+            }
         }
         axes[axis] = vector;
     }

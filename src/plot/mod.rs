@@ -1,16 +1,28 @@
-//! Maps and charts as SVG, in one style.
+//! Maps and charts, each returned as the text of an SVG file.
+//!
+//! ```
+//! let web = gorg::Instance::load("orbweb:2x5:euclidean:1,1")?;
+//! assert!(gorg::plot::network_map(&web, "Two rings").starts_with("<svg"));
+//! # Ok::<(), gorg::Error>(())
+//! ```
 
 mod axis;
 mod canvas;
 mod chart;
 mod labels;
 mod layout;
+#[cfg(feature = "solver")]
+mod line_map;
 mod maps;
 mod results;
 mod style;
 
-pub(crate) use axis::Axis;
-pub(crate) use chart::{Chart, Point, Series};
-pub(crate) use maps::{DrawnLine, demand_map, design_map, line_map, network_map};
-pub(crate) use results::{bounds_chart, frontier_chart};
-pub(crate) use style::rounded;
+#[cfg(feature = "solver")]
+pub use line_map::line_map;
+pub use maps::{demand_map, design_map, network_map};
+pub use results::{bounds_chart, frontier_chart};
+#[cfg(feature = "cli")]
+pub(crate) use {
+    axis::Axis,
+    chart::{Chart, Point, Series},
+};

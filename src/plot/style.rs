@@ -1,4 +1,4 @@
-//! The colours, type and number format that every picture shares.
+//! The colours and the type that every picture shares.
 
 use plotters::style::RGBColor;
 
@@ -47,7 +47,8 @@ fn along(ramp: &[[f64; 3]], share: f64) -> RGBColor {
     let place = share.clamp(0.0, 1.0) * (ramp.len() - 1) as f64;
     let below = (place as usize).min(ramp.len() - 2);
     let mix = |channel: usize| {
-        let (low, high) = (ramp[below][channel], ramp[below + 1][channel]);
+        let low = ramp[below][channel];
+        let high = ramp[below + 1][channel];
         (low + (high - low) * (place - below as f64)).round() as u8
     };
     RGBColor(mix(0), mix(1), mix(2))
@@ -69,38 +70,5 @@ pub(super) fn one_line(text: &str, letters: usize) -> String {
         text.into_owned()
     } else {
         text.chars().take(letters - 1).chain(['…']).collect()
-    }
-}
-
-/// `value` to `digits` significant digits, but with its whole part intact, and without trailing zeros.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    if value == 0.0 {
-        return "0".to_owned();
-    }
-    if !value.is_finite() {
-        return value.to_string();
-    }
-    let trimmed = |text: &str| {
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
-    };
-    let magnitude = value.abs().log10().floor() as i32;
-    if (-4..9).contains(&magnitude) {
-        trimmed(&format!("{value:.*}", (digits as i32 - 1 - magnitude).max(0) as usize))
-    } else {
-        let text = format!("{value:.*e}", digits - 1);
-        text.split_once('e').map_or(text.clone(), |(mantissa, exponent)| format!("{}e{exponent}", trimmed(mantissa)))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn numbers_are_short() {
-        let cases = [(0.1 + 0.2, "0.3"), (161560.0, "161560"), (1.23456, "1.235"), (2e12, "2e12"), (1.5e-7, "1.5e-7")];
-        for (value, text) in cases {
-            assert_eq!(rounded(value, 4), text);
-        }
     }
 }

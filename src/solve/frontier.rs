@@ -3,168 +3,175 @@
 //! Budgets are solved from the largest down. Each smaller one inherits the bound, the design and the root's cuts
 //! of the last, and needs no search at all if the last design still fits.
 
-use gorg_cuts::TOLERANCE;
-use tracing::info;
+use gorg_cuts::engine::ProblemData;
+use gorg_cuts::{DetourLimit, ShortestPaths, tolerance};
+use tracing::{debug_span, info};
 
-use super::feasibility::{least_budget, out_of_reach};
-use super::pose::{flags_of, pose};
-use super::{Job, selection};
-use crate::search::{Control, Lessons, Settings, Start};
-use crate::special::spendable;
-use crate::{Error, Instance, Method, Options, Result, Solution, Status};
+use super::formulate::{least_cost_problem, primal_solution, routing_problem};
+use super::job::{Job, check_size};
+use super::selection;
+use crate::engine::search::{PrimalSolution, Role, RootWarmStart, Scope, Settings, Start, minimise};
+use crate::engine::threads::on_own_threads;
+use crate::model::{
+    Budgets, Control, Design, Error, FrontierPoint, Instance, Method, Options, Result, Solution, Status, spendable,
+};
 
-/// The budgets of a frontier.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Budgets {
-    /// This many, evenly spaced from the least feasible budget to the largest useful one; at least 2.
-    Evenly(usize),
-    /// Every budget at which the least routing cost falls: the Pareto front.
-    Pareto,
-}
-
-/// One budget of a frontier.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct FrontierPoint {
-    /// The budget.
-    pub budget: f64,
-    /// The best design within it.
-    pub solution: Solution,
-    /// That design's maximum detour.
-    pub maximum_detour: f64,
-}
+const MAX_POINTS: usize = 100_000;
+/// The next budget of a Pareto front lies this share below the last cost: the budget's own tolerance, and twice as
+/// much for rounding.
+const PARETO_STEP: f64 = 3.0 * tolerance::FEASIBILITY;
 
 /// The least routing cost at each of `budgets`, in rising order of budget.
 ///
-/// The time and node limits hold for each budget. An interrupt returns the points so far. If no budget would do,
-/// the one point returned is infeasible and says why.
+/// The time and node limits hold for each budget, and the progress callback hears of each in turn. An interrupt returns
+/// the points so far. If no budget would do, the one point returned is infeasible and says why.
 pub fn frontier(instance: &Instance, budgets: &Budgets, options: &Options) -> Result<Vec<FrontierPoint>> {
+    let _span = debug_span!("frontier", instance = instance.name(), ?budgets).entered();
     options.check()?;
+    check_size(instance)?;
     if options.method != Method::BranchAndCut || options.start.is_some() || options.audit.is_some() {
         return Err(Error::invalid("a frontier runs on the branch-and-cut, without a start or an audit"));
     }
-    if let Budgets::Evenly(count @ (0 | 1 | 100_001..)) = budgets {
-        return Err(Error::invalid(format!("a frontier cannot have {count} points; ask for 2 to 100000")));
+    if let Budgets::Evenly(count) = budgets
+        && !(2..=MAX_POINTS).contains(count)
+    {
+        return Err(Error::invalid(format!("a frontier cannot have {count} points; ask for 2 to {MAX_POINTS}")));
     }
-    let mut sweep = Sweep { instance, options, cheapest: None, lessons: None, points: Vec::new() };
-    if out_of_reach(instance, options).is_some() {
-        sweep.solve(instance.total_cost())?;
-        return Ok(sweep.points);
-    }
-    let control = Control::new(options);
-    let settings = Settings { gap: 0.0, ..selection::settings(options, &control)? };
-    let cheapest = least_budget(&pose(instance, 0.0, options)?, &settings, Start::default())?.best;
-    let least = cheapest.as_ref().map_or(instance.total_cost(), |&(_, cost)| cost);
-    sweep.cheapest = cheapest.map(|(design, _)| {
-        let value = instance.routing_cost(&super::pose::design_of(&design, instance));
-        (design, value)
-    });
-    let most = largest_useful_budget(instance, options)?.max(least);
-    match *budgets {
-        Budgets::Evenly(count) => {
-            let count = if most > spendable(least) { count } else { 1 };
-            for step in (0..count).rev().take_while(|_| !options.interrupt.is_raised()) {
-                sweep.solve(least + (most - least) * step as f64 / (count - 1).max(1) as f64)?;
-            }
-        }
-        Budgets::Pareto => sweep.descend(most, least)?,
-    }
+    let mut sweep = Sweep { instance, options, cheapest: None, root_warm_start: None, points: Vec::new() };
+    on_own_threads(options.thread_count(), || sweep.run(budgets))?;
     sweep.points.reverse();
     Ok(sweep.points)
-}
-
-/// The cost of a design that meets the conditions and serves everybody as well as all links do.
-fn largest_useful_budget(instance: &Instance, options: &Options) -> Result<f64> {
-    let control = Control::new(options);
-    let mut data = pose(instance, 0.0, options)?;
-    let (graph, mut search) = (data.subgraph(|_| true), gorg_cuts::ShortestPaths::new(data.stop_count));
-    // A pair is served as soon as the two halves of one of its shortest paths are, if those are pairs too.
-    let is_pair = |a: usize, b: usize| {
-        instance.demand.binary_search_by_key(&(a.min(b), a.max(b)), |pair| (pair.from, pair.to)).is_ok()
-    };
-    for pairs in instance.demand.chunk_by(|a, b| a.from == b.from) {
-        search.run(&graph, pairs[0].from);
-        for pair in pairs {
-            let distance = search.distances()[pair.to];
-            let is_between = |stop: usize| 0.0 < search.distances()[stop] && search.distances()[stop] < distance;
-            if !search
-                .path_back(pair.to)
-                .any(|(stop, _)| is_between(stop) && is_pair(pair.from, stop) && is_pair(stop, pair.to))
-            {
-                data.detours.push(gorg_cuts::DetourLimit::new(pair.from, pair.to, distance * (1.0 + 1e-12)));
-            }
-        }
-    }
-    let settings = Settings { gap: 0.0, ..selection::settings(options, &control)? };
-    Ok(least_budget(&data, &settings, Start::default())?.best.map_or(instance.total_cost(), |(_, cost)| cost))
 }
 
 struct Sweep<'a> {
     instance: &'a Instance,
     options: &'a Options,
-    /// A design that fits every budget, with its routing cost.
-    cheapest: Option<(Vec<bool>, f64)>,
-    lessons: Option<Lessons>,
+    /// A design that fits every budget.
+    cheapest: Option<PrimalSolution>,
+    root_warm_start: Option<Box<RootWarmStart>>,
     /// In falling order of budget.
     points: Vec<FrontierPoint>,
 }
 
 impl Sweep<'_> {
-    fn solve(&mut self, budget: f64) -> Result<()> {
-        let (instance, last) = (self.instance, self.points.last().map(|point| &point.solution));
+    fn run(&mut self, budgets: &Budgets) -> Result<()> {
+        let instance = self.instance;
+        if instance.describe_missing_connection(self.options).is_some() {
+            let point = self.solve(instance.total_cost())?;
+            self.points.push(point);
+            return Ok(());
+        }
+        let mut conditions = routing_problem(instance, 0.0, self.options)?;
+        let cheapest = self.cheapest_design(&conditions)?;
+        let smallest = instance.building_cost(&cheapest);
+        self.cheapest = Some(primal_solution(instance, &cheapest));
+        conditions.detours.extend(shortest_path_limits(instance));
+        let largest = instance.building_cost(&self.cheapest_design(&conditions)?).max(smallest);
+        match *budgets {
+            Budgets::Evenly(count) => self.solve_evenly(smallest, largest, count),
+            Budgets::Pareto => self.solve_pareto(smallest, largest),
+        }
+    }
+
+    /// The cheapest design under `conditions` that the limits allow to find. All links meet any conditions.
+    fn cheapest_design(&self, conditions: &ProblemData) -> Result<Design> {
         let control = Control::new(self.options);
-        let solution = match last {
-            Some(last) if last.status == Status::Optimal && last.building_cost <= spendable(budget) => {
-                Solution { budget: Some(budget), seconds: 0.0, nodes: 0, ..last.clone() }
-            }
-            _ => {
-                let start = Start {
-                    best: self.cheapest.clone(),
-                    hints: last
-                        .and_then(|last| last.design.as_ref())
-                        .map(|design| flags_of(design, instance))
-                        .into_iter()
-                        .collect(),
-                    bound: last.map_or(0.0, |last| last.lower_bound),
-                    lessons: self.lessons.take(),
-                    ..Start::default()
-                };
-                let job = Job {
-                    is_verbose: false,
-                    teaches: true,
-                    start,
-                    ..Job::new(instance, budget, self.options, &control)
-                };
-                let finished = job.run()?;
-                self.lessons = finished.lessons;
-                finished.solution
-            }
-        };
-        info!(
-            "budget {budget:.6}: routing cost {:.6}, {} in {:.3} s",
-            solution.routing_cost, solution.status, solution.seconds
-        );
-        let maximum_detour = solution.design.as_ref().map_or(f64::INFINITY, |design| instance.maximum_detour(design));
-        self.points.push(FrontierPoint { budget, solution, maximum_detour });
+        let settings = Settings { gap: 0.0, ..selection::settings(self.options, &control, Role::Auxiliary)? };
+        let best = minimise(&least_cost_problem(conditions), &settings, Start::default())?.best;
+        Ok(best.map_or_else(|| Design::complete(self.instance), |best| Design::from_flags(self.instance, &best.design)))
+    }
+
+    fn solve_evenly(&mut self, smallest: f64, largest: f64, count: usize) -> Result<()> {
+        let count = if largest > spendable(smallest) { count } else { 1 };
+        for step in (0..count).rev().take_while(|_| !self.options.interrupt.is_raised()) {
+            let point = self.solve(smallest + (largest - smallest) * step as f64 / (count - 1).max(1) as f64)?;
+            self.points.push(point);
+        }
         Ok(())
     }
 
-    /// Asks again and again for the best design that is cheaper than the last.
-    fn descend(&mut self, mut budget: f64, least: f64) -> Result<()> {
+    /// The ε-constraint method: asks again and again for the best design that is cheaper than the last.
+    fn solve_pareto(&mut self, smallest: f64, largest: f64) -> Result<()> {
+        let mut budget = largest;
         while !self.options.interrupt.is_raised() {
-            self.solve(budget)?;
-            let Some(mut point) = self.points.pop() else { break };
-            let (cost, routing) = (point.solution.building_cost, point.solution.routing_cost);
-            while self.points.pop_if(|dearer| routing <= dearer.solution.routing_cost * (1.0 + 1e-12)).is_some() {}
-            point.budget = cost.min(budget);
+            let mut point = self.solve(budget)?;
+            let Solution { building_cost, routing_cost, .. } = point.solution;
+            let is_dominated =
+                |dearer: &mut FrontierPoint| routing_cost <= dearer.solution.routing_cost * (1.0 + tolerance::SUM);
+            while self.points.pop_if(is_dominated).is_some() {}
+            point.budget = building_cost.min(budget);
             point.solution.budget = Some(point.budget);
-            budget = point.budget * (1.0 - 3.0 * TOLERANCE);
+            budget = point.budget * (1.0 - PARETO_STEP);
             self.points.push(point);
-            if cost == 0.0 || cost.is_infinite() || spendable(budget) < least {
+            if building_cost == 0.0 || spendable(budget) < smallest {
                 break;
             }
         }
         Ok(())
     }
+
+    /// `budget` is no larger than that of the last point.
+    fn solve(&mut self, budget: f64) -> Result<FrontierPoint> {
+        let _span = debug_span!("point", budget).entered();
+        let instance = self.instance;
+        let solution = match self.points.last().map(|point| &point.solution) {
+            Some(last) if last.status == Status::Optimal && last.building_cost <= spendable(budget) => {
+                reused(last, budget)
+            }
+            last => {
+                let start = Start {
+                    best: self.cheapest.clone(),
+                    hints: last.and_then(|last| last.design.as_ref()).map(Design::to_flags).into_iter().collect(),
+                    bound: last.map_or(0.0, |last| last.lower_bound),
+                    objective_limit: None,
+                    scope: self.root_warm_start.take().map_or(Scope::Fresh, Scope::WarmRoot),
+                };
+                let control = Control::new(self.options);
+                let job =
+                    Job { role: Role::FrontierPoint, start, ..Job::new(instance, budget, self.options, &control) };
+                let result = job.run_on_this_thread()?;
+                self.root_warm_start = result.root_warm_start;
+                result.solution
+            }
+        };
+        let Solution { routing_cost, status, seconds, .. } = solution;
+        info!(budget, routing_cost, %status, seconds, "budget {budget:.6}: routing cost {routing_cost:.6}, {status} in {seconds:.3} s");
+        let maximum_detour = solution.design.as_ref().map_or(f64::INFINITY, |design| instance.maximum_detour(design));
+        Ok(FrontierPoint { budget, solution, maximum_detour })
+    }
+}
+
+/// The optimum of a larger budget as that of `budget`, which it fits. It took no search, and so has no statistics.
+fn reused(optimum: &Solution, budget: f64) -> Solution {
+    Solution {
+        budget: Some(budget),
+        root_bound: Some(optimum.lower_bound),
+        seconds: 0.0,
+        nodes: 0,
+        progress: Vec::new(),
+        cut_families: Vec::new(),
+        heuristics: Vec::new(),
+        ..optimum.clone()
+    }
+}
+
+/// Limits under which everybody travels as if all links were built. More budget than they take buys nothing.
+fn shortest_path_limits(instance: &Instance) -> Vec<DetourLimit> {
+    let graph = instance.graph(&Design::complete(instance));
+    let mut search = ShortestPaths::new(instance.stops.len());
+    let is_pair = |one: usize, other: usize| instance.demand_between(one, other) > 0.0;
+    let mut limits = Vec::new();
+    for pairs in instance.demand.chunk_by(|a, b| a.from == b.from) {
+        search.run(&graph, pairs[0].from);
+        for pair in pairs {
+            // A pair is served as soon as the two halves of one of its shortest paths are, if those are pairs too.
+            let distance = search.distances()[pair.to];
+            let is_between = |stop: usize| 0.0 < search.distances()[stop] && search.distances()[stop] < distance;
+            let splits = |stop: usize| is_between(stop) && is_pair(pair.from, stop) && is_pair(stop, pair.to);
+            if !search.path_back(pair.to).any(|(stop, _)| splits(stop)) {
+                limits.push(DetourLimit::new(pair.from, pair.to, distance * (1.0 + tolerance::SUM)));
+            }
+        }
+    }
+    limits
 }

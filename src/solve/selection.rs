@@ -1,12 +1,14 @@
-//! Turns the options into settings of the search, and `--cuts` into a list of families.
+//! Turns the options into settings of the search, and their list of cuts into families.
 
 use gorg_cuts::{Family, Schedule};
 
-use crate::search::{Control, Settings};
-use crate::{Error, Options, Result};
+use crate::engine::search::{Role, Settings};
+use crate::model::option_names::option;
+use crate::model::{Control, Error, Options, Result};
 
-pub(crate) fn settings<'a>(options: &'a Options, control: &'a Control) -> Result<Settings<'a>> {
+pub(super) fn settings<'a>(options: &'a Options, control: &'a Control, role: Role) -> Result<Settings<'a>> {
     Ok(Settings {
+        role,
         control,
         gap: options.gap,
         families: select_families(options)?,
@@ -14,70 +16,78 @@ pub(crate) fn settings<'a>(options: &'a Options, control: &'a Control) -> Result
         threads: options.thread_count(),
         seed: options.seed,
         node_limit: options.node_limit,
-        effort_limit: f64::INFINITY,
-        good_enough: None,
-        is_verbose: false,
-        is_nested: false,
-        teaches: false,
-        audited: None,
+        work_limit: f64::INFINITY,
+        objective_target: None,
+        debug_solution: None,
         observer: None,
+        progress: options.progress.clone().filter(|_| role != Role::Auxiliary),
     })
 }
 
 /// The built-in families and the user's, each on the schedule that `options.cuts` gives it.
 ///
 /// A list that starts with a sign changes the default; any other starts from nothing.
-pub(crate) fn select_families(options: &Options) -> Result<Vec<Family>> {
-    let mut families = gorg_cuts::families();
-    for family in &options.families {
-        let name = family.name();
-        let is_plain = name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.contains([',', ':', ' ']);
-        if !is_plain || ["default", "all", "none"].contains(&name) || families.iter().any(|other| other.name() == name)
-        {
-            return Err(Error::invalid(format!(
-                "a cut family cannot be named '{name}'; choose an unused lower-case word"
-            )));
-        }
-        families.push(family.clone());
-    }
+pub(super) fn select_families(options: &Options) -> Result<Vec<Family>> {
+    let families = all_families(&options.families)?;
     let list = options.cuts.as_deref().unwrap_or("default").trim();
     let defaults: Vec<Schedule> = families.iter().map(Family::schedule).collect();
-    let usual = |index: usize| if defaults[index] == Schedule::Never { Schedule::Every(1) } else { defaults[index] };
     let mut schedules =
         if list.starts_with(['+', '-']) { defaults.clone() } else { vec![Schedule::Never; families.len()] };
     for item in list.split(',').map(str::trim) {
         match item {
             "default" => schedules.clone_from(&defaults),
-            "all" => schedules = (0..families.len()).map(usual).collect(),
+            "all" => schedules = families.iter().map(switched_on).collect(),
             "none" => schedules.fill(Schedule::Never),
             _ => {
-                let unsigned = item.strip_prefix(['+', '-']).unwrap_or(item);
-                let (name, schedule) =
-                    unsigned.split_once(':').map_or((unsigned, None), |(name, when)| (name, Some(when)));
-                let index =
-                    families.iter().position(|family| family.name() == name).ok_or_else(|| unknown(name, &families))?;
-                schedules[index] = match schedule {
-                    None if item.starts_with('-') => Schedule::Never,
-                    None => usual(index),
-                    Some(when) => parse_schedule(when).filter(|_| !item.starts_with('-')).ok_or_else(|| {
-                        Error::invalid(format!("'{item}' in --cuts is unclear; write {name}:root, {name}:5 or -{name}"))
-                    })?,
-                };
+                let (index, schedule) = parse_item(item, &families)?;
+                schedules[index] = schedule;
             }
         }
     }
     Ok(families.into_iter().zip(schedules).map(|(family, schedule)| family.scheduled(schedule)).collect())
 }
 
-fn parse_schedule(text: &str) -> Option<Schedule> {
-    if text == "root" {
-        Some(Schedule::Root)
-    } else {
-        text.parse().ok().filter(|&period| period > 0).map(Schedule::Every)
-    }
+/// The place of the family `name` among `families`.
+pub(crate) fn find_family(name: &str, families: &[Family]) -> Result<usize> {
+    families.iter().position(|family| family.name() == name).ok_or_else(|| {
+        let names: Vec<&str> = families.iter().map(Family::name).collect();
+        Error::invalid(format!("there is no family '{name}'; there are {}", names.join(", ")))
+    })
 }
 
-pub(crate) fn unknown(name: &str, families: &[Family]) -> Error {
-    let names: Vec<&str> = families.iter().map(Family::name).collect();
-    Error::invalid(format!("there is no cut family '{name}'; there are {}", names.join(", ")))
+fn all_families(own: &[Family]) -> Result<Vec<Family>> {
+    let mut families = gorg_cuts::families();
+    for family in own {
+        let name = family.name();
+        let is_plain = name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.contains([',', ':', ' ']);
+        let is_taken = ["default", "all", "none"].contains(&name) || families.iter().any(|other| other.name() == name);
+        if is_taken || !is_plain {
+            return Err(Error::invalid(format!(
+                "a cut family cannot be named '{name}'; choose an unused lower-case word"
+            )));
+        }
+        families.push(family.clone());
+    }
+    Ok(families)
+}
+
+/// The family's own schedule, or every node if it is off by default.
+fn switched_on(family: &Family) -> Schedule {
+    if family.schedule() == Schedule::Never { Schedule::Every(1) } else { family.schedule() }
+}
+
+/// The family that an item such as `-cover` or `tour:root` names, and its schedule.
+fn parse_item(item: &str, families: &[Family]) -> Result<(usize, Schedule)> {
+    let unsigned = item.strip_prefix(['+', '-']).unwrap_or(item);
+    let (name, when) = unsigned.split_once(':').map_or((unsigned, None), |(name, when)| (name, Some(when)));
+    let index = find_family(name, families)?;
+    let schedule = match (item.starts_with('-'), when) {
+        (true, None) => Some(Schedule::Never),
+        (true, Some(_)) => None,
+        (false, None) => Some(switched_on(&families[index])),
+        (false, Some("root")) => Some(Schedule::Root),
+        (false, Some(period)) => period.parse().ok().filter(|&period| period > 0).map(Schedule::Every),
+    };
+    let unclear = || format!("'{item}' in {} is unclear; write {name}:root, {name}:5 or -{name}", option("cuts"));
+    Ok((index, schedule.ok_or_else(|| Error::invalid(unclear()))?))
 }

@@ -1,16 +1,17 @@
 //! Routing cost against budget, where each solve inherits from the last.
 
-use gorg::{Budgets, FrontierPoint, Status, frontier};
+use gorg::{Budgets, FrontierPoint, Instance, Status, Technique, frontier};
 
+use crate::common::in_repository;
 use crate::oracle::{Oracle, SLACK, links_of};
 use crate::town::{Dice, Town, seeds};
-use crate::trial::{ensure, is_close, varied_options};
+use crate::trial::{ensure, is_close, one_thread, varied_options};
 
 /// Hands `judge` the frontiers of seeded towns that have one, after checking each point by itself.
 fn sweep(test: &str, count: u64, budgets: &Budgets, judge: impl Fn(&Oracle, &[FrontierPoint]) -> Result<(), String>) {
     let mut most_points = 0;
     for seed in seeds(count) {
-        let dice = &mut Dice::new(test, seed);
+        let dice = &mut Dice::for_test(test, seed);
         let (mut town, mut options) = (Town::any(dice), varied_options(dice));
         town.roads.truncate(13);
         (options.gap, options.connect_all, options.max_detour) = (0.0, dice.one_in(5), dice.one_in(5).then_some(3.0));
@@ -76,4 +77,32 @@ fn the_pareto_front_is_complete() {
         ensure!(found.len() == front.len() && agree, "{found:?} is not {front:?}");
         Ok(())
     });
+}
+
+/// Presolve leaves the same links at two budgets here, but groups the pairs differently.
+#[test]
+fn cuts_pass_only_to_a_budget_with_the_same_groups() {
+    let instance = Instance::read(in_repository("tests/engine/samples/five-cycle"), &Default::default()).unwrap();
+    let mut options = one_thread();
+    options.without = vec![Technique::Heuristics];
+    let front = |options| -> Vec<(f64, f64)> {
+        let points = frontier(&instance, &Budgets::Pareto, options).unwrap();
+        points.iter().map(|point| (point.budget, point.solution.routing_cost)).collect()
+    };
+    let usual = one_thread();
+    assert_eq!(front(&options), front(&usual));
+}
+
+#[test]
+fn a_point_that_needs_no_search_has_no_statistics() {
+    let web = Instance::load("orbweb:2x4:unit:1,1").unwrap();
+    let points = frontier(&web, &Budgets::Evenly(30), &one_thread()).unwrap();
+    let reused: Vec<_> =
+        points.iter().map(|point| &point.solution).filter(|solution| solution.seconds == 0.0).collect();
+    assert!(!reused.is_empty());
+    assert!(
+        reused
+            .iter()
+            .all(|solution| solution.nodes == 0 && solution.progress.is_empty() && solution.cut_families.is_empty())
+    );
 }

@@ -3,14 +3,13 @@
 #[path = "../../examples/own_family/square.rs"]
 mod square;
 
-use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use gorg::cuts::{CheckFailure, Cut, Family, Point, Problem, Separator, check, families};
 use gorg::{Budget, Design, Error, Instance, Options, Solution, Technique};
 
 use self::square::Square;
-use crate::command_line::{gorg, json};
+use crate::common::Folder;
 use crate::town::{Dice, Town};
 use crate::trial::{Given, Reach, Trial, one_thread, varied_options};
 
@@ -111,20 +110,20 @@ fn an_audit_names_the_family_that_cuts_off_the_design() {
 fn a_counterexample_is_an_instance_with_a_feasible_design() {
     let Err(CheckFailure::Wrong(found)) = check(&Family::new(NoJunctions), 0..100) else { panic!("it passed") };
     assert_eq!(found.problem().links().len(), 3, "not shrunk: {found}");
-    let folder = tempfile::tempdir().unwrap();
-    found.write(folder.path()).unwrap();
-    let report = std::fs::read_to_string(folder.path().join("cut.txt")).unwrap();
+    let folder = Folder::new();
+    found.write(folder.root()).unwrap();
+    let report = folder.read("cut.txt");
     let conditions = report.lines().find_map(|line| line.strip_prefix("conditions: ")).unwrap();
-    gorg(folder.path(), 0, &format!("solve . {conditions} --audit design.csv"));
-    let instance = Instance::load(folder.path().to_str().unwrap()).unwrap();
-    let design = Design::read(&instance, folder.path().join("design.csv")).unwrap();
+    folder.gorg(&format!("solve . {conditions} --audit design.csv")).ends(0, &[]);
+    let instance = Instance::load(folder.root().to_str().unwrap()).unwrap();
+    let design = Design::read(&instance, folder.path("design.csv")).unwrap();
     assert_eq!(Some(design.links().collect()), found.design());
 }
 
 #[test]
 fn the_command_lists_and_checks_the_families() {
-    let here = Path::new(".");
-    let (table, listed) = (gorg(here, 0, "cuts").0, json(here, 0, "cuts"));
+    let folder = Folder::new();
+    let (table, listed) = (folder.gorg("cuts").out, folder.gorg("cuts --json").json_at(0));
     for (family, entry) in families().iter().zip(listed["families"].as_array().unwrap()) {
         assert!(table.contains(family.summary()) && !family.summary().is_empty());
         assert_eq!(
@@ -132,8 +131,8 @@ fn the_command_lists_and_checks_the_families() {
             (&family.name().into(), &family.defines_problem().into())
         );
     }
-    let checked = json(here, 0, "cuts check cover --problems 50");
+    let checked = folder.gorg("cuts check cover --problems 50 --json").json_at(0);
     assert!(checked["status"] == "passed" && checked["cuts"].as_u64().unwrap() > 0);
-    assert_eq!(json(here, 1, "cuts check cover --problems 0")["status"], "no_cuts");
-    assert!(gorg(here, 2, "cuts check covers").1.contains("there are general"));
+    assert_eq!(folder.gorg("cuts check cover --problems 0 --json").json_at(1)["status"], "no_cuts");
+    folder.gorg("cuts check covers").ends(2, &["there are general"]);
 }

@@ -3,6 +3,9 @@
 //! `GORG_TEST_SCALE=20` runs twenty times as many seeds.
 
 mod command_line;
+#[path = "../common/mod.rs"]
+mod common;
+
 mod conditions;
 mod frontiers;
 mod laboratory;
@@ -11,6 +14,8 @@ mod optima;
 mod oracle;
 mod paper;
 mod spanners;
+mod stopping;
 mod symmetry;
+mod techniques;
 mod town;
 mod trial;

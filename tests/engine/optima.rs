@@ -1,6 +1,5 @@
 //! The plain problem, under every setting that must not change the answer.
 
-use clap::ValueEnum;
 use gorg::{Budget, Solution, Technique};
 
 use crate::oracle::Oracle;
@@ -22,7 +21,9 @@ fn odd_instances_with_the_defaults() {
 fn odd_instances_with_and_without_presolve() {
     Reach::of("presolve", 2000, |dice| {
         let mut trial = varied(Town::odd(dice, &USUAL), dice);
-        trial.options.without.extend(dice.one_in(2).then_some(Technique::Presolve));
+        if dice.one_in(2) {
+            trial.options.without.push(Technique::Presolve);
+        }
         trial
     })
     .saw("branching", 1);
@@ -42,7 +43,7 @@ fn knotty_instances_that_the_tree_must_solve() {
 
 #[test]
 fn no_technique_changes_an_optimum() {
-    for &technique in Technique::value_variants() {
+    for &technique in Technique::ALL {
         Reach::of(&format!("without {technique:?}"), 20, |dice| {
             let mut options = one_thread();
             options.without = if dice.one_in(2) { vec![technique] } else { vec![technique, Technique::Heuristics] };
@@ -51,7 +52,7 @@ fn no_technique_changes_an_optimum() {
     }
     Reach::of("without any", 40, |dice| {
         let mut options = one_thread();
-        options.without = Technique::value_variants().to_vec();
+        options.without = Technique::ALL.to_vec();
         Trial::with_some_budget(Town::knotty(dice), options, dice)
     })
     .saw("branching", 25);

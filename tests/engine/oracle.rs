@@ -6,11 +6,11 @@ use crate::town::{Dice, Town, USUAL, all_pairs, seeds};
 
 /// Budgets and stretches hold to this factor.
 pub const SLACK: f64 = 1.0 + 1e-9;
-const MOST_STOPS: usize = 16;
+const MAX_STOPS: usize = 16;
 
 /// One bit per link.
 pub type Links = u32;
-type Distances = [[f64; MOST_STOPS]; MOST_STOPS];
+type Distances = [[f64; MAX_STOPS]; MAX_STOPS];
 
 pub struct Oracle {
     pub instance: Instance,
@@ -157,7 +157,7 @@ fn members(mut set: Links) -> impl Iterator<Item = usize> {
 
 fn distances(instance: &Instance, links: Links) -> Distances {
     let stops = instance.stops().len();
-    let mut distance = [[f64::INFINITY; MOST_STOPS]; MOST_STOPS];
+    let mut distance = [[f64::INFINITY; MAX_STOPS]; MAX_STOPS];
     (0..stops).for_each(|stop| distance[stop][stop] = 0.0);
     for link in members(links).map(|link| &instance.links()[link]) {
         let length = link.length.min(distance[link.from][link.to]);
@@ -179,7 +179,7 @@ fn distances(instance: &Instance, links: Links) -> Distances {
 #[test]
 fn the_shortcuts_of_the_oracle_lose_no_design() {
     for seed in seeds(100) {
-        let dice = &mut Dice::new("oracle", seed);
+        let dice = &mut Dice::for_test("oracle", seed);
         let mut options = Options::default();
         (options.connect_all, options.max_detour) = (dice.one_in(3), dice.pick(&[None, Some(1.5)]));
         let oracle = Oracle::new(&Town::odd(dice, &USUAL), &options);

@@ -19,7 +19,7 @@ fn best_packing(items: &[(usize, usize)], capacity: usize) -> usize {
 #[test]
 fn the_webs_of_theorem_5_solve_their_knapsacks() {
     for seed in seeds(40) {
-        let dice = &mut Dice::new("knapsack", seed);
+        let dice = &mut Dice::for_test("knapsack", seed);
         let items: Vec<_> = (0..dice.within(2..=12)).map(|_| (dice.within(1..=30), dice.within(1..=30))).collect();
         let (weights, values) = items.iter().fold((0, 0), |sum, item| (sum.0 + item.0, sum.1 + item.1));
         let capacity = dice.within(0..=weights);

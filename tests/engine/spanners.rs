@@ -7,7 +7,7 @@ use crate::town::{Dice, Town, Values, seeds};
 use crate::trial::{Reach, is_close, one_thread, varied_options};
 
 /// The oracle whose least budget is the cost of the lightest spanner.
-fn spanner_oracle(town: &Town, stretch: f64) -> Oracle {
+pub fn spanner_oracle(town: &Town, stretch: f64) -> Oracle {
     let mut conditions = one_thread();
     conditions.max_detour = Some(stretch);
     Oracle::new(&Town { trips: Vec::new(), ..town.clone() }, &conditions)
@@ -17,7 +17,7 @@ fn spanner_oracle(town: &Town, stretch: f64) -> Oracle {
 fn the_lightest_spanner_is_the_lightest() {
     let mut reach = Reach::default();
     for seed in seeds(1200) {
-        let dice = &mut Dice::new("spanner", seed);
+        let dice = &mut Dice::for_test("spanner", seed);
         let town = if dice.one_in(8) { Town::odd(dice, &[Values::Spread]) } else { Town::any(dice) };
         let town = town.scaled(dice.pick(&[1e-6, 1.0, 1.0, 1e9]), dice.pick(&[1e-6, 1.0, 1.0, 1e9]), 1.0);
         let stretch = dice.pick(&[1.0, 1.2, 1.5, 2.0, 2.0, 2.5, 3.0, 3.0, 4.0, 100.0]);
@@ -42,7 +42,7 @@ fn the_lightest_spanner_is_the_lightest() {
 #[test]
 fn a_spanner_budget_is_the_cost_of_the_lightest() {
     for seed in seeds(40) {
-        let town = Town::any(&mut Dice::new("spanner budget", seed));
+        let town = Town::any(&mut Dice::for_test("spanner budget", seed));
         let solution = gorg::solve(&town.instance(), Budget::Spanner(2.0), &one_thread()).unwrap();
         assert!(is_close(solution.budget.unwrap(), spanner_oracle(&town, 2.0).least_budget()), "{town:?}");
     }

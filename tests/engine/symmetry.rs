@@ -103,7 +103,7 @@ fn symmetry_is_found_under_shuffled_ids_and_saves_nodes() {
     town.trips
         .extend(all_pairs(9).map(|(from, to)| (from, to, if to - from == 1 || to - from == 7 { 3.0 } else { 1.0 })));
     town.trips.retain(|trip| trip.0 > 0);
-    let instance = town.shuffled(&mut Dice::new("saving", 0)).instance();
+    let instance = town.shuffled(&mut Dice::for_test("saving", 0)).instance();
     let [with, without] = [vec![], vec![Technique::Symmetry]].map(|without| {
         let mut options = one_thread();
         (options.without, options.cuts) = (without, Some("distance".to_owned()));

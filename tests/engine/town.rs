@@ -1,50 +1,23 @@
 //! Seeded small networks, as plain lists that a failing test can shrink and print.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use gorg::Instance;
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
+
+pub use crate::common::dice::Dice;
 
 /// The seeds of a test that runs `count` of them by default.
 pub fn seeds(count: u64) -> Range<u64> {
     0..count * std::env::var("GORG_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a whole number"))
 }
 
-pub struct Dice(Pcg64);
-
 impl Dice {
-    /// Each test gets its own instances from the same seeds.
-    pub fn new(test: &str, seed: u64) -> Self {
-        Self(Pcg64::seed_from_u64(test.bytes().fold(seed, |sum, byte| sum.wrapping_mul(131) ^ u64::from(byte))))
-    }
-
-    pub fn within(&mut self, range: RangeInclusive<usize>) -> usize {
-        self.0.random_range(range)
-    }
-
-    pub fn one_in(&mut self, count: usize) -> bool {
-        self.within(1..=count) == 1
-    }
-
-    pub fn share(&mut self) -> f64 {
-        self.0.random()
-    }
-
-    pub fn pick<T: Clone>(&mut self, values: &[T]) -> T {
-        values[self.within(0..=values.len() - 1)].clone()
-    }
-
-    pub fn shuffle<T>(&mut self, values: &mut [T]) {
-        (1..values.len()).for_each(|last| values.swap(last, self.within(0..=last)));
-    }
-
     pub fn value(&mut self, values: Values) -> f64 {
         match values {
             Values::Equal => 1.0,
             Values::Tied => self.within(1..=3) as f64,
             Values::OftenZero => self.within(0..=3) as f64,
-            Values::Whole => self.within(5..=20) as f64,
+            Values::Integers => self.within(5..=20) as f64,
             Values::Tenths => self.within(1..=30) as f64 / 10.0,
             Values::Real => 1.0 + self.share(),
             Values::Spread => 10f64.powf(9.0 * self.share() - 4.0),
@@ -57,7 +30,7 @@ pub enum Values {
     Equal,
     Tied,
     OftenZero,
-    Whole,
+    Integers,
     /// Sums of these tie but for rounding.
     Tenths,
     Real,
@@ -66,7 +39,7 @@ pub enum Values {
 }
 
 pub const USUAL: [Values; 6] =
-    [Values::Equal, Values::Tied, Values::OftenZero, Values::Whole, Values::Tenths, Values::Real];
+    [Values::Equal, Values::Tied, Values::OftenZero, Values::Integers, Values::Tenths, Values::Real];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Road {
@@ -135,7 +108,7 @@ impl Town {
         let mut chords: Vec<_> = all_pairs(stops).filter(|(from, to)| ![1, stops - 1].contains(&(to - from))).collect();
         dice.shuffle(&mut chords);
         chords.truncate(dice.within(6..=9));
-        let even = [Values::Equal, Values::Tied, Values::Whole, Values::Real];
+        let even = [Values::Equal, Values::Tied, Values::Integers, Values::Real];
         let (lengths, costs, demands) = (dice.pick(&even), dice.pick(&even), dice.pick(&even));
         let (has_costs, has_oddities) = (dice.one_in(2), dice.one_in(4));
         for ends in (0..stops).map(|stop| (stop, (stop + 1) % stops)).chain(chords) {

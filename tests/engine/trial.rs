@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use clap::ValueEnum;
 use gorg::{Budget, Options, Solution, Status, Technique};
 
 use crate::oracle::{Oracle, SLACK, links_of};
@@ -34,8 +33,10 @@ pub fn one_thread() -> Options {
 /// Mostly without heuristics, which would hide a wrong bound behind the right design.
 pub fn varied_options(dice: &mut Dice) -> Options {
     let mut options = one_thread();
-    options.without = Technique::value_variants().iter().copied().filter(|_| dice.one_in(8)).collect();
-    options.without.extend((!dice.one_in(4)).then_some(Technique::Heuristics));
+    options.without = Technique::ALL.iter().copied().filter(|_| dice.one_in(8)).collect();
+    if !dice.one_in(4) {
+        options.without.push(Technique::Heuristics);
+    }
     options.cuts = dice.one_in(4).then(|| random_cuts(dice));
     (options.seed, options.gap) = (dice.within(0..=99) as u64, dice.pick(&[0.0, 1e-6]));
     options
@@ -96,20 +97,20 @@ impl Trial {
         let outcome = |trial: &Self| {
             catch_unwind(AssertUnwindSafe(|| trial.attempt())).unwrap_or_else(|_| Err("a panic".to_owned()))
         };
-        let first_fault = match outcome(self) {
+        let first_error = match outcome(self) {
             Ok(solution) => return solution,
-            Err(fault) => fault,
+            Err(error) => error,
         };
-        println!("{first_fault}\n{self:?}");
-        let (mut smallest, mut fault) = (self.clone(), first_fault);
+        println!("{first_error}\n{self:?}");
+        let (mut smallest, mut error) = (self.clone(), first_error);
         let failing = |town: Town| {
             let trial = Self { town, ..self.clone() };
-            outcome(&trial).err().map(|fault| (trial, fault))
+            outcome(&trial).err().map(|error| (trial, error))
         };
         while let Some(smaller) = smallest.town.smaller().into_iter().find_map(failing) {
-            (smallest, fault) = smaller;
+            (smallest, error) = smaller;
         }
-        panic!("{fault}\n{smallest:?}");
+        panic!("{error}\n{smallest:?}");
     }
 
     fn attempt(&self) -> Result<Solution, String> {
@@ -118,7 +119,7 @@ impl Trial {
         let mut options = self.options.clone();
         // An endless loop should fail the test, and not hang it.
         options.time_limit = options.time_limit.or(Some(Duration::from_secs(60)));
-        let dice = &mut Dice::new("given", options.seed);
+        let dice = &mut Dice::for_test("given", options.seed);
         let mut design = |given: Given| match given {
             Given::Nothing => None,
             Given::Optimal => optimum.is_finite().then(|| oracle.design(optimal)),
@@ -134,7 +135,8 @@ impl Trial {
         self.judge(&oracle, optimum, &solution).map(|()| solution)
     }
 
-    fn judge(&self, oracle: &Oracle, optimum: f64, solution: &Solution) -> Result<(), String> {
+    /// Holds `solution` against the `optimum` of `oracle`.
+    pub fn judge(&self, oracle: &Oracle, optimum: f64, solution: &Solution) -> Result<(), String> {
         let (status, value, options) = (solution.status, solution.routing_cost, &self.options);
         if let Some(links) = solution.design.as_ref().map(links_of) {
             let (cost, routing) = (oracle.cost(links), oracle.routing(links));
@@ -166,9 +168,9 @@ impl Trial {
             _ => {
                 let has_cause = match status {
                     Status::NodeLimit => options.node_limit.is_some(),
-                    Status::TimeLimit => options.time_limit.is_some(),
+                    Status::TimeLimit => options.time_limit.is_some() || options.poll_limit.is_some(),
                     Status::Interrupted => options.interrupt.is_raised(),
-                    _ => status == Status::Feasible && options.node_limit.is_none() && options.time_limit.is_none(),
+                    _ => status == Status::Feasible && options.node_limit.is_none() && options.poll_limit.is_none(),
                 };
                 ensure!(self.may_give_up && has_cause, "ended as {status} at a gap of {}", solution.gap());
             }
@@ -191,7 +193,7 @@ impl Reach {
     pub fn of(test: &str, count: u64, mut trial: impl FnMut(&mut Dice) -> Trial) -> Self {
         let mut reach = Self::default();
         for seed in seeds(count) {
-            reach.add(&trial(&mut Dice::new(test, seed)).run());
+            reach.add(&trial(&mut Dice::for_test(test, seed)).run());
         }
         println!("{test}: {reach:?}");
         reach

@@ -70,7 +70,7 @@ fn written_instances_read_back_the_same_and_replace_nothing_unasked() {
     let bundled = concat!(env!("CARGO_MANIFEST_DIR"), "/instances/riverside");
     for name in ["orbweb:3x7:euclidean:1,1", "planar:40:3", bundled] {
         let folder = Folder::new();
-        crate::Run::of(std::process::Command::new(crate::GORG).args(["generate", name, "-o"]).arg(folder.path()))
+        crate::Run::of(std::process::Command::new(crate::GORG).args(["generate", name, "-o"]).arg(folder.root()))
             .ends(0, &[]);
         let (copy, original) = (folder.load().unwrap(), generated(name));
         assert_eq!(

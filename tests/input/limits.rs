@@ -9,7 +9,7 @@ use crate::{Folder, GORG, Run};
 
 /// Runs `script` in a shell with 400 MB of address space, where `$0` is gorg.
 fn confined(folder: &Folder, script: &str) -> Run {
-    Run::of(Command::new("sh").args(["-c", &format!("ulimit -v 400000; {script}"), GORG]).current_dir(folder.path()))
+    Run::of(Command::new("sh").args(["-c", &format!("ulimit -v 400000; {script}"), GORG]).current_dir(folder.root()))
 }
 
 #[test]
@@ -28,7 +28,7 @@ fn oversized_generators_are_refused_without_memory() {
 #[test]
 fn oversized_files_are_refused_without_memory() {
     let folder = Folder::town();
-    File::options().write(true).open(folder.path().join("links.csv")).unwrap().set_len(10 << 30).unwrap();
+    File::options().write(true).open(folder.path("links.csv")).unwrap().set_len(10 << 30).unwrap();
     confined(&folder, "\"$0\" info .").ends(2, &["links.csv", "limit of 2 GiB"]);
     let folder = folder.with("links.csv", format!("from,to,length\n{}", ",".repeat(17 << 20)));
     confined(&folder, "\"$0\" info .").ends(2, &["line 2", "limit of 16 MiB"]);
@@ -51,7 +51,7 @@ fn a_full_disk_is_an_error_that_still_saves_the_solution() {
     let folder = Folder::town();
     confined(&folder, "\"$0\" info . > /dev/full").ends(1, &["cannot write standard output"]);
     let mut solve = Command::new(GORG);
-    solve.args(["solve", ".", "--budget", "7", "-o", "s.csv"]).current_dir(folder.path());
+    solve.args(["solve", ".", "--budget", "7", "-o", "s.csv"]).current_dir(folder.root());
     Run::of(solve.stdout(File::options().write(true).open("/dev/full").unwrap())).ends(1, &["standard output"]);
     assert_eq!(folder.gorg("evaluate . s.csv --json").json()["routing_cost"], 64.0);
 }
@@ -61,17 +61,17 @@ fn a_failed_write_leaves_the_old_file_and_no_other() {
     let folder = Folder::new().with("nodes.csv", "old");
     let script = "trap '' XFSZ; ulimit -f 1; \"$0\" generate grid:20x20 -o . --force";
     confined(&folder, script).ends(1, &["cannot write", "nodes.csv"]);
-    assert_eq!((folder.read("nodes.csv").as_str(), fs::read_dir(folder.path()).unwrap().count()), ("old", 1));
+    assert_eq!((folder.read("nodes.csv").as_str(), fs::read_dir(folder.root()).unwrap().count()), ("old", 1));
 }
 
 #[test]
 fn a_replaced_file_keeps_its_permissions_and_its_links() {
     let folder = Folder::new().with("kept.csv", "old");
-    let kept = folder.path().join("kept.csv");
+    let kept = folder.path("kept.csv");
     fs::set_permissions(&kept, PermissionsExt::from_mode(0o640)).unwrap();
-    symlink("kept.csv", folder.path().join("links.csv")).unwrap();
+    symlink("kept.csv", folder.path("links.csv")).unwrap();
     confined(&folder, "umask 022; \"$0\" generate grid:1x2 -o . --force").ends(0, &[]);
     assert_eq!(folder.read("kept.csv"), "from,to,length\n1,2,1\n");
-    let mode = |name: &str| fs::metadata(folder.path().join(name)).unwrap().permissions().mode() & 0o777;
+    let mode = |name: &str| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
     assert_eq!((mode("kept.csv"), mode("nodes.csv")), (0o640, 0o644));
 }

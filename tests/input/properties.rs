@@ -39,7 +39,7 @@ proptest! {
         }
         let folder = files.iter().fold(Folder::new(), |folder, (name, text)| folder.with(name, text)).with(files[0].0, bytes);
         let outcome = folder.load().and_then(|instance| match files[0].0 {
-            "design" => Ok(instance.evaluate(&Design::read(&instance, folder.path().join("design"))?)),
+            "design" => Ok(instance.evaluate(&Design::read(&instance, folder.path("design"))?)),
             _ => Ok(instance.evaluate(&Design::complete(&instance))),
         });
         match outcome {

@@ -34,7 +34,7 @@ fn a_solution_of_format_1_stays_readable() {
 }
 
 #[test]
-fn a_faulty_design_is_refused_with_its_cause() {
+fn a_bad_design_is_refused_with_its_cause() {
     for (content, words) in [
         (r#"{"format": 2, "edges": []}"#, ["format '2'", "newer"]),
         (r#"{"edges": [{"from": "Alm", "to"#, ["line 1", "cut short"]),
@@ -63,7 +63,7 @@ fn an_infeasible_solve_writes_null_and_keeps_an_old_design() {
 #[test]
 fn an_impossible_output_is_refused_before_the_solve() {
     let folder = Folder::town().with("nodes.csv", "id,lat,lon\nAlm,1,1\nBörse,2,1\nDom,1,2\nHafen,3,3\n");
-    std::fs::hard_link(folder.path().join("links.csv"), folder.path().join("alias.csv")).unwrap();
+    std::fs::hard_link(folder.path("links.csv"), folder.path("alias.csv")).unwrap();
     for (output, word) in [
         ("absent/s.json", "no folder"),
         (".", "is a folder"),
@@ -75,6 +75,16 @@ fn an_impossible_output_is_refused_before_the_solve() {
         assert_eq!(folder.gorg(&format!("solve . --budget 7 -o {output}")).ends(2, &[word]).out, "");
     }
     assert_eq!(folder.read("links.csv"), LINKS);
+}
+
+#[test]
+fn lon_lat_makes_x_and_y_geographic() {
+    let nodes = "id,x,y\nAlm,9.9,51.5\nBörse,9.91,51.5\nDom,9.9,51.51\nHafen,9.93,51.52\n";
+    let folder = Folder::town().with("nodes.csv", nodes);
+    folder.gorg("solve . --budget 7 -o s.geojson").ends(2, &["--lon-lat"]);
+    folder.gorg("solve . --budget 7 -o s.geojson --lon-lat").ends(0, &[]);
+    assert_mentions(&folder.read("s.geojson"), &["[9.93,51.52]"]);
+    folder.with("nodes.csv", nodes.replace("51.52", "91")).gorg("info . --lon-lat").ends(2, &["±90"]);
 }
 
 #[test]

@@ -21,13 +21,33 @@ fn files_of_format_1_resume_and_merge() {
     assert_optimal(&folder.json(&format!("{WEB} --resume rest")));
 }
 
+/// The first release wrote these after a stopped search: one says `infeasible`, and two end at a design of 6.
+#[test]
+fn the_false_proofs_of_the_first_release_are_not_trusted() {
+    let folder = Folder::new()
+        .with("web/links.csv", include_str!("../engine/samples/free-web/links.csv"))
+        .with("web/demand.csv", include_str!("../engine/samples/free-web/demand.csv"))
+        .with("infeasible", include_str!("format-1/false-infeasible.checkpoint"))
+        .with("optimal", include_str!("format-1/false-optimal.checkpoint"))
+        .with("part", include_str!("format-1/false-part.checkpoint"));
+    let solve = "solve web --budget 0 --symmetric";
+    assert_eq!(folder.json("merge part --checkpoint merged")["status"], "feasible");
+    folder.json(&format!("{solve} --time-limit 0 --checkpoint new"));
+    for name in ["infeasible", "optimal", "merged", "new"] {
+        let solution = folder.json(&format!("{solve} --resume {name} --without heuristics"));
+        assert_eq!((&solution["status"], number(&solution, "routing_cost")), (&"optimal".into(), 3.0), "{name}");
+    }
+    folder.gorg(&format!("{solve} --resume optimal --checkpoint again")).ends(0, &["only its design is kept"]);
+    assert!(!folder.gorg(&format!("{solve} --resume again")).log.contains("only its design is kept"));
+}
+
 #[test]
 fn the_order_of_rows_does_not_matter() {
     let folder = Folder::new();
     folder.save_web("saved", "");
-    folder.exits(&[0], "generate orbweb:3x4:unit:1,1 -o web");
+    folder.gorg("generate orbweb:3x4:unit:1,1 -o web").ends(0, &[]);
     for name in ["web/nodes.csv", "web/links.csv", "web/demand.csv"] {
-        let text = folder.text(name);
+        let text = folder.read(name);
         let mut lines: Vec<&str> = text.lines().collect();
         lines[1..].rotate_left(5);
         folder.write(name, lines.join("\n"));
@@ -40,7 +60,7 @@ fn another_problem_is_refused_with_the_difference() {
     let folder = Folder::new();
     write_town(&folder, &LINKS, &DEMAND);
     folder.json("solve town --budget 7 --max-detour 3 --checkpoint saved");
-    let saved = folder.text("saved");
+    let saved = folder.read("saved");
     let refuses = |options: &str, reason: &str| {
         folder.refuses(&format!("solve town --resume saved --checkpoint saved {options}"), reason);
     };
@@ -54,7 +74,7 @@ fn another_problem_is_refused_with_the_difference() {
     refuses("--budget 7 --max-detour 3", "problem: the instance has other links");
     write_town(&folder, &[&LINKS[..], &["a,e,1"]].concat(), &DEMAND);
     refuses("--budget 7 --max-detour 3", "problem: the instance has other stops");
-    assert_eq!(folder.text("saved"), saved);
+    assert_eq!(folder.read("saved"), saved);
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn the_parts_of_a_split_reach_the_optimum() {
     let merged = folder.json(&format!("merge {results} -o merged.json"));
     assert_optimal(&merged);
     assert_eq!((&merged["missing_parts"], &merged["checkpoint"]), (&json!([]), &Value::Null));
-    let nodes: f64 = results.split(' ').map(|name| number(&folder.read(name), "nodes")).sum();
+    let nodes: f64 = results.split(' ').map(|name| number(&folder.read_json(name), "nodes")).sum();
     assert_eq!(number(&merged, "nodes"), nodes + number(&split, "nodes"));
 
     // Copies count once, whether results, checkpoints or the split itself.
@@ -39,7 +39,7 @@ fn the_parts_of_a_split_reach_the_optimum() {
     let web = "orbweb:3x4:unit:1,1";
     assert_eq!(number(&folder.json(&format!("evaluate {web} merged.json")), "routing_cost"), *OPTIMUM);
     assert_eq!(number(&folder.json(&format!("{WEB} --start merged.json --node-limit 0")), "routing_cost"), *OPTIMUM);
-    folder.exits(&[0], &format!("plot {web} --solution merged.json -o map.svg"));
+    folder.gorg(&format!("plot {web} --solution merged.json -o map.svg")).ends(0, &[]);
     let solution = folder.json(&format!("{WEB} --node-limit 0"));
     assert!(solution.as_object().unwrap().keys().all(|key| merged.get(key).is_some()));
 }
@@ -47,10 +47,11 @@ fn the_parts_of_a_split_reach_the_optimum() {
 #[test]
 fn a_split_stops_at_many_nodes_for_each_part() {
     let folder = Folder::new();
-    let solve = "solve orbweb:5x5:unit:1,1 --budget 1.25star --without heuristics,probing --threads 2";
+    let solve = "solve orbweb:5x5:unit:1,1 --budget 1.25star --without heuristics,probing --threads 1";
     folder.json(&format!("{solve} --split 2 --checkpoint split"));
-    let open = open_nodes(&folder.read("split"));
-    assert!((24..64).contains(&open), "{open} nodes are open");
+    let open = open_nodes(&folder.read_json("split"));
+    // One thread repeats exactly, and stops at the first count that is enough.
+    assert!((32..=34).contains(&open), "{open} nodes are open");
     let share = |part| open_nodes(&folder.json(&format!("{solve} --resume split --shard {part}/2 --node-limit 0")));
     let (first, second) = (share(1), share(2));
     assert!(first + second == open && first.abs_diff(second) <= 1);
@@ -65,10 +66,7 @@ fn what_is_missing_or_unfinished_is_named_and_can_be_split_again() {
     let merged = folder.json(&format!("merge {stopped} {finished}"));
     assert!(merged["status"] == "feasible" && number(&merged, "lower_bound") <= *OPTIMUM);
     assert_eq!((&merged["missing_parts"], &merged["unfinished_parts"]), (&json!([2, 3]), &json!([1])));
-    assert_says(
-        &folder.exits(&[0], &format!("merge {stopped} {finished}")).0,
-        "missing parts: 2-3; unfinished parts: 1",
-    );
+    folder.gorg(&format!("merge {stopped} {finished}")).ends(0, &["missing parts: 2-3; unfinished parts: 1"]);
 
     let remaining = merged["checkpoint"].as_str().unwrap();
     folder.json(&format!("{WEB} --resume {remaining} --split 2 --node-limit 4 --checkpoint again"));
@@ -89,7 +87,7 @@ fn any_one_part_knows_the_nodes_of_all_others() {
             nodes.sort();
             nodes
         };
-        assert_eq!(nodes(&folder.read("rest")), nodes(&split));
+        assert_eq!(nodes(&folder.read_json("rest")), nodes(&split));
     }
 }
 
@@ -99,7 +97,7 @@ fn a_killed_part_goes_on_under_the_same_command() {
     folder.save_web("split", "--split 2");
     let arguments = format!("{WEB} --resume split --shard 1/2 --checkpoint own");
     kill_repeatedly(&folder, &arguments, "own", 7);
-    assert_says(&folder.exits(&[0], &arguments).1, "resuming part 1 of 2 from own");
+    folder.gorg(&arguments).ends(0, &["resuming part 1 of 2 from own"]);
     assert_eq!(folder.json(&format!("{WEB} --resume own"))["status"], "feasible");
 
     // An older copy of a part does no harm, in either order.
@@ -131,8 +129,8 @@ fn problems_that_end_before_the_split_still_have_parts() {
         assert_eq!(whole["status"], status);
         assert_eq!(folder.json(&format!("{solve} --resume split"))["status"], status);
         let results = solve_parts(&folder, &solve, "split", &[1, 2], 2);
-        folder.exits(&[code], &format!("merge {results} -o merged.json"));
-        let merged = folder.read("merged.json");
+        folder.gorg(&format!("merge {results} -o merged.json")).ends(code, &[]);
+        let merged = folder.read_json("merged.json");
         assert_eq!((&merged["status"], &merged["routing_cost"]), (&whole["status"], &whole["routing_cost"]));
         assert_ne!(folder.json("merge split-1.json")["status"], status);
     }
@@ -159,9 +157,9 @@ fn parts_take_only_true_designs_from_the_common_folder() {
     folder.write(&format!("common/{prefix}-cut.json"), "{\"edges\": [");
     folder.write(&format!("common/{prefix}-false.json"), r#"{"routing_cost": 1, "edges": [{"from": 1, "to": 2}]}"#);
     folder.json("solve orbweb:3x4:unit:1,1 --budget 100% --share common");
-    let (result, log) = folder.exits(&[0], &format!("{shared} --node-limit 0 --json"));
-    assert_eq!(number(&serde_json::from_str(&result).unwrap(), "routing_cost"), *OPTIMUM);
-    assert_eq!(log.matches("ignoring").count(), 2, "{log}");
+    let run = folder.gorg(&format!("{shared} --node-limit 0 --json"));
+    assert_eq!(number(&run.json(), "routing_cost"), *OPTIMUM);
+    assert_eq!(run.log.matches("ignoring").count(), 2, "{}", run.log);
 }
 
 #[test]
@@ -171,11 +169,11 @@ fn designs_are_traded_while_a_search_runs() {
     run.wait_until(|| fs::read_dir(folder.path("common")).is_ok_and(|mut files| files.any(is_design)));
     let found = folder.json("solve orbweb:7x7:unit:1,1 --budget 1.25star --threads 1 --node-limit 0 --share common");
     let has_it = || {
-        serde_json::from_str(&folder.text("saved"))
+        serde_json::from_str(&folder.read_or_empty("saved"))
             .is_ok_and(|saved: Value| number_or_infinity(&saved["routing_cost"]) <= number(&found, "routing_cost"))
     };
     run.wait_until(has_it);
-    assert_says(&folder.text("log"), "another part");
+    assert_mentions(&folder.read_or_empty("log"), &["another part"]);
 }
 
 fn is_design(entry: std::io::Result<fs::DirEntry>) -> bool {

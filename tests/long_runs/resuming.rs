@@ -2,22 +2,20 @@
 
 use std::time::Duration;
 
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
-
+use super::common::dice::Dice;
 use super::*;
 
 /// Runs `arguments`, which save to `file` and resume from it, and kills each run at a random moment after a save.
 pub fn kill_repeatedly(folder: &Folder, arguments: &str, file: &str, seed: u64) {
-    let mut random = Pcg64::seed_from_u64(seed);
-    let saved_nodes = || serde_json::from_str(&folder.text(file)).map_or(0.0, |saved| number(&saved, "nodes"));
+    let mut dice = Dice::new(seed);
+    let saved_nodes = || serde_json::from_str(&folder.read_or_empty(file)).map_or(0.0, |saved| number(&saved, "nodes"));
     for round in 0..6 {
-        let nodes = saved_nodes() + f64::from(random.random_range(1..8));
+        let nodes = saved_nodes() + dice.within(1..=7) as f64;
         let mut run = folder.start(&format!("{arguments} --checkpoint-every 0 --threads {}", 1 + round % 3));
         run.wait_until(|| saved_nodes() >= nodes);
-        std::thread::sleep(Duration::from_micros(random.random_range(0..5000)));
+        std::thread::sleep(Duration::from_micros(dice.below(5000) as u64));
         drop(run);
-        assert!(number(&folder.read(file), "lower_bound") <= *OPTIMUM);
+        assert!(number(&folder.read_json(file), "lower_bound") <= *OPTIMUM);
     }
 }
 
@@ -36,9 +34,8 @@ fn a_chain_of_short_runs_adds_up_and_never_loses_ground() {
     let mut last = folder.save_web("saved", "");
     for round in 0.. {
         let arguments = format!("{WEB} --resume saved --checkpoint saved --node-limit 25 --threads {}", 1 + round % 2);
-        let (_, log) = folder.exits(&[0, 4], &arguments);
-        assert_says(&log, "symmetry of order 8");
-        let saved = folder.read("saved");
+        assert_mentions(&folder.gorg(&arguments).log, &["symmetry of order 8"]);
+        let saved = folder.read_json("saved");
         assert!(number(&saved, "nodes") > number(&last, "nodes"));
         assert!(number(&saved, "seconds") > number(&last, "seconds"));
         assert!((number(&last, "lower_bound")..=*OPTIMUM).contains(&number(&saved, "lower_bound")));
@@ -92,7 +89,7 @@ fn a_smaller_gap_is_not_claimed_for_what_a_larger_one_closed() {
     assert!(loose["status"] == "optimal" && number(&loose, "lower_bound") < *OPTIMUM);
     let strict = folder.json(&format!("{WEB} --resume saved"));
     assert_eq!((&strict["status"], &strict["lower_bound"]), (&"feasible".into(), &loose["lower_bound"]));
-    assert_says(strict["explanation"].as_str().unwrap(), "larger --gap");
+    assert_mentions(strict["explanation"].as_str().unwrap(), &["larger --gap"]);
 }
 
 #[cfg(unix)]
@@ -100,11 +97,10 @@ fn a_smaller_gap_is_not_claimed_for_what_a_larger_one_closed() {
 fn sigterm_saves() {
     let folder = Folder::new();
     let mut run = folder.start(&format!("{ENDLESS} --checkpoint saved --checkpoint-every 1e6 -o result.json"));
-    run.wait_until(|| folder.text("log").contains("presolved"));
+    run.wait_until(|| folder.read_or_empty("log").contains("presolved"));
     assert!(!folder.path("saved").exists());
-    assert!(Command::new("sh").args(["-c", &format!("kill -TERM {}", run.0.id())]).status().unwrap().success());
-    run.0.wait().unwrap();
-    let (saved, result) = (folder.read("saved"), folder.read("result.json"));
+    run.stop_with("TERM");
+    let (saved, result) = (folder.read_json("saved"), folder.read_json("result.json"));
     assert_eq!((&saved["status"], &saved["lower_bound"]), (&"interrupted".into(), &result["lower_bound"]));
     let resumed = folder.json(&format!("{ENDLESS} --resume saved --node-limit 0"));
     assert_eq!((&resumed["status"], &resumed["lower_bound"]), (&"node_limit".into(), &saved["lower_bound"]));
@@ -117,10 +113,10 @@ fn a_failed_save_does_not_end_the_run() {
     let mut run = folder.start(&format!("{ENDLESS} --checkpoint disk/saved --checkpoint-every 0"));
     run.wait_until(|| folder.path("disk/saved").exists());
     fs::rename(folder.path("disk"), folder.path("gone")).unwrap();
-    run.wait_until(|| folder.text("log").contains("the search goes on"));
+    run.wait_until(|| folder.read_or_empty("log").contains("the search goes on"));
     fs::create_dir(folder.path("disk")).unwrap();
     run.wait_until(|| folder.path("disk/saved").exists());
-    assert!(open_nodes(&folder.read("disk/saved")) > 0);
+    assert!(open_nodes(&folder.read_json("disk/saved")) > 0);
 }
 
 /// Two rings of five, whose spokes and ring links differ in cost, and a bridge that presolve takes out of a tally.
@@ -142,7 +138,7 @@ fn decisions_on_tallies_survive_a_presolve_that_takes_links_out_of_them() {
         let (folder, solve) = (Folder::new(), format!("solve web --budget {budget} --threads 1"));
         write_priced_web(&folder, spoke_cost, ring_cost);
         folder.json(&format!("{solve} --without heuristics,probing,presolve --node-limit 20 --checkpoint saved"));
-        has_seen_tallies |= folder.text("saved").contains(">=");
+        has_seen_tallies |= folder.read_or_empty("saved").contains(">=");
         let resumed = folder.json(&format!("{solve} --without heuristics --resume saved"));
         let whole = folder.json(&format!("{solve} --without symmetry,tallies"));
         assert_eq!((&resumed["status"], &resumed["routing_cost"]), (&"optimal".into(), &whole["routing_cost"]));

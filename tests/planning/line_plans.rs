@@ -57,9 +57,9 @@ fn a_design_gives_the_same_loads_from_a_budget_and_from_its_file() {
 #[test]
 fn tables_hold_the_results_and_no_formula() {
     let folder = Folder::with_town();
-    folder.exits(0, "assign town -o loads.csv -o loads.geojson");
+    folder.gorg("assign town -o loads.csv -o loads.geojson").ends(0, &[]);
     assert!(folder.read("loads.csv").contains("a,b,\"'=1+1; <b>&#x\",Süd,,1,1,120.75,100.5,20.25,100.5,2\n"));
-    folder.exits(0, "lines town -o lines.csv -o lines.geojson");
+    folder.gorg("lines town -o lines.csv -o lines.geojson").ends(0, &[]);
     assert!(folder.read("lines.csv").contains(",a,\"'=1+1"));
     for (file, key) in [("loads.geojson", "load"), ("lines.geojson", "frequency")] {
         let feature = &serde_json::from_str::<Value>(&folder.read(file)).unwrap()["features"][0];
@@ -80,17 +80,31 @@ fn a_given_pool_is_read_in_any_encoding_and_keeps_its_ids() {
 }
 
 #[test]
-fn faults_in_a_pool_name_their_row() {
+fn a_pool_is_read_with_the_decimal_mark_and_the_encoding_of_the_instance() {
+    let folder =
+        Folder::with_town().with("Pool.giv", "7;1;1\n7;2;2\n7;3;3\n7;4;4\n").with("Pool-Cost.giv", "7;7;1,234\n");
+    folder.write("town/nodes.csv", "id\na\nb\nc\nd\n");
+    folder.write("town/links.csv", "from,to,length\na,b,1\nb,c,1\nc,d,2\nd,a,2\n");
+    folder.write("town/demand.csv", "from,to,demand\na,c,10\n");
+    let plan = |flag: &str| folder.json(&format!("lines town --pool Pool.giv --pool-cost Pool-Cost.giv {flag}"));
+    assert_eq!([&plan("--decimal comma")["line_cost"], &plan("--decimal point")["line_cost"]], [1.234, 1234.0]);
+
+    folder.write("town/links.csv", "from,to,length,id\na,b,1,Ł1\nb,c,1,Ł2\n");
+    folder.write("Pool.giv", b"7;1;\xa31\n7;2;\xa32\n");
+    assert_eq!(folder.json("lines town --pool Pool.giv --encoding windows-1250")["status"], "optimal");
+}
+
+#[test]
+fn errors_in_a_pool_name_their_row() {
     let folder = Folder::with_town();
-    for (pool, fault) in [
+    for (pool, reason) in [
         ("1;1;1\n1;2;77\n", "line 2: the instance has no edge '77'"),
         ("1;1;2\n2;1;1\n2;2;3\n", "line 2: the edges of line 2 make no path"),
         ("1;1;1\n1;1;2\n", "line 2: line 1 has the edge order 1 twice"),
         ("1;1;1\n1;x;2\n", "line 2: the edge order is 'x'"),
     ] {
         folder.write("Pool.giv", pool);
-        let message = folder.exits(2, "lines town --pool Pool.giv");
-        assert!(message.contains(fault), "{message}");
+        folder.gorg("lines town --pool Pool.giv").ends(2, &[reason]);
     }
 }
 
@@ -99,15 +113,15 @@ fn what_cannot_be_served_is_infeasible_with_a_reason() {
     let folder = Folder::with_town();
     folder.write("Pool.giv", "1;1;1\n");
     folder.write("design.csv", "from,to\na,b\n");
-    assert!(folder.exits(3, "lines town --pool Pool.giv").contains("from b to c has passengers, but lies on no line"));
-    assert!(folder.exits(3, "lines town --max-frequency 1").contains("needs 2 vehicles"));
-    assert!(folder.exits(3, "assign town --solution design.csv").contains("the design does not connect them"));
+    folder.gorg("lines town --pool Pool.giv").ends(3, &["from b to c has passengers, but lies on no line"]);
+    folder.gorg("lines town --max-frequency 1").ends(3, &["needs 2 vehicles"]);
+    folder.gorg("assign town --solution design.csv").ends(3, &["the design does not connect them"]);
 }
 
 #[test]
 fn no_output_changes_an_input() {
     let folder = Folder::with_town();
-    folder.exits(0, "lines town -o set");
+    folder.gorg("lines town -o set").ends(0, &[]);
     let (edges, links) = (folder.read("set/basis/Edge.giv"), folder.read("town/links.csv"));
     for arguments in [
         "assign set -o set",
@@ -115,7 +129,7 @@ fn no_output_changes_an_input() {
         "assign town -o town",
         "lines town --pool set/basis/Pool.giv -o set",
     ] {
-        assert!(folder.exits(2, arguments).contains("the input"), "{arguments}");
+        folder.gorg(arguments).ends(2, &["the input"]);
     }
     assert_eq!((edges, links), (folder.read("set/basis/Edge.giv"), folder.read("town/links.csv")));
 }

@@ -1,13 +1,13 @@
 //! Small problems in terms that a user can state: drawn at random, and simplified step by step.
 
-use petgraph::unionfind::UnionFind;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use crate::data::{Goal, ProblemData};
+use crate::forest::minimum_spanning_forest;
 use crate::{DetourLimit, Link, Pair, Problem, TOLERANCE};
 
-const MOST_LINKS: usize = 12;
+const MAX_LINKS: usize = 12;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Case {
@@ -28,36 +28,48 @@ pub(super) fn pick<T: Copy>(random: &mut Pcg64, values: &[T]) -> T {
 
 /// A source of values that are all equal, often tied, at times zero, or seldom tied.
 fn values(random: &mut Pcg64) -> impl Fn(&mut Pcg64) -> f64 + use<> {
-    let (least, most, unit) = pick(random, &[(1, 1, 1.0), (1, 1, 1.0), (1, 3, 1.0), (0, 3, 1.0), (4, 40, 0.125)]);
-    move |random| f64::from(random.random_range(least..=most)) * unit
+    let (low, high, unit) = pick(random, &[(1, 1, 1.0), (1, 1, 1.0), (1, 3, 1.0), (0, 3, 1.0), (4, 40, 0.125)]);
+    move |random| f64::from(random.random_range(low..=high)) * unit
 }
 
 impl Case {
     pub fn random(random: &mut Pcg64) -> Self {
         let (ends, ring_of) = if random.random_ratio(1, 4) { web(random) } else { (mesh(random), Vec::new()) };
         let stop_count = ends.iter().map(|&(from, to)| from.max(to) + 1).max().unwrap_or(0);
-        let (length, cost, demand) = (values(random), values(random), values(random));
-        let (has_costs, has_built) = (random.random(), random.random_ratio(1, 4));
+        let length = values(random);
+        let cost = values(random);
+        let demand = values(random);
+        let has_costs = random.random();
+        let has_built = random.random_ratio(1, 4);
         let mut links: Vec<Link> = Vec::new();
         for (from, to) in ends {
             let length = length(random);
             let cost = if has_costs { cost(random) } else { length };
             let link = Link::new(from, to, length, cost, has_built && random.random_ratio(1, 6));
-            links.extend(links.iter().all(|other| can_coexist(&link, other)).then_some(link));
+            if links.iter().all(|other| can_coexist(&link, other)) {
+                links.push(link);
+            }
         }
-        let (density, first_stop) = (pick(random, &[1.0, 1.0, 0.6, 0.25]), pick(random, &[0, 0, 0, 1]));
+        let density = pick(random, &[1.0, 1.0, 0.6, 0.25]);
+        let first_stop = pick(random, &[0, 0, 0, 1]);
         let mut pairs = Vec::new();
         for (from, to) in (first_stop..stop_count).flat_map(|from| (from + 1..stop_count).map(move |to| (from, to))) {
             let pair = Pair::new(from, to, demand(random));
-            pairs.extend((pair.demand > 0.0 && random.random_bool(density)).then_some(pair));
+            if pair.demand > 0.0 && random.random_bool(density) {
+                pairs.push(pair);
+            }
         }
-        let (tree, all) = (tree_cost(stop_count, &links), links.iter().map(|link| link.cost).sum::<f64>());
+        let tree = tree_cost(stop_count, &links);
+        let all = links.iter().map(|link| link.cost).sum::<f64>();
         let spare = pick(random, &[-0.15, 0.0, 0.0, 0.05, 0.15, 0.3, 0.5, 1.0]) * (all - tree);
         let budget = random.random_ratio(7, 8).then_some(((tree + spare).max(0.0) * 8.0).floor() / 8.0);
-        pairs.extend((pairs.is_empty() && budget.is_some()).then_some(Pair::new(0, stop_count - 1, 1.0)));
+        if pairs.is_empty() && budget.is_some() {
+            pairs.push(Pair::new(0, stop_count - 1, 1.0));
+        }
         let has_limit = random.random_ratio(1, if budget.is_some() { 5 } else { 2 });
         let max_detour = has_limit.then(|| pick(random, &[1.0, 1.5, 2.0, 3.0]));
-        let (connect_all, group_size) = (random.random_ratio(1, 5), pick(random, &[1, 1, 2, 6]));
+        let connect_all = random.random_ratio(1, 5);
+        let group_size = pick(random, &[1, 1, 2, 6]);
         Self { stop_count, links, pairs, budget, connect_all, max_detour, group_size, ring_of }
     }
 
@@ -65,10 +77,15 @@ impl Case {
         let goal = if self.budget.is_some() { Goal::Routing } else { Goal::Building };
         let mut data = ProblemData::new(goal, self.stop_count, self.links.clone());
         match self.budget {
-            Some(budget) => (data.budget, data.pairs) = (budget * (1.0 + TOLERANCE), self.pairs.clone()),
+            Some(budget) => {
+                data.budget = budget * (1.0 + TOLERANCE);
+                data.pairs.clone_from(&self.pairs);
+            }
             None => data.must_connect.extend(self.pairs.iter().map(|pair| (pair.from, pair.to))),
         }
-        data.must_connect.extend((1..self.stop_count).filter(|_| self.connect_all).map(|stop| (0, stop)));
+        if self.connect_all {
+            data.must_connect.extend((1..self.stop_count).map(|stop| (0, stop)));
+        }
         if let Some(stretch) = self.max_detour {
             let limit = |link: &Link| DetourLimit::new(link.from, link.to, link.length * stretch * (1.0 + TOLERANCE));
             data.detours = self.links.iter().filter(|link| !link.built).map(limit).collect();
@@ -147,15 +164,15 @@ fn can_coexist(a: &Link, b: &Link) -> bool {
 }
 
 fn tree_cost(stop_count: usize, links: &[Link]) -> f64 {
-    let (mut links, mut parts) = (links.to_vec(), UnionFind::<usize>::new(stop_count));
-    links.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    links.iter().filter(|link| parts.union(link.from, link.to)).fold(0.0, |sum, link| sum + link.cost)
+    let ends = |link: usize| (links[link].from, links[link].to);
+    let cost = |link: usize| links[link].cost;
+    minimum_spanning_forest(stop_count, 0..links.len(), ends, cost).into_iter().fold(0.0, |sum, link| sum + cost(link))
 }
 
 /// A random tree with further links, each with its lower end first.
 fn mesh(random: &mut Pcg64) -> Vec<(usize, usize)> {
     let stops = random.random_range(3..=7);
-    let count = random.random_range(stops..=MOST_LINKS);
+    let count = random.random_range(stops..=MAX_LINKS);
     let link = |index: usize| {
         let to = if index < stops { index } else { random.random_range(1..stops) };
         (random.random_range(0..to), to)

@@ -3,34 +3,43 @@
 use std::fmt;
 use std::path::Path;
 
-use super::Fault;
 use super::case::Case;
+use super::points::{Design, Sample};
 use crate::{Cut, Link, LinkState, Problem};
 
-/// A wrong cut on a problem from which no stop, link or pair could be taken without hiding the fault.
+/// A wrong cut, and where the family yielded it.
+pub(super) struct WrongCut {
+    pub problem: Problem,
+    pub sample: Sample,
+    pub cut: Cut,
+    /// The design that it cuts off; none if the cut is malformed.
+    pub cut_off: Option<Design>,
+}
+
+/// A wrong cut on a problem from which no stop, link or pair could be taken without hiding it.
 ///
 /// It displays as a report: the cut, the problem, the point, and the design that is cut off.
 pub struct Counterexample {
     pub(super) family: &'static str,
     pub(super) seed: u64,
     pub(super) case: Case,
-    pub(super) fault: Fault,
+    pub(super) wrong: WrongCut,
 }
 
 impl Counterexample {
     /// The problem as the family saw it.
     pub fn problem(&self) -> &Problem {
-        &self.fault.problem
+        &self.wrong.problem
     }
 
     /// The wrong cut.
     pub fn cut(&self) -> &Cut {
-        &self.fault.cut
+        &self.wrong.cut
     }
 
     /// The links of a feasible design that the cut excludes; none if the cut is malformed.
     pub fn design(&self) -> Option<Vec<usize>> {
-        let x = &self.fault.victim.as_ref()?.x;
+        let x = &self.wrong.cut_off.as_ref()?.x;
         Some((0..x.len()).filter(|&link| x[link] == 1.0).collect())
     }
 
@@ -64,18 +73,21 @@ impl Counterexample {
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Fault { problem, sample, cut, victim } = &self.fault;
+        let WrongCut { problem, sample, cut, cut_off } = &self.wrong;
         write!(f, "the family '{}' ", self.family)?;
-        match victim {
+        match cut_off {
             Some(design) => write!(f, "cuts off a feasible design by {}", cut.shortfall(&design.x, &design.excess))?,
-            None => write!(f, "returned {}", cut.fault(sample.x.len(), sample.excess.len()).unwrap_or_default())?,
+            None => {
+                write!(f, "returned {}", cut.malformation(sample.x.len(), sample.excess.len()).unwrap_or_default())?
+            }
         }
         writeln!(f, " (seed {})\ncut: {cut}\nconditions: {}", self.seed, self.conditions())?;
         let shown =
             |value: Option<f64>| value.map_or("-".to_owned(), |value| ((value * 1e4).round() / 1e4).to_string());
         write!(f, "\n{:4} {:>7} {:>7}", "", "point", "design")?;
         for (index, link) in problem.links().iter().enumerate() {
-            let (point, design) = (shown(Some(sample.x[index])), shown(victim.as_ref().map(|design| design.x[index])));
+            let point = shown(Some(sample.x[index]));
+            let design = shown(cut_off.as_ref().map(|design| design.x[index]));
             write!(f, "\nx{index:<3} {point:>7} {design:>7}  link {}-{}, length {}", link.from, link.to, link.length)?;
             match sample.states[index] {
                 _ if link.built => write!(f, ", built")?,
@@ -85,7 +97,8 @@ impl fmt::Display for Counterexample {
             }
         }
         for (group, &excess) in sample.excess.iter().enumerate() {
-            let (point, design) = (shown(Some(excess)), shown(victim.as_ref().map(|design| design.excess[group])));
+            let point = shown(Some(excess));
+            let design = shown(cut_off.as_ref().map(|design| design.excess[group]));
             let pairs = problem
                 .group(group)
                 .iter()

@@ -12,11 +12,12 @@ use rand_pcg::Pcg64;
 
 use self::case::Case;
 pub use self::counterexample::Counterexample;
+use self::counterexample::WrongCut;
 use self::points::{Design, Sample};
-use crate::{Cut, Family, Problem};
+use crate::Family;
 
 const POINTS_PER_PROBLEM: usize = 24;
-/// A smaller problem is given more points, so that a rare fault is not lost while shrinking.
+/// A smaller problem is given more points, so that a rare wrong cut is not lost while shrinking.
 const POINTS_WHILE_SHRINKING: usize = 200;
 
 /// How much a check that passed has seen.
@@ -46,7 +47,7 @@ pub enum CheckFailure {
 ///
 /// The problems have ties, zero lengths, built and parallel links, stops without demand, single and grouped pairs,
 /// budgets that allow only trees, and detour limits. Some are orb-webs, and some have neither pairs nor a budget, as
-/// when the solver looks for the lightest spanner. The points are fractional and whole, at the root and below it.
+/// when the solver looks for the lightest spanner. The points are fractional and integral, at the root and below it.
 ///
 /// ```
 /// let family = gorg_cuts::families().into_iter().find(|family| family.name() == "cover").unwrap();
@@ -58,23 +59,14 @@ pub fn check(family: &Family, seeds: Range<u64>) -> Result<Checked, CheckFailure
     let mut checked = Checked::default();
     for seed in seeds {
         let case = Case::random(&mut Pcg64::seed_from_u64(seed));
-        if let Some(fault) = first_fault(family, &case, seed, POINTS_PER_PROBLEM, &mut checked) {
-            return Err(CheckFailure::Wrong(Box::new(shrink(family, case, fault, seed))));
+        if let Some(wrong) = first_wrong_cut(family, &case, seed, POINTS_PER_PROBLEM, &mut checked) {
+            return Err(CheckFailure::Wrong(Box::new(shrink(family, case, wrong, seed))));
         }
     }
     if checked.cuts == 0 { Err(CheckFailure::NoCuts) } else { Ok(checked) }
 }
 
-/// A wrong cut, and where the family yielded it.
-struct Fault {
-    problem: Problem,
-    sample: Sample,
-    cut: Cut,
-    /// The design that it cuts off; none if the cut is malformed.
-    victim: Option<Design>,
-}
-
-fn first_fault(family: &Family, case: &Case, seed: u64, points: usize, checked: &mut Checked) -> Option<Fault> {
+fn first_wrong_cut(family: &Family, case: &Case, seed: u64, points: usize, checked: &mut Checked) -> Option<WrongCut> {
     // One separator sees all points, as in a solve, so that what it remembers is tested too.
     let mut separator = family.separator();
     let mut problem = case.problem();
@@ -86,18 +78,20 @@ fn first_fault(family: &Family, case: &Case, seed: u64, points: usize, checked: 
         return None;
     }
     let longest_distance = problem.links().iter().map(|link| link.length).sum();
-    let (mut random, cuts_before) = (Pcg64::seed_from_u64(!seed), checked.cuts);
+    let mut random = Pcg64::seed_from_u64(!seed);
+    let cuts_before = checked.cuts;
     for _ in 0..points {
-        let (sample, mut cuts) = (Sample::random(&problem, &designs, &mut random), Vec::new());
+        let sample = Sample::random(&problem, &designs, &mut random);
+        let mut cuts = Vec::new();
         separator.separate(&sample.point(&problem), &mut cuts);
         checked.cuts += cuts.len() as u64;
         for cut in cuts {
-            if cut.fault(problem.links().len(), problem.groups().len()).is_some() {
-                return Some(Fault { problem, sample, cut, victim: None });
+            if cut.malformation(problem.links().len(), problem.groups().len()).is_some() {
+                return Some(WrongCut { problem, sample, cut, cut_off: None });
             }
             let mut concerned = designs.iter().filter(|design| !cut.is_local() || sample.admits(design));
-            if let Some(victim) = concerned.find(|design| cut.cuts_off(&design.x, &design.excess, longest_distance)) {
-                return Some(Fault { problem, sample, cut, victim: Some(victim.clone()) });
+            if let Some(cut_off) = concerned.find(|design| cut.cuts_off(&design.x, &design.excess, longest_distance)) {
+                return Some(WrongCut { problem, sample, cut, cut_off: Some(cut_off.clone()) });
             }
         }
     }
@@ -108,14 +102,14 @@ fn first_fault(family: &Family, case: &Case, seed: u64, points: usize, checked: 
 }
 
 /// Takes one simplification after another for as long as the family stays wrong.
-fn shrink(family: &Family, mut case: Case, mut fault: Fault, seed: u64) -> Counterexample {
+fn shrink(family: &Family, mut case: Case, mut wrong: WrongCut, seed: u64) -> Counterexample {
     let failing = |case: Case| {
-        first_fault(family, &case, seed, POINTS_WHILE_SHRINKING, &mut Checked::default()).map(|fault| (case, fault))
+        first_wrong_cut(family, &case, seed, POINTS_WHILE_SHRINKING, &mut Checked::default()).map(|wrong| (case, wrong))
     };
     while let Some(smaller) = case.simpler().into_iter().find_map(failing) {
-        (case, fault) = smaller;
+        (case, wrong) = smaller;
     }
-    Counterexample { family: family.name(), seed, case, fault }
+    Counterexample { family: family.name(), seed, case, wrong }
 }
 
 impl fmt::Display for CheckFailure {

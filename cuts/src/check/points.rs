@@ -37,10 +37,14 @@ pub(super) struct Sample {
 impl Sample {
     pub fn random(problem: &Problem, designs: &[Design], random: &mut Pcg64) -> Self {
         let [one, other, third] = [(); 3].map(|()| &designs[random.random_range(0..designs.len())]);
-        let (decided, kind, level) = (pick(random, &[0.0, 0.0, 0.2, 0.5]), random.random_range(0..7), random.random());
+        let decided = pick(random, &[0.0, 0.0, 0.2, 0.5]);
+        let kind = random.random_range(0..7);
+        let level = random.random();
         // Most nodes hold a design, since a local cut is tested on nothing otherwise.
         let is_faithful = random.random_ratio(7, 8);
-        let (mut states, mut x, mut depth) = (Vec::new(), Vec::new(), 0);
+        let mut states = Vec::new();
+        let mut x = Vec::new();
+        let mut depth = 0;
         for (index, link) in problem.links().iter().enumerate() {
             let is_decided = !link.built && random.random_bool(decided);
             let is_chosen = if is_faithful { one.x[index] == 1.0 } else { random.random() };

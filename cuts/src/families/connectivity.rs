@@ -1,8 +1,8 @@
-//! Connectivity cuts: `x(δ(S)) ≥ 1` for a set of stops S that splits a community.
+//! Connectivity cuts: `x(δ(S)) ≥ 1` for a set of stops S that splits a terminal component.
 //!
-//! Valid since a feasible design has a path from the community's stops in S to those outside.
+//! Valid since a feasible design has a path from the terminal component's stops in S to those outside.
 
-use super::crossing::{LEAST_VIOLATION, Residual, shrink_whole_links, violated_crossing};
+use super::crossing::{MIN_VIOLATION, Residual, contract_built_links, violated_crossing};
 use crate::{Cut, Point, Separator};
 
 #[derive(Clone)]
@@ -17,11 +17,11 @@ impl Separator for Connectivity {
         "a link crosses every cut that separates demand; found by minimum cut"
     }
 
-    /// Each stop sends one unit to the stops of its community that came before it. A violated cut has a first
-    /// stop on its far side, whose flow then fails; and with many sinks the searches stay short.
+    /// Each stop sends one unit to the stops of its terminal component that came before it. A violated cut has a
+    /// first stop on its far side, whose flow then fails; and with many sinks the searches stay short.
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
         let problem = point.problem();
-        let part_of = shrink_whole_links(point).into_labeling();
+        let part_of = contract_built_links(point).into_labeling();
         let mut members: Vec<(usize, usize)> =
             (0..problem.stop_count()).filter_map(|stop| Some((problem.community(stop)?, part_of[stop]))).collect();
         members.sort_unstable();
@@ -29,8 +29,8 @@ impl Separator for Connectivity {
         let mut network = Residual::new(point, &part_of);
         let capacity = network.capacity.clone();
         let mut sink_of = vec![None; part_of.len()];
-        for community in members.chunk_by(|a, b| a.0 == b.0) {
-            for (position, &(label, source)) in community.iter().enumerate() {
+        for terminals in members.chunk_by(|a, b| a.0 == b.0) {
+            for (position, &(label, source)) in terminals.iter().enumerate() {
                 if point.should_stop() {
                     return;
                 }
@@ -48,7 +48,7 @@ impl Separator for Connectivity {
 
 fn sends_one_unit(network: &mut Residual, source: usize, is_sink: impl Fn(usize) -> bool) -> bool {
     let mut missing = 1.0;
-    while missing > LEAST_VIOLATION {
+    while missing > MIN_VIOLATION {
         match network.push(source, missing, |part| part, |part| f64::from(u8::from(is_sink(part)))) {
             Some((_, amount)) => missing -= amount,
             None => return false,

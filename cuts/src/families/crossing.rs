@@ -1,6 +1,6 @@
 //! The inequality behind every connectivity family: enough links must cross a partition of the stops.
 //!
-//! Shrink each part to a point, and join two parts where they share a community. A feasible design connects
+//! Contract each part, and join two parts where they share a terminal component. A feasible design connects
 //! whatever this joins, so its crossing links contain a spanning forest of the joins:
 //!
 //! `x(links between parts) ≥ (number of parts) − (number of components that the joins leave)`
@@ -8,10 +8,11 @@
 use petgraph::unionfind::UnionFind;
 
 use crate::cut::Cut;
-use crate::point::{Point, WHOLE};
+use crate::point::Point;
+use crate::tolerance::SUPPORT;
 
 /// Smaller violations move the LP too little to be worth a row.
-pub(super) const LEAST_VIOLATION: f64 = 1e-3;
+pub(super) const MIN_VIOLATION: f64 = 1e-3;
 
 /// The inequality for the partition that `part_of` gives, if `point` violates it. Parts are numbered below the
 /// number of stops.
@@ -23,13 +24,13 @@ pub(super) fn violated_crossing(point: &Point<'_>, part_of: impl Fn(usize) -> us
         .count() as f64;
     let crossing = || problem.links().iter().enumerate().filter(|(_, link)| part_of(link.from) != part_of(link.to));
     let present: f64 = crossing().map(|(index, _)| point.x()[index]).sum();
-    (needed - present > LEAST_VIOLATION).then(|| Cut::at_least(needed).links(crossing().map(|(index, _)| (index, 1.0))))
+    (needed - present > MIN_VIOLATION).then(|| Cut::at_least(needed).links(crossing().map(|(index, _)| (index, 1.0))))
 }
 
 /// The parts that the fully built links form. Splitting one never makes a crossing inequality more violated.
-pub(super) fn shrink_whole_links(point: &Point<'_>) -> UnionFind<usize> {
+pub(super) fn contract_built_links(point: &Point<'_>) -> UnionFind<usize> {
     let mut parts = UnionFind::new(point.problem().stop_count());
-    for (link, _) in point.problem().links().iter().zip(point.x()).filter(|&(_, &x)| x >= 1.0 - WHOLE) {
+    for (link, _) in point.problem().links().iter().zip(point.x()).filter(|&(_, &x)| x >= 1.0 - SUPPORT) {
         parts.union(link.from, link.to);
     }
     parts
@@ -47,10 +48,12 @@ pub(super) struct Residual {
 
 impl Residual {
     pub fn new(point: &Point<'_>, part_of: &[usize]) -> Self {
-        let (mut arcs, mut capacity) = (vec![Vec::new(); part_of.len()], Vec::new());
+        let mut arcs = vec![Vec::new(); part_of.len()];
+        let mut capacity = Vec::new();
         for (link, &x) in point.problem().links().iter().zip(point.x()) {
-            let (from, to) = (part_of[link.from], part_of[link.to]);
-            if from != to && x > WHOLE {
+            let from = part_of[link.from];
+            let to = part_of[link.to];
+            if from != to && x > SUPPORT {
                 arcs[from].push((to, capacity.len()));
                 arcs[to].push((from, capacity.len() + 1));
                 capacity.extend([x, x]);
@@ -63,27 +66,29 @@ impl Residual {
         self.came_by[part].is_some()
     }
 
-    /// Pushes up to `most` from `source` to the nearest part with `room`, and returns that part and the amount.
+    /// Pushes up to `limit` from `source` to the nearest part with `spare` capacity, and returns that part and the amount.
     /// If there is none, `reached` is the source's side of a minimum cut. `merged` renames parts joined since.
     pub fn push(
         &mut self,
         source: usize,
-        most: f64,
+        limit: f64,
         merged: impl Fn(usize) -> usize,
-        room: impl Fn(usize) -> f64,
+        spare: impl Fn(usize) -> f64,
     ) -> Option<(usize, f64)> {
-        self.reached.drain(..).for_each(|part| self.came_by[part] = None);
+        for part in self.reached.drain(..) {
+            self.came_by[part] = None;
+        }
         self.came_by[source] = Some((source, 0));
         self.reached.push(source);
         let mut next = 0;
         while let Some(&part) = self.reached.get(next) {
-            if part != source && room(part) > WHOLE {
-                return Some((part, self.push_along(source, part, most.min(room(part)))));
+            if part != source && spare(part) > SUPPORT {
+                return Some((part, self.push_along(source, part, limit.min(spare(part)))));
             }
             next += 1;
             for &(other, arc) in &self.arcs[part] {
                 let other = merged(other);
-                if self.capacity[arc] > WHOLE && self.came_by[other].is_none() {
+                if self.capacity[arc] > SUPPORT && self.came_by[other].is_none() {
                     self.came_by[other] = Some((part, arc));
                     self.reached.push(other);
                 }
@@ -92,10 +97,10 @@ impl Residual {
         None
     }
 
-    fn push_along(&mut self, source: usize, sink: usize, most: f64) -> f64 {
+    fn push_along(&mut self, source: usize, sink: usize, limit: f64) -> f64 {
         let came_by = &self.came_by;
         let path = || std::iter::successors(came_by[sink], |&(part, _)| came_by[part].filter(|_| part != source));
-        let amount = path().fold(most, |amount, (_, arc)| amount.min(self.capacity[arc]));
+        let amount = path().fold(limit, |amount, (_, arc)| amount.min(self.capacity[arc]));
         for (_, arc) in path() {
             self.capacity[arc] -= amount;
             self.capacity[arc ^ 1] += amount;

@@ -1,9 +1,9 @@
 //! The paper's general inequalities: (3) `x(E) ≥ n − 1`, and (4) a link at every stop.
 //!
 //! The paper assumes that the demand connects all stops. As instances of [`super::crossing`] they ask only for
-//! what the communities need: (3) is the partition into single stops, (4) that of one stop against the rest.
+//! what the terminal components need: (3) is the partition into single stops, (4) that of one stop against the rest.
 
-use super::crossing::{LEAST_VIOLATION, violated_crossing};
+use super::crossing::{MIN_VIOLATION, violated_crossing};
 use crate::{Cut, Point, Separator};
 
 #[derive(Clone)]
@@ -23,7 +23,7 @@ impl Separator for General {
         cuts.extend(violated_crossing(point, |stop| stop));
         for stop in (0..problem.stop_count()).filter(|&stop| problem.community(stop).is_some()) {
             let links = problem.graph().arcs(stop).iter().map(|arc| arc.link());
-            if links.clone().map(|link| point.x()[link]).sum::<f64>() < 1.0 - LEAST_VIOLATION {
+            if links.clone().map(|link| point.x()[link]).sum::<f64>() < 1.0 - MIN_VIOLATION {
                 cuts.push(Cut::at_least(1.0).links(links.map(|link| (link, 1.0))));
             }
         }

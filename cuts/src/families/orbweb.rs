@@ -1,7 +1,7 @@
 //! The paper's orb-web inequalities (5) and (6): a spoke link between the centre and the first ring, and between
 //! each ring and the next.
 //!
-//! As instances of [`super::crossing`] they apply only where a community has stops on both sides.
+//! As instances of [`super::crossing`] they apply only where a terminal component has stops on both sides.
 
 use super::crossing::violated_crossing;
 use crate::{Cut, Point, Separator};

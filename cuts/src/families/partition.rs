@@ -5,8 +5,8 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::crossing::{Residual, shrink_whole_links, violated_crossing};
-use crate::point::WHOLE;
+use super::crossing::{Residual, contract_built_links, violated_crossing};
+use crate::tolerance::SUPPORT;
 use crate::{Cut, Point, Separator};
 
 #[derive(Clone)]
@@ -26,7 +26,7 @@ impl Separator for Partition {
         if problem.data().pairs.is_empty() && problem.data().must_connect.is_empty() {
             return;
         }
-        let mut parts = shrink_whole_links(point);
+        let mut parts = contract_built_links(point);
         if !problem.connects_all() {
             absorb_optional_stops(point, &mut parts);
         }
@@ -36,7 +36,9 @@ impl Separator for Partition {
         // A tree has no spare link, so a single overfull part is violated by itself, and gives a stronger cut.
         if problem.forces_tree() {
             let mut size = vec![0; part_of.len()];
-            part_of.iter().for_each(|&part| size[part] += 1);
+            for &part in part_of.iter() {
+                size[part] += 1;
+            }
             for part in (0..size.len()).filter(|&part| size[part] > 2) {
                 cuts.extend(violated_crossing(point, |stop| if part_of[stop] == part { part } else { stop }));
             }
@@ -45,7 +47,8 @@ impl Separator for Partition {
 }
 
 fn absorb_optional_stops(point: &Point<'_>, parts: &mut UnionFind<usize>) {
-    let (problem, x) = (point.problem(), point.x());
+    let problem = point.problem();
+    let x = point.x();
     let mut is_needed = vec![false; problem.stop_count()];
     for stop in (0..problem.stop_count()).filter(|&stop| problem.community(stop).is_some()) {
         is_needed[parts.find_mut(stop)] = true;
@@ -53,7 +56,8 @@ fn absorb_optional_stops(point: &Point<'_>, parts: &mut UnionFind<usize>) {
     let mut order: Vec<usize> = (0..x.len()).collect();
     order.sort_by(|&a, &b| x[b].total_cmp(&x[a]));
     for link in order.into_iter().map(|index| &problem.links()[index]) {
-        let (from, to) = (is_needed[parts.find_mut(link.from)], is_needed[parts.find_mut(link.to)]);
+        let from = is_needed[parts.find_mut(link.from)];
+        let to = is_needed[parts.find_mut(link.to)];
         if !(from && to) {
             parts.union(link.from, link.to);
             is_needed[parts.find_mut(link.from)] = from || to;
@@ -77,7 +81,7 @@ fn merge_dense_parts(point: &Point<'_>, mut parts: UnionFind<usize>) -> Vec<usiz
             network.capacity[arc] = x[arc];
             share[newcomer] += x[arc];
         }
-        while share[newcomer] > WHOLE && !point.should_stop() {
+        while share[newcomer] > SUPPORT && !point.should_stop() {
             match network.push(newcomer, share[newcomer], |part| parts.find(part), |part| 1.0 - share[part]) {
                 Some((taker, amount)) => {
                     share[taker] += amount;

@@ -2,11 +2,11 @@
 //!
 //! Valid since a feasible design holds one such path.
 
-use crate::point::WHOLE;
+use crate::tolerance::SUPPORT;
 use crate::{Cut, DetourLimit, Graph, Point, Separator, ShortestPaths};
 
-const LEAST_VIOLATION: f64 = 1e-3;
-/// Finding the lightest such set is NP-hard, so one limit gets this many searches. A whole point needs one.
+const MIN_VIOLATION: f64 = 1e-3;
+/// Finding the lightest such set is NP-hard, so one limit gets this many searches. An integral point needs one.
 const SEARCHES_PER_LIMIT: usize = 60;
 
 #[derive(Clone)]
@@ -61,7 +61,7 @@ impl<'a> Blocker<'a> {
 
     /// A minimal blocking set whose x sums to less than 1.
     fn light_blocking_set(&mut self, detour: &DetourLimit) -> Option<Vec<usize>> {
-        if self.search.is_within(self.graph, detour, |link| self.x[link] >= 1.0 - WHOLE) {
+        if self.search.is_within(self.graph, detour, |link| self.x[link] >= 1.0 - SUPPORT) {
             return None;
         }
         self.to_target.run_with(self.graph, detour.to, None, detour.limit, |_, arc| arc.length());
@@ -70,16 +70,20 @@ impl<'a> Blocker<'a> {
         }
         self.searches_left = SEARCHES_PER_LIMIT;
         let mut closed = Vec::new();
-        if !self.block(detour, 1.0 - LEAST_VIOLATION, &mut closed) {
+        if !self.block(detour, 1.0 - MIN_VIOLATION, &mut closed) {
             return None;
         }
         let mut blocking = self.first_closed_links(detour);
-        closed.iter().for_each(|&link| self.marks[link] = Mark::Untouched);
+        for &link in closed.iter() {
+            self.marks[link] = Mark::Untouched;
+        }
 
         // Reopen what the set can do without, the heaviest links first.
         blocking.sort_by(|&a, &b| self.x[b].total_cmp(&self.x[a]).then(a.cmp(&b)));
         blocking.dedup();
-        blocking.iter().for_each(|&link| self.marks[link] = Mark::Closed);
+        for &link in blocking.iter() {
+            self.marks[link] = Mark::Closed;
+        }
         blocking.retain(|&link| {
             self.marks[link] = Mark::Untouched;
             let is_needed = self.finds_path(detour, f64::NEG_INFINITY);
@@ -88,7 +92,9 @@ impl<'a> Blocker<'a> {
             }
             is_needed
         });
-        blocking.iter().for_each(|&link| self.marks[link] = Mark::Untouched);
+        for &link in blocking.iter() {
+            self.marks[link] = Mark::Untouched;
+        }
         Some(blocking)
     }
 
@@ -98,7 +104,7 @@ impl<'a> Blocker<'a> {
             return false;
         }
         self.searches_left -= 1;
-        if !self.finds_path(detour, WHOLE) {
+        if !self.finds_path(detour, SUPPORT) {
             return true;
         }
         let mut choices: Vec<usize> = self.search.path_back(detour.to).map(|(_, link)| link).collect();
@@ -122,12 +128,12 @@ impl<'a> Blocker<'a> {
         is_blocked
     }
 
-    /// An A* search over the links that are not closed and have x above `least_x`. Its distances are detours.
-    fn finds_path(&mut self, detour: &DetourLimit, least_x: f64) -> bool {
+    /// An A* search over the links that are not closed and have x above `min_x`. Its distances are detours.
+    fn finds_path(&mut self, detour: &DetourLimit, min_x: f64) -> bool {
         let ahead = self.to_target.distances();
         let slack = detour.limit - ahead[detour.from];
         self.search.run_with(self.graph, detour.from, Some(detour.to), slack, |stop, arc| {
-            let is_open = self.marks[arc.link()] != Mark::Closed && self.x[arc.link()] > least_x;
+            let is_open = self.marks[arc.link()] != Mark::Closed && self.x[arc.link()] > min_x;
             if is_open { (arc.length() + ahead[arc.head()] - ahead[stop]).max(0.0) } else { f64::INFINITY }
         });
         self.search.distances()[detour.to].is_finite()
@@ -135,12 +141,13 @@ impl<'a> Blocker<'a> {
 
     /// After a search that failed: the links at which a short path can first have been stopped.
     fn first_closed_links(&self, detour: &DetourLimit) -> Vec<usize> {
-        let (ahead, lost) = (self.to_target.distances(), self.search.distances());
+        let ahead = self.to_target.distances();
+        let lost = self.search.distances();
         let slack = detour.limit - ahead[detour.from];
         let mut links = Vec::new();
         for stop in self.search.reached() {
             for arc in self.graph.arcs(stop) {
-                let is_closed = self.marks[arc.link()] == Mark::Closed || self.x[arc.link()] <= WHOLE;
+                let is_closed = self.marks[arc.link()] == Mark::Closed || self.x[arc.link()] <= SUPPORT;
                 if is_closed && lost[stop] + (arc.length() + ahead[arc.head()] - ahead[stop]).max(0.0) <= slack {
                     links.push(arc.link());
                 }

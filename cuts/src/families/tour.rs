@@ -12,11 +12,11 @@ use rayon::prelude::*;
 
 use crate::{Cut, DistanceTable, Point, Problem, Separator};
 
-const MOST_STOPS: usize = 7;
+const MAX_STOPS: usize = 7;
 /// Beyond this a θ per pair makes the LP too slow to gain from.
-const MOST_PAIRS: usize = 6000;
+const MAX_PAIRS: usize = 6000;
 /// Relative to the tour's length.
-const LEAST_VIOLATION: f64 = 1e-3;
+const MIN_VIOLATION: f64 = 1e-3;
 
 #[derive(Clone, Default)]
 pub(super) struct Tour {
@@ -34,7 +34,7 @@ impl Separator for Tour {
     }
 
     fn needs_single_pairs(&self, problem: &Problem) -> bool {
-        problem.forces_tree() && problem.pairs().len() <= MOST_PAIRS && problem.stop_count().pow(2) <= 8 * MOST_PAIRS
+        problem.forces_tree() && problem.pairs().len() <= MAX_PAIRS && problem.stop_count().pow(2) <= 8 * MAX_PAIRS
     }
 
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
@@ -53,8 +53,8 @@ impl Separator for Tour {
         }
         let cut_from = |table: &mut Vec<f64>, index: usize| {
             let pair = Some(&problem.pairs()[index]).filter(|_| !point.should_stop())?;
-            let (tour, steiner) = grow(problem.distances(), &travel, vec![pair.from, pair.to], table)?;
-            self.cut(problem, &tour, steiner)
+            let tour = grow(problem.distances(), &travel, vec![pair.from, pair.to], table)?;
+            self.cut(problem, &tour.stops, tour.steiner_length)
         };
         let starts = 0..problem.pairs().len();
         if point.is_parallel() {
@@ -80,38 +80,45 @@ fn legs(tour: &[usize]) -> impl Iterator<Item = (usize, usize)> + '_ {
     (0..tour.len()).map(|leg| (tour[leg], tour[(leg + 1) % tour.len()]))
 }
 
-/// The tour most violated per stop among those met while inserting stops into `tour`, with its Steiner length.
-fn grow(
-    distances: &DistanceTable,
-    travel: &[f64],
-    mut tour: Vec<usize>,
-    table: &mut Vec<f64>,
-) -> Option<(Vec<usize>, f64)> {
+struct ViolatedTour {
+    stops: Vec<usize>,
+    steiner_length: f64,
+}
+
+/// The tour most violated per stop among those met while inserting stops into `tour`.
+fn grow(distances: &DistanceTable, travel: &[f64], mut tour: Vec<usize>, table: &mut Vec<f64>) -> Option<ViolatedTour> {
     let stops = distances.row(0).len();
     table.clear();
     table.resize(stops, 0.0);
-    tour.iter().for_each(|&stop| add_terminal(table, distances, stop));
+    for &stop in tour.iter() {
+        add_terminal(table, distances, stop);
+    }
     let mut length = 2.0 * travel[tour[0] * stops + tour[1]];
-    let (mut best, mut best_score) = (None, 0.0);
+    let mut best = None;
+    let mut best_score = 0.0;
     loop {
         let steiner = &table[table.len() - stops..];
-        let (mut choice, mut most) = (None, f64::NEG_INFINITY);
+        let mut choice = None;
+        let mut violation = f64::NEG_INFINITY;
         for (leg, (from, to)) in legs(&tour).enumerate() {
-            let (from_row, to_row) = (&travel[from * stops..][..stops], &travel[to * stops..][..stops]);
+            let from_row = &travel[from * stops..][..stops];
+            let to_row = &travel[to * stops..][..stops];
             for stop in 0..stops {
                 let longer = length + from_row[stop] + to_row[stop] - from_row[to];
-                if 2.0 * steiner[stop] - longer > most && !tour.contains(&stop) {
-                    (choice, most) = (Some((leg, stop, longer)), 2.0 * steiner[stop] - longer);
+                if 2.0 * steiner[stop] - longer > violation && !tour.contains(&stop) {
+                    choice = Some((leg, stop, longer));
+                    violation = 2.0 * steiner[stop] - longer;
                 }
             }
         }
         let Some((leg, stop, longer)) = choice else { return best };
         tour.insert(leg + 1, stop);
         length = longer;
-        if most > LEAST_VIOLATION * length && most / tour.len() as f64 > best_score {
-            (best, best_score) = (Some((tour.clone(), steiner[stop])), most / tour.len() as f64);
+        if violation > MIN_VIOLATION * length && violation / tour.len() as f64 > best_score {
+            best = Some(ViolatedTour { stops: tour.clone(), steiner_length: steiner[stop] });
+            best_score = violation / tour.len() as f64;
         }
-        if tour.len() == MOST_STOPS {
+        if tour.len() == MAX_STOPS {
             return best;
         }
         add_terminal(table, distances, stop);
@@ -130,9 +137,10 @@ fn add_terminal(table: &mut Vec<f64>, distances: &DistanceTable, terminal: usize
         forked.fill(f64::INFINITY);
         let mut without = old_set;
         while without > 0 {
-            let (one, other) = (&table[without * stops..], &table[(new_bit | old_set & !without) * stops..]);
-            for ((least, &one), &other) in forked.iter_mut().zip(one).zip(other) {
-                *least = if one + other < *least { one + other } else { *least };
+            let one = &table[without * stops..];
+            let other = &table[(new_bit | old_set & !without) * stops..];
+            for ((shortest, &one), &other) in forked.iter_mut().zip(one).zip(other) {
+                *shortest = if one + other < *shortest { one + other } else { *shortest };
             }
             without = (without - 1) & old_set;
         }
@@ -142,8 +150,8 @@ fn add_terminal(table: &mut Vec<f64>, distances: &DistanceTable, terminal: usize
         for (fork, &length) in forked.iter().enumerate() {
             // A fork that another already reaches for less improves nothing.
             if length <= row[fork] {
-                for (least, &onward) in row.iter_mut().zip(distances.row(fork)) {
-                    *least = if length + onward < *least { length + onward } else { *least };
+                for (shortest, &onward) in row.iter_mut().zip(distances.row(fork)) {
+                    *shortest = if length + onward < *shortest { length + onward } else { *shortest };
                 }
             }
         }

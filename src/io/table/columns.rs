@@ -1,11 +1,13 @@
 //! The columns that gorg looks for, and the headers under which users bring them.
 
 use crate::io::text::quoted;
+use crate::model::option_names::option_set_to;
+use crate::model::{Error, Result};
 
 /// One meaning that a column can have.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Role {
-    /// Its name in `--column ROLE=HEADER` and in messages.
+    /// Its name in a [`NamedColumn`] and in messages.
     pub name: &'static str,
     /// Its headers in [`plain`] spelling. Those of an earlier group win over those of a later one.
     headers: &'static [&'static str],
@@ -61,23 +63,26 @@ const ENDINGS: &str =
 /// A wider line is a row of a matrix, and comparing all its cells with all headers would be slow.
 const COLUMNS_SEARCHED: usize = 200;
 
-/// The user's word on which header has a role.
+/// Gives the column with some header a role. It is parsed from `ROLE=HEADER`, as in `length=km`.
+///
+/// The roles are from, to, length, cost, built and link in the links; origin, destination and demand in the
+/// demand; and stop, name, x, y, lon and lat in the stops.
 #[derive(Clone, Debug)]
-pub(crate) struct NamedColumn {
+pub struct NamedColumn {
     role: &'static str,
     header: String,
 }
 
 impl std::str::FromStr for NamedColumn {
-    type Err = String;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self> {
         let names: Vec<&str> = ROLES.concat().iter().map(|role| role.name).collect();
         let named = text.split_once('=').and_then(|(role, header)| {
             let role = names.iter().find(|name| name.eq_ignore_ascii_case(role.trim()))?;
             Some(Self { role, header: header.trim().to_owned() })
         });
-        named.ok_or_else(|| format!("write ROLE=HEADER, with a role of {}", names.join(", ")))
+        named.ok_or_else(|| Error::invalid(format!("write ROLE=HEADER, with a role of {}", names.join(", "))))
     }
 }
 
@@ -117,12 +122,17 @@ impl Role {
         of_this_file.is_some_and(|roles| roles.iter().any(|role| role.named(named) == Some(header)))
     }
 
+    /// The option that names this role's column.
+    pub(super) fn option(&self) -> String {
+        option_set_to("columns", format!("{}=HEADER", self.name))
+    }
+
     /// Says that `header` lacks this role, and how to name its column.
     pub(super) fn missing(&self, header: &[String], named: &[NamedColumn]) -> String {
         let listed = header.iter().take(20).map(|cell| quoted(cell)).collect::<Vec<_>>().join(", ");
         match self.named(named) {
             Some(wanted) => format!("there is no column {}; the header has {listed}", quoted(wanted)),
-            None => format!("no column is called '{0}' among {listed}; name it with --column {0}=HEADER", self.name),
+            None => format!("no column is called '{}' among {listed}; name it with {}", self.name, self.option()),
         }
     }
 }

@@ -3,8 +3,8 @@
 use csv::{ReaderBuilder, StringRecord};
 
 use super::number::is_number;
-use crate::Result;
 use crate::io::text::{TextFile, unguarded};
+use crate::model::Result;
 
 const SEPARATORS: [u8; 5] = *b"\t;,| ";
 /// Titles and remarks above a table take no more lines than this.
@@ -79,9 +79,11 @@ pub(super) fn for_each_record(
     mut visit: impl FnMut(usize, &str, &[&str]) -> Result<()>,
 ) -> Result<()> {
     let body = &file.text[start..];
-    let (mut reader, mut record) = (reader(body, separator), StringRecord::new());
-    let (mut line, mut done) = (file.line_of(start), 0);
-    while reader.read_record(&mut record).map_err(|error| file.fault_at(line, error.to_string()))? {
+    let mut reader = reader(body, separator);
+    let mut record = StringRecord::new();
+    let mut line = file.line_of(start);
+    let mut done = 0;
+    while reader.read_record(&mut record).map_err(|error| file.error_at(line, error.to_string()))? {
         let consumed = &body[done..reader.position().byte() as usize];
         let text = consumed.trim_start_matches('\n');
         line += consumed.len() - text.len();
@@ -93,7 +95,7 @@ pub(super) fn for_each_record(
         };
         if text.trim_end().contains('\n') && (text.matches('"').count() % 2 == 1 || cells.iter().any(holds_rows)) {
             return Err(
-                file.fault_at(line, "a quote (\") opens here and is not closed on this row; close or remove it")
+                file.error_at(line, "a quote (\") opens here and is not closed on this row; close or remove it")
             );
         }
         if !cells.is_empty() {

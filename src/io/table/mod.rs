@@ -8,12 +8,13 @@ use std::cell::{Cell, OnceCell};
 
 use columns::{NamedColumn, Role};
 pub(crate) use dialect::{Opening, openings};
-pub(crate) use number::Decimal;
+pub use number::Decimal;
 use number::{Reading, is_number};
 
 use super::text::{TextFile, quoted};
 use crate::model::limits::{MAX_NAME_BYTES, MAX_VALUE};
-use crate::{Error, Result};
+use crate::model::option_names::{option, option_with_flag};
+use crate::model::{Error, Result};
 
 /// The rows of a file below its header.
 #[derive(Debug)]
@@ -43,9 +44,9 @@ impl<'a> Table<'a> {
         file.check_line_lengths()?;
         let mut nearest: Option<((bool, usize, bool), Opening, &Role)> = None;
         for opening in openings(file) {
-            let lacking: Vec<_> =
+            let missing: Vec<_> =
                 required.iter().filter(|role| role.claimants(&opening.cells, named).is_empty()).collect();
-            let Some(first_lacking) = lacking.first() else {
+            let Some(first_missing) = missing.first() else {
                 if is_title(file, &opening) {
                     continue;
                 }
@@ -55,16 +56,16 @@ impl<'a> Table<'a> {
                 return Ok(Self::below(file, Opening { separator, ..opening }));
             };
             let is_wide = opening.separator != b' ' && opening.cells.len() >= required.len();
-            let merit = (!opening.has_number(), required.len() - lacking.len(), is_wide);
+            let merit = (!opening.has_number(), required.len() - missing.len(), is_wide);
             if nearest.as_ref().is_none_or(|(best, ..)| merit > *best) {
-                nearest = Some((merit, opening, first_lacking));
+                nearest = Some((merit, opening, first_missing));
             }
         }
         Err(match nearest {
-            Some((_, opening, role)) => file.fault_at(opening.line, role.missing(&opening.cells, named)),
+            Some((_, opening, role)) => file.error_at(opening.line, role.missing(&opening.cells, named)),
             None => {
                 let header: Vec<_> = required.iter().map(|role| role.name).collect();
-                file.fault(format!("the file is empty; it needs the header {} and rows below", header.join(",")))
+                file.error(format!("the file is empty; it needs the header {} and rows below", header.join(",")))
             }
         })
     }
@@ -114,7 +115,7 @@ impl<'a> Table<'a> {
             None if openings(file).all(|row| row.line == 1) => {
                 Opening { separator: b';', line: 1, span: (file.text.len(), file.text.len()), cells: Vec::new() }
             }
-            None => return Err(file.fault("no row starts with an id; separate the values with semicolons")),
+            None => return Err(file.error("no row starts with an id; separate the values with semicolons")),
         };
         Ok(Self { usual_mark: Some(Decimal::Point), ..Self::from_row(file, first, width) })
     }
@@ -123,13 +124,14 @@ impl<'a> Table<'a> {
     pub fn column(&self, role: &Role, named: &[NamedColumn]) -> Result<Option<usize>> {
         match role.claimants(&self.header, named)[..] {
             [] if role.named(named).is_none() => Ok(None),
-            [] => Err(self.header_fault(role.missing(&self.header, named))),
+            [] => Err(self.header_error(role.missing(&self.header, named))),
             [only] => Ok(Some(only)),
-            [first, second, ..] => Err(self.header_fault(format!(
-                "both {} and {} could be the column '{name}'; rename one, or choose with --column {name}=HEADER",
+            [first, second, ..] => Err(self.header_error(format!(
+                "both {} and {} could be the column '{}'; rename one, or choose with {}",
                 quoted(&self.header[first]),
                 quoted(&self.header[second]),
-                name = role.name
+                role.name,
+                role.option()
             ))),
         }
     }
@@ -138,18 +140,19 @@ impl<'a> Table<'a> {
     pub fn columns<const N: usize>(&self, roles: [&Role; N], named: &[NamedColumn]) -> Result<[usize; N]> {
         let mut found = std::array::from_fn(|position| position);
         for (role, column) in roles.iter().zip(&mut found).filter(|_| !self.header.is_empty()) {
-            *column = self.column(role, named)?.ok_or_else(|| self.header_fault(role.missing(&self.header, named)))?;
+            *column = self.column(role, named)?.ok_or_else(|| self.header_error(role.missing(&self.header, named)))?;
         }
         Ok(found)
     }
 
-    pub fn header_fault(&self, message: impl Into<String>) -> Error {
-        self.file.fault_at(self.header_line, message)
+    pub fn header_error(&self, message: impl Into<String>) -> Error {
+        self.file.error_at(self.header_line, message)
     }
 
     /// Names the columns of numbers, and the decimal mark if the user stated it.
     pub fn expect_numbers(&mut self, columns: impl IntoIterator<Item = usize>, stated_mark: Option<Decimal>) {
-        (self.numeric, self.stated_mark) = (columns.into_iter().collect(), stated_mark);
+        self.numeric = columns.into_iter().collect();
+        self.stated_mark = stated_mark;
     }
 
     /// Visits each row that is not empty, a comment or the header again.
@@ -166,7 +169,7 @@ impl<'a> Table<'a> {
             }
             let row = Row { table: self, line, cells };
             if cells.len() > self.width {
-                return Err(row.fault(format!(
+                return Err(row.error(format!(
                     "the row {} has {} values where {} are expected; put quotes around a value that contains '{}'",
                     quoted(text.trim_end()),
                     cells.len(),
@@ -219,7 +222,7 @@ fn check_nothing_above(file: &TextFile, header: &Opening) -> Result<()> {
         Some(row) => {
             let message =
                 format!("this row of data stands above the header in line {}; move or remove it", header.line);
-            Err(file.fault_at(row.line, message))
+            Err(file.error_at(row.line, message))
         }
         None => Ok(()),
     }
@@ -233,8 +236,8 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub fn fault(&self, message: impl Into<String>) -> Error {
-        self.table.file.fault_at(self.line, message)
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        self.table.file.error_at(self.line, message)
     }
 
     pub fn cell(&self, column: usize) -> &'a str {
@@ -249,13 +252,13 @@ impl<'a> Row<'a> {
     /// An id or a name.
     pub fn text(&self, column: usize, what: &str) -> Result<&'a str> {
         match self.cell(column) {
-            "" => Err(self.fault(format!(
+            "" => Err(self.error(format!(
                 "the {what} is missing in the row {}; fill it in or remove the row",
                 quoted(&self.cells.join(&char::from(self.table.separator).to_string()))
             ))),
             long if long.len() > MAX_NAME_BYTES => {
                 Err(self
-                    .fault(format!("the {what} {} is longer than the limit of {MAX_NAME_BYTES} bytes", quoted(long))))
+                    .error(format!("the {what} {} is longer than the limit of {MAX_NAME_BYTES} bytes", quoted(long))))
             }
             text => Ok(text),
         }
@@ -263,12 +266,13 @@ impl<'a> Row<'a> {
 
     /// A finite number.
     pub fn number(&self, column: usize, what: &str) -> Result<f64> {
-        let (cell, table) = (self.text(column, what)?, self.table);
-        let refuse = |reason: &str| Err(self.fault(format!("the {what} {} {reason}", quoted(cell))));
+        let cell = self.text(column, what)?;
+        let table = self.table;
+        let refuse = |reason: &str| Err(self.error(format!("the {what} {} {reason}", quoted(cell))));
         match Reading::of(cell) {
             Reading::Plain(value) => Ok(value),
             Reading::Only(mark, value) if table.stated_mark.is_none_or(|stated| stated == mark) => Ok(value),
-            Reading::Only(..) => refuse("does not have the decimal mark that --decimal names"),
+            Reading::Only(..) => refuse(&format!("does not have the decimal mark that {} names", option("decimal"))),
             Reading::NoNumber => refuse("is no number; write it like 12 or 2.5, without a unit"),
             Reading::Either { point, comma } => {
                 let mark = table.stated_mark.or_else(|| match table.shown_marks() {
@@ -280,7 +284,8 @@ impl<'a> Row<'a> {
                     Some(Decimal::Point) => Ok(point),
                     Some(Decimal::Comma) => Ok(comma),
                     None => refuse(&format!(
-                        "is ambiguous: it is {point} with --decimal point, and {comma} with --decimal comma"
+                        "is ambiguous: it is {point} with a decimal point, and {comma} with a decimal comma; give {} as point or comma",
+                        option_with_flag("decimal")
                     )),
                 }
             }
@@ -291,7 +296,7 @@ impl<'a> Row<'a> {
     pub fn amount(&self, column: usize, what: &str) -> Result<f64> {
         match self.number(column, what)? {
             value if (0.0..=MAX_VALUE).contains(&value) => Ok(value),
-            _ => Err(self.fault(out_of_range(what, self.cell(column)))),
+            _ => Err(self.error(out_of_range(what, self.cell(column)))),
         }
     }
 
@@ -300,7 +305,7 @@ impl<'a> Row<'a> {
         match self.cell(column).to_lowercase().as_str() {
             "1" | "1.0" | "1,0" | "true" | "t" | "yes" | "y" | "x" | "ja" | "wahr" | "oui" | "vrai" => Ok(true),
             "" | "0" | "0.0" | "0,0" | "false" | "f" | "no" | "n" | "nein" | "falsch" | "non" | "faux" => Ok(false),
-            _ => Err(self.fault(format!("{what} is {}; write 1 or 0, yes or no", quoted(self.cell(column))))),
+            _ => Err(self.error(format!("{what} is {}; write 1 or 0, yes or no", quoted(self.cell(column))))),
         }
     }
 }

@@ -1,9 +1,12 @@
 //! Numbers as people write them: `2.5`, `2,5`, `1,234.5`, `1.234,5`, `1 234`.
 
 /// What separates the whole part of a number from its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Decimal {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Decimal {
+    /// As in 2.5
     Point,
+    /// As in 2,5
     Comma,
 }
 

@@ -7,7 +7,7 @@
 //! is the mean of those of its pairs. Cuts are local: they leave out what the node has decided, which makes them
 //! sparser and lets them start from the node's own distances.
 //!
-//! In the family `passage`, π may also fall within a stop. That fall is charged to the room of a set around it: see
+//! In the family `passage`, π may also fall within a stop. That fall is charged to the capacity of a set around it: see
 //! [`passages`]. Any link at the set weakens such a cut, so these add to the plain ones and do not replace them.
 
 mod flow;
@@ -20,14 +20,12 @@ use rayon::prelude::*;
 use self::flow::UnitFlow;
 use self::passages::Passages;
 use self::routes::Routes;
+use crate::tolerance;
 use crate::{Cut, DistanceTable, Graph, LinkState, Pair, Point, Separator};
-
-/// Coefficients below this share of the right-hand side are rounding noise.
-const NEGLIGIBLE: f64 = 1e-9;
 
 #[derive(Clone, Default)]
 pub(super) struct Distance {
-    /// Whether this is the family `passage`, whose flows also respect the rooms of stops.
+    /// Whether this is the family `passage`, whose flows also respect the capacities of stops.
     has_passages: bool,
     /// The links that the last node had not excluded, with their graph and distances.
     allowed: Vec<bool>,
@@ -81,9 +79,9 @@ struct Scratch {
     leaving: Vec<f64>,
     /// The level of each passage that holds for the pair at hand.
     level_of: Vec<usize>,
-    /// Summed over the group so far: the price of each link, and of each level's room.
+    /// Summed over the group so far: the price of each link, and of each level's capacity.
     coefficients: Vec<f64>,
-    room_prices: Vec<f64>,
+    capacity_prices: Vec<f64>,
 }
 
 impl Scratch {
@@ -95,13 +93,14 @@ impl Scratch {
             leaving: vec![0.0; stops],
             level_of: family.passages.all.iter().map(|passage| passage.tightest).collect(),
             coefficients: vec![0.0; point.x().len()],
-            room_prices: vec![0.0; family.passages.levels.len()],
+            capacity_prices: vec![0.0; family.passages.levels.len()],
         }
     }
 
     fn set_level(&mut self, passages: &Passages, level: usize) {
         let passage = passages.levels[level].passage;
-        (self.level_of[passage], self.flow.capacity[2 * passage]) = (level, passages.levels[level].room);
+        self.level_of[passage] = level;
+        self.flow.capacity[2 * passage] = passages.levels[level].capacity;
     }
 }
 
@@ -130,20 +129,23 @@ impl Distance {
             return None;
         }
         let problem = point.problem();
-        let (whole, demand) = (problem.distances(), problem.group_demand(group));
+        let shortest = problem.distances();
+        let demand = problem.group_demand(group);
         // `floor` is the excess that the excluded links force, `rise` what the cut claims above it at x = 0.
-        let (mut floor, mut rise) = (0.0, 0.0);
+        let mut floor = 0.0;
+        let mut rise = 0.0;
         for pair in problem.group(group) {
-            let (share, least) = (pair.demand / demand, self.distances.between(pair.from, pair.to));
+            let share = pair.demand / demand;
+            let least = self.distances.between(pair.from, pair.to);
             if least.is_finite() {
-                floor += share * (least - whole.between(pair.from, pair.to));
+                floor += share * (least - shortest.between(pair.from, pair.to));
                 rise += self.add_pair(pair, share, scratch);
             }
         }
-        let is_plain = scratch.room_prices.iter().all(|&price| price == 0.0);
-        rise += self.charge_rooms(point, scratch);
+        let is_plain = scratch.capacity_prices.iter().all(|&price| price == 0.0);
+        rise += self.charge_capacities(point, scratch);
         let mut terms = Vec::new();
-        let noise = NEGLIGIBLE * rise;
+        let noise = tolerance::COEFFICIENT * rise;
         for (link, coefficient) in scratch.coefficients.iter_mut().enumerate().filter(|(_, a)| **a > 0.0) {
             let coefficient = std::mem::take(coefficient);
             if point.states()[link] == LinkState::Built || coefficient < noise {
@@ -154,18 +156,22 @@ impl Distance {
         }
         // θ never falls below `floor`, so no link can save more than `rise`.
         let rise = rise.max(0.0);
-        terms.iter_mut().for_each(|(_, coefficient)| *coefficient = coefficient.min(rise));
+        for (_, coefficient) in terms.iter_mut() {
+            *coefficient = coefficient.min(rise);
+        }
         let cut = Cut::at_least(floor + rise).links(terms).excess([(group, 1.0)]).local();
-        (cut.violation(point) > 0.0 && !(self.has_passages && is_plain)).then_some(cut)
+        let repeats_distance_cut = self.has_passages && is_plain;
+        (cut.violation(point) > 0.0 && !repeats_distance_cut).then_some(cut)
     }
 
-    /// Moves the prices of rooms onto the links that make them, and returns the constant that goes with them.
-    fn charge_rooms(&self, point: &Point<'_>, scratch: &mut Scratch) -> f64 {
+    /// Moves the prices of capacities onto the links that make them, and returns the constant that goes with them.
+    fn charge_capacities(&self, point: &Point<'_>, scratch: &mut Scratch) -> f64 {
         let mut constant = 0.0;
         for (level, price) in
-            self.passages.levels.iter().zip(&mut scratch.room_prices).filter(|(_, price)| **price > 0.0)
+            self.passages.levels.iter().zip(&mut scratch.capacity_prices).filter(|(_, price)| **price > 0.0)
         {
-            let (price, inside) = (std::mem::take(price), &self.passages.all[level.passage].stops[..level.size]);
+            let price = std::mem::take(price);
+            let inside = &self.passages.all[level.passage].stops[..level.size];
             for (position, &stop) in inside.iter().enumerate() {
                 constant += if point.problem().community(stop).is_some() { price } else { 0.0 };
                 for arc in self.graph.arcs(stop).iter().filter(|arc| !inside[..position].contains(&arc.head())) {
@@ -192,11 +198,12 @@ impl Distance {
     }
 
     fn price_pair(&self, source: usize, target: usize, share: f64, scratch: &mut Scratch) -> f64 {
-        let Scratch { flow, entering, leaving, level_of, coefficients, room_prices } = scratch;
-        let (from_source, to_target) = (self.distances.row(source), self.distances.row(target));
+        let Scratch { flow, entering, leaving, level_of, coefficients, capacity_prices } = scratch;
+        let from_source = self.distances.row(source);
+        let to_target = self.distances.row(target);
         let labels = flow.solve(&self.routes, self.routes.exit[source], target);
         let top = labels[self.routes.exit[source]];
-        if !(top.is_finite() && top > to_target[source] * (1.0 + 1e-13)) {
+        if !(top.is_finite() && top > to_target[source] * (1.0 + tolerance::DOT_PRODUCT)) {
             return 0.0;
         }
         flatten(entering, labels, top, from_source, to_target);
@@ -205,7 +212,7 @@ impl Distance {
             let stop = passage.stops[0];
             let after = clamp(label, top - from_source[stop], to_target[stop]);
             if after < entering[stop] && self.passages.levels[level].size > 0 {
-                room_prices[level] += share * (entering[stop] - after);
+                capacity_prices[level] += share * (entering[stop] - after);
             } else if stop != target {
                 entering[stop] = after;
             }
@@ -226,9 +233,9 @@ impl Distance {
 }
 
 #[inline(always)]
-fn clamp(label: f64, most: f64, least: f64) -> f64 {
-    let lowered = if label < most { label } else { most };
-    if lowered > least { lowered } else { least }
+fn clamp(label: f64, upper: f64, lower: f64) -> f64 {
+    let lowered = if label < upper { label } else { upper };
+    if lowered > lower { lowered } else { lower }
 }
 
 /// Clamps `labels` between the distance to the target and `top` less the distance from the source.

@@ -4,24 +4,31 @@
 //! else shrunk to a point, connecting them takes r links at U, and a path through U closes a cycle, which takes one
 //! more. So for each stop of U,
 //!
-//! `(the path passes the stop) ≤ x(links with an end in U) − r`, the *room* of U.
+//! `(the path passes the stop) ≤ x(links with an end in U) − r`, the *capacity* of U.
 //!
 //! Under a tight budget the LP saves a little on each link of a chain and still sends nearly all passengers along
 //! it. As capacities on stops, these bounds make it pay for the sum of its savings. They are what an arborescence
 //! per source would add, as far as sets near a stop can say it.
 
-use crate::point::{Point, WHOLE};
+use crate::point::Point;
+use crate::tolerance::SUPPORT;
 
-const MOST_STOPS: usize = 12;
-/// A set must have this much less room than a smaller one to be worth its denser cut.
-const LEAST_GAIN: f64 = 0.01;
+/// More than any flow, so that an arc with this capacity gets no price.
+pub(super) const UNCAPACITATED: f64 = 2.0;
+
+const MAX_STOPS: usize = 12;
+/// A set must have this much less capacity than a smaller one to be worth its denser cut.
+const MIN_GAIN: f64 = 0.01;
+
+/// A set with this much capacity seldom comes back below 1 by growing.
+const MAX_CAPACITY: f64 = 3.0;
 
 /// A set around a stop: the first `size` of its passage's `stops`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Level {
     pub passage: usize,
     pub size: usize,
-    pub room: f64,
+    pub capacity: f64,
 }
 
 /// A stop that less than a whole path can pass.
@@ -29,14 +36,14 @@ pub(super) struct Level {
 pub(super) struct Passage {
     /// The stop itself, and then those that join its set, in order.
     pub stops: Vec<usize>,
-    /// Its level of least room.
+    /// Its level of least capacity.
     pub tightest: usize,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Passages {
     pub all: Vec<Passage>,
-    /// Each passage's levels in a row, growing in size and shrinking in room. The first is empty and bounds nothing.
+    /// Each passage's levels in a row, growing in size and shrinking in capacity. The first is empty and bounds nothing.
     pub levels: Vec<Level>,
     /// Per stop: for each passage whose sets reach it, the last level that does not.
     pub short_of: Vec<Vec<usize>>,
@@ -47,13 +54,15 @@ impl Passages {
         Self { short_of: vec![Vec::new(); point.problem().stop_count()], ..Self::default() }
     }
 
-    /// Grows a set around each stop, always by the neighbour that adds the least room.
+    /// Grows a set around each stop, always by the neighbour that adds the least capacity.
     pub fn find(point: &Point<'_>) -> Self {
-        let (problem, x) = (point.problem(), point.x());
-        let (graph, stops) = (problem.graph(), problem.stop_count());
+        let problem = point.problem();
+        let x = point.x();
+        let graph = problem.graph();
+        let stops = problem.stop_count();
         let mut found = Self::none(point);
-        let community = problem.pairs().first().and_then(|pair| problem.community(pair.from));
-        if (0..stops).any(|stop| problem.community(stop).is_some_and(|label| Some(label) != community)) {
+        let component = problem.pairs().first().and_then(|pair| problem.community(pair.from));
+        if (0..stops).any(|stop| problem.community(stop).is_some_and(|label| Some(label) != component)) {
             return found;
         }
         let degree = |stop: usize| graph.arcs(stop).iter().map(|arc| x[arc.link()]).sum::<f64>();
@@ -61,19 +70,22 @@ impl Passages {
             (0..stops).map(|stop| degree(stop) - f64::from(u8::from(problem.community(stop).is_some()))).collect();
         for centre in 0..stops {
             let first = found.levels.len();
-            let level = |size: usize, room: f64| Level { passage: found.all.len(), size, room };
-            let (mut levels, mut inside) = (vec![level(0, 2.0)], Vec::new());
-            // Each neighbour of the set, with the room that it would add.
+            let level = |size: usize, capacity: f64| Level { passage: found.all.len(), size, capacity };
+            let mut levels = vec![level(0, UNCAPACITATED)];
+            let mut inside = Vec::new();
+            // Each neighbour of the set, with the capacity that it would add.
             let mut frontier = vec![(centre, alone[centre])];
-            let (mut room, mut least) = (0.0, plain_capacity(point, centre));
-            while inside.len() < MOST_STOPS && least > LEAST_GAIN && room < 3.0 {
+            let mut capacity = 0.0;
+            let mut min_capacity = plain_capacity(point, centre);
+            while inside.len() < MAX_STOPS && min_capacity > MIN_GAIN && capacity < MAX_CAPACITY {
                 let Some(next) = (0..frontier.len()).min_by(|&a, &b| frontier[a].1.total_cmp(&frontier[b].1)) else {
                     break;
                 };
                 let (stop, added) = frontier.swap_remove(next);
                 inside.push(stop);
-                room += added;
-                for arc in graph.arcs(stop).iter().filter(|arc| x[arc.link()] > WHOLE && !inside.contains(&arc.head()))
+                capacity += added;
+                for arc in
+                    graph.arcs(stop).iter().filter(|arc| x[arc.link()] > SUPPORT && !inside.contains(&arc.head()))
                 {
                     match frontier.iter_mut().find(|(other, _)| *other == arc.head()) {
                         Some((_, added)) => *added -= x[arc.link()],
@@ -81,9 +93,9 @@ impl Passages {
                     }
                 }
                 // With one way in and out, no path passes anyway.
-                if room < least - LEAST_GAIN && frontier.len() > 1 {
-                    least = room;
-                    levels.push(level(inside.len(), room.max(0.0)));
+                if capacity < min_capacity - MIN_GAIN && frontier.len() > 1 {
+                    min_capacity = capacity;
+                    levels.push(level(inside.len(), capacity.max(0.0)));
                 }
             }
             let [_, .., tightest] = levels[..] else { continue };

@@ -5,12 +5,10 @@
 
 use rayon::prelude::*;
 
-use super::passages::Passages;
+use super::passages::{Passages, UNCAPACITATED};
 use crate::heap::StopHeap;
-use crate::point::{Point, WHOLE};
-
-/// More than any flow, so that an arc with this capacity gets no price.
-pub(super) const AMPLE: f64 = 2.0;
+use crate::point::Point;
+use crate::tolerance::{SUPPORT, TIE};
 
 /// Arcs `id` and `id ^ 1` are each other's reverse. Those of passage `p` are `2p` and `2p + 1`.
 #[derive(Clone, Copy, Default)]
@@ -44,8 +42,10 @@ pub(super) struct Routes {
 impl Routes {
     pub fn rebuild(&mut self, point: &Point<'_>, passages: &Passages) {
         self.build_network(point, passages);
-        let (stops, nodes) = (self.exit.len(), self.node_count());
-        let (mut distance, mut steps) = (std::mem::take(&mut self.distance), std::mem::take(&mut self.steps));
+        let stops = self.exit.len();
+        let nodes = self.node_count();
+        let mut distance = std::mem::take(&mut self.distance);
+        let mut steps = std::mem::take(&mut self.steps);
         distance.resize(stops * nodes, 0.0);
         steps.resize(stops * nodes, Step::default());
         let grow = |heap: &mut StopHeap, (target, (distance, steps))| self.grow_tree(target, distance, steps, heap);
@@ -54,9 +54,12 @@ impl Routes {
             rows.enumerate().with_min_len(32).for_each_init(StopHeap::default, grow);
         } else {
             let mut heap = StopHeap::default();
-            distance.chunks_mut(nodes).zip(steps.chunks_mut(nodes)).enumerate().for_each(|row| grow(&mut heap, row));
+            for row in distance.chunks_mut(nodes).zip(steps.chunks_mut(nodes)).enumerate() {
+                grow(&mut heap, row);
+            }
         }
-        (self.distance, self.steps) = (distance, steps);
+        self.distance = distance;
+        self.steps = steps;
     }
 
     pub fn node_count(&self) -> usize {
@@ -93,11 +96,11 @@ impl Routes {
                 passage.stops[0],
                 stops + index,
                 0.0,
-                [passages.levels[passage.tightest].room.max(f64::MIN_POSITIVE), 0.0],
+                [passages.levels[passage.tightest].capacity.max(f64::MIN_POSITIVE), 0.0],
             );
         }
-        for (link, &x) in point.problem().links().iter().zip(point.x()).filter(|&(_, &x)| x > WHOLE) {
-            let capacity = if x >= 1.0 - WHOLE { AMPLE } else { x };
+        for (link, &x) in point.problem().links().iter().zip(point.x()).filter(|&(_, &x)| x > SUPPORT) {
+            let capacity = if x >= 1.0 - SUPPORT { UNCAPACITATED } else { x };
             if self.exit[link.from] == link.from && self.exit[link.to] == link.to {
                 join(link.from, link.to, link.length, [capacity; 2]);
             } else {
@@ -115,16 +118,18 @@ impl Routes {
     fn grow_tree(&self, target: usize, distance: &mut [f64], steps: &mut [Step], heap: &mut StopHeap) {
         distance.fill(f64::INFINITY);
         distance[target] = 0.0;
-        steps[target].width = AMPLE as f32;
+        steps[target].width = UNCAPACITATED as f32;
         heap.push(0.0, target);
         while let Some((_, node)) = heap.pop() {
-            let (here, width_here) = (distance[node], steps[node].width);
+            let here = distance[node];
+            let width_here = steps[node].width;
             for arc in self.arcs(node) {
-                let (tail, reach, capacity) =
-                    (arc.head as usize, here + arc.length, self.capacity[arc.id as usize ^ 1]);
-                if reach * (1.0 - 1e-14) <= distance[tail] && capacity > 0.0 {
+                let tail = arc.head as usize;
+                let reach = here + arc.length;
+                let capacity = self.capacity[arc.id as usize ^ 1];
+                if reach * (1.0 - TIE) <= distance[tail] && capacity > 0.0 {
                     let width = width_here.min(capacity as f32);
-                    let is_shorter = reach * (1.0 + 1e-14) < distance[tail];
+                    let is_shorter = reach * (1.0 + TIE) < distance[tail];
                     if is_shorter || width > steps[tail].width {
                         steps[tail] = Step { next: node as u32, arc: arc.id ^ 1, width };
                     }

@@ -1,0 +1,164 @@
+//! The tables and the performance profile of a campaign.
+
+use std::collections::BTreeSet;
+
+use super::record::Record;
+use super::statistics::{HARD_SECONDS, NODE_SHIFT, Results, TIME_SHIFT, gap};
+use crate::io::tabular::{Cell, Table, markdown_text};
+use crate::io::text::printable;
+use crate::model::Result;
+use crate::model::numbers::mean;
+use crate::plot::{Axis, Chart, Series};
+
+/// A summary table with its notes, and the results that it sums up.
+pub(crate) struct Report<'a> {
+    results: &'a Results<'a>,
+    summary: Table,
+    notes: Vec<String>,
+}
+
+/// The configurations side by side.
+pub(crate) fn comparison<'a>(results: &'a Results<'a>) -> Report<'a> {
+    let suite = results.suite;
+    let reference = results.summary(suite.reference).seconds;
+    let row = |index: usize| {
+        let summary = results.summary(index);
+        vec![
+            suite.configurations[index].name.as_str().into(),
+            Cell::count(summary.runs),
+            Cell::count(summary.solved),
+            Cell::count(summary.failed),
+            Cell::Number(summary.seconds, 3),
+            Cell::Number(reference.zip(summary.seconds).map(|(reference, own)| reference / own), 2),
+            Cell::Number(results.hard_speed_up(index), 2),
+            Cell::Number(summary.nodes, 0),
+            Cell::percent(summary.mean_gap),
+            Cell::percent(summary.worst_gap),
+            Cell::Number(summary.peak_memory_bytes.map(mebibytes), 0),
+        ]
+    };
+    let headings = "configuration,runs,solved,failed,time s,speed-up,on hard,nodes,gap %,worst gap %,peak MiB";
+    let note = format!(
+        "Speed-ups are against {}. \"On hard\" is the geometric mean over the {} cases where it needs over {HARD_SECONDS} s.",
+        suite.configurations[suite.reference].name,
+        results.hard_cases().count()
+    );
+    Report::new(results, Table::new(headings.split(','), (0..suite.configurations.len()).map(row)), note)
+}
+
+fn mebibytes(bytes: u64) -> f64 {
+    bytes as f64 / f64::from(1 << 20)
+}
+
+impl<'a> Report<'a> {
+    pub(super) fn new(results: &'a Results<'a>, summary: Table, note: String) -> Self {
+        let suite = results.suite;
+        let mut notes = vec![
+            format!(
+                "Time and nodes are geometric means shifted by {TIME_SHIFT} s and {NODE_SHIFT}. An unsolved run counts as the limit of {} s.",
+                suite.time_limit
+            ),
+            note,
+        ];
+        let missing: Vec<_> = suite.runs().filter(|run| results.of(run).is_none()).collect();
+        if let Some(first) = missing.first() {
+            notes.push(format!(
+                "INCOMPLETE: only {} of {} cases are compared. {} runs have no record, the first being {}.",
+                results.complete.len(),
+                suite.cases.len(),
+                missing.len(),
+                suite.title(first)
+            ));
+        }
+        if results.foreign > 0 {
+            notes.push(format!("{} records of other cases, settings or time limits are left out.", results.foreign));
+        }
+        let machines: BTreeSet<String> = results.records().map(|record| record.machine.to_string()).collect();
+        notes.extend(machines.iter().map(|machine| format!("Measured with {machine}.")));
+        notes.extend(results.disagreements().iter().map(|conflict| format!("DISAGREEMENT on {conflict}.")));
+        Self { results, summary, notes }
+    }
+
+    pub fn text(&self) -> String {
+        let notes: String = self.notes.iter().map(|note| printable(note).into_owned() + "\n").collect();
+        format!("{}\n{notes}", self.summary.text())
+    }
+
+    /// The name and content of each file of the report.
+    pub fn files(&self) -> Result<Vec<(&'static str, String)>> {
+        let cases = self.cases();
+        let title = markdown_text(&self.results.suite.name());
+        let notes: String = self.notes.iter().map(|note| format!("- {}\n", markdown_text(note))).collect();
+        let markdown = format!("# {title}\n\n{}\n{notes}\n## Cases\n\n{}", self.summary.markdown(), cases.markdown());
+        Ok(vec![
+            ("report.txt", format!("{}\n{}", self.text(), cases.text())),
+            ("report.md", markdown),
+            ("summary.csv", self.summary.csv()),
+            ("runs.csv", self.runs().csv()),
+            ("profile.svg", self.profile().svg()?),
+        ])
+    }
+
+    /// For each case and configuration the time, or else the gap that is left.
+    fn cases(&self) -> Table {
+        let results = self.results;
+        let suite = self.results.suite;
+        let cell = |case: usize, configuration: usize| {
+            let records = || results.cell(case, configuration);
+            Cell::Text(match mean(records().map(gap)) {
+                None => "-".to_owned(),
+                _ if records().any(Record::has_failed) => "failed".to_owned(),
+                _ if records().all(Record::is_solved) => format!("{:.3} s", results.seconds(case, configuration)),
+                Some(gap) => format!("gap {:.2} %", 100.0 * gap),
+            })
+        };
+        let row = |case: usize| {
+            let cells = (0..suite.configurations.len()).map(|configuration| cell(case, configuration));
+            std::iter::once(Cell::Text(suite.cases[case].title())).chain(cells).collect()
+        };
+        let names = suite.configurations.iter().map(|configuration| configuration.name.as_str());
+        Table::new(std::iter::once("case").chain(names), (0..suite.cases.len()).map(row))
+    }
+
+    fn runs(&self) -> Table {
+        let suite = self.results.suite;
+        let row = |run| {
+            let record = self.results.of(&run)?;
+            let outcome = &record.outcome;
+            let flags = suite.cases[run.case].flags.join(" ");
+            let seed = run.seed.to_string();
+            let texts = [&record.instance, &record.budget_label, &flags, &record.configuration, &seed, &outcome.status];
+            let numbers = [
+                outcome.routing_cost,
+                outcome.lower_bound,
+                outcome.root_bound,
+                outcome.gap,
+                outcome.nodes.map(|nodes| nodes as f64),
+                Some(record.seconds()),
+                Some(outcome.peak_memory_bytes as f64),
+            ];
+            let cells = texts.map(|text| Cell::from(text.as_str())).into_iter();
+            Some(cells.chain(numbers.map(|number| Cell::Number(number, 0))).collect())
+        };
+        let headings = "instance,budget,flags,configuration,seed,status,routing_cost,lower_bound,root_bound,gap,nodes,\
+                        seconds,peak_memory_bytes";
+        Table::new(headings.split(','), suite.runs().filter_map(row))
+    }
+
+    /// For each factor, the share of the cases that a configuration solves within that factor of the fastest.
+    fn profile(&self) -> Chart {
+        let results = self.results;
+        let suite = self.results.suite;
+        let ratios: Vec<Vec<f64>> =
+            (0..suite.configurations.len()).map(|index| results.ratios_to_fastest(index)).collect();
+        let end = 1.5 * ratios.iter().flatten().copied().fold(2.0, f64::max);
+        let share = |count: usize| 100.0 * count as f64 / results.complete.len().max(1) as f64;
+        let curves = suite.configurations.iter().zip(&ratios).map(|(configuration, ratios)| {
+            let within = |factor: f64| (factor, share(ratios.partition_point(|&ratio| ratio <= factor)));
+            Series::steps(&configuration.name, [1.0].iter().chain(ratios).chain(&[end]).copied().map(within))
+        });
+        let cases = Axis::linear("Cases solved (%)").including(0.0).including(100.0);
+        Chart::new(format!("Performance profile: {}", suite.name()), Axis::log("Time over that of the fastest"), cases)
+            .with(curves)
+    }
+}

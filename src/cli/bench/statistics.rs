@@ -1,0 +1,168 @@
+//! Matches records to the runs of a suite, and sums them up.
+
+use std::collections::HashMap;
+
+use crate::model::numbers::{mean, shifted_geometric_mean};
+use gorg_cuts::tolerance;
+
+use super::record::Record;
+use super::suite::{Run, Suite};
+use crate::model::Status;
+
+/// Shifts keep the many easy cases from ruling a geometric mean.
+pub(super) const TIME_SHIFT: f64 = 1.0;
+pub(super) const NODE_SHIFT: f64 = 10.0;
+
+/// A case is hard if the reference configuration needs more seconds than this.
+pub(super) const HARD_SECONDS: f64 = 1.0;
+
+/// Shorter times are noise, and would make a ratio as large as one likes.
+const MIN_TIME: f64 = 1e-3;
+
+/// A bound may lie this far above a design, relatively, through rounding.
+const AGREEMENT: f64 = 1e-6;
+
+/// The records of a suite's runs.
+pub(crate) struct Results<'a> {
+    pub suite: &'a Suite,
+    /// In the order read. There are several where a run was repeated.
+    by_run: HashMap<Run, Vec<Record>>,
+    /// The number of records that are of no run of the suite.
+    pub foreign: usize,
+    /// The cases that every configuration has run with every seed. Only these are compared.
+    pub complete: Vec<usize>,
+}
+
+/// One configuration over the complete cases.
+#[derive(Debug, PartialEq)]
+pub(super) struct Summary {
+    pub runs: usize,
+    pub solved: usize,
+    pub failed: usize,
+    pub seconds: Option<f64>,
+    pub nodes: Option<f64>,
+    pub mean_gap: Option<f64>,
+    pub worst_gap: Option<f64>,
+    pub peak_memory_bytes: Option<u64>,
+}
+
+impl<'a> Results<'a> {
+    pub fn new(suite: &'a Suite, records: Vec<Record>) -> Self {
+        let key = |run: Run| ((suite.configurations[run.configuration].name.clone(), suite.arguments(&run)), run);
+        let runs: HashMap<_, Run> = suite.runs().map(key).collect();
+        let mut results = Self { suite, by_run: HashMap::new(), foreign: 0, complete: Vec::new() };
+        for record in records {
+            match runs.get(&(record.configuration.clone(), record.arguments.clone())) {
+                Some(&run) => results.by_run.entry(run).or_default().push(record),
+                None => results.foreign += 1,
+            }
+        }
+        let is_complete = |&case: &usize| results.runs_on(case).all(|run| results.of(&run).is_some());
+        results.complete = (0..suite.cases.len()).filter(is_complete).collect();
+        results
+    }
+
+    /// The record that counts: the latest, though a failure never replaces a result.
+    pub fn of(&self, run: &Run) -> Option<&Record> {
+        self.by_run.get(run)?.iter().max_by_key(|record| (!record.has_failed(), record.finished))
+    }
+
+    pub fn records(&self) -> impl Iterator<Item = &Record> {
+        self.suite.runs().filter_map(|run| self.of(&run))
+    }
+
+    pub(super) fn runs_on(&self, case: usize) -> impl Iterator<Item = Run> {
+        (0..self.suite.configurations.len()).flat_map(move |configuration| self.suite.runs_of(case, configuration))
+    }
+
+    /// One record for each seed.
+    pub(super) fn cell(&self, case: usize, configuration: usize) -> impl Iterator<Item = &Record> {
+        self.suite.runs_of(case, configuration).filter_map(|run| self.of(&run))
+    }
+
+    /// An unsolved run counts as the time limit.
+    fn counted_seconds(&self, record: &Record) -> f64 {
+        let limit = self.suite.time_limit;
+        if record.is_solved() { record.seconds().max(MIN_TIME).min(limit) } else { limit }
+    }
+
+    /// The geometric mean over the seeds.
+    pub(super) fn seconds(&self, case: usize, configuration: usize) -> f64 {
+        let times = self.cell(case, configuration).map(|record| self.counted_seconds(record));
+        shifted_geometric_mean(times, 0.0).unwrap_or(self.suite.time_limit)
+    }
+
+    pub(super) fn summary(&self, configuration: usize) -> Summary {
+        let records = || self.complete.iter().flat_map(|&case| self.cell(case, configuration));
+        let nodes = records().filter_map(|record| record.outcome.nodes).map(|nodes| nodes as f64);
+        Summary {
+            runs: records().count(),
+            solved: records().filter(|record| record.is_solved()).count(),
+            failed: records().filter(|record| record.has_failed()).count(),
+            seconds: shifted_geometric_mean(records().map(|record| self.counted_seconds(record)), TIME_SHIFT),
+            nodes: shifted_geometric_mean(nodes, NODE_SHIFT),
+            mean_gap: mean(records().map(gap)),
+            worst_gap: records().map(gap).reduce(f64::max),
+            peak_memory_bytes: records().map(|record| record.outcome.peak_memory_bytes).max(),
+        }
+    }
+
+    pub(super) fn hard_cases(&self) -> impl Iterator<Item = usize> {
+        // The margin absorbs the rounding of a mean of times that are all exactly `HARD_SECONDS`.
+        self.complete
+            .iter()
+            .copied()
+            .filter(|&case| self.seconds(case, self.suite.reference) > HARD_SECONDS * (1.0 + tolerance::SUM))
+    }
+
+    /// The geometric mean, over the hard cases, of the reference's time over this configuration's.
+    pub(super) fn hard_speed_up(&self, configuration: usize) -> Option<f64> {
+        let ratio = |case| self.seconds(case, self.suite.reference) / self.seconds(case, configuration);
+        shifted_geometric_mean(self.hard_cases().map(ratio), 0.0)
+    }
+
+    /// For each case that `configuration` solved with every seed, its time over that of the fastest; in rising order.
+    pub(super) fn ratios_to_fastest(&self, configuration: usize) -> Vec<f64> {
+        let all = 0..self.suite.configurations.len();
+        let fastest = |case| all.clone().map(|other| self.seconds(case, other)).fold(f64::INFINITY, f64::min);
+        let solved = self.complete.iter().filter(|&&case| self.cell(case, configuration).all(Record::is_solved));
+        let mut ratios: Vec<f64> = solved.map(|&case| self.seconds(case, configuration) / fastest(case)).collect();
+        ratios.sort_by(f64::total_cmp);
+        ratios
+    }
+
+    /// One sentence for each case where a run claims a bound that another run's design beats.
+    ///
+    /// That covers two different optima, and a design for a case called infeasible.
+    pub fn disagreements(&self) -> Vec<String> {
+        let in_case = |case: usize| {
+            let records: Vec<&Record> = self.runs_on(case).filter_map(|run| self.by_run.get(&run)).flatten().collect();
+            let conflict = records.iter().find_map(|claim| records.iter().find_map(|design| conflict(claim, design)));
+            conflict.map(|conflict| format!("{}: {conflict}", self.suite.cases[case].title()))
+        };
+        (0..self.suite.cases.len()).filter_map(in_case).collect()
+    }
+}
+
+fn conflict(claim: &Record, design: &Record) -> Option<String> {
+    let value = design.outcome.routing_cost?;
+    // A `spanner:` budget is itself the result of a solve, and may come out differently.
+    if let (Some(budget), Some(cost)) = (claim.outcome.budget, design.outcome.building_cost)
+        && claim.outcome.budget != design.outcome.budget
+        && cost > budget
+    {
+        return None;
+    }
+    let claimed = match claim.outcome.lower_bound {
+        _ if claim.outcome.is(Status::Infeasible) => "there is no design".to_owned(),
+        Some(bound) if bound > value * (1.0 + AGREEMENT) => format!("no design is below {bound}"),
+        _ => return None,
+    };
+    let [claimant, finder] = [claim, design].map(|record| format!("{} (seed {})", record.configuration, record.seed));
+    Some(format!("{claimant} says that {claimed}, but {finder} found one of {value}"))
+}
+
+/// A run without a design counts as 100 %.
+pub(super) fn gap(record: &Record) -> f64 {
+    if record.outcome.is(Status::Infeasible) { 0.0 } else { record.outcome.gap.unwrap_or(1.0) }
+}

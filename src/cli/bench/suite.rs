@@ -1,0 +1,258 @@
+//! Suite files: cases (instances × budgets) × configurations × seeds.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::io::generate::Specification;
+use crate::io::text::{TextFile, printable, quoted};
+use crate::model::{Budget, Error, Method, Result};
+
+/// The newest `format` of a suite that this release reads.
+const FORMAT: u64 = 1;
+
+/// A year, which keeps every deadline within what a clock can hold.
+const MAX_TIME_LIMIT: f64 = 365.0 * 86_400.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Suite {
+    pub path: PathBuf,
+    /// Seconds for each run.
+    pub time_limit: f64,
+    pub cases: Vec<Case>,
+    pub configurations: Vec<Configuration>,
+    /// The configuration that speed-ups are measured against.
+    pub reference: usize,
+}
+
+/// One problem, on which all configurations must agree.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Case {
+    pub instance: String,
+    pub budget: String,
+    pub flags: Vec<String>,
+}
+
+/// One way to solve.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default)]
+pub(crate) struct Configuration {
+    pub name: String,
+    pub method: Method,
+    pub cuts: Option<String>,
+    pub threads: usize,
+    pub seeds: Vec<u64>,
+    pub flags: Vec<String>,
+}
+
+impl Default for Configuration {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            method: Method::default(),
+            cuts: None,
+            threads: 1,
+            seeds: vec![0],
+            flags: Vec::new(),
+        }
+    }
+}
+
+/// One process to start. Case and configuration are indices into the suite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Run {
+    pub case: usize,
+    pub configuration: usize,
+    pub seed: u64,
+}
+
+#[derive(Deserialize)]
+struct SuiteFile {
+    time_limit: Spanned<f64>,
+    reference: Option<Spanned<String>>,
+    cases: Vec<CaseGroup>,
+    #[serde(default)]
+    configurations: Vec<Spanned<Configuration>>,
+}
+
+#[derive(Deserialize)]
+struct CaseGroup {
+    instances: Vec<Spanned<String>>,
+    budgets: Vec<Spanned<toml::Value>>,
+    #[serde(default)]
+    flags: Vec<String>,
+}
+
+impl Suite {
+    /// Reads a suite, and checks all that can be checked without solving.
+    pub fn read(path: &Path) -> Result<Self> {
+        let file = TextFile::open(path, None)?;
+        let error_at = |offset: usize, message: String| file.error_at(file.line_of(offset), message);
+        let syntax =
+            |error: toml::de::Error| error_at(error.span().map_or(0, |span| span.start), error.message().into());
+        let keys: toml::Table = toml::from_str(&file.text).map_err(syntax)?;
+        if let Some(format) = keys.get("format").filter(|format| format.as_integer() != Some(FORMAT as i64)) {
+            return Err(file.error(format!("the suite has format {format}, and this gorg reads format {FORMAT}")));
+        }
+        warn_of_unknown_keys(path, &keys);
+        let listed: SuiteFile = toml::from_str(&file.text).map_err(syntax)?;
+        let time_limit = checked_limit(*listed.time_limit.get_ref());
+        let mut suite = Self {
+            path: path.to_owned(),
+            time_limit: time_limit.map_err(|error| error_at(listed.time_limit.span().start, error.to_string()))?,
+            cases: Vec::new(),
+            configurations: Vec::new(),
+            reference: 0,
+        };
+        for group in &listed.cases {
+            for instance in &group.instances {
+                let checked = suite.check_instance(instance.get_ref());
+                checked.map_err(|error| error_at(instance.span().start, error.to_string()))?;
+                for budget in &group.budgets {
+                    let text = budget.get_ref().as_str().map_or_else(|| budget.get_ref().to_string(), str::to_owned);
+                    text.parse::<Budget>().map_err(|error| error_at(budget.span().start, error.to_string()))?;
+                    let instance = instance.get_ref().clone();
+                    let flags = group.flags.clone();
+                    suite.cases.push(Case { instance, budget: text, flags });
+                }
+            }
+        }
+        let mut seen = HashSet::new();
+        suite.cases.retain(|case| seen.insert(case.clone()));
+        if suite.cases.is_empty() {
+            return Err(file.error("the suite has no case; give [[cases]] with instances and budgets"));
+        }
+        for configuration in listed.configurations {
+            let offset = configuration.span().start;
+            suite.add(configuration.into_inner()).map_err(|error| error_at(offset, error.to_string()))?;
+        }
+        if suite.configurations.is_empty() {
+            suite.add(Configuration::default())?;
+        }
+        if let Some(name) = listed.reference {
+            suite.reference =
+                suite.find(name.get_ref()).map_err(|error| error_at(name.span().start, error.to_string()))?;
+        }
+        Ok(suite)
+    }
+
+    /// Where runs start, so that paths in the suite are relative to its file.
+    pub fn folder(&self) -> &Path {
+        self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    pub fn name(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    fn check_instance(&self, name: &str) -> Result<()> {
+        let path = self.folder().join(name);
+        match Specification::named(Path::new(name)) {
+            _ if path.exists() => Ok(()),
+            Some(specification) => specification.map(drop),
+            None => Err(Error::invalid(format!("there is no {}; paths start at the suite's folder", path.display()))),
+        }
+    }
+
+    pub fn add(&mut self, mut configuration: Configuration) -> Result<()> {
+        if configuration.name.is_empty() {
+            configuration.name = configuration.method.to_string();
+            if let Some(cuts) = &configuration.cuts {
+                configuration.name += &format!(" {cuts}");
+            }
+        }
+        configuration.seeds.sort_unstable();
+        configuration.seeds.dedup();
+        let reason = if self.find(&configuration.name).is_ok() {
+            "is there twice; give each its own name"
+        } else if configuration.seeds.is_empty() || configuration.threads == 0 {
+            "needs at least one seed and one thread"
+        } else {
+            self.configurations.push(configuration);
+            return Ok(());
+        };
+        Err(Error::invalid(format!("the configuration {} {reason}", quoted(&configuration.name))))
+    }
+
+    fn find(&self, name: &str) -> Result<usize> {
+        self.configurations.iter().position(|configuration| configuration.name == name).ok_or_else(|| {
+            let names: Vec<String> = self.configurations.iter().map(|known| quoted(&known.name)).collect();
+            Error::invalid(format!("there is no configuration {}, only {}", quoted(name), names.join(", ")))
+        })
+    }
+
+    pub fn set_time_limit(&mut self, seconds: f64) -> Result<()> {
+        checked_limit(seconds).map(|seconds| self.time_limit = seconds)
+    }
+
+    /// Case by case, so that a drift in the machine's speed meets all configurations alike.
+    pub fn runs(&self) -> impl Iterator<Item = Run> + '_ {
+        let pairs =
+            (0..self.cases.len()).flat_map(|case| (0..self.configurations.len()).map(move |other| (case, other)));
+        pairs.flat_map(|(case, configuration)| self.runs_of(case, configuration))
+    }
+
+    pub fn runs_of(&self, case: usize, configuration: usize) -> impl Iterator<Item = Run> + '_ {
+        self.configurations[configuration].seeds.iter().map(move |&seed| Run { case, configuration, seed })
+    }
+
+    /// The arguments of `gorg`. Records are matched to runs by these, so their form must stay as it is.
+    pub fn arguments(&self, run: &Run) -> Vec<String> {
+        let case = &self.cases[run.case];
+        let configuration = &self.configurations[run.configuration];
+        let mut arguments = vec![
+            "solve".to_owned(),
+            format!("--budget={}", case.budget),
+            format!("--method={}", configuration.method),
+            format!("--threads={}", configuration.threads),
+            format!("--seed={}", run.seed),
+            format!("--time-limit={}", self.time_limit),
+        ];
+        if let Some(cuts) = &configuration.cuts {
+            arguments.push(format!("--cuts={cuts}"));
+        }
+        arguments.extend(case.flags.iter().chain(&configuration.flags).cloned());
+        arguments.extend(["--json", "--quiet", "--", &case.instance].map(str::to_owned));
+        arguments
+    }
+
+    pub fn title(&self, run: &Run) -> String {
+        let configuration = &self.configurations[run.configuration];
+        let seed = if configuration.seeds.len() > 1 { format!(", seed {}", run.seed) } else { String::new() };
+        format!("{}, {}{seed}", self.cases[run.case].title(), printable(&configuration.name))
+    }
+}
+
+impl Case {
+    pub fn title(&self) -> String {
+        printable(format!("{} at {} {}", self.instance, self.budget, self.flags.join(" ")).trim_end()).into_owned()
+    }
+}
+
+fn checked_limit(seconds: f64) -> Result<f64> {
+    if seconds > 0.0 && seconds <= MAX_TIME_LIMIT {
+        return Ok(seconds);
+    }
+    Err(Error::invalid(format!("the time limit is {seconds}; give a positive number of seconds, up to a year")))
+}
+
+/// A key from a later release does no harm, but a misspelt one would change the experiment unnoticed.
+fn warn_of_unknown_keys(path: &Path, suite: &toml::Table) {
+    let warn = |table: &toml::Table, known: &[&str]| {
+        for key in table.keys().filter(|key| !known.contains(&key.as_str())) {
+            tracing::warn!("{}: ignoring the key {}; here there are {}", path.display(), quoted(key), known.join(", "));
+        }
+    };
+    let tables = |key: &str| {
+        suite.get(key).and_then(toml::Value::as_array).into_iter().flatten().flat_map(toml::Value::as_table)
+    };
+    warn(suite, &["format", "time_limit", "reference", "cases", "configurations"]);
+    for table in tables("cases") {
+        warn(table, &["instances", "budgets", "flags"]);
+    }
+    for table in tables("configurations") {
+        warn(table, &["name", "method", "cuts", "threads", "seeds", "flags"]);
+    }
+}

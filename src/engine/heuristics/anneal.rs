@@ -1,0 +1,198 @@
+//! Local search: simulated annealing over adding, dropping and exchanging links.
+//!
+//! Under a tight budget few single moves lead from one feasible design to another. So the budget is priced rather
+//! than enforced, and the price adapts to keep the walk crossing it.
+
+use gorg_cuts::{Problem, tolerance};
+use rand::RngExt;
+use rand_pcg::Pcg64Mcg;
+
+use super::incremental::IncrementalDistances;
+use crate::model::StopTest;
+
+/// The price of spending, below and above the budget, relative to the adaptive price.
+const BELOW_BUDGET: f64 = 0.6;
+const ABOVE_BUDGET: f64 = 1.4;
+/// The price changes by this factor each move, and so doubles within a few hundred moves above the budget.
+const PRICE_STEP: f64 = 1.003;
+/// It stays above this fraction of its first value, so that a walk within the budget still minds what it spends.
+const MIN_PRICE_DIVISOR: f64 = 30.0;
+/// It stays below this multiple, so that it can fall again within a walk.
+const MAX_PRICE_FACTOR: f64 = 1e4;
+/// Where no missing link saves anything, the price is this share of the routing cost per unit of cost.
+const FALLBACK_PRICE: f64 = 0.1;
+/// The last temperature, as a share of the first.
+const COOLING: f64 = 0.05;
+const MOVES_PER_POLL: usize = 16;
+/// Adding a link costs more than trying to drop one, so one addition serves several tries.
+const DROPS_PER_EXCHANGE: usize = 3;
+
+pub(crate) struct Annealing<'a> {
+    pub moves: usize,
+    /// The first temperature, as a share of what an average link is worth.
+    pub temperature: f64,
+    /// The links that may change.
+    pub movable: &'a [usize],
+}
+
+/// The best design within the budget that a walk from `distances` meets.
+pub(crate) fn anneal(
+    distances: &mut IncrementalDistances<'_>,
+    plan: &Annealing<'_>,
+    random: &mut Pcg64Mcg,
+    should_stop: StopTest<'_>,
+) -> Option<Vec<bool>> {
+    let problem = distances.scaled.problem;
+    let mut is_movable = vec![false; problem.links().len()];
+    for &link in plan.movable.iter() {
+        is_movable[link] = true;
+    }
+    let mean_cost =
+        plan.movable.iter().map(|&link| problem.links()[link].cost).sum::<f64>() / plan.movable.len() as f64;
+    let price = marginal_price(distances, plan.movable)?;
+    let mut walk =
+        Walk { routing: distances.routing_cost(), distances, problem, is_movable, price, random, path: Vec::new() };
+    let mut best_design = None;
+    let mut best_routing = f64::INFINITY;
+    for step in 0..=plan.moves {
+        let is_within = walk.distances.cost() <= problem.budget();
+        if is_within && walk.routing < best_routing * (1.0 - tolerance::OBJECTIVE) {
+            best_routing = walk.routing;
+            best_design = Some(walk.distances.design().to_vec());
+        }
+        if step % MOVES_PER_POLL == 0 && should_stop() {
+            break;
+        }
+        let price_change = if is_within { 1.0 / PRICE_STEP } else { PRICE_STEP };
+        walk.price = (walk.price * price_change).clamp(price / MIN_PRICE_DIVISOR, price * MAX_PRICE_FACTOR);
+        let temperature = plan.temperature * price * mean_cost * COOLING.powf(step as f64 / plan.moves as f64);
+        let link = plan.movable[walk.random.random_range(0..plan.movable.len())];
+        walk.step(link, plan.movable, temperature);
+    }
+    best_design
+}
+
+/// What a unit of budget would save passengers, judged by the best of a sample of missing links.
+fn marginal_price(distances: &mut IncrementalDistances<'_>, movable: &[usize]) -> Option<f64> {
+    const SAMPLE: usize = 64;
+    let links = distances.scaled.problem.links();
+    let missing: Vec<usize> = movable.iter().copied().filter(|&link| !distances.design()[link]).collect();
+    let sample = missing.iter().step_by(missing.len() / SAMPLE + 1).filter(|&&link| links[link].cost > 0.0);
+    let best = sample.map(|&link| distances.gain(link) / links[link].cost).fold(0.0, f64::max);
+    let fallback = FALLBACK_PRICE * distances.routing_cost() / distances.cost();
+    let price = if best > 0.0 { best } else { fallback };
+    (price.is_finite() && price > 0.0 && !movable.is_empty()).then_some(price)
+}
+
+struct Walk<'a, 'b> {
+    distances: &'a mut IncrementalDistances<'b>,
+    problem: &'a Problem,
+    is_movable: Vec<bool>,
+    routing: f64,
+    price: f64,
+    random: &'a mut Pcg64Mcg,
+    path: Vec<usize>,
+}
+
+impl Walk<'_, '_> {
+    fn penalty(&self, cost: f64) -> f64 {
+        let over = cost - self.problem.budget();
+        self.price * over * if over > 0.0 { ABOVE_BUDGET } else { BELOW_BUDGET }
+    }
+
+    fn step(&mut self, link: usize, movable: &[usize], temperature: f64) {
+        // The move is taken if it leaves the priced objective below this.
+        let threshold =
+            self.routing + self.penalty(self.distances.cost()) - temperature * self.random.random::<f64>().ln();
+        let routing = if self.distances.design()[link] {
+            self.drop_link(link, self.routing, threshold)
+        } else {
+            self.exchange(link, movable, threshold)
+        };
+        match routing {
+            Some(routing) if self.distances.keeps_detours() => {
+                self.routing = routing;
+                self.distances.commit();
+            }
+            _ => self.distances.roll_back(),
+        }
+    }
+
+    /// Adds `link`, and drops another unless it pays by itself.
+    fn exchange(&mut self, link: usize, movable: &[usize], threshold: f64) -> Option<f64> {
+        let ends = &self.problem.links()[link];
+        let mut from = ends.from;
+        let mut to = ends.to;
+        let mut routing = self.routing;
+        if self.degree(from) == 0 {
+            std::mem::swap(&mut from, &mut to);
+        }
+        // A link to an unused stop is of no use until the way leads on from there.
+        let mut way = vec![link];
+        while !self.distances.connects(from, to) {
+            let arcs = self.problem.graph().arcs(to);
+            let arc = &arcs[self.random.random_range(0..arcs.len())];
+            if self.distances.design()[arc.link()] || !self.is_movable[arc.link()] || way.contains(&arc.link()) {
+                return None;
+            }
+            way.push(arc.link());
+            to = arc.head();
+        }
+        self.distances.shortest_path(from, to, &mut self.path);
+        self.path.retain(|&link| self.is_movable[link]);
+        for link in way {
+            routing -= self.distances.add(link);
+        }
+        if routing + self.penalty(self.distances.cost()) < threshold {
+            return Some(routing);
+        }
+        for attempt in 0..DROPS_PER_EXCHANGE {
+            // The links most likely to have become needless are those at the ends of the path it shortcuts.
+            let other = match self.path.len() {
+                0 => movable[self.random.random_range(0..movable.len())],
+                count if attempt == 0 => self.path.remove(if self.random.random() { 0 } else { count - 1 }),
+                count => self.path.swap_remove(self.random.random_range(0..count)),
+            };
+            if other != link && self.distances.design()[other] {
+                let dropped = self.drop_link(other, routing, threshold);
+                if dropped.is_some() {
+                    return dropped;
+                }
+            }
+        }
+        None
+    }
+
+    /// Drops `link` with the dead ends that it leaves, if the priced objective stays below `threshold`.
+    fn drop_link(&mut self, link: usize, routing: f64, threshold: f64) -> Option<f64> {
+        let links = self.problem.links();
+        let mut dead_ends = Vec::new();
+        for mut stop in [links[link].from, links[link].to] {
+            let mut came_by = link;
+            while self.problem.community(stop).is_none() && self.degree(stop) == 2 {
+                let mut arcs = self.problem.graph().arcs(stop).iter();
+                let onward = arcs.find(|arc| self.distances.design()[arc.link()] && arc.link() != came_by)?;
+                if onward.link() == link || !self.is_movable[onward.link()] || dead_ends.contains(&onward.link()) {
+                    break;
+                }
+                dead_ends.push(onward.link());
+                stop = onward.head();
+                came_by = onward.link();
+            }
+        }
+        let saved = links[link].cost + dead_ends.iter().map(|&link| links[link].cost).sum::<f64>();
+        let max_loss = threshold - routing - self.penalty(self.distances.cost() - saved);
+        if max_loss <= 0.0 {
+            return None;
+        }
+        let loss = self.distances.remove_if_below(link, max_loss);
+        (loss < max_loss).then(|| {
+            let rest: f64 = dead_ends.into_iter().map(|link| self.distances.remove_if_below(link, f64::MAX)).sum();
+            routing + loss + if rest.is_finite() { rest } else { 0.0 }
+        })
+    }
+
+    fn degree(&self, stop: usize) -> usize {
+        self.problem.graph().arcs(stop).iter().filter(|arc| self.distances.design()[arc.link()]).count()
+    }
+}

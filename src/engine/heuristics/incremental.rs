@@ -1,0 +1,262 @@
+//! A design with all its distances, kept up to date as links come and go.
+
+use gorg_cuts::{Problem, ShortestPaths, tolerance};
+
+use super::kernels::{self, FAR, Matrix, Repair};
+
+/// Keeps the demand that stands for "must be connected" from vanishing, and from mattering otherwise.
+const TOKEN_DEMAND: f32 = 1e-12;
+/// A loss above this means that a pair has come apart.
+const APART: f32 = FAR * TOKEN_DEMAND / 4.0;
+
+/// Which stops count as using a link.
+#[derive(Clone, Copy)]
+enum Use {
+    /// Those that it would bring closer, for adding it.
+    Shorter,
+    /// Also those for which it ties, for removing it.
+    ShorterOrTied,
+}
+
+/// A link as seen from the smaller of its two sides.
+struct Crossing {
+    near: usize,
+    far: usize,
+    length: f32,
+}
+
+/// A problem in single precision, scaled so that the longest link and the largest demand are 1.
+#[derive(Debug)]
+pub(crate) struct ScaledProblem<'a> {
+    pub problem: &'a Problem,
+    demand: Matrix,
+    lengths: Vec<f32>,
+    length_unit: f64,
+}
+
+impl<'a> ScaledProblem<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let stops = problem.stop_count();
+        let length_unit = problem.links().iter().map(|link| link.length).fold(f64::MIN_POSITIVE, f64::max);
+        let demand_unit = problem.pairs().iter().map(|pair| pair.demand).fold(f64::MIN_POSITIVE, f64::max);
+        let mut demand = Matrix::new(stops, stops, 0.0);
+        let ties = (0..stops).filter_map(|stop| Some((stop, problem.community(stop)?, 0.0)));
+        for (from, to, amount) in ties.chain(problem.pairs().iter().map(|pair| (pair.from, pair.to, pair.demand))) {
+            let amount = ((amount / demand_unit) as f32).max(TOKEN_DEMAND);
+            demand.set(from, to, amount);
+            demand.set(to, from, amount);
+        }
+        let lengths = problem.links().iter().map(|link| (link.length / length_unit) as f32).collect();
+        Self { problem, demand, lengths, length_unit }
+    }
+}
+
+/// A design under change. Gains and losses are in the scaled problem's units.
+#[derive(Clone, Debug)]
+pub(crate) struct IncrementalDistances<'a> {
+    pub scaled: &'a ScaledProblem<'a>,
+    chosen: Vec<bool>,
+    cost: f64,
+    distance: Matrix,
+    /// The distances as of the last commit, and what has changed since.
+    committed: Matrix,
+    is_dirty: Vec<bool>,
+    dirty_rows: Vec<u32>,
+    flipped: Vec<usize>,
+    near_side: Vec<u32>,
+    far_side: Vec<u32>,
+    onward: Matrix,
+    repair: Repair,
+}
+
+impl<'a> IncrementalDistances<'a> {
+    pub fn new(scaled: &'a ScaledProblem<'a>, design: Vec<bool>) -> Self {
+        let stops = scaled.problem.stop_count();
+        let distance = all_distances(scaled, &design);
+        Self {
+            scaled,
+            cost: scaled.problem.data().cost(&design),
+            chosen: design,
+            committed: distance.clone(),
+            distance,
+            is_dirty: vec![false; stops],
+            dirty_rows: Vec::new(),
+            flipped: Vec::new(),
+            near_side: Vec::new(),
+            far_side: Vec::new(),
+            onward: Matrix::new(2, stops, FAR),
+            repair: Repair::new(stops),
+        }
+    }
+
+    pub fn design(&self) -> &[bool] {
+        &self.chosen
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    pub fn routing_cost(&self) -> f64 {
+        let row = |stop| self.distance.values(stop).zip(self.scaled.demand.values(stop));
+        (0..self.is_dirty.len()).flat_map(row).map(|(distance, demand)| f64::from(distance * demand)).sum::<f64>() / 2.0
+    }
+
+    pub fn connects(&self, from: usize, to: usize) -> bool {
+        self.distance.get(from, to) < FAR
+    }
+
+    pub fn keeps_detours(&self) -> bool {
+        let unit = self.scaled.length_unit / (1.0 + tolerance::SINGLE_DETOUR);
+        let detours = self.scaled.problem.detour_limits();
+        detours.iter().all(|detour| f64::from(self.distance.get(detour.from, detour.to)) * unit <= detour.limit)
+    }
+
+    /// Replaces `path` with the links of a shortest path, or with part of one where zero lengths mislead.
+    pub fn shortest_path(&self, mut from: usize, to: usize, path: &mut Vec<usize>) {
+        path.clear();
+        while from != to && path.len() < self.is_dirty.len() {
+            let arcs = self.scaled.problem.graph().arcs(from).iter();
+            let onward = |arc: &gorg_cuts::Arc| self.scaled.lengths[arc.link()] + self.distance.get(to, arc.head());
+            let open = arcs.filter(|arc| self.chosen[arc.link()] && path.last() != Some(&arc.link()));
+            let Some(arc) = open.min_by(|a, b| onward(a).total_cmp(&onward(b))) else { return };
+            path.push(arc.link());
+            from = arc.head();
+        }
+    }
+
+    /// What adding `link` would save.
+    pub fn gain(&mut self, link: usize) -> f64 {
+        let Crossing { near, far, length } = self.split(link, Use::Shorter);
+        f64::from(kernels::saving(&self.distance, &self.scaled.demand, &self.near_side, near, far, length))
+    }
+
+    /// Adds `link` and returns what that saves.
+    pub fn add(&mut self, link: usize) -> f64 {
+        let Crossing { near, far, length } = self.split(link, Use::Shorter);
+        let gain = kernels::saving(&self.distance, &self.scaled.demand, &self.near_side, near, far, length);
+        self.onward.row_mut(0).copy_from_slice(self.distance.row(far));
+        self.onward.row_mut(1).copy_from_slice(self.distance.row(near));
+        kernels::shorten(&mut self.distance, &self.near_side, near, self.onward.row(0), length);
+        kernels::shorten(&mut self.distance, &self.far_side, far, self.onward.row(1), length);
+        self.record(link);
+        f64::from(gain)
+    }
+
+    /// Removes `link` if passengers lose less than `max_loss` and none is cut off. Returns the loss either way.
+    pub fn remove_if_below(&mut self, link: usize, max_loss: f64) -> f64 {
+        self.split(link, Use::ShorterOrTied);
+        self.chosen[link] = false;
+        let scaled = self.scaled;
+        // A link of next to no length has its own ends on both sides, and no repair of one side will do.
+        if self.near_side.iter().any(|stop| self.far_side.binary_search(stop).is_ok()) {
+            return self.remove_by_recomputing(link, max_loss);
+        }
+        self.repair.stops.clone_from(&self.near_side);
+        self.repair.set_columns(&self.far_side);
+        let graph = scaled.problem.graph();
+        let lengths = &scaled.lengths;
+        let loss = kernels::repair(&mut self.repair, &self.distance, &scaled.demand, graph, lengths, &self.chosen);
+        self.chosen[link] = true;
+        let loss = if loss < APART { f64::from(loss) } else { f64::INFINITY };
+        if loss < max_loss {
+            for from in self.near_side.iter().map(|&stop| stop as usize) {
+                for to in self.far_side.iter().map(|&stop| stop as usize) {
+                    let distance = self.repair.rows.get(from, to);
+                    self.distance.set(from, to, distance);
+                    self.distance.set(to, from, distance);
+                }
+            }
+            self.record(link);
+        }
+        loss
+    }
+
+    /// Makes the changes so far permanent.
+    pub fn commit(&mut self) {
+        for stop in self.dirty_rows.drain(..).map(|stop| stop as usize) {
+            self.committed.row_mut(stop).copy_from_slice(self.distance.row(stop));
+            self.is_dirty[stop] = false;
+        }
+        self.flipped.clear();
+        self.cost = self.scaled.problem.data().cost(&self.chosen);
+    }
+
+    /// Undoes the changes since the last commit.
+    pub fn roll_back(&mut self) {
+        for stop in self.dirty_rows.drain(..).map(|stop| stop as usize) {
+            self.distance.row_mut(stop).copy_from_slice(self.committed.row(stop));
+            self.is_dirty[stop] = false;
+        }
+        while let Some(link) = self.flipped.pop() {
+            self.flip(link);
+        }
+    }
+
+    /// Finds the stops that would cross `link` in each direction.
+    fn split(&mut self, link: usize, usage: Use) -> Crossing {
+        let ends = &self.scaled.problem.links()[link];
+        let length = self.scaled.lengths[link];
+        let from = self.distance.row(ends.from);
+        let to = self.distance.row(ends.to);
+        // A tie at distance 0 must count as one when a link is removed.
+        let (reach, factor) = match usage {
+            Use::Shorter => (length, 1.0),
+            Use::ShorterOrTied => (length - f32::MIN_POSITIVE, 1.0 + tolerance::SINGLE_TIE),
+        };
+        kernels::side(from, to, reach, factor, &mut self.near_side);
+        kernels::side(to, from, reach, factor, &mut self.far_side);
+        if self.near_side.len() <= self.far_side.len() {
+            return Crossing { near: ends.from, far: ends.to, length };
+        }
+        std::mem::swap(&mut self.near_side, &mut self.far_side);
+        Crossing { near: ends.to, far: ends.from, length }
+    }
+
+    fn remove_by_recomputing(&mut self, link: usize, max_loss: f64) -> f64 {
+        let before = self.routing_cost();
+        let recomputed = all_distances(self.scaled, &self.chosen);
+        let old = std::mem::replace(&mut self.distance, recomputed);
+        let loss = self.routing_cost() - before;
+        let loss = if loss < f64::from(APART) { loss } else { f64::INFINITY };
+        self.chosen[link] = true;
+        if loss < max_loss {
+            self.near_side = (0..self.is_dirty.len() as u32).collect();
+            self.record(link);
+        } else {
+            self.distance = old;
+        }
+        loss
+    }
+
+    /// Flips `link`, and notes that the rows of both sides have changed.
+    fn record(&mut self, link: usize) {
+        for &stop in self.near_side.iter().chain(&self.far_side) {
+            if !std::mem::replace(&mut self.is_dirty[stop as usize], true) {
+                self.dirty_rows.push(stop);
+            }
+        }
+        self.flipped.push(link);
+        self.flip(link);
+    }
+
+    fn flip(&mut self, link: usize) {
+        self.chosen[link] ^= true;
+        let cost = self.scaled.problem.links()[link].cost;
+        self.cost += if self.chosen[link] { cost } else { -cost };
+    }
+}
+
+fn all_distances(scaled: &ScaledProblem<'_>, design: &[bool]) -> Matrix {
+    let stops = scaled.problem.stop_count();
+    let graph = scaled.problem.data().subgraph(|link| design[link]);
+    let mut search = ShortestPaths::new(stops);
+    let mut matrix = Matrix::new(stops, stops, FAR);
+    for from in 0..stops {
+        search.run(&graph, from);
+        for to in search.reached() {
+            matrix.set(from, to, (search.distances()[to] / scaled.length_unit) as f32);
+        }
+    }
+    matrix
+}

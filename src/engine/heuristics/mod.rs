@@ -1,0 +1,16 @@
+//! Designs found without a tree search. They are proposals: the search evaluates each exactly before it counts.
+
+mod anneal;
+mod construct;
+mod incremental;
+mod kernels;
+mod reverse_delete;
+mod spanner;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use anneal::{Annealing, anneal};
+pub(crate) use construct::{fitted_spanner, greedy_add, greedy_drop, round, spanning_forest};
+pub(crate) use incremental::{IncrementalDistances, ScaledProblem};
+pub(crate) use reverse_delete::reverse_delete;
+pub(crate) use spanner::extend_to_spanner;

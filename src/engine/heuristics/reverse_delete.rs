@@ -1,0 +1,60 @@
+//! Reverse deletion: start from all links and drop what the conditions can do without.
+
+use gorg_cuts::engine::Goal;
+use gorg_cuts::{Problem, ShortestPaths};
+
+use crate::model::StopTest;
+
+/// Drops links, or bundles, in rising order of `x` and falling order of cost.
+///
+/// Where passengers count, it stops once the budget holds. The design keeps every condition but perhaps the budget.
+pub(crate) fn reverse_delete(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
+    let data = problem.data();
+    let links = problem.links();
+    let mut design = vec![true; links.len()];
+    let mut is_bundled = vec![false; links.len()];
+    for &link in data.bundles.iter().flatten() {
+        is_bundled[link] = true;
+    }
+    let singles: Vec<usize> = (0..links.len()).filter(|&link| !is_bundled[link]).collect();
+    let mut units: Vec<&[usize]> = data.bundles.iter().map(Vec::as_slice).chain(singles.chunks(1)).collect();
+    units.retain(|unit| unit.iter().all(|&link| !links[link].built));
+    units.sort_by(|a, b| x[a[0]].total_cmp(&x[b[0]]).then(links[b[0]].cost.total_cmp(&links[a[0]].cost)));
+
+    // Each link knows the limits whose path has run over it, so dropping it rechecks only those.
+    let mut relied_on_by = vec![Vec::new(); links.len()];
+    let mut search = ShortestPaths::new(problem.stop_count());
+    let mut reroute = |index: usize, design: &[bool], relied_on_by: &mut [Vec<usize>]| {
+        let is_kept = search.is_within(problem.graph(), &data.detours[index], |link| design[link]);
+        for (_, link) in search.path_back(data.detours[index].to) {
+            if !relied_on_by[link].contains(&index) {
+                relied_on_by[link].push(index);
+            }
+        }
+        is_kept
+    };
+    if !(0..data.detours.len()).all(|index| !should_stop() && reroute(index, &design, &mut relied_on_by)) {
+        return design;
+    }
+    let has_terminals = !data.pairs.is_empty() || !data.must_connect.is_empty();
+    let mut cost = data.cost(&design);
+    for unit in units {
+        let fits_budget = data.goal == Goal::Routing && cost <= data.budget;
+        if should_stop() || fits_budget {
+            break;
+        }
+        for &link in unit.iter() {
+            design[link] = false;
+        }
+        let affected: Vec<usize> = unit.iter().flat_map(|&link| relied_on_by[link].clone()).collect();
+        let holds = affected.into_iter().all(|index| reroute(index, &design, &mut relied_on_by));
+        if holds && (!has_terminals || problem.connects(&design)) {
+            cost -= unit.iter().map(|&link| links[link].cost).sum::<f64>();
+        } else {
+            for &link in unit.iter() {
+                design[link] = true;
+            }
+        }
+    }
+    design
+}

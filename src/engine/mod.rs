@@ -1,0 +1,7 @@
+//! The branch-and-cut, on dense indices. It knows no file, no flag and no particular cut family.
+
+pub(crate) mod heuristics;
+pub(crate) mod presolve;
+pub(crate) mod search;
+pub(crate) mod threads;
+mod work;

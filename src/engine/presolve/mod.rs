@@ -1,0 +1,176 @@
+//! Shrinks a problem without changing its optimum.
+
+mod blocks;
+mod detours;
+pub(crate) mod steps;
+#[cfg(test)]
+pub(crate) mod tests;
+mod useless;
+
+use gorg_cuts::engine::{Goal, ProblemData};
+use gorg_cuts::{Link, LinkState, ShortestPaths, tolerance};
+use tracing::debug;
+
+use self::blocks::Decomposition;
+use self::useless::Substitute;
+use crate::model::{StopTest, Technique};
+
+/// How far presolve may go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// Only carry out the given decisions.
+    None,
+    /// Also what holds for every design, so that a search begun earlier can go on.
+    Neutral,
+    /// Also choose between links that are equally good.
+    Full,
+}
+
+/// A smaller problem, and the way back.
+pub(crate) struct Presolved {
+    pub data: ProblemData,
+    pub reduction: Reduction,
+}
+
+/// How the links of the smaller problem relate to the original ones.
+#[derive(Debug)]
+pub(crate) struct Reduction {
+    /// The original number of each link of the smaller problem.
+    pub kept: Vec<usize>,
+    /// What is decided about each original link.
+    pub states: Vec<LinkState>,
+    /// In the order of dropping.
+    substitutes: Vec<Substitute>,
+}
+
+impl Reduction {
+    /// The original design that a design of the smaller problem stands for.
+    pub fn lift(&self, design: &[bool]) -> Vec<bool> {
+        let mut lifted: Vec<bool> = self.states.iter().map(|&state| state == LinkState::Built).collect();
+        for (&link, &chosen) in self.kept.iter().zip(design) {
+            lifted[link] = chosen;
+        }
+        lifted
+    }
+
+    /// The states of the original links, given those of the smaller problem's.
+    pub fn lift_states(&self, states: &[LinkState]) -> Vec<LinkState> {
+        let mut lifted = self.states.clone();
+        for (&link, &state) in self.kept.iter().zip(states) {
+            lifted[link] = state;
+        }
+        lifted
+    }
+
+    /// A design of the smaller problem, no worse than `design` if that agrees with the decisions presolve was given.
+    pub fn project(&self, design: &[bool]) -> Vec<bool> {
+        let mut design = design.to_vec();
+        for Substitute { link, path } in &self.substitutes {
+            if design[*link] {
+                for &link in path.iter() {
+                    design[link] = true;
+                }
+            }
+        }
+        self.kept.iter().map(|&link| design[link] || self.states[link] == LinkState::Built).collect()
+    }
+}
+
+/// The states that `data` itself dictates.
+pub(crate) fn initial_states(data: &ProblemData) -> Vec<LinkState> {
+    data.links.iter().map(|link| if link.built { LinkState::Built } else { LinkState::Free }).collect()
+}
+
+/// Reduces `data` under the decisions in `states`. Returns `None` if no design agrees with them.
+pub(crate) fn presolve(
+    data: &ProblemData,
+    states: &[LinkState],
+    depth: Depth,
+    should_stop: StopTest<'_>,
+) -> Option<Presolved> {
+    // A bundle's links stand or fall together, which the arguments about single links do not allow for.
+    let depth = if data.bundles.is_empty() { depth } else { Depth::None };
+    let mut states = states.to_vec();
+    let mut substitutes = Vec::new();
+    if depth == Depth::Full {
+        useless::decide_by_cost(data, &mut states);
+        substitutes = useless::exclude_replaceable(data, &mut states, should_stop);
+    }
+    let mut reduced = ProblemData { links: Vec::new(), bundles: Vec::new(), ..data.clone() };
+    let decomposition = if depth == Depth::None {
+        Decomposition::identity(data)
+    } else {
+        reduced.detours = detours::decide(data, &mut states, should_stop)?;
+        blocks::decompose(&data.links, &mut states, &mut reduced)?
+    };
+    let kept = keep_remaining_links(data, &states, &decomposition, &mut reduced);
+    if reduced.budget < 0.0 {
+        return None;
+    }
+    if depth != Depth::None {
+        settle_pairs(&mut reduced, should_stop);
+        reduced.budget = steps::round_budget(&reduced);
+        debug!(technique = %Technique::Presolve, links = kept.len(), pairs = reduced.pairs.len(), "presolved");
+    }
+    Some(Presolved { data: reduced, reduction: Reduction { kept, states, substitutes } })
+}
+
+/// Gives `reduced` the links and bundles that stay, and pays for the built ones. Returns the links' original numbers.
+fn keep_remaining_links(
+    data: &ProblemData,
+    states: &[LinkState],
+    decomposition: &Decomposition,
+    reduced: &mut ProblemData,
+) -> Vec<usize> {
+    let Decomposition { stop_of, is_gone } = decomposition;
+    let is_built = |link: &usize| states[*link] == LinkState::Built;
+    let spent: f64 = (0..states.len()).filter(is_built).map(|link| data.links[link].cost).sum();
+    reduced.budget -= spent;
+    if data.goal == Goal::Building {
+        reduced.offset += spent;
+    }
+    let kept: Vec<usize> =
+        (0..states.len()).filter(|&link| states[link] != LinkState::Excluded && !is_gone[link]).collect();
+    let renumbered = |index: &usize| {
+        let link = &data.links[*index];
+        Link::new(stop_of[link.from], stop_of[link.to], link.length, link.cost, is_built(index))
+    };
+    reduced.links = kept.iter().map(renumbered).collect();
+    for bundle in &data.bundles {
+        let present: Vec<usize> = bundle.iter().filter_map(|link| kept.binary_search(link).ok()).collect();
+        if !present.is_empty() {
+            assert_eq!(present.len(), bundle.len(), "a bundle is excluded as a whole");
+            reduced.bundles.push(present);
+        }
+    }
+    kept
+}
+
+/// A pair that the built links serve as well as all links do adds a constant, and stays connected without asking.
+fn settle_pairs(data: &mut ProblemData, should_stop: StopTest<'_>) {
+    if !data.links.iter().any(|link| link.built) {
+        return;
+    }
+    let complete = data.subgraph(|_| true);
+    let built = data.subgraph(|link| data.links[link].built);
+    let mut best = ShortestPaths::new(data.stop_count);
+    let mut worst = best.clone();
+    let mut pairs = std::mem::take(&mut data.pairs);
+    pairs.sort_by_key(|pair| pair.from);
+    for pairs in pairs.chunk_by(|a, b| a.from == b.from) {
+        if should_stop() {
+            data.pairs.extend(pairs);
+            continue;
+        }
+        best.run(&complete, pairs[0].from);
+        worst.run(&built, pairs[0].from);
+        for pair in pairs {
+            let distance = worst.distances()[pair.to];
+            if distance.is_finite() && distance <= best.distances()[pair.to] * (1.0 + tolerance::TIE) {
+                data.offset += pair.demand * distance;
+            } else {
+                data.pairs.push(*pair);
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Presolve design by design: what it keeps has the same value, and what it drops has a stand-in.
+
+use gorg_cuts::engine::{Goal, ProblemData};
+use gorg_cuts::{DetourLimit, Link, LinkState, Pair, Problem};
+
+use super::steps::common_step;
+use super::{Depth, Presolved, initial_states, presolve};
+use crate::model::trials::Dice;
+
+/// A connected problem with ties, zeros, and built and parallel links.
+pub(crate) fn random_problem(dice: &mut Dice, stops: usize, links: usize) -> ProblemData {
+    let link = |index: usize| {
+        let to = if index < stops { index } else { 1 + dice.below(stops - 1) };
+        let [length, cost] = [(); 2].map(|()| dice.pick(&[0.0, 0.1, 0.2, 0.3, 0.3, 0.5, 0.7, 1.0, 1.0]));
+        Link::new(dice.below(to), to, length, cost, dice.one_in(10))
+    };
+    let mut data = ProblemData::new(Goal::Routing, stops, (1..=links).map(link).collect());
+    let sparsity = dice.pick(&[1, 2, 6]);
+    for (from, to) in (0..stops).flat_map(|from| (from + 1..stops).map(move |to| (from, to))) {
+        let pair = Pair::new(from, to, 1.0 + dice.below(4) as f64);
+        data.pairs.extend(dice.one_in(sparsity).then_some(pair));
+    }
+    data.budget = data.cost(&vec![true; links]) * dice.pick(&[0.5, 0.7, 0.9]) * (1.0 + 1e-9);
+    data
+}
+
+pub(crate) fn designs(links: usize) -> impl Iterator<Item = Vec<bool>> {
+    (0..1u32 << links).map(move |set| (0..links).map(|link| set >> link & 1 == 1).collect())
+}
+
+#[test]
+fn designs_keep_their_value_on_the_way_down_and_up() {
+    let mut removed = 0;
+    for seed in 0..600 {
+        let dice = &mut Dice::new(seed);
+        let stops = 3 + dice.below(5);
+        let links = stops + dice.below(3);
+        let mut data = random_problem(dice, stops, links);
+        data.must_connect.extend(dice.one_in(4).then_some((0, stops - 1)));
+        data.detours.extend(dice.one_in(3).then_some(DetourLimit::new(1, stops - 1, 1.05)));
+        let mut states = initial_states(&data);
+        for state in states.iter_mut().filter(|state| **state == LinkState::Free) {
+            *state = if dice.one_in(8) { dice.pick(&[LinkState::Built, LinkState::Excluded]) } else { *state };
+        }
+        let agrees = |design: &Vec<bool>| {
+            let is_allowed = |(&state, &chosen)| state != if chosen { LinkState::Excluded } else { LinkState::Built };
+            states.iter().zip(design).all(is_allowed)
+        };
+        let whole = Problem::new(data.clone());
+        let feasible: Vec<_> =
+            designs(links).filter(agrees).filter_map(|design| Some((whole.evaluate(&design)?, design))).collect();
+        let depth = dice.pick(&[Depth::None, Depth::Neutral, Depth::Full, Depth::Full]);
+        let Some(Presolved { data: reduced, reduction }) = presolve(&data, &states, depth, &|| false) else {
+            assert!(feasible.is_empty(), "seed {seed}");
+            continue;
+        };
+        let reduced = Problem::new(reduced);
+        for (value, design) in feasible {
+            let projected = reduced.evaluate(&reduction.project(&design));
+            assert!(projected.is_some_and(|projected| projected <= value + 1e-9), "seed {seed}: {design:?} is lost");
+        }
+        for design in designs(reduction.kept.len()) {
+            let Some(value) = reduced.evaluate(&design).filter(|value| value.is_finite()) else { continue };
+            let lifted = reduction.lift(&design);
+            let is_same = whole.evaluate(&lifted).is_some_and(|lifted| (lifted - value).abs() <= 1e-9);
+            assert!(is_same && agrees(&lifted), "seed {seed}: {lifted:?} is not worth {value}");
+        }
+        removed += links - reduction.kept.len();
+    }
+    assert!(removed > 600, "presolve removed only {removed} links");
+}
+
+#[test]
+fn a_step_divides_every_value() {
+    let step = |values: &[f64]| common_step(values.iter().copied());
+    assert_eq!(step(&[0.3, 0.0, 1.2, 4.5]), Some(0.3));
+    assert_eq!(step(&[2e6, 5e6]), Some(1e6));
+    for values in [[0.0, 0.0], [1.0, 1.0 / 3.0], [1.0, 1e-7], [1.0, 1.0 + 1e-12]] {
+        assert_eq!(step(&values), None, "{values:?}");
+    }
+}

@@ -1,0 +1,59 @@
+//! Decides the links that some optimal design is sure to have or to lack.
+
+use gorg_cuts::engine::ProblemData;
+use gorg_cuts::{LinkState, ShortestPaths};
+
+/// A dropped link, and a path that does as well.
+#[derive(Debug)]
+pub(super) struct Substitute {
+    pub link: usize,
+    pub path: Vec<usize>,
+}
+
+/// Builds what costs nothing, since a link never lengthens a trip, and excludes what the budget cannot pay for.
+pub(super) fn decide_by_cost(data: &ProblemData, states: &mut [LinkState]) {
+    for (link, state) in data.links.iter().zip(states).filter(|(_, state)| **state == LinkState::Free) {
+        if link.cost == 0.0 {
+            *state = LinkState::Built;
+        } else if link.cost > data.budget {
+            *state = LinkState::Excluded;
+        }
+    }
+}
+
+/// Excludes each link that a path no longer and no dearer can replace.
+///
+/// Swapping the link for the path lengthens no trip and raises no cost. Links go one at a time, so that two
+/// cannot each rely on the other.
+pub(super) fn exclude_replaceable(
+    data: &ProblemData,
+    states: &mut [LinkState],
+    should_stop: &dyn Fn() -> bool,
+) -> Vec<Substitute> {
+    let graph = data.subgraph(|link| states[link] != LinkState::Excluded);
+    let mut search = ShortestPaths::new(data.stop_count);
+    let mut substitutes = Vec::new();
+    for (index, link) in data.links.iter().enumerate().take_while(|_| !should_stop()) {
+        if states[index] != LinkState::Free {
+            continue;
+        }
+        let price = |link: usize| if states[link] == LinkState::Built { 0.0 } else { data.links[link].cost };
+        // If the shortest path is too dear, one over built links may still be short enough.
+        for max_price in [link.cost, 0.0] {
+            search.run_with(&graph, link.from, Some(link.to), link.length, |_, arc| {
+                let is_open = arc.link() != index && states[arc.link()] != LinkState::Excluded;
+                if is_open && price(arc.link()) <= max_price { arc.length() } else { f64::INFINITY }
+            });
+            if search.distances()[link.to].is_infinite() {
+                break;
+            }
+            let path: Vec<usize> = search.path_back(link.to).map(|(_, link)| link).collect();
+            if path.iter().map(|&link| price(link)).sum::<f64>() <= link.cost {
+                substitutes.push(Substitute { link: index, path });
+                states[index] = LinkState::Excluded;
+                break;
+            }
+        }
+    }
+    substitutes
+}

@@ -1,0 +1,298 @@
+//! Runs a search from presolve to its result, across restarts. Here links have their numbers from before presolve.
+
+use std::sync::Mutex;
+
+use gorg_cuts::engine::{Goal, ProblemData};
+use gorg_cuts::{LinkState, Problem};
+use tracing::{debug, debug_span, info};
+
+use super::audit::{Audit, lost_in_presolve};
+use super::cardinality::find_cardinality_sets;
+use super::context::Search;
+use super::incumbent::PrimalSolution;
+use super::log::{Event, Log};
+use super::run::{Run, RunEnd, RunStart};
+use super::settings::{LpSignature, Role, RootWarmStart, Scope, SearchResult, Settings, Start, Statistics};
+use super::snapshot::{OpenNode, Snapshot};
+use super::symmetry::Symmetry;
+use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states, presolve};
+use crate::model::{Proof, Result, Technique, lock};
+
+/// What one thread holds: for each pair of stops in its tables, and for its HiGHS instance whatever the size.
+const TABLE_BYTES: u64 = 64;
+const WORKER_BYTES: u64 = 1 << 20;
+
+/// Finds the best design of `data`, or the best that the limits allow, with a bound.
+///
+/// It must run within [`crate::engine::threads::on_own_threads`].
+pub(crate) fn minimise(data: &ProblemData, settings: &Settings<'_>, start: Start) -> Result<SearchResult> {
+    let _span = debug_span!("search", role = ?settings.role, links = data.links.len()).entered();
+    let log = Log::new(settings);
+    let (mut driver, mut plan) = Driver::new(data, settings, &log, start);
+    loop {
+        match driver.run(plan)? {
+            Next::Restart(restart) => plan = restart,
+            Next::End { proof, snapshot } => return Ok(driver.finish(proof, snapshot)),
+        }
+    }
+}
+
+/// What one run is to search, and what it inherits.
+struct Plan {
+    /// Only designs that agree with these.
+    states: Vec<LinkState>,
+    bound: f64,
+    /// `None` after a restart.
+    hints: Option<Vec<Vec<bool>>>,
+    root_warm_start: Option<Box<RootWarmStart>>,
+    /// A search to go on with, if it had branched.
+    tree: Option<Snapshot>,
+}
+
+enum Next {
+    Restart(Plan),
+    End { proof: Proof, snapshot: Option<Snapshot> },
+}
+
+/// What lasts across restarts.
+struct Driver<'a> {
+    data: &'a ProblemData,
+    settings: &'a Settings<'a>,
+    log: &'a Log<'a>,
+    best: Mutex<Option<PrimalSolution>>,
+    objective_limit: f64,
+    /// A bound on all that earlier runs have pruned or fixed away.
+    closed_bound: f64,
+    statistics: Statistics,
+    exported: Option<Box<RootWarmStart>>,
+}
+
+impl<'a> Driver<'a> {
+    fn new(data: &'a ProblemData, settings: &'a Settings<'a>, log: &'a Log<'a>, start: Start) -> (Self, Plan) {
+        let mut driver = Self {
+            data,
+            settings,
+            log,
+            best: Mutex::new(start.best),
+            objective_limit: start.objective_limit.unwrap_or(f64::INFINITY),
+            closed_bound: f64::INFINITY,
+            statistics: Statistics::default(),
+            exported: None,
+        };
+        let mut plan = Plan {
+            states: initial_states(data),
+            bound: start.bound,
+            hints: Some(start.hints),
+            root_warm_start: None,
+            tree: None,
+        };
+        match start.scope {
+            Scope::Fresh => {}
+            Scope::WarmRoot(warm_start) => plan.root_warm_start = Some(warm_start),
+            Scope::Restricted(states) => plan.states = states,
+            Scope::Resume(mut snapshot) => {
+                driver.keep_best(snapshot.best.take());
+                driver.closed_bound = snapshot.closed_bound;
+                plan.states.clone_from(&snapshot.states);
+                if snapshot.is_at_root() {
+                    plan.bound = plan.bound.max(snapshot.open_bound());
+                } else {
+                    plan.tree = Some(snapshot);
+                }
+            }
+        }
+        (driver, plan)
+    }
+
+    fn run(&mut self, plan: Plan) -> Result<Next> {
+        let Some(Presolved { data, reduction }) = self.presolve(&plan) else {
+            if self.settings.debug_solution.is_some() {
+                return Err(lost_in_presolve());
+            }
+            let snapshot = self.settings.observer.map(|_| self.snapshot_without_nodes(plan.states));
+            return Ok(Next::End { proof: Proof::Finished { bound: self.closed_bound }, snapshot });
+        };
+        let problem = self.settings.index_problem(data);
+        let resumed = plan.tree.map(|snapshot| snapshot.project(&reduction));
+        let (stored_sets, resumed_nodes) = resumed.map(|tree| (tree.cardinality_sets, tree.nodes)).unzip();
+        let search = self.set_up_search(&problem, &reduction, stored_sets)?;
+
+        // After a restart the problem itself rests on an incumbent, so its cuts hold for no other budget.
+        let shares_cuts = self.settings.role == Role::FrontierPoint && plan.hints.is_some();
+        let signature = shares_cuts.then(|| LpSignature::new(&problem, &reduction.kept, &search.cardinality_sets));
+        let inherited = plan.root_warm_start.filter(|warm_start| Some(&warm_start.signature) == signature.as_ref());
+        let start = RunStart {
+            bound: plan.bound,
+            hints: plan.hints.map(|hints| hints.iter().map(|hint| reduction.project(hint)).collect()),
+            root_lp: inherited.map(|warm_start| warm_start.lp),
+            resumed: resumed_nodes,
+        };
+        let mut end = Run { search: &search, observe: &|| self.observe(&search, &reduction) }.solve(start)?;
+        if let (Some(signature), Some(lp)) = (signature, end.root_lp.take()) {
+            self.exported = Some(Box::new(RootWarmStart { signature, lp }));
+        }
+        Ok(self.close_run(&search, &reduction, end))
+    }
+
+    fn presolve(&self, plan: &Plan) -> Option<Presolved> {
+        let settings = self.settings;
+        let depth = match plan.tree {
+            _ if !settings.uses(Technique::Presolve) => Depth::None,
+            Some(_) => Depth::Neutral,
+            None => Depth::Full,
+        };
+        let presolved = presolve(self.data, &plan.states, depth, &|| settings.control.should_stop())?;
+        if presolved.data.goal == Goal::Routing {
+            let per_thread = WORKER_BYTES + TABLE_BYTES * (presolved.data.stop_count as u64).pow(2);
+            settings.control.reserve_memory(per_thread * settings.threads as u64);
+        }
+        Some(presolved)
+    }
+
+    /// Finds the symmetries and cardinality sets of `problem`, and hands it the best design so far.
+    fn set_up_search<'s>(
+        &self,
+        problem: &'s Problem,
+        reduction: &Reduction,
+        stored_sets: Option<Vec<Vec<usize>>>,
+    ) -> Result<Search<'s>>
+    where
+        'a: 's,
+    {
+        let settings = self.settings;
+        let stop = &|| settings.control.should_stop();
+        let symmetry = if settings.uses(Technique::Symmetry) {
+            Symmetry::detect(problem, stored_sets.as_deref().unwrap_or_default(), stop)
+        } else {
+            Symmetry::default()
+        };
+        let sets = match stored_sets {
+            Some(sets) => sets,
+            None if settings.uses(Technique::Tallies) && problem.budget().is_finite() => {
+                find_cardinality_sets(problem, &symmetry)
+            }
+            None => Vec::new(),
+        };
+        let best = lock(&self.best).clone();
+        let objective_limit = PrimalSolution::objective_of(best.as_ref()).min(self.objective_limit);
+        let mut search = Search::new(problem, settings, self.log, sets, objective_limit, minimise);
+        search.symmetry = symmetry;
+        search.incumbent.inherit(self.closed_bound);
+        if let Some(debug) = settings.debug_solution {
+            search.audit = Some(Audit::new(debug, reduction, problem, &search.symmetry, &search.cardinality_sets)?);
+        }
+        describe(&search);
+        if let Some(best) = best.filter(|_| !stop()) {
+            search.offer(&reduction.project(&best.design), "start");
+        }
+        Ok(search)
+    }
+
+    /// Takes over what the run has found and proved.
+    fn close_run(&mut self, search: &Search<'_>, reduction: &Reduction, end: RunEnd) -> Next {
+        let statistics = &mut self.statistics;
+        statistics.root_bound = end.global_root_bound.or(statistics.root_bound);
+        statistics.work_units += end.work_units;
+        for work in &end.cut_families {
+            work.add_to(&mut statistics.cut_families);
+        }
+        for work in lock(&search.heuristic_work).iter() {
+            work.add_to(&mut statistics.heuristics);
+        }
+        let proof = search.proof();
+        self.keep_incumbent(search, reduction);
+        self.closed_bound = search.incumbent.closed_bound();
+        match end.restart.zip(end.root_bound) {
+            Some((fixings, bound)) => {
+                let states = reduction.lift_states(&fixings);
+                Next::Restart(Plan { states, bound, hints: None, root_warm_start: None, tree: None })
+            }
+            None => Next::End { proof, snapshot: self.settings.observer.map(|_| self.snapshot(search, reduction)) },
+        }
+    }
+
+    fn finish(self, proof: Proof, snapshot: Option<Snapshot>) -> SearchResult {
+        let best = lock(&self.best).take();
+        let value = PrimalSolution::objective_of(best.as_ref());
+        let proof = proof.with_bound(proof.bound().min(value));
+        if proof.bound().is_finite() {
+            self.log.report(proof.bound(), value, 0, Event::End);
+        }
+        let statistics = Statistics { nodes: self.log.nodes(), progress: self.log.progress(), ..self.statistics };
+        SearchResult { best, proof, statistics, snapshot, root_warm_start: self.exported }
+    }
+
+    /// Lets the observer look, and takes any solution that it hands in.
+    fn observe(&self, search: &Search<'_>, reduction: &Reduction) {
+        let Some(observer) = self.settings.observer else { return };
+        if let Some(found) = observer.observe(search.incumbent.value(), &|| self.snapshot(search, reduction)) {
+            let projected = reduction.project(&found.design);
+            let objective = found.objective;
+            self.keep_best(Some(found));
+            search.offer(&projected, "another part");
+            search.incumbent.limit_objective(objective);
+        }
+    }
+
+    fn snapshot(&self, search: &Search<'_>, reduction: &Reduction) -> Snapshot {
+        // Nodes first: whatever is closed after this is then listed as open too, rather than not at all.
+        let mut open = Vec::new();
+        for node in search.tree.open_nodes().iter().filter(|node| !search.incumbent.prunes(node.bound)) {
+            open.push(OpenNode { bound: search.incumbent.round_up(node.bound), ..OpenNode::lift(node, reduction) });
+        }
+        let closed_bound = search.incumbent.closed_bound();
+        self.keep_incumbent(search, reduction);
+        let lift = |links: &Vec<usize>| links.iter().map(|&link| reduction.kept[link]).collect();
+        let cardinality_sets = search.cardinality_sets.iter().map(lift).collect();
+        Snapshot { cardinality_sets, open, closed_bound, ..self.snapshot_without_nodes(reduction.states.clone()) }
+    }
+
+    fn snapshot_without_nodes(&self, states: Vec<LinkState>) -> Snapshot {
+        Snapshot {
+            best: lock(&self.best).clone(),
+            states,
+            cardinality_sets: Vec::new(),
+            open: Vec::new(),
+            closed_bound: self.closed_bound,
+            nodes: self.log.nodes(),
+        }
+    }
+
+    fn keep_incumbent(&self, search: &Search<'_>, reduction: &Reduction) {
+        self.keep_best(
+            search.incumbent.best().map(|best| PrimalSolution { design: reduction.lift(&best.design), ..best }),
+        );
+    }
+
+    fn keep_best(&self, found: Option<PrimalSolution>) {
+        let mut best = lock(&self.best);
+        *best = PrimalSolution::better(best.take(), found);
+    }
+}
+
+fn describe(search: &Search<'_>) {
+    let problem = search.problem;
+    let order = search.symmetry.order();
+    if order > 1 {
+        debug!(technique = %Technique::Symmetry, order, "symmetries found");
+    }
+    if !search.cardinality_sets.is_empty() {
+        debug!(technique = %Technique::Tallies, sets = search.cardinality_sets.len(), "cardinality sets found");
+    }
+    if search.settings.role == Role::Main {
+        let stops = problem.stop_count();
+        let links = problem.links().len();
+        let free = problem.links().iter().filter(|link| !link.built).count();
+        let pairs = problem.pairs().len();
+        let groups = problem.groups().len();
+        let limits = problem.detour_limits().len();
+        info!(
+            stops,
+            links,
+            pairs,
+            groups,
+            "presolved: {stops} stops, {links} links ({free} free), {pairs} pairs in {groups} groups, \
+             {limits} detour limits, symmetry of order {order}"
+        );
+    }
+}

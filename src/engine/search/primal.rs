@@ -1,0 +1,299 @@
+//! Schedules the primal heuristics: which one runs when, and for how many work units.
+
+use gorg_cuts::LinkState;
+use gorg_cuts::engine::Goal;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use rayon::prelude::*;
+use tracing::debug;
+
+use super::context::Search;
+use super::domain::Domain;
+use super::incumbent::PrimalSolution;
+use super::settings::{Role, Scope, Settings, Start};
+use crate::engine::heuristics::{self, Annealing, IncrementalDistances};
+use crate::engine::work;
+use crate::model::{Result, Technique};
+
+/// The first temperature of a walk grows with its moves per link, since a short walk cannot recover from a high one.
+const TEMPERATURE_PER_SWEEP: f64 = 0.002;
+const MIN_TEMPERATURE: f64 = 0.01;
+const MAX_TEMPERATURE: f64 = 0.3;
+/// Each walk draws its temperature between that and this share of it, since the right one differs between instances.
+const TEMPERATURE_SPREAD: f64 = 0.2;
+/// More moves per link than this find nothing new.
+const MAX_SWEEPS: usize = 2000;
+/// Local search moves the links whose x differs from a design by more than this.
+const DISAGREEMENT: f64 = 0.01;
+/// RINS fixes the links whose x is this close to the best design.
+const RINS_AGREEMENT: f64 = 0.1;
+/// With more than this share of the root's free links left, its sub-search is about as hard as the search itself.
+const RINS_MAX_FREE: f64 = 0.5;
+
+/// The heuristics that take turns in the tree. One that does not apply gives its turn to `NodeRounding`.
+#[derive(Clone, Copy)]
+enum Turn {
+    /// Rounding, with local search over the links that are free at the root.
+    RootRounding,
+    Rins,
+    /// Rounding, with local search over the links that are free at the node.
+    NodeRounding,
+    LocalSearch,
+}
+
+const TURNS: [Turn; 4] = [Turn::RootRounding, Turn::Rins, Turn::NodeRounding, Turn::LocalSearch];
+
+/// What one local search may spend.
+#[derive(Clone, Copy)]
+struct Allowance {
+    /// Work units for each walk.
+    work: f64,
+    /// Walks side by side, on a thread each.
+    walks: usize,
+}
+
+impl Allowance {
+    fn on_one_thread(work: f64) -> Self {
+        Self { work, walks: 1 }
+    }
+
+    fn on_all_threads(work: f64, search: &Search<'_>) -> Self {
+        Self { work, walks: search.settings.threads }
+    }
+}
+
+/// One worker's heuristics.
+pub(super) struct Primal<'a> {
+    search: &'a Search<'a>,
+    random: Pcg64Mcg,
+    work: f64,
+    runs_in_tree: usize,
+    failures_in_a_row: u32,
+}
+
+impl<'a> Primal<'a> {
+    pub fn new(search: &'a Search<'a>, worker: usize) -> Self {
+        let random = Pcg64Mcg::seed_from_u64(search.settings.seed ^ (worker as u64) << 48);
+        Self { search, random, work: 0.0, runs_in_tree: 0, failures_in_a_row: 0 }
+    }
+
+    /// The work units spent on heuristics.
+    pub fn work(&self) -> f64 {
+        self.work
+    }
+
+    /// Finds designs before there is an LP. `hints` may be over the budget or under it.
+    pub fn at_start(&mut self, hints: &[Vec<bool>]) {
+        let search = self.search;
+        let problem = search.problem;
+        let stop = &|| search.should_stop();
+        let origin = vec![0.0; problem.links().len()];
+        if problem.data().goal == Goal::Building && problem.detour_limits().is_empty() {
+            search.run_heuristic("spanning forest", || Some(heuristics::spanning_forest(problem, &origin)));
+        }
+        if !search.settings.uses(Technique::Heuristics) || stop() {
+            return;
+        }
+        debug!(technique = %Technique::Heuristics, hints = hints.len(), "initial heuristics");
+        if !search.allows_single_link_moves() {
+            self.reverse_delete(&origin);
+        } else if search.settings.role != Role::Rins || search.incumbent.design().is_none() {
+            self.construct(hints);
+            let work = work::separation_round(problem).min(work::MAX_INITIAL_HEURISTIC);
+            self.improve_incumbent(&search.global_domain(), Allowance::on_all_threads(work, search));
+        }
+    }
+
+    /// Finds designs near the stability centre, so that a long root does not keep the user waiting for a good one.
+    pub fn between_rounds(&mut self, centre: &[f64], domain: &Domain, bounding_work: f64) {
+        if bounding_work > work::LONG_ROOT && self.work < work::HEURISTIC_SHARE * bounding_work {
+            // Half of the share, so that the end of the root has some left.
+            self.at_root(centre, domain, bounding_work / 2.0);
+        }
+    }
+
+    /// Finds designs near the root's LP point, with work in proportion to what that point took.
+    pub fn at_root(&mut self, x: &[f64], domain: &Domain, bounding_work: f64) {
+        if self.search.settings.uses(Technique::Heuristics) {
+            self.round(x, domain, Allowance::on_all_threads(work::HEURISTIC_SHARE * bounding_work, self.search));
+        }
+    }
+
+    /// Runs the next heuristic if their share of `bounding_work` allows. The share shrinks while they fail.
+    pub fn at_node(&mut self, x: &[f64], domain: &Domain, root: &Domain, bounding_work: f64) -> Result<()> {
+        let search = self.search;
+        let share = work::MIN_HEURISTIC_SHARE + work::HEURISTIC_SHARE / f64::from(1 + self.failures_in_a_row);
+        if !search.settings.uses(Technique::Heuristics) || self.work > share * bounding_work || search.should_stop() {
+            return Ok(());
+        }
+        let allowance = Allowance::on_one_thread(work::HEURISTIC_RUN_SHARE * bounding_work);
+        let uses_rins = search.settings.uses(Technique::NeighbourhoodSearch) && search.settings.role != Role::Rins;
+        let succeeded = match TURNS[self.runs_in_tree % TURNS.len()] {
+            Turn::RootRounding => self.round(x, root, allowance),
+            Turn::Rins if uses_rins => self.rins(x, root, work::RINS_RUNS * allowance.work)?,
+            Turn::LocalSearch if search.allows_single_link_moves() => self.improve_incumbent(root, allowance),
+            _ => self.round(x, domain, allowance),
+        };
+        self.runs_in_tree += 1;
+        self.failures_in_a_row = if succeeded { 0 } else { self.failures_in_a_row + 1 };
+        Ok(())
+    }
+
+    /// The construction heuristics, each of whose designs is cut back to the budget and then filled up.
+    fn construct(&self, hints: &[Vec<bool>]) {
+        let search = self.search;
+        let problem = search.problem;
+        let links = problem.links().len();
+        let stop = &|| search.should_stop();
+        let repair = |design: Vec<bool>| {
+            let mut distances = self.distances_of(design)?;
+            heuristics::greedy_drop(&mut distances, stop);
+            heuristics::greedy_add(&mut distances, stop);
+            Some(distances.design().to_vec())
+        };
+        search.run_heuristic("greedy spanner", || repair(heuristics::fitted_spanner(problem, stop)?));
+        for hint in hints.iter().filter(|hint| problem.connects(hint)) {
+            search.run_heuristic("seed", || repair(hint.clone()));
+        }
+        search.run_heuristic("greedy add", || repair(heuristics::spanning_forest(problem, &vec![0.0; links])));
+        if links as f64 * work::local_search_move(problem) < work::MAX_INITIAL_HEURISTIC {
+            search.run_heuristic("greedy drop", || repair(vec![true; links]));
+        }
+    }
+
+    /// `None` after a stop, since the table takes a search from every stop.
+    fn distances_of(&self, design: Vec<bool>) -> Option<IncrementalDistances<'a>> {
+        (!self.search.should_stop()).then(|| IncrementalDistances::new(self.search.scaled_problem(), design))
+    }
+
+    fn reverse_delete(&self, x: &[f64]) -> bool {
+        let search = self.search;
+        search
+            .run_heuristic("thinning", || Some(heuristics::reverse_delete(search.problem, x, &|| search.should_stop())))
+    }
+
+    /// Rounds `x`, and improves the result by moving the links on which it, `x` and the best design disagree.
+    fn round(&mut self, x: &[f64], domain: &Domain, allowance: Allowance) -> bool {
+        let search = self.search;
+        let problem = search.problem;
+        let stop = &|| search.should_stop();
+        if !search.allows_single_link_moves() {
+            self.work += work::reverse_delete(problem);
+            return self.reverse_delete(x);
+        }
+        self.work += work::rounding(problem);
+        let mut rounded = None;
+        let is_better = search.run_heuristic("LP rounding", || {
+            let design = if problem.detour_limits().is_empty() {
+                heuristics::round(problem, x)
+            } else {
+                heuristics::reverse_delete(problem, x, stop)
+            };
+            let distances = rounded.insert(self.distances_of(design)?);
+            heuristics::greedy_add(distances, stop);
+            Some(distances.design().to_vec())
+        });
+        let Some(distances) = rounded else { return false };
+        let best = search.incumbent.design();
+        let is_movable = |&link: &usize| {
+            let disagrees = |design: &[bool]| (x[link] - f64::from(design[link])).abs() > DISAGREEMENT;
+            let best_disagrees = domain.is_free(link) && best.as_deref().is_some_and(disagrees);
+            !problem.links()[link].built && (disagrees(distances.design()) || best_disagrees)
+        };
+        let movable: Vec<usize> = (0..x.len()).filter(is_movable).collect();
+        self.local_search(distances, &movable, allowance) || is_better
+    }
+
+    /// Local search from the best design, over the links that `domain` leaves free or has decided the other way.
+    fn improve_incumbent(&mut self, domain: &Domain, allowance: Allowance) -> bool {
+        let Some(distances) = self.search.incumbent.design().and_then(|design| self.distances_of(design)) else {
+            return false;
+        };
+        let design = distances.design();
+        let is_movable = |&link: &usize| domain.is_free(link) || !domain.allows(link, f64::from(design[link]));
+        let movable: Vec<usize> = (0..design.len()).filter(is_movable).collect();
+        self.local_search(distances, &movable, allowance)
+    }
+
+    fn local_search(&mut self, start: IncrementalDistances<'_>, movable: &[usize], allowance: Allowance) -> bool {
+        let search = self.search;
+        if !search.settings.uses(Technique::LocalSearch) || movable.is_empty() {
+            return false;
+        }
+        let move_work = work::local_search_move(search.problem);
+        let moves = ((allowance.work / move_work) as usize).clamp(1, MAX_SWEEPS * movable.len());
+        self.work += moves as f64 * move_work;
+        debug!(technique = %Technique::LocalSearch, moves, movable = movable.len(), "simulated annealing");
+        let temperature =
+            (TEMPERATURE_PER_SWEEP * moves as f64 / movable.len() as f64).clamp(MIN_TEMPERATURE, MAX_TEMPERATURE);
+        let plan = Annealing { moves, temperature, movable };
+        search.run_heuristic("local search", || {
+            let starts: Vec<_> =
+                std::iter::repeat_n(start, allowance.walks).map(|start| (start, self.random.random())).collect();
+            let run = |(start, seed)| walk(search, start, &plan, seed);
+            let ends: Vec<_> = if allowance.walks > 1 {
+                starts.into_par_iter().map(run).collect()
+            } else {
+                starts.into_iter().map(run).collect()
+            };
+            ends.into_iter().reduce(PrimalSolution::better).flatten().map(|best| best.design)
+        })
+    }
+
+    /// Relaxation-induced neighbourhood search: fixes the links on which `x` and the best design agree, and searches
+    /// the rest within `work_limit`.
+    fn rins(&mut self, x: &[f64], root: &Domain, work_limit: f64) -> Result<bool> {
+        let search = self.search;
+        let problem = search.problem;
+        let Some(best) = search.incumbent.best().filter(|_| problem.data().bundles.is_empty()) else {
+            return Ok(false);
+        };
+        let state = |link: usize| match best.design[link] {
+            true if x[link] > 1.0 - RINS_AGREEMENT || problem.links()[link].built => LinkState::Built,
+            false if x[link] < RINS_AGREEMENT => LinkState::Excluded,
+            _ => LinkState::Free,
+        };
+        let states: Vec<LinkState> = (0..x.len()).map(state).collect();
+        let free = states.iter().filter(|&&state| state == LinkState::Free).count();
+        if free as f64 > RINS_MAX_FREE * root.free_links().count() as f64 {
+            return Ok(false);
+        }
+        debug!(technique = %Technique::NeighbourhoodSearch, free, "RINS");
+        let settings = Settings {
+            role: Role::Rins,
+            threads: 1,
+            node_limit: None,
+            work_limit,
+            seed: self.random.random(),
+            ..search.settings.auxiliary()
+        };
+        let start = Start { best: Some(best), scope: Scope::Restricted(states), ..Start::default() };
+        let mut failure = None;
+        let is_better = search.run_heuristic("neighbourhood search", || {
+            let result =
+                (search.minimise)(problem.data(), &settings, start).map_err(|error| failure = Some(error)).ok()?;
+            self.work += result.statistics.work_units;
+            result.best.map(|best| best.design)
+        });
+        failure.map_or(Ok(is_better), Err)
+    }
+}
+
+/// One walk at up to the temperature of `plan`, and a greedy fill. The objective is on the heuristics' own scale.
+fn walk(
+    search: &Search<'_>,
+    mut start: IncrementalDistances<'_>,
+    plan: &Annealing<'_>,
+    seed: u64,
+) -> Option<PrimalSolution> {
+    let stop = &|| search.should_stop();
+    let mut random = Pcg64Mcg::seed_from_u64(seed);
+    let plan = Annealing { temperature: plan.temperature * TEMPERATURE_SPREAD.powf(random.random()), ..*plan };
+    let design = heuristics::anneal(&mut start, &plan, &mut random, stop)?;
+    if stop() {
+        return Some(PrimalSolution { design, objective: f64::INFINITY });
+    }
+    let mut distances = IncrementalDistances::new(search.scaled_problem(), design);
+    heuristics::greedy_add(&mut distances, stop);
+    Some(PrimalSolution { design: distances.design().to_vec(), objective: distances.routing_cost() })
+}

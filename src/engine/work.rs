@@ -1,0 +1,60 @@
+//! Work units: a deterministic clock, by which heuristics are scheduled and sub-searches limited.
+//!
+//! A unit is roughly a nanosecond on a current core. Work is counted and never timed, so that one thread with one seed
+//! repeats exactly. Only the ratios matter: a wrong weight shifts time between techniques, and changes no optimum.
+
+use gorg_cuts::Problem;
+
+/// Passing an LP to HiGHS, which copies and checks each row and factorises the basis.
+pub(super) fn lp_load(rows: usize) -> f64 {
+    30_000.0 + 600.0 * rows as f64
+}
+
+/// Solving an LP of `size` rows and columns. HiGHS sets up vectors of that size for each run, and each pivot passes
+/// over a part of them.
+pub(super) fn lp_solve(size: usize, iterations: u64) -> f64 {
+    let size = size as f64;
+    50_000.0 + 400.0 * size + iterations as f64 * (2000.0 + 25.0 * size)
+}
+
+/// One round of separation: a flow and a pass over the stops per pair, a few searches per detour limit, and the
+/// connectivity families' passes over the links.
+pub(super) fn separation_round(problem: &Problem) -> f64 {
+    let per_pair = 400 + 8 * problem.stop_count();
+    (problem.pairs().len() * per_pair + 2000 * problem.detour_limits().len() + 200 * problem.links().len()) as f64
+}
+
+/// Rounding an LP point and filling up the budget, which needs shortest paths but no flows.
+pub(super) fn rounding(problem: &Problem) -> f64 {
+    0.3 * separation_round(problem)
+}
+
+/// Reverse deletion, which checks the conditions again after each link.
+pub(super) fn reverse_delete(problem: &Problem) -> f64 {
+    3.0 * separation_round(problem)
+}
+
+/// One move of the local search: two rows to find the stops affected, and a part of the table to update.
+pub(super) fn local_search_move(problem: &Problem) -> f64 {
+    800.0 + 25.0 * problem.stop_count() as f64 + 0.15 * problem.stop_count().pow(2) as f64
+}
+
+// What the heuristics get, as shares of the work spent on bounds.
+
+/// At the root, where a better design fixes the most links, and in the tree while the heuristics succeed.
+pub(super) const HEURISTIC_SHARE: f64 = 0.25;
+/// In the tree after many failures. A late design still saves most of the nodes that are left.
+pub(super) const MIN_HEURISTIC_SHARE: f64 = 0.04;
+/// One run in the tree, so that several heuristics take turns within the least share.
+pub(super) const HEURISTIC_RUN_SHARE: f64 = 0.03;
+/// One run of RINS, in such runs. It has to solve a root before it finds anything.
+pub(super) const RINS_RUNS: f64 = 3.0;
+/// The work on the folded LP counts so many times. That LP is cheap, and a good design may spare the full one.
+pub(super) const FOLDED_LP_FACTOR: f64 = 2.0;
+
+// Amounts.
+
+/// The most that one heuristic gets before the first LP, so that a bound comes within a second or so.
+pub(super) const MAX_INITIAL_HEURISTIC: f64 = 3e8;
+/// A root that ends within this much work needs no designs on its way.
+pub(super) const LONG_ROOT: f64 = 1e8;

@@ -1,0 +1,72 @@
+//! A frontier as a table, CSV or JSON.
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::json::{FORMAT, Object, json_text, object};
+use super::solution::edges_json;
+use super::tabular::{Cell, Table};
+use crate::model::{Design, FrontierPoint, Instance, Status, ratio};
+
+#[derive(Serialize)]
+struct Row {
+    budget: f64,
+    building_cost: f64,
+    routing_cost: f64,
+    lower_bound: f64,
+    average_detour: f64,
+    maximum_detour: f64,
+    status: Status,
+    nodes: u64,
+    seconds: f64,
+}
+
+fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<Row> {
+    let least_routing_cost = instance.routing_cost(&Design::complete(instance));
+    let row = |FrontierPoint { budget, solution, maximum_detour }: &FrontierPoint| Row {
+        budget: *budget,
+        building_cost: solution.building_cost,
+        routing_cost: solution.routing_cost,
+        lower_bound: solution.lower_bound,
+        average_detour: ratio(solution.routing_cost, least_routing_cost),
+        maximum_detour: *maximum_detour,
+        status: solution.status,
+        nodes: solution.nodes,
+        seconds: solution.seconds,
+    };
+    points.iter().map(row).collect()
+}
+
+pub(crate) fn frontier_table(instance: &Instance, points: &[FrontierPoint]) -> Table {
+    Table::of_columns(
+        &rows(instance, points),
+        &[
+            ("budget", &|row| Cell::figure(row.budget)),
+            ("building_cost", &|row| Cell::figure(row.building_cost)),
+            ("routing_cost", &|row| Cell::figure(row.routing_cost)),
+            ("lower_bound", &|row| Cell::figure(row.lower_bound)),
+            ("average_detour", &|row| Cell::decimals(row.average_detour, 3)),
+            ("maximum_detour", &|row| Cell::decimals(row.maximum_detour, 3)),
+            ("status", &|row| Cell::Text(row.status.to_string())),
+            ("nodes", &|row| Cell::figure(row.nodes as f64)),
+            ("seconds", &|row| Cell::decimals(row.seconds, 3)),
+        ],
+    )
+}
+
+/// The frontier of `instance` as CSV, with one row for each point.
+pub fn frontier_csv(instance: &Instance, points: &[FrontierPoint]) -> String {
+    frontier_table(instance, points).csv()
+}
+
+/// The frontier of `instance` as JSON, with the links of each point's design.
+pub fn frontier_json(instance: &Instance, points: &[FrontierPoint]) -> String {
+    let entry = |(row, point): (Row, &FrontierPoint)| {
+        let mut entry = object(json!(row));
+        let edges = point.solution.design.as_ref().map(|design| edges_json(instance, design));
+        entry.insert("edges".to_owned(), json!(edges.unwrap_or_default()));
+        entry
+    };
+    let points: Vec<Object> = rows(instance, points).into_iter().zip(points).map(entry).collect();
+    json_text(&object(json!({"format": FORMAT, "instance": instance.name, "points": points})))
+}

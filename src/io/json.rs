@@ -1,0 +1,76 @@
+//! What all JSON and GeoJSON files share: the format number, the layout, and the check for a newer format.
+
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use super::text::{TextFile, quoted};
+use crate::model::{Instance, Result};
+
+/// The `format` of the JSON that this release writes, and the newest that it reads.
+pub(crate) const FORMAT: u64 = 1;
+
+/// A JSON object, which keeps the order of its keys.
+pub(crate) type Object = Map<String, Value>;
+
+/// The keys of `value`, which is `json!` of a struct or of an object.
+pub(crate) fn object(value: Value) -> Object {
+    if let Value::Object(object) = value { object } else { Object::new() }
+}
+
+/// `object` with one key per line, and one line per item of a list of objects.
+pub(crate) fn json_text(object: &Object) -> String {
+    let entries = object.iter().map(|(key, value)| match value.as_array() {
+        Some(items) if items.first().is_some_and(Value::is_object) => {
+            let items: Vec<String> = items.iter().map(Value::to_string).collect();
+            format!("  {}: [\n    {}\n  ]", json!(key), items.join(",\n    "))
+        }
+        _ => format!("  {}: {value}", json!(key)),
+    });
+    format!("{{\n{}\n}}\n", entries.collect::<Vec<_>>().join(",\n"))
+}
+
+/// The object in a JSON file of gorg's, unless a later release wrote it in a newer format.
+pub(crate) fn read_json(path: &Path) -> Result<Object> {
+    parse_json(&TextFile::open(path, None)?)
+}
+
+pub(super) fn parse_json(file: &TextFile) -> Result<Object> {
+    let object: Object = serde_json::from_str(&file.text).map_err(|error| {
+        let cause = if error.is_eof() { "the file is empty or cut short" } else { "this is no JSON object" };
+        file.error_at(error.line().max(1), format!("{cause}: {error}"))
+    })?;
+    match object.get("format") {
+        Some(format) if !number_in(format).is_some_and(|number| number <= FORMAT as f64) => Err(file.error(format!(
+            "the file has format {}, and this gorg reads formats up to {FORMAT}; use a newer release",
+            quoted(&format.to_string())
+        ))),
+        _ => Ok(object),
+    }
+}
+
+/// A number, even if a script has turned it into text.
+pub(super) fn number_in(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| value.as_str()?.parse().ok())
+}
+
+/// The GeoJSON feature of a path through `stops`.
+pub(crate) fn line_feature(instance: &Instance, stops: &[usize], properties: Object) -> Value {
+    feature("LineString", stops.iter().map(|&stop| coordinates(instance, stop)).collect(), properties)
+}
+
+pub(super) fn point_feature(instance: &Instance, stop: usize, properties: Object) -> Value {
+    feature("Point", coordinates(instance, stop), properties)
+}
+
+pub(crate) fn feature_collection(features: impl Iterator<Item = Value>) -> Object {
+    object(json!({"type": "FeatureCollection", "format": FORMAT, "features": features.collect::<Value>()}))
+}
+
+fn feature(kind: &str, coordinates: Value, properties: Object) -> Value {
+    json!({"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties})
+}
+
+fn coordinates(instance: &Instance, stop: usize) -> Value {
+    json!(instance.stops[stop].position.map(|at| [at.x, at.y]))
+}

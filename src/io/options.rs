@@ -1,0 +1,54 @@
+//! What files cannot say about themselves.
+
+use std::path::PathBuf;
+
+use super::table::Decimal;
+use super::table::columns::NamedColumn;
+use super::text::CodePage;
+
+/// Settings of the readers. Start from `ReadOptions::default()` and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Take the demand from this file instead of the instance's own.
+    pub demand_file: Option<PathBuf>,
+    /// Whether the instance must have a file of demand.
+    pub demand_need: DemandNeed,
+    /// CSV columns whose headers do not tell their roles.
+    pub columns: Vec<NamedColumn>,
+    /// The decimal mark, where a file leaves it open, as in `1,234`.
+    pub decimal: Option<Decimal>,
+    /// The code page of files that are not Unicode; by default Windows-1252.
+    pub encoding: Option<CodePage>,
+    /// Which column of a TNTP or CSV file gives a link's length.
+    pub length_from: LengthFrom,
+    /// Let routes pass through TNTP zones although `FIRST THRU NODE` forbids it.
+    pub through_zones: bool,
+    /// The stops' x and y are longitude and latitude.
+    pub lon_lat: bool,
+}
+
+/// What passengers travel, where a file gives both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum LengthFrom {
+    /// The link's length
+    #[default]
+    Length,
+    /// Its (free-flow) travel time
+    Time,
+}
+
+/// How much the caller depends on the demand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DemandNeed {
+    /// A missing file of demand is an error.
+    #[default]
+    Required,
+    /// The file may be missing.
+    Optional,
+    /// The file may be missing, and a network above 10,000 stops is loaded without demand. This suits a spanner.
+    Unused,
+}

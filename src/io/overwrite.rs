@@ -1,0 +1,48 @@
+//! Checks outputs before the work begins, so that no input is replaced and no result is lost.
+
+use std::path::{Path, PathBuf};
+
+use super::atomic::check_writable;
+use crate::model::{Error, Result};
+
+/// Refuses a `path` that cannot be written, or that is one of `inputs` under any name. Nothing is left behind.
+///
+/// The writers replace any file, so call this first, with the [`instance_files`](super::instance_files).
+pub fn check_output(path: impl AsRef<Path>, inputs: &[PathBuf]) -> Result<()> {
+    let path = path.as_ref();
+    // Comparing opens both files, which would wait forever on a named pipe.
+    let is_replaced =
+        |input: &&PathBuf| path.is_file() && input.is_file() && same_file::is_same_file(path, input).unwrap_or(false);
+    match inputs.iter().find(is_replaced) {
+        Some(input) => Err(Error::invalid(format!(
+            "writing {} would overwrite the input {}; choose another name",
+            path.display(),
+            input.display()
+        ))),
+        None => check_writable(path),
+    }
+}
+
+/// [`check_output`] for `files` in a folder that may not exist yet.
+pub(crate) fn check_new_files(files: &[PathBuf], inputs: &[PathBuf]) -> Result<()> {
+    for file in files {
+        // What can be tried without creating anything is the outermost missing part of the path.
+        let missing = file.ancestors().take_while(|part| !part.as_os_str().is_empty() && !part.exists()).last();
+        check_output(missing.unwrap_or(file).components().collect::<PathBuf>(), inputs)?;
+    }
+    Ok(())
+}
+
+/// Whether two paths name one file, which need not exist.
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+    let resolved = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        path.canonicalize().ok().or_else(|| Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
+    };
+    one == other || resolved(one).is_some_and(|one| Some(one) == resolved(other))
+}
+
+/// The extension of `path` in lower case; empty if it has none.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

@@ -1,0 +1,132 @@
+//! One table as aligned text, Markdown, HTML or CSV. Users' text stays text in each.
+
+use super::text::{csv_field, printable, xml};
+use crate::model::numbers::figure;
+
+/// A heading, and how to get its cell from a row.
+pub(crate) type Column<'a, Row> = (&'a str, &'a dyn Fn(&Row) -> Cell);
+
+pub(crate) enum Cell {
+    Text(String),
+    /// A value, and the decimals that people are shown. CSV gets all of them.
+    Number(Option<f64>, usize),
+    /// A value that people are shown in full, but for the noise of summing.
+    Figure(f64),
+}
+
+impl Cell {
+    pub const EMPTY: Self = Self::Number(None, 0);
+
+    pub fn count(count: usize) -> Self {
+        Self::Number(Some(count as f64), 0)
+    }
+
+    pub fn percent(share: Option<f64>) -> Self {
+        Self::Number(share.map(|share| 100.0 * share), 2)
+    }
+
+    /// Empty if `value` is not finite.
+    pub fn figure(value: f64) -> Self {
+        if value.is_finite() { Self::Figure(value) } else { Self::EMPTY }
+    }
+
+    /// Empty if `value` is not finite.
+    pub fn decimals(value: f64, decimals: usize) -> Self {
+        Self::Number(value.is_finite().then_some(value), decimals)
+    }
+
+    fn shown(&self) -> String {
+        /// Rounding noise below this would show as -0.00.
+        const NOISE: f64 = 1e-6;
+        match self {
+            Self::Text(text) => printable(text).into_owned(),
+            Self::Number(Some(value), decimals) if value.abs() < NOISE => format!("{:.decimals$}", 0.0),
+            Self::Number(Some(value), decimals) => format!("{value:.decimals$}"),
+            Self::Number(None, _) => "-".to_owned(),
+            Self::Figure(value) => figure(*value),
+        }
+    }
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+/// Columns of text are aligned left, and those with numbers right.
+pub(crate) struct Table {
+    /// The headings, then the rows.
+    lines: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    pub fn new<'a>(headings: impl IntoIterator<Item = &'a str>, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        Self { lines: std::iter::once(headings.into_iter().map(Cell::from).collect()).chain(rows).collect() }
+    }
+
+    pub fn of_columns<Row>(rows: &[Row], columns: &[Column<'_, Row>]) -> Self {
+        let cells = |row: &Row| columns.iter().map(|(_, cell)| cell(row)).collect();
+        Self::new(columns.iter().map(|&(heading, _)| heading), rows.iter().map(cells))
+    }
+
+    fn is_text(&self, column: usize) -> bool {
+        self.lines.iter().all(|line| matches!(line[column], Cell::Text(_)))
+    }
+
+    fn padded(&self, show: impl Fn(&Cell) -> String) -> Vec<Vec<String>> {
+        let mut lines: Vec<Vec<String>> = self.lines.iter().map(|line| line.iter().map(&show).collect()).collect();
+        for column in 0..lines[0].len() {
+            // Formatting takes no width above this.
+            let width = lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0).min(u16::MAX.into());
+            let is_text = self.is_text(column);
+            for cell in lines.iter_mut().map(|line| &mut line[column]) {
+                *cell = if is_text { format!("{cell:width$}") } else { format!("{cell:>width$}") };
+            }
+        }
+        lines
+    }
+
+    pub fn text(&self) -> String {
+        self.padded(Cell::shown).iter().map(|line| line.join("  ").trim_end().to_owned() + "\n").collect()
+    }
+
+    pub fn markdown(&self) -> String {
+        let mut lines = self.padded(|cell| markdown_text(&cell.shown()));
+        let rule = |(column, heading): (usize, &String)| {
+            "-".repeat(heading.chars().count().max(2) - 1) + if self.is_text(column) { "-" } else { ":" }
+        };
+        lines.insert(1, lines[0].iter().enumerate().map(rule).collect());
+        lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
+    }
+
+    pub fn html(&self) -> String {
+        let row = |(number, line): (usize, &Vec<Cell>)| {
+            let tag = if number == 0 { "th" } else { "td" };
+            let cells: String = line.iter().map(|cell| format!("<{tag}>{}</{tag}>", xml(&cell.shown()))).collect();
+            format!("<tr>{cells}</tr>\n")
+        };
+        format!("<table>\n{}</table>\n", self.lines.iter().enumerate().map(row).collect::<String>())
+    }
+
+    pub fn csv(&self) -> String {
+        let field = |cell: &Cell| match cell {
+            Cell::Text(text) => csv_field(text).into_owned(),
+            Cell::Number(Some(value), _) | Cell::Figure(value) => value.to_string(),
+            Cell::Number(None, _) => String::new(),
+        };
+        self.lines.iter().map(|line| line.iter().map(field).collect::<Vec<_>>().join(",") + "\n").collect()
+    }
+}
+
+/// `text` with nothing left that Markdown would act on within a line.
+pub(crate) fn markdown_text(text: &str) -> String {
+    let mut escaped = String::new();
+    for sign in printable(text).chars() {
+        if "\\|*_`<[&~".contains(sign) {
+            escaped.push('\\');
+        }
+        escaped.push(sign);
+    }
+    escaped
+}

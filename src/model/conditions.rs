@@ -1,0 +1,77 @@
+//! What makes a design feasible.
+
+use gorg_cuts::TOLERANCE;
+
+use super::web_layout::rotation_classes;
+use super::{Design, Error, Instance, Options, Result};
+
+/// The budget with its tolerance.
+pub(crate) fn spendable(budget: f64) -> f64 {
+    budget * (1.0 + TOLERANCE)
+}
+
+/// Why `design` is not feasible under `budget` and the conditions of `options`, to follow the words "the design".
+pub(crate) fn unmet_condition(
+    instance: &Instance,
+    design: &Design,
+    budget: f64,
+    options: &Options,
+) -> Option<&'static str> {
+    let is_uniform = |class: &Vec<usize>| class.iter().all(|&link| design.contains(link) == design.contains(class[0]));
+    let is_symmetric = || rotation_classes(instance).is_ok_and(|classes| classes.iter().all(is_uniform));
+    if !design.fits(instance) {
+        Some("was made for another instance")
+    } else if instance.building_cost(design) > spendable(budget) {
+        Some("costs more than the budget")
+    } else if instance.unserved_pair(design).is_some() {
+        Some("leaves a pair with demand apart")
+    } else if options.connect_all && instance.stop_apart_from_first(design).is_some() {
+        Some("does not connect all stops")
+    } else if options.symmetric && !is_symmetric() {
+        Some("is not symmetric")
+    } else if options.max_detour.is_some_and(|limit| instance.maximum_detour(design) > limit * (1.0 + TOLERANCE)) {
+        Some("exceeds the maximum detour")
+    } else {
+        None
+    }
+}
+
+impl Instance {
+    /// Checks that `design` is feasible within `budget`, under the conditions of `options`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] names the first condition that the design breaks.
+    pub fn check_design(&self, design: &Design, budget: f64, options: &Options) -> Result<()> {
+        match unmet_condition(self, design, budget, options) {
+            Some(reason) => Err(Error::invalid(format!("the design {reason}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// Names a pair with demand that `design` leaves apart, if there is one.
+    pub(crate) fn describe_unserved_pair(&self, design: &Design) -> Option<String> {
+        let pair = self.unserved_pair(design)?;
+        let ends = format!("{} and {}", self.stops[pair.from].id, self.stops[pair.to].id);
+        Some(if design.links().count() == self.links.len() {
+            format!("there is demand between {ends}, but no links join them")
+        } else {
+            format!("there is demand between {ends}, but the design does not connect them")
+        })
+    }
+
+    /// Names two stops that `options` or the demand tie together although no links join them.
+    pub(crate) fn describe_missing_connection(&self, options: &Options) -> Option<String> {
+        let complete = Design::complete(self);
+        let unserved = self.describe_unserved_pair(&complete);
+        if unserved.is_some() || !options.connect_all {
+            return unserved;
+        }
+        let apart = &self.stops[self.stop_apart_from_first(&complete)?];
+        Some(format!("all stops must be connected, but no links join {} and {}", self.stops[0].id, apart.id))
+    }
+
+    fn stop_apart_from_first(&self, design: &Design) -> Option<usize> {
+        let components = self.components(design);
+        (1..self.stops.len()).find(|&stop| !components.equiv(0, stop))
+    }
+}

@@ -1,0 +1,126 @@
+//! The clock and the other limits that all parts of one solve share.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::memory::{capacity_bytes, resident_bytes};
+use super::{Interrupt, Limit, Options, Process};
+
+/// The share of the memory limit at which the search turns depth-first, and that at which it stops.
+const MEMORY_TIGHT: f64 = 0.7;
+const MEMORY_FULL: f64 = 0.92;
+const MEMORY_CHECK_MILLISECONDS: u64 = 20;
+/// No machine or job is smaller than this, so that small solves need not ask the system.
+const MIN_CAPACITY_BYTES: u64 = 64 << 20;
+/// A cache, such as the warm starts of open nodes, takes at most one part in so many of the memory.
+const CACHE_DIVISOR: u64 = 4;
+
+/// Asks whether a limit has been reached.
+pub(crate) type StopTest<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// Locks a mutex. A panic elsewhere ends the solve anyway, and must not turn into a second one here.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[derive(Debug)]
+pub(crate) struct Control {
+    start: Instant,
+    time_limit: Option<Duration>,
+    /// How long before the time limit to stop.
+    reserved_nanoseconds: AtomicU64,
+    poll_limit: Option<u64>,
+    polls: AtomicU64,
+    interrupt: Interrupt,
+    memory_limit: Option<u64>,
+    /// What the process held for the host program when the solve began.
+    host_bytes: u64,
+    next_memory_check: AtomicU64,
+    memory_is_tight: AtomicBool,
+    memory_is_full: AtomicBool,
+}
+
+impl Control {
+    /// Starts the clock.
+    pub fn new(options: &Options) -> Self {
+        let has_host_data = options.memory_limit.is_some() && options.process == Process::Shared;
+        Self {
+            start: Instant::now(),
+            time_limit: options.time_limit,
+            reserved_nanoseconds: AtomicU64::new(0),
+            poll_limit: options.poll_limit,
+            polls: AtomicU64::new(0),
+            interrupt: options.interrupt.clone(),
+            memory_limit: options.memory_limit,
+            host_bytes: if has_host_data { resident_bytes() } else { 0 },
+            next_memory_check: AtomicU64::new(0),
+            memory_is_tight: AtomicBool::new(false),
+            memory_is_full: AtomicBool::new(false),
+        }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()))
+    }
+
+    /// Leaves time, though at most half of all, for the work that follows a stop.
+    pub fn reserve_time(&self, time: Duration) {
+        let time = time.min(self.time_limit.unwrap_or_default() / 2);
+        self.reserved_nanoseconds.fetch_max(time.as_nanos() as u64, Relaxed);
+    }
+
+    /// The limit that has been reached. Once there is one, there always is.
+    pub fn limit_reached(&self) -> Option<Limit> {
+        if self.interrupt.is_raised() {
+            return Some(Limit::Interrupt);
+        }
+        let reserved = u128::from(self.reserved_nanoseconds.load(Relaxed));
+        let is_out_of_time = self.time_left().is_some_and(|left| left.as_nanos() <= reserved);
+        let is_out_of_polls = self.poll_limit.is_some_and(|limit| self.polls.fetch_add(1, Relaxed) >= limit);
+        if is_out_of_time || is_out_of_polls {
+            return Some(Limit::Time);
+        }
+        if self.memory_limit.is_some() {
+            let now = self.start.elapsed().as_millis() as u64;
+            if now >= self.next_memory_check.load(Relaxed) {
+                self.next_memory_check.store(now + MEMORY_CHECK_MILLISECONDS, Relaxed);
+                self.reserve_memory(0);
+            }
+        }
+        self.memory_is_full.load(Relaxed).then_some(Limit::Memory)
+    }
+
+    pub fn should_stop(&self) -> bool {
+        self.limit_reached().is_some()
+    }
+
+    pub fn memory_is_tight(&self) -> bool {
+        self.memory_is_tight.load(Relaxed)
+    }
+
+    #[cfg(test)]
+    pub fn pretend_memory_is_tight(&self) {
+        self.memory_is_tight.store(true, Relaxed);
+    }
+
+    /// Counts the limit as reached if `bytes` more would not fit under it.
+    pub fn reserve_memory(&self, bytes: u64) {
+        if let Some(limit) = self.memory_limit {
+            let held = resident_bytes().saturating_sub(self.host_bytes);
+            let share = (held + bytes) as f64 / limit as f64;
+            self.memory_is_tight.fetch_or(share >= MEMORY_TIGHT, Relaxed);
+            self.memory_is_full.fetch_or(share >= MEMORY_FULL, Relaxed);
+        }
+    }
+
+    /// Whether a cache may grow to `bytes` on this machine, or within this job's share of it.
+    pub fn fits_cache(&self, bytes: u64) -> bool {
+        let needed = bytes.saturating_mul(CACHE_DIVISOR);
+        needed <= MIN_CAPACITY_BYTES || needed <= capacity_bytes()
+    }
+}

@@ -1,0 +1,25 @@
+//! The budgets and the points of a frontier.
+
+use super::Solution;
+
+/// The budgets of a frontier.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Budgets {
+    /// This many, evenly spaced from the least feasible budget to the largest useful one; at least 2.
+    Evenly(usize),
+    /// Every budget at which the least routing cost falls: the Pareto front.
+    Pareto,
+}
+
+/// One budget of a frontier.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FrontierPoint {
+    /// The budget.
+    pub budget: f64,
+    /// The best design within it.
+    pub solution: Solution,
+    /// That design's maximum detour.
+    pub maximum_detour: f64,
+}

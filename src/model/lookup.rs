@@ -1,0 +1,44 @@
+//! Finds stops and links by the user's ids.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use super::Instance;
+
+/// Tables that are built on first use, since most instances need none.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Lookup {
+    stop_by_id: OnceLock<HashMap<String, usize>>,
+    link_by_id: OnceLock<HashMap<String, usize>>,
+    links_by_ends: OnceLock<HashMap<(usize, usize), Vec<usize>>>,
+}
+
+impl Instance {
+    /// The index in [`Instance::stops`] of the stop `id`.
+    pub fn stop_index(&self, id: &str) -> Option<usize> {
+        let table =
+            self.lookup.stop_by_id.get_or_init(|| self.stops.iter().map(|stop| stop.id.clone()).zip(0..).collect());
+        table.get(id).copied()
+    }
+
+    /// The index in [`Instance::links`] of the link `id`; of the last, if several have that id.
+    pub fn link_index(&self, id: &str) -> Option<usize> {
+        let table = self.lookup.link_by_id.get_or_init(|| {
+            self.links.iter().enumerate().filter_map(|(index, link)| Some((link.id.clone()?, index))).collect()
+        });
+        table.get(id).copied()
+    }
+
+    /// The indices of the links between two stops, in either direction. The stops are given by their indices.
+    pub fn links_between(&self, one: usize, other: usize) -> &[usize] {
+        let ordered = |a: usize, b: usize| (a.min(b), a.max(b));
+        let table = self.lookup.links_by_ends.get_or_init(|| {
+            let mut table: HashMap<_, Vec<usize>> = HashMap::new();
+            for (index, link) in self.links.iter().enumerate() {
+                table.entry(ordered(link.from, link.to)).or_default().push(index);
+            }
+            table
+        });
+        table.get(&ordered(one, other)).map_or(&[], Vec::as_slice)
+    }
+}

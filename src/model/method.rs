@@ -1,0 +1,158 @@
+//! The solvers, and the techniques of the engine, by name.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Error, Result};
+
+/// Which solver runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// gorg's own branch-and-cut.
+    #[default]
+    BranchAndCut,
+    /// The paper's model (1), one flow per pair, on HiGHS's MIP solver.
+    Milp1,
+    /// The paper's model (2), one flow per source, on HiGHS's MIP solver.
+    Milp2,
+}
+
+impl Method {
+    /// Every method.
+    pub const ALL: &[Self] = &[Self::BranchAndCut, Self::Milp1, Self::Milp2];
+
+    /// Its name in text, which [`FromStr`] reads back.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::BranchAndCut => "branch-and-cut",
+            Self::Milp1 => "milp1",
+            Self::Milp2 => "milp2",
+        }
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        named("method", text, Self::ALL, Self::name)
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A part of the engine that can be switched off, to measure what it is worth. None changes an optimum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Technique {
+    /// Theorems 8 and 9, where they apply.
+    Theorems,
+    /// Shrinking the problem before the search.
+    Presolve,
+    /// Presolving again once the root has fixed many links.
+    Restarts,
+    /// Finding symmetries, and searching one design of each orbit.
+    Symmetry,
+    /// Solving a symmetric root LP on orbits first.
+    Folding,
+    /// In-out separation at the root: cutting at a stability centre that follows the LP's point.
+    Stabilisation,
+    /// Keeping cuts that have left the LP.
+    CutPool,
+    /// Restoring a parent's basis and cuts on a jump in the tree.
+    WarmStarts,
+    /// Fixing links by their reduced costs.
+    ReducedCostFixing,
+    /// Fixing links that the budget or connectivity decide.
+    Propagation,
+    /// Strong branching: trying branches before choosing one.
+    Probing,
+    /// Cardinality branching: on how many links of equal cost are built.
+    Tallies,
+    /// The LP-free search for the best spanning tree of a small network.
+    SubtreeSearch,
+    /// All primal heuristics.
+    Heuristics,
+    /// Simulated annealing.
+    LocalSearch,
+    /// RINS: searching the links on which the LP and the best design disagree.
+    NeighbourhoodSearch,
+    /// Restoring HiGHS's factorisation after strong branching, through methods outside its C API.
+    HighsInternals,
+}
+
+impl Technique {
+    /// Every technique.
+    pub const ALL: &[Self] = &[
+        Self::Theorems,
+        Self::Presolve,
+        Self::Restarts,
+        Self::Symmetry,
+        Self::Folding,
+        Self::Stabilisation,
+        Self::CutPool,
+        Self::WarmStarts,
+        Self::ReducedCostFixing,
+        Self::Propagation,
+        Self::Probing,
+        Self::Tallies,
+        Self::SubtreeSearch,
+        Self::Heuristics,
+        Self::LocalSearch,
+        Self::NeighbourhoodSearch,
+        Self::HighsInternals,
+    ];
+
+    /// Its name in text, which [`FromStr`] reads back.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Theorems => "theorems",
+            Self::Presolve => "presolve",
+            Self::Restarts => "restarts",
+            Self::Symmetry => "symmetry",
+            Self::Folding => "folding",
+            Self::Stabilisation => "stabilisation",
+            Self::CutPool => "cut-pool",
+            Self::WarmStarts => "warm-starts",
+            Self::ReducedCostFixing => "reduced-cost-fixing",
+            Self::Propagation => "propagation",
+            Self::Probing => "probing",
+            Self::Tallies => "tallies",
+            Self::SubtreeSearch => "subtree-search",
+            Self::Heuristics => "heuristics",
+            Self::LocalSearch => "local-search",
+            Self::NeighbourhoodSearch => "neighbourhood-search",
+            Self::HighsInternals => "highs-internals",
+        }
+    }
+}
+
+impl FromStr for Technique {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        named("technique", text, Self::ALL, Self::name)
+    }
+}
+
+impl fmt::Display for Technique {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The one of `all` whose `name` is `text`.
+fn named<T: Copy>(kind: &str, text: &str, all: &[T], name: fn(T) -> &'static str) -> Result<T> {
+    all.iter().copied().find(|&item| name(item) == text.trim()).ok_or_else(|| {
+        let names: Vec<&str> = all.iter().copied().map(name).collect();
+        Error::invalid(format!("there is no {kind} '{text}'; there are {}", names.join(", ")))
+    })
+}

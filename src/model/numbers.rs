@@ -1,0 +1,78 @@
+//! Numbers as text, and their mean.
+
+/// `value` to `digits` significant digits, trailing zeros included. A whole part of modest length stays intact.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".to_owned();
+    }
+    if !value.is_finite() {
+        return value.to_string();
+    }
+    let magnitude = value.abs().log10().floor() as i32;
+    let max_whole_digits = (digits as i32 + 4).max(9);
+    if (-4..max_whole_digits).contains(&magnitude) {
+        format!("{value:.*}", (digits as i32 - 1 - magnitude).max(0) as usize)
+    } else {
+        format!("{value:.*e}", digits - 1)
+    }
+}
+
+/// [`significant`] without trailing zeros.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let text = significant(value, digits);
+    let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
+    if mantissa.contains('.') {
+        mantissa.trim_end_matches('0').trim_end_matches('.').to_owned() + exponent
+    } else {
+        text
+    }
+}
+
+/// `value` in a message or a summary. Eleven digits hide the noise of summing, and stay within a budget's tolerance.
+pub(crate) fn figure(value: f64) -> String {
+    rounded(value, 11)
+}
+
+/// The fewest digits that read back as exactly `value`.
+pub(crate) fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+}
+
+/// The arithmetic mean; `None` of no values.
+pub(crate) fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    (count > 0.0).then(|| sum / count)
+}
+
+/// The geometric mean after adding `shift`, less `shift`. Noise in the smallest values then does not decide it.
+pub(crate) fn shifted_geometric_mean(values: impl Iterator<Item = f64>, shift: f64) -> Option<f64> {
+    mean(values.map(|value| (value + shift).ln())).map(|mean| (mean.exp() - shift).max(0.0))
+}
+
+/// For serde: JSON has no infinity, so null stands for it.
+pub(crate) mod infinite_as_null {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(value: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+        (*value != f64::INFINITY).then_some(*value).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+        Ok(Option::deserialize(deserializer)?.unwrap_or(f64::INFINITY))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short() {
+        let cases = [(0.1 + 0.2, "0.3"), (161560.0, "161560"), (1.23456, "1.235"), (2e12, "2e12"), (1.5e-7, "1.5e-7")];
+        for (value, text) in cases {
+            assert_eq!(rounded(value, 4), text);
+        }
+        assert_eq!([figure(7.856e10), figure(0.1 + 0.2), figure(1e20)], ["78560000000", "0.3", "1e20"]);
+        assert_eq!([significant(2.5, 4), exact(0.1 + 0.2)], ["2.500", "0.30000000000000004"]);
+    }
+}

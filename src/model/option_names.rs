@@ -1,0 +1,35 @@
+//! How a message names an option.
+//!
+//! A program sets the field `demand_file`, and the command's user types a flag. Messages name the field, unless the
+//! process is the command.
+
+use std::fmt::Display;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static NAMES_FLAGS: AtomicBool = AtomicBool::new(false);
+
+/// Makes all later messages of this process name flags.
+pub(crate) fn name_flags() {
+    NAMES_FLAGS.store(true, Relaxed);
+}
+
+/// The option whose field is called `field`.
+pub(crate) fn option(field: &str) -> String {
+    if NAMES_FLAGS.load(Relaxed) { flag(field) } else { format!("`{field}`") }
+}
+
+/// That option, set to `value`.
+pub(crate) fn option_set_to(field: &str, value: impl Display) -> String {
+    if NAMES_FLAGS.load(Relaxed) { format!("{} {value}", flag(field)) } else { format!("`{field}: {value}`") }
+}
+
+/// The option with its flag, for the two errors of [`crate::Instance::load`] that programs written against the first
+/// release recognise by the flag.
+pub(crate) fn option_with_flag(field: &str) -> String {
+    if NAMES_FLAGS.load(Relaxed) { flag(field) } else { format!("`{field}` (in the command, {})", flag(field)) }
+}
+
+fn flag(field: &str) -> String {
+    // The flag is repeated, and so singular.
+    format!("--{}", if field == "columns" { "column" } else { field }.replace('_', "-"))
+}

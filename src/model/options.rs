@@ -1,0 +1,132 @@
+//! How to solve: the problem's side conditions, the limits and the method.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use gorg_cuts::Family;
+
+use super::{Design, Error, Method, ProgressCallback, Result, Technique};
+
+/// More threads than any machine has cores are a typing error.
+const MAX_THREADS: usize = 4096;
+
+/// Stops a running solve from another thread or a signal handler. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(pub(crate) Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Asks the solve to return its best design now.
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Interrupt::raise`] was called.
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Whose process a solve runs in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Process {
+    /// Another program's. Its memory is not ours, and no thread may outlive the call.
+    Shared,
+    /// One that does this solve and then exits. All its memory counts, and it need not wait for HiGHS to notice a stop.
+    Own,
+}
+
+/// Settings of a solve. Start from `Options::default()` and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Connect every stop, not just the pairs with demand.
+    pub connect_all: bool,
+    /// No two stops may be farther apart than this many times their distance in the whole network; at least 1.
+    pub max_detour: Option<f64>,
+    /// Admit only designs that every rotation of the orb-web or parametric city maps to themselves.
+    pub symmetric: bool,
+    /// The relative gap at which a design counts as optimal; from 0 to 1, by default 1e-6.
+    pub gap: f64,
+    /// Stop after this wall time.
+    pub time_limit: Option<Duration>,
+    /// Stop after this many nodes.
+    pub node_limit: Option<u64>,
+    /// Stop before the solve holds this many bytes, measured as the growth of the process since the solve began.
+    pub memory_limit: Option<u64>,
+    /// Stops the solve when raised.
+    pub interrupt: Interrupt,
+    /// The number of threads; by default one per core.
+    pub threads: Option<usize>,
+    /// One thread with one seed repeats exactly.
+    pub seed: u64,
+    /// The solver to run.
+    pub method: Method,
+    /// For the branch-and-cut, a list of cut families such as `default,-cover,tour:root`. For a MILP, one of `none`,
+    /// `general`, `orbweb` and `all`. Both take `default`, which is the default.
+    pub cuts: Option<String>,
+    /// Cut families of your own. They count as part of `default`.
+    pub families: Vec<Family>,
+    /// Techniques of the branch-and-cut to do without.
+    pub without: Vec<Technique>,
+    /// A feasible design to start from.
+    pub start: Option<Design>,
+    /// A feasible design. The solve fails with [`Error::Audit`] at the first step that wrongly excludes it.
+    pub audit: Option<Design>,
+    /// Hears of the bounds while the solve runs.
+    pub progress: Option<ProgressCallback>,
+    /// For tests: the time runs out once the limits have been polled this often, whatever the clock says.
+    #[doc(hidden)]
+    pub poll_limit: Option<u64>,
+    pub(crate) process: Process,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            connect_all: false,
+            max_detour: None,
+            symmetric: false,
+            gap: 1e-6,
+            time_limit: None,
+            node_limit: None,
+            memory_limit: None,
+            interrupt: Interrupt::default(),
+            threads: None,
+            seed: 0,
+            method: Method::default(),
+            cuts: None,
+            families: Vec::new(),
+            without: Vec::new(),
+            start: None,
+            audit: None,
+            progress: None,
+            poll_limit: None,
+            process: Process::Shared,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<()> {
+        if !(0.0..=1.0).contains(&self.gap) {
+            return Err(Error::invalid(format!(
+                "the gap is {}; give a share from 0 to 1, such as 0.01 for 1 %",
+                self.gap
+            )));
+        }
+        if let Some(detour) = self.max_detour.filter(|detour| !(detour.is_finite() && *detour >= 1.0)) {
+            return Err(Error::invalid(format!("the maximum detour is {detour}; give a finite number of at least 1")));
+        }
+        match self.threads {
+            Some(threads) if !(1..=MAX_THREADS).contains(&threads) => {
+                Err(Error::invalid(format!("{threads} threads were asked for; give 1 to {MAX_THREADS}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+}

@@ -1,0 +1,143 @@
+//! What a solve returns.
+
+use serde::{Deserialize, Serialize};
+
+use super::numbers::infinite_as_null;
+use super::{BoundsAt, Design, Instance, Proof, Status, relative_gap};
+
+/// What was minimised, and so what the lower bound bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Objective {
+    /// The sum of demand times distance.
+    RoutingCost,
+    /// The sum of the links' costs.
+    BuildingCost,
+}
+
+/// The effort and yield of one cut family or heuristic.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Work {
+    /// The family or heuristic.
+    pub name: String,
+    /// Its time, summed over threads.
+    pub seconds: f64,
+    /// How often it ran.
+    pub calls: u64,
+    /// The violated cuts or feasible designs that it returned.
+    pub found: u64,
+    /// The cuts that entered the LP, or the designs that became the best.
+    pub used: u64,
+}
+
+impl Work {
+    /// Adds these counts to the entry of the same name in `all`.
+    pub(crate) fn add_to(&self, all: &mut Vec<Self>) {
+        match all.iter_mut().find(|entry| entry.name == self.name) {
+            Some(entry) => {
+                entry.seconds += self.seconds;
+                entry.calls += self.calls;
+                entry.found += self.found;
+                entry.used += self.used;
+            }
+            None => all.push(self.clone()),
+        }
+    }
+}
+
+/// The outcome of a solve. Costs come from shortest paths in the original instance.
+///
+/// Serde stores these fields as they are, with infinity as null and the design by its links' indices.
+/// [`Solution::to_json`] gives the solution file instead, which names stops by their ids.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the solve ended.
+    pub status: Status,
+    /// What was minimised.
+    pub objective: Objective,
+    /// The best design found.
+    pub design: Option<Design>,
+    /// The design's routing cost; infinite without a design.
+    #[serde(with = "infinite_as_null")]
+    pub routing_cost: f64,
+    /// The design's building cost; infinite without a design.
+    #[serde(with = "infinite_as_null")]
+    pub building_cost: f64,
+    /// No design has a lower objective; infinite if there is none.
+    #[serde(with = "infinite_as_null")]
+    pub lower_bound: f64,
+    /// The bound before the first branching.
+    pub root_bound: Option<f64>,
+    /// The budget as an amount.
+    pub budget: Option<f64>,
+    /// Wall time.
+    pub seconds: f64,
+    /// Nodes of the search tree that were solved.
+    pub nodes: u64,
+    /// Why the problem is infeasible, or which theorem solved it.
+    pub explanation: Option<String>,
+    /// The bounds over time.
+    pub progress: Vec<BoundsAt>,
+    /// Effort and yield per cut family.
+    pub cut_families: Vec<Work>,
+    /// Effort and yield per heuristic.
+    pub heuristics: Vec<Work>,
+}
+
+impl Solution {
+    /// Evaluates `design` on `instance`, and judges it by `proof`. A bound above the design's value is cut back to it.
+    pub(crate) fn new(
+        instance: &Instance,
+        objective: Objective,
+        design: Option<Design>,
+        proof: Proof,
+        requested_gap: f64,
+    ) -> Self {
+        let mut solution = Self {
+            status: Status::Feasible,
+            objective,
+            routing_cost: design.as_ref().map_or(f64::INFINITY, |design| instance.routing_cost(design)),
+            building_cost: design.as_ref().map_or(f64::INFINITY, |design| instance.building_cost(design)),
+            design,
+            lower_bound: proof.bound(),
+            root_bound: None,
+            budget: None,
+            seconds: 0.0,
+            nodes: 0,
+            explanation: None,
+            progress: Vec::new(),
+            cut_families: Vec::new(),
+            heuristics: Vec::new(),
+        };
+        solution.lower_bound = proof.bound().min(solution.value());
+        solution.status = proof.status(solution.value(), requested_gap);
+        solution
+    }
+
+    /// The solution of a problem that has been proved to have no design.
+    pub(crate) fn infeasible(instance: &Instance, reason: String) -> Self {
+        Self { explanation: Some(reason), ..Self::new(instance, Objective::RoutingCost, None, Proof::INFEASIBLE, 0.0) }
+    }
+
+    /// Withdraws `optimal` or `infeasible`, for a run that is documented to claim neither.
+    pub(crate) fn without_proof(self) -> Self {
+        let status = if self.status.is_proved() { Status::without_proof(self.design.is_some()) } else { self.status };
+        Self { status, ..self }
+    }
+
+    /// The design's objective value; infinite without a design.
+    pub fn value(&self) -> f64 {
+        match self.objective {
+            Objective::RoutingCost => self.routing_cost,
+            Objective::BuildingCost => self.building_cost,
+        }
+    }
+
+    /// (value − bound) / value; infinite without a design.
+    pub fn gap(&self) -> f64 {
+        relative_gap(self.value(), self.lower_bound)
+    }
+}

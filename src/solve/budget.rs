@@ -1,0 +1,45 @@
+//! Turns a budget into an amount.
+
+use tracing::warn;
+
+use super::spanner::solve_spanner;
+use crate::engine::search::Role;
+use crate::model::orbweb::OrbWeb;
+use crate::model::{Budget, Error, Instance, Options, Result, Status};
+
+/// What `budget` comes to on `instance`, in the unit of the links' costs.
+///
+/// Only [`Budget::Spanner`] needs a search. It gets half of the time limit of `options`, and its other limits.
+pub fn budget_amount(instance: &Instance, budget: Budget, options: &Options) -> Result<f64> {
+    match budget.checked()? {
+        Budget::Amount(amount) => Ok(amount),
+        Budget::Percent(percent) => Ok(percent / 100.0 * instance.total_cost()),
+        Budget::Mst(factor) => Ok(factor * instance.mst_cost()),
+        Budget::Star(factor) => match OrbWeb::recognise(instance) {
+            Some(web) => Ok(factor * web.star_cost(instance)),
+            None => Err(Error::invalid(format!(
+                "the budget {budget} needs an orb-web, and this network is none; try {factor}mst"
+            ))),
+        },
+        Budget::Spanner(stretch) => spanner_cost(instance, stretch, options),
+    }
+}
+
+fn spanner_cost(instance: &Instance, stretch: f64, options: &Options) -> Result<f64> {
+    // The budget must not depend on how the solve that spends it is set up.
+    let limits = Options {
+        time_limit: options.time_limit.map(|limit| limit / 2),
+        interrupt: options.interrupt.clone(),
+        memory_limit: options.memory_limit,
+        threads: options.threads,
+        process: options.process,
+        gap: 0.0,
+        ..Options::default()
+    };
+    limits.check()?;
+    let spanner = solve_spanner(instance, stretch, &limits, Role::Auxiliary)?;
+    if spanner.status != Status::Optimal {
+        warn!("the budget is the cost of a spanner that may be {:.3} % above the lightest", 100.0 * spanner.gap());
+    }
+    Ok(spanner.building_cost)
+}

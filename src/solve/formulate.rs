@@ -1,0 +1,71 @@
+//! Formulates an instance and its conditions as a problem for the search. Links keep their numbers.
+
+use gorg_cuts::engine::{Goal, ProblemData};
+use gorg_cuts::{DetourLimit, Link, Pair, TOLERANCE};
+use petgraph::unionfind::UnionFind;
+
+use crate::engine::search::PrimalSolution;
+use crate::model::orbweb::OrbWeb;
+use crate::model::web_layout::rotation_classes;
+use crate::model::{Design, Instance, Options, Result, spendable};
+
+/// The least routing cost within `budget`, under the conditions of `options`.
+pub(super) fn routing_problem(instance: &Instance, budget: f64, options: &Options) -> Result<ProblemData> {
+    let mut data = network(instance, Goal::Routing);
+    data.budget = spendable(budget);
+    data.pairs = instance.demand.iter().map(|pair| Pair::new(pair.from, pair.to, pair.amount)).collect();
+    if let Some(stretch) = options.max_detour {
+        data.detours = detour_limits(instance, stretch);
+        data.must_connect =
+            instance.minimum_spanning_tree().links().map(|link| (data.links[link].from, data.links[link].to)).collect();
+    }
+    if options.connect_all {
+        data.must_connect = (1..data.stop_count).map(|stop| (0, stop)).collect();
+    }
+    if options.symmetric {
+        data.bundles = rotation_classes(instance)?;
+    }
+    if let Some(web) = OrbWeb::recognise(instance) {
+        data.ring_of = vec![0; data.stop_count];
+        for (ring, stops) in web.stops.iter().enumerate() {
+            for &stop in stops.iter() {
+                data.ring_of[stop] = ring + 1;
+            }
+        }
+    }
+    Ok(data)
+}
+
+/// The least building cost of a design that meets the conditions of `routing`, whatever its budget.
+pub(super) fn least_cost_problem(routing: &ProblemData) -> ProblemData {
+    let mut components = UnionFind::<usize>::new(routing.stop_count);
+    let ties = routing.pairs.iter().map(|pair| (pair.from, pair.to)).chain(routing.must_connect.iter().copied());
+    ProblemData {
+        must_connect: ties.filter(|&(from, to)| components.union(from, to)).collect(),
+        detours: routing.detours.clone(),
+        bundles: routing.bundles.clone(),
+        ..ProblemData::new(Goal::Building, routing.stop_count, routing.links.clone())
+    }
+}
+
+/// The least building cost of a design whose maximum detour is at most `stretch`.
+pub(super) fn spanner_problem(instance: &Instance, stretch: f64) -> ProblemData {
+    ProblemData { detours: detour_limits(instance, stretch), ..network(instance, Goal::Building) }
+}
+
+fn network(instance: &Instance, goal: Goal) -> ProblemData {
+    let links = instance.links.iter().map(|link| Link::new(link.from, link.to, link.length, link.cost, link.built));
+    ProblemData::new(goal, instance.stops.len(), links.collect())
+}
+
+/// A design that stretches no link by more than `stretch` stretches no shortest path by more, so links are all
+/// that need a limit.
+pub(super) fn detour_limits(instance: &Instance, stretch: f64) -> Vec<DetourLimit> {
+    let candidates = instance.links.iter().filter(|link| !link.built);
+    candidates.map(|link| DetourLimit::new(link.from, link.to, link.length * stretch * (1.0 + TOLERANCE))).collect()
+}
+
+/// A feasible `design` as a solution of the routing problem.
+pub(super) fn primal_solution(instance: &Instance, design: &Design) -> PrimalSolution {
+    PrimalSolution { design: design.to_flags(), objective: instance.routing_cost(design) }
+}

@@ -1,0 +1,159 @@
+//! One run of the branch-and-cut on an instance, phase by phase: checks, theorems, a first design, and the search.
+
+use std::time::Duration;
+
+use gorg_cuts::engine::ProblemData;
+use tracing::{debug, info};
+
+use super::conclude::conclude;
+use super::feasibility::{Feasibility, feasibility};
+use super::formulate::{primal_solution, routing_problem};
+use super::selection;
+use super::special::{Theorem, seeds, solve_exactly};
+use crate::engine::search::snapshot::{Observer, Snapshot};
+use crate::engine::search::{DebugSolution, PrimalSolution, Role, RootWarmStart, Settings, Start, minimise};
+use crate::engine::threads::on_own_threads;
+use crate::model::limits::MAX_STOPS_TO_SOLVE;
+use crate::model::numbers::figure;
+use crate::model::{
+    Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status, Technique, unmet_condition,
+};
+
+/// Roughly what it takes to evaluate the last design by shortest paths, once in the search and once on the instance.
+const WRAP_UP_PER_STOP_AND_LINK: Duration = Duration::from_nanos(60);
+
+pub(super) struct Job<'a> {
+    pub instance: &'a Instance,
+    pub budget: f64,
+    pub options: &'a Options,
+    pub control: &'a Control,
+    pub role: Role,
+    pub observer: Option<&'a dyn Observer>,
+    /// What earlier runs found out. The job adds the user's start and the paper's seeds.
+    pub start: Start,
+}
+
+pub(super) struct JobResult {
+    pub solution: Solution,
+    /// The final state, if there was an observer and it came to a search.
+    pub snapshot: Option<Snapshot>,
+    pub root_warm_start: Option<Box<RootWarmStart>>,
+}
+
+impl From<Solution> for JobResult {
+    fn from(solution: Solution) -> Self {
+        Self { solution, snapshot: None, root_warm_start: None }
+    }
+}
+
+/// Refuses an instance whose tables of distances would not fit.
+pub(super) fn check_size(instance: &Instance) -> Result<()> {
+    match instance.stops.len() {
+        stops if stops > MAX_STOPS_TO_SOLVE => {
+            Err(Error::invalid(format!("the instance has {stops} stops; solving takes at most {MAX_STOPS_TO_SOLVE}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl<'a> Job<'a> {
+    pub fn new(instance: &'a Instance, budget: f64, options: &'a Options, control: &'a Control) -> Self {
+        Self { instance, budget, options, control, role: Role::Main, observer: None, start: Start::default() }
+    }
+
+    pub fn run(self) -> Result<JobResult> {
+        on_own_threads(self.options.thread_count(), || self.run_on_this_thread())
+    }
+
+    /// For a caller that is within [`on_own_threads`] already.
+    pub fn run_on_this_thread(mut self) -> Result<JobResult> {
+        let Self { instance, budget, options, control, .. } = self;
+        check_size(instance)?;
+        control.reserve_time(WRAP_UP_PER_STOP_AND_LINK.mul_f64((instance.stops.len() * instance.links.len()) as f64));
+        let data = routing_problem(instance, budget, options)?;
+        let debug_solution = options.audit.as_ref().map(|design| self.debug_solution(design)).transpose()?;
+        let settings = Settings {
+            debug_solution: debug_solution.as_ref(),
+            observer: self.observer,
+            ..selection::settings(options, control, self.role)?
+        };
+        let given = options.start.as_ref().map(|design| self.checked(design, "start")).transpose()?;
+        self.start.best = PrimalSolution::better(given, self.start.best.take());
+        self.announce(&settings);
+
+        let mut result = match self.solve_by_theorem(&settings) {
+            Some(solution) => solution.into(),
+            None => self.search(&data, &settings)?,
+        };
+        result.solution.budget = Some(budget);
+        result.solution.seconds = control.seconds();
+        Ok(result)
+    }
+
+    fn announce(&self, settings: &Settings<'_>) {
+        if self.role == Role::Main {
+            let stops = self.instance.stops.len();
+            let links = self.instance.links.len();
+            let pairs = self.instance.demand.len();
+            let budget = self.budget;
+            let threads = settings.threads;
+            info!(
+                stops,
+                links,
+                pairs,
+                budget,
+                threads,
+                "{stops} stops, {links} links, {pairs} pairs, budget {budget}, {threads} thread(s)"
+            );
+        }
+    }
+
+    /// An audit is of the search, and so takes no shortcut.
+    fn solve_by_theorem(&self, settings: &Settings<'_>) -> Option<Solution> {
+        if !settings.uses(Technique::Theorems) || settings.debug_solution.is_some() {
+            return None;
+        }
+        let Theorem { design, statement } = solve_exactly(self.instance, self.budget, self.options)?;
+        debug!(technique = %Technique::Theorems, statement, "solved without a search");
+        // No other design is better, so the bound is the design's own value.
+        let proof = Proof::Finished { bound: f64::INFINITY };
+        let solution = Solution::new(self.instance, Objective::RoutingCost, Some(design), proof, self.options.gap);
+        Some(Solution { root_bound: Some(solution.lower_bound), explanation: Some(statement.to_owned()), ..solution })
+    }
+
+    fn search(self, data: &ProblemData, settings: &Settings<'_>) -> Result<JobResult> {
+        let Self { instance, budget, options, mut start, .. } = self;
+        if start.best.is_none() {
+            match feasibility(instance, data, budget, options, settings)? {
+                Feasibility::Design(design) => start.best = Some(primal_solution(instance, &design)),
+                Feasibility::Infeasible(reason) => return Ok(Solution::infeasible(instance, reason).into()),
+                Feasibility::Unknown => {}
+            }
+        }
+        if settings.uses(Technique::Heuristics) {
+            start.hints.extend(seeds(instance, budget).iter().map(Design::to_flags));
+        }
+        let result = minimise(data, settings, start)?;
+        let design = result.best.map(|best| Design::from_flags(instance, &best.design));
+        let mut solution =
+            conclude(instance, Objective::RoutingCost, design, result.proof, options.gap, result.statistics)?;
+        if solution.status == Status::Infeasible {
+            solution.explanation = Some(format!("the budget {} is too small", figure(budget)));
+        }
+        Ok(JobResult { solution, snapshot: result.snapshot, root_warm_start: result.root_warm_start })
+    }
+
+    /// The user's design to `purpose`, unless it is not feasible.
+    fn checked(&self, design: &Design, purpose: &str) -> Result<PrimalSolution> {
+        match unmet_condition(self.instance, design, self.budget, self.options) {
+            Some(reason) => Err(Error::invalid(format!("the design to {purpose} {reason}; give a feasible one"))),
+            None => Ok(primal_solution(self.instance, design)),
+        }
+    }
+
+    fn debug_solution(&self, design: &Design) -> Result<DebugSolution> {
+        let id = |stop: usize| &self.instance.stops[stop].id;
+        let link_names = self.instance.links.iter().map(|link| format!("{} – {}", id(link.from), id(link.to)));
+        Ok(DebugSolution { solution: self.checked(design, "audit")?, link_names: link_names.collect() })
+    }
+}

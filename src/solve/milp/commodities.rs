@@ -1,0 +1,98 @@
+//! The flows of a model: those of the passengers, and free ones that enforce the side conditions.
+
+use gorg_cuts::engine::CorridorSearch;
+use gorg_cuts::{DetourLimit, Graph};
+use petgraph::unionfind::UnionFind;
+
+use super::scaling::scale_into;
+use crate::model::{Demand, Instance, Method};
+use crate::solve::formulate::detour_limits;
+
+/// One flow of model (2) holds demands within this ratio. A smaller one could cross a link that HiGHS counts as unbuilt.
+const WIDEST_RATIO: f64 = 1e4;
+
+/// A flow counts single passengers while its least demand lies in this range.
+const FLOW_RANGE: [f64; 2] = [0.01, 1e3];
+
+/// A flow from one stop, along built links only.
+#[derive(Clone, Debug)]
+pub(super) struct Commodity {
+    pub kind: Kind,
+    pub source: usize,
+    /// Stops, with the units that end there.
+    pub sinks: Vec<(usize, f64)>,
+    /// The passengers that one unit stands for.
+    pub passengers: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Kind {
+    /// One pair of model (1).
+    Pair,
+    /// One source of model (2). Its demands fall into several bands only if they differ very widely.
+    Source { band: usize },
+    /// Joins stops that no demand joins.
+    Connection,
+    /// Leads between the ends of a link, along `links` and no farther than `reach`.
+    Detour { links: Vec<usize>, reach: f64 },
+}
+
+pub(super) fn per_pair(instance: &Instance) -> impl Iterator<Item = Commodity> {
+    let flow = |pair: &Demand| Commodity {
+        kind: Kind::Pair,
+        source: pair.from,
+        sinks: vec![(pair.to, 1.0)],
+        passengers: pair.amount,
+    };
+    instance.demand.iter().map(flow)
+}
+
+pub(super) fn per_source(instance: &Instance) -> impl Iterator<Item = Commodity> {
+    instance.demand.chunk_by(|a, b| a.from == b.from).flat_map(|pairs| {
+        let mut left = pairs.to_vec();
+        (0..).map_while(move |band| {
+            let smallest = left.iter().map(|pair| pair.amount).reduce(f64::min)?;
+            let scale = scale_into(smallest, FLOW_RANGE);
+            let taken = left.extract_if(.., |pair| pair.amount <= smallest * WIDEST_RATIO);
+            let sinks = taken.map(|pair| (pair.to, pair.amount * scale)).collect();
+            Some(Commodity { kind: Kind::Source { band }, source: pairs[0].from, sinks, passengers: 1.0 / scale })
+        })
+    })
+}
+
+/// Which stops the demand alone forces together.
+pub(super) fn demand_groups(instance: &Instance) -> UnionFind<usize> {
+    let mut groups = UnionFind::new(instance.stops.len());
+    for pair in &instance.demand {
+        groups.union(pair.from, pair.to);
+    }
+    groups
+}
+
+/// Flows from the first stop to one stop of every other group of the demand: one each in model (1), and else one for all.
+pub(super) fn connections(instance: &Instance, method: Method) -> Vec<Commodity> {
+    let mut groups = demand_groups(instance);
+    let apart = (1..instance.stops.len()).filter(|&stop| groups.union(0, stop));
+    let sinks: Vec<(usize, f64)> = apart.map(|stop| (stop, 1.0)).collect();
+    let flow = |sinks: &[_]| Commodity { kind: Kind::Connection, source: 0, sinks: sinks.to_vec(), passengers: 0.0 };
+    sinks.chunks(if method == Method::Milp1 { 1 } else { sinks.len().max(1) }).map(flow).collect()
+}
+
+/// One flow for each link that is a shortest path and may be left out; no path is stretched more than its links are.
+///
+/// A unit flow no longer than `reach` splits into paths of which one is no longer, so it need not be integral.
+pub(super) fn detours<'a>(
+    instance: &'a Instance,
+    graph: &'a Graph,
+    stretch: f64,
+) -> impl Iterator<Item = Commodity> + 'a {
+    let mut corridor = CorridorSearch::new(instance.stops.len());
+    let candidates = instance.links.iter().filter(|link| !link.built);
+    candidates.zip(detour_limits(instance, stretch)).filter_map(move |(link, detour)| {
+        let links = corridor.links(graph, &detour);
+        let DetourLimit { from, to, limit, .. } = detour;
+        let is_shortest_path = corridor.distance_to(to) >= link.length;
+        let kind = Kind::Detour { links, reach: limit };
+        is_shortest_path.then(|| Commodity { kind, source: from, sinks: vec![(to, 1.0)], passengers: 0.0 })
+    })
+}

@@ -1,0 +1,236 @@
+//! Builds models (1) and (2). Column e is x(e), whether link e is built; the flows follow.
+//!
+//! Both differ from the printed ones: flows are continuous and conserved as inflow minus outflow, and the two
+//! directions of a link share one bound, y(uv) + y(vu) ≤ (the flow's total) · x(uv). That is valid because a tree of
+//! shortest paths uses a link in one direction only. Such a tree has no arc into its source or out of its only sink
+//! either, so these are left out.
+
+use std::collections::BTreeMap;
+
+use gorg_cuts::{Graph, ShortestPaths};
+use petgraph::unionfind::UnionFind;
+
+use super::commodities::{self, Commodity, Kind};
+use super::inequalities::{Inequalities, Requirements};
+use super::names::Names;
+use super::scaling::scale_into;
+use super::size::{self, Size};
+use crate::lp::{Column, Mip};
+use crate::model::web_layout::rotation_classes;
+use crate::model::{Design, Instance, Link, Method, Options, Result, spendable};
+
+/// The right side of a row that holds to a relative tolerance is brought into this range.
+const SIDE_RANGE: [f64; 2] = [1.0, 1e6];
+
+/// A problem, and the choices that shape its model.
+pub(super) struct Formulation<'a> {
+    pub instance: &'a Instance,
+    pub budget: f64,
+    pub options: &'a Options,
+    pub names: Names<'a>,
+    /// Every feasible design connects the stops of each group.
+    pub groups: UnionFind<usize>,
+    inequalities: Inequalities,
+    /// Links that are built together or not at all.
+    classes: Vec<Vec<usize>>,
+}
+
+impl<'a> Formulation<'a> {
+    pub fn new(instance: &'a Instance, budget: f64, options: &'a Options) -> Result<Self> {
+        options.check()?;
+        let mut groups = match options.max_detour {
+            Some(_) => instance.components(&Design::complete(instance)),
+            None => commodities::demand_groups(instance),
+        };
+        if options.connect_all {
+            for stop in 1..instance.stops.len() {
+                groups.union(0, stop);
+            }
+        }
+        Ok(Self {
+            instance,
+            budget,
+            options,
+            names: Names::new(instance),
+            groups,
+            inequalities: options.cuts.as_deref().unwrap_or("default").parse()?,
+            classes: if options.symmetric { rotation_classes(instance)? } else { Vec::new() },
+        })
+    }
+
+    fn is_per_pair(&self) -> bool {
+        self.options.method == Method::Milp1
+    }
+
+    pub fn title(&self) -> String {
+        format!("model ({}) with {}", if self.is_per_pair() { 1 } else { 2 }, self.inequalities)
+    }
+
+    /// What a design must do besides keeping to the budget, to end a sentence.
+    pub fn requirements(&self) -> String {
+        let Options { connect_all, symmetric, max_detour, .. } = *self.options;
+        let connects = if connect_all { "connects all stops" } else { "connects every pair with demand" };
+        let symmetric = if symmetric { " and is symmetric" } else { "" };
+        let detour = max_detour.map_or(String::new(), |limit| format!(" and has a maximum detour of at most {limit}"));
+        format!("{connects}{symmetric}{detour}")
+    }
+
+    /// Why there is no design, where that shows without a search.
+    pub fn evident_infeasibility(&self) -> Option<String> {
+        let instance = self.instance;
+        if let Some(reason) = instance.describe_missing_connection(self.options) {
+            return Some(reason);
+        }
+        let tree_cost = instance.mst_cost();
+        let connects_all = (0..instance.stops.len()).all(|stop| self.groups.equiv(0, stop));
+        (tree_cost > spendable(self.budget) && connects_all).then(|| {
+            format!("all stops must be connected, which takes a budget of at least {tree_cost}, not {}", self.budget)
+        })
+    }
+
+    /// No routing cost lies between 0 and this.
+    pub fn least_positive_routing_cost(&self) -> f64 {
+        let lengths = self.instance.links.iter().map(|link| link.length).filter(|&length| length > 0.0);
+        let amounts = self.instance.demand.iter().map(|pair| pair.amount);
+        lengths.fold(f64::INFINITY, f64::min) * amounts.fold(f64::INFINITY, f64::min)
+    }
+
+    fn connections(&self) -> Vec<Commodity> {
+        // A detour limit connects all that can be connected.
+        let needed = self.options.connect_all && self.options.max_detour.is_none();
+        if needed { commodities::connections(self.instance, self.options.method) } else { Vec::new() }
+    }
+
+    /// Refuses, before it is built, a model that would not fit at `bytes_per_entry`.
+    pub fn check_size(&self, bytes_per_entry: u64) -> Result<()> {
+        let instance = self.instance;
+        let trips = if self.is_per_pair() { instance.demand.len() } else { commodities::per_source(instance).count() };
+        let mut size = Size::of_flows(trips + self.connections().len(), instance.stops.len(), instance.links.len());
+        let graph = instance.graph(&Design::complete(instance));
+        let available = size::available_memory(self.options);
+        let mut detours =
+            self.options.max_detour.into_iter().flat_map(|limit| commodities::detours(instance, &graph, limit));
+        loop {
+            size.check(bytes_per_entry, available, &self.title())?;
+            let Some(Commodity { kind: Kind::Detour { links, .. }, .. }) = detours.next() else { return Ok(()) };
+            size += Size::of_flows(1, links.len(), links.len());
+        }
+    }
+
+    /// Fills the empty `mip`, with `start` as its start solution. The objective is the routing cost.
+    pub fn build(&self, mut mip: Mip, start: Option<&Design>) -> Mip {
+        let instance = self.instance;
+        self.add_links(&mut mip);
+        mip.start =
+            start.map(|design| (0..instance.links.len()).map(|link| f64::from(design.contains(link))).collect());
+        self.inequalities.add_to(&mut mip, &Requirements { instance, groups: &self.groups, names: &self.names }, start);
+
+        let graph = instance.graph(&Design::complete(instance));
+        let start_graph = start.map(|design| instance.graph(design));
+        let trips: Box<dyn Iterator<Item = Commodity>> = match self.is_per_pair() {
+            true => Box::new(commodities::per_pair(instance)),
+            false => Box::new(commodities::per_source(instance)),
+        };
+        let detours =
+            self.options.max_detour.into_iter().flat_map(|limit| commodities::detours(instance, &graph, limit));
+        let all_links: Vec<usize> = (0..instance.links.len()).collect();
+        for flow in trips.chain(self.connections()).chain(detours) {
+            let links = if let Kind::Detour { links, .. } = &flow.kind { links } else { &all_links };
+            let arcs = self.add_flow(&mut mip, &flow, links);
+            if let (Some(values), Some(graph)) = (&mut mip.start, &start_graph) {
+                values.resize(mip.columns.len(), 0.0);
+                route(&flow, graph, &arcs, values);
+            }
+        }
+        mip
+    }
+
+    fn add_links(&self, mip: &mut Mip) {
+        let links = &self.instance.links;
+        let limit = spendable(self.budget);
+        let affordable = |link: &Link| link.price() <= limit;
+        for (index, link) in links.iter().enumerate() {
+            let range = f64::from(link.built)..=f64::from(affordable(link));
+            mip.add_named_column(|| format!("x_{}", self.names.link(index)), Column::integer(0.0, range));
+        }
+        let scale = scale_into(limit, SIDE_RANGE);
+        let prices = links.iter().enumerate().filter(|(_, link)| affordable(link));
+        let prices = prices.map(|(index, link)| (index, link.price() * scale));
+        mip.add_named_row(|| "budget".into(), f64::NEG_INFINITY..=limit * scale, prices);
+        for class in &self.classes {
+            for &link in &class[1..] {
+                let name = || format!("symmetry_{}", self.names.link(link));
+                mip.add_named_row(name, 0.0..=0.0, [(class[0], 1.0), (link, -1.0)]);
+            }
+        }
+    }
+
+    fn add_flow(&self, mip: &mut Mip, flow: &Commodity, links: &[usize]) -> Vec<FlowArc> {
+        let names = &self.names;
+        let total = flow.sinks.iter().map(|&(_, units)| units).sum::<f64>();
+        let name = names.flow(flow);
+        let only_sink = (flow.sinks.len() == 1).then(|| flow.sinks[0].0);
+        let mut arcs = Vec::new();
+        let mut balance: BTreeMap<usize, Balance> = flow
+            .sinks
+            .iter()
+            .chain(&[(flow.source, -total)])
+            .map(|&(stop, units)| (stop, Balance { units, entries: Vec::new() }))
+            .collect();
+        for &index in links {
+            let link = &self.instance.links[index];
+            let first = mip.columns.len();
+            for (tail, head) in [(link.from, link.to), (link.to, link.from)] {
+                if head != flow.source && Some(tail) != only_sink {
+                    let variable = Column::continuous(flow.passengers * link.length, 0.0..=f64::INFINITY);
+                    let column = mip.add_named_column(|| format!("{name}_{}", names.arc(index, tail)), variable);
+                    balance.entry(tail).or_default().entries.push((column, -1.0));
+                    balance.entry(head).or_default().entries.push((column, 1.0));
+                    arcs.push(FlowArc { link: index, tail, column });
+                }
+            }
+            if !link.built {
+                let entries = (first..mip.columns.len()).map(|column| (column, 1.0)).chain([(index, -total)]);
+                mip.add_named_row(|| format!("open_{name}_{}", names.link(index)), f64::NEG_INFINITY..=0.0, entries);
+            }
+        }
+        for (stop, Balance { units, entries }) in balance {
+            mip.add_named_row(|| format!("flow_{name}_{}", names.stop(stop)), units..=units, entries);
+        }
+        if let Kind::Detour { reach, .. } = flow.kind {
+            let scale = scale_into(reach, SIDE_RANGE);
+            let lengths = arcs.iter().map(|arc| (arc.column, self.instance.links[arc.link].length * scale));
+            mip.add_named_row(|| format!("length_{name}"), f64::NEG_INFINITY..=reach * scale, lengths);
+        }
+        arcs
+    }
+}
+
+/// The conservation row of one stop.
+#[derive(Default)]
+struct Balance {
+    /// What must stay there.
+    units: f64,
+    entries: Vec<(usize, f64)>,
+}
+
+/// One direction of a link, within one flow.
+struct FlowArc {
+    link: usize,
+    tail: usize,
+    column: usize,
+}
+
+/// Sends `flow` along shortest paths of `graph`. `arcs` are sorted by link.
+fn route(flow: &Commodity, graph: &Graph, arcs: &[FlowArc], values: &mut [f64]) {
+    let mut search = ShortestPaths::new(graph.stop_count());
+    search.run(graph, flow.source);
+    for &(sink, units) in &flow.sinks {
+        for (tail, link) in search.path_back(sink) {
+            let along = arcs[arcs.partition_point(|arc| arc.link < link)..].iter().take_while(|arc| arc.link == link);
+            for arc in along.filter(|arc| arc.tail == tail) {
+                values[arc.column] += units;
+            }
+        }
+    }
+}

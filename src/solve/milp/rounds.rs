@@ -1,0 +1,248 @@
+//! Solves a model, and checks HiGHS's answer.
+//!
+//! HiGHS works to tolerances. A link of value 1e-6 counts as not built and still carries flow, and the budget may be
+//! overdrawn by as much. So each design is evaluated by shortest paths, and one that HiGHS misjudged is excluded by a
+//! no-good cut before the model is solved again.
+
+use gorg_cuts::tolerance::{MIP_CONTRADICTION, MIP_STRICT_FEASIBILITY};
+use tracing::{info, warn};
+
+use super::formulation::Formulation;
+use super::scaling::scale_into;
+use super::size::{BYTES_TO_SOLVE, Size};
+use crate::engine::search::PrimalSolution;
+use crate::lp::{Mip, MipResult, highs_version};
+use crate::model::option_names::option;
+use crate::model::{
+    BoundsAt, Control, Design, Error, Instance, Limit, Objective, Options, Progress, Proof, Result, Solution,
+    spendable, unmet_condition,
+};
+use crate::solve::formulate::primal_solution;
+
+/// After so many misjudged designs the best one is returned without a proof.
+const MAX_ROUNDS: usize = 100;
+/// HiGHS's tolerances are absolute, and negligible against an objective of this size.
+const OBJECTIVE_RANGE: [f64; 2] = [1e4, 1e9];
+/// Costs are capped at this many times the bound, or their rounding errors would drown the objective. A cap only
+/// relaxes the model, and rises with the bound from one round to the next.
+const MAX_COLUMN_COST: f64 = 1e4;
+
+/// Refuses the options that only the branch-and-cut can honour.
+pub(in crate::solve) fn check_options(options: &Options) -> Result<()> {
+    let given = [("audit", options.audit.is_some()), ("without", !options.without.is_empty())];
+    match given.into_iter().find(|&(_, is_given)| is_given) {
+        Some((field, _)) => Err(Error::invalid(format!(
+            "{0} applies to gorg's own search, and not to a MILP model; leave out {1}, or {0}",
+            option(field),
+            option("method")
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Solves model (1) or (2), as `options.method` says.
+pub(in crate::solve) fn solve(
+    instance: &Instance,
+    budget: f64,
+    options: &Options,
+    control: &Control,
+) -> Result<Solution> {
+    let formulation = Formulation::new(instance, budget, options)?;
+    let solution = match formulation.evident_infeasibility() {
+        Some(reason) => Solution::infeasible(instance, reason),
+        None => {
+            formulation.check_size(BYTES_TO_SOLVE)?;
+            let mut rounds = Rounds::new(&formulation, control)?;
+            let proof = rounds.run()?;
+            rounds.conclude(proof)?
+        }
+    };
+    Ok(Solution { budget: Some(budget), seconds: control.seconds(), ..solution })
+}
+
+/// What the runs of HiGHS have shown so far.
+struct Rounds<'a> {
+    formulation: &'a Formulation<'a>,
+    control: &'a Control,
+    best: Option<PrimalSolution>,
+    /// The routing cost of the whole network.
+    trivial_bound: f64,
+    bound: f64,
+    root_bound: Option<f64>,
+    nodes: u64,
+    progress: Vec<BoundsAt>,
+    misjudged: Vec<Design>,
+}
+
+/// Turns HiGHS's figures for one round into figures for the whole problem.
+#[derive(Clone, Copy)]
+struct Unscaling {
+    scale: f64,
+    known_bound: f64,
+    /// HiGHS's bound does not cover the excluded designs, none of which is better than this.
+    excluded_value: f64,
+}
+
+impl Unscaling {
+    fn value(self, scaled: f64) -> f64 {
+        (scaled / self.scale).min(self.excluded_value)
+    }
+
+    fn bound(self, scaled: f64) -> f64 {
+        self.value(scaled).max(self.known_bound)
+    }
+}
+
+impl<'a> Rounds<'a> {
+    fn new(formulation: &'a Formulation<'a>, control: &'a Control) -> Result<Self> {
+        let Formulation { instance, budget, options, .. } = *formulation;
+        if let Some(reason) = options.start.as_ref().and_then(|start| unmet_condition(instance, start, budget, options))
+        {
+            return Err(Error::invalid(format!("the design to start from {reason}; give a feasible one")));
+        }
+        let trivial_bound = instance.routing_cost(&Design::complete(instance));
+        let mut rounds = Self {
+            formulation,
+            control,
+            best: None,
+            trivial_bound,
+            bound: trivial_bound,
+            root_bound: None,
+            nodes: 0,
+            progress: Vec::new(),
+            misjudged: Vec::new(),
+        };
+        // The tree is not shown to HiGHS. It is what a run returns that is stopped before it finds better.
+        for design in options.start.iter().chain([&instance.minimum_spanning_tree()]) {
+            rounds.offer(design);
+        }
+        Ok(rounds)
+    }
+
+    fn value(&self) -> f64 {
+        PrimalSolution::objective_of(self.best.as_ref())
+    }
+
+    fn offer(&mut self, design: &Design) {
+        let Formulation { instance, budget, options, .. } = *self.formulation;
+        if unmet_condition(instance, design, budget, options).is_none() {
+            self.best = PrimalSolution::better(self.best.take(), Some(primal_solution(instance, design)));
+        }
+    }
+
+    fn run(&mut self) -> Result<Proof> {
+        let Formulation { instance, options, .. } = *self.formulation;
+        loop {
+            let result = self.run_highs()?;
+            let chosen = |values: &Vec<f64>| {
+                Design::with_links(instance, (0..instance.links.len()).filter(|&link| values[link] > 0.5))
+            };
+            let design = result.values.as_ref().map(chosen);
+            if let Some(design) = &design {
+                self.offer(design);
+            }
+            if self.bound > self.value() * (1.0 + MIP_CONTRADICTION) {
+                warn!("HiGHS's bound of {} lies above a known design, so it is discarded", self.bound);
+                self.root_bound = None;
+                self.progress.clear();
+                return Ok(Proof::Stopped { bound: self.trivial_bound, limit: Limit::Request });
+            }
+            let proof = result.proof.with_bound(self.bound);
+            if proof.limit().is_some() || proof.status(self.value(), options.gap).is_proved() {
+                return Ok(proof);
+            }
+            match design.filter(|_| self.misjudged.len() < MAX_ROUNDS) {
+                Some(design) => self.misjudged.push(design),
+                None => return Ok(Proof::Stopped { bound: self.bound, limit: Limit::Request }),
+            }
+            info!("HiGHS's tolerances misjudged its design; solving again without it");
+        }
+    }
+
+    fn conclude(mut self, proof: Proof) -> Result<Solution> {
+        let Formulation { instance, budget, options, .. } = *self.formulation;
+        if self.best.is_none() && proof == Proof::INFEASIBLE {
+            let reason = format!("no design within the budget of {budget} {}", self.formulation.requirements());
+            return Ok(Solution { nodes: self.nodes, ..Solution::infeasible(instance, reason) });
+        }
+        if self.best.is_none() && proof.limit() == Some(Limit::Request) {
+            return Err(Error::Failed("the data are beyond HiGHS's tolerances; use the default method".into()));
+        }
+        let design = self.best.as_ref().map(|best| Design::from_flags(instance, &best.design));
+        let solution = Solution::new(instance, Objective::RoutingCost, design, proof, options.gap);
+        let Solution { status, lower_bound, .. } = solution;
+        let nodes = self.nodes;
+        let end = BoundsAt { seconds: self.control.seconds(), lower_bound, best: self.best.map(|best| best.objective) };
+        self.progress.push(end);
+        if let Some(callback) = &options.progress {
+            callback.call(Progress::new(end, nodes));
+        }
+        info!(%status, nodes, lower_bound, "{status} after {nodes} nodes, with the bound {lower_bound}");
+        let root_bound = self.root_bound.map(|bound| bound.min(lower_bound));
+        Ok(Solution { root_bound, nodes, progress: self.progress, ..solution })
+    }
+
+    /// One run on the model without the misjudged designs. Takes over its bounds.
+    fn run_highs(&mut self) -> Result<MipResult> {
+        let options = self.formulation.options;
+        let typical = if self.bound > 0.0 { self.bound } else { self.formulation.least_positive_routing_cost() };
+        let unscaling = Unscaling {
+            scale: scale_into(typical, OBJECTIVE_RANGE),
+            known_bound: self.bound,
+            excluded_value: if self.misjudged.is_empty() { f64::INFINITY } else { self.value() },
+        };
+        let mut mip = self.build_model();
+        for column in &mut mip.columns {
+            column.cost = column.cost.min(typical * MAX_COLUMN_COST) * unscaling.scale;
+        }
+        let earlier_nodes = self.nodes;
+        let unscaled = move |at: Progress| Progress {
+            lower_bound: unscaling.bound(at.lower_bound),
+            best: at.best.map(|best| unscaling.value(best)),
+            nodes: earlier_nodes + at.nodes,
+            ..at
+        };
+        let this_round = Options {
+            node_limit: options.node_limit.map(|limit| limit.saturating_sub(earlier_nodes)),
+            progress: options.progress.as_ref().map(|callback| callback.adjusted(unscaled)),
+            ..options.clone()
+        };
+        let result = mip.solve(&this_round, self.control)?;
+        self.progress.extend(result.progress.iter().map(|at| BoundsAt {
+            seconds: at.seconds,
+            lower_bound: unscaling.bound(at.lower_bound),
+            best: at.best.map(|best| unscaling.value(best)),
+        }));
+        self.bound = unscaling.bound(result.proof.bound());
+        self.root_bound = self.root_bound.or(result.root_bound.map(|bound| unscaling.bound(bound)));
+        self.nodes += result.nodes;
+        Ok(result)
+    }
+
+    fn build_model(&self) -> Mip {
+        let formulation = self.formulation;
+        if self.misjudged.is_empty() {
+            let mip = formulation.build(Mip::default(), formulation.options.start.as_ref());
+            info!("{} on HiGHS {}: {}", formulation.title(), highs_version(), Size::of(&mip));
+            return mip;
+        }
+        let mut mip = formulation.build(Mip { tolerance: Some(MIP_STRICT_FEASIBILITY), ..Mip::default() }, None);
+        for design in &self.misjudged {
+            self.add_no_good_cut(&mut mip, design);
+        }
+        mip
+    }
+
+    /// A design over the budget takes its supersets with it. Any other takes its subsets, which route no better and
+    /// connect no more.
+    fn add_no_good_cut(&self, mip: &mut Mip, design: &Design) {
+        let Formulation { instance, budget, .. } = *self.formulation;
+        if instance.building_cost(design) > spendable(budget) {
+            let paid = design.links().filter(|&link| instance.links[link].price() > 0.0);
+            mip.add_row(f64::NEG_INFINITY..=paid.clone().count() as f64 - 1.0, paid.map(|link| (link, 1.0)));
+        } else {
+            let others = (0..instance.links.len()).filter(|&link| !design.contains(link));
+            mip.add_row(1.0..=f64::INFINITY, others.map(|link| (link, 1.0)));
+        }
+    }
+}
