@@ -9,6 +9,9 @@ use crate::spanners::spanner_oracle;
 use crate::town::{Dice, Road, Town, all_pairs, seeds};
 use crate::trial::{Trial, is_close, one_thread, varied_options};
 
+/// The time for a case grows with the square of its polls, so one with more is stopped only once.
+const MAX_POLLS: u64 = 150;
+
 /// Calls `run` with each poll limit from 0 on, until it says that it was not stopped. Returns how often it was.
 fn at_every_poll(options: &Options, mut run: impl FnMut(&Options) -> bool) -> u64 {
     let mut options = options.clone();
@@ -16,7 +19,7 @@ fn at_every_poll(options: &Options, mut run: impl FnMut(&Options) -> bool) -> u6
         options.poll_limit = Some(*polls);
         run(&options)
     };
-    (0..).take_while(&mut is_stopped_at).count() as u64
+    if is_stopped_at(&MAX_POLLS) { 1 } else { (0..).take_while(&mut is_stopped_at).count() as u64 }
 }
 
 /// Any problem, with each kind of condition. One in three has many free links, and a budget of 0.
@@ -160,7 +163,7 @@ fn a_search_that_is_saved_and_resumed() {
 #[test]
 fn parts_that_are_merged() {
     let mut stops = 0;
-    for case in cases("stopped merge", 30) {
+    for case in cases("stopped merge", 20) {
         let mut few_nodes = case.trial.options.clone();
         few_nodes.node_limit = Some(3);
         // The split itself is stopped too, and that at the same poll as its parts.

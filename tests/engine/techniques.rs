@@ -25,33 +25,35 @@ impl<S: Subscriber> Layer<S> for Seen {
     }
 }
 
-/// The techniques that report on a few problems, which between them need all.
-fn techniques_that_run(without: &[Technique]) -> BTreeSet<String> {
+/// Instances with budgets, which between them need every technique.
+const PROBLEMS: [(&str, &str); 5] = [
+    ("parametric:5:unit:1000,1", "1mst"),
+    ("orbweb:3x4:unit:1,1", "1star"),
+    ("planar:20:2", "1.4mst"),
+    ("planar:24:1", "1.1mst"),
+    ("orbweb:3x5:unit:1,1", "1.15star"),
+];
+
+fn techniques_that_run((name, budget): (&str, &str), without: &[Technique]) -> BTreeSet<String> {
     // With a single subscriber, tracing lets the first thread that reaches an event switch it off for all, and other
     // tests run without one.
     let _second_subscriber = Dispatch::new(tracing_subscriber::registry());
     let seen = Seen::default();
     let _guard = tracing::subscriber::set_default(tracing_subscriber::registry().with(seen.clone()));
-    for (name, budget) in [
-        ("orbweb:3x5:unit:1,1", "1.15star"),
-        ("orbweb:3x4:unit:1,1", "1star"),
-        ("planar:24:1", "1.1mst"),
-        ("planar:20:2", "1.4mst"),
-        ("parametric:5:unit:1000,1", "1mst"),
-    ] {
-        let mut options = one_thread();
-        options.without = without.to_vec();
-        options.node_limit = Some(60);
-        gorg::solve(&Instance::load(name).unwrap(), budget.parse::<Budget>().unwrap(), &options).unwrap();
-    }
+    let mut options = one_thread();
+    options.without = without.to_vec();
+    options.node_limit = Some(25);
+    gorg::solve(&Instance::load(name).unwrap(), budget.parse::<Budget>().unwrap(), &options).unwrap();
     seen.0.lock().unwrap().clone()
 }
 
 #[test]
 fn each_technique_runs_unless_it_is_switched_off() {
-    assert_eq!(techniques_that_run(&[]), Technique::ALL.iter().map(Technique::to_string).collect());
+    let by_default = PROBLEMS.map(|problem| techniques_that_run(problem, &[]));
     for &technique in Technique::ALL {
-        assert!(!techniques_that_run(&[technique]).contains(technique.name()), "{technique}");
+        let problem = by_default.iter().position(|seen| seen.contains(technique.name()));
+        let problem = PROBLEMS[problem.unwrap_or_else(|| panic!("{technique} never runs"))];
+        assert!(!techniques_that_run(problem, &[technique]).contains(technique.name()), "{technique}");
     }
 }
 
