@@ -35,11 +35,15 @@ mod data;
 mod families;
 mod forest;
 mod graph;
+mod grid;
 mod groups;
 mod heap;
+mod hierarchy;
+mod lanes;
 mod paths;
 mod point;
 mod problem;
+mod router;
 mod separator;
 #[doc(hidden)]
 pub mod tolerance;
@@ -63,7 +67,9 @@ pub mod engine {
     pub use crate::corridor::CorridorSearch;
     pub use crate::data::{Goal, ProblemData};
     pub use crate::forest::{RootedForest, minimum_spanning_forest};
-    pub use crate::point::PointData;
+    pub use crate::hierarchy::ContractionOrder;
+    pub use crate::point::{FlowEffort, PointData};
+    pub use crate::router::Trips;
 
     /// The map for the engine's own keys, which need no defence against chosen collisions.
     pub type FastMap<K, V> = fxhash::FxHashMap<K, V>;

@@ -48,6 +48,23 @@ impl ShortestPaths {
         limit: f64,
         weight: impl Fn(usize, &Arc) -> f64,
     ) {
+        self.search(graph, source, target.as_ref().map(std::slice::from_ref), limit, weight);
+    }
+
+    /// Stops once the distances to all `targets` are known.
+    pub(crate) fn run_to_all(&mut self, graph: &Graph, source: usize, targets: &[usize]) {
+        self.search(graph, source, Some(targets), f64::INFINITY, |_, arc| arc.length());
+    }
+
+    #[inline]
+    fn search(
+        &mut self,
+        graph: &Graph,
+        source: usize,
+        mut targets: Option<&[usize]>,
+        limit: f64,
+        weight: impl Fn(usize, &Arc) -> f64,
+    ) {
         for stop in self.reached.drain(..) {
             self.distance[stop as usize] = f64::INFINITY;
         }
@@ -57,7 +74,12 @@ impl ShortestPaths {
         self.reached.push(source as u32);
         self.heap.push(0.0, source);
         while let Some((least_left, stop)) = self.heap.pop() {
-            if target.is_some_and(|target| self.distance[target] <= least_left) {
+            while let Some([target, others @ ..]) = targets
+                && self.distance[*target] <= least_left
+            {
+                targets = Some(others);
+            }
+            if targets.is_some_and(<[usize]>::is_empty) {
                 break;
             }
             if !std::mem::take(&mut self.queued[stop]) {

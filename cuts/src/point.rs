@@ -1,6 +1,7 @@
 //! What a separator is shown.
 
 use crate::problem::Problem;
+use crate::tolerance;
 
 /// What a node of the search has decided about a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -11,6 +12,32 @@ pub enum LinkState {
     Built,
     /// x = 0.
     Excluded,
+}
+
+/// How much the distance families may save on their flows. Their cuts are valid either way, and only less violated.
+#[derive(Clone, Copy, Debug)]
+pub struct FlowEffort<'a> {
+    /// The share of a distance that may be lost to rounded lengths.
+    pub length_error: f64,
+    /// Each augmenting path carries at least this much, whatever its capacity. So a flow needs few paths.
+    pub min_augmentation: f64,
+    /// A flow that misses no more than this within its corridor is not solved again in a wider one.
+    pub max_unsent: f64,
+    /// The groups to separate, in rising order; `None` for all.
+    pub sample: Option<&'a [usize]>,
+    /// Whether each flow is confined to the stops near its shortest path.
+    pub uses_corridors: bool,
+}
+
+impl FlowEffort<'_> {
+    /// The most violated cut for every group.
+    pub const FULL: Self = Self {
+        length_error: 0.0,
+        min_augmentation: 2.0 * tolerance::FLOW,
+        max_unsent: 0.0,
+        sample: None,
+        uses_corridors: true,
+    };
 }
 
 /// The parts of a [`Point`].
@@ -28,6 +55,8 @@ pub struct PointData<'a> {
     pub depth: usize,
     /// Whether the threads of the current rayon pool are free to help.
     pub parallel: bool,
+    /// For the distance families.
+    pub effort: FlowEffort<'a>,
     /// Whether a limit has been reached.
     pub should_stop: &'a (dyn Fn() -> bool + Sync),
 }
@@ -71,6 +100,10 @@ impl<'a> Point<'a> {
     /// Whether the solve is out of time. A slow separator should ask now and then, and return early.
     pub fn should_stop(&self) -> bool {
         (self.0.should_stop)()
+    }
+
+    pub(crate) fn effort(&self) -> FlowEffort<'a> {
+        self.0.effort
     }
 
     pub(crate) fn is_parallel(&self) -> bool {

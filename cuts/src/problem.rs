@@ -7,8 +7,11 @@ use petgraph::unionfind::UnionFind;
 
 use crate::data::{DetourLimit, Goal, Link, Pair, ProblemData};
 use crate::graph::Graph;
-use crate::groups::group_pairs;
+use crate::grid::Grid;
+use crate::groups::{Grouping, group_pairs};
+use crate::hierarchy::ContractionOrder;
 use crate::paths::{DistanceTable, ShortestPaths};
+use crate::router::{Trips, compensated_sum};
 use crate::tolerance;
 
 /// A presolved problem. Its stops and links are not the instance's: they are renumbered, and some are gone.
@@ -19,6 +22,11 @@ pub struct Problem {
     data: ProblemData,
     graph: Graph,
     distances: OnceLock<DistanceTable>,
+    order: OnceLock<ContractionOrder>,
+    trips: OnceLock<Trips>,
+    pair_distances: OnceLock<Vec<f64>>,
+    coarse_grid: OnceLock<Grid<i32>>,
+    fine_grid: OnceLock<Grid<f64>>,
     groups: Vec<Range<usize>>,
     terminal_component: Vec<Option<usize>>,
     connects_all: bool,
@@ -64,7 +72,14 @@ impl Problem {
         &self.graph
     }
 
-    /// The distances in the whole graph, computed on first use.
+    /// The distance of each of [`Problem::pairs`] in the whole graph, computed on first use.
+    pub fn pair_distances(&self) -> &[f64] {
+        self.pair_distances.get_or_init(|| self.trips().distances(&self.graph, Some(self.order())))
+    }
+
+    /// The distances between all stops in the whole graph, computed on first use.
+    ///
+    /// The table takes 800 MB at 10,000 stops. [`Problem::pair_distances`] needs none.
     pub fn distances(&self) -> &DistanceTable {
         self.distances.get_or_init(|| DistanceTable::new(&self.graph))
     }
@@ -95,6 +110,11 @@ impl Problem {
         Self {
             graph: data.subgraph(|_| true),
             distances: OnceLock::new(),
+            order: OnceLock::new(),
+            trips: OnceLock::new(),
+            pair_distances: OnceLock::new(),
+            coarse_grid: OnceLock::new(),
+            fine_grid: OnceLock::new(),
             groups: (0..data.pairs.len()).map(|pair| pair..pair + 1).collect(),
             forces_tree: connects_all && cheapest_with_cycle(&data) > data.budget,
             connects_all,
@@ -103,13 +123,28 @@ impl Problem {
         }
     }
 
-    /// Reorders the pairs into groups of at most `size`.
-    pub fn group_pairs(&mut self, size: usize) {
-        if size > 1 && !self.data.pairs.is_empty() {
-            let mut pairs = std::mem::take(&mut self.data.pairs);
-            self.groups = group_pairs(&mut pairs, self.distances(), self.stop_count(), size);
-            self.data.pairs = pairs;
+    /// Has all searches do without a contraction hierarchy. It must come before the first one.
+    pub fn forgo_hierarchy(&mut self) {
+        self.order = ContractionOrder::flat(&self.graph).into();
+    }
+
+    /// Reorders the pairs into groups, each of which holds at most `size` pairs of mean weight.
+    ///
+    /// Real demand is skewed, and a heavy pair loses more by sharing a θ. So a pair weighs the root of its travel.
+    pub fn group_pairs(&mut self, size: f64) {
+        if self.data.pairs.is_empty() {
+            return;
         }
+        let distances = self.pair_distances();
+        let weight =
+            |(pair, distance): (&Pair, &f64)| if distance.is_finite() { (pair.demand * distance).sqrt() } else { 0.0 };
+        let weights: Vec<f64> = self.pairs().iter().zip(distances).map(weight).collect();
+        let max_weight = size * weights.iter().sum::<f64>() / weights.len() as f64;
+        let Grouping { pairs, groups } = group_pairs(&self.graph, self.pairs(), &weights, max_weight);
+        self.pair_distances = pairs.iter().map(|&(_, old)| distances[old]).collect::<Vec<_>>().into();
+        self.data.pairs = pairs.into_iter().map(|(pair, _)| pair).collect();
+        self.trips = OnceLock::new();
+        self.groups = groups;
     }
 
     pub fn data(&self) -> &ProblemData {
@@ -132,14 +167,21 @@ impl Problem {
         }
         Some(match self.data.goal {
             Goal::Building => self.data.offset + cost,
-            Goal::Routing => self.routing_cost(&DistanceTable::new(&graph)),
+            Goal::Routing => self.data.offset + self.trips().routing_cost(&graph, Some(self.order())),
         })
     }
 
-    /// The objective under the given distances.
-    pub fn routing_cost(&self, distances: &DistanceTable) -> f64 {
-        let travel = |pair: &Pair| pair.demand * distances.between(pair.from, pair.to);
-        self.data.offset + self.pairs().iter().map(travel).sum::<f64>()
+    /// The objective if all links were built.
+    pub fn least_routing_cost(&self) -> f64 {
+        let travel = self.pairs().iter().zip(self.pair_distances()).map(|(pair, distance)| pair.demand * distance);
+        self.data.offset + compensated_sum(travel)
+    }
+
+    /// The passengers on each link of `design`, if every pair takes one path that is shortest up to rounding.
+    pub fn loads(&self, design: &[bool]) -> Vec<f64> {
+        let graph = self.data.subgraph(|link| design[link]);
+        let loads = self.trips().loads_on_grid(&graph, self.order(), self.coarse_grid());
+        loads.into_iter().map(|[upwards, downwards]| upwards + downwards).collect()
     }
 
     /// The value of each group's θ in a feasible `design`.
@@ -147,11 +189,9 @@ impl Problem {
         if self.groups.is_empty() {
             return Vec::new();
         }
-        let chosen = DistanceTable::new(&self.data.subgraph(|link| design[link]));
-        let shortest = self.distances();
-        let extra =
-            |pair: &Pair| pair.demand * (chosen.between(pair.from, pair.to) - shortest.between(pair.from, pair.to));
-        let mean = |group: usize| self.group(group).iter().map(extra).sum::<f64>() / self.group_demand(group);
+        let chosen = self.trips().distances(&self.data.subgraph(|link| design[link]), None);
+        let extra = |pair: usize| self.pairs()[pair].demand * (chosen[pair] - self.pair_distances()[pair]);
+        let mean = |group: usize| self.groups[group].clone().map(extra).sum::<f64>() / self.group_demand(group);
         (0..self.groups.len()).map(mean).collect()
     }
 
@@ -173,6 +213,24 @@ impl Problem {
             .iter()
             .enumerate()
             .all(|(stop, label)| label.is_none_or(|label| parts.equiv(stop, label)))
+    }
+}
+
+impl Problem {
+    pub(crate) fn order(&self) -> &ContractionOrder {
+        self.order.get_or_init(|| ContractionOrder::new(&self.graph))
+    }
+
+    pub(crate) fn coarse_grid(&self) -> &Grid<i32> {
+        self.coarse_grid.get_or_init(|| Grid::new(&self.graph, self.links().len()))
+    }
+
+    pub(crate) fn fine_grid(&self) -> &Grid<f64> {
+        self.fine_grid.get_or_init(|| Grid::new(&self.graph, self.links().len()))
+    }
+
+    fn trips(&self) -> &Trips {
+        self.trips.get_or_init(|| Trips::new(self.stop_count(), self.pairs().iter().copied()))
     }
 }
 

@@ -4,4 +4,5 @@ pub(crate) mod heuristics;
 pub(crate) mod presolve;
 pub(crate) mod search;
 pub(crate) mod threads;
+pub(crate) mod thresholds;
 mod work;

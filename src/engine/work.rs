@@ -17,7 +17,13 @@ pub(super) fn lp_solve(size: usize, iterations: u64) -> f64 {
     50_000.0 + 400.0 * size + iterations as f64 * (2000.0 + 25.0 * size)
 }
 
-/// One round of separation: a flow and a pass over the stops per pair, a few searches per detour limit, and the
+/// Solving an LP by the first-order method, whose passes go through so many entries of blocks and of sparse rows.
+/// Setting up takes about as long as ten of them.
+pub(super) fn first_order_solve([dense, sparse]: [usize; 2], passes: u64) -> f64 {
+    (passes + 10) as f64 * (1.2 * dense as f64 + 5.0 * sparse as f64)
+}
+
+/// One round of separation: a flow per pair, whose corridor grows with the network, a few searches per detour limit, and the
 /// connectivity families' passes over the links.
 pub(super) fn separation_round(problem: &Problem) -> f64 {
     let per_pair = 400 + 8 * problem.stop_count();
@@ -27,6 +33,17 @@ pub(super) fn separation_round(problem: &Problem) -> f64 {
 /// Rounding an LP point and filling up the budget, which needs shortest paths but no flows.
 pub(super) fn rounding(problem: &Problem) -> f64 {
     0.3 * separation_round(problem)
+}
+
+/// Routing all demand: a search from each stop, which costs more the more targets it has.
+pub(super) fn routing(problem: &Problem) -> f64 {
+    let stops = problem.stop_count() as f64;
+    20.0 * (stops * stops).min(problem.pairs().len() as f64 * stops.sqrt()) + 2000.0 * stops
+}
+
+/// The table of all distances in a design, by a run of Dijkstra's algorithm from each stop.
+pub(super) fn distance_table(problem: &Problem) -> f64 {
+    60.0 * problem.stop_count().pow(2) as f64
 }
 
 /// Reverse deletion, which checks the conditions again after each link.

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::json::{FORMAT, Object, json_text, object};
 use super::solution::edges_json;
 use super::tabular::{Cell, Table};
-use crate::model::{Design, FrontierPoint, Instance, Status, ratio};
+use crate::model::{FrontierPoint, Instance, Status, ratio};
 
 #[derive(Serialize)]
 struct Row {
@@ -22,7 +22,7 @@ struct Row {
 }
 
 fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<Row> {
-    let least_routing_cost = instance.routing_cost(&Design::complete(instance));
+    let least_routing_cost = instance.least_routing_cost();
     let row = |FrontierPoint { budget, solution, maximum_detour }: &FrontierPoint| Row {
         budget: *budget,
         building_cost: solution.building_cost,

@@ -76,8 +76,7 @@ impl SolutionFigures {
             budget: solution.budget,
             lower_bound: solution.lower_bound,
             gap: solution.gap(),
-            average_detour: carries_demand
-                .then(|| ratio(solution.routing_cost, instance.routing_cost(&Design::complete(instance)))),
+            average_detour: carries_demand.then(|| ratio(solution.routing_cost, instance.least_routing_cost())),
             maximum_detour: design.map(|design| instance.maximum_detour(design)),
             lightness: design.map(|_| ratio(solution.building_cost, instance.mst_cost())),
             seconds: solution.seconds,

@@ -1,21 +1,26 @@
-//! The safe wrapper over HiGHS, and the only module with `unsafe`.
+//! Solves LPs and MIPs: the safe wrapper over HiGHS, which has the only `unsafe`, and a first-order method.
 #![allow(unsafe_code)]
 
 mod certificate;
+mod epigraph;
 #[cfg(test)]
 pub(crate) mod faults;
+mod first_order;
 mod handle;
 mod internals;
 mod matrix;
 mod mip;
 mod mip_solver;
 mod simplex;
+mod solver;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use first_order::{FirstOrder, Termination};
 pub(crate) use handle::highs_version;
 pub(crate) use internals::Api;
 pub(crate) use matrix::{Column, Row};
 pub(crate) use mip::Mip;
 pub(crate) use mip_solver::MipResult;
-pub(crate) use simplex::{Basis, LpStatus, Simplex, retain_marked};
+pub(crate) use simplex::{LpStatus, Simplex, retain_marked};
+pub(crate) use solver::{Lp, LpStart};

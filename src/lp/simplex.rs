@@ -8,6 +8,7 @@ use highs_sys::HighsInt;
 use tracing::debug;
 
 use super::certificate::{dual_bound, proves_infeasible};
+use super::epigraph::scale_to_costs;
 use super::handle::{Handle, check};
 use super::internals::{self, Api};
 use super::matrix::{Column, PackedRows, Row};
@@ -41,6 +42,10 @@ impl Basis {
     pub fn has_row(&self, row: usize) -> bool {
         self.rows[row] == BASIC
     }
+
+    pub fn bytes(&self) -> usize {
+        self.columns.len() + self.rows.len()
+    }
 }
 
 /// How a solve ended. Whatever the status, [`Simplex::bound`] is valid.
@@ -62,6 +67,8 @@ type StopTest<'a> = &'a dyn Fn() -> bool;
 pub(crate) struct Simplex {
     handle: Handle,
     api: Api,
+    /// The first of the epigraph columns, if the LP has such.
+    first_theta: Option<usize>,
     columns: Vec<Column>,
     rows: Vec<Row>,
     /// Columns whose new bounds HiGHS has yet to hear of.
@@ -89,6 +96,7 @@ impl Simplex {
         Ok(Self {
             handle,
             api,
+            first_theta: None,
             columns: Vec::new(),
             rows: Vec::new(),
             changed: Vec::new(),
@@ -100,6 +108,11 @@ impl Simplex {
             bound: f64::NEG_INFINITY,
             iterations: 0,
         })
+    }
+
+    /// The same solver, for LPs whose columns from `first_theta` on are epigraph columns.
+    pub fn with_thetas(self, first_theta: usize) -> Self {
+        Self { first_theta: Some(first_theta), ..self }
     }
 
     /// Replaces the whole LP.
@@ -341,6 +354,9 @@ impl Simplex {
         self.basis = (basis != ffi::STATUS_ERROR).then(|| Basis { columns: narrow(columns), rows: narrow(rows) });
         if solution == ffi::STATUS_ERROR || !self.values.iter().chain(&self.duals).all(|value| value.is_finite()) {
             return false;
+        }
+        if let Some(first_theta) = self.first_theta {
+            scale_to_costs(&self.columns, &self.rows, first_theta, &mut self.duals);
         }
         self.bound = dual_bound(&self.columns, &self.rows, &self.duals, 1.0, &mut self.reduced_costs);
         true

@@ -5,7 +5,7 @@ pub(crate) const MAX_LINKS: usize = 10_000_000;
 pub(crate) const MAX_PAIRS: usize = 50_000_000;
 /// Lengths, costs and demands stay below this, so that no sum of products overflows.
 pub(crate) const MAX_VALUE: f64 = 1e30;
-/// Minimising the routing cost keeps tables of all distances.
+/// The largest size at which the time and memory of a solve are measured, and its limits known to hold.
 pub(crate) const MAX_STOPS_TO_SOLVE: usize = 10_000;
 /// A text file is held in memory while it is read.
 pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;

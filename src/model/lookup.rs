@@ -5,12 +5,13 @@ use std::sync::OnceLock;
 
 use super::Instance;
 
-/// Tables that are built on first use, since most instances need none.
+/// What is worked out on first use, since most instances need little of it.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lookup {
     stop_by_id: OnceLock<HashMap<String, usize>>,
     link_by_id: OnceLock<HashMap<String, usize>>,
     links_by_ends: OnceLock<HashMap<(usize, usize), Vec<usize>>>,
+    pub least_routing_cost: OnceLock<f64>,
 }
 
 impl Instance {

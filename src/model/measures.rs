@@ -1,6 +1,7 @@
-//! The paper's measures of a design, by plain shortest paths.
+//! The paper's measures of a design, by shortest paths.
 
-use gorg_cuts::ShortestPaths;
+use gorg_cuts::Pair;
+use gorg_cuts::engine::Trips;
 
 use super::{Demand, Design, Instance, Result};
 
@@ -37,7 +38,7 @@ impl Instance {
         Measures {
             building_cost,
             routing_cost,
-            average_detour: ratio(routing_cost, self.routing_cost(&Design::complete(self))),
+            average_detour: ratio(routing_cost, self.least_routing_cost()),
             maximum_detour: self.maximum_detour(design),
             lightness: ratio(building_cost, self.mst_cost()),
         }
@@ -48,28 +49,33 @@ impl Instance {
     }
 
     pub(crate) fn routing_cost(&self, design: &Design) -> f64 {
-        let graph = self.graph(design);
-        let mut search = ShortestPaths::new(self.stops.len());
-        self.demand.chunk_by(|a, b| a.from == b.from).fold(0.0, |sum, pairs| {
-            search.run(&graph, pairs[0].from);
-            sum + pairs.iter().map(|pair| pair.amount * search.distances()[pair.to]).sum::<f64>()
-        })
+        self.trips().routing_cost(&self.graph(design), None)
+    }
+
+    /// The routing cost of the whole network, which no design beats.
+    pub(crate) fn least_routing_cost(&self) -> f64 {
+        *self.lookup.least_routing_cost.get_or_init(|| self.routing_cost(&Design::complete(self)))
     }
 
     /// A shortest path is stretched no more than its most stretched link, so links are all that need checking.
     pub(crate) fn maximum_detour(&self, design: &Design) -> f64 {
-        let graph = self.graph(design);
-        let components = self.components(design);
-        let mut search = ShortestPaths::new(self.stops.len());
-        let mut largest = 1.0f64;
-        for (_, link) in self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index)) {
-            if !components.equiv(link.from, link.to) {
-                return f64::INFINITY;
-            }
-            search.run_with(&graph, link.from, Some(link.to), f64::INFINITY, |_, arc| arc.length());
-            largest = largest.max(ratio(search.distances()[link.to], link.length));
-        }
-        largest
+        let missing =
+            || self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index)).map(|(_, link)| link);
+        let ends = Trips::new(self.stops.len(), missing().map(|link| Pair::new(link.from, link.to, 1.0)));
+        let distances = ends.distances(&self.graph(design), None);
+        missing().zip(distances).map(|(link, distance)| ratio(distance, link.length)).fold(1.0, f64::max)
+    }
+
+    /// The largest ratio of a distance to that in the whole network, over the pairs with demand.
+    pub(crate) fn maximum_detour_with_demand(&self, design: &Design) -> f64 {
+        let trips = self.trips();
+        let direct = trips.distances(&self.graph(&Design::complete(self)), None);
+        let within = trips.distances(&self.graph(design), None);
+        within.into_iter().zip(direct).map(|(within, direct)| ratio(within, direct)).fold(1.0, f64::max)
+    }
+
+    fn trips(&self) -> Trips {
+        Trips::new(self.stops.len(), self.demand.iter().map(|pair| Pair::new(pair.from, pair.to, pair.amount)))
     }
 
     /// The first pair with demand that `design` leaves apart.

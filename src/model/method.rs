@@ -87,6 +87,18 @@ pub enum Technique {
     NeighbourhoodSearch,
     /// Restoring HiGHS's factorisation after strong branching, through methods outside its C API.
     HighsInternals,
+    /// Solving all but small LPs by gorg's own first-order method, and not by HiGHS's simplex method.
+    FirstOrder,
+    /// Confining each pair's flow to the stops near its shortest path.
+    Corridors,
+    /// Rounding flows and lengths while the gap is large.
+    InexactFlows,
+    /// Separating a part of the pairs in each round, those that gain most more often.
+    Sampling,
+    /// Finding distances by a contraction hierarchy.
+    Hierarchy,
+    /// Building designs from the links' loads, on large networks.
+    Loads,
 }
 
 impl Technique {
@@ -109,6 +121,12 @@ impl Technique {
         Self::LocalSearch,
         Self::NeighbourhoodSearch,
         Self::HighsInternals,
+        Self::FirstOrder,
+        Self::Corridors,
+        Self::InexactFlows,
+        Self::Sampling,
+        Self::Hierarchy,
+        Self::Loads,
     ];
 
     /// Its name in text, which [`FromStr`] reads back.
@@ -131,6 +149,12 @@ impl Technique {
             Self::LocalSearch => "local-search",
             Self::NeighbourhoodSearch => "neighbourhood-search",
             Self::HighsInternals => "highs-internals",
+            Self::FirstOrder => "first-order",
+            Self::Corridors => "corridors",
+            Self::InexactFlows => "inexact-flows",
+            Self::Sampling => "sampling",
+            Self::Hierarchy => "hierarchy",
+            Self::Loads => "loads",
         }
     }
 }

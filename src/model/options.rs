@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use gorg_cuts::Family;
 
@@ -78,6 +78,11 @@ pub struct Options {
     /// For tests: the time runs out once the limits have been polled this often, whatever the clock says.
     #[doc(hidden)]
     pub poll_limit: Option<u64>,
+    /// For tests: the techniques for large networks run at any size.
+    #[doc(hidden)]
+    pub treat_as_large: bool,
+    /// When the time began to count, if that was before the call. The command counts reading the input.
+    pub(crate) started: Option<Instant>,
     pub(crate) process: Process,
 }
 
@@ -102,6 +107,8 @@ impl Default for Options {
             audit: None,
             progress: None,
             poll_limit: None,
+            treat_as_large: false,
+            started: None,
             process: Process::Shared,
         }
     }
@@ -123,6 +130,23 @@ impl Options {
                 Err(Error::invalid(format!("{threads} threads were asked for; give 1 to {MAX_THREADS}")))
             }
             _ => Ok(()),
+        }
+    }
+
+    /// What is left of the time limit.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        let spent = self.started.map_or(Duration::ZERO, |started| started.elapsed());
+        self.time_limit.map(|limit| limit.saturating_sub(spent))
+    }
+
+    /// The same options for one of several steps, which may take `share` of the time that is left.
+    pub(crate) fn for_step(&self, share: f64) -> Self {
+        Self {
+            time_limit: self
+                .time_left()
+                .map(|left| Duration::try_from_secs_f64(share * left.as_secs_f64()).unwrap_or(left)),
+            started: None,
+            ..self.clone()
         }
     }
 

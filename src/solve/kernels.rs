@@ -1,6 +1,6 @@
 //! The engine's hot loops, set up for the benches. It may change in any release.
 
-use gorg_cuts::engine::PointData;
+use gorg_cuts::engine::{FlowEffort, PointData};
 use gorg_cuts::{Cut, Point, Problem, Separator};
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
@@ -12,7 +12,7 @@ use crate::engine::presolve::initial_states;
 use crate::lp::{Api, Column, Row, Simplex};
 use crate::model::{Budget, Error, Instance, Options, Result};
 
-const PAIRS_PER_GROUP: usize = 8;
+const PAIRS_PER_GROUP: f64 = 8.0;
 const ROOT_ROUNDS: usize = 8;
 
 /// Calls `measure` with the name of each kernel and a closure that runs it once and returns a positive result.
@@ -65,7 +65,16 @@ pub fn for_each(
 fn distance_cuts(problem: &Problem, separator: &mut dyn Separator, x: &[f64]) -> Vec<Cut> {
     let excess = &vec![0.0; problem.groups().len()];
     let states = &initial_states(problem.data());
-    let point = PointData { problem, x, excess, states, depth: 0, parallel: false, should_stop: &|| false };
+    let point = PointData {
+        problem,
+        x,
+        excess,
+        states,
+        depth: 0,
+        parallel: false,
+        effort: FlowEffort::FULL,
+        should_stop: &|| false,
+    };
     let mut cuts = Vec::new();
     separator.separate(&Point::from(point), &mut cuts);
     cuts

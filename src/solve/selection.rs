@@ -3,6 +3,7 @@
 use gorg_cuts::{Family, Schedule};
 
 use crate::engine::search::{Role, Settings};
+use crate::engine::thresholds::Thresholds;
 use crate::model::option_names::option;
 use crate::model::{Control, Error, Options, Result};
 
@@ -13,6 +14,7 @@ pub(super) fn settings<'a>(options: &'a Options, control: &'a Control, role: Rol
         gap: options.gap,
         families: select_families(options)?,
         without: &options.without,
+        thresholds: if options.treat_as_large { Thresholds::LOWEST } else { Thresholds::MEASURED },
         threads: options.thread_count(),
         seed: options.seed,
         node_limit: options.node_limit,

@@ -82,7 +82,7 @@ fn an_ablation_has_two_rows_for_each_family() {
 
 #[test]
 fn the_bundled_suites_are_valid_and_run_their_first_case() {
-    for name in ["tiny", "figure3", "figure4", "large", "tight"] {
+    for name in ["tiny", "figure3", "figure4", "large", "tight", "city", "proof", "growth"] {
         let folder = folder_with(&fs::read_to_string(in_repository(&format!("instances/{name}.toml"))).unwrap());
         let run = folder.gorg("bench suite.toml --shard 1/999 --time-limit 0.01");
         assert!(!run.ends(0, &[]).log.contains("ignoring"), "{}", run.log);

@@ -9,6 +9,7 @@ mod common;
 mod conditions;
 mod frontiers;
 mod laboratory;
+mod large;
 mod limits;
 mod optima;
 mod oracle;

@@ -25,8 +25,11 @@ impl<S: Subscriber> Layer<S> for Seen {
     }
 }
 
-/// Instances with budgets, which between them need every technique.
-const PROBLEMS: [(&str, &str); 5] = [
+const LARGE: &str = "planar:12:1";
+
+/// Instances with budgets, which between them need every technique. The first is treated as large.
+const PROBLEMS: [(&str, &str); 6] = [
+    (LARGE, "1.2mst"),
     ("parametric:5:unit:1000,1", "1mst"),
     ("orbweb:3x4:unit:1,1", "1star"),
     ("planar:20:2", "1.4mst"),
@@ -43,6 +46,7 @@ fn techniques_that_run((name, budget): (&str, &str), without: &[Technique]) -> B
     let mut options = one_thread();
     options.without = without.to_vec();
     options.node_limit = Some(25);
+    options.treat_as_large = name == LARGE;
     gorg::solve(&Instance::load(name).unwrap(), budget.parse::<Budget>().unwrap(), &options).unwrap();
     seen.0.lock().unwrap().clone()
 }

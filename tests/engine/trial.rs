@@ -39,6 +39,7 @@ pub fn varied_options(dice: &mut Dice) -> Options {
     }
     options.cuts = dice.one_in(4).then(|| random_cuts(dice));
     (options.seed, options.gap) = (dice.within(0..=99) as u64, dice.pick(&[0.0, 1e-6]));
+    options.treat_as_large = dice.one_in(3);
     options
 }
 

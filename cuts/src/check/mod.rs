@@ -71,7 +71,7 @@ fn first_wrong_cut(family: &Family, case: &Case, seed: u64, points: usize, check
     let mut separator = family.separator();
     let mut problem = case.problem();
     if !separator.needs_single_pairs(&problem) {
-        problem.group_pairs(case.group_size);
+        problem.group_pairs(case.group_size as f64);
     }
     let designs = Design::all_feasible(&problem);
     if designs.is_empty() {

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use super::case::pick;
-use crate::point::PointData;
+use crate::point::{FlowEffort, PointData};
 use crate::{LinkState, Point, Problem};
 
 /// A feasible design as values of the LP's variables.
@@ -32,6 +32,7 @@ pub(super) struct Sample {
     pub x: Vec<f64>,
     pub excess: Vec<f64>,
     depth: usize,
+    effort: FlowEffort<'static>,
 }
 
 impl Sample {
@@ -66,12 +67,27 @@ impl Sample {
             x.push(value);
         }
         let share = pick(random, &[0.0, 0.0, 0.5, 1.0]);
-        Self { states, x, excess: other.excess.iter().map(|excess| share * excess).collect(), depth }
+        let effort = FlowEffort {
+            length_error: pick(random, &[0.0, 1.0]),
+            min_augmentation: pick(random, &[FlowEffort::FULL.min_augmentation, 0.05, 0.3]),
+            max_unsent: pick(random, &[0.0, 0.5]),
+            ..FlowEffort::FULL
+        };
+        Self { states, x, excess: other.excess.iter().map(|excess| share * excess).collect(), depth, effort }
     }
 
     pub fn point<'a>(&'a self, problem: &'a Problem) -> Point<'a> {
-        let Self { states, x, excess, depth } = self;
-        Point::from(PointData { problem, x, excess, states, depth: *depth, parallel: false, should_stop: &|| false })
+        let Self { states, x, excess, depth, effort } = self;
+        Point::from(PointData {
+            problem,
+            x,
+            excess,
+            states,
+            depth: *depth,
+            parallel: false,
+            effort: *effort,
+            should_stop: &|| false,
+        })
     }
 
     /// Whether `design` lies within the node.

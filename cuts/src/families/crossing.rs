@@ -24,7 +24,19 @@ pub(super) fn violated_crossing(point: &Point<'_>, part_of: impl Fn(usize) -> us
         .count() as f64;
     let crossing = || problem.links().iter().enumerate().filter(|(_, link)| part_of(link.from) != part_of(link.to));
     let present: f64 = crossing().map(|(index, _)| point.x()[index]).sum();
-    (needed - present > MIN_VIOLATION).then(|| Cut::at_least(needed).links(crossing().map(|(index, _)| (index, 1.0))))
+    if needed - present <= MIN_VIOLATION {
+        return None;
+    }
+    // A tree has n − 1 links, so the bound can be put on the links within parts, where that takes fewer terms.
+    if problem.forces_tree() && 2 * crossing().count() > problem.links().len() {
+        let within = problem.links().iter().enumerate().filter(|(_, link)| part_of(link.from) == part_of(link.to));
+        let spare = (problem.stop_count() - 1) as f64 - needed;
+        let subtour = Cut::at_least(-spare).links(within.map(|(index, _)| (index, -1.0)));
+        if subtour.violation(point) > (needed - present) / 2.0 {
+            return Some(subtour);
+        }
+    }
+    Some(Cut::at_least(needed).links(crossing().map(|(index, _)| (index, 1.0))))
 }
 
 /// The parts that the fully built links form. Splitting one never makes a crossing inequality more violated.

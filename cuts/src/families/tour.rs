@@ -7,7 +7,7 @@
 //!
 //! Tours grow by greedy insertion. The Dreyfus–Wagner table of a tour's stops prices every next stop at once.
 
-use multiversion::multiversion;
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use crate::{Cut, DistanceTable, Point, Problem, Separator};
@@ -126,8 +126,13 @@ fn grow(distances: &DistanceTable, travel: &[f64], mut tour: Vec<usize>, table: 
 }
 
 /// Doubles the table, whose row `set` holds, for each stop, the least tree that joins it to that set of terminals.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn add_terminal(table: &mut Vec<f64>, distances: &DistanceTable, terminal: usize) {
+    dispatch!(Level::new(), _ => extend_table(table, distances, terminal));
+}
+
+/// Inlined, so that the compiler vectorises its loops for each instruction set.
+#[inline(always)]
+fn extend_table(table: &mut Vec<f64>, distances: &DistanceTable, terminal: usize) {
     let stops = distances.row(0).len();
     let new_bit = table.len() / stops;
     table.extend_from_slice(distances.row(terminal));

@@ -123,6 +123,6 @@ pub(crate) fn greedy_drop(distances: &mut IncrementalDistances<'_>, should_stop:
 }
 
 /// The bits of numbers that are not negative sort as the numbers do.
-fn sortable(value: f64) -> u64 {
+pub(super) fn sortable(value: f64) -> u64 {
     value.abs().to_bits()
 }

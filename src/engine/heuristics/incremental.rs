@@ -160,9 +160,9 @@ impl<'a> IncrementalDistances<'a> {
         self.chosen[link] = true;
         let loss = if loss < APART { f64::from(loss) } else { f64::INFINITY };
         if loss < max_loss {
-            for from in self.near_side.iter().map(|&stop| stop as usize) {
+            for (place, from) in self.near_side.iter().map(|&stop| stop as usize).enumerate() {
                 for to in self.far_side.iter().map(|&stop| stop as usize) {
-                    let distance = self.repair.rows.get(from, to);
+                    let distance = self.repair.distance(place, to);
                     self.distance.set(from, to, distance);
                     self.distance.set(to, from, distance);
                 }

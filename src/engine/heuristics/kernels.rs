@@ -3,8 +3,9 @@
 //! Each is compiled for several instruction sets, and one is chosen at run time. All sum in the same order, lane by
 //! lane, so the choice never changes a result.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
 use gorg_cuts::Graph;
-use multiversion::multiversion;
 
 /// Single-precision lanes in the widest vector, that of AVX-512.
 const WIDTH: usize = 16;
@@ -15,6 +16,13 @@ pub(super) const FAR: f32 = 1e25;
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub(super) struct Lanes([f32; WIDTH]);
+
+impl Lanes {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
+        f32x16::load_array_ref(simd, &self.0)
+    }
+}
 
 /// A matrix whose rows are whole vectors.
 #[derive(Clone, Debug)]
@@ -55,67 +63,59 @@ impl Matrix {
     }
 }
 
-#[inline(always)]
-fn min(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn max(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
 /// The stops that reach `far` sooner by way of `near` and a link of `length` than `factor` times their distance.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(super) fn side(near: &[Lanes], far: &[Lanes], length: f32, factor: f32, stops: &mut Vec<u32>) {
     stops.clear();
-    for (block, (near, far)) in near.iter().zip(far).enumerate() {
-        let mut mask = 0u32;
-        for lane in 0..WIDTH {
-            mask |= u32::from(near.0[lane] + length < far.0[lane] * factor && near.0[lane] < FAR) << lane;
+    dispatch!(Level::new(), simd => {
+        for (block, (near, far)) in near.iter().zip(far).enumerate() {
+            let near = near.load(simd);
+            let mut mask = ((near + length).simd_lt(far.load(simd) * factor) & near.simd_lt(FAR)).to_bitmask();
+            while mask != 0 {
+                stops.push((block * WIDTH) as u32 + mask.trailing_zeros());
+                mask &= mask - 1;
+            }
         }
-        while mask != 0 {
-            stops.push((block * WIDTH) as u32 + mask.trailing_zeros());
-            mask &= mask - 1;
-        }
-    }
+    });
 }
 
 /// What the passengers from `stops` save by a link of `length` from `near` to `far`.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(super) fn saving(distance: &Matrix, demand: &Matrix, stops: &[u32], near: usize, far: usize, length: f32) -> f32 {
-    let mut sum = [0.0f32; WIDTH];
-    for stop in stops.iter().map(|&stop| stop as usize) {
-        let to_far = distance.get(near, stop) + length;
-        for ((old, onward), demand) in distance.row(stop).iter().zip(distance.row(far)).zip(demand.row(stop)) {
-            for (lane, sum) in sum.iter_mut().enumerate() {
-                *sum += demand.0[lane] * max(old.0[lane] - (to_far + onward.0[lane]), 0.0);
+    dispatch!(Level::new(), simd => {
+        let mut sum = f32x16::splat(simd, 0.0);
+        for stop in stops.iter().map(|&stop| stop as usize) {
+            let to_far = distance.get(near, stop) + length;
+            for ((old, onward), demand) in distance.row(stop).iter().zip(distance.row(far)).zip(demand.row(stop)) {
+                sum += demand.load(simd) * (old.load(simd) - (onward.load(simd) + to_far)).max(0.0);
             }
         }
-    }
-    sum.iter().sum()
+        sum.iter().sum()
+    })
 }
 
 /// Lets the rows of `stops` use a link of `length` from `near` to the stop whose old distances are `onward`.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(super) fn shorten(distance: &mut Matrix, stops: &[u32], near: usize, onward: &[Lanes], length: f32) {
-    for stop in stops.iter().map(|&stop| stop as usize) {
-        let to_far = distance.get(stop, near) + length;
-        for (old, onward) in distance.row_mut(stop).iter_mut().zip(onward) {
-            *old = Lanes(std::array::from_fn(|lane| min(old.0[lane], to_far + onward.0[lane])));
+    dispatch!(Level::new(), simd => {
+        for stop in stops.iter().map(|&stop| stop as usize) {
+            let to_far = distance.get(stop, near) + length;
+            for (old, onward) in distance.row_mut(stop).iter_mut().zip(onward) {
+                old.load(simd).min(onward.load(simd) + to_far).store_array(&mut old.0);
+            }
         }
-    }
+    });
 }
 
 /// The rows of the stops on one side of a removed link, being recomputed.
 #[derive(Clone, Debug)]
 pub(super) struct Repair {
-    /// Rows of `stops` only; `FAR` outside the other side's columns.
-    pub rows: Matrix,
     pub stops: Vec<u32>,
-    /// One row: 0 in the other side's columns, `FAR` elsewhere.
-    pub outside: Matrix,
-    is_listed: Vec<bool>,
+    /// The vectors of a row that hold stops of the other side, each with 0 for those and `FAR` for the rest.
+    blocks: Vec<(usize, Lanes)>,
+    /// Per stop of the other side, the place of its vector in `blocks`.
+    block_of: Vec<u32>,
+    /// For each of `stops`, its new distances in those vectors.
+    rows: Vec<Lanes>,
+    /// Per stop, its place in `stops`.
+    place: Vec<Option<u32>>,
     is_queued: Vec<bool>,
     queue: std::collections::VecDeque<u32>,
 }
@@ -123,20 +123,33 @@ pub(super) struct Repair {
 impl Repair {
     pub fn new(stops: usize) -> Self {
         Self {
-            rows: Matrix::new(stops, stops, FAR),
             stops: Vec::new(),
-            outside: Matrix::new(1, stops, FAR),
-            is_listed: vec![false; stops],
+            blocks: Vec::new(),
+            block_of: vec![0; stops],
+            rows: Vec::new(),
+            place: vec![None; stops],
             is_queued: vec![false; stops],
             queue: std::collections::VecDeque::new(),
         }
     }
 
+    /// `columns` are the stops of the other side, in rising order.
     pub fn set_columns(&mut self, columns: &[u32]) {
-        self.outside.lanes.fill(Lanes([FAR; WIDTH]));
-        for &column in columns.iter() {
-            self.outside.set(0, column as usize, 0.0);
+        self.blocks.clear();
+        for run in columns.chunk_by(|&a, &b| a as usize / WIDTH == b as usize / WIDTH) {
+            let mut outside = Lanes([FAR; WIDTH]);
+            for &column in run {
+                outside.0[column as usize % WIDTH] = 0.0;
+                self.block_of[column as usize] = self.blocks.len() as u32;
+            }
+            self.blocks.push((run[0] as usize / WIDTH, outside));
         }
+    }
+
+    /// The new distance from the stop at `place` of [`Repair::stops`] to a stop of the other side.
+    #[inline]
+    pub fn distance(&self, place: usize, column: usize) -> f32 {
+        self.rows[place * self.blocks.len() + self.block_of[column] as usize].0[column % WIDTH]
     }
 }
 
@@ -144,7 +157,6 @@ impl Repair {
 ///
 /// No other distance changes. So this is the Bellman–Ford algorithm within one side, for all targets of the other
 /// at once, starting from the rows of the stops around it.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(super) fn repair(
     repair: &mut Repair,
     distance: &Matrix,
@@ -153,52 +165,55 @@ pub(super) fn repair(
     lengths: &[f32],
     chosen: &[bool],
 ) -> f32 {
-    let Repair { rows, stops, outside, is_listed, is_queued, queue } = repair;
-    for &stop in stops.iter() {
-        is_listed[stop as usize] = true;
+    let Repair { rows, stops, blocks, place, is_queued, queue, .. } = repair;
+    let width = blocks.len();
+    let row_at = |place: u32| place as usize * width..(place as usize + 1) * width;
+    rows.resize(rows.len().max(stops.len() * width), Lanes([FAR; WIDTH]));
+    for (index, &stop) in stops.iter().enumerate() {
+        place[stop as usize] = Some(index as u32);
     }
-    for stop in stops.iter().map(|&stop| stop as usize) {
-        rows.row_mut(stop).fill(Lanes([FAR; WIDTH]));
-        for arc in graph.arcs(stop).iter().filter(|arc| chosen[arc.link()] && !is_listed[arc.head()]) {
-            let length = lengths[arc.link()];
-            for ((row, onward), outside) in
-                rows.row_mut(stop).iter_mut().zip(distance.row(arc.head())).zip(outside.row(0))
-            {
-                *row = Lanes(std::array::from_fn(|lane| min(row.0[lane], length + onward.0[lane] + outside.0[lane])));
+    dispatch!(Level::new(), simd => {
+        for (index, &stop) in (0..).zip(stops.iter()) {
+            let row = &mut rows[row_at(index)];
+            for lanes in row.iter_mut() {
+                f32x16::splat(simd, FAR).store_array(&mut lanes.0);
             }
-            if !std::mem::replace(&mut is_queued[stop], true) {
-                queue.push_back(stop as u32);
+            for arc in graph.arcs(stop as usize).iter().filter(|arc| chosen[arc.link()] && place[arc.head()].is_none()) {
+                let onward = distance.row(arc.head());
+                for (lanes, (block, outside)) in row.iter_mut().zip(blocks.iter()) {
+                    let around = onward[*block].load(simd) + lengths[arc.link()] + outside.load(simd);
+                    lanes.load(simd).min(around).store_array(&mut lanes.0);
+                }
+                if !std::mem::replace(&mut is_queued[index as usize], true) {
+                    queue.push_back(index);
+                }
             }
         }
-    }
-    while let Some(stop) = queue.pop_front().map(|stop| stop as usize) {
-        is_queued[stop] = false;
-        for arc in graph.arcs(stop).iter().filter(|arc| chosen[arc.link()] && is_listed[arc.head()]) {
-            let length = lengths[arc.link()];
-            let stride = rows.stride;
-            let mut best_change = [0.0f32; WIDTH];
-            let ranges = [stop * stride..(stop + 1) * stride, arc.head() * stride..(arc.head() + 1) * stride];
-            let Ok([onward, row]) = rows.lanes.get_disjoint_mut(ranges) else { continue };
-            for (row, onward) in row.iter_mut().zip(&*onward) {
-                let new: [f32; WIDTH] = std::array::from_fn(|lane| min(row.0[lane], length + onward.0[lane]));
-                best_change = std::array::from_fn(|lane| max(best_change[lane], row.0[lane] - new[lane]));
-                *row = Lanes(new);
-            }
-            let changed = best_change.iter().fold(0, |bits, change| bits | change.to_bits()) != 0;
-            if changed && !std::mem::replace(&mut is_queued[arc.head()], true) {
-                queue.push_back(arc.head() as u32);
+        while let Some(index) = queue.pop_front() {
+            is_queued[index as usize] = false;
+            for arc in graph.arcs(stops[index as usize] as usize).iter().filter(|arc| chosen[arc.link()]) {
+                let Some(next) = place[arc.head()] else { continue };
+                let Ok([onward, row]) = rows.get_disjoint_mut([row_at(index), row_at(next)]) else { continue };
+                let mut best_change = f32x16::splat(simd, 0.0);
+                for (lanes, onward) in row.iter_mut().zip(&*onward) {
+                    let new = lanes.load(simd).min(onward.load(simd) + lengths[arc.link()]);
+                    best_change = best_change.max(lanes.load(simd) - new);
+                    new.store_array(&mut lanes.0);
+                }
+                if best_change.simd_gt(0.0).any_true() && !std::mem::replace(&mut is_queued[next as usize], true) {
+                    queue.push_back(next);
+                }
             }
         }
-    }
-    let mut sum = [0.0f32; WIDTH];
-    for stop in stops.iter().map(|&stop| stop as usize) {
-        is_listed[stop] = false;
-        let rows = rows.row(stop).iter().zip(distance.row(stop));
-        for (((new, old), demand), outside) in rows.zip(demand.row(stop)).zip(outside.row(0)) {
-            for (lane, sum) in sum.iter_mut().enumerate() {
-                *sum += demand.0[lane] * max(new.0[lane] - outside.0[lane] - old.0[lane], 0.0);
+        let mut sum = f32x16::splat(simd, 0.0);
+        for (index, &stop) in (0..).zip(stops.iter()) {
+            place[stop as usize] = None;
+            let old = distance.row(stop as usize);
+            let demand = demand.row(stop as usize);
+            for (new, (block, outside)) in rows[row_at(index)].iter().zip(blocks.iter()) {
+                sum += demand[*block].load(simd) * (new.load(simd) - outside.load(simd) - old[*block].load(simd)).max(0.0);
             }
         }
-    }
-    sum.iter().sum()
+        sum.iter().sum()
+    })
 }

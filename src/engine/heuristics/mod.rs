@@ -4,6 +4,7 @@ mod anneal;
 mod construct;
 mod incremental;
 mod kernels;
+mod loads;
 mod reverse_delete;
 mod spanner;
 #[cfg(test)]
@@ -12,5 +13,6 @@ mod tests;
 pub(crate) use anneal::{Annealing, anneal};
 pub(crate) use construct::{fitted_spanner, greedy_add, greedy_drop, round, spanning_forest};
 pub(crate) use incremental::{IncrementalDistances, ScaledProblem};
+pub(crate) use loads::{drop_by_loads, round_up};
 pub(crate) use reverse_delete::reverse_delete;
 pub(crate) use spanner::extend_to_spanner;

@@ -7,8 +7,8 @@ pub(crate) mod steps;
 pub(crate) mod tests;
 mod useless;
 
-use gorg_cuts::engine::{Goal, ProblemData};
-use gorg_cuts::{Link, LinkState, ShortestPaths, tolerance};
+use gorg_cuts::engine::{Goal, ProblemData, Trips};
+use gorg_cuts::{Link, LinkState, tolerance};
 use tracing::debug;
 
 use self::blocks::Decomposition;
@@ -148,29 +148,20 @@ fn keep_remaining_links(
 
 /// A pair that the built links serve as well as all links do adds a constant, and stays connected without asking.
 fn settle_pairs(data: &mut ProblemData, should_stop: StopTest<'_>) {
-    if !data.links.iter().any(|link| link.built) {
+    if data.pairs.is_empty() || !data.links.iter().any(|link| link.built) || should_stop() {
         return;
     }
-    let complete = data.subgraph(|_| true);
-    let built = data.subgraph(|link| data.links[link].built);
-    let mut best = ShortestPaths::new(data.stop_count);
-    let mut worst = best.clone();
-    let mut pairs = std::mem::take(&mut data.pairs);
-    pairs.sort_by_key(|pair| pair.from);
-    for pairs in pairs.chunk_by(|a, b| a.from == b.from) {
-        if should_stop() {
-            data.pairs.extend(pairs);
-            continue;
-        }
-        best.run(&complete, pairs[0].from);
-        worst.run(&built, pairs[0].from);
-        for pair in pairs {
-            let distance = worst.distances()[pair.to];
-            if distance.is_finite() && distance <= best.distances()[pair.to] * (1.0 + tolerance::TIE) {
-                data.offset += pair.demand * distance;
-            } else {
-                data.pairs.push(*pair);
-            }
-        }
+    let trips = Trips::new(data.stop_count, data.pairs.iter().copied());
+    let in_built = trips.distances(&data.subgraph(|link| data.links[link].built), None);
+    if !in_built.iter().any(|distance| distance.is_finite()) || should_stop() {
+        return;
     }
+    let mut distances = in_built.into_iter().zip(trips.distances(&data.subgraph(|_| true), None));
+    data.pairs.retain(|pair| match distances.next() {
+        Some((built, least)) if built.is_finite() && built <= least * (1.0 + tolerance::TIE) => {
+            data.offset += pair.demand * built;
+            false
+        }
+        _ => true,
+    });
 }

@@ -7,14 +7,15 @@ use super::domain::{Decision, Direction, Variable};
 use super::node::NodeSolver;
 use super::propagate::propagate;
 use super::pseudocosts::Candidate;
+use super::relaxation::LpMethod;
 use super::symmetry::Permutation;
-use crate::lp::Basis;
+use crate::lp::LpStart;
 use crate::model::{Result, Technique, lock};
 
 /// The gains that must be seen in each direction before a pseudocost is trusted.
 const RELIABILITY: f64 = 1.0;
-/// Enough pivots to rank the branches, and far fewer than a node takes.
-const STRONG_BRANCHING_ITERATIONS: usize = 60;
+/// The first-order method's gains are noisier.
+const RELIABILITY_OF_FIRST_ORDER: f64 = 2.0;
 /// Strong branching ends after this many variables without a better one.
 const LOOKAHEAD: usize = 4;
 /// It goes on for longer while the best variable gains less than the share `SMALL_GAIN` of the gap to the cutoff.
@@ -39,28 +40,29 @@ enum Trial {
 /// Chooses how to split the node whose LP has just been solved; `None` if nothing is fractional.
 pub(super) fn choose_branch(node: &mut NodeSolver<'_>, decisions: &[Decision]) -> Result<Option<Choice>> {
     let search = node.search;
-    let parent_bound = node.lp.bound();
+    let parent_bound = node.lp.estimate();
     let gap_to_cutoff = node.gap_to_cutoff();
     let stabiliser = search.symmetry.stabiliser(decisions, &node.domain);
     let trial = if stabiliser.is_empty() { Trial::Fixing } else { Trial::Child };
+    let reliability = if node.lp.method() == LpMethod::Simplex { RELIABILITY } else { RELIABILITY_OF_FIRST_ORDER };
     // While symmetry is left, a branch decides whole orbits, of which pseudocosts know nothing.
-    let is_unreliable = |candidate: &Candidate| trial == Trial::Child || candidate.observations < RELIABILITY;
+    let is_unreliable = |candidate: &Candidate| trial == Trial::Child || candidate.observations < reliability;
     let mut candidates = fractional_variables(node, &stabiliser);
     candidates.sort_by(|a, b| b.score().total_cmp(&a.score()));
     let uses_strong_branching = search.settings.uses(Technique::Probing) && candidates.iter().any(is_unreliable);
-    let basis = if uses_strong_branching { node.lp.save_basis() } else { None };
+    let saved = if uses_strong_branching { node.lp.save() } else { None };
 
     let mut best: Option<Candidate> = None;
     let mut tried_since_best = 0;
     for mut candidate in candidates {
         let gains_little = best.is_none_or(|best| best.score().sqrt() <= SMALL_GAIN * gap_to_cutoff);
         let lookahead = if gains_little { LONG_LOOKAHEAD } else { LOOKAHEAD };
-        if let Some(basis) = &basis
+        if let Some(saved) = &saved
             && is_unreliable(&candidate)
             && tried_since_best < lookahead
             && !node.should_stop()
         {
-            if let Some(choice) = strong_branch(node, decisions, &mut candidate, trial, basis, parent_bound)? {
+            if let Some(choice) = strong_branch(node, decisions, &mut candidate, trial, saved, parent_bound)? {
                 return Ok(Some(choice));
             }
             tried_since_best += 1;
@@ -112,15 +114,16 @@ fn strong_branch(
     decisions: &[Decision],
     candidate: &mut Candidate,
     trial: Trial,
-    basis: &Basis,
+    saved: &LpStart,
     parent_bound: f64,
 ) -> Result<Option<Choice>> {
     let search = node.search;
     for direction in Direction::BOTH {
         let bound = bound_of_branch(node, decisions, candidate.decision(direction), trial)?;
+        let estimate = bound.max(node.lp.estimate());
         node.lp.restrict(&node.domain)?;
-        node.lp.restore_basis(basis)?;
-        let reached = bound.min(search.incumbent.cutoff());
+        node.lp.restore(saved)?;
+        let reached = estimate.min(search.incumbent.cutoff());
         lock(&search.pseudocosts).update(candidate.origin(direction, parent_bound), reached);
         if trial == Trial::Fixing && search.incumbent.prunes(bound) {
             return Ok(Some(Choice::Forced(candidate.decision(direction.opposite()))));
@@ -144,7 +147,7 @@ fn bound_of_branch(node: &mut NodeSolver<'_>, decisions: &[Decision], decision: 
         return Ok(f64::INFINITY);
     }
     node.lp.restrict(&domain)?;
-    node.lp.solve_for_bound(search.incumbent.cutoff(), Some(STRONG_BRANCHING_ITERATIONS), &|| search.should_stop())?;
+    node.lp.probe(search.incumbent.cutoff(), &|| search.should_stop())?;
     search.audit_bound(&decisions, &domain, None, node.lp.bound(), "strong branching")?;
     Ok(node.lp.bound())
 }

@@ -18,8 +18,10 @@ use super::symmetry::Symmetry;
 use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states, presolve};
 use crate::model::{Proof, Result, Technique, lock};
 
-/// What one thread holds: for each pair of stops in its tables, and for its HiGHS instance whatever the size.
-const TABLE_BYTES: u64 = 64;
+/// What one thread holds: for each two stops in the heuristics' tables, for each pair with demand, and for its HiGHS
+/// instance whatever the size.
+const TABLE_BYTES: u64 = 24;
+const PAIR_BYTES: u64 = 64;
 const WORKER_BYTES: u64 = 1 << 20;
 
 /// Finds the best design of `data`, or the best that the limits allow, with a bound.
@@ -143,7 +145,9 @@ impl<'a> Driver<'a> {
         };
         let presolved = presolve(self.data, &plan.states, depth, &|| settings.control.should_stop())?;
         if presolved.data.goal == Goal::Routing {
-            let per_thread = WORKER_BYTES + TABLE_BYTES * (presolved.data.stop_count as u64).pow(2);
+            let stops = presolved.data.stop_count;
+            let cells = if stops <= settings.thresholds.max_table_stops { stops.pow(2) as u64 } else { 0 };
+            let per_thread = WORKER_BYTES + TABLE_BYTES * cells + PAIR_BYTES * presolved.data.pairs.len() as u64;
             settings.control.reserve_memory(per_thread * settings.threads as u64);
         }
         Some(presolved)

@@ -21,17 +21,12 @@ pub(super) fn explore<'a>(mut first: Worker<'a>, root: &SolvedRoot, goes_on: Nod
     let _span = debug_span!("tree").entered();
     let search = first.solver.search;
     first.solver.parallelism = Parallelism::Serial;
-    let run = |number: usize, worker: Result<Worker<'a>>| {
+    let run = |number: usize, mut worker: Worker<'a>| {
         let _guard = HaltOnExit(&search.tree);
-        let mut worker = worker?;
         take_nodes(&mut worker, number, root, goes_on)?;
         Ok(worker)
     };
-    side_by_side(
-        search.settings.threads,
-        || run(0, Ok(first)),
-        |number| run(number, Worker::joining(search, root, number)),
-    )
+    side_by_side(search.settings.threads, || run(0, first), |number| run(number, Worker::joining(search, root, number)))
 }
 
 /// However a worker ends, the others must not wait for it.

@@ -15,9 +15,9 @@ use super::domain::{CountRange, Decision, Direction, Domain, Variable};
 use super::log::{Event, Log};
 use super::node::{Fixing, NodeSolver, NodeStatus, Penalty};
 use super::primal::Primal;
-use super::relaxation::WarmStart;
 use super::stabilise::cut_loop;
 use super::symmetry::{Permutation, Symmetry};
+use super::warm_start::WarmStart;
 use crate::engine::work;
 use crate::model::{Result, Technique};
 
@@ -54,8 +54,8 @@ pub(super) fn search_folded(root: &NodeSolver<'_>, primal: &mut Primal<'_>) -> R
     let sets = search.cardinality_sets.clone();
     let mut folded = Search::new(&problem, &settings, &log, sets, search.incumbent.value(), search.minimise);
     folded.incumbent.ignore_step();
-    let mut solver = NodeSolver::new(&folded, root.parallelism)?;
-    solver.lp.load(&WarmStart::cold(solver.domain.clone()), &solver.domain)?;
+    let mut solver = NodeSolver::new(&folded, root.parallelism);
+    solver.load(&WarmStart::cold(solver.domain.clone()))?;
     FoldedTree { search, solver }.explore(root, primal)
 }
 

@@ -3,11 +3,13 @@
 //!
 //! The files form layers, and none uses one of a later layer:
 //!
-//! 1. data: `domain`, `symmetry`, `cardinality`, `incumbent`, `pool`, `relaxation`, `pseudocosts`, `tree`, `snapshot`,
-//!    `audit`, `log`, `settings` and the `context` that holds them;
-//! 2. steps within a node: `propagate`, `separate`, `node`, `branch`, `primal`, `stabilise`, `fold` and `subtrees`;
+//! 1. data: `domain`, `symmetry`, `cardinality`, `incumbent`, `pool`, `formulation`, `warm_start`, `relaxation`,
+//!    `pseudocosts`, `tree`, `snapshot`, `audit`, `log`, `settings` and the `context` that holds them;
+//! 2. steps within a node: `propagate`, `accuracy`, `sampling`, `separate`, `node`, `branch`, `rins`, `primal`,
+//!    `stabilise`, `fold` and `subtrees`;
 //! 3. phases: `worker`, `root`, `explore`, `run` and `driver`.
 
+mod accuracy;
 mod audit;
 mod branch;
 mod cardinality;
@@ -16,6 +18,7 @@ mod domain;
 mod driver;
 mod explore;
 mod fold;
+mod formulation;
 mod incumbent;
 mod log;
 mod node;
@@ -24,8 +27,10 @@ mod primal;
 mod propagate;
 mod pseudocosts;
 mod relaxation;
+mod rins;
 mod root;
 mod run;
+mod sampling;
 mod separate;
 mod settings;
 pub(crate) mod snapshot;
@@ -33,6 +38,7 @@ mod stabilise;
 mod subtrees;
 mod symmetry;
 mod tree;
+mod warm_start;
 mod worker;
 
 pub(crate) use audit::DebugSolution;

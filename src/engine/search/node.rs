@@ -3,18 +3,28 @@
 use gorg_cuts::LinkState;
 use tracing::debug;
 
+use super::accuracy::Accuracy;
 use super::context::Search;
 use super::domain::{Decision, Direction, Domain};
 use super::propagate::propagate;
-use super::relaxation::Relaxation;
+use super::relaxation::{LpMethod, LpSettings, Relaxation};
+use super::sampling::Sampler;
 use super::separate::{Parallelism, Request, Round, Separation};
-use crate::lp::{Api, LpStatus};
+use super::warm_start::WarmStart;
+use crate::lp::{Api, LpStart, LpStatus};
 use crate::model::{Result, Technique};
+use gorg_cuts::engine::FlowEffort;
 
 /// A node goes on cutting while a round's estimated gain, and the last round's real gain, are at least these shares
 /// of the gap to the cutoff. Below them, branching gains more for its time.
 const MIN_ESTIMATED_GAIN: f64 = 0.6;
 const MIN_GAIN: f64 = 0.05;
+/// A round costs the first-order method less, and so pays sooner.
+const MIN_ESTIMATED_GAIN_OF_FIRST_ORDER: f64 = 0.35;
+/// The first-order method is stuck if its error stays above this share of the gap to the cutoff.
+const STUCK_ERROR: f64 = 0.7;
+/// With more cuts, a vertex takes so long that branching gains more.
+const MAX_CUTS_FOR_VERTEX: usize = 10_000;
 /// An integral point that breaks a cut gives nothing to branch on, so there cutting goes on for this long.
 pub(super) const MAX_ROUNDS: usize = 200;
 /// Without an incumbent, the cutoff is taken to lie this share above the bound.
@@ -39,6 +49,14 @@ pub(super) enum Fixing {
     Off,
 }
 
+/// Which groups a round separates.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Coverage {
+    All,
+    /// A sample, where that pays.
+    Sample,
+}
+
 /// No design in which `link` goes in `direction` is better than `bound`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Penalty {
@@ -54,22 +72,45 @@ pub(super) struct NodeSolver<'a> {
     pub separation: Separation,
     pub domain: Domain,
     pub parallelism: Parallelism,
+    pub accuracy: Accuracy,
+    sampler: Option<Sampler>,
     bound: f64,
     reported_iterations: u64,
 }
 
 impl<'a> NodeSolver<'a> {
-    pub fn new(search: &'a Search<'a>, parallelism: Parallelism) -> Result<Self> {
-        let api = if search.settings.uses(Technique::HighsInternals) { Api::fastest() } else { Api::C };
-        Ok(Self {
+    pub fn new(search: &'a Search<'a>, parallelism: Parallelism) -> Self {
+        let settings = search.settings;
+        let sampler = Sampler::new(search);
+        let lp_settings = LpSettings {
+            api: if settings.uses(Technique::HighsInternals) { Api::fastest() } else { Api::C },
+            rounds_per_sweep: sampler.as_ref().map_or(1, |sampler| sampler.rounds_per_sweep),
+        };
+        Self {
             search,
-            lp: Relaxation::new(search.problem, &search.cardinality_sets, api)?,
-            separation: Separation::new(&search.settings.families),
+            lp: Relaxation::new(search.problem, &search.cardinality_sets, lp_settings),
+            separation: Separation::new(&settings.families),
             domain: search.global_domain(),
             parallelism,
+            accuracy: Accuracy::BY_GAP,
+            sampler,
             bound: 0.0,
             reported_iterations: 0,
-        })
+        }
+    }
+
+    /// Loads the node's LP from `start`, into the method that left it; a cold one into the method that suits its size.
+    pub fn load(&mut self, start: &WarmStart) -> Result<()> {
+        let Search { problem, settings, .. } = self.search;
+        let is_large = self.domain.free_links().count() >= settings.thresholds.first_order_links;
+        let method = match start.lp {
+            Some(LpStart::Iterate(_)) => LpMethod::FirstOrder,
+            None if is_large && !problem.groups().is_empty() && settings.uses(Technique::FirstOrder) => {
+                LpMethod::FirstOrder
+            }
+            _ => LpMethod::Simplex,
+        };
+        self.lp.load(start, &self.domain, method)
     }
 
     /// Turns to a node, of which `bound` is known.
@@ -110,29 +151,73 @@ impl<'a> NodeSolver<'a> {
             if let Some(status) = self.solve_lp(decisions, Fixing::On)? {
                 return Ok(status);
             }
-            let round = self.separate(decisions, None)?;
+            let round = self.separate(decisions, None, Coverage::Sample)?;
             rounds += 1;
-            let gap = self.gap_to_cutoff();
-            let is_promising = round.estimated_gain > MIN_ESTIMATED_GAIN * gap || (round.has_link_cuts && rounds == 1);
-            let is_improving = is_promising && self.lp.bound() - previous_bound > MIN_GAIN * gap;
-            let must_cut = self.lp.is_integral() && rounds < MAX_ROUNDS;
-            if round.cuts.is_empty() || !(is_improving || must_cut) {
+            let goes_on = self.is_worth_cutting(&round, rounds, self.lp.estimate() - previous_bound);
+            if !goes_on && !self.hand_over_if_needed()? {
                 return Ok(NodeStatus::Solved(round));
             }
-            previous_bound = self.lp.bound();
+            previous_bound = self.lp.estimate();
             self.lp.renew_cuts(round.cuts)?;
         }
     }
 
-    pub fn separate(&mut self, decisions: &[Decision], stability_centre: Option<&[f64]>) -> Result<Round> {
+    /// Whether to solve again with the cuts of `round`. It is the node's round `number`, and the last brought `gain`.
+    fn is_worth_cutting(&self, round: &Round, number: usize, gain: f64) -> bool {
+        let gap = self.gap_to_cutoff();
+        let min_estimated_gain = match self.lp.method() {
+            LpMethod::Simplex => MIN_ESTIMATED_GAIN,
+            LpMethod::FirstOrder => MIN_ESTIMATED_GAIN_OF_FIRST_ORDER,
+        };
+        let is_promising = round.estimated_gain > min_estimated_gain * gap || (round.has_link_cuts && number == 1);
+        // A sample holds the groups that gain most, and so gains more than its share.
+        let is_improving = gain > MIN_GAIN * gap / (self.rounds_per_sweep() as f64).sqrt();
+        let must_cut = self.lp.is_integral() && number < MAX_ROUNDS;
+        !round.cuts.is_empty() && ((is_promising && is_improving) || must_cut)
+    }
+
+    /// At the end of cutting: hands the LP over to the simplex method if a vertex pays. Says whether it did.
+    ///
+    /// That is so where few links are left, where there is nothing to branch on, and where the first-order method
+    /// cannot tell whether the node is pruned.
+    pub fn hand_over_if_needed(&mut self) -> Result<bool> {
+        let is_small = self.domain.free_links().count() < self.search.settings.thresholds.simplex_links;
+        let is_stuck =
+            self.lp.error() > STUCK_ERROR * self.gap_to_cutoff() && self.lp.cut_count() <= MAX_CUTS_FOR_VERTEX;
+        let is_needed = self.lp.method() == LpMethod::FirstOrder && (is_small || is_stuck || self.lp.is_integral());
+        if is_needed {
+            self.lp.hand_over(&self.domain)?;
+        }
+        Ok(is_needed)
+    }
+
+    /// The rounds of [`Coverage::Sample`] that take the time of one on all groups.
+    pub fn rounds_per_sweep(&self) -> usize {
+        let sampler = self.sampler.as_ref().filter(|_| self.lp.method() == LpMethod::FirstOrder);
+        sampler.map_or(1, |sampler| sampler.rounds_per_sweep)
+    }
+
+    /// One round. The estimated gain of a sample is extrapolated to all groups.
+    pub fn separate(&mut self, decisions: &[Decision], centre: Option<&[f64]>, coverage: Coverage) -> Result<Round> {
+        let gap_to_cutoff = self.gap_to_cutoff();
+        let share = if coverage == Coverage::Sample { 1.0 / self.rounds_per_sweep() as f64 } else { 1.0 };
+        let mut sampler = self.sampler.as_mut().filter(|_| share < 1.0);
+        let sample = sampler.as_mut().map(|sampler| sampler.take());
+        let effort = self.accuracy.flow_effort(self.search, &self.lp, gap_to_cutoff);
         let request = Request {
             decisions,
             domain: &self.domain,
-            stability_centre,
-            gap_to_cutoff: self.gap_to_cutoff(),
+            stability_centre: centre,
+            gap_to_cutoff,
             parallelism: self.parallelism,
+            effort: FlowEffort { sample: sample.as_deref(), ..effort },
+            share,
         };
-        self.separation.separate(self.search, &self.lp, request)
+        let mut round = self.separation.separate(self.search, &self.lp, request)?;
+        if let Some(sampler) = sampler {
+            round.estimated_gain *= sampler.record(&round.cuts, &self.lp);
+        }
+        Ok(round)
     }
 
     /// Solves the LP, fixes and propagates, until the LP's point survives that. Returns `None` in that case.
@@ -163,7 +248,12 @@ impl<'a> NodeSolver<'a> {
             return Ok(Some(NodeStatus::Stopped));
         }
         self.lp.restrict(&self.domain)?;
-        let status = self.lp.solve(search.incumbent.cutoff(), &|| search.should_stop())?;
+        let max_error = self.accuracy.max_lp_error(self.gap_to_cutoff());
+        let status = self.lp.solve(search.incumbent.cutoff(), max_error, &|| search.should_stop())?;
+        if status == LpStatus::Failed && self.lp.method() == LpMethod::FirstOrder {
+            self.lp.hand_over(&self.domain)?;
+            return self.solve_lp_once(decisions);
+        }
         search.log.count_lp(self.lp.iterations() - self.reported_iterations, self.lp.cut_count());
         self.reported_iterations = self.lp.iterations();
         search.audit_bound(decisions, &self.domain, None, self.lp.bound(), "the LP")?;

@@ -1,6 +1,5 @@
 //! Schedules the primal heuristics: which one runs when, and for how many work units.
 
-use gorg_cuts::LinkState;
 use gorg_cuts::engine::Goal;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -10,7 +9,8 @@ use tracing::debug;
 use super::context::Search;
 use super::domain::Domain;
 use super::incumbent::PrimalSolution;
-use super::settings::{Role, Scope, Settings, Start};
+use super::rins::rins;
+use super::settings::Role;
 use crate::engine::heuristics::{self, Annealing, IncrementalDistances};
 use crate::engine::work;
 use crate::model::{Result, Technique};
@@ -25,10 +25,13 @@ const TEMPERATURE_SPREAD: f64 = 0.2;
 const MAX_SWEEPS: usize = 2000;
 /// Local search moves the links whose x differs from a design by more than this.
 const DISAGREEMENT: f64 = 0.01;
-/// RINS fixes the links whose x is this close to the best design.
-const RINS_AGREEMENT: f64 = 0.1;
-/// With more than this share of the root's free links left, its sub-search is about as hard as the search itself.
-const RINS_MAX_FREE: f64 = 0.5;
+/// On a large network, moves are too slow to spend on links that are nearly decided.
+const LARGE_DISAGREEMENT: f64 = 0.2;
+/// Between the root's rounds, heuristics run again once the work on bounds has grown by this factor.
+const GROWTH_BETWEEN_RUNS: f64 = 1.3;
+/// How often the demand is routed for a design from loads: from all links, and from a design that is nearly right.
+const ROUTINGS_FROM_ALL_LINKS: usize = 8;
+const ROUTINGS_TO_REPAIR: usize = 3;
 
 /// The heuristics that take turns in the tree. One that does not apply gives its turn to `NodeRounding`.
 #[derive(Clone, Copy)]
@@ -67,6 +70,8 @@ pub(super) struct Primal<'a> {
     search: &'a Search<'a>,
     random: Pcg64Mcg,
     work: f64,
+    /// The work on bounds at the last run between rounds.
+    last_run_at: f64,
     runs_in_tree: usize,
     failures_in_a_row: u32,
 }
@@ -74,7 +79,7 @@ pub(super) struct Primal<'a> {
 impl<'a> Primal<'a> {
     pub fn new(search: &'a Search<'a>, worker: usize) -> Self {
         let random = Pcg64Mcg::seed_from_u64(search.settings.seed ^ (worker as u64) << 48);
-        Self { search, random, work: 0.0, runs_in_tree: 0, failures_in_a_row: 0 }
+        Self { search, random, work: 0.0, last_run_at: 0.0, runs_in_tree: 0, failures_in_a_row: 0 }
     }
 
     /// The work units spent on heuristics.
@@ -97,7 +102,11 @@ impl<'a> Primal<'a> {
         debug!(technique = %Technique::Heuristics, hints = hints.len(), "initial heuristics");
         if !search.allows_single_link_moves() {
             self.reverse_delete(&origin);
-        } else if search.settings.role != Role::Rins || search.incumbent.design().is_none() {
+        } else if search.settings.role == Role::Rins && search.incumbent.design().is_some() {
+            // Its caller has run them all.
+        } else if self.uses_loads() {
+            self.construct_from_loads(hints);
+        } else {
             self.construct(hints);
             let work = work::separation_round(problem).min(work::MAX_INITIAL_HEURISTIC);
             self.improve_incumbent(&search.global_domain(), Allowance::on_all_threads(work, search));
@@ -106,7 +115,9 @@ impl<'a> Primal<'a> {
 
     /// Finds designs near the stability centre, so that a long root does not keep the user waiting for a good one.
     pub fn between_rounds(&mut self, centre: &[f64], domain: &Domain, bounding_work: f64) {
-        if bounding_work > work::LONG_ROOT && self.work < work::HEURISTIC_SHARE * bounding_work {
+        let is_due = bounding_work > work::LONG_ROOT.max(GROWTH_BETWEEN_RUNS * self.last_run_at);
+        if is_due && self.work < self.share() * bounding_work {
+            self.last_run_at = bounding_work;
             // Half of the share, so that the end of the root has some left.
             self.at_root(centre, domain, bounding_work / 2.0);
         }
@@ -115,28 +126,73 @@ impl<'a> Primal<'a> {
     /// Finds designs near the root's LP point, with work in proportion to what that point took.
     pub fn at_root(&mut self, x: &[f64], domain: &Domain, bounding_work: f64) {
         if self.search.settings.uses(Technique::Heuristics) {
-            self.round(x, domain, Allowance::on_all_threads(work::HEURISTIC_SHARE * bounding_work, self.search));
+            let succeeded = self.round(x, domain, Allowance::on_all_threads(self.share() * bounding_work, self.search));
+            self.count(succeeded);
         }
     }
 
-    /// Runs the next heuristic if their share of `bounding_work` allows. The share shrinks while they fail.
+    /// Runs the next heuristic if their share of `bounding_work` allows.
     pub fn at_node(&mut self, x: &[f64], domain: &Domain, root: &Domain, bounding_work: f64) -> Result<()> {
         let search = self.search;
-        let share = work::MIN_HEURISTIC_SHARE + work::HEURISTIC_SHARE / f64::from(1 + self.failures_in_a_row);
-        if !search.settings.uses(Technique::Heuristics) || self.work > share * bounding_work || search.should_stop() {
+        if !search.settings.uses(Technique::Heuristics)
+            || self.work > self.share() * bounding_work
+            || search.should_stop()
+        {
             return Ok(());
         }
         let allowance = Allowance::on_one_thread(work::HEURISTIC_RUN_SHARE * bounding_work);
         let uses_rins = search.settings.uses(Technique::NeighbourhoodSearch) && search.settings.role != Role::Rins;
         let succeeded = match TURNS[self.runs_in_tree % TURNS.len()] {
             Turn::RootRounding => self.round(x, root, allowance),
-            Turn::Rins if uses_rins => self.rins(x, root, work::RINS_RUNS * allowance.work)?,
+            Turn::Rins if uses_rins => {
+                let end = rins(search, x, root, work::RINS_RUNS * allowance.work, self.random.random())?;
+                self.work += end.work;
+                end.found_better
+            }
             Turn::LocalSearch if search.allows_single_link_moves() => self.improve_incumbent(root, allowance),
             _ => self.round(x, domain, allowance),
         };
         self.runs_in_tree += 1;
-        self.failures_in_a_row = if succeeded { 0 } else { self.failures_in_a_row + 1 };
+        self.count(succeeded);
         Ok(())
+    }
+
+    /// The heuristics' share of the work on bounds. It shrinks while they fail.
+    fn share(&self) -> f64 {
+        work::MIN_HEURISTIC_SHARE + work::HEURISTIC_SHARE / f64::from(1 + self.failures_in_a_row)
+    }
+
+    fn count(&mut self, succeeded: bool) {
+        self.failures_in_a_row = if succeeded { 0 } else { self.failures_in_a_row + 1 };
+    }
+
+    /// Designs from loads know nothing of detour limits.
+    fn uses_loads(&self) -> bool {
+        let Search { problem, settings, .. } = self.search;
+        let is_large = problem.stop_count() >= settings.thresholds.loads_stops;
+        is_large && problem.detour_limits().is_empty() && settings.uses(Technique::Loads)
+    }
+
+    /// Cuts all links, and each of `hints`, back to the budget.
+    fn construct_from_loads(&self, hints: &[Vec<bool>]) {
+        let search = self.search;
+        let problem = search.problem;
+        let links = problem.links().len();
+        debug!(technique = %Technique::Loads, "designs from loads");
+        let run = |name: &str, design: Vec<bool>, routings: usize| {
+            let no_bias = &vec![0.0; links];
+            search.run_heuristic(name, || {
+                heuristics::drop_by_loads(problem, design, no_bias, routings, &|| search.should_stop())
+            });
+        };
+        if ROUTINGS_FROM_ALL_LINKS as f64 * work::routing(problem) > work::MAX_INITIAL_HEURISTIC {
+            // A rough design first, in case the time is short.
+            run("loads", vec![true; links], 1);
+        }
+        run("loads", vec![true; links], ROUTINGS_FROM_ALL_LINKS);
+        for hint in hints.iter().filter(|hint| problem.connects(hint)) {
+            run("seed", hint.clone(), ROUTINGS_TO_REPAIR);
+        }
     }
 
     /// The construction heuristics, each of whose designs is cut back to the budget and then filled up.
@@ -146,7 +202,7 @@ impl<'a> Primal<'a> {
         let links = problem.links().len();
         let stop = &|| search.should_stop();
         let repair = |design: Vec<bool>| {
-            let mut distances = self.distances_of(design)?;
+            let Some(mut distances) = self.distances_of(&design) else { return Some(design) };
             heuristics::greedy_drop(&mut distances, stop);
             heuristics::greedy_add(&mut distances, stop);
             Some(distances.design().to_vec())
@@ -161,9 +217,11 @@ impl<'a> Primal<'a> {
         }
     }
 
-    /// `None` after a stop, since the table takes a search from every stop.
-    fn distances_of(&self, design: Vec<bool>) -> Option<IncrementalDistances<'a>> {
-        (!self.search.should_stop()).then(|| IncrementalDistances::new(self.search.scaled_problem(), design))
+    /// `None` if the table would be too large; and after a stop, since it takes a search from every stop.
+    fn distances_of(&self, design: &[bool]) -> Option<IncrementalDistances<'a>> {
+        let search = self.search;
+        let fits = search.problem.stop_count() <= search.settings.thresholds.max_table_stops;
+        (fits && !search.should_stop()).then(|| IncrementalDistances::new(search.scaled_problem(), design.to_vec()))
     }
 
     fn reverse_delete(&self, x: &[f64]) -> bool {
@@ -181,6 +239,9 @@ impl<'a> Primal<'a> {
             self.work += work::reverse_delete(problem);
             return self.reverse_delete(x);
         }
+        if self.uses_loads() {
+            return self.round_by_loads(x, allowance);
+        }
         self.work += work::rounding(problem);
         let mut rounded = None;
         let is_better = search.run_heuristic("LP rounding", || {
@@ -189,11 +250,12 @@ impl<'a> Primal<'a> {
             } else {
                 heuristics::reverse_delete(problem, x, stop)
             };
-            let distances = rounded.insert(self.distances_of(design)?);
+            rounded = self.distances_of(&design);
+            let Some(distances) = &mut rounded else { return Some(design) };
             heuristics::greedy_add(distances, stop);
             Some(distances.design().to_vec())
         });
-        let Some(distances) = rounded else { return false };
+        let Some(distances) = rounded else { return is_better };
         let best = search.incumbent.design();
         let is_movable = |&link: &usize| {
             let disagrees = |design: &[bool]| (x[link] - f64::from(design[link])).abs() > DISAGREEMENT;
@@ -204,9 +266,27 @@ impl<'a> Primal<'a> {
         self.local_search(distances, &movable, allowance) || is_better
     }
 
+    /// Rounds `x` without a table. Then, if one fits, moves the links on which `x` and the best design disagree.
+    fn round_by_loads(&mut self, x: &[f64], allowance: Allowance) -> bool {
+        let search = self.search;
+        let problem = search.problem;
+        self.work += (ROUTINGS_TO_REPAIR + 1) as f64 * work::routing(problem);
+        let is_better = search.run_heuristic("LP rounding", || {
+            let rounded_up = heuristics::round_up(problem, x);
+            heuristics::drop_by_loads(problem, rounded_up, x, ROUTINGS_TO_REPAIR, &|| search.should_stop())
+        });
+        let Some(distances) = search.incumbent.design().and_then(|design| self.distances_of(&design)) else {
+            return is_better;
+        };
+        self.work += work::distance_table(problem);
+        let disagrees = |&link: &usize| (x[link] - f64::from(distances.design()[link])).abs() > LARGE_DISAGREEMENT;
+        let movable: Vec<usize> = (0..x.len()).filter(disagrees).collect();
+        self.local_search(distances, &movable, allowance) || is_better
+    }
+
     /// Local search from the best design, over the links that `domain` leaves free or has decided the other way.
     fn improve_incumbent(&mut self, domain: &Domain, allowance: Allowance) -> bool {
-        let Some(distances) = self.search.incumbent.design().and_then(|design| self.distances_of(design)) else {
+        let Some(distances) = self.search.incumbent.design().and_then(|design| self.distances_of(&design)) else {
             return false;
         };
         let design = distances.design();
@@ -238,44 +318,6 @@ impl<'a> Primal<'a> {
             };
             ends.into_iter().reduce(PrimalSolution::better).flatten().map(|best| best.design)
         })
-    }
-
-    /// Relaxation-induced neighbourhood search: fixes the links on which `x` and the best design agree, and searches
-    /// the rest within `work_limit`.
-    fn rins(&mut self, x: &[f64], root: &Domain, work_limit: f64) -> Result<bool> {
-        let search = self.search;
-        let problem = search.problem;
-        let Some(best) = search.incumbent.best().filter(|_| problem.data().bundles.is_empty()) else {
-            return Ok(false);
-        };
-        let state = |link: usize| match best.design[link] {
-            true if x[link] > 1.0 - RINS_AGREEMENT || problem.links()[link].built => LinkState::Built,
-            false if x[link] < RINS_AGREEMENT => LinkState::Excluded,
-            _ => LinkState::Free,
-        };
-        let states: Vec<LinkState> = (0..x.len()).map(state).collect();
-        let free = states.iter().filter(|&&state| state == LinkState::Free).count();
-        if free as f64 > RINS_MAX_FREE * root.free_links().count() as f64 {
-            return Ok(false);
-        }
-        debug!(technique = %Technique::NeighbourhoodSearch, free, "RINS");
-        let settings = Settings {
-            role: Role::Rins,
-            threads: 1,
-            node_limit: None,
-            work_limit,
-            seed: self.random.random(),
-            ..search.settings.auxiliary()
-        };
-        let start = Start { best: Some(best), scope: Scope::Restricted(states), ..Start::default() };
-        let mut failure = None;
-        let is_better = search.run_heuristic("neighbourhood search", || {
-            let result =
-                (search.minimise)(problem.data(), &settings, start).map_err(|error| failure = Some(error)).ok()?;
-            self.work += result.statistics.work_units;
-            result.best.map(|best| best.design)
-        });
-        failure.map_or(Ok(is_better), Err)
     }
 }
 

@@ -1,179 +1,138 @@
-//! The LP of a node: x per link, θ per group, and the cuts that are active.
-//!
-//! Cuts come and go in the instance's units; scaling and the numbering of columns stay in here.
+//! The LP of a node: the cuts that are active, the method that solves it, and its last point.
 
 use std::sync::Arc;
 
-use gorg_cuts::engine::Goal;
 use gorg_cuts::{Cut, LinkState, Problem, tolerance};
+use tracing::debug;
 
 use super::domain::Domain;
+use super::formulation::Formulation;
+use super::warm_start::{ActiveCut, WarmStart};
 use crate::engine::work;
-use crate::lp::{Api, Basis, Column, LpStatus, Row, Simplex, retain_marked};
-use crate::model::Result;
+use crate::lp::{Api, FirstOrder, Lp, LpStart, LpStatus, Simplex, Termination, retain_marked};
+use crate::model::{Result, Technique};
 
 /// A cut leaves the LP after this many solves in a row without a dual.
 const MAX_AGE: u8 = 3;
-/// θ is measured in this share of the mean trip, which is about a typical excess, so that its values are near 1.
-const EXCESS_UNIT: f64 = 0.25;
-/// No scaled coefficient of a link exceeds the reciprocal of this, which keeps the basis well conditioned.
-const MIN_ROW_SCALE: f64 = 1e-4;
-/// HiGHS takes sides from 1e20 on for infinite. No sum of a row's terms comes near this one either.
-const MAX_SIDE: f64 = 1e18;
-/// What a cut takes in memory by itself, and for each of its terms.
-const CUT_BYTES: usize = 160;
-const TERM_BYTES: usize = 16;
+/// The first-order method may leave an error of this share of the gap to the cutoff. Less saves hardly a node.
+const ERROR_SHARE: f64 = 0.05;
+/// A solve mostly takes 10 to 60 passes. One that takes this many gains more from new cuts than from further passes.
+const MAX_PASSES: usize = 200;
+/// Enough to rank the branches, and far fewer than a node takes.
+const PROBING_PIVOTS: usize = 60;
+const PROBING_PASSES: usize = 10;
 
-#[derive(Clone, Debug)]
-struct ActiveCut {
-    cut: Arc<Cut>,
-    /// Solves in a row in which it was slack.
-    age: u8,
+/// What solves the LP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum LpMethod {
+    /// HiGHS, which gives optimal vertices.
+    Simplex,
+    /// Our own, which gives nearly optimal points, and is much faster on all but small LPs.
+    FirstOrder,
 }
 
-/// All that a node inherits from its parent.
-#[derive(Clone, Debug)]
-pub(super) struct WarmStart {
-    /// The parent's domain, on which its local cuts rely.
-    pub domain: Domain,
-    cuts: Vec<ActiveCut>,
-    basis: Option<Basis>,
+/// How a relaxation is to be solved.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LpSettings {
+    pub api: Api,
+    /// The rounds that it takes to separate every group once. A cut stays at least that long.
+    pub rounds_per_sweep: usize,
 }
 
-impl WarmStart {
-    pub fn cold(domain: Domain) -> Self {
-        Self { domain, cuts: Vec::new(), basis: None }
-    }
-
-    pub fn cuts(&self) -> impl Iterator<Item = &Arc<Cut>> {
-        self.cuts.iter().map(|active| &active.cut)
-    }
-
-    /// The memory that it keeps alive, if it shares nothing.
-    pub fn bytes(&self) -> usize {
-        2 * self.domain.links.len()
-            + self.cuts().map(|cut| CUT_BYTES + TERM_BYTES * cut.link_terms().len()).sum::<usize>()
-    }
-}
-
-/// The root's LP in one of its rounds, with its stability centre.
-pub(super) struct RootLp {
-    pub start: WarmStart,
-    pub centre: Vec<f64>,
+/// How far a solve goes.
+#[derive(Clone, Copy)]
+enum Effort {
+    /// To the optimum, or for the first-order method to within this error.
+    Full {
+        max_error: f64,
+    },
+    Probing,
 }
 
 pub(super) struct Relaxation<'a> {
     problem: &'a Problem,
     cardinality_sets: &'a [Vec<usize>],
-    lp: Simplex,
-    /// The links of a bundle share a column. The groups' columns follow those of the links.
-    column_of: Vec<usize>,
-    first_group: usize,
-    columns: Vec<Column>,
-    /// Per link column, its value if the loaded rows have it on their right-hand side.
-    substituted: Vec<Option<f64>>,
-    length_unit: f64,
-    objective_unit: f64,
-    /// The objective where all variables are 0.
-    constant: f64,
+    settings: LpSettings,
+    formulation: Formulation,
+    lp: Lp,
     cuts: Vec<ActiveCut>,
-    dense: Vec<f64>,
     x: Vec<f64>,
     excess: Vec<f64>,
+    iterations: u64,
     work: f64,
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(problem: &'a Problem, cardinality_sets: &'a [Vec<usize>], api: Api) -> Result<Self> {
-        let data = problem.data();
-        let links = problem.links();
-        let groups = problem.groups().len();
-        let mut leader: Vec<usize> = (0..links.len()).collect();
-        for bundle in &data.bundles {
-            for &link in bundle {
-                leader[link] = bundle[0];
-            }
-        }
-        let leaders: Vec<usize> = (0..links.len()).filter(|&link| leader[link] == link).collect();
-        let column_of: Vec<usize> = leader.iter().map(|link| leaders.partition_point(|other| other < link)).collect();
-
-        let mut columns = vec![Column::continuous(0.0, 0.0..=1.0); leaders.len()];
-        let positive_or_one = |value: f64| if value > 0.0 && value.is_finite() { value } else { 1.0 };
-        let mut length_unit = 1.0;
-        let mut constant = data.offset;
-        if data.goal == Goal::Building {
-            for (link, &column) in links.iter().zip(&column_of) {
-                columns[column].cost += link.cost;
-            }
-        } else if groups > 0 {
-            constant = problem.routing_cost(problem.distances());
-            let demand: f64 = problem.pairs().iter().map(|pair| pair.demand).sum();
-            let longest_path: f64 = links.iter().map(|link| link.length).sum();
-            let mean_trip = (constant - data.offset) / demand;
-            length_unit = positive_or_one(if mean_trip > 0.0 {
-                mean_trip * EXCESS_UNIT
-            } else {
-                longest_path / links.len() as f64
-            });
-            let upper = (longest_path / length_unit).max(1.0);
-            let cost = |group: usize| problem.group_demand(group) * length_unit;
-            columns.extend((0..groups).map(|group| Column::continuous(cost(group), 0.0..=upper)));
-        }
-        let costs = columns.iter().map(|column| column.cost).filter(|&cost| cost > 0.0);
-        let objective_unit = positive_or_one(costs.clone().sum::<f64>() / costs.count() as f64);
-        for column in columns.iter_mut() {
-            column.cost /= objective_unit;
-        }
-        Ok(Self {
+    /// It has no LP until [`Relaxation::load`].
+    pub fn new(problem: &'a Problem, cardinality_sets: &'a [Vec<usize>], settings: LpSettings) -> Self {
+        let formulation = Formulation::new(problem);
+        Self {
             problem,
             cardinality_sets,
-            lp: Simplex::new(api)?,
-            column_of,
-            first_group: leaders.len(),
-            substituted: vec![None; leaders.len()],
-            dense: vec![0.0; columns.len()],
-            columns,
-            length_unit,
-            objective_unit,
-            constant,
+            settings,
+            lp: Lp::FirstOrder(FirstOrder::new(formulation.first_theta)),
+            formulation,
             cuts: Vec::new(),
-            x: vec![0.0; links.len()],
-            excess: vec![0.0; groups],
+            x: vec![0.0; problem.links().len()],
+            excess: vec![0.0; problem.groups().len()],
+            iterations: 0,
             work: 0.0,
-        })
+        }
     }
 
     /// Jumps to a node. `domain` lies within that of `start`, and all later ones must lie within it.
-    pub fn load(&mut self, start: &WarmStart, domain: &Domain) -> Result<()> {
-        let mut columns = self.columns.clone();
-        for (&column, &state) in self.column_of.iter().zip(&domain.links) {
-            (columns[column].lower, columns[column].upper) = bounds(state);
-            let is_basic = start.basis.as_ref().is_some_and(|basis| basis.has_column(column));
-            self.substituted[column] = (state != LinkState::Free && !is_basic).then_some(bounds(state).0);
+    pub fn load(&mut self, start: &WarmStart, domain: &Domain, method: LpMethod) -> Result<()> {
+        let first_theta = self.formulation.first_theta;
+        if method != self.method() {
+            self.lp = match method {
+                LpMethod::Simplex => Lp::Simplex(Simplex::new(self.settings.api)?.with_thetas(first_theta)),
+                LpMethod::FirstOrder => Lp::FirstOrder(FirstOrder::new(first_theta)),
+            };
         }
-        self.cuts.clone_from(&start.cuts);
-        let mut rows = Vec::with_capacity(self.first_cut() + self.cuts.len());
+        let formulation = &mut self.formulation;
+        let mut columns = formulation.columns.clone();
+        for (&column, &state) in formulation.column_of.iter().zip(&domain.links) {
+            (columns[column].lower, columns[column].upper) = bounds(state);
+            let is_basic = matches!(&start.lp, Some(LpStart::Basis(basis)) if basis.has_column(column));
+            formulation.substituted[column] = (state != LinkState::Free && !is_basic).then_some(bounds(state).0);
+        }
+        let mut rows = Vec::with_capacity(self.cardinality_sets.len() + 1 + start.cuts.len());
         for (links, range) in self.cardinality_sets.iter().zip(&domain.counts) {
-            let terms = self.gather(links.iter().map(|&link| (self.column_of[link] as u32, 1.0)).collect());
-            rows.push(Row { lower: range.min.into(), upper: range.max.into(), terms });
+            rows.push(formulation.count_row(links, range.min.into(), range.max.into()));
         }
         let costs = self.problem.links().iter().enumerate().map(|(index, link)| (index, -link.cost));
         let budget = self.problem.budget();
         // Without a budget an empty row keeps its place.
         let budget_row = if budget.is_finite() { Cut::at_least(-budget).links(costs) } else { Cut::at_least(-1.0) };
-        rows.push(self.row(&budget_row));
-        rows.extend(start.cuts().map(|cut| self.row(cut)));
+        rows.push(formulation.row(&budget_row));
+        rows.extend(start.cuts().map(|cut| formulation.row(cut)));
+        self.cuts.clone_from(&start.cuts);
         self.work += work::lp_load(rows.len());
-        self.lp.load(columns, rows, start.basis.as_ref())
+        self.lp.load(columns, rows, start.lp.as_ref())
     }
 
     /// What a child of the current node starts from.
     pub fn warm_start(&self, domain: &Domain) -> WarmStart {
-        WarmStart { domain: domain.clone(), cuts: self.cuts.clone(), basis: self.lp.basis().cloned() }
+        WarmStart { domain: domain.clone(), cuts: self.cuts.clone(), lp: self.lp.start() }
+    }
+
+    pub fn method(&self) -> LpMethod {
+        match self.lp {
+            Lp::Simplex(_) => LpMethod::Simplex,
+            Lp::FirstOrder(_) => LpMethod::FirstOrder,
+        }
+    }
+
+    /// Hands the LP over to the simplex method, without the cuts that had no dual in the last solve.
+    pub fn hand_over(&mut self, domain: &Domain) -> Result<()> {
+        let mut start = self.warm_start(domain);
+        start.cuts.retain(|active| active.age == 0);
+        debug!(cuts = start.cuts.len(), "the simplex method takes over");
+        self.load(&start, domain, LpMethod::Simplex)
     }
 
     pub fn restrict(&mut self, domain: &Domain) -> Result<()> {
-        for (&column, &state) in self.column_of.iter().zip(&domain.links) {
+        for (&column, &state) in self.formulation.column_of.iter().zip(&domain.links) {
             let (lower, upper) = bounds(state);
             self.lp.set_column_bounds(column, lower, upper);
         }
@@ -186,29 +145,30 @@ impl<'a> Relaxation<'a> {
     /// Drops the cuts that have been slack for a while, and adds `cuts`. One batch, since each change of
     /// rows costs a factorisation.
     pub fn renew_cuts(&mut self, cuts: Vec<Arc<Cut>>) -> Result<()> {
-        if let Some(basis) = self.lp.basis() {
-            let first_cut = self.first_cut();
-            let is_kept =
-                |row: usize| row < first_cut || self.cuts[row - first_cut].age < MAX_AGE || !basis.has_row(row);
-            let keep: Vec<bool> = (0..first_cut + self.cuts.len()).map(is_kept).collect();
-            retain_marked(&mut self.cuts, &keep[first_cut..]);
-            self.lp.retain_rows(&keep)?;
-        }
-        let rows = cuts.iter().map(|cut| self.row(cut)).collect();
+        let first_cut = self.first_cut();
+        let rounds_per_sweep = if self.method() == LpMethod::FirstOrder { self.settings.rounds_per_sweep } else { 1 };
+        let max_age = rounds_per_sweep.max(MAX_AGE.into());
+        let is_kept = |row: usize| {
+            row < first_cut || usize::from(self.cuts[row - first_cut].age) < max_age || !self.lp.is_inactive(row)
+        };
+        let keep: Vec<bool> = (0..first_cut + self.cuts.len()).map(is_kept).collect();
+        retain_marked(&mut self.cuts, &keep[first_cut..]);
+        self.lp.retain_rows(&keep)?;
+        let rows = cuts.iter().map(|cut| self.formulation.row(cut)).collect();
         self.cuts.extend(cuts.into_iter().map(|cut| ActiveCut { cut, age: 0 }));
         self.lp.add_rows(rows)
     }
 
-    /// Solves the LP, and on success makes its point the current one.
-    pub fn solve(&mut self, cutoff: f64, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
-        let status = self.solve_for_bound(cutoff, None, should_stop)?;
+    /// Solves the LP, and on success makes its point the current one. The first-order method may leave `max_error`.
+    pub fn solve(&mut self, cutoff: f64, max_error: f64, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
+        let status = self.run(cutoff, Effort::Full { max_error }, should_stop)?;
         if status == LpStatus::Optimal {
-            let (links, groups) = self.lp.values().split_at(self.first_group);
-            for (x, &column) in self.x.iter_mut().zip(&self.column_of) {
+            let (links, groups) = self.lp.values().split_at(self.formulation.first_theta);
+            for (x, &column) in self.x.iter_mut().zip(&self.formulation.column_of) {
                 *x = links[column].clamp(0.0, 1.0);
             }
             for (excess, value) in self.excess.iter_mut().zip(groups) {
-                *excess = value.max(0.0) * self.length_unit;
+                *excess = value.max(0.0) * self.formulation.length_unit;
             }
             let duals = &self.lp.duals()[self.first_cut()..];
             for (active, &dual) in self.cuts.iter_mut().zip(duals) {
@@ -218,27 +178,69 @@ impl<'a> Relaxation<'a> {
         Ok(status)
     }
 
-    /// Solves the LP for its bound alone.
-    pub fn solve_for_bound(
-        &mut self,
-        cutoff: f64,
-        iterations: Option<usize>,
-        should_stop: &dyn Fn() -> bool,
-    ) -> Result<LpStatus> {
+    /// Takes a few iterations for strong branching. They give a bound and an estimate, but no point.
+    pub fn probe(&mut self, cutoff: f64, should_stop: &dyn Fn() -> bool) -> Result<()> {
+        self.run(cutoff, Effort::Probing, should_stop).map(drop)
+    }
+
+    fn run(&mut self, cutoff: f64, effort: Effort, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
+        let Formulation { constant, objective_unit, ref columns, .. } = self.formulation;
+        let cutoff = (cutoff - constant) / objective_unit;
         let before = self.lp.iterations();
-        let status = self.lp.solve((cutoff - self.constant) / self.objective_unit, iterations, should_stop);
-        self.work += work::lp_solve(self.cuts.len() + self.columns.len(), self.lp.iterations() - before);
-        status
+        let status = match &mut self.lp {
+            Lp::Simplex(lp) => {
+                let status =
+                    lp.solve(cutoff, matches!(effort, Effort::Probing).then_some(PROBING_PIVOTS), should_stop)?;
+                self.work += work::lp_solve(self.cuts.len() + columns.len(), lp.iterations() - before);
+                status
+            }
+            Lp::FirstOrder(lp) => {
+                let (max_passes, max_error) = match effort {
+                    Effort::Full { max_error } => (MAX_PASSES, max_error / objective_unit),
+                    Effort::Probing => (PROBING_PASSES, f64::INFINITY),
+                };
+                let status =
+                    lp.solve(Termination { cutoff, share_of_gap: ERROR_SHARE, max_error, max_passes }, should_stop);
+                let entries = lp.entries_per_pass;
+                let passes = self.lp.iterations() - before;
+                debug!(technique = %Technique::FirstOrder, passes, cuts = self.cuts.len(), "LP solved");
+                self.work += work::first_order_solve(entries, passes);
+                status
+            }
+        };
+        self.iterations += self.lp.iterations() - before;
+        Ok(status)
     }
 
     /// A valid bound from the last solve, whatever its status.
     pub fn bound(&self) -> f64 {
-        self.constant + self.objective_unit * self.lp.bound()
+        self.formulation.constant + self.formulation.objective_unit * self.lp.bound()
+    }
+
+    /// The best guess at the LP's optimum, for choices that need no proof.
+    pub fn estimate(&self) -> f64 {
+        match &self.lp {
+            Lp::Simplex(_) => self.bound(),
+            Lp::FirstOrder(lp) => self.formulation.constant + self.formulation.objective_unit * lp.estimate(),
+        }
+    }
+
+    /// About how far the objective of the current point lies above the bound.
+    pub fn error(&self) -> f64 {
+        match &self.lp {
+            Lp::Simplex(_) => 0.0,
+            Lp::FirstOrder(lp) => self.formulation.objective_unit * lp.error(),
+        }
+    }
+
+    /// The objective where all variables are 0.
+    pub fn constant(&self) -> f64 {
+        self.formulation.constant
     }
 
     /// How much the bound rises if `link`'s column goes from 0 to 1; if negative, from 1 to 0.
     pub fn reduced_cost(&self, link: usize) -> f64 {
-        self.objective_unit * self.lp.reduced_costs()[self.column_of[link]]
+        self.formulation.objective_unit * self.lp.reduced_costs()[self.formulation.column_of[link]]
     }
 
     pub fn x(&self) -> &[f64] {
@@ -256,30 +258,30 @@ impl<'a> Relaxation<'a> {
     /// The violation of `cut` at the current point, on the scale at which the LP would see it.
     pub fn scaled_violation(&self, cut: &Cut) -> f64 {
         let shortfall = cut.shortfall(&self.x, &self.excess);
-        if shortfall > 0.0 { shortfall / self.scale(cut) } else { 0.0 }
+        if shortfall > 0.0 { shortfall / self.formulation.scale(cut) } else { 0.0 }
     }
 
     /// What the objective would rise by if θ alone had to repair `cut`; 0 for a cut without θ.
     pub fn estimated_gain(&self, cut: &Cut) -> f64 {
-        let rate = |&(group, b): &(usize, f64)| self.columns[self.first_group + group].cost / b;
-        let cheapest = cut.excess_terms().iter().filter(|&&(_, b)| b > 0.0).map(rate).reduce(f64::min);
-        cheapest.unwrap_or(0.0) * cut.shortfall(&self.x, &self.excess) * self.objective_unit / self.length_unit
+        self.formulation.price_of_violation(cut) * cut.shortfall(&self.x, &self.excess)
     }
 
-    pub fn save_basis(&mut self) -> Option<Basis> {
-        self.lp.save_basis()
+    /// The basis or iterate, for [`Relaxation::restore`] after changes of bounds alone.
+    pub fn save(&mut self) -> Option<LpStart> {
+        self.lp.save()
     }
 
-    pub fn restore_basis(&mut self, saved: &Basis) -> Result<()> {
-        self.lp.restore_basis(saved)
+    pub fn restore(&mut self, saved: &LpStart) -> Result<()> {
+        self.lp.restore(saved)
     }
 
     pub fn cut_count(&self) -> usize {
         self.cuts.len()
     }
 
+    /// The pivots and passes so far.
     pub fn iterations(&self) -> u64 {
-        self.lp.iterations()
+        self.iterations
     }
 
     /// The work units spent on LPs.
@@ -290,51 +292,6 @@ impl<'a> Relaxation<'a> {
     /// The rows of the cardinality sets and the budget come first.
     fn first_cut(&self) -> usize {
         self.cardinality_sets.len() + 1
-    }
-
-    /// Rows with θ are scaled by that, so that violations compare with the objective; others by their largest term.
-    fn scale(&self, cut: &Cut) -> f64 {
-        let largest = |terms: &[(usize, f64)]| terms.iter().fold(0.0f64, |largest, &(_, a)| largest.max(a.abs()));
-        let links = largest(cut.link_terms());
-        let groups = largest(cut.excess_terms()) * self.length_unit;
-        let scale = if groups > 0.0 { groups.max(links * MIN_ROW_SCALE) } else { links };
-        if scale > 0.0 { scale } else { cut.rhs().abs().max(f64::MIN_POSITIVE) }
-    }
-
-    fn row(&mut self, cut: &Cut) -> Row {
-        let factor = 1.0 / self.scale(cut);
-        let mut lower = cut.rhs() * factor;
-        let mut terms = Vec::with_capacity(cut.link_terms().len() + cut.excess_terms().len());
-        let mut moved = 0.0;
-        for &(link, a) in cut.link_terms() {
-            match self.substituted[self.column_of[link]] {
-                Some(value) => {
-                    lower -= a * factor * value;
-                    moved += (a * factor * value).abs();
-                }
-                None => terms.push((self.column_of[link] as u32, a * factor)),
-            }
-        }
-        let excess = |&(group, b): &(usize, f64)| ((self.first_group + group) as u32, b * self.length_unit * factor);
-        terms.extend(cut.excess_terms().iter().map(excess));
-        let mut terms = self.gather(terms);
-        // A term that is left out could have given its most to the left side, so the row is relaxed by that.
-        for (column, a) in terms.extract_if(.., |(_, a)| a.abs() < tolerance::COEFFICIENT) {
-            lower -= a.max(0.0) * self.columns[column as usize].upper;
-        }
-        Row { lower: (lower - tolerance::TIE * moved).clamp(-MAX_SIDE, MAX_SIDE), upper: f64::INFINITY, terms }
-    }
-
-    /// Adds up the terms of each column.
-    fn gather(&mut self, mut terms: Vec<(u32, f64)>) -> Vec<(u32, f64)> {
-        for &(column, a) in terms.iter() {
-            self.dense[column as usize] += a;
-        }
-        terms.retain_mut(|(column, a)| {
-            *a = std::mem::take(&mut self.dense[*column as usize]);
-            *a != 0.0
-        });
-        terms
     }
 }
 

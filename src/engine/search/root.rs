@@ -7,11 +7,11 @@ use super::domain::{Decision, Direction, Domain};
 use super::fold::{Leaf, common_penalties, narrow_to_leaves, search_folded};
 use super::node::{Fixing, NodeSolver, NodeStatus, Penalty};
 use super::primal::Primal;
-use super::relaxation::{RootLp, WarmStart};
 use super::settings::Role;
 use super::stabilise::cut_loop;
 use super::subtrees::best_tree;
 use super::tree::Node;
+use super::warm_start::{RootLp, WarmStart};
 use super::worker::{NodeEnd, SolvedRoot, Worker};
 use crate::model::{Result, Technique};
 
@@ -57,7 +57,7 @@ pub(super) fn solve_root(
             return Ok(end);
         }
     }
-    solver.lp.load(&start, &solver.domain)?;
+    solver.load(&start)?;
     end.status = cut_and_round(solver, primal, &mut centre, &mut |solver, centre| {
         if search.settings.role == Role::FrontierPoint && solver.domain == unfixed {
             end.exported = Some(RootLp { start: solver.lp.warm_start(&unfixed), centre: centre.to_vec() });

@@ -10,10 +10,10 @@ use super::explore::explore;
 use super::log::Event;
 use super::node::{NodeSolver, NodeStatus};
 use super::primal::Primal;
-use super::relaxation::RootLp;
 use super::root::{RootEnd, domain_on_orbits, first_nodes, search_subtrees, solve_root};
 use super::separate::Parallelism;
 use super::tree::Node;
+use super::warm_start::RootLp;
 use super::worker::{SolvedRoot, Worker};
 use crate::engine::heuristics::spanning_forest;
 use crate::model::{Result, Technique, Work};
@@ -88,7 +88,7 @@ impl<'a> Run<'a, '_> {
         }
 
         let parallelism = if search.settings.threads > 1 { Parallelism::AllThreads } else { Parallelism::Serial };
-        let mut worker = Worker { solver: NodeSolver::new(search, parallelism)?, primal };
+        let mut worker = Worker { solver: NodeSolver::new(search, parallelism), primal };
         worker.solver.raise_bound(bound);
         let root = self.bound_root(&mut worker, root_lp, first_nodes)?;
         self.go_on_from_root(worker, root, first_nodes)
@@ -99,9 +99,7 @@ impl<'a> Run<'a, '_> {
         let problem = self.search.problem;
         let data = problem.data();
         match data.goal {
-            Goal::Routing if !data.pairs.is_empty() && !self.search.should_stop() => {
-                problem.routing_cost(problem.distances())
-            }
+            Goal::Routing if !self.search.should_stop() => problem.least_routing_cost(),
             Goal::Building if problem.connects_all() => {
                 data.offset + data.cost(&spanning_forest(problem, &vec![0.0; data.links.len()]))
             }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use gorg_cuts::engine::{FastSet, PointData};
+use gorg_cuts::engine::{FastSet, FlowEffort, PointData};
 use gorg_cuts::tolerance::ROW_VIOLATION;
 use gorg_cuts::{Cut, Family, Point, Separator};
 use tracing::debug;
@@ -11,7 +11,7 @@ use tracing::debug;
 use super::context::Search;
 use super::domain::{Decision, Domain};
 use super::pool::{CutPool, fingerprint};
-use super::relaxation::Relaxation;
+use super::relaxation::{LpMethod, Relaxation};
 use crate::engine::work;
 use crate::model::{Error, Result, Technique, Work};
 
@@ -19,6 +19,10 @@ use crate::model::{Error, Result, Technique, Work};
 const MAX_CUTS_PER_GROUP: u8 = 2;
 /// The cuts that make up this share of the estimated gain are kept. The rest are many, and weak.
 const KEPT_GAIN: f64 = 0.95;
+/// Rows cost the first-order method less.
+const KEPT_GAIN_OF_FIRST_ORDER: f64 = 0.99;
+/// That method meets a scaled row on x alone only to about this, so a smaller violation may be of a row that it has.
+const FIRST_ORDER_VIOLATION: f64 = 0.025;
 /// A costly family runs once the estimated gain of the others is below this share of the gap to the cutoff.
 const COSTLY_BELOW: f64 = 0.35;
 
@@ -48,6 +52,9 @@ pub(super) struct Request<'a> {
     pub stability_centre: Option<&'a [f64]>,
     pub gap_to_cutoff: f64,
     pub parallelism: Parallelism,
+    pub effort: FlowEffort<'a>,
+    /// The share of all flows' time that the sample in `effort` takes.
+    pub share: f64,
 }
 
 struct ActiveFamily {
@@ -90,14 +97,15 @@ impl Separation {
     }
 
     pub fn separate(&mut self, search: &Search<'_>, lp: &Relaxation<'_>, request: Request<'_>) -> Result<Round> {
-        self.work += work::separation_round(search.problem);
+        self.work += request.share * work::separation_round(search.problem);
         let mut round = self.separate_pool(lp);
         let mut seen: FastSet<u64> = round.cuts.iter().map(|cut| fingerprint(cut)).collect();
         let is_integral = lp.is_integral();
         for active in &mut self.families {
             let is_scheduled = active.family.schedule().is_due(request.decisions.len());
             let checks_design = is_integral && active.family.defines_problem();
-            let is_delayed = active.family.is_costly() && round.estimated_gain > COSTLY_BELOW * request.gap_to_cutoff;
+            let is_delayed = active.family.is_costly()
+                && round.estimated_gain > COSTLY_BELOW * request.share * request.gap_to_cutoff;
             if is_delayed || !(is_scheduled || checks_design) {
                 continue;
             }
@@ -145,6 +153,7 @@ impl ActiveFamily {
             states: &request.domain.links,
             depth: request.decisions.len(),
             parallel: request.parallelism == Parallelism::AllThreads,
+            effort: request.effort,
             should_stop: &should_stop,
         });
         let mut cuts = Vec::new();
@@ -174,7 +183,8 @@ impl Round {
         let ranked = rank_by_gain(excess_cuts, lp);
         let total_gain: f64 = ranked.iter().map(|ranked| ranked.gain).sum();
         self.estimated_gain += total_gain;
-        let mut gain_to_keep = total_gain * KEPT_GAIN;
+        let kept_gain = if lp.method() == LpMethod::Simplex { KEPT_GAIN } else { KEPT_GAIN_OF_FIRST_ORDER };
+        let mut gain_to_keep = total_gain * kept_gain;
         for RankedCut { gain, cut } in ranked {
             if gain_to_keep >= 0.0 {
                 self.cuts.push(cut);
@@ -211,7 +221,8 @@ fn rank_by_gain(cuts: Vec<Arc<Cut>>, lp: &Relaxation<'_>) -> Vec<RankedCut> {
 }
 
 fn is_violated(cut: &Cut, lp: &Relaxation<'_>) -> bool {
-    lp.scaled_violation(cut) > ROW_VIOLATION
+    let is_met_roughly = lp.method() == LpMethod::FirstOrder && cut.excess_terms().is_empty();
+    lp.scaled_violation(cut) > if is_met_roughly { FIRST_ORDER_VIOLATION } else { ROW_VIOLATION }
 }
 
 fn record_call(statistics: &mut Work, start: Instant, used: usize) {

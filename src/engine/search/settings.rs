@@ -5,9 +5,11 @@ use gorg_cuts::{Family, LinkState, Problem, Schedule};
 
 use super::audit::DebugSolution;
 use super::incumbent::PrimalSolution;
-use super::relaxation::RootLp;
 use super::snapshot::{Observer, Snapshot};
+use super::warm_start::RootLp;
+use crate::engine::thresholds::Thresholds;
 use crate::model::{BoundsAt, Control, ProgressCallback, Proof, Technique, Work};
+use tracing::debug;
 
 /// Rows cost simplex time, and coarse groups cost rounds.
 const GROUPS_PER_LINK: f64 = 2.0;
@@ -34,6 +36,7 @@ pub(crate) struct Settings<'a> {
     pub gap: f64,
     pub families: Vec<Family>,
     pub without: &'a [Technique],
+    pub thresholds: Thresholds,
     pub threads: usize,
     pub seed: u64,
     pub node_limit: Option<u64>,
@@ -66,11 +69,16 @@ impl Settings<'_> {
     /// Indexes `data`, and groups its pairs unless a family needs them single.
     pub(super) fn index_problem(&self, data: ProblemData) -> Problem {
         let mut problem = Problem::new(data);
+        if self.uses(Technique::Hierarchy) {
+            debug!(technique = %Technique::Hierarchy, "distances come from a contraction hierarchy");
+        } else {
+            problem.forgo_hierarchy();
+        }
         let mut running = self.families.iter().filter(|family| family.schedule() != Schedule::Never);
         let needs_single_pairs = running.any(|family| family.separator().needs_single_pairs(&problem));
         if !needs_single_pairs && !self.control.should_stop() {
             let groups = GROUPS_PER_LINK * problem.links().len() as f64;
-            problem.group_pairs((MAX_OVER_MEAN_GROUP_SIZE * problem.pairs().len() as f64 / groups).round() as usize);
+            problem.group_pairs((MAX_OVER_MEAN_GROUP_SIZE * problem.pairs().len() as f64 / groups).round());
         }
         problem
     }

@@ -1,11 +1,12 @@
 //! The separation loop of a root, stabilised by in-out separation.
 //!
 //! The LP's points jump about, and cuts from them say little about where it will end. So distance cuts come from a
-//! *stability centre*, which follows those points halfway each round.
+//! *stability centre*, which follows those points part of the way each round.
 
 use tracing::debug;
 
-use super::node::{Fixing, MAX_ROUNDS, NodeSolver, NodeStatus};
+use super::accuracy::Accuracy;
+use super::node::{Coverage, Fixing, MAX_ROUNDS, NodeSolver, NodeStatus};
 use super::separate::Round;
 use crate::model::{Result, Technique};
 
@@ -17,6 +18,8 @@ const MIN_GAIN: f64 = 0.03;
 const MIN_ESTIMATED_GAIN: f64 = 0.05;
 /// The first rounds may gain nothing, so a short tail does not count while the estimate is above this share.
 const LARGE_ESTIMATED_GAIN: f64 = 0.5;
+/// The share of the way to the LP's point that the centre moves in a round on all groups.
+const STEP: f64 = 0.5;
 /// The centre snaps to an x this close. Otherwise links keep tiny capacities, each of which costs a flow one more
 /// augmenting path.
 const SNAP_DISTANCE: f64 = 0.01;
@@ -31,52 +34,106 @@ pub(super) fn cut_loop(
     fixing: Fixing,
     hook: RoundHook<'_>,
 ) -> Result<NodeStatus> {
-    let search = node.search;
-    let is_stabilised = search.settings.uses(Technique::Stabilisation) && !search.problem.pairs().is_empty();
-    let mut bounds: Vec<f64> = Vec::new();
-    loop {
-        if let Some(status) = node.solve_lp(&[], fixing)? {
-            return Ok(status);
-        }
-        bounds.push(node.lp.bound());
-        move_centre(centre, node);
-        hook(node, centre);
-        let history = BoundHistory { bounds: &bounds, gap_to_cutoff: node.gap_to_cutoff() };
-        let round = if is_stabilised { separate_in_out(node, centre, &history)? } else { node.separate(&[], None)? };
-        debug!(
-            round = bounds.len(),
-            bound = node.lp.bound(),
-            cuts = round.cuts.len(),
-            round.estimated_gain,
-            "root round"
-        );
-        let must_cut = node.lp.is_integral() && !history.tails_off(MAX_ROUNDS);
-        if round.cuts.is_empty() || (history.is_exhausted(&round) && !must_cut) {
-            return Ok(NodeStatus::Solved(round));
-        }
-        node.lp.renew_cuts(round.cuts)?;
-    }
+    let is_stabilised = node.search.settings.uses(Technique::Stabilisation) && !node.search.problem.pairs().is_empty();
+    let mut root = RootLoop { node, centre, fixing, hook, is_stabilised };
+    let status = match root.cut_samples()? {
+        Some(status) => status,
+        None => root.cut_all_groups()?,
+    };
+    root.node.accuracy = Accuracy::BY_GAP;
+    Ok(status)
 }
 
-fn move_centre(centre: &mut [f64], node: &NodeSolver<'_>) {
-    for (link, (centre, &x)) in centre.iter_mut().zip(node.lp.x()).enumerate() {
-        let follows_halfway = node.domain.is_free(link) && (*centre - x).abs() > SNAP_DISTANCE;
-        *centre = if follows_halfway { f64::midpoint(*centre, x) } else { x };
+struct RootLoop<'r, 'a> {
+    node: &'r mut NodeSolver<'a>,
+    centre: &'r mut [f64],
+    fixing: Fixing,
+    hook: RoundHook<'r>,
+    is_stabilised: bool,
+}
+
+impl RootLoop<'_, '_> {
+    /// Sweeps of rounds on samples, until they tail off. Returns a status if the root ends before that.
+    fn cut_samples(&mut self) -> Result<Option<NodeStatus>> {
+        let rounds = self.node.rounds_per_sweep();
+        if rounds == 1 {
+            return Ok(None);
+        }
+        let mut bounds: Vec<f64> = Vec::new();
+        loop {
+            let mut sweep = Round::default();
+            for _ in 0..rounds {
+                // Each round changes a part of the LP, and errors of independent parts grow with the root of their number.
+                let step = if self.node.lp.cut_count() == 0 { STEP } else { STEP / (rounds as f64).sqrt() };
+                if let Some(status) = self.solve(step)? {
+                    return Ok(Some(status));
+                }
+                let round = self.node.separate(&[], self.is_stabilised.then_some(self.centre), Coverage::Sample)?;
+                sweep.estimated_gain += round.estimated_gain / rounds as f64;
+                sweep.has_link_cuts = round.has_link_cuts;
+                self.node.lp.renew_cuts(round.cuts)?;
+            }
+            bounds.push(self.node.lp.bound());
+            debug!(sweep = bounds.len(), bound = self.node.lp.bound(), sweep.estimated_gain, "root sweep");
+            self.node.accuracy = Accuracy { expected_gain: sweep.estimated_gain };
+            if (BoundHistory { bounds: &bounds, gap_to_cutoff: self.node.gap_to_cutoff() }).is_exhausted(&sweep) {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn cut_all_groups(&mut self) -> Result<NodeStatus> {
+        let mut bounds: Vec<f64> = Vec::new();
+        loop {
+            if let Some(status) = self.solve(STEP)? {
+                return Ok(status);
+            }
+            let node = &mut *self.node;
+            bounds.push(node.lp.bound());
+            let history = BoundHistory { bounds: &bounds, gap_to_cutoff: node.gap_to_cutoff() };
+            let round = if self.is_stabilised {
+                separate_in_out(node, self.centre, &history)?
+            } else {
+                node.separate(&[], None, Coverage::All)?
+            };
+            let cuts = round.cuts.len();
+            debug!(round = bounds.len(), bound = node.lp.bound(), cuts, round.estimated_gain, "root round");
+            node.accuracy = Accuracy { expected_gain: round.estimated_gain };
+            let must_cut = node.lp.is_integral() && !history.tails_off(MAX_ROUNDS);
+            let is_over = cuts == 0 || (history.is_exhausted(&round) && !must_cut);
+            if is_over && !node.hand_over_if_needed()? {
+                return Ok(NodeStatus::Solved(round));
+            }
+            node.lp.renew_cuts(round.cuts)?;
+        }
+    }
+
+    /// Solves the LP, and moves the centre the share `step` of the way to its point.
+    fn solve(&mut self, step: f64) -> Result<Option<NodeStatus>> {
+        if let Some(status) = self.node.solve_lp(&[], self.fixing)? {
+            return Ok(Some(status));
+        }
+        for (link, (centre, &x)) in self.centre.iter_mut().zip(self.node.lp.x()).enumerate() {
+            let lags_behind = self.node.domain.is_free(link) && (*centre - x).abs() > SNAP_DISTANCE;
+            *centre = if lags_behind { *centre + step * (x - *centre) } else { x };
+        }
+        (self.hook)(self.node, self.centre);
+        Ok(None)
     }
 }
 
 /// Separates at the centre, and at the LP's own point once the centre has little left to give.
 fn separate_in_out(node: &mut NodeSolver<'_>, centre: &[f64], history: &BoundHistory<'_>) -> Result<Round> {
-    let at_centre = node.separate(&[], Some(centre))?;
+    let at_centre = node.separate(&[], Some(centre), Coverage::All)?;
     if !history.is_exhausted(&at_centre) {
         debug!(technique = %Technique::Stabilisation, "cuts from the stability centre");
         return Ok(at_centre);
     }
-    let at_point = node.separate(&[], None)?;
+    let at_point = node.separate(&[], None, Coverage::All)?;
     Ok(if at_point.cuts.is_empty() { Round { cuts: at_centre.cuts, ..at_point } } else { at_point })
 }
 
-/// The LP's bound after each round so far.
+/// The LP's bound after each round, or sweep, so far.
 struct BoundHistory<'a> {
     bounds: &'a [f64],
     gap_to_cutoff: f64,

@@ -6,7 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::domain::Decision;
 use super::pseudocosts::Origin;
-use super::relaxation::WarmStart;
+use super::warm_start::WarmStart;
 use crate::model::{Control, lock};
 
 /// Beyond this, or less on a small machine, new nodes start from the root's cuts rather than keep their parent's alive.

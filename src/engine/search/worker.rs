@@ -11,9 +11,9 @@ use super::node::{NodeSolver, NodeStatus, Penalty};
 use super::pool::CutPool;
 use super::primal::Primal;
 use super::pseudocosts::Candidate;
-use super::relaxation::WarmStart;
 use super::separate::Parallelism;
 use super::tree::Node;
+use super::warm_start::WarmStart;
 use crate::model::{Result, Technique, lock};
 
 /// What every node may start from.
@@ -47,10 +47,10 @@ pub(super) struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     /// A worker that joins the search after its root.
-    pub fn joining(search: &'a Search<'a>, root: &SolvedRoot, number: usize) -> Result<Self> {
-        let mut solver = NodeSolver::new(search, Parallelism::Serial)?;
+    pub fn joining(search: &'a Search<'a>, root: &SolvedRoot, number: usize) -> Self {
+        let mut solver = NodeSolver::new(search, Parallelism::Serial);
         solver.separation.pool = root.pool.clone();
-        Ok(Self { solver, primal: Primal::new(search, number) })
+        Self { solver, primal: Primal::new(search, number) }
     }
 
     pub fn process(&mut self, root: &SolvedRoot, node: &Node, arrival: Arrival) -> Result<NodeEnd> {
@@ -66,7 +66,7 @@ impl<'a> Worker<'a> {
         let status = self.solver.cut_loop(&node.decisions)?;
         let reached = match status {
             NodeStatus::Pruned => Some(search.incumbent.cutoff()),
-            NodeStatus::Solved(_) => Some(self.solver.lp.bound()),
+            NodeStatus::Solved(_) => Some(self.solver.lp.estimate()),
             NodeStatus::Stopped | NodeStatus::LpFailed => None,
         };
         if let (Some(origin), Some(reached)) = (node.origin, reached) {
@@ -96,7 +96,7 @@ impl<'a> Worker<'a> {
             return Ok(false);
         }
         if arrival == Arrival::Jump {
-            solver.lp.load(start, &solver.domain)?;
+            solver.load(start)?;
         }
         Ok(true)
     }
@@ -115,7 +115,7 @@ impl<'a> Worker<'a> {
             if solver.search.incumbent.prunes(solver.bound()) {
                 return Ok(NodeEnd::Pruned);
             }
-            let lp_bound = solver.lp.bound();
+            let lp_bound = solver.lp.estimate();
             let choice = choose_branch(solver, decisions)?;
             solver.lp.renew_cuts(round.cuts)?;
             match choice {

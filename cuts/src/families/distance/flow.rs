@@ -1,215 +1,301 @@
-//! A unit min-cost flow by successive shortest paths, for the sake of its dual.
+//! Sixteen unit min-cost flows on one network, by successive shortest paths, for the sake of their duals.
 //!
-//! Labels start as the support's distances to the target, so the first path is known and each later search is an
-//! A* that raises labels only where capacity forces it.
+//! Each search is Bellman–Ford, which does the same work in every lane and so suits the vector units. Lengths are
+//! whole numbers, and an augmentation only opens arcs that are tight, so no negative cycle can arise.
 
-use super::routes::Routes;
-use crate::heap::StopHeap;
-use crate::tolerance::{self, FLOW};
+use std::hint::select_unpredictable;
 
-pub(super) struct UnitFlow {
-    /// Per arc. The caller may raise it above that of the routes.
-    pub capacity: Vec<f64>,
-    labels: Vec<f64>,
-    /// Per arc; the two directions of a link are each other's negative.
-    flow: Vec<f64>,
-    used: Vec<u32>,
-    /// Per node: the reduced distance, and the node and arc it came by.
-    reduced_distance: Vec<f64>,
-    came_by: Vec<(u32, u32)>,
-    reached: Vec<u32>,
-    /// Nodes as near as the current one, which need no sorting.
-    level: Vec<u32>,
-    heap: StopHeap,
+use fearless_simd::prelude::*;
+
+use crate::lanes::{LANES, Lanes, Length};
+
+const NO_ARC: i32 = -1;
+/// The directions of an edge: towards its node of higher number, and back. Arc `2e + direction` belongs to edge `e`.
+const UP: usize = 0;
+const DOWN: usize = 1;
+
+/// Which ways an edge can carry flow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ways {
+    Both,
+    Up,
+    Down,
 }
 
-impl UnitFlow {
-    pub fn new(routes: &Routes) -> Self {
-        let nodes = routes.node_count();
-        Self {
-            capacity: routes.capacity.clone(),
-            labels: vec![0.0; nodes],
-            flow: vec![0.0; routes.capacity.len()],
-            used: Vec::new(),
-            reduced_distance: vec![f64::INFINITY; nodes],
-            came_by: vec![(0, 0); nodes],
-            reached: Vec::new(),
-            level: Vec::new(),
-            heap: StopHeap::default(),
+/// What does not change while flow is sent.
+#[derive(Clone, Copy)]
+struct FlowArc<T> {
+    tail: u32,
+    length: T,
+    /// If it has no flow to cancel: `length` for an open way, and `T::FAR` for the other one.
+    onward_cost: T,
+}
+
+#[derive(Default)]
+struct Incoming {
+    /// Per node.
+    first: Vec<u32>,
+    /// Tail and number.
+    arcs: Vec<[u32; 2]>,
+}
+
+/// Where the flows start and end, and how far they may go.
+pub(super) struct Request<T> {
+    pub sources: [usize; LANES],
+    pub targets: [usize; LANES],
+    /// No path of this length or more is used.
+    pub horizon: Lanes<T>,
+    /// The lanes in which no path at all is that long.
+    pub is_unbounded: [bool; LANES],
+    pub is_idle: [bool; LANES],
+}
+
+#[derive(Default)]
+pub(super) struct Flows<T> {
+    /// Per node: a consistent lower bound on the rest of the way, such as the distance in a larger graph.
+    pub to_target: Vec<Lanes<T>>,
+    /// Per node: its distance from the source in the residual network, as far as that matters within the horizon.
+    pub labels: Vec<Lanes<T>>,
+    /// Per node, the last arc of that path.
+    came_by: Vec<Lanes<T>>,
+    arcs: Vec<FlowArc<T>>,
+    /// Per direction, the arcs into each node.
+    incoming: [Incoming; 2],
+    /// Per arc: its length in the residual network.
+    costs: Vec<Lanes<T>>,
+    /// Per edge. Flow is positive upwards.
+    capacities: Vec<Lanes<f32>>,
+    flows: Vec<Lanes<f32>>,
+    min_augmentation: f32,
+    /// Step by step from the targets, each lane's arc.
+    paths: Vec<Lanes<i32>>,
+}
+
+impl<T: Length> Flows<T> {
+    /// Starts an empty network. Capacities count to the nearest `min_augmentation`.
+    pub fn clear(&mut self, min_augmentation: f32) {
+        self.min_augmentation = min_augmentation;
+        self.to_target.clear();
+        self.arcs.clear();
+        self.costs.clear();
+        self.capacities.clear();
+        self.flows.clear();
+    }
+
+    /// Less capacity or flow than this is none.
+    #[inline(always)]
+    pub fn negligible(&self) -> f32 {
+        self.min_augmentation / 2.0
+    }
+
+    /// `ends` has the node of lower number first.
+    #[inline(always)]
+    pub fn add_edge(&mut self, ends: [usize; 2], length: T, ways: Ways, capacity: f32) {
+        let up = if ways == Ways::Down { T::FAR } else { length };
+        let down = if ways == Ways::Up { T::FAR } else { length };
+        self.arcs.extend([
+            FlowArc { tail: ends[UP] as u32, length, onward_cost: up },
+            FlowArc { tail: ends[DOWN] as u32, length, onward_cost: down },
+        ]);
+        self.costs.push(Lanes::splat(up));
+        self.costs.push(Lanes::splat(down));
+        self.capacities.push(Lanes::splat(capacity));
+        self.flows.push(Lanes::splat(0.0));
+    }
+
+    /// Gives the last edge, which leads upwards, a capacity for each lane.
+    #[inline(always)]
+    pub fn set_capacities(&mut self, capacities: [f32; LANES]) {
+        let edge = self.capacities.len() - 1;
+        self.capacities[edge] = Lanes(capacities);
+        for (lane, capacity) in capacities.into_iter().enumerate() {
+            if capacity <= self.negligible() {
+                self.costs[2 * edge + UP][lane] = T::FAR;
+            }
         }
     }
 
-    /// The potentials of a cheapest unit flow, 0 at the target; or of as much flow as fits.
-    pub fn solve<'a>(&'a mut self, routes: &'a Routes, source: usize, target: usize) -> &'a [f64] {
-        let (distance, steps) = routes.towards(target);
-        if distance[source].is_infinite() || steps[source].width >= 1.0 {
-            return distance;
+    /// Sends one unit in each lane, or as much as fits, and leaves optimal duals in [`Flows::labels`].
+    ///
+    /// Returns how much of each unit the horizon kept from being sent.
+    #[inline(always)]
+    pub fn solve<S: Simd>(&mut self, simd: S, request: &Request<T>) -> [f32; LANES] {
+        self.index_arcs();
+        self.labels.resize(self.to_target.len(), Lanes::default());
+        self.came_by.resize(self.to_target.len(), Lanes::default());
+        let mut horizon = request.horizon;
+        let mut is_done = request.is_idle;
+        let mut unsent = [1.0; LANES];
+        let mut cut_off = [0.0; LANES];
+        let mut last_path = Lanes::from_fn(|lane| self.to_target[request.sources[lane]][lane]);
+        let mut restarts = [true; LANES];
+        while restarts.contains(&true) {
+            simd.vectorize(
+                #[inline(always)]
+                || self.search(simd, &request.sources, horizon, restarts),
+            );
+            restarts = [false; LANES];
+            let mut last_arcs = Lanes::splat(NO_ARC);
+            for lane in 0..LANES {
+                if std::mem::replace(&mut is_done[lane], true) {
+                    continue;
+                }
+                let length = self.labels[request.targets[lane]][lane];
+                if length < horizon[lane] {
+                    last_path[lane] = length;
+                    last_arcs[lane] = self.came_by[request.targets[lane]][lane].to_i32();
+                } else if request.is_unbounded[lane] {
+                    // The rest has no way at all. Pricing it like the last path keeps the coefficients small.
+                    horizon[lane] = last_path[lane];
+                    restarts[lane] = true;
+                } else {
+                    cut_off[lane] = unsent[lane];
+                }
+            }
+            let bottlenecks = self.trace_paths(last_arcs);
+            for lane in (0..LANES).filter(|&lane| last_arcs[lane] != NO_ARC) {
+                let amount = bottlenecks[lane].max(self.min_augmentation);
+                unsent[lane] -= amount;
+                // The last path is not sent: only the labels that found it are needed.
+                if unsent[lane] > self.negligible() {
+                    self.augment(lane, amount);
+                    is_done[lane] = false;
+                    restarts[lane] = true;
+                }
+            }
         }
-        self.labels.copy_from_slice(distance);
-        let mut node = source;
-        let mut amount = 1.0f64;
-        while node != target {
-            self.used.push(steps[node].arc);
-            amount = amount.min(self.capacity[steps[node].arc as usize]);
-            node = steps[node].next as usize;
-        }
-        for &arc in &self.used {
-            self.flow[arc as usize] = amount;
-            self.flow[arc as usize ^ 1] = -amount;
-        }
-        let mut missing = 1.0 - amount;
-        while missing > FLOW && self.search(routes, source, target) {
-            missing -= self.augment(source, target, missing);
-        }
-        for arc in self.used.drain(..) {
-            self.flow[arc as usize] = 0.0;
-            self.flow[arc as usize ^ 1] = 0.0;
-        }
-        &self.labels
+        cut_off
     }
 
-    /// Finds a shortest residual path, and raises the labels so that it is tight.
-    fn search(&mut self, routes: &Routes, source: usize, target: usize) -> bool {
+    /// Bellman–Ford. The lanes that do not restart keep their labels, and so cause no further pass.
+    #[inline(always)]
+    fn search<S: Simd>(&mut self, simd: S, sources: &[usize; LANES], horizon: Lanes<T>, restarts: [bool; LANES]) {
+        let signs = Lanes(restarts.map(|restarts| T::from_i32(restarts.into())));
+        let no_arc = T::Vector::splat(simd, T::from_i32(NO_ARC));
+        for ((label, came_by), ahead) in self.labels.iter_mut().zip(&mut self.came_by).zip(&self.to_target) {
+            for part in 0..Lanes::<T>::parts::<S>() {
+                let restarts = signs.load(simd, part).simd_gt(T::default());
+                let ceiling = horizon.load(simd, part) - ahead.load(simd, part);
+                label.store(part, restarts.select(ceiling, label.load(simd, part)));
+                came_by.store(part, no_arc);
+            }
+        }
+        for (lane, &source) in sources.iter().enumerate() {
+            self.labels[source][lane] = T::default();
+        }
+        // Each pass is in topological order, and so leaves nothing for the next one in its own direction.
+        self.pass::<S, UP>(simd);
+        while self.pass::<S, DOWN>(simd) && self.pass::<S, UP>(simd) {}
+    }
+
+    /// Relaxes all arcs of one direction. Says whether a label fell.
+    #[inline(always)]
+    fn pass<S: Simd, const DIRECTION: usize>(&mut self, simd: S) -> bool {
+        let Incoming { first, arcs } = &self.incoming[DIRECTION];
         let labels = &mut self.labels[..];
-        let reduced_distance = &mut self.reduced_distance[..];
-        // Rounding must not pass for a shorter path, or ties would be explored again and again.
-        let noise = tolerance::SUM * labels[source];
-        reduced_distance[source] = 0.0;
-        self.reached.push(source as u32);
-        self.level.push(source as u32);
-        while let Some(node) = self.level.pop().map(|node| node as usize).or_else(|| Some(self.heap.pop()?.1)) {
-            let here = reduced_distance[node];
-            if reduced_distance[target] <= here + noise {
-                break;
-            }
-            let base = here - labels[node];
-            for arc in routes.arcs(node) {
-                let head = arc.head as usize;
-                let flow = self.flow[arc.id as usize];
-                let length = if flow < -FLOW { -arc.length } else { arc.length };
-                let reach = base + length + labels[head];
-                let reach = if reach > here { reach } else { here };
-                if reach + noise < reduced_distance[head] && self.capacity[arc.id as usize] - flow > FLOW {
-                    if reduced_distance[head] == f64::INFINITY {
-                        self.reached.push(arc.head);
-                    }
-                    reduced_distance[head] = reach;
-                    self.came_by[head] = (node as u32, arc.id);
-                    if reach <= here + noise {
-                        self.level.push(arc.head);
-                    } else {
-                        self.heap.push(reach, head);
-                    }
+        let nodes = labels.len();
+        let came_by = &mut self.came_by[..nodes];
+        let first = &first[..nodes + 1];
+        let costs = &self.costs[..];
+        let mut has_fallen = <T::Vector<S> as SimdBase<S>>::Mask::splat(simd, false);
+        for step in 0..nodes {
+            let node = if DIRECTION == UP { step } else { nodes - 1 - step };
+            for part in 0..Lanes::<T>::parts::<S>() {
+                let before = labels[node].load(simd, part);
+                let mut label = before;
+                let mut last_arc = came_by[node].load(simd, part);
+                for &[tail, arc] in &arcs[first[node] as usize..first[node + 1] as usize] {
+                    let reach = labels[tail as usize].load(simd, part) + costs[arc as usize].load(simd, part);
+                    last_arc = reach.simd_lt(label).select(T::Vector::splat(simd, T::from_i32(arc as i32)), last_arc);
+                    label = label.min(reach);
                 }
+                labels[node].store(part, label);
+                came_by[node].store(part, last_arc);
+                has_fallen |= label.simd_lt(before);
             }
         }
-        self.level.clear();
-        self.heap.clear();
-        let total = reduced_distance[target];
-        for node in self.reached.drain(..).map(|node| node as usize) {
-            if reduced_distance[node] < total && total.is_finite() {
-                labels[node] += total - reduced_distance[node];
-            }
-            reduced_distance[node] = f64::INFINITY;
-        }
-        total.is_finite()
+        has_fallen.any_true()
     }
 
-    fn augment(&mut self, source: usize, target: usize, limit: f64) -> f64 {
-        let first = self.used.len();
-        let mut node = target;
-        let mut amount = limit;
-        while node != source {
-            let (previous, arc) = self.came_by[node];
-            let flow = self.flow[arc as usize];
-            amount = amount.min(if flow < -FLOW { -flow } else { self.capacity[arc as usize] - flow });
-            self.used.push(arc);
-            node = previous as usize;
+    /// Sorts the arcs of each direction by their heads.
+    #[inline(never)]
+    fn index_arcs(&mut self) {
+        let edges = self.arcs.as_chunks::<2>().0;
+        for (direction, Incoming { first, arcs }) in self.incoming.iter_mut().enumerate() {
+            first.clear();
+            first.resize(self.to_target.len() + 2, 0);
+            for edge in edges {
+                first[edge[1 - direction].tail as usize + 2] += 1;
+            }
+            for node in 2..first.len() {
+                first[node] += first[node - 1];
+            }
+            arcs.resize(edges.len(), [0; 2]);
+            for (index, edge) in edges.iter().enumerate() {
+                let next = &mut first[edge[1 - direction].tail as usize + 1];
+                arcs[*next as usize] = [edge[direction].tail, (2 * index + direction) as u32];
+                *next += 1;
+            }
         }
-        for &arc in &self.used[first..] {
-            self.flow[arc as usize] += amount;
-            self.flow[arc as usize ^ 1] -= amount;
+    }
+
+    /// Follows the paths that end in `arcs` back to their sources, and returns how much more each can carry.
+    ///
+    /// The lanes take turns, so that one need not wait for another's memory.
+    #[inline(never)]
+    fn trace_paths(&mut self, mut arcs: Lanes<i32>) -> [f32; LANES] {
+        let mut bottlenecks = [f32::INFINITY; LANES];
+        let mut active = (0..LANES).fold(0u32, |active, lane| active | u32::from(arcs[lane] != NO_ARC) << lane);
+        self.paths.clear();
+        while active != 0 {
+            self.paths.push(Lanes::splat(NO_ARC));
+            let step = self.paths.len() - 1;
+            let mut waiting = active;
+            while waiting != 0 {
+                let lane = waiting.trailing_zeros() as usize % LANES;
+                waiting &= waiting - 1;
+                let arc = arcs[lane] as usize;
+                self.paths[step][lane] = arcs[lane];
+                let flow = along(arc, self.flows[arc / 2][lane]);
+                let room = select_unpredictable(flow < 0.0, 0.0, self.capacities[arc / 2][lane]) - flow;
+                bottlenecks[lane] = select_unpredictable(room < bottlenecks[lane], room, bottlenecks[lane]);
+                arcs[lane] = self.came_by[self.arcs[arc].tail as usize][lane].to_i32();
+                active &= !(u32::from(arcs[lane] == NO_ARC) << lane);
+            }
         }
-        amount
+        bottlenecks
+    }
+
+    /// Sends `amount` along the lane's path. An arc takes it even beyond its capacity, but cancels only what is there.
+    #[inline(never)]
+    fn augment(&mut self, lane: usize, amount: f32) {
+        let negligible = self.negligible();
+        let lane = lane % LANES;
+        for arc in self.paths.iter().map_while(|step| usize::try_from(step[lane]).ok()) {
+            let before = along(arc, self.flows[arc / 2][lane]);
+            let capacity = self.capacities[arc / 2][lane];
+            let forth = self.arcs[arc];
+            let mut flow = before + amount;
+            if before >= 0.0 {
+                self.costs[arc][lane] = select_unpredictable(capacity - flow > negligible, forth.onward_cost, T::FAR);
+                self.costs[arc ^ 1][lane] = -forth.length;
+            } else {
+                // The other way had flow, and so is open.
+                self.costs[arc ^ 1][lane] = forth.length;
+                if flow > -negligible {
+                    flow = 0.0;
+                    self.costs[arc][lane] = forth.onward_cost;
+                } else if capacity + flow <= negligible {
+                    self.costs[arc ^ 1][lane] = T::FAR;
+                }
+            }
+            self.flows[arc / 2][lane] = along(arc, flow);
+        }
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_pcg::Pcg64;
-
-    use super::*;
-    use crate::engine::{Goal, PointData, ProblemData};
-    use crate::families::distance::passages::Passages;
-    use crate::{Link, LinkState, Pair, Point, Problem};
-
-    const STOPS: usize = 7;
-
-    /// Sends four quarters from the first stop to the last, each along a shortest residual path by Bellman–Ford.
-    fn min_cost(links: &[Link], x: &[f64]) -> f64 {
-        let mut arcs = Vec::new();
-        for (link, &x) in links.iter().zip(x) {
-            for (tail, head) in [(link.from, link.to), (link.to, link.from)] {
-                arcs.extend([(tail, head, link.length, x), (head, tail, -link.length, 0.0)]);
-            }
-        }
-        let mut cost = 0.0;
-        for _ in 0..4 {
-            let mut distance = [f64::INFINITY; STOPS];
-            let mut came_by = [0; STOPS];
-            distance[0] = 0.0;
-            for (index, &(tail, head, length, capacity)) in (0..STOPS).flat_map(|_| arcs.iter().enumerate()) {
-                if capacity > 0.0 && distance[tail] + length < distance[head] {
-                    distance[head] = distance[tail] + length;
-                    came_by[head] = index;
-                }
-            }
-            cost += distance[STOPS - 1] / 4.0;
-            let mut stop = STOPS - 1;
-            while stop != 0 && cost.is_finite() {
-                arcs[came_by[stop]].3 -= 0.25;
-                arcs[came_by[stop] ^ 1].3 += 0.25;
-                stop = arcs[came_by[stop]].0;
-            }
-        }
-        cost
-    }
-
-    #[test]
-    fn the_potentials_are_worth_the_cost_of_the_cheapest_flow() {
-        let mut split_flows = 0;
-        for seed in 0..300 {
-            let mut random = Pcg64::seed_from_u64(seed);
-            let ends = (1..STOPS).flat_map(|to| (to.saturating_sub(3)..to).map(move |from| (from, to)));
-            let links: Vec<Link> =
-                ends.map(|(from, to)| Link::new(from, to, random.random_range(0..9).into(), 1.0, false)).collect();
-            let x: Vec<f64> = links.iter().map(|_| f64::from(random.random_range(0..=4)) / 4.0).collect();
-            let expected = min_cost(&links, &x);
-            if expected.is_infinite() {
-                continue;
-            }
-            let mut data = ProblemData::new(Goal::Routing, STOPS, links.clone());
-            data.pairs = vec![Pair::new(0, STOPS - 1, 1.0)];
-            let point = PointData {
-                problem: &Problem::new(data),
-                x: &x,
-                excess: &[0.0],
-                states: &vec![LinkState::Free; links.len()],
-                depth: 0,
-                parallel: false,
-                should_stop: &|| false,
-            };
-            let point = Point::from(point);
-            let mut routes = Routes::default();
-            routes.rebuild(&point, &Passages::none(&point));
-            let mut flow = UnitFlow::new(&routes);
-            let potential = flow.solve(&routes, 0, STOPS - 1);
-            let price = |link: &Link| ((potential[link.from] - potential[link.to]).abs() - link.length).max(0.0);
-            let paid: f64 = links.iter().zip(&x).filter(|&(_, &x)| x > 0.0).map(|(link, x)| price(link) * x).sum();
-            assert_eq!(potential[0] - potential[STOPS - 1] - paid, expected, "seed {seed}");
-            split_flows += usize::from(paid > 0.0);
-        }
-        assert!(split_flows > 100, "{split_flows}");
-    }
+/// Turns the flow of an edge into that along one of its arcs, and back.
+#[inline(always)]
+fn along(arc: usize, flow: f32) -> f32 {
+    f32::from_bits(flow.to_bits() ^ (arc as u32) << 31)
 }

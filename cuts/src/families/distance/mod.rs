@@ -7,32 +7,53 @@
 //! is the mean of those of its pairs. Cuts are local: they leave out what the node has decided, which makes them
 //! sparser and lets them start from the node's own distances.
 //!
+//! Lengths are rounded down to a [`Grid`], which can only lower a distance. Sixteen neighbouring pairs are solved
+//! together, in the vector lanes, on the stops of their [`corridor`].
+//!
 //! In the family `passage`, π may also fall within a stop. That fall is charged to the capacity of a set around it: see
 //! [`passages`]. Any link at the set weakens such a cut, so these add to the plain ones and do not replace them.
 
+mod batch;
+mod corridor;
 mod flow;
+mod group_cut;
 mod passages;
-mod routes;
+#[cfg(test)]
+mod tests;
 
-use multiversion::multiversion;
 use rayon::prelude::*;
 
-use self::flow::UnitFlow;
+use self::batch::{Batch, BatchSolver, Network};
+use self::group_cut::GroupCut;
 use self::passages::Passages;
-use self::routes::Routes;
-use crate::tolerance;
-use crate::{Cut, DistanceTable, Graph, LinkState, Pair, Point, Separator};
+use crate::grid::Grid;
+use crate::hierarchy::Hierarchy;
+use crate::lanes::{LANES, Length};
+use crate::{Cut, Graph, LinkState, Point, Problem, Separator};
+
+/// A pair's corridor admits detours of this multiple of its last one, and of this share of its distance more.
+const DETOUR_MARGIN: f64 = 1.3;
+const MIN_DETOUR: f64 = 0.02;
+/// Before its first flow, a pair's detour is taken for this share of its distance.
+const FIRST_DETOUR: f64 = 0.05;
+/// A remembered detour shrinks by at most this factor per round, since the search jumps between nodes.
+const DETOUR_DECAY: f64 = 0.8;
+/// The detour of a flow that was cut off counts this many times.
+const CUT_OFF_GROWTH: f64 = 2.0;
+/// A thread takes whole groups, with at least this many pairs. Only its last batch is then not full.
+const MIN_PAIRS_PER_TASK: usize = 16 * LANES;
 
 #[derive(Clone, Default)]
 pub(super) struct Distance {
     /// Whether this is the family `passage`, whose flows also respect the capacities of stops.
     has_passages: bool,
-    /// The links that the last node had not excluded, with their graph and distances.
+    /// The links that the last node had not excluded, with their graph and its hierarchy on either grid.
     allowed: Vec<bool>,
     graph: Graph,
-    distances: DistanceTable,
-    passages: Passages,
-    routes: Routes,
+    coarse: Option<Hierarchy<i32>>,
+    fine: Option<Hierarchy<f64>>,
+    /// Per pair: by how much the longest path of its last flow exceeded the shortest path.
+    detours: Vec<f64>,
     /// Swapping a pair's ends gives another optimal π, and so varies the cuts between rounds.
     backwards: bool,
 }
@@ -51,56 +72,27 @@ impl Separator for Distance {
     }
 
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
-        let groups = point.problem().groups().len();
-        if groups == 0 {
+        let problem = point.problem();
+        if problem.groups().is_empty() {
             return;
         }
-        self.passages = if self.has_passages { Passages::find(point) } else { Passages::none(point) };
-        if self.has_passages && self.passages.all.is_empty() {
+        let passages = if self.has_passages { Passages::find(point) } else { Passages::none(point) };
+        if self.has_passages && passages.all.is_empty() {
             return;
         }
-        self.prepare(point);
-        let this = &*self;
-        let cut = |scratch: &mut Scratch, group: usize| this.group_cut(point, group, scratch);
-        if point.is_parallel() {
-            let chunks = (0..groups).into_par_iter().with_min_len(8);
-            cuts.par_extend(chunks.map_init(|| Scratch::new(point, this), cut).flatten_iter());
+        self.enter_node(point);
+        self.backwards = !self.backwards;
+        let Self { graph, coarse, fine, detours, .. } = self;
+        let mut round = Round { has_passages: self.has_passages, backwards: self.backwards, detours, cuts };
+        if problem.coarse_grid().relative_error <= point.effort().length_error {
+            let grid = problem.coarse_grid();
+            let hierarchy = coarse.get_or_insert_with(|| customize(problem, graph, grid));
+            round.run(&Network { point, graph, grid, hierarchy, passages: &passages });
         } else {
-            let mut scratch = Scratch::new(point, this);
-            cuts.extend((0..groups).filter_map(|group| cut(&mut scratch, group)));
+            let grid = problem.fine_grid();
+            let hierarchy = fine.get_or_insert_with(|| customize(problem, graph, grid));
+            round.run(&Network { point, graph, grid, hierarchy, passages: &passages });
         }
-    }
-}
-
-struct Scratch {
-    flow: UnitFlow,
-    /// π where flow enters each stop, and where it leaves.
-    entering: Vec<f64>,
-    leaving: Vec<f64>,
-    /// The level of each passage that holds for the pair at hand.
-    level_of: Vec<usize>,
-    /// Summed over the group so far: the price of each link, and of each level's capacity.
-    coefficients: Vec<f64>,
-    capacity_prices: Vec<f64>,
-}
-
-impl Scratch {
-    fn new(point: &Point<'_>, family: &Distance) -> Self {
-        let stops = point.problem().stop_count();
-        Self {
-            flow: UnitFlow::new(&family.routes),
-            entering: vec![0.0; stops],
-            leaving: vec![0.0; stops],
-            level_of: family.passages.all.iter().map(|passage| passage.tightest).collect(),
-            coefficients: vec![0.0; point.x().len()],
-            capacity_prices: vec![0.0; family.passages.levels.len()],
-        }
-    }
-
-    fn set_level(&mut self, passages: &Passages, level: usize) {
-        let passage = passages.levels[level].passage;
-        self.level_of[passage] = level;
-        self.flow.capacity[2 * passage] = passages.levels[level].capacity;
     }
 }
 
@@ -109,142 +101,124 @@ impl Distance {
         Self { has_passages: true, ..Self::default() }
     }
 
-    fn prepare(&mut self, point: &Point<'_>) {
-        let allowed = point.states().iter().map(|&state| state != LinkState::Excluded);
-        if !self.allowed.iter().copied().eq(allowed.clone()) {
-            self.allowed = allowed.collect();
-            self.graph = point.problem().data().subgraph(|link| self.allowed[link]);
-            self.distances = if self.allowed.contains(&false) {
-                DistanceTable::new(&self.graph)
-            } else {
-                point.problem().distances().clone()
-            };
-        }
-        self.routes.rebuild(point, &self.passages);
-        self.backwards = !self.backwards;
-    }
-
-    fn group_cut(&self, point: &Point<'_>, group: usize, scratch: &mut Scratch) -> Option<Cut> {
-        if point.should_stop() {
-            return None;
-        }
+    fn enter_node(&mut self, point: &Point<'_>) {
         let problem = point.problem();
-        let shortest = problem.distances();
-        let demand = problem.group_demand(group);
-        // `floor` is the excess that the excluded links force, `rise` what the cut claims above it at x = 0.
-        let mut floor = 0.0;
-        let mut rise = 0.0;
-        for pair in problem.group(group) {
-            let share = pair.demand / demand;
-            let least = self.distances.between(pair.from, pair.to);
-            if least.is_finite() {
-                floor += share * (least - shortest.between(pair.from, pair.to));
-                rise += self.add_pair(pair, share, scratch);
-            }
+        let allowed = point.states().iter().map(|&state| state != LinkState::Excluded);
+        if self.detours.is_empty() || !self.allowed.iter().copied().eq(allowed.clone()) {
+            self.allowed = allowed.collect();
+            self.graph = problem.data().subgraph(|link| self.allowed[link]);
+            self.coarse = None;
+            self.fine = None;
         }
-        let is_plain = scratch.capacity_prices.iter().all(|&price| price == 0.0);
-        rise += self.charge_capacities(point, scratch);
-        let mut terms = Vec::new();
-        let noise = tolerance::COEFFICIENT * rise;
-        for (link, coefficient) in scratch.coefficients.iter_mut().enumerate().filter(|(_, a)| **a > 0.0) {
-            let coefficient = std::mem::take(coefficient);
-            if point.states()[link] == LinkState::Built || coefficient < noise {
-                rise -= coefficient;
-            } else {
-                terms.push((link, coefficient));
-            }
+        if self.detours.is_empty() {
+            self.detours = problem.pair_distances().iter().map(|distance| FIRST_DETOUR * distance).collect();
         }
-        // θ never falls below `floor`, so no link can save more than `rise`.
-        let rise = rise.max(0.0);
-        for (_, coefficient) in terms.iter_mut() {
-            *coefficient = coefficient.min(rise);
-        }
-        let cut = Cut::at_least(floor + rise).links(terms).excess([(group, 1.0)]).local();
-        let repeats_distance_cut = self.has_passages && is_plain;
-        (cut.violation(point) > 0.0 && !repeats_distance_cut).then_some(cut)
-    }
-
-    /// Moves the prices of capacities onto the links that make them, and returns the constant that goes with them.
-    fn charge_capacities(&self, point: &Point<'_>, scratch: &mut Scratch) -> f64 {
-        let mut constant = 0.0;
-        for (level, price) in
-            self.passages.levels.iter().zip(&mut scratch.capacity_prices).filter(|(_, price)| **price > 0.0)
-        {
-            let price = std::mem::take(price);
-            let inside = &self.passages.all[level.passage].stops[..level.size];
-            for (position, &stop) in inside.iter().enumerate() {
-                constant += if point.problem().community(stop).is_some() { price } else { 0.0 };
-                for arc in self.graph.arcs(stop).iter().filter(|arc| !inside[..position].contains(&arc.head())) {
-                    scratch.coefficients[arc.link()] += price;
-                }
-            }
-        }
-        constant
-    }
-
-    /// Adds `share` times the pair's prices, and returns as much of π(s) − π(t) above its least distance.
-    fn add_pair(&self, pair: &Pair, share: f64, scratch: &mut Scratch) -> f64 {
-        let (source, target) = if self.backwards { (pair.to, pair.from) } else { (pair.from, pair.to) };
-        let passages = &self.passages;
-        let exemptions = || passages.short_of[source].iter().chain(&passages.short_of[target]);
-        for &level in exemptions() {
-            scratch.set_level(passages, level.min(scratch.level_of[passages.levels[level].passage]));
-        }
-        let rise = self.price_pair(source, target, share, scratch);
-        for &level in exemptions() {
-            scratch.set_level(passages, passages.all[passages.levels[level].passage].tightest);
-        }
-        rise
-    }
-
-    fn price_pair(&self, source: usize, target: usize, share: f64, scratch: &mut Scratch) -> f64 {
-        let Scratch { flow, entering, leaving, level_of, coefficients, capacity_prices } = scratch;
-        let from_source = self.distances.row(source);
-        let to_target = self.distances.row(target);
-        let labels = flow.solve(&self.routes, self.routes.exit[source], target);
-        let top = labels[self.routes.exit[source]];
-        if !(top.is_finite() && top > to_target[source] * (1.0 + tolerance::DOT_PRODUCT)) {
-            return 0.0;
-        }
-        flatten(entering, labels, top, from_source, to_target);
-        leaving.copy_from_slice(entering);
-        for ((passage, &level), &label) in self.passages.all.iter().zip(&*level_of).zip(&labels[entering.len()..]) {
-            let stop = passage.stops[0];
-            let after = clamp(label, top - from_source[stop], to_target[stop]);
-            if after < entering[stop] && self.passages.levels[level].size > 0 {
-                capacity_prices[level] += share * (entering[stop] - after);
-            } else if stop != target {
-                entering[stop] = after;
-            }
-            leaving[stop] = if stop == target { entering[stop] } else { after };
-        }
-        // Distances to the target price no link, so only the stops raised above them need a look. A link falls in
-        // at most one direction, since π is no higher on leaving a stop than on entering it.
-        for (stop, (&height, &least)) in leaving.iter().zip(to_target).enumerate() {
-            if height > least {
-                for arc in self.graph.arcs(stop) {
-                    let price = height - entering[arc.head()] - arc.length();
-                    coefficients[arc.link()] += share * if price > 0.0 { price } else { 0.0 };
-                }
-            }
-        }
-        share * (leaving[source] - entering[target] - to_target[source])
     }
 }
 
-#[inline(always)]
-fn clamp(label: f64, upper: f64, lower: f64) -> f64 {
-    let lowered = if label < upper { label } else { upper };
-    if lowered > lower { lowered } else { lower }
+fn customize<T: Length>(problem: &Problem, graph: &Graph, grid: &Grid<T>) -> Hierarchy<T> {
+    Hierarchy::new(problem.order(), graph, |arc| grid.lengths[arc.link()])
 }
 
-/// Clamps `labels` between the distance to the target and `top` less the distance from the source.
-///
-/// Neither clamp changes faster than a link's length, so no coefficient grows, and links off every path shorter
-/// than `top` lose theirs.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn flatten(potential: &mut [f64], labels: &[f64], top: f64, from_source: &[f64], to_target: &[f64]) {
-    for (((potential, &label), &behind), &ahead) in potential.iter_mut().zip(labels).zip(from_source).zip(to_target) {
-        *potential = clamp(label, top - behind, ahead);
+/// One call of the separator.
+struct Round<'a> {
+    has_passages: bool,
+    backwards: bool,
+    detours: &'a mut [f64],
+    cuts: &'a mut Vec<Cut>,
+}
+
+/// What one thread has found for some groups.
+#[derive(Default)]
+struct Found {
+    cuts: Vec<Cut>,
+    /// Pairs, each with its new entry of [`Distance::detours`].
+    detours: Vec<(usize, f64)>,
+}
+
+impl Round<'_> {
+    fn run<T: Length>(&mut self, network: &Network<'_, T>) {
+        let point = network.point;
+        let all: Vec<usize> = (0..point.problem().groups().len()).collect();
+        let tasks = split_into_tasks(point.problem(), point.effort().sample.unwrap_or(&all));
+        let new_scratch = || (BatchSolver::new(network), GroupCut::new(network));
+        let found: Vec<Found> = if point.is_parallel() {
+            let separate = |(solver, sum): &mut (_, _), groups| self.separate(network, groups, solver, sum);
+            tasks.into_par_iter().map_init(new_scratch, separate).collect()
+        } else {
+            let (mut solver, mut sum) = new_scratch();
+            tasks.into_iter().map(|groups| self.separate(network, groups, &mut solver, &mut sum)).collect()
+        };
+        for Found { cuts, detours } in found {
+            self.cuts.extend(cuts);
+            for (pair, detour) in detours {
+                self.detours[pair] = detour.max(DETOUR_DECAY * self.detours[pair]);
+            }
+        }
     }
+
+    fn separate<T: Length>(
+        &self,
+        network: &Network<'_, T>,
+        groups: &[usize],
+        solver: &mut BatchSolver<'_, T>,
+        sum: &mut GroupCut,
+    ) -> Found {
+        let point = network.point;
+        let ranges = point.problem().groups();
+        let mut found = Found::default();
+        if point.should_stop() {
+            return found;
+        }
+        let pairs: Vec<usize> = groups.iter().flat_map(|&group| ranges[group].clone()).collect();
+        let mut groups = groups.iter().copied().peekable();
+        for pairs in pairs.chunks(LANES) {
+            solver.solve(&self.batch(point, pairs));
+            for (lane, &pair) in pairs.iter().enumerate() {
+                let growth = if solver.prices.is_cut_off[lane] { CUT_OFF_GROWTH } else { 1.0 };
+                found.detours.push((pair, growth * solver.prices.rise[lane].to_f64() * network.grid.unit));
+            }
+            let mut lane = 0;
+            while let Some(&group) = groups.peek().filter(|_| lane < pairs.len()) {
+                let end = lane + ranges[group].end - pairs[lane];
+                sum.add(network, &solver.prices, pairs, lane..end.min(pairs.len()));
+                if end <= pairs.len() {
+                    let repeats_distance_cut = self.has_passages && !sum.uses_passages();
+                    let cut = sum.finish(network, group);
+                    if !repeats_distance_cut && cut.violation(point) > 0.0 {
+                        found.cuts.push(cut);
+                    }
+                    groups.next();
+                }
+                lane = end;
+            }
+        }
+        found
+    }
+
+    fn batch(&self, point: &Point<'_>, pairs: &[usize]) -> Batch {
+        let problem = point.problem();
+        let pairs: [usize; LANES] = std::array::from_fn(|lane| pairs[lane.min(pairs.len() - 1)]);
+        let from = pairs.map(|pair| problem.pairs()[pair].from);
+        let to = pairs.map(|pair| problem.pairs()[pair].to);
+        let (sources, targets) = if self.backwards { (to, from) } else { (from, to) };
+        let expected = |pair: usize| DETOUR_MARGIN * self.detours[pair] + MIN_DETOUR * problem.pair_distances()[pair];
+        let expected_detours = if point.effort().uses_corridors { pairs.map(expected) } else { [f64::INFINITY; LANES] };
+        Batch { sources, targets, expected_detours }
+    }
+}
+
+/// Cuts `groups` into runs. They do not depend on the number of threads, and so the cuts do not either.
+fn split_into_tasks<'g>(problem: &Problem, groups: &'g [usize]) -> Vec<&'g [usize]> {
+    let mut pairs = 0;
+    let is_last = |&group: &usize| {
+        pairs += problem.groups()[group].len();
+        let is_full = pairs >= MIN_PAIRS_PER_TASK;
+        pairs = if is_full { 0 } else { pairs };
+        is_full
+    };
+    let ends: Vec<bool> = groups.iter().map(is_last).collect();
+    let mut rest = groups;
+    let take = |run: &[bool]| rest.split_off(..run.len()).unwrap_or_default();
+    ends.split_inclusive(|&is_last| is_last).map(take).collect()
 }

@@ -14,7 +14,7 @@ use crate::point::Point;
 use crate::tolerance::SUPPORT;
 
 /// More than any flow, so that an arc with this capacity gets no price.
-pub(super) const UNCAPACITATED: f64 = 2.0;
+const UNCAPACITATED: f64 = 2.0;
 
 const MAX_STOPS: usize = 12;
 /// A set must have this much less capacity than a smaller one to be worth its denser cut.
@@ -43,6 +43,8 @@ pub(super) struct Passage {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Passages {
     pub all: Vec<Passage>,
+    /// Per stop, its passage.
+    pub at: Vec<Option<usize>>,
     /// Each passage's levels in a row, growing in size and shrinking in capacity. The first is empty and bounds nothing.
     pub levels: Vec<Level>,
     /// Per stop: for each passage whose sets reach it, the last level that does not.
@@ -51,7 +53,8 @@ pub(super) struct Passages {
 
 impl Passages {
     pub fn none(point: &Point<'_>) -> Self {
-        Self { short_of: vec![Vec::new(); point.problem().stop_count()], ..Self::default() }
+        let stops = point.problem().stop_count();
+        Self { at: vec![None; stops], short_of: vec![Vec::new(); stops], ..Self::default() }
     }
 
     /// Grows a set around each stop, always by the neighbour that adds the least capacity.
@@ -103,6 +106,7 @@ impl Passages {
             for (position, &stop) in inside.iter().enumerate() {
                 found.short_of[stop].push(first + levels.partition_point(|level| level.size <= position) - 1);
             }
+            found.at[centre] = Some(found.all.len());
             found.all.push(Passage { stops: inside, tightest: first + levels.len() - 1 });
             found.levels.extend(levels);
         }

@@ -1,0 +1,242 @@
+//! The potentials and prices of up to sixteen pairs: finds their corridor, and solves their flows within it.
+
+use fearless_simd::{Level, Simd, dispatch};
+
+use super::corridor::Corridor;
+use super::flow::{Flows, Request, Ways};
+use super::passages::Passages;
+use crate::grid::Grid;
+use crate::hierarchy::Hierarchy;
+use crate::lanes::{LANES, Lanes, Length};
+use crate::{Graph, Point};
+
+/// A corridor that was too narrow grows by this factor, and to at least this share of its pair's distance.
+const WIDENING: f64 = 3.0;
+const MIN_WIDTH: f64 = 0.05;
+/// After so many widenings it takes the whole graph, since the flow may not fit at all.
+const MAX_WIDENINGS: usize = 2;
+
+/// What all batches of one round share.
+pub(super) struct Network<'a, T> {
+    pub point: &'a Point<'a>,
+    /// The links that are not excluded.
+    pub graph: &'a Graph,
+    pub grid: &'a Grid<T>,
+    pub hierarchy: &'a Hierarchy<T>,
+    pub passages: &'a Passages,
+}
+
+/// The pairs of a batch. Spare lanes repeat a pair.
+pub(super) struct Batch {
+    pub sources: [usize; LANES],
+    pub targets: [usize; LANES],
+    /// How much longer than the shortest path the longest path of each flow is expected to be.
+    pub expected_detours: [f64; LANES],
+}
+
+/// For each lane, `distance ≥ least + rise − Σ price · capacity`, in units of the grid.
+#[derive(Default)]
+pub(super) struct Prices<T> {
+    /// `T::FAR` if no path joins the pair.
+    pub least: Lanes<T>,
+    pub rise: Lanes<T>,
+    /// Whether a wider corridor might have given a greater rise.
+    pub is_cut_off: [bool; LANES],
+    /// The links with a price in some lane. A link may come once for each direction.
+    pub links: Vec<(usize, Lanes<T>)>,
+    /// The lane, the level of a passage, and its price.
+    pub levels: Vec<(usize, usize, T)>,
+}
+
+/// The nodes at which flow enters and leaves a stop. They differ if it is a passage.
+#[derive(Clone, Copy)]
+struct Gates {
+    entry: usize,
+    exit: usize,
+}
+
+pub(super) struct BatchSolver<'a, T> {
+    network: &'a Network<'a, T>,
+    corridor: Corridor<'a, T>,
+    flows: Flows<T>,
+    /// Per place in the corridor.
+    gates: Vec<Gates>,
+    /// Per passage, the level that holds for each lane.
+    levels: Vec<[usize; LANES]>,
+    pub prices: Prices<T>,
+}
+
+impl<'a, T: Length> BatchSolver<'a, T> {
+    pub fn new(network: &'a Network<'a, T>) -> Self {
+        Self {
+            network,
+            corridor: Corridor::new(network.hierarchy, network.graph.stop_count()),
+            flows: Flows::default(),
+            gates: Vec::new(),
+            levels: network.passages.all.iter().map(|passage| [passage.tightest; LANES]).collect(),
+            prices: Prices::default(),
+        }
+    }
+
+    /// Fills [`BatchSolver::prices`].
+    pub fn solve(&mut self, batch: &Batch) {
+        let passages = self.network.passages;
+        let exemptions =
+            |lane: usize| passages.short_of[batch.sources[lane]].iter().chain(&passages.short_of[batch.targets[lane]]);
+        for lane in 0..LANES {
+            for &level in exemptions(lane) {
+                let held = &mut self.levels[passages.levels[level].passage][lane];
+                *held = level.min(*held);
+            }
+        }
+        dispatch!(Level::new(), simd => self.solve_with_levels(simd, batch));
+        for lane in 0..LANES {
+            for passage in exemptions(lane).map(|&level| passages.levels[level].passage) {
+                self.levels[passage][lane] = passages.all[passage].tightest;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn solve_with_levels<S: Simd>(&mut self, simd: S, batch: &Batch) {
+        let least = self.corridor.start(simd, &batch.sources, &batch.targets);
+        self.prices.least = least;
+        self.prices.rise = Lanes::default();
+        self.prices.links.clear();
+        self.prices.levels.clear();
+        self.prices.is_cut_off = [false; LANES];
+        if !least.any_below(simd, Lanes::splat(T::FAR)) {
+            return;
+        }
+        let request = self.solve_flows(simd, batch, least);
+        let top = Lanes::from_fn(|lane| self.flows.labels[request.targets[lane]][lane]);
+        self.make_potentials(simd, top.min(simd, request.horizon));
+        self.price_links(simd);
+        let potentials = &self.flows.labels;
+        for lane in (0..LANES).filter(|&lane| !request.is_idle[lane]) {
+            let fall = potentials[request.sources[lane]][lane] - potentials[request.targets[lane]][lane];
+            self.prices.rise[lane] = fall - least[lane];
+        }
+    }
+
+    /// Solves the flows, in wider and wider corridors until they fit. `least` are the pairs' distances.
+    #[inline(always)]
+    fn solve_flows<S: Simd>(&mut self, simd: S, batch: &Batch, least: Lanes<T>) -> Request<T> {
+        let Network { point, graph, grid, .. } = *self.network;
+        let is_idle = least.0.map(|distance| distance >= T::FAR);
+        let widest = Lanes(is_idle.map(|is_idle| if is_idle { T::default() } else { grid.beyond_any_path }));
+        let mut widths = batch.expected_detours.map(|detour| detour / grid.unit);
+        let mut widenings = 0;
+        loop {
+            let wanted = |lane: usize| (least[lane].to_f64() + widths[lane] + 1.0).min(widest[lane].to_f64()).floor();
+            let wanted = Lanes::from_fn(|lane| T::from_f64(wanted(lane)));
+            let horizon = self.corridor.fill(simd, graph, &batch.sources, wanted).min(simd, widest);
+            self.build_network();
+            // An idle lane may lie outside. Any node does for it, since its horizon of 0 admits no path.
+            let gates = |stop: usize| self.gates[self.corridor.place(stop).unwrap_or(0)];
+            let request = Request {
+                sources: batch.sources.map(|stop| gates(stop).exit),
+                targets: batch.targets.map(|stop| gates(stop).entry),
+                horizon,
+                is_unbounded: std::array::from_fn(|lane| horizon[lane] == widest[lane]),
+                is_idle,
+            };
+            let unsent = self.flows.solve(simd, &request);
+            if unsent.iter().all(|&unsent| f64::from(unsent) <= point.effort().max_unsent) {
+                self.prices.is_cut_off = unsent.map(|unsent| unsent > 0.0);
+                return request;
+            }
+            for lane in (0..LANES).filter(|&lane| unsent[lane] > 0.0) {
+                let wider = (WIDENING * (horizon[lane] - least[lane]).to_f64()).max(MIN_WIDTH * least[lane].to_f64());
+                widths[lane] = if widenings < MAX_WIDENINGS { wider } else { f64::INFINITY };
+            }
+            widenings += 1;
+        }
+    }
+
+    /// The flow network of the corridor at the point.
+    #[inline(always)]
+    fn build_network(&mut self) {
+        let Network { point, graph, grid, passages, .. } = *self.network;
+        let Self { corridor, flows, gates, .. } = self;
+        flows.clear(point.effort().min_augmentation as f32);
+        gates.clear();
+        for &stop in &corridor.stops {
+            let entry = flows.to_target.len();
+            flows.to_target.push(*corridor.to_target.settled(stop));
+            if let Some(passage) = passages.at[stop] {
+                flows.to_target.push(*corridor.to_target.settled(stop));
+                flows.add_edge([entry, entry + 1], T::default(), Ways::Up, 0.0);
+                flows.set_capacities(self.levels[passage].map(|level| passages.levels[level].capacity as f32));
+            }
+            gates.push(Gates { entry, exit: flows.to_target.len() - 1 });
+        }
+        for (place, (&stop, here)) in corridor.stops.iter().zip(&*gates).enumerate() {
+            for arc in graph.arcs(stop) {
+                let capacity = point.x()[arc.link()] as f32;
+                let Some(there) =
+                    corridor.place(arc.head()).filter(|&there| there > place && capacity > flows.negligible())
+                else {
+                    continue;
+                };
+                let there = gates[there];
+                let length = grid.lengths[arc.link()];
+                if here.entry == here.exit && there.entry == there.exit {
+                    flows.add_edge([here.exit, there.entry], length, Ways::Both, capacity);
+                } else {
+                    flows.add_edge([here.exit, there.entry], length, Ways::Up, capacity);
+                    flows.add_edge([here.entry, there.exit], length, Ways::Down, capacity);
+                }
+            }
+        }
+    }
+
+    /// Turns the labels into potentials, between the distance to the target and `top` less that from the source.
+    ///
+    /// Neither clamp changes faster than a link's length, so no price grows, and links off every path shorter than
+    /// `top` get none.
+    #[inline(always)]
+    fn make_potentials<S: Simd>(&mut self, simd: S, top: Lanes<T>) {
+        let passages = self.network.passages;
+        let potentials = &mut self.flows.labels;
+        for (&stop, &Gates { entry, exit }) in self.corridor.stops.iter().zip(&self.gates) {
+            let behind = *self.corridor.from_source.settled(stop);
+            let ahead = self.flows.to_target[entry];
+            for label in &mut potentials[entry..=exit] {
+                *label = top.minus(simd, label.max(simd, behind)).max(simd, ahead);
+            }
+            let Some(passage) = passages.at[stop] else { continue };
+            for (lane, &level) in self.levels[passage].iter().enumerate() {
+                let fall = potentials[entry][lane] - potentials[exit][lane];
+                if fall > T::default() && passages.levels[level].size > 0 {
+                    self.prices.levels.push((lane, level, fall));
+                } else {
+                    potentials[entry][lane] = potentials[exit][lane];
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn price_links<S: Simd>(&mut self, simd: S) {
+        let Network { graph, grid, .. } = *self.network;
+        let potentials = &self.flows.labels;
+        let zero = Lanes::default();
+        for (&stop, gates) in self.corridor.stops.iter().zip(&self.gates) {
+            let height = potentials[gates.exit];
+            // Distances to the target price no link, so only the stops raised above them need a look.
+            if !self.flows.to_target[gates.exit].any_below(simd, height) {
+                continue;
+            }
+            for arc in graph.arcs(stop) {
+                let Some(there) = self.corridor.place(arc.head()) else { continue };
+                let price = height
+                    .minus(simd, potentials[self.gates[there].entry])
+                    .minus(simd, Lanes::splat(grid.lengths[arc.link()]));
+                if zero.any_below(simd, price) {
+                    self.prices.links.push((arc.link(), price.max(simd, zero)));
+                }
+            }
+        }
+    }
+}

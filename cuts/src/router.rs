@@ -1,0 +1,216 @@
+//! Routes all demand over a design, without a table of distances.
+
+use fearless_simd::{Level, Simd, dispatch};
+
+use crate::data::Pair;
+use crate::graph::Graph;
+use crate::grid::Grid;
+use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
+use crate::lanes::{LANES, Length};
+use crate::paths::ShortestPaths;
+
+/// A hierarchy costs about as much to build as this many runs of Dijkstra's algorithm.
+const MIN_SOURCES_FOR_HIERARCHY: usize = 40;
+
+/// A pair, as seen from its first stop.
+#[derive(Clone, Copy, Debug, Default)]
+struct Trip {
+    to: u32,
+    pair: u32,
+    demand: f64,
+}
+
+/// Pairs, sorted by their first stop, so that each search serves many.
+#[derive(Clone, Debug, Default)]
+pub struct Trips {
+    sources: Vec<usize>,
+    /// Per stop.
+    first_trip: Vec<usize>,
+    trips: Vec<Trip>,
+}
+
+impl Trips {
+    /// Sorts `pairs`, which keep their numbers.
+    pub fn new(stop_count: usize, pairs: impl Iterator<Item = Pair> + Clone) -> Self {
+        let mut first_trip = vec![0; stop_count + 1];
+        for pair in pairs.clone() {
+            first_trip[pair.from + 1] += 1;
+        }
+        let sources = (0..stop_count).filter(|&stop| first_trip[stop + 1] > 0).collect();
+        for stop in 0..stop_count {
+            first_trip[stop + 1] += first_trip[stop];
+        }
+        let mut next = first_trip.clone();
+        let mut trips = vec![Trip::default(); first_trip[stop_count]];
+        for (index, pair) in pairs.enumerate() {
+            trips[next[pair.from]] = Trip { to: pair.to as u32, pair: index as u32, demand: pair.demand };
+            next[pair.from] += 1;
+        }
+        Self { sources, first_trip, trips }
+    }
+
+    /// The distance of each pair in `graph`, infinite where there is no path.
+    ///
+    /// `order` is that of `graph` or of a graph that contains it. Without one, the quicker way is chosen.
+    pub fn distances(&self, graph: &Graph, order: Option<&ContractionOrder>) -> Vec<f64> {
+        let mut distances = vec![0.0; self.trips.len()];
+        self.route(graph, order, |trip, distance| distances[trip.pair as usize] = distance);
+        distances
+    }
+
+    /// The sum of demand times [`Trips::distances`].
+    pub fn routing_cost(&self, graph: &Graph, order: Option<&ContractionOrder>) -> f64 {
+        let mut sum = CompensatedSum::default();
+        self.route(graph, order, |trip, distance| sum.add(trip.demand * distance));
+        sum.value()
+    }
+
+    /// The passengers on each link if every pair takes one shortest path from its first stop to its second: those
+    /// towards the link's end of higher number, and those towards the other.
+    pub fn loads(&self, graph: &Graph, link_count: usize) -> Vec<[f64; 2]> {
+        self.loads_on_grid(graph, &ContractionOrder::new(graph), &Grid::<f64>::new(graph, link_count))
+    }
+
+    /// The same for paths that are shortest on `grid`.
+    pub(crate) fn loads_on_grid<T: Length>(
+        &self,
+        graph: &Graph,
+        order: &ContractionOrder,
+        grid: &Grid<T>,
+    ) -> Vec<[f64; 2]> {
+        // Walking back from a target needs positive lengths to end.
+        let lengths = grid.positive_lengths();
+        let hierarchy = Hierarchy::new(order, graph, |arc| lengths[arc.link()]);
+        dispatch!(Level::new(), simd => load_links(simd, self, graph, &hierarchy, &lengths))
+    }
+
+    fn route(&self, graph: &Graph, order: Option<&ContractionOrder>, mut visit: impl FnMut(&Trip, f64)) {
+        match order {
+            Some(order) => {
+                let hierarchy = Hierarchy::new(order, graph, |arc| arc.length());
+                dispatch!(Level::new(), simd => route_by_hierarchy(simd, self, &hierarchy, visit));
+            }
+            None if self.sources.len() >= MIN_SOURCES_FOR_HIERARCHY => {
+                self.route(graph, Some(&ContractionOrder::new(graph)), visit);
+            }
+            None => {
+                let mut search = ShortestPaths::new(graph.stop_count());
+                for &source in &self.sources {
+                    search.run(graph, source);
+                    for trip in self.from(source) {
+                        visit(trip, search.distances()[trip.to as usize]);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn from(&self, source: usize) -> &[Trip] {
+        &self.trips[self.first_trip[source]..self.first_trip[source + 1]]
+    }
+}
+
+/// Fills all lanes from at least one source.
+fn padded(sources: &[usize]) -> [usize; LANES] {
+    std::array::from_fn(|lane| sources[lane.min(sources.len() - 1)])
+}
+
+#[inline(always)]
+fn route_by_hierarchy<S: Simd>(simd: S, trips: &Trips, hierarchy: &Hierarchy<f64>, mut visit: impl FnMut(&Trip, f64)) {
+    let mut search = HierarchySearch::new(hierarchy);
+    for sources in trips.sources.chunks(LANES) {
+        search.start(simd, &padded(sources));
+        for (lane, &source) in sources.iter().enumerate() {
+            for trip in trips.from(source) {
+                let distance = search.distances(simd, trip.to as usize)[lane];
+                visit(trip, if distance < f64::FAR { distance } else { f64::INFINITY });
+            }
+        }
+    }
+}
+
+/// One link of a tree of shortest paths, from `stop` towards the source.
+#[derive(Clone, Copy)]
+struct TreeLink {
+    stop: usize,
+    parent: usize,
+    link: usize,
+}
+
+#[inline(always)]
+fn load_links<S: Simd, T: Length>(
+    simd: S,
+    trips: &Trips,
+    graph: &Graph,
+    hierarchy: &Hierarchy<T>,
+    lengths: &[T],
+) -> Vec<[f64; 2]> {
+    let mut loads = vec![[0.0; 2]; lengths.len()];
+    let mut search = HierarchySearch::new(hierarchy);
+    let mut in_tree_of = vec![usize::MAX; graph.stop_count()];
+    let mut passengers = vec![0.0; graph.stop_count()];
+    // Each link comes after the one above it.
+    let mut tree: Vec<TreeLink> = Vec::new();
+    for sources in trips.sources.chunks(LANES) {
+        search.start(simd, &padded(sources));
+        for (lane, &source) in sources.iter().enumerate() {
+            in_tree_of[source] = source;
+            for trip in trips.from(source) {
+                let mut stop = trip.to as usize;
+                let mut distance = search.distances(simd, stop)[lane];
+                if distance >= T::FAR {
+                    continue;
+                }
+                passengers[stop] += trip.demand;
+                let branch = tree.len();
+                while std::mem::replace(&mut in_tree_of[stop], source) != source {
+                    for arc in graph.arcs(stop) {
+                        let before = search.distances(simd, arc.head())[lane];
+                        if before + lengths[arc.link()] == distance {
+                            tree.push(TreeLink { stop, parent: arc.head(), link: arc.link() });
+                            stop = arc.head();
+                            distance = before;
+                            break;
+                        }
+                    }
+                }
+                tree[branch..].reverse();
+            }
+            while let Some(TreeLink { stop, parent, link }) = tree.pop() {
+                let load = std::mem::take(&mut passengers[stop]);
+                loads[link][usize::from(stop < parent)] += load;
+                passengers[parent] += load;
+            }
+            passengers[source] = 0.0;
+        }
+    }
+    loads
+}
+
+pub(crate) fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let mut sum = CompensatedSum::default();
+    terms.for_each(|term| sum.add(term));
+    sum.value()
+}
+
+/// Kahan's summation, whose error does not grow with the number of terms. There may be millions.
+#[derive(Default)]
+struct CompensatedSum {
+    sum: f64,
+    lost: f64,
+}
+
+impl CompensatedSum {
+    #[inline(always)]
+    fn add(&mut self, term: f64) {
+        let term = term + self.lost;
+        let sum = self.sum + term;
+        self.lost = if sum.is_finite() { term - (sum - self.sum) } else { 0.0 };
+        self.sum = sum;
+    }
+
+    fn value(&self) -> f64 {
+        self.sum
+    }
+}

@@ -1,0 +1,42 @@
+//! The sizes from which the techniques for large networks pay.
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Thresholds {
+    /// A root with this many free links starts on the first-order method.
+    pub first_order_links: usize,
+    /// A node with fewer free links than this goes over to the simplex method.
+    pub simplex_links: usize,
+    /// From this many pairs on, a round separates a sample of the groups.
+    pub sampling_pairs: usize,
+    /// Neighbouring groups enter a sample together, until they have this many pairs: their flows share a corridor.
+    pub pairs_per_draw: usize,
+    /// With fewer stops than this, a corridor holds nearly all of them anyway.
+    pub corridor_stops: usize,
+    /// From this many stops on, designs are built from loads, since the greedy heuristics take too long.
+    pub loads_stops: usize,
+    /// Above this many stops, no heuristic keeps a table of all distances.
+    pub max_table_stops: usize,
+}
+
+impl Thresholds {
+    pub const MEASURED: Self = Self {
+        first_order_links: 60,
+        simplex_links: 15,
+        sampling_pairs: 2000,
+        pairs_per_draw: 32,
+        corridor_stops: 60,
+        loads_stops: 300,
+        max_table_stops: 2000,
+    };
+
+    /// For tests: a network that is small enough to enumerate takes the ways of a large one.
+    pub const LOWEST: Self = Self {
+        first_order_links: 0,
+        simplex_links: 2,
+        sampling_pairs: 0,
+        pairs_per_draw: 1,
+        corridor_stops: 0,
+        loads_stops: 0,
+        max_table_stops: 7,
+    };
+}

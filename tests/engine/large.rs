@@ -1,0 +1,87 @@
+//! The techniques for large networks, made to run on networks that are small enough to enumerate.
+
+use gorg::{Budget, Instance, Options, Status, Technique};
+
+use crate::oracle::Oracle;
+use crate::town::{Dice, Town, USUAL};
+use crate::trial::{Given, Reach, Trial, is_close, one_thread};
+
+const FOR_LARGE_NETWORKS: [Technique; 6] = [
+    Technique::FirstOrder,
+    Technique::Corridors,
+    Technique::InexactFlows,
+    Technique::Sampling,
+    Technique::Hierarchy,
+    Technique::Loads,
+];
+
+/// Mostly without heuristics, which would hide a wrong bound behind the right design.
+fn as_large(dice: &mut Dice) -> Options {
+    let mut options = one_thread();
+    options.treat_as_large = true;
+    options.gap = dice.pick(&[0.0, 1e-6]);
+    options.without = FOR_LARGE_NETWORKS.into_iter().filter(|_| dice.one_in(6)).collect();
+    options.without.extend((!dice.one_in(3)).then_some(Technique::Heuristics));
+    options
+}
+
+fn audited(trial: Trial, dice: &mut Dice) -> Trial {
+    Trial { audit: dice.pick(&[Given::Nothing, Given::Optimal, Given::Random]), ..trial }
+}
+
+#[test]
+fn no_bound_cut_or_fixing_excludes_a_design() {
+    Reach::of("large", 300, |dice| audited(Trial::with_some_budget(Town::knotty(dice), as_large(dice), dice), dice))
+        .saw("branching", 20)
+        .saw("distance", 50)
+        .saw("passage", 5);
+}
+
+#[test]
+fn odd_instances_in_any_units() {
+    Reach::of("large and odd", 600, |dice| {
+        let [lengths, costs, demands] = [(); 3].map(|()| dice.pick(&[1e-6, 1.0, 1e9]));
+        Trial::with_some_budget(Town::odd(dice, &USUAL).scaled(lengths, costs, demands), as_large(dice), dice)
+    })
+    .saw("optimal", 70);
+}
+
+#[test]
+fn tour_cuts_share_their_thetas() {
+    Reach::of("large trees", 80, |dice| {
+        let mut town = Town::knotty(dice);
+        town.roads.iter_mut().for_each(|road| road.cost = 1.0);
+        let mut options = as_large(dice);
+        options.connect_all = true;
+        options.without.push(Technique::SubtreeSearch);
+        let budget = Oracle::new(&town, &options).least_budget();
+        audited(Trial::new(town, budget, options), dice)
+    })
+    .saw("tour", 30);
+}
+
+#[test]
+fn both_lp_methods_prove_the_same_optimum_at_a_size_that_needs_no_forcing() {
+    let instance = Instance::load("planar:70:3").unwrap();
+    let solve = |without: &[Technique]| {
+        let mut options = one_thread();
+        options.without = without.to_vec();
+        let solution = gorg::solve(&instance, Budget::Mst(2.6), &options).unwrap();
+        assert_eq!(solution.status, Status::Optimal);
+        solution.routing_cost
+    };
+    assert!(is_close(solve(&[]), solve(&FOR_LARGE_NETWORKS)));
+}
+
+#[test]
+fn loads_give_a_good_design_before_any_lp_at_a_tight_budget_and_at_a_wide_one() {
+    let instance = Instance::load("planar:1100:1").unwrap();
+    let tree = instance.evaluate(&instance.minimum_spanning_tree());
+    let mut options = one_thread();
+    options.node_limit = Some(0);
+    for (budget, max_detour) in [(1.05, 0.6 * tree.average_detour), (2.0, 1.04)] {
+        let solution = gorg::solve(&instance, Budget::Mst(budget), &options).unwrap();
+        let measures = instance.evaluate(&solution.design.unwrap());
+        assert!(measures.lightness <= budget && measures.average_detour < max_detour, "{measures:?}");
+    }
+}
