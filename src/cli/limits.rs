@@ -1,10 +1,14 @@
 //! The arguments that bound a solve, and the signals that end one.
 
-use std::time::Duration;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::model::{Error, Interrupt, Options, Process, Result};
+
+/// When the user began to wait.
+pub(super) static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Limits")]
@@ -30,7 +34,7 @@ pub(super) struct LimitArgs {
 }
 
 impl LimitArgs {
-    /// Options with these limits, which Ctrl-C and SIGTERM interrupt.
+    /// Options with these limits, which count from the start of the command. Signals interrupt them.
     pub fn options(&self) -> Result<Options> {
         Ok(Options {
             time_limit: self.time_limit,
@@ -40,13 +44,14 @@ impl LimitArgs {
             threads: self.threads,
             seed: self.seed,
             interrupt: interrupt_on_signals()?,
+            started: Some(*STARTED),
             process: Process::Own,
             ..Options::default()
         })
     }
 }
 
-/// Ctrl-C or SIGTERM raises the interrupt, and a further Ctrl-C ends the process at once.
+/// Ctrl-C, SIGTERM or SIGHUP raises the interrupt, and a further Ctrl-C ends the process at once.
 ///
 /// A repeated SIGTERM does not: schedulers send several before they kill.
 pub(super) fn interrupt_on_signals() -> Result<Interrupt> {
@@ -55,8 +60,29 @@ pub(super) fn interrupt_on_signals() -> Result<Interrupt> {
     signal_hook::flag::register_conditional_shutdown(SIGINT, KILLED_BY_CTRL_C, interrupt.0.clone())
         .and_then(|_| signal_hook::flag::register(SIGINT, interrupt.0.clone()))
         .and_then(|_| signal_hook::flag::register(SIGTERM, interrupt.0.clone()))
+        .and_then(|_| interrupt_on_hang_up(&interrupt))
         .map_err(|error| Error::Failed(format!("cannot watch for signals: {error}")))?;
     Ok(interrupt)
+}
+
+/// Under `nohup` the signal is ignored, and must stay so. Linux lists the ignored signals. Elsewhere a terminal shows
+/// that there is no `nohup`, which would have redirected it.
+#[cfg(unix)]
+fn interrupt_on_hang_up(interrupt: &Interrupt) -> std::io::Result<()> {
+    use std::io::IsTerminal;
+
+    use signal_hook::consts::SIGHUP;
+
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let is_ignored =
+        ignored.map_or_else(|| !std::io::stderr().is_terminal(), |signals| signals >> (SIGHUP - 1) & 1 == 1);
+    if is_ignored { Ok(()) } else { signal_hook::flag::register(SIGHUP, interrupt.0.clone()).map(drop) }
+}
+
+#[cfg(not(unix))]
+fn interrupt_on_hang_up(_: &Interrupt) -> std::io::Result<()> {
+    Ok(())
 }
 
 pub(super) fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {

@@ -102,6 +102,7 @@ impl Args {
             count_links: generator.count_links,
             single_links: generator.single_links,
             all_links: generator.all_links,
+            ..PoolOptions::default()
         }
     }
 
@@ -132,14 +133,19 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     limits.check()?;
     let given = args.given_pool(&instance, &options.costs)?;
 
-    let assignment = match args.routing.network(&args.source, &instance, &limits)? {
-        Network::Found(design) => args.routing.assign(&instance, &design, &limits)?,
+    // Each step may take half of the time that is left, and the last all of it.
+    let assignment = match args.routing.network(&args.source, &instance, &limits.for_step(0.5))? {
+        Network::Found(design) => args.routing.assign(&instance, &design, &limits.for_step(0.5))?,
         Network::Missing { status, explanation } => return args.outputs.report_no_network(status, explanation),
     };
     let pool = match given {
         Some(pool) if args.routing.has_design() => within(pool, &assignment.network),
         Some(pool) => pool,
-        None => planning::line_pool(&instance, &assignment, &options)?.into(),
+        None => {
+            let time_limit = limits.for_step(0.5).time_limit;
+            let options = PoolOptions { time_limit, interrupt: limits.interrupt.clone(), ..options };
+            planning::line_pool(&instance, &assignment, &options)?.into()
+        }
     };
     tracing::info!("solving the cost model on a pool of {} lines", pool.lines().len());
     let plan = planning::plan_lines(&instance, &assignment, pool.lines(), options.max_frequency, &limits)?;

@@ -88,6 +88,7 @@ impl Exit {
 
 /// Runs the `gorg` command on the process's arguments.
 pub fn main() -> ExitCode {
+    std::sync::LazyLock::force(&limits::STARTED);
     let cli = Cli::parse();
     cli.log.start();
     option_names::name_flags();

@@ -9,6 +9,7 @@ use crate::io::text::printable;
 use crate::io::{self, Object, SolutionFigures, SolutionFormat, check_output, object};
 use crate::model::numbers::figure;
 use crate::model::{Design, Error, Instance, Result, Solution, Stop};
+use std::time::Instant;
 
 /// A longer list of links would push the figures off the screen.
 pub(super) const MAX_LINKS_SHOWN: usize = 40;
@@ -34,13 +35,16 @@ impl OutputArgs {
     }
 
     /// Prints `solution` as a summary or as JSON, and writes it to the output file. `extra` holds further keys.
-    pub fn report(&self, instance: &Instance, solution: &Solution, extra: Object) -> Result<()> {
+    ///
+    /// The time since `solved_at` counts among its seconds, since the user has waited for that too.
+    pub fn report(&self, instance: &Instance, solution: &Solution, solved_at: Instant, extra: Object) -> Result<()> {
         let needs_all_keys = self.json || self.output.is_some();
         let mut keys = if needs_all_keys {
             io::solution_json(instance, solution)
         } else {
             object(json!(SolutionFigures::new(instance, solution)))
         };
+        keys["seconds"] = json!(solution.seconds + solved_at.elapsed().as_secs_f64());
         keys.extend(extra);
         let design = solution.design.as_ref();
         // Either may fail, and the other must still save the result of a long solve.

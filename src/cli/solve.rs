@@ -66,22 +66,19 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         ..args.engine.apply(args.conditions.apply(args.limits.options()?))
     };
 
-    let started = Instant::now();
     let LongRunResult { solution, part_result, saved } = match long_run {
         Some(run) => run.solve(&instance, args.budget, &options)?,
         None => LongRunResult { solution: solve(&instance, args.budget, &options)?, part_result: None, saved: Ok(()) },
     };
+    let solved_at = Instant::now();
     if options.audit.is_some() {
         info!("the audit found no step that wrongly excludes the design");
     }
     let extra = match part_result {
         Some(keys) => keys,
-        None if options.symmetric && !is_split => {
-            let time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-            object(json!(price_of_symmetry(&instance, &solution, &Options { time_limit, ..options })?))
-        }
+        None if options.symmetric && !is_split => object(json!(price_of_symmetry(&instance, &solution, &options)?)),
         None => Object::new(),
     };
-    args.output.report(&instance, &solution, extra).and(saved)?;
+    args.output.report(&instance, &solution, solved_at, extra).and(saved)?;
     Ok(Exit::of(&solution))
 }

@@ -1,5 +1,7 @@
 //! `gorg spanner`.
 
+use std::time::Instant;
+
 use serde_json::json;
 
 use super::Exit;
@@ -37,6 +39,6 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     args.output.check(&instance, &args.instance.inputs())?;
     let find = if args.greedy { greedy_solution } else { lightest_spanner };
     let solution = find(&instance, args.stretch, &args.engine.apply(args.limits.options()?))?;
-    args.output.report(&instance, &solution, object(json!({"stretch": args.stretch})))?;
+    args.output.report(&instance, &solution, Instant::now(), object(json!({"stretch": args.stretch})))?;
     Ok(Exit::of(&solution))
 }

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use tracing::warn;
+
 use super::memory::{capacity_bytes, resident_bytes};
 use super::{Interrupt, Limit, Options, Process};
 
@@ -46,7 +48,7 @@ impl Control {
     pub fn new(options: &Options) -> Self {
         let has_host_data = options.memory_limit.is_some() && options.process == Process::Shared;
         Self {
-            start: Instant::now(),
+            start: options.started.unwrap_or_else(Instant::now),
             time_limit: options.time_limit,
             reserved_nanoseconds: AtomicU64::new(0),
             poll_limit: options.poll_limit,
@@ -72,6 +74,17 @@ impl Control {
     pub fn reserve_time(&self, time: Duration) {
         let time = time.min(self.time_limit.unwrap_or_default() / 2);
         self.reserved_nanoseconds.fetch_max(time.as_nanos() as u64, Relaxed);
+    }
+
+    /// For a solve that has only routed the demand so far: warns if that has used up the time.
+    pub fn warn_if_limit_is_too_short(&self) {
+        if let Some(limit) = self.time_limit.filter(|&limit| self.start.elapsed() >= limit) {
+            let seconds = self.seconds();
+            warn!(
+                "the time limit of {} s is too short to search: reading the instance and routing its demand took {seconds:.3} s",
+                limit.as_secs_f64()
+            );
+        }
     }
 
     /// The limit that has been reached. Once there is one, there always is.

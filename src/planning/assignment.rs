@@ -1,7 +1,8 @@
 //! Passenger assignment: who travels on which link, and how many vehicles that takes.
 
-use gorg_cuts::ShortestPaths;
+use std::time::Duration;
 
+use super::deadline::Deadline;
 use super::loads::{Loads, one_way_trips, round_trips};
 use super::{check_range, reduction, reward};
 use crate::model::limits::MAX_VALUE;
@@ -53,7 +54,9 @@ pub struct AssignOptions {
     pub group_size: Option<f64>,
     /// REWARD rounds each demand down to whole passengers, as LinTim does.
     pub drop_fractions: bool,
-    /// When raised, REWARD and REDUCTION end with the paths that they have.
+    /// After this time, REWARD and REDUCTION end with the paths that they have.
+    pub time_limit: Option<Duration>,
+    /// When raised, they do so at once.
     pub interrupt: Interrupt,
 }
 
@@ -66,21 +69,13 @@ impl Default for AssignOptions {
             rounds: 10,
             group_size: None,
             drop_fractions: false,
+            time_limit: None,
             interrupt: Interrupt::default(),
         }
     }
 }
 
 impl AssignOptions {
-    /// Whether to leave out the remaining rounds.
-    pub(super) fn ends_early(&self) -> bool {
-        let interrupted = self.interrupt.is_raised();
-        if interrupted {
-            tracing::warn!("interrupted: the assignment leaves out its remaining rounds");
-        }
-        interrupted
-    }
-
     pub(crate) fn check(&self) -> Result<()> {
         const MIN_SIZE: f64 = 1e-6;
         self.capacity.map_or(Ok(()), |capacity| check_range("the vehicle capacity", capacity, MIN_SIZE, MAX_VALUE))?;
@@ -164,6 +159,8 @@ impl Assignment {
 /// If an option is out of range, or the links on offer do not connect a pair with demand.
 pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions) -> Result<Assignment> {
     options.check()?;
+    let deadline =
+        Deadline::new(options.time_limit, &options.interrupt, "the assignment leaves out its remaining rounds");
     let complete = Design::complete(instance);
     let given = if let Routing::Within(design) = routing { Some(design) } else { None };
     let offered = given.unwrap_or(&complete);
@@ -175,8 +172,12 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
     let (loads, reward_detour) = match routing {
         Routing::ShortestPaths => (shortest_path_loads(instance, &complete), None),
         Routing::Within(design) => (shortest_path_loads(instance, design), None),
-        Routing::Reduction => (shortest_path_loads(instance, &reduction::surviving_links(instance, options)), None),
-        Routing::Reward => reward::route(instance, capacity, options).map(|(loads, detour)| (loads, Some(detour)))?,
+        Routing::Reduction => {
+            (shortest_path_loads(instance, &reduction::surviving_links(instance, options, &deadline)), None)
+        }
+        Routing::Reward => {
+            reward::route(instance, capacity, options, &deadline).map(|(loads, detour)| (loads, Some(detour)))?
+        }
     };
 
     let link_load = |link| LinkLoad {
@@ -203,7 +204,7 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
     let average_detour = if matches!(routing, Routing::ShortestPaths) {
         1.0
     } else {
-        let shortest = travelled(&Loads::routed(instance, &instance.graph(&complete), &trips, |_, length| length));
+        let shortest = travelled(&Loads::shortest(instance, &instance.graph(&complete), &trips));
         ratio(routing_cost, shortest).max(1.0)
     };
     Ok(Assignment {
@@ -215,7 +216,7 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
         routing_cost,
         average_detour,
         maximum_detour: instance.maximum_detour(&network),
-        maximum_passenger_detour: reward_detour.unwrap_or_else(|| largest_detour_with_demand(instance, &network)),
+        maximum_passenger_detour: reward_detour.unwrap_or_else(|| instance.maximum_detour_with_demand(&network)),
         network,
     })
 }
@@ -228,17 +229,5 @@ pub(super) fn loads_within(instance: &Instance, design: &Design) -> Vec<f64> {
 
 /// Both directions of a pair share one path, so that symmetric demand gives symmetric loads even where paths tie.
 fn shortest_path_loads(instance: &Instance, design: &Design) -> Loads {
-    Loads::routed(instance, &instance.graph(design), &round_trips(instance), |_, length| length)
-}
-
-fn largest_detour_with_demand(instance: &Instance, network: &Design) -> f64 {
-    let complete_graph = instance.graph(&Design::complete(instance));
-    let part = instance.graph(network);
-    let mut direct = ShortestPaths::new(instance.stops.len());
-    let mut within = direct.clone();
-    instance.demand.chunk_by(|a, b| a.from == b.from).fold(1.0, |largest, pairs| {
-        direct.run(&complete_graph, pairs[0].from);
-        within.run(&part, pairs[0].from);
-        pairs.iter().map(|pair| ratio(within.distances()[pair.to], direct.distances()[pair.to])).fold(largest, f64::max)
-    })
+    Loads::shortest(instance, &instance.graph(design), &round_trips(instance))
 }

@@ -4,9 +4,12 @@ use tracing::debug_span;
 
 use super::assignment::Assignment;
 use super::check_range;
+use super::deadline::Deadline;
 use super::line::{Line, LineCosts, LinePool};
 use crate::lp::{Column, Mip};
 use crate::model::{Control, Error, Instance, Options, Progress, Proof, Result, Status, relative_gap};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// Sums of such costs stay finite.
 const MAX_LINE_COST: f64 = 1e100;
@@ -154,21 +157,21 @@ impl CostModel<'_> {
 
     /// The links that fall short in a plan for the needs lowered by as little as makes one possible.
     ///
-    /// Without an upper frequency a link on any line can have all it needs, so no solve is necessary.
-    pub fn underserved_links(&self) -> Result<Vec<bool>> {
+    /// Without an upper frequency a link on any line can have all it needs, so no solve is necessary. At the
+    /// deadline the best plan so far counts, and without one all links fall short.
+    pub fn underserved_links(&self, deadline: &Deadline) -> Result<Vec<bool>> {
         if self.max_frequency.is_none() {
             return Ok(self.uncovered_links());
         }
         let free: Vec<Line> = self.lines.iter().map(|line| Line { cost: 0.0, ..line.clone() }).collect();
-        let one_thread = Options { threads: Some(1), ..Options::default() };
         let mut frequencies = vec![0; free.len()];
         // Lowering further never loses a plan, so bisection finds the least that works.
         let mut low = 0;
         let mut enough = self.needed.iter().copied().max().unwrap_or(0);
-        while low < enough {
+        while low < enough && !deadline.has_passed() {
             let lowering = if low == 0 { 0 } else { low.midpoint(enough) };
             let lowered: Vec<u64> = self.needed.iter().map(|needed| needed.saturating_sub(lowering)).collect();
-            let plan = CostModel { lines: &free, needed: &lowered, ..*self }.solve(&one_thread)?;
+            let plan = CostModel { lines: &free, needed: &lowered, ..*self }.solve(&deadline.limits())?;
             if plan.exists() {
                 enough = lowering;
                 frequencies = plan.frequencies;
@@ -254,12 +257,19 @@ impl CostModel<'_> {
     fn greedy(&self) -> Vec<u64> {
         let mut short = self.needed.to_vec();
         let mut frequencies = vec![0; self.lines.len()];
-        loop {
-            let prices = self.lines.iter().enumerate().filter_map(|(index, line)| {
-                let served = line.links.iter().filter(|&&link| short[link] > 0).count();
-                (served > 0).then_some((index, line.cost / served as f64))
-            });
-            let Some((best, _)) = prices.min_by(|a, b| a.1.total_cmp(&b.1)) else { return frequencies };
+        // Prices only rise, so a line is looked at again only when its old price is the least.
+        let mut queue: BinaryHeap<_> = (0..self.lines.len()).map(|line| Reverse((0, line))).collect();
+        while let Some(Reverse((old_price, best))) = queue.pop() {
+            let served = self.lines[best].links.iter().filter(|&&link| short[link] > 0).count();
+            if served == 0 {
+                continue;
+            }
+            // The bits of numbers that are not negative sort as the numbers do.
+            let price = (self.lines[best].cost / served as f64).abs().to_bits();
+            queue.push(Reverse((price, best)));
+            if price > old_price {
+                continue;
+            }
             let links = &self.lines[best].links;
             let runs = links.iter().map(|&link| short[link]).filter(|&short| short > 0).min().unwrap_or(0);
             frequencies[best] += runs;
@@ -267,5 +277,6 @@ impl CostModel<'_> {
                 short[link] = short[link].saturating_sub(runs);
             }
         }
+        frequencies
     }
 }

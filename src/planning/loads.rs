@@ -1,8 +1,12 @@
 //! Trips, and the loads that their paths put on links.
 
-use gorg_cuts::{Graph, ShortestPaths};
+use gorg_cuts::engine::Trips;
+use gorg_cuts::{Graph, Pair, ShortestPaths};
 
 use crate::model::{Demand, Instance};
+
+/// Above this many stops, a search from each takes seconds.
+const MAX_STOPS_FOR_DIJKSTRA: usize = 2000;
 
 /// A link in one direction: twice its index, plus one against the direction in which it is listed.
 pub(super) type Step = u32;
@@ -67,9 +71,35 @@ impl Loads {
         Self { directed: has_directions(instance), on_step: vec![0.0; 2 * instance.links.len()] }
     }
 
-    /// Sends each trip whole along one shortest path under `weight`. Ties follow the order of stops and links.
-    pub fn routed(instance: &Instance, graph: &Graph, trips: &[Trip], weight: impl Fn(Step, f64) -> f64) -> Self {
+    /// Sends each trip whole along one shortest path, by the lengths in `graph`.
+    pub fn shortest(instance: &Instance, graph: &Graph, trips: &[Trip]) -> Self {
         let mut loads = Self::new(instance);
+        if instance.stops.len() <= MAX_STOPS_FOR_DIJKSTRA {
+            loads.add_routed(instance, graph, trips, |_, length| length);
+            return loads;
+        }
+        for is_returning in [false, true] {
+            let amount = |trip: &Trip| if is_returning { trip.returning } else { trip.outward };
+            let pairs = trips.iter().map(|trip| Pair::new(trip.origin, trip.destination, amount(trip)));
+            let trips = Trips::new(instance.stops.len(), pairs.filter(|pair| pair.demand > 0.0));
+            for (index, [upwards, downwards]) in trips.loads(graph, instance.links.len()).into_iter().enumerate() {
+                let link = &instance.links[index];
+                let up = step(instance, link.from.min(link.to), index) ^ Step::from(is_returning);
+                loads.add(up, upwards);
+                loads.add(up ^ 1, downwards);
+            }
+        }
+        loads
+    }
+
+    /// Adds each trip along one shortest path under `weight`. Ties follow the order of stops and links.
+    pub fn add_routed(
+        &mut self,
+        instance: &Instance,
+        graph: &Graph,
+        trips: &[Trip],
+        weight: impl Fn(Step, f64) -> f64,
+    ) {
         let mut search = ShortestPaths::new(instance.stops.len());
         for trips in trips.chunk_by(|a, b| a.origin == b.origin) {
             search.run_with(graph, trips[0].origin, None, f64::INFINITY, |tail, arc| {
@@ -78,18 +108,23 @@ impl Loads {
             for trip in trips {
                 for (tail, link) in search.path_back(trip.destination) {
                     let outward = step(instance, tail, link);
-                    loads.add(outward, trip.outward);
-                    loads.add(outward ^ 1, trip.returning);
+                    self.add(outward, trip.outward);
+                    self.add(outward ^ 1, trip.returning);
                 }
             }
         }
-        loads
     }
 
     /// Adds passengers, or removes them. Rounding never leaves a load below zero.
     fn add(&mut self, step: Step, amount: f64) {
         let load = &mut self.on_step[step as usize];
         *load = (*load + amount).max(0.0);
+    }
+
+    pub fn add_all(&mut self, other: &Self) {
+        for (load, other) in self.on_step.iter_mut().zip(&other.on_step) {
+            *load += other;
+        }
     }
 
     pub fn add_path(&mut self, path: &[Step], amount: f64) {

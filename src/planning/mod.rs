@@ -15,6 +15,7 @@
 mod assignment;
 mod cost_model;
 mod data_set;
+mod deadline;
 mod line;
 mod loads;
 mod network;

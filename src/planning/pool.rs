@@ -2,15 +2,17 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use gorg_cuts::{Graph, ShortestPaths};
 
 use super::cost_model::CostModel;
+use super::deadline::Deadline;
 use super::loads::{Loads, one_way_trips, round_trips};
 use super::tree_paths::{Rules, offer_candidates};
 use super::{Assignment, Line, LineCosts, USUAL_MAX_FREQUENCY, check_range};
 use crate::model::limits::MAX_STOPS_TO_SOLVE;
-use crate::model::{Design, Error, Instance, Result};
+use crate::model::{Design, Error, Instance, Interrupt, Result};
 
 /// A link stays preferred until it has one line for this many of its vehicles.
 const MIN_COVER_FACTOR: u64 = 2;
@@ -43,6 +45,10 @@ pub struct PoolOptions {
     pub single_links: bool,
     /// Lines may run on all candidate links, not just those of the assignment's network.
     pub all_links: bool,
+    /// After this time no more lines are sought, and links that lack some get a line of their own.
+    pub time_limit: Option<Duration>,
+    /// When raised, the same happens at once.
+    pub interrupt: Interrupt,
 }
 
 impl Default for PoolOptions {
@@ -59,6 +65,8 @@ impl Default for PoolOptions {
             count_links: false,
             single_links: false,
             all_links: false,
+            time_limit: None,
+            interrupt: Interrupt::default(),
         }
     }
 }
@@ -81,7 +89,7 @@ impl PoolOptions {
         if instance.stops.len() > MAX_STOPS_TO_SOLVE {
             let count = instance.stops.len();
             return Err(Error::invalid(format!(
-                "the instance has {count} stops; a pool is made for at max_frequency {MAX_STOPS_TO_SOLVE}"
+                "the instance has {count} stops; a pool is made for at most {MAX_STOPS_TO_SOLVE}"
             )));
         }
         Ok(())
@@ -99,6 +107,7 @@ pub fn line_pool(instance: &Instance, assignment: &Assignment, options: &PoolOpt
     let mut pool = Generator {
         instance,
         options,
+        deadline: Deadline::new(options.time_limit, &options.interrupt, "the pool leaves out its remaining lines"),
         graph: instance.graph(&network),
         network: network.links().collect(),
         needed: assignment.lower_frequencies(),
@@ -106,11 +115,11 @@ pub fn line_pool(instance: &Instance, assignment: &Assignment, options: &PoolOpt
         through_stop: vec![0; instance.stops.len()],
         lines: BTreeSet::new(),
     };
-    let mut preferred = pool.busiest_links();
+    let mut preferred = if pool.deadline.has_passed() { Vec::new() } else { pool.busiest_links() };
     for _ in 0..options.rounds {
         while preferred.contains(&true) && pool.add_lines_of_tree(&mut preferred) {}
         preferred = pool.underserved_links()?;
-        if !preferred.contains(&true) {
+        if !preferred.contains(&true) || pool.deadline.has_passed() {
             break;
         }
     }
@@ -122,6 +131,7 @@ pub fn line_pool(instance: &Instance, assignment: &Assignment, options: &PoolOpt
 struct Generator<'a> {
     instance: &'a Instance,
     options: &'a PoolOptions,
+    deadline: Deadline,
     graph: Graph,
     network: Vec<usize>,
     needed: Vec<u64>,
@@ -132,12 +142,6 @@ struct Generator<'a> {
 }
 
 impl Generator<'_> {
-    /// A line and its reverse are one line.
-    fn insert(&mut self, links: &[usize]) {
-        let reversed: Vec<usize> = links.iter().rev().copied().collect();
-        self.lines.insert(if *links < *reversed { links.to_vec() } else { reversed });
-    }
-
     fn to_lines(&self) -> Result<Vec<Line>> {
         let line = |links: &Vec<usize>| Line::along(self.instance, links.clone(), &self.options.costs);
         let mut lines = self.lines.iter().map(line).collect::<Result<Vec<_>>>()?;
@@ -151,7 +155,10 @@ impl Generator<'_> {
 
     fn busiest_links(&self) -> Vec<bool> {
         let trips = round_trips(self.instance);
-        let loads = Loads::routed(self.instance, &self.graph, &trips, |_, length| self.weight(length));
+        let links = &self.instance.links;
+        let weighted = |&link: &usize| (link, links[link].from, links[link].to, self.weight(links[link].length));
+        let graph = Graph::new(self.instance.stops.len(), self.network.iter().map(weighted));
+        let loads = Loads::shortest(self.instance, &graph, &trips);
         let mut order = self.network.clone();
         order.sort_by(|&a, &b| loads.passengers(b).total_cmp(&loads.passengers(a)));
         let mut preferred = vec![false; self.needed.len()];
@@ -192,34 +199,40 @@ impl Generator<'_> {
         let mut still_preferred = preferred.iter().filter(|&&preferred| preferred).count();
         let mut added = false;
         let rules = Rules { terminal: &terminal, min_links: options.min_links, far_apart: &far_apart };
-        offer_candidates(&tree, &rules, |links| {
-            let is_below_max_cover = |&link: &usize| self.usage[link] <= MAX_COVER_FACTOR * max_frequency;
-            if links.iter().any(|&link| preferred[link]) && links.iter().all(is_below_max_cover) {
-                let mut stops = Vec::new();
-                for &link in links {
-                    stops.extend([instance.links[link].from, instance.links[link].to]);
-                    self.usage[link] += 1;
-                    if self.usage[link] >= self.needed[link].min(max_frequency).div_ceil(MIN_COVER_FACTOR) {
-                        still_preferred -= usize::from(std::mem::take(&mut preferred[link]));
+        offer_candidates(
+            &tree,
+            &rules,
+            || self.deadline.has_passed(),
+            |links| {
+                let is_below_max_cover = |&link: &usize| self.usage[link] <= MAX_COVER_FACTOR * max_frequency;
+                if links.iter().any(|&link| preferred[link]) && links.iter().all(is_below_max_cover) {
+                    let mut stops = Vec::new();
+                    for &link in links {
+                        stops.extend([instance.links[link].from, instance.links[link].to]);
+                        self.usage[link] += 1;
+                        if self.usage[link] >= self.needed[link].min(max_frequency).div_ceil(MIN_COVER_FACTOR) {
+                            still_preferred -= usize::from(std::mem::take(&mut preferred[link]));
+                        }
                     }
+                    stops.sort_unstable();
+                    stops.dedup();
+                    for stop in stops {
+                        self.through_stop[stop] += 1;
+                    }
+                    self.lines.insert(oriented(links));
+                    added = true;
                 }
-                stops.sort_unstable();
-                stops.dedup();
-                for stop in stops {
-                    self.through_stop[stop] += 1;
-                }
-                self.insert(links);
-                added = true;
-            }
-            still_preferred > 0
-        });
+                still_preferred > 0
+            },
+        );
         added
     }
 
     /// The links that the lines so far cannot give their frequency.
     fn underserved_links(&self) -> Result<Vec<bool>> {
         let lines = self.to_lines()?;
-        CostModel { lines: &lines, needed: &self.needed, max_frequency: self.options.max_frequency }.underserved_links()
+        CostModel { lines: &lines, needed: &self.needed, max_frequency: self.options.max_frequency }
+            .underserved_links(&self.deadline)
     }
 
     fn add_direct_lines(&mut self) {
@@ -227,12 +240,12 @@ impl Generator<'_> {
         let threshold = self.options.direct_share * trips.iter().map(|trip| trip.outward).fold(0.0, f64::max);
         trips.retain(|trip| trip.outward >= threshold);
         let mut search = ShortestPaths::new(self.instance.stops.len());
-        for trips in trips.chunk_by(|a, b| a.origin == b.origin) {
+        for trips in trips.chunk_by(|a, b| a.origin == b.origin).take_while(|_| !self.deadline.has_passed()) {
             search.run_with(&self.graph, trips[0].origin, None, f64::INFINITY, |_, arc| self.weight(arc.length()));
             for trip in trips {
                 let links: Vec<usize> = search.path_back(trip.destination).map(|(_, link)| link).collect();
                 if !links.is_empty() {
-                    self.insert(&links);
+                    self.lines.insert(oriented(&links));
                 }
             }
         }
@@ -243,9 +256,15 @@ impl Generator<'_> {
         let underserved = self.underserved_links()?;
         for link in self.network.clone() {
             if self.options.single_links || underserved[link] {
-                self.insert(&[link]);
+                self.lines.insert(vec![link]);
             }
         }
         Ok(())
     }
+}
+
+/// A line and its reverse are one line.
+fn oriented(links: &[usize]) -> Vec<usize> {
+    let reversed: Vec<usize> = links.iter().rev().copied().collect();
+    if *links < *reversed { links.to_vec() } else { reversed }
 }

@@ -1,6 +1,7 @@
 //! REDUCTION (Hüttmann 1978): busy links get cheaper, and those that end up unused are deleted.
 
 use super::AssignOptions;
+use super::deadline::Deadline;
 use super::loads::{Loads, one_way_trips};
 use crate::model::{Design, Instance};
 
@@ -8,17 +9,25 @@ use crate::model::{Design, Instance};
 const SCALING: f64 = 50.0;
 
 /// The links that carry passengers in the last round. Each round routes all trips under the weights
-/// `length · (1 + scaling / max(1, load))`, with the loads of the round before.
-pub(super) fn surviving_links(instance: &Instance, options: &AssignOptions) -> Design {
+/// `length · (1 + scaling / max(1, load))`, with the loads of the round before. If no round is finished in time, all
+/// links survive.
+pub(super) fn surviving_links(instance: &Instance, options: &AssignOptions, deadline: &Deadline) -> Design {
     let scaling = options.scaling.unwrap_or(SCALING);
     let graph = instance.graph(&Design::complete(instance));
     let trips = one_way_trips(instance);
     let mut loads = Loads::new(instance);
-    for _ in 0..options.rounds {
+    'rounds: for round in 0..options.rounds {
         let weight = |step, length| length * (1.0 + scaling / loads.sharing(step).max(1.0));
-        let next = Loads::routed(instance, &graph, &trips, weight);
+        let mut next = Loads::new(instance);
+        for trips in trips.chunk_by(|a, b| a.origin == b.origin) {
+            match deadline.has_passed() {
+                true if round == 0 => return Design::complete(instance),
+                true => break 'rounds,
+                false => next.add_routed(instance, &graph, trips, weight),
+            }
+        }
         let earlier = std::mem::replace(&mut loads, next);
-        if loads.has_settled_since(&earlier) || options.ends_early() {
+        if loads.has_settled_since(&earlier) {
             break;
         }
     }

@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
-use gorg_cuts::ShortestPaths;
+use gorg_cuts::engine::Trips;
+use gorg_cuts::{Graph, Pair, ShortestPaths};
 
 use super::AssignOptions;
+use super::deadline::Deadline;
 use super::loads::{Loads, Step, Trip, one_way_trips, step};
 use crate::model::{Design, Error, Instance, Result, ratio};
 
@@ -25,8 +27,14 @@ struct Group {
 /// The loads, and the largest detour of any passenger.
 ///
 /// In each round one group after another takes a shortest path under the weights
-/// `length · max(0, 1 − scaling · (load mod capacity) / capacity)`, in which its own old path still counts.
-pub(super) fn route(instance: &Instance, capacity: f64, options: &AssignOptions) -> Result<(Loads, f64)> {
+/// `length · max(0, 1 − scaling · (load mod capacity) / capacity)`, in which its own old path still counts. At the
+/// deadline, groups that have not had a turn yet take shortest paths.
+pub(super) fn route(
+    instance: &Instance,
+    capacity: f64,
+    options: &AssignOptions,
+    deadline: &Deadline,
+) -> Result<(Loads, f64)> {
     let scaling = options.scaling.unwrap_or(SCALING);
     let graph = instance.graph(&Design::complete(instance));
     let trips = one_way_trips(instance);
@@ -38,7 +46,7 @@ pub(super) fn route(instance: &Instance, capacity: f64, options: &AssignOptions)
     for _ in 0..options.rounds {
         let earlier = loads.clone();
         for (trip, groups) in trips.iter().zip(&mut groups) {
-            for group in groups {
+            for group in groups.iter_mut().take_while(|_| !deadline.has_passed()) {
                 search.run_with(&graph, trip.origin, Some(trip.destination), f64::INFINITY, |tail, arc| {
                     let vehicles = loads.sharing(step(instance, tail, arc.link())) / capacity;
                     arc.length() * (1.0 - scaling * vehicles.fract()).max(0.0)
@@ -58,23 +66,33 @@ pub(super) fn route(instance: &Instance, capacity: f64, options: &AssignOptions)
         for group in groups.iter().flatten() {
             loads.add_path(&group.path, group.amount);
         }
-        if loads.has_settled_since(&earlier) || options.ends_early() {
+        if loads.has_settled_since(&earlier) || deadline.has_passed() {
             break;
         }
     }
 
-    let mut largest_detour = 1.0f64;
-    let mut searched = None;
-    for (trip, groups) in trips.iter().zip(&groups) {
-        if searched.replace(trip.origin) != Some(trip.origin) {
-            search.run(&graph, trip.origin);
-        }
+    let waiting = |(trip, groups): (&Trip, &Vec<Group>)| {
+        let outward = groups.iter().filter(|group| group.path.is_empty()).map(|group| group.amount).sum();
+        (outward > 0.0).then_some(Trip { outward, ..*trip })
+    };
+    let waiting: Vec<Trip> = trips.iter().zip(&groups).filter_map(waiting).collect();
+    if !waiting.is_empty() {
+        loads.add_all(&Loads::shortest(instance, &graph, &waiting));
+    }
+    Ok((loads, largest_detour(instance, &graph, &trips, &groups)))
+}
+
+fn largest_detour(instance: &Instance, graph: &Graph, trips: &[Trip], groups: &[Vec<Group>]) -> f64 {
+    let pairs = trips.iter().map(|trip| Pair::new(trip.origin, trip.destination, trip.outward));
+    let distances = Trips::new(instance.stops.len(), pairs).distances(graph, None);
+    let mut largest = 1.0f64;
+    for (groups, distance) in groups.iter().zip(distances) {
         for group in groups {
             let length = group.path.iter().rev().map(|&step| instance.links[step as usize / 2].length).sum();
-            largest_detour = largest_detour.max(ratio(length, search.distances()[trip.destination]));
+            largest = largest.max(ratio(length, distance));
         }
     }
-    Ok((loads, largest_detour))
+    largest
 }
 
 /// Splits each trip into full groups and one for the rest.

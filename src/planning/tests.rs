@@ -285,3 +285,33 @@ fn pool_options_each_change_the_lines_as_they_say() {
     assert_eq!(lines(PoolOptions { leaf_distance: 3.0, ..trees_only.clone() }), [[0, 1, 2]]);
     assert_eq!(lines(PoolOptions { leaf_distance: 3.5, ..trees_only }), [[0], [1], [2]]);
 }
+
+#[test]
+fn steps_without_any_time_still_serve_every_passenger() {
+    for seed in 0..10 {
+        let instance = random_instance(seed, 15);
+        let options = AssignOptions { time_limit: Some(Duration::ZERO), ..with_capacity(10.0) };
+        let [shortest, _, reward, reduction] = assignments(&instance, &options);
+        assert_close(reward.routing_cost, shortest.routing_cost);
+        assert_close(reduction.routing_cost, shortest.routing_cost);
+
+        let max_frequency = shortest.lower_frequencies().into_iter().max().map(|most| most as u32);
+        let options = PoolOptions { time_limit: Some(Duration::ZERO), max_frequency, ..PoolOptions::default() };
+        let pool = line_pool(&instance, &shortest, &options).unwrap();
+        assert!(pool.iter().all(|line| line.links.len() == 1));
+        let limits = Options { time_limit: Some(Duration::ZERO), ..one_thread() };
+        assert!(plan_lines(&instance, &shortest, &pool, max_frequency, &limits).unwrap().exists());
+    }
+}
+
+#[test]
+fn a_large_network_gets_the_loads_of_plain_shortest_paths() {
+    let instance = Instance::load("planar:2100:1").unwrap();
+    let graph = instance.graph(&Design::complete(&instance));
+    let some_trips = loads::round_trips(&instance).into_iter().take(2000);
+    let trips: Vec<_> = some_trips.map(|trip| loads::Trip { returning: 0.5, ..trip }).collect();
+    let mut expected = loads::Loads::new(&instance);
+    expected.add_routed(&instance, &graph, &trips, |_, length| length);
+    let found = loads::Loads::shortest(&instance, &graph, &trips);
+    assert!((0..instance.links.len()).all(|link| found.by_direction(link) == expected.by_direction(link)));
+}

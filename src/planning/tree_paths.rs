@@ -23,12 +23,17 @@ struct Path {
     before: u32,
 }
 
-/// Offers each candidate's links to `offer`, short ones first, until that returns false.
+/// Offers each candidate's links to `offer`, short ones first, until that returns false or the time is up.
 ///
 /// Two breadth-first searches take turns. One finds paths from a terminal to a terminal or a leaf, or back, and grows
 /// none past the first stop that qualifies it. The other finds paths between leaves. A path counts only from its
 /// higher stop to its lower.
-pub(super) fn offer_candidates(tree: &Graph, rules: &Rules<'_>, mut offer: impl FnMut(&[usize]) -> bool) {
+pub(super) fn offer_candidates(
+    tree: &Graph,
+    rules: &Rules<'_>,
+    should_stop: impl Fn() -> bool,
+    mut offer: impl FnMut(&[usize]) -> bool,
+) {
     const TERMINALS: usize = 0;
     let is_leaf = |stop: usize| tree.arcs(stop).len() == 1;
     let is_end = |stop: usize| rules.terminal[stop] || is_leaf(stop);
@@ -38,7 +43,7 @@ pub(super) fn offer_candidates(tree: &Graph, rules: &Rules<'_>, mut offer: impl 
     let mut queues: [VecDeque<usize>; 2] =
         [stops.clone().filter(|&stop| is_end(stop)).collect(), stops.filter(|&stop| is_leaf(stop)).collect()];
     let mut links = Vec::new();
-    while queues.iter().any(|queue| !queue.is_empty()) {
+    while queues.iter().any(|queue| !queue.is_empty()) && !should_stop() {
         for (kind, queue) in queues.iter_mut().enumerate() {
             let Some(index) = queue.pop_front() else { continue };
             let path = paths[index];
@@ -82,10 +87,15 @@ mod tests {
             let rules =
                 Rules { terminal: &[false, true, true, true, false], min_links: 2, far_apart: &|_, _| far_apart };
             let mut found = Vec::new();
-            offer_candidates(&chain, &rules, |links| {
-                found.push(links.to_vec());
-                true
-            });
+            offer_candidates(
+                &chain,
+                &rules,
+                || false,
+                |links| {
+                    found.push(links.to_vec());
+                    true
+                },
+            );
             found.sort();
             found
         };

@@ -28,7 +28,7 @@ pub fn budget_amount(instance: &Instance, budget: Budget, options: &Options) -> 
 fn spanner_cost(instance: &Instance, stretch: f64, options: &Options) -> Result<f64> {
     // The budget must not depend on how the solve that spends it is set up.
     let limits = Options {
-        time_limit: options.time_limit.map(|limit| limit / 2),
+        time_limit: options.time_left().map(|limit| limit / 2),
         interrupt: options.interrupt.clone(),
         memory_limit: options.memory_limit,
         threads: options.threads,

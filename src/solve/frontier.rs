@@ -3,6 +3,8 @@
 //! Budgets are solved from the largest down. Each smaller one inherits the bound, the design and the root's cuts
 //! of the last, and needs no search at all if the last design still fits.
 
+use std::time::Instant;
+
 use gorg_cuts::engine::ProblemData;
 use gorg_cuts::{DetourLimit, ShortestPaths, tolerance};
 use tracing::{debug_span, info};
@@ -14,6 +16,7 @@ use crate::engine::search::{PrimalSolution, Role, RootWarmStart, Scope, Settings
 use crate::engine::threads::on_own_threads;
 use crate::model::{
     Budgets, Control, Design, Error, FrontierPoint, Instance, Method, Options, Result, Solution, Status, spendable,
+    unmet_condition,
 };
 
 const MAX_POINTS: usize = 100_000;
@@ -23,7 +26,8 @@ const PARETO_STEP: f64 = 3.0 * tolerance::FEASIBILITY;
 
 /// The least routing cost at each of `budgets`, in rising order of budget.
 ///
-/// The time and node limits hold for each budget, and the progress callback hears of each in turn. An interrupt returns
+/// The time and node limits hold for each budget, and the progress callback hears of each in turn. With
+/// [`Budgets::Evenly`], the whole call takes no longer than the limits of its budgets together. An interrupt returns
 /// the points so far. If no budget would do, the one point returned is infeasible and says why.
 pub fn frontier(instance: &Instance, budgets: &Budgets, options: &Options) -> Result<Vec<FrontierPoint>> {
     let _span = debug_span!("frontier", instance = instance.name(), ?budgets).entered();
@@ -37,7 +41,12 @@ pub fn frontier(instance: &Instance, budgets: &Budgets, options: &Options) -> Re
     {
         return Err(Error::invalid(format!("a frontier cannot have {count} points; ask for 2 to {MAX_POINTS}")));
     }
-    let mut sweep = Sweep { instance, options, cheapest: None, root_warm_start: None, points: Vec::new() };
+    let overall = match *budgets {
+        Budgets::Evenly(count) => options.time_limit.map(|limit| limit.saturating_mul(count as u32)),
+        Budgets::Pareto => None,
+    };
+    let overall = Options { time_limit: overall, started: options.started.or(Some(Instant::now())), ..options.clone() };
+    let mut sweep = Sweep { instance, options, overall, cheapest: None, root_warm_start: None, points: Vec::new() };
     on_own_threads(options.thread_count(), || sweep.run(budgets))?;
     sweep.points.reverse();
     Ok(sweep.points)
@@ -46,6 +55,8 @@ pub fn frontier(instance: &Instance, budgets: &Budgets, options: &Options) -> Re
 struct Sweep<'a> {
     instance: &'a Instance,
     options: &'a Options,
+    /// The same with the time limit of the whole sweep, if it has one.
+    overall: Options,
     /// A design that fits every budget.
     cheapest: Option<PrimalSolution>,
     root_warm_start: Option<Box<RootWarmStart>>,
@@ -57,34 +68,49 @@ impl Sweep<'_> {
     fn run(&mut self, budgets: &Budgets) -> Result<()> {
         let instance = self.instance;
         if instance.describe_missing_connection(self.options).is_some() {
-            let point = self.solve(instance.total_cost())?;
+            let point = self.solve(instance.total_cost(), 1)?;
             self.points.push(point);
             return Ok(());
         }
         let mut conditions = routing_problem(instance, 0.0, self.options)?;
-        let cheapest = self.cheapest_design(&conditions)?;
+        let points = if let Budgets::Evenly(count) = *budgets { count } else { 1 };
+        let found = self.cheapest_design(&conditions, &Control::new(&self.next_search(points + 2)))?;
+        let tree = Some(instance.minimum_spanning_tree());
+        let tree = tree.filter(|tree| unmet_condition(instance, tree, f64::INFINITY, self.options).is_none());
+        let cheapest = found.or(tree).unwrap_or_else(|| Design::complete(instance));
         let smallest = instance.building_cost(&cheapest);
         self.cheapest = Some(primal_solution(instance, &cheapest));
-        conditions.detours.extend(shortest_path_limits(instance));
-        let largest = instance.building_cost(&self.cheapest_design(&conditions)?).max(smallest);
+        let control = Control::new(&self.next_search(points + 1));
+        let mut shortest = None;
+        if let Some(limits) = shortest_path_limits(instance, &control) {
+            conditions.detours.extend(limits);
+            shortest = self.cheapest_design(&conditions, &control)?;
+        }
+        let largest = shortest.map_or(instance.total_cost(), |design| instance.building_cost(&design)).max(smallest);
         match *budgets {
             Budgets::Evenly(count) => self.solve_evenly(smallest, largest, count),
             Budgets::Pareto => self.solve_pareto(smallest, largest),
         }
     }
 
-    /// The cheapest design under `conditions` that the limits allow to find. All links meet any conditions.
-    fn cheapest_design(&self, conditions: &ProblemData) -> Result<Design> {
-        let control = Control::new(self.options);
-        let settings = Settings { gap: 0.0, ..selection::settings(self.options, &control, Role::Auxiliary)? };
+    /// The options of the next of `searches` that are left, which share the sweep's time evenly.
+    fn next_search(&self, searches: usize) -> Options {
+        let options = self.overall.for_step(1.0 / searches as f64);
+        Options { time_limit: options.time_limit.into_iter().chain(self.options.time_limit).min(), ..options }
+    }
+
+    /// The cheapest design under `conditions` that the limits allow to find, if any.
+    fn cheapest_design(&self, conditions: &ProblemData, control: &Control) -> Result<Option<Design>> {
+        let settings = Settings { gap: 0.0, ..selection::settings(self.options, control, Role::Auxiliary)? };
         let best = minimise(&least_cost_problem(conditions), &settings, Start::default())?.best;
-        Ok(best.map_or_else(|| Design::complete(self.instance), |best| Design::from_flags(self.instance, &best.design)))
+        Ok(best.map(|best| Design::from_flags(self.instance, &best.design)))
     }
 
     fn solve_evenly(&mut self, smallest: f64, largest: f64, count: usize) -> Result<()> {
         let count = if largest > spendable(smallest) { count } else { 1 };
         for step in (0..count).rev().take_while(|_| !self.options.interrupt.is_raised()) {
-            let point = self.solve(smallest + (largest - smallest) * step as f64 / (count - 1).max(1) as f64)?;
+            let point =
+                self.solve(smallest + (largest - smallest) * step as f64 / (count - 1).max(1) as f64, step + 1)?;
             self.points.push(point);
         }
         Ok(())
@@ -94,7 +120,7 @@ impl Sweep<'_> {
     fn solve_pareto(&mut self, smallest: f64, largest: f64) -> Result<()> {
         let mut budget = largest;
         while !self.options.interrupt.is_raised() {
-            let mut point = self.solve(budget)?;
+            let mut point = self.solve(budget, 1)?;
             let Solution { building_cost, routing_cost, .. } = point.solution;
             let is_dominated =
                 |dearer: &mut FrontierPoint| routing_cost <= dearer.solution.routing_cost * (1.0 + tolerance::SUM);
@@ -110,8 +136,8 @@ impl Sweep<'_> {
         Ok(())
     }
 
-    /// `budget` is no larger than that of the last point.
-    fn solve(&mut self, budget: f64) -> Result<FrontierPoint> {
+    /// `budget` is no larger than that of the last point, and the first of `points_left`.
+    fn solve(&mut self, budget: f64, points_left: usize) -> Result<FrontierPoint> {
         let _span = debug_span!("point", budget).entered();
         let instance = self.instance;
         let solution = match self.points.last().map(|point| &point.solution) {
@@ -126,7 +152,7 @@ impl Sweep<'_> {
                     objective_limit: None,
                     scope: self.root_warm_start.take().map_or(Scope::Fresh, Scope::WarmRoot),
                 };
-                let control = Control::new(self.options);
+                let control = Control::new(&self.next_search(points_left));
                 let job =
                     Job { role: Role::FrontierPoint, start, ..Job::new(instance, budget, self.options, &control) };
                 let result = job.run_on_this_thread()?;
@@ -156,12 +182,17 @@ fn reused(optimum: &Solution, budget: f64) -> Solution {
 }
 
 /// Limits under which everybody travels as if all links were built. More budget than they take buys nothing.
-fn shortest_path_limits(instance: &Instance) -> Vec<DetourLimit> {
+///
+/// `None` if a limit of `control` comes first.
+fn shortest_path_limits(instance: &Instance, control: &Control) -> Option<Vec<DetourLimit>> {
     let graph = instance.graph(&Design::complete(instance));
     let mut search = ShortestPaths::new(instance.stops.len());
     let is_pair = |one: usize, other: usize| instance.demand_between(one, other) > 0.0;
     let mut limits = Vec::new();
     for pairs in instance.demand.chunk_by(|a, b| a.from == b.from) {
+        if control.should_stop() {
+            return None;
+        }
         search.run(&graph, pairs[0].from);
         for pair in pairs {
             // A pair is served as soon as the two halves of one of its shortest paths are, if those are pairs too.
@@ -173,5 +204,5 @@ fn shortest_path_limits(instance: &Instance) -> Vec<DetourLimit> {
             }
         }
     }
-    limits
+    Some(limits)
 }

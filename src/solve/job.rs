@@ -1,6 +1,6 @@
 //! One run of the branch-and-cut on an instance, phase by phase: checks, theorems, a first design, and the search.
 
-use std::time::Duration;
+use std::time::Instant;
 
 use gorg_cuts::engine::ProblemData;
 use tracing::{debug, info};
@@ -18,9 +18,11 @@ use crate::model::numbers::figure;
 use crate::model::{
     Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status, Technique, unmet_condition,
 };
+use gorg_cuts::tolerance;
 
-/// Roughly what it takes to evaluate the last design by shortest paths, once in the search and once on the instance.
-const WRAP_UP_PER_STOP_AND_LINK: Duration = Duration::from_nanos(60);
+/// After a stop, the demand may be routed so many times: by a heuristic that is under way, for its design in the
+/// search, and for the best design on the instance.
+const ROUTINGS_AFTER_STOP: u32 = 3;
 
 pub(super) struct Job<'a> {
     pub instance: &'a Instance,
@@ -46,7 +48,7 @@ impl From<Solution> for JobResult {
     }
 }
 
-/// Refuses an instance whose tables of distances would not fit.
+/// Refuses an instance that is larger than the search is made for.
 pub(super) fn check_size(instance: &Instance) -> Result<()> {
     match instance.stops.len() {
         stops if stops > MAX_STOPS_TO_SOLVE => {
@@ -69,7 +71,6 @@ impl<'a> Job<'a> {
     pub fn run_on_this_thread(mut self) -> Result<JobResult> {
         let Self { instance, budget, options, control, .. } = self;
         check_size(instance)?;
-        control.reserve_time(WRAP_UP_PER_STOP_AND_LINK.mul_f64((instance.stops.len() * instance.links.len()) as f64));
         let data = routing_problem(instance, budget, options)?;
         let debug_solution = options.audit.as_ref().map(|design| self.debug_solution(design)).transpose()?;
         let settings = Settings {
@@ -122,7 +123,17 @@ impl<'a> Job<'a> {
     }
 
     fn search(self, data: &ProblemData, settings: &Settings<'_>) -> Result<JobResult> {
-        let Self { instance, budget, options, mut start, .. } = self;
+        let Self { instance, budget, options, control, role, mut start, .. } = self;
+        let before_routing = Instant::now();
+        let least = instance.least_routing_cost();
+        control.reserve_time(ROUTINGS_AFTER_STOP * before_routing.elapsed());
+        if least.is_finite() {
+            // The search sums the same terms in another order.
+            start.bound = start.bound.max(least * (1.0 - tolerance::SUM));
+        }
+        if role == Role::Main {
+            control.warn_if_limit_is_too_short();
+        }
         if start.best.is_none() {
             match feasibility(instance, data, budget, options, settings)? {
                 Feasibility::Design(design) => start.best = Some(primal_solution(instance, &design)),

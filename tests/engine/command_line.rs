@@ -115,8 +115,11 @@ fn frontier_prints_and_writes_the_same_points() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_and_sigterm_return_the_best_design() {
-    for signal in ["INT", "TERM"] {
+fn ctrl_c_sigterm_and_sighup_return_the_best_design() {
+    // If these tests run under nohup, the command inherits that. A shell that survives its own SIGHUP shows it.
+    let under_nohup = std::process::Command::new("sh").args(["-c", "kill -HUP $$"]).status().unwrap().success();
+    let heeds_sighup = cfg!(target_os = "linux") && !under_nohup;
+    for signal in ["INT", "TERM"].into_iter().chain(heeds_sighup.then_some("HUP")) {
         let folder = Folder::new();
         let mut run = folder.start(&format!("solve {HARD} --budget 1.1star --time-limit 300 -o result.json"));
         run.wait_until(|| folder.read_or_empty("log").contains("presolved"));
@@ -126,6 +129,12 @@ fn ctrl_c_and_sigterm_return_the_best_design() {
         assert!(result["lower_bound"].as_f64().unwrap() < result["routing_cost"].as_f64().unwrap());
         assert!(result["edges"].as_array().unwrap().len() >= 63);
     }
+}
+
+#[test]
+fn a_limit_that_is_too_short_to_search_is_said_to_be() {
+    let run = Folder::new().gorg(&format!("solve {HARD} --budget 1.1star --time-limit 0 -q"));
+    assert_mentions(&run.log, &["time limit of 0 s is too short", "routing its demand took"]);
 }
 
 #[test]

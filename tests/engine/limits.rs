@@ -8,7 +8,7 @@ use gorg::cuts::{Cut, Family, Point, Separator};
 use gorg::{Budget, Design, Error, Instance, Interrupt, Options, Status};
 
 use crate::town::{Dice, Town};
-use crate::trial::{Reach, Trial, one_thread, varied_options};
+use crate::trial::{Reach, Trial, is_close, one_thread, varied_options};
 
 /// Far from being proved in the time that any test gives it.
 pub const HARD: &str = "orbweb:7x9:unit:1,1";
@@ -97,4 +97,14 @@ fn a_budget_that_only_presolve_had_time_to_refute_is_still_explained() {
     let solution = gorg::solve(&instance, Budget::Amount(1.0), &options).unwrap();
     assert_eq!(solution.status, Status::Infeasible);
     assert!(solution.explanation.unwrap().contains("too small"));
+}
+
+#[test]
+fn a_solve_without_any_time_still_has_the_whole_network_as_its_bound() {
+    let (instance, mut options) = (Instance::load("planar:1200:1").unwrap(), one_thread());
+    let least = instance.evaluate(&Design::complete(&instance)).routing_cost;
+    options.time_limit = Some(Duration::ZERO);
+    let solution = gorg::solve(&instance, Budget::Mst(1.25), &options).unwrap();
+    assert_eq!(solution.status, Status::TimeLimit);
+    assert!(is_close(solution.lower_bound, least) && solution.design.is_some());
 }

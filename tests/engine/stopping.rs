@@ -1,7 +1,7 @@
 //! Each entry point is stopped at the k-th poll of its limits, for every k. Statuses and bounds agree with enumeration.
 
 use gorg::checkpoint::{LongRun, LongRunOptions, Shard, Task, merge};
-use gorg::{Budget, Budgets, Instance, Options, Solution, Status, frontier, lightest_spanner};
+use gorg::{Budget, Budgets, FrontierPoint, Instance, Options, Solution, Status, frontier, lightest_spanner};
 
 use crate::common::{Folder, in_repository};
 use crate::oracle::{Oracle, SLACK, links_of};
@@ -128,12 +128,14 @@ fn a_spanner() {
 fn a_frontier() {
     let mut stops = 0;
     for (case, budgets) in cases("stopped frontier", 30).zip([Budgets::Evenly(3), Budgets::Pareto].iter().cycle()) {
+        let budgets_of = |points: &[FrontierPoint]| points.iter().map(|point| point.budget).collect::<Vec<_>>();
+        let complete = budgets_of(&frontier(&case.oracle.instance, budgets, &case.trial.options).unwrap());
         stops += at_every_poll(&case.trial.options, |options| {
             let points = frontier(&case.oracle.instance, budgets, options).unwrap();
             for point in &points {
                 Case::new(Trial { budget: point.budget, ..case.trial.clone() }).judge(options, &point.solution);
             }
-            points.iter().any(|point| point.solution.status == Status::TimeLimit)
+            points.iter().any(|point| point.solution.status == Status::TimeLimit) || budgets_of(&points) != complete
         });
     }
     assert!(stops > 300, "{stops}");

@@ -89,6 +89,7 @@ impl RoutingArgs {
             rounds: self.rounds,
             group_size: self.group_size,
             drop_fractions: self.drop_fractions,
+            time_limit: limits.time_left(),
             interrupt: limits.interrupt.clone(),
         }
     }

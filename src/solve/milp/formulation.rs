@@ -6,6 +6,7 @@
 //! either, so these are left out.
 
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 
 use gorg_cuts::{Graph, ShortestPaths};
 use petgraph::unionfind::UnionFind;
@@ -118,7 +119,18 @@ impl<'a> Formulation<'a> {
     }
 
     /// Fills the empty `mip`, with `start` as its start solution. The objective is the routing cost.
-    pub fn build(&self, mut mip: Mip, start: Option<&Design>) -> Mip {
+    pub fn build(&self, mip: Mip, start: Option<&Design>) -> Mip {
+        let Ok(mip) = self.build_checked(mip, start, || Ok::<(), Infallible>(()));
+        mip
+    }
+
+    /// The same, but gives up as soon as `check` fails. A large model takes many seconds to build.
+    pub fn build_checked<E>(
+        &self,
+        mut mip: Mip,
+        start: Option<&Design>,
+        check: impl Fn() -> std::result::Result<(), E>,
+    ) -> std::result::Result<Mip, E> {
         let instance = self.instance;
         self.add_links(&mut mip);
         mip.start =
@@ -135,6 +147,7 @@ impl<'a> Formulation<'a> {
             self.options.max_detour.into_iter().flat_map(|limit| commodities::detours(instance, &graph, limit));
         let all_links: Vec<usize> = (0..instance.links.len()).collect();
         for flow in trips.chain(self.connections()).chain(detours) {
+            check()?;
             let links = if let Kind::Detour { links, .. } = &flow.kind { links } else { &all_links };
             let arcs = self.add_flow(&mut mip, &flow, links);
             if let (Some(values), Some(graph)) = (&mut mip.start, &start_graph) {
@@ -142,7 +155,7 @@ impl<'a> Formulation<'a> {
                 route(&flow, graph, &arcs, values);
             }
         }
-        mip
+        Ok(mip)
     }
 
     fn add_links(&self, mip: &mut Mip) {

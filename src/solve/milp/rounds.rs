@@ -53,6 +53,7 @@ pub(in crate::solve) fn solve(
         None => {
             formulation.check_size(BYTES_TO_SOLVE)?;
             let mut rounds = Rounds::new(&formulation, control)?;
+            control.warn_if_limit_is_too_short();
             let proof = rounds.run()?;
             rounds.conclude(proof)?
         }
@@ -100,7 +101,7 @@ impl<'a> Rounds<'a> {
         {
             return Err(Error::invalid(format!("the design to start from {reason}; give a feasible one")));
         }
-        let trivial_bound = instance.routing_cost(&Design::complete(instance));
+        let trivial_bound = instance.least_routing_cost();
         let mut rounds = Self {
             formulation,
             control,
@@ -133,7 +134,11 @@ impl<'a> Rounds<'a> {
     fn run(&mut self) -> Result<Proof> {
         let Formulation { instance, options, .. } = *self.formulation;
         loop {
-            let result = self.run_highs()?;
+            let mip = match self.build_model() {
+                Ok(mip) => mip,
+                Err(limit) => return Ok(Proof::Stopped { bound: self.bound, limit }),
+            };
+            let result = self.run_highs(mip)?;
             let chosen = |values: &Vec<f64>| {
                 Design::with_links(instance, (0..instance.links.len()).filter(|&link| values[link] > 0.5))
             };
@@ -182,8 +187,8 @@ impl<'a> Rounds<'a> {
         Ok(Solution { root_bound, nodes, progress: self.progress, ..solution })
     }
 
-    /// One run on the model without the misjudged designs. Takes over its bounds.
-    fn run_highs(&mut self) -> Result<MipResult> {
+    /// One run, whose bounds are taken over.
+    fn run_highs(&mut self, mut mip: Mip) -> Result<MipResult> {
         let options = self.formulation.options;
         let typical = if self.bound > 0.0 { self.bound } else { self.formulation.least_positive_routing_cost() };
         let unscaling = Unscaling {
@@ -191,7 +196,6 @@ impl<'a> Rounds<'a> {
             known_bound: self.bound,
             excluded_value: if self.misjudged.is_empty() { f64::INFINITY } else { self.value() },
         };
-        let mut mip = self.build_model();
         for column in &mut mip.columns {
             column.cost = column.cost.min(typical * MAX_COLUMN_COST) * unscaling.scale;
         }
@@ -219,18 +223,24 @@ impl<'a> Rounds<'a> {
         Ok(result)
     }
 
-    fn build_model(&self) -> Mip {
+    /// The model without the misjudged designs, or the limit that was reached while it was built.
+    fn build_model(&self) -> std::result::Result<Mip, Limit> {
         let formulation = self.formulation;
+        let check = || self.control.limit_reached().map_or(Ok(()), Err);
         if self.misjudged.is_empty() {
-            let mip = formulation.build(Mip::default(), formulation.options.start.as_ref());
+            let mip = formulation.build_checked(Mip::default(), formulation.options.start.as_ref(), check)?;
             info!("{} on HiGHS {}: {}", formulation.title(), highs_version(), Size::of(&mip));
-            return mip;
+            return Ok(mip);
         }
-        let mut mip = formulation.build(Mip { tolerance: Some(MIP_STRICT_FEASIBILITY), ..Mip::default() }, None);
+        let mut mip = formulation.build_checked(
+            Mip { tolerance: Some(MIP_STRICT_FEASIBILITY), ..Mip::default() },
+            None,
+            check,
+        )?;
         for design in &self.misjudged {
             self.add_no_good_cut(&mut mip, design);
         }
-        mip
+        Ok(mip)
     }
 
     /// A design over the budget takes its supersets with it. Any other takes its subsets, which route no better and
