@@ -61,7 +61,7 @@ pub struct PointData<'a> {
     pub should_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
-/// A solution of the LP at one node of the search.
+/// A solution of the LP at one node of the search. On all but small problems it is only nearly optimal, and no vertex.
 #[derive(Clone, Copy)]
 pub struct Point<'a>(PointData<'a>);
 

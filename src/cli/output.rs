@@ -2,6 +2,7 @@
 
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
+use std::time::Instant;
 
 use serde_json::{Value, json};
 
@@ -9,7 +10,6 @@ use crate::io::text::printable;
 use crate::io::{self, Object, SolutionFigures, SolutionFormat, check_output, object};
 use crate::model::numbers::figure;
 use crate::model::{Design, Error, Instance, Result, Solution, Stop};
-use std::time::Instant;
 
 /// A longer list of links would push the figures off the screen.
 pub(super) const MAX_LINKS_SHOWN: usize = 40;

@@ -1,5 +1,8 @@
 //! The cost model: the cheapest whole frequencies of lines that give each link the vehicles it needs.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use tracing::debug_span;
 
 use super::assignment::Assignment;
@@ -8,8 +11,6 @@ use super::deadline::Deadline;
 use super::line::{Line, LineCosts, LinePool};
 use crate::lp::{Column, Mip};
 use crate::model::{Control, Error, Instance, Options, Progress, Proof, Result, Status, relative_gap};
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 /// Sums of such costs stay finite.
 const MAX_LINE_COST: f64 = 1e100;

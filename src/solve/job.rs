@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use gorg_cuts::engine::ProblemData;
+use gorg_cuts::tolerance;
 use tracing::{debug, info};
 
 use super::conclude::conclude;
@@ -18,7 +19,6 @@ use crate::model::numbers::figure;
 use crate::model::{
     Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status, Technique, unmet_condition,
 };
-use gorg_cuts::tolerance;
 
 /// After a stop, the demand may be routed so many times: by a heuristic that is under way, for its design in the
 /// search, and for the best design on the instance.

@@ -83,7 +83,12 @@ fn an_ablation_has_two_rows_for_each_family() {
 #[test]
 fn the_bundled_suites_are_valid_and_run_their_first_case() {
     for name in ["tiny", "figure3", "figure4", "large", "tight", "city", "proof", "growth"] {
-        let folder = folder_with(&fs::read_to_string(in_repository(&format!("instances/{name}.toml"))).unwrap());
+        let suite = fs::read_to_string(in_repository(&format!("instances/{name}.toml"))).unwrap();
+        let folder = folder_with(&suite);
+        // Public data sets are not bundled. Their folders must exist, but no first case reads one.
+        for data_set in suite.split('"').filter(|text| text.starts_with("data/")) {
+            fs::create_dir_all(folder.path(data_set)).unwrap();
+        }
         let run = folder.gorg("bench suite.toml --shard 1/999 --time-limit 0.01");
         assert!(!run.ends(0, &[]).log.contains("ignoring"), "{}", run.log);
         let records = folder.read("suite-results/records-1-of-999.jsonl");

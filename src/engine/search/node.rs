@@ -1,6 +1,7 @@
 //! Bounds one node: solves its LP, fixes links by reduced cost, and cuts until that stops paying.
 
 use gorg_cuts::LinkState;
+use gorg_cuts::engine::FlowEffort;
 use tracing::debug;
 
 use super::accuracy::Accuracy;
@@ -13,7 +14,6 @@ use super::separate::{Parallelism, Request, Round, Separation};
 use super::warm_start::WarmStart;
 use crate::lp::{Api, LpStart, LpStatus};
 use crate::model::{Result, Technique};
-use gorg_cuts::engine::FlowEffort;
 
 /// A node goes on cutting while a round's estimated gain, and the last round's real gain, are at least these shares
 /// of the gap to the cutoff. Below them, branching gains more for its time.

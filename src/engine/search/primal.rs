@@ -99,11 +99,16 @@ impl<'a> Primal<'a> {
         if !search.settings.uses(Technique::Heuristics) || stop() {
             return;
         }
+        // The caller of RINS has run these already.
+        if search.settings.role == Role::Rins
+            && search.allows_single_link_moves()
+            && search.incumbent.design().is_some()
+        {
+            return;
+        }
         debug!(technique = %Technique::Heuristics, hints = hints.len(), "initial heuristics");
         if !search.allows_single_link_moves() {
             self.reverse_delete(&origin);
-        } else if search.settings.role == Role::Rins && search.incumbent.design().is_some() {
-            // Its caller has run them all.
         } else if self.uses_loads() {
             self.construct_from_loads(hints);
         } else {

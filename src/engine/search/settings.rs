@@ -2,6 +2,7 @@
 
 use gorg_cuts::engine::ProblemData;
 use gorg_cuts::{Family, LinkState, Problem, Schedule};
+use tracing::debug;
 
 use super::audit::DebugSolution;
 use super::incumbent::PrimalSolution;
@@ -9,7 +10,6 @@ use super::snapshot::{Observer, Snapshot};
 use super::warm_start::RootLp;
 use crate::engine::thresholds::Thresholds;
 use crate::model::{BoundsAt, Control, ProgressCallback, Proof, Technique, Work};
-use tracing::debug;
 
 /// Rows cost simplex time, and coarse groups cost rounds.
 const GROUPS_PER_LINK: f64 = 2.0;

@@ -170,11 +170,11 @@ impl<T: Length> Flows<T> {
     /// Bellman–Ford. The lanes that do not restart keep their labels, and so cause no further pass.
     #[inline(always)]
     fn search<S: Simd>(&mut self, simd: S, sources: &[usize; LANES], horizon: Lanes<T>, restarts: [bool; LANES]) {
-        let signs = Lanes(restarts.map(|restarts| T::from_i32(restarts.into())));
+        let flags = Lanes(restarts.map(|restarts| T::from_i32(restarts.into())));
         let no_arc = T::Vector::splat(simd, T::from_i32(NO_ARC));
         for ((label, came_by), ahead) in self.labels.iter_mut().zip(&mut self.came_by).zip(&self.to_target) {
             for part in 0..Lanes::<T>::parts::<S>() {
-                let restarts = signs.load(simd, part).simd_gt(T::default());
+                let restarts = flags.load(simd, part).simd_gt(T::default());
                 let ceiling = horizon.load(simd, part) - ahead.load(simd, part);
                 label.store(part, restarts.select(ceiling, label.load(simd, part)));
                 came_by.store(part, no_arc);
@@ -270,6 +270,7 @@ impl<T: Length> Flows<T> {
     #[inline(never)]
     fn augment(&mut self, lane: usize, amount: f32) {
         let negligible = self.negligible();
+        // The remainder spares the checks of the index below.
         let lane = lane % LANES;
         for arc in self.paths.iter().map_while(|step| usize::try_from(step[lane]).ok()) {
             let before = along(arc, self.flows[arc / 2][lane]);

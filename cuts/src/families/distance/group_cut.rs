@@ -60,6 +60,15 @@ impl GroupCut {
         }
     }
 
+    /// Forgets the pairs so far.
+    pub fn clear(&mut self) {
+        self.demand = 0.0;
+        self.floor = 0.0;
+        self.rise = 0.0;
+        self.links.drain().for_each(drop);
+        self.levels.drain().for_each(drop);
+    }
+
     /// Whether some passage has a price.
     pub fn uses_passages(&self) -> bool {
         !self.levels.indices.is_empty()

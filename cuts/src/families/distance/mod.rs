@@ -167,12 +167,13 @@ impl Round<'_> {
         let point = network.point;
         let ranges = point.problem().groups();
         let mut found = Found::default();
-        if point.should_stop() {
-            return found;
-        }
         let pairs: Vec<usize> = groups.iter().flat_map(|&group| ranges[group].clone()).collect();
         let mut groups = groups.iter().copied().peekable();
         for pairs in pairs.chunks(LANES) {
+            if point.should_stop() {
+                sum.clear();
+                break;
+            }
             solver.solve(&self.batch(point, pairs));
             for (lane, &pair) in pairs.iter().enumerate() {
                 let growth = if solver.prices.is_cut_off[lane] { CUT_OFF_GROWTH } else { 1.0 };
@@ -210,15 +211,16 @@ impl Round<'_> {
 
 /// Cuts `groups` into runs. They do not depend on the number of threads, and so the cuts do not either.
 fn split_into_tasks<'g>(problem: &Problem, groups: &'g [usize]) -> Vec<&'g [usize]> {
+    let mut tasks = Vec::new();
+    let mut first = 0;
     let mut pairs = 0;
-    let is_last = |&group: &usize| {
+    for (index, &group) in groups.iter().enumerate() {
         pairs += problem.groups()[group].len();
-        let is_full = pairs >= MIN_PAIRS_PER_TASK;
-        pairs = if is_full { 0 } else { pairs };
-        is_full
-    };
-    let ends: Vec<bool> = groups.iter().map(is_last).collect();
-    let mut rest = groups;
-    let take = |run: &[bool]| rest.split_off(..run.len()).unwrap_or_default();
-    ends.split_inclusive(|&is_last| is_last).map(take).collect()
+        if pairs >= MIN_PAIRS_PER_TASK || index + 1 == groups.len() {
+            tasks.push(&groups[first..=index]);
+            first = index + 1;
+            pairs = 0;
+        }
+    }
+    tasks
 }
