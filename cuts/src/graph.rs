@@ -63,6 +63,20 @@ impl Graph {
         self.first_arc.len().saturating_sub(1)
     }
 
+    /// The ends and the length of each of `link_count` links, by number. Those that the graph lacks have zeros.
+    #[doc(hidden)]
+    pub fn ends_and_lengths(&self, link_count: usize) -> (Vec<(usize, usize)>, Vec<f64>) {
+        let mut ends = vec![(0, 0); link_count];
+        let mut lengths = vec![0.0; link_count];
+        for stop in 0..self.stop_count() {
+            for arc in self.arcs(stop) {
+                ends[arc.link()] = (stop, arc.head());
+                lengths[arc.link()] = arc.length();
+            }
+        }
+        (ends, lengths)
+    }
+
     /// The arcs that leave `stop`.
     #[inline]
     pub fn arcs(&self, stop: usize) -> &[Arc] {

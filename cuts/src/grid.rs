@@ -20,14 +20,7 @@ pub(crate) struct Grid<T> {
 impl<T: Length> Grid<T> {
     /// The finest grid that the number type allows, with one unit per stop to spare.
     pub fn new(graph: &Graph, link_count: usize) -> Self {
-        let mut ends = vec![(0, 0); link_count];
-        let mut lengths = vec![0.0; link_count];
-        for stop in 0..graph.stop_count() {
-            for arc in graph.arcs(stop) {
-                ends[arc.link()] = (stop, arc.head());
-                lengths[arc.link()] = arc.length();
-            }
-        }
+        let (ends, lengths) = graph.ends_and_lengths(link_count);
         let length = |link: usize| lengths[link];
         // A path is a forest, and so no longer than the longest one.
         let longest_forest =

@@ -8,14 +8,7 @@ use gorg_cuts::{Arc, Graph, ShortestPaths, TOLERANCE};
 /// `present` is indexed by link number, and `order` holds links of `graph`. Whatever the order, no path along its links
 /// ends up stretched by more, because none of its links is. Each search stays within that radius.
 pub(crate) fn extend_to_spanner(graph: &Graph, order: &[usize], present: &mut [bool], stretch: f64) {
-    let mut ends = vec![(0, 0); present.len()];
-    let mut lengths = vec![0.0; present.len()];
-    for stop in 0..graph.stop_count() {
-        for arc in graph.arcs(stop) {
-            ends[arc.link()] = (stop, arc.head());
-            lengths[arc.link()] = arc.length();
-        }
-    }
+    let (ends, lengths) = graph.ends_and_lengths(present.len());
     // A link that joins two components is added whatever the stretch, so these are known beforehand.
     let in_turn = (0..present.len()).filter(|&link| present[link]).chain(order.iter().copied());
     let mut in_forest = vec![false; present.len()];
