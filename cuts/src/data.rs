@@ -1,10 +1,7 @@
 //! A problem as plain lists, which presolve rewrites and [`crate::Problem`] indexes.
 
+use gorg_graph::{Components, DetourLimit, Graph, Pair, minimum_spanning_forest};
 use petgraph::unionfind::UnionFind;
-
-use crate::components::Components;
-use crate::forest::minimum_spanning_forest;
-use crate::graph::Graph;
 
 /// A link of the reduced problem.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,48 +19,10 @@ pub struct Link {
     pub built: bool,
 }
 
-/// Two stops with demand between them.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Pair {
-    /// One end.
-    pub from: usize,
-    /// The other end.
-    pub to: usize,
-    /// The passengers in both directions together; positive.
-    pub demand: f64,
-}
-
-/// Two stops that a design must join by a path of bounded length.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct DetourLimit {
-    /// One end.
-    pub from: usize,
-    /// The other end.
-    pub to: usize,
-    /// The greatest distance allowed, tolerance included.
-    pub limit: f64,
-}
-
 #[doc(hidden)]
 impl Link {
     pub fn new(from: usize, to: usize, length: f64, cost: f64, built: bool) -> Self {
         Self { from, to, length, cost: if built { 0.0 } else { cost }, built }
-    }
-}
-
-#[doc(hidden)]
-impl Pair {
-    pub fn new(from: usize, to: usize, demand: f64) -> Self {
-        Self { from, to, demand }
-    }
-}
-
-#[doc(hidden)]
-impl DetourLimit {
-    pub fn new(from: usize, to: usize, limit: f64) -> Self {
-        Self { from, to, limit }
     }
 }
 

@@ -30,33 +30,21 @@
 
 mod bundles;
 mod check;
-mod components;
-mod corridor;
 mod cut;
 mod data;
 mod families;
-mod forest;
-mod graph;
-mod grid;
 mod groups;
-mod heap;
-mod hierarchy;
-mod lanes;
-mod losses;
-mod paths;
 mod point;
 mod problem;
-mod router;
 mod separator;
 #[doc(hidden)]
 pub mod tolerance;
 
 pub use check::{CheckFailure, Checked, Counterexample, check};
 pub use cut::Cut;
-pub use data::{DetourLimit, Link, Pair};
+pub use data::Link;
 pub use families::families;
-pub use graph::{Arc, Graph};
-pub use paths::{DistanceTable, ShortestPaths};
+pub use gorg_graph::{Arc, DetourLimit, DistanceTable, Graph, Pair, ShortestPaths};
 pub use point::{LinkState, Point};
 pub use problem::Problem;
 pub use separator::{Family, Schedule, Separator};
@@ -69,14 +57,8 @@ pub const TOLERANCE: f64 = tolerance::FEASIBILITY;
 pub mod engine {
     pub use crate::bundles::Bundles;
     pub use crate::check::ever_needs_single_pairs;
-    pub use crate::components::Components;
-    pub use crate::corridor::CorridorSearch;
     pub use crate::data::{Goal, ProblemData};
-    pub use crate::forest::{RootedForest, minimum_spanning_forest};
-    pub use crate::hierarchy::ContractionOrder;
-    pub use crate::losses::Losses;
     pub use crate::point::{FlowEffort, PointData};
-    pub use crate::router::{Trips, compensated_sum};
 
     /// The map for the engine's own keys, which need no defence against chosen collisions.
     pub type FastMap<K, V> = fxhash::FxHashMap<K, V>;

@@ -3,16 +3,14 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use gorg_graph::{
+    ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Pair, ShortestPaths, Trips, compensated_sum,
+};
 use petgraph::unionfind::UnionFind;
 
 use crate::bundles::Bundles;
-use crate::data::{DetourLimit, Goal, Link, Pair, ProblemData};
-use crate::graph::Graph;
-use crate::grid::Grid;
+use crate::data::{Goal, Link, ProblemData};
 use crate::groups::{Grouping, group_pairs};
-use crate::hierarchy::ContractionOrder;
-use crate::paths::{DistanceTable, ShortestPaths};
-use crate::router::{Trips, compensated_sum};
 use crate::tolerance;
 
 /// A presolved problem. Its stops and links are not the instance's: they are renumbered, and some are gone.

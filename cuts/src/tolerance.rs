@@ -13,18 +13,16 @@ pub const MIN_REPORTED_GAP: f64 = 2.0 * MIN_GAP;
 
 // Rounding in double precision.
 
+pub use gorg_graph::tolerance::{SUM, TIE};
+
 /// One objective computed in two ways, such as before and after presolve, agrees to this. More is an error.
 pub const OBJECTIVE: f64 = 1e-9;
 /// A cutoff lies this far beyond a value that it must not prune, which is ten times the least gap.
 pub const CUTOFF_MARGIN: f64 = 1e-10;
-/// Two sums of the same terms in another order agree to this, for up to some thousands of terms.
-pub const SUM: f64 = 1e-12;
 /// The rounding error of a dot product, as a share of the sum of its terms' sizes.
 pub const DOT_PRODUCT: f64 = 1e-13;
 /// Input values this close were meant as equal: they come from one formula, such as the sines of an orb-web.
 pub const EQUAL_DATA: f64 = 1e-13;
-/// Values that a few dozen operations produced, such as the lengths of two paths, tie to this.
-pub const TIE: f64 = 1e-14;
 /// Lengths that a user may have typed with ten digits count as equal when a shape is recognised.
 pub const SHAPE: f64 = 1e-9;
 /// A spreadsheet may have cut a value that gorg wrote to about seven digits.

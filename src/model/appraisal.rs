@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use gorg_cuts::engine::Losses;
-use gorg_cuts::{Pair, TOLERANCE};
+use gorg_cuts::TOLERANCE;
+use gorg_graph::{Losses, Pair};
 
 use super::{Design, Error, Instance, Options, Result, ratio};
 

@@ -1,7 +1,6 @@
 //! A network with its demand.
 
-use gorg_cuts::Graph;
-use gorg_cuts::engine::{Components, minimum_spanning_forest};
+use gorg_graph::{Components, Graph, minimum_spanning_forest};
 use petgraph::unionfind::UnionFind;
 
 use super::lookup::Lookup;

@@ -1,7 +1,6 @@
 //! The paper's measures of a design, by shortest paths.
 
-use gorg_cuts::engine::{Trips, compensated_sum};
-use gorg_cuts::{Pair, ShortestPaths};
+use gorg_graph::{Pair, ShortestPaths, Trips, compensated_sum};
 
 use super::{Demand, Design, Instance, Link, Result};
 

@@ -1,6 +1,7 @@
 //! Recognises orb-webs from their structure.
 
-use gorg_cuts::{Graph, tolerance};
+use gorg_cuts::tolerance;
+use gorg_graph::Graph;
 
 use super::{Design, Instance};
 

@@ -1,6 +1,6 @@
 //! The figures that describe an instance before any solve.
 
-use gorg_cuts::ShortestPaths;
+use gorg_graph::ShortestPaths;
 use petgraph::unionfind::UnionFind;
 use serde::Serialize;
 

@@ -2,7 +2,7 @@
 //!
 //! A parametric city is an orb-web of two layers whose outer layer has no ring, so its `ring_links` hold one ring.
 
-use gorg_cuts::Graph;
+use gorg_graph::Graph;
 
 use super::orbweb::OrbWeb;
 use super::{Design, Error, Instance, Result};

@@ -1,7 +1,6 @@
 //! Trips, and the loads that their paths put on links.
 
-use gorg_cuts::engine::Trips;
-use gorg_cuts::{Graph, Pair, ShortestPaths};
+use gorg_graph::{Graph, Pair, ShortestPaths, Trips};
 
 use crate::model::{Demand, Instance};
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use gorg_cuts::{Graph, ShortestPaths};
+use gorg_graph::{Graph, ShortestPaths};
 
 use super::cost_model::CostModel;
 use super::deadline::Deadline;

@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use gorg_cuts::engine::Trips;
-use gorg_cuts::{Graph, Pair, ShortestPaths};
+use gorg_graph::{Graph, Pair, ShortestPaths, Trips};
 
 use super::AssignOptions;
 use super::deadline::Deadline;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use gorg_cuts::Graph;
+use gorg_graph::Graph;
 
 /// What makes a path of the tree a candidate.
 pub(super) struct Rules<'a> {

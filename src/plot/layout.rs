@@ -1,6 +1,6 @@
 //! Places the stops: by their coordinates, or so that distances on the page follow those in the network.
 
-use gorg_cuts::{Graph, ShortestPaths};
+use gorg_graph::{Graph, ShortestPaths};
 
 use super::axis::extent;
 use crate::model::Instance;

@@ -1,7 +1,8 @@
 //! Formulates an instance and its conditions as a problem for the search. Links keep their numbers.
 
 use gorg_cuts::engine::{Goal, ProblemData};
-use gorg_cuts::{DetourLimit, Link, Pair, TOLERANCE};
+use gorg_cuts::{Link, TOLERANCE};
+use gorg_graph::{DetourLimit, Pair};
 use petgraph::unionfind::UnionFind;
 
 use crate::engine::search::PrimalSolution;

@@ -6,7 +6,8 @@
 use std::time::Instant;
 
 use gorg_cuts::engine::ProblemData;
-use gorg_cuts::{DetourLimit, ShortestPaths, tolerance};
+use gorg_cuts::tolerance;
+use gorg_graph::{DetourLimit, ShortestPaths};
 use tracing::{debug_span, info};
 
 use super::formulate::{least_cost_problem, primal_solution, routing_problem};

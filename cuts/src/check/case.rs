@@ -1,10 +1,10 @@
 //! Small problems in terms that a user can state: drawn at random, and simplified step by step.
 
+use gorg_graph::minimum_spanning_forest;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use crate::data::{Goal, ProblemData};
-use crate::forest::minimum_spanning_forest;
 use crate::{DetourLimit, Link, Pair, Problem, TOLERANCE};
 
 const MAX_LINKS: usize = 12;

@@ -1,6 +1,7 @@
 //! A light design that connects what must be connected: a spanning forest, as far as bundles and closed stops allow.
 
-use gorg_cuts::{Arc, Problem, ShortestPaths};
+use gorg_cuts::Problem;
+use gorg_graph::{Arc, ShortestPaths};
 use petgraph::unionfind::UnionFind;
 
 /// A link weighs its cost times this less x. It is above 1, so that cost decides between links at x = 1.

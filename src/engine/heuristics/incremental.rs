@@ -1,6 +1,7 @@
 //! A design with all its distances, kept up to date as links come and go.
 
-use gorg_cuts::{Problem, ShortestPaths, tolerance};
+use gorg_cuts::{Problem, tolerance};
+use gorg_graph::ShortestPaths;
 
 use super::kernels::{self, FAR, Matrix, Repair};
 

@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
-use gorg_cuts::Graph;
+use gorg_graph::Graph;
 
 /// Single-precision lanes in the widest vector, that of AVX-512.
 const WIDTH: usize = 16;

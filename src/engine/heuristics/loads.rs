@@ -6,7 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use gorg_cuts::{Arc, Problem, ShortestPaths};
+use gorg_cuts::Problem;
+use gorg_graph::{Arc, ShortestPaths};
 
 use super::construct::sortable;
 use super::forest::spanning_forest;

@@ -1,7 +1,8 @@
 //! Reverse deletion: start from all links and drop what the conditions can do without.
 
+use gorg_cuts::Problem;
 use gorg_cuts::engine::Goal;
-use gorg_cuts::{Problem, ShortestPaths};
+use gorg_graph::ShortestPaths;
 
 use crate::model::StopTest;
 

@@ -1,7 +1,7 @@
 //! The greedy spanner, Algorithm 1 of the paper.
 
-use gorg_cuts::engine::{RootedForest, minimum_spanning_forest};
-use gorg_cuts::{Arc, Graph, ShortestPaths, TOLERANCE};
+use gorg_cuts::TOLERANCE;
+use gorg_graph::{Arc, Graph, RootedForest, ShortestPaths, minimum_spanning_forest};
 
 /// Marks as `present` each link of `order` in turn whose ends are more than `stretch` times its length apart.
 ///

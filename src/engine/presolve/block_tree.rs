@@ -1,6 +1,6 @@
 //! The blocks (biconnected components) of a graph, and those that lie between two stops.
 
-use gorg_cuts::Graph;
+use gorg_graph::Graph;
 
 pub(super) struct Block {
     /// The stop through which the search entered the block.

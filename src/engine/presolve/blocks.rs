@@ -10,7 +10,8 @@
 //! bridge, goes if all its links are dead ends, and otherwise stays whole.
 
 use gorg_cuts::engine::{Bundles, FastMap, ProblemData};
-use gorg_cuts::{Link, LinkState, Pair};
+use gorg_cuts::{Link, LinkState};
+use gorg_graph::Pair;
 use petgraph::unionfind::UnionFind;
 
 use super::block_tree::BlockTree;

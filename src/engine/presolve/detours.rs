@@ -1,7 +1,8 @@
 //! Builds the links that a detour limit cannot do without.
 
+use gorg_cuts::LinkState;
 use gorg_cuts::engine::{Bundles, ProblemData};
-use gorg_cuts::{DetourLimit, LinkState, ShortestPaths};
+use gorg_graph::{DetourLimit, ShortestPaths};
 
 /// Builds each link, or bundle, without which some limit has no route, and returns the limits that the built links
 /// do not yet keep; `None` if one cannot be kept at all.

@@ -9,8 +9,9 @@ pub(crate) mod steps;
 pub(crate) mod tests;
 mod useless;
 
-use gorg_cuts::engine::{Goal, ProblemData, Trips};
+use gorg_cuts::engine::{Goal, ProblemData};
 use gorg_cuts::{Link, LinkState, tolerance};
+use gorg_graph::Trips;
 use tracing::debug;
 
 use self::blocks::Decomposition;

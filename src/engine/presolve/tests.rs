@@ -1,7 +1,8 @@
 //! Presolve design by design: what it keeps has the same value, and what it drops has a stand-in.
 
 use gorg_cuts::engine::{Goal, ProblemData};
-use gorg_cuts::{DetourLimit, Link, LinkState, Pair, Problem};
+use gorg_cuts::{Link, LinkState, Problem};
+use gorg_graph::{DetourLimit, Pair};
 
 use super::steps::common_step;
 use super::{Depth, Presolved, initial_states, presolve};

@@ -1,7 +1,8 @@
 //! Decides the links that some optimal design is sure to have or to lack.
 
+use gorg_cuts::LinkState;
 use gorg_cuts::engine::{Bundles, ProblemData};
-use gorg_cuts::{LinkState, ShortestPaths};
+use gorg_graph::ShortestPaths;
 
 /// A dropped link, and a path that does as well.
 #[derive(Debug)]

@@ -5,9 +5,10 @@
 //! orbit of pairs, bounds the whole problem. All images have the same cardinalities, so it does so below cardinality
 //! branchings too, and the top of the tree can be searched folded.
 
+use gorg_cuts::Problem;
 use gorg_cuts::engine::{FastMap, ProblemData};
 use gorg_cuts::tolerance::COUNT_INTEGRALITY;
-use gorg_cuts::{Pair, Problem};
+use gorg_graph::Pair;
 use petgraph::unionfind::UnionFind;
 use tracing::debug;
 

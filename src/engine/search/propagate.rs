@@ -1,8 +1,8 @@
 //! Domain propagation: draws the consequences of a node's decisions without an LP.
 
 use gorg_cuts::LinkState::{self, Built, Excluded, Free};
-use gorg_cuts::engine::RootedForest;
 use gorg_cuts::{Problem, tolerance};
+use gorg_graph::RootedForest;
 use tracing::debug;
 
 use super::context::Search;

@@ -1,7 +1,6 @@
 //! The flows of a model: those of the passengers, and free ones that enforce the side conditions.
 
-use gorg_cuts::engine::CorridorSearch;
-use gorg_cuts::{DetourLimit, Graph};
+use gorg_graph::{CorridorSearch, DetourLimit, Graph};
 use petgraph::unionfind::UnionFind;
 
 use super::scaling::scale_into;

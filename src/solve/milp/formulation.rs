@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 
-use gorg_cuts::{Graph, ShortestPaths};
+use gorg_graph::{Graph, ShortestPaths};
 use petgraph::unionfind::UnionFind;
 
 use super::commodities::{self, Commodity, Kind};

@@ -1,7 +1,8 @@
 //! Splits a presolved spanner problem into parts that share no free link, and so can be solved apart.
 
-use gorg_cuts::engine::{Bundles, CorridorSearch, FastMap, Goal, ProblemData};
-use gorg_cuts::{DetourLimit, Link};
+use gorg_cuts::Link;
+use gorg_cuts::engine::{Bundles, FastMap, Goal, ProblemData};
+use gorg_graph::{CorridorSearch, DetourLimit};
 use petgraph::unionfind::UnionFind;
 
 use crate::model::StopTest;

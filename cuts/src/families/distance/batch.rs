@@ -1,13 +1,11 @@
 //! The potentials and prices of up to sixteen pairs: finds their corridor, and solves their flows within it.
 
 use fearless_simd::{Level, Simd, dispatch};
+use gorg_graph::{Grid, Hierarchy, LANES, Lanes, Length};
 
-use super::corridor::Corridor;
+use super::corridor::{Batch, Corridor};
 use super::flow::{Flows, Request, Ways};
 use super::passages::Passages;
-use crate::grid::Grid;
-use crate::hierarchy::Hierarchy;
-use crate::lanes::{LANES, Lanes, Length};
 use crate::{Graph, Point};
 
 /// A corridor that was too narrow grows by this factor, and to at least this share of its pair's distance.
@@ -24,14 +22,6 @@ pub(super) struct Network<'a, T> {
     pub grid: &'a Grid<T>,
     pub hierarchy: &'a Hierarchy<T>,
     pub passages: &'a Passages,
-}
-
-/// The pairs of a batch. Spare lanes repeat a pair.
-pub(super) struct Batch {
-    pub sources: [usize; LANES],
-    pub targets: [usize; LANES],
-    /// How much longer than the shortest path the longest path of each flow is expected to be.
-    pub expected_detours: [f64; LANES],
 }
 
 /// For each lane, `distance ≥ least + rise − Σ price · capacity`, in units of the grid.

@@ -7,17 +7,21 @@
 //! of the batch begins or ends.
 
 use fearless_simd::Simd;
-
-use super::batch::Batch;
-use crate::graph::Graph;
-use crate::hierarchy::{Hierarchy, HierarchySearch};
-use crate::lanes::{LANES, Lanes, Length};
+use gorg_graph::{Graph, Hierarchy, HierarchySearch, LANES, Lanes, Length};
 
 const UNSEEN: u32 = u32::MAX;
 const OUTSIDE: u32 = u32::MAX - 1;
 /// Stops are sorted by their distance from the source less this times that to the target, summed over these lanes.
 const WEIGHT_AHEAD: f64 = 0.3;
 const SORTING_LANES: [usize; 4] = [2, 6, 9, 13];
+
+/// The pairs of a batch. Spare lanes repeat a pair.
+pub(super) struct Batch {
+    pub sources: [usize; LANES],
+    pub targets: [usize; LANES],
+    /// How much longer than the shortest path the longest path of each flow is expected to be.
+    pub expected_detours: [f64; LANES],
+}
 
 pub(super) struct Corridor<'a, T> {
     pub from_source: HierarchySearch<'a, T>,

@@ -6,8 +6,7 @@
 use std::hint::select_unpredictable;
 
 use fearless_simd::prelude::*;
-
-use crate::lanes::{LANES, Lanes, Length};
+use gorg_graph::{LANES, Lanes, Length};
 
 const NO_ARC: i32 = -1;
 /// The directions of an edge: towards its node of higher number, and back. Arc `2e + direction` belongs to edge `e`.

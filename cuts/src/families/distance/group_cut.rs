@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use gorg_graph::{LANES, Length};
+
 use super::batch::{Network, Prices};
-use crate::lanes::{LANES, Length};
 use crate::{Cut, LinkState, tolerance};
 
 /// `θ ≥ floor + rise − Σ price · capacity`, summed over the pairs so far with their demands as weights.

@@ -24,14 +24,13 @@ mod passages;
 #[cfg(test)]
 mod tests;
 
+use gorg_graph::{Grid, Hierarchy, LANES, Length};
 use rayon::prelude::*;
 
-use self::batch::{Batch, BatchSolver, Network};
+use self::batch::{BatchSolver, Network};
+use self::corridor::Batch;
 use self::group_cut::GroupCut;
 use self::passages::Passages;
-use crate::grid::Grid;
-use crate::hierarchy::Hierarchy;
-use crate::lanes::{LANES, Length};
 use crate::{Cut, Graph, LinkState, Point, Problem, Separator};
 
 /// A pair's corridor admits detours of this multiple of its last one, and of this share of its distance more.

@@ -21,7 +21,8 @@ mod tests;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use gorg_cuts::{Graph, Problem, tolerance};
+use gorg_cuts::{Problem, tolerance};
+use gorg_graph::Graph;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use self::network::{MAX_STOPS, Network, members};

@@ -1,5 +1,6 @@
+use gorg_cuts::Link;
 use gorg_cuts::engine::{Goal, ProblemData};
-use gorg_cuts::{Link, Pair};
+use gorg_graph::Pair;
 
 use super::*;
 use crate::engine::presolve::tests::{designs, random_problem};

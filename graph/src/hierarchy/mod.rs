@@ -11,14 +11,14 @@ mod order;
 mod search;
 
 pub use order::ContractionOrder;
-pub(crate) use search::HierarchySearch;
+pub use search::HierarchySearch;
 
 use crate::graph::Graph;
 use crate::lanes::Length;
 
 /// An order with the lengths of its arcs. Stops go by their ranks in here.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Hierarchy<T> {
+pub struct Hierarchy<T> {
     rank: Vec<u32>,
     first_open: usize,
     first_core: usize,

@@ -1,7 +1,7 @@
 //! The links that lie on a path within a detour limit.
 
-use crate::data::DetourLimit;
 use crate::graph::Graph;
+use crate::pairs::DetourLimit;
 use crate::paths::ShortestPaths;
 use crate::tolerance;
 

@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 
 use fearless_simd::{Level, Simd, dispatch};
 
-use crate::data::Pair;
+use crate::bisection::stop_codes;
 use crate::graph::{Arc, Graph};
-use crate::groups::stop_codes;
 use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
 use crate::lanes::{LANES, Lanes, Length};
+use crate::pairs::Pair;
 use crate::router::padded;
 use crate::tolerance;
 

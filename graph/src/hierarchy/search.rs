@@ -16,7 +16,7 @@ enum State {
 
 /// A reusable search. It costs time only for the stops asked for, their ancestors and the core.
 #[derive(Clone, Debug)]
-pub(crate) struct HierarchySearch<'a, T> {
+pub struct HierarchySearch<'a, T> {
     hierarchy: &'a Hierarchy<T>,
     /// Per rank.
     labels: Vec<Lanes<T>>,
@@ -27,6 +27,7 @@ pub(crate) struct HierarchySearch<'a, T> {
 }
 
 impl<'a, T: Length> HierarchySearch<'a, T> {
+    /// A search that has yet to start.
     pub fn new(hierarchy: &'a Hierarchy<T>) -> Self {
         let stops = hierarchy.rank.len();
         let mut states = vec![State::Unreached; stops + 1];

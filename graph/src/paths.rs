@@ -1,8 +1,8 @@
 //! Dijkstra's algorithm, from one stop and from all.
 
-use crate::data::DetourLimit;
 use crate::graph::{Arc, Graph};
 use crate::heap::{MAX_STOPS, StopHeap};
+use crate::pairs::DetourLimit;
 
 /// A reusable search, whose paths pass no closed stop. A run costs time only for the stops that it reaches.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use crate::lanes::Length;
 
 /// The links' lengths, rounded down, so that no distance on the grid exceeds the true one.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Grid<T> {
+pub struct Grid<T> {
     /// A power of two, so that dividing by it is exact.
     pub unit: f64,
     /// Per link.

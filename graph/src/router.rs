@@ -2,11 +2,11 @@
 
 use fearless_simd::{Level, Simd, dispatch};
 
-use crate::data::Pair;
 use crate::graph::Graph;
 use crate::grid::Grid;
 use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
 use crate::lanes::{LANES, Length};
+use crate::pairs::Pair;
 use crate::paths::ShortestPaths;
 
 /// A hierarchy costs about as much to build as this many runs of Dijkstra's algorithm.
@@ -72,12 +72,7 @@ impl Trips {
     }
 
     /// The same for paths that are shortest on `grid`.
-    pub(crate) fn loads_on_grid<T: Length>(
-        &self,
-        graph: &Graph,
-        order: &ContractionOrder,
-        grid: &Grid<T>,
-    ) -> Vec<[f64; 2]> {
+    pub fn loads_on_grid<T: Length>(&self, graph: &Graph, order: &ContractionOrder, grid: &Grid<T>) -> Vec<[f64; 2]> {
         // Walking back from a target needs positive lengths to end.
         let lengths = grid.positive_lengths();
         let hierarchy = Hierarchy::new(order, graph, |arc| lengths[arc.link()]);

@@ -9,10 +9,11 @@ use std::ops::{Add, Index, IndexMut, Neg, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, i32x16};
 
-pub(crate) const LANES: usize = 16;
+/// How many searches run together.
+pub const LANES: usize = 16;
 
 /// A number type for lengths and distances.
-pub(crate) trait Length:
+pub trait Length:
     Copy + Debug + Default + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Self> + Send + Sync
 {
     /// As many of them as fit 512 bits.
@@ -25,8 +26,11 @@ pub(crate) trait Length:
 
     /// `value` must be a whole number if the type has no fractions.
     fn from_f64(value: f64) -> Self;
+    /// The same value, exactly.
     fn to_f64(self) -> f64;
+    /// For a number or a flag that travels beside lengths.
     fn from_i32(value: i32) -> Self;
+    /// Undoes [`Length::from_i32`].
     fn to_i32(self) -> i32;
 }
 
@@ -72,14 +76,16 @@ impl Length for f64 {
 /// One value per lane, within a cache line or two.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub(crate) struct Lanes<T>(pub [T; LANES]);
+pub struct Lanes<T>(pub [T; LANES]);
 
 impl<T: Copy> Lanes<T> {
+    /// `value` in every lane.
     #[inline(always)]
     pub fn splat(value: T) -> Self {
         Self([value; LANES])
     }
 
+    /// `value` is asked for each lane.
     #[inline(always)]
     pub fn from_fn(value: impl FnMut(usize) -> T) -> Self {
         Self(std::array::from_fn(value))
@@ -89,6 +95,7 @@ impl<T: Copy> Lanes<T> {
 /// Defines a method that combines two [`Lanes`] lane by lane.
 macro_rules! lanewise {
     ($name:ident, |$one:ident, $other:ident| $result:expr) => {
+        #[doc = concat!("`", stringify!($result), "` in each lane.")]
         #[inline(always)]
         pub fn $name<S: Simd>(mut self, simd: S, other: Self) -> Self {
             for part in 0..Self::parts::<S>() {
@@ -123,11 +130,13 @@ impl<T: Length> Lanes<T> {
         LANES / T::Vector::<S>::LEN
     }
 
+    /// One of those vectors.
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S, part: usize) -> T::Vector<S> {
         T::Vector::from_slice(simd, &self.0[part * T::Vector::<S>::LEN..][..T::Vector::<S>::LEN])
     }
 
+    /// Replaces one of those vectors.
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, part: usize, vector: T::Vector<S>) {
         vector.store_slice(&mut self.0[part * T::Vector::<S>::LEN..][..T::Vector::<S>::LEN]);

@@ -1,0 +1,31 @@
+//! Graphs, shortest paths, a contraction hierarchy, and the routing of demand. This crate knows no cut and no LP.
+//!
+//! It is a part of the gorg solver. Only the items that `gorg::cuts` exports stay compatible between releases.
+
+mod bisection;
+mod components;
+mod corridor;
+mod forest;
+mod graph;
+mod grid;
+mod heap;
+mod hierarchy;
+mod lanes;
+mod losses;
+mod pairs;
+mod paths;
+mod router;
+pub mod tolerance;
+
+pub use bisection::stop_codes;
+pub use components::Components;
+pub use corridor::CorridorSearch;
+pub use forest::{RootedForest, minimum_spanning_forest};
+pub use graph::{Arc, Graph};
+pub use grid::Grid;
+pub use hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
+pub use lanes::{LANES, Lanes, Length};
+pub use losses::Losses;
+pub use pairs::{DetourLimit, Pair};
+pub use paths::{DistanceTable, ShortestPaths};
+pub use router::{Trips, compensated_sum};
