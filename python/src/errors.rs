@@ -6,7 +6,7 @@ use pyo3::create_exception;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::lab::Counterexample;
+use crate::counterexample::Counterexample;
 
 create_exception!(gorg, InputError, PyValueError, "A file or an argument is at fault. The message names the remedy.");
 create_exception!(gorg, SolverError, PyRuntimeError, "The solver, or a cut family within it, has failed.");

@@ -1,6 +1,7 @@
 //! The native half of gorg's Python package. It speaks in indices and plain lists, and the modules in `gorg/` turn
 //! those into the user's ids, graphs and frames.
 
+mod counterexample;
 mod errors;
 mod family;
 mod instance;
@@ -26,10 +27,11 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>, start: Vec<OsString>, l
 mod _native {
     #[pymodule_export]
     use super::{
+        counterexample::Counterexample,
         errors::{AuditError, CheckError, InputError, SolverError},
         family::Paths,
         instance::Instance,
-        lab::{Counterexample, Findings, check, examine},
+        lab::{Findings, check, examine},
         outcome::Outcome,
         planning::{Plan, assign},
         run_command,
