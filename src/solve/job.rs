@@ -11,8 +11,9 @@ use super::feasibility::{Feasibility, feasibility};
 use super::formulate::{primal_solution, routing_problem};
 use super::selection;
 use super::special::{Theorem, seeds, solve_exactly};
-use crate::engine::search::snapshot::{Observer, Snapshot};
-use crate::engine::search::{DebugSolution, PrimalSolution, Role, RootWarmStart, Settings, Start, minimise};
+use crate::engine::search::{
+    DebugSolution, Observer, PrimalSolution, Role, RootWarmStart, Settings, Snapshot, Start, minimise,
+};
 use crate::engine::threads::on_own_threads;
 use crate::model::limits::MAX_STOPS_TO_SOLVE;
 use crate::model::numbers::figure;

@@ -6,15 +6,13 @@ use gorg_cuts::engine::{Goal, ProblemData};
 use gorg_cuts::{LinkState, Problem};
 use tracing::{debug, debug_span, info};
 
-use super::audit::{Audit, lost_in_presolve};
-use super::cardinality::find_cardinality_sets;
-use super::context::Search;
-use super::incumbent::PrimalSolution;
-use super::log::{Event, Log};
 use super::run::{Run, RunEnd, RunStart};
-use super::settings::{LpSignature, Role, RootWarmStart, Scope, SearchResult, Settings, Start, Statistics};
-use super::snapshot::{OpenNode, Snapshot};
+use super::shared::{
+    Audit, Event, Log, LpSignature, OpenNode, PrimalSolution, Role, RootWarmStart, Scope, Search, SearchResult,
+    Settings, Snapshot, Start, Statistics, lost_in_presolve,
+};
 use super::symmetry::Symmetry;
+use super::tree::find_cardinality_sets;
 use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states, presolve};
 use crate::model::{Proof, Result, Technique, lock};
 

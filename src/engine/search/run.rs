@@ -4,17 +4,14 @@ use gorg_cuts::LinkState;
 use gorg_cuts::engine::Goal;
 use tracing::debug;
 
-use super::context::Search;
 use super::domain::Domain;
-use super::explore::explore;
-use super::log::Event;
 use super::node::{NodeSolver, NodeStatus};
 use super::primal::Primal;
+use super::relaxation::RootLp;
 use super::root::{RootEnd, domain_on_orbits, first_nodes, search_subtrees, solve_root};
-use super::separate::Parallelism;
-use super::tree::Node;
-use super::warm_start::RootLp;
-use super::worker::{SolvedRoot, Worker};
+use super::separation::Parallelism;
+use super::shared::{Event, Node, Search};
+use super::tree::{SolvedRoot, Worker, explore};
 use crate::model::{Result, Technique, Work};
 
 /// A restart solves the root again, which pays if presolve gets no more than this share of the free links back.

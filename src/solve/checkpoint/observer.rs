@@ -7,8 +7,7 @@ use std::time::Duration;
 use tracing::warn;
 
 use super::share::SharedFolder;
-use crate::engine::search::PrimalSolution;
-use crate::engine::search::snapshot::{Observer, Snapshot};
+use crate::engine::search::{Observer, PrimalSolution, Snapshot};
 use crate::model::{Control, Result, lock};
 
 /// The shared folder is listed after this share of the time so far, within these limits. Better designs come early,

@@ -4,7 +4,7 @@ use gorg_cuts::LinkState;
 use serde::{Deserialize, Serialize};
 
 use super::fingerprint::Numbering;
-use crate::engine::search::snapshot::{Branching, OpenNode, Snapshot};
+use crate::engine::search::{Branching, OpenNode, Snapshot};
 use crate::model::option_names::option;
 use crate::model::{Instance, Solution};
 

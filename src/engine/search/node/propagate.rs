@@ -1,0 +1,125 @@
+//! Domain propagation: draws the consequences of a node's decisions without an LP.
+
+use gorg_cuts::LinkState::{self, Built, Excluded, Free};
+use gorg_cuts::{Problem, tolerance};
+use gorg_graph::RootedForest;
+use tracing::debug;
+
+use crate::engine::presolve::bundles::share_states;
+use crate::engine::search::domain::{Decision, Domain};
+use crate::engine::search::shared::Search;
+use crate::model::{Result, Technique};
+
+struct Propagator<'a> {
+    /// For the message of an audit.
+    name: &'static str,
+    /// Narrows the domain, or returns false if it is empty.
+    run: &'a dyn Fn(&mut Domain) -> bool,
+}
+
+/// Runs all propagators until none fixes a link. Returns false if no design is left.
+pub(crate) fn propagate(search: &Search<'_>, decisions: &[Decision], domain: &mut Domain) -> Result<bool> {
+    let problem = search.problem;
+    let uses_budget = search.settings.uses(Technique::Propagation);
+    let propagators = [
+        Propagator { name: "the symmetry rule", run: &|domain| search.symmetry.propagate(decisions, domain) },
+        Propagator { name: "the rule for bundles", run: &|domain| share_states(problem.data(), &mut domain.links) },
+        Propagator { name: "the rule for tallies", run: &|domain| propagate_counts(&search.cardinality_sets, domain) },
+        Propagator {
+            name: "budget propagation",
+            run: &|domain| !uses_budget || propagate_budget(problem, &mut domain.links),
+        },
+    ];
+    loop {
+        let free_before = domain.free_links().count();
+        for Propagator { name, run } in &propagators {
+            let before = search.audit.is_some().then(|| domain.clone());
+            let is_feasible = run(domain);
+            if let (Some(audit), Some(before)) = (&search.audit, before) {
+                audit.check_narrowing(decisions, &before, is_feasible.then_some(domain), name)?;
+            }
+            if !is_feasible {
+                return Ok(false);
+            }
+        }
+        if domain.free_links().count() == free_before {
+            return Ok(true);
+        }
+    }
+}
+
+/// A cardinality set that has reached one end of its range has no choice about its free links.
+fn propagate_counts(cardinality_sets: &[Vec<usize>], domain: &mut Domain) -> bool {
+    for (links, range) in cardinality_sets.iter().zip(&domain.counts) {
+        let count = |state| links.iter().filter(|&&link| domain.links[link] == state).count() as u32;
+        let built = count(Built);
+        let possible = links.len() as u32 - count(Excluded);
+        if built > range.max || possible < range.min {
+            return false;
+        }
+        if built == range.max || possible == range.min {
+            let forced = if built == range.max { Excluded } else { Built };
+            for &link in links {
+                if domain.links[link] == Free {
+                    domain.links[link] = forced;
+                }
+            }
+        }
+    }
+    true
+}
+
+/// Decides each link for which the other choice cannot be completed within the budget.
+///
+/// A spanning tree is a lower bound on the cost of completing, since bundles and closed stops only ask for more.
+fn propagate_budget(problem: &Problem, states: &mut [LinkState]) -> bool {
+    let links = problem.links();
+    let price: Vec<f64> =
+        (0..links.len()).map(|link| if states[link] == Free { links[link].cost } else { 0.0 }).collect();
+    let spent: f64 = (0..links.len()).filter(|&link| states[link] == Built).map(|link| links[link].cost).sum();
+    let left = problem.budget() * (1.0 + tolerance::SUM) - spent;
+    for bundle in problem.bundles().firsts().map(|first| problem.bundle(first)) {
+        if bundle.iter().map(|&link| price[link]).sum::<f64>() > left {
+            for &link in bundle {
+                states[link] = if states[link] == Free { Excluded } else { states[link] };
+            }
+        }
+    }
+    left >= 0.0 && (!problem.connects_all() || propagate_spanning_tree(problem, &price, left, states))
+}
+
+/// Where all stops must be connected, the cheapest completion is a minimum spanning tree under `price`. With one more
+/// link it saves at most the dearest link on the cycle that closes; without one of its links it must pay for the
+/// cheapest link across the gap.
+fn propagate_spanning_tree(problem: &Problem, price: &[f64], budget_left: f64, states: &mut [LinkState]) -> bool {
+    let links = problem.links();
+    let allowed: Vec<usize> = (0..links.len()).filter(|&link| states[link] != Excluded).collect();
+    let tree_links = problem.data().spanning_forest(allowed.iter().copied(), |link| price[link]);
+    let slack = tree_links.iter().fold(budget_left, |left, &link| left - price[link]);
+    if slack < 0.0 || tree_links.len() + 1 < problem.stop_count() {
+        debug!(technique = %Technique::Propagation, "no spanning tree fits the budget");
+        return false;
+    }
+    let mut in_tree = vec![false; links.len()];
+    for &link in &tree_links {
+        in_tree[link] = true;
+    }
+    let tree = RootedForest::new(problem.graph(), &in_tree);
+    let mut replacement_price = vec![f64::INFINITY; links.len()];
+    for link in allowed.into_iter().filter(|&link| !in_tree[link]) {
+        let mut dearest = 0.0f64;
+        for replaced in tree.path(links[link].from, links[link].to).map(|step| step.link) {
+            dearest = dearest.max(price[replaced]);
+            replacement_price[replaced] = replacement_price[replaced].min(price[link]);
+        }
+        if price[link] - dearest > slack {
+            states[link] = Excluded;
+        }
+    }
+    for link in tree_links {
+        if replacement_price[link].is_infinite() || replacement_price[link] - price[link] > slack {
+            states[link] = Built;
+        }
+    }
+    true
+}

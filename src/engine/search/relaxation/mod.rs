@@ -1,0 +1,308 @@
+//! The LP of a node: the cuts that are active, the method that solves it, and its last point.
+
+mod formulation;
+mod warm_start;
+
+use std::sync::Arc;
+
+use gorg_cuts::{Cut, LinkState, Problem, tolerance};
+use tracing::debug;
+
+use self::formulation::Formulation;
+use self::warm_start::ActiveCut;
+pub(crate) use self::warm_start::{RootLp, WarmStart};
+use super::domain::Domain;
+use crate::engine::work;
+use crate::lp::{Api, FirstOrder, Lp, LpStart, LpStatus, Simplex, Termination, retain_marked};
+use crate::model::{Result, Technique};
+
+/// A cut leaves the LP after this many solves in a row without a dual.
+const MAX_AGE: u8 = 3;
+/// The first-order method may leave an error of this share of the gap to the cutoff. Less saves hardly a node.
+const ERROR_SHARE: f64 = 0.05;
+/// A solve mostly takes 10 to 60 passes. One that takes this many gains more from new cuts than from further passes.
+const MAX_PASSES: usize = 200;
+/// Enough to rank the branches, and far fewer than a node takes.
+const PROBING_PIVOTS: usize = 60;
+const PROBING_PASSES: usize = 10;
+
+/// What solves the LP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum LpMethod {
+    /// HiGHS, which gives optimal vertices.
+    Simplex,
+    /// Our own, which gives nearly optimal points, and is much faster on all but small LPs.
+    FirstOrder,
+}
+
+/// How a relaxation is to be solved.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LpSettings {
+    pub api: Api,
+    /// The rounds that it takes to separate every group once. A cut stays at least that long.
+    pub rounds_per_sweep: usize,
+}
+
+/// How far a solve goes.
+#[derive(Clone, Copy)]
+enum Effort {
+    /// To the optimum, or for the first-order method to within this error.
+    Full {
+        max_error: f64,
+    },
+    Probing,
+}
+
+pub(super) struct Relaxation<'a> {
+    problem: &'a Problem,
+    cardinality_sets: &'a [Vec<usize>],
+    settings: LpSettings,
+    formulation: Formulation,
+    lp: Lp,
+    cuts: Vec<ActiveCut>,
+    x: Vec<f64>,
+    excess: Vec<f64>,
+    iterations: u64,
+    work: f64,
+}
+
+impl<'a> Relaxation<'a> {
+    /// It has no LP until [`Relaxation::load`].
+    pub fn new(problem: &'a Problem, cardinality_sets: &'a [Vec<usize>], settings: LpSettings) -> Self {
+        let formulation = Formulation::new(problem);
+        Self {
+            problem,
+            cardinality_sets,
+            settings,
+            lp: Lp::FirstOrder(FirstOrder::new(formulation.first_theta)),
+            formulation,
+            cuts: Vec::new(),
+            x: vec![0.0; problem.links().len()],
+            excess: vec![0.0; problem.groups().len()],
+            iterations: 0,
+            work: 0.0,
+        }
+    }
+
+    /// Jumps to a node. `domain` lies within that of `start`, and all later ones must lie within it.
+    pub fn load(&mut self, start: &WarmStart, domain: &Domain, method: LpMethod) -> Result<()> {
+        let first_theta = self.formulation.first_theta;
+        if method != self.method() {
+            self.lp = match method {
+                LpMethod::Simplex => Lp::Simplex(Simplex::new(self.settings.api)?.with_thetas(first_theta)),
+                LpMethod::FirstOrder => Lp::FirstOrder(FirstOrder::new(first_theta)),
+            };
+        }
+        let formulation = &mut self.formulation;
+        let mut columns = formulation.columns.clone();
+        for (&column, &state) in formulation.column_of.iter().zip(&domain.links) {
+            (columns[column].lower, columns[column].upper) = bounds(state);
+            let is_basic = matches!(&start.lp, Some(LpStart::Basis(basis)) if basis.has_column(column));
+            formulation.substituted[column] = (state != LinkState::Free && !is_basic).then_some(bounds(state).0);
+        }
+        let mut rows = Vec::with_capacity(self.cardinality_sets.len() + 1 + start.cuts.len());
+        for (links, range) in self.cardinality_sets.iter().zip(&domain.counts) {
+            rows.push(formulation.count_row(links, range.min.into(), range.max.into()));
+        }
+        let costs = self.problem.links().iter().enumerate().map(|(index, link)| (index, -link.cost));
+        let budget = self.problem.budget();
+        // Without a budget an empty row keeps its place.
+        let budget_row = if budget.is_finite() { Cut::at_least(-budget).links(costs) } else { Cut::at_least(-1.0) };
+        rows.push(formulation.row(&budget_row));
+        rows.extend(start.cuts().map(|cut| formulation.row(cut)));
+        self.cuts.clone_from(&start.cuts);
+        self.work += work::lp_load(rows.len());
+        self.lp.load(columns, rows, start.lp.as_ref())
+    }
+
+    /// What a child of the current node starts from.
+    pub fn warm_start(&self, domain: &Domain) -> WarmStart {
+        WarmStart { domain: domain.clone(), cuts: self.cuts.clone(), lp: self.lp.start() }
+    }
+
+    pub fn method(&self) -> LpMethod {
+        match self.lp {
+            Lp::Simplex(_) => LpMethod::Simplex,
+            Lp::FirstOrder(_) => LpMethod::FirstOrder,
+        }
+    }
+
+    /// Hands the LP over to the simplex method, without the cuts that had no dual in the last solve.
+    pub fn hand_over(&mut self, domain: &Domain) -> Result<()> {
+        let mut start = self.warm_start(domain);
+        start.cuts.retain(|active| active.age == 0);
+        debug!(cuts = start.cuts.len(), "the simplex method takes over");
+        self.load(&start, domain, LpMethod::Simplex)
+    }
+
+    pub fn restrict(&mut self, domain: &Domain) -> Result<()> {
+        for (&column, &state) in self.formulation.column_of.iter().zip(&domain.links) {
+            let (lower, upper) = bounds(state);
+            self.lp.set_column_bounds(column, lower, upper);
+        }
+        for (row, range) in domain.counts.iter().enumerate() {
+            self.lp.set_row_bounds(row, range.min.into(), range.max.into())?;
+        }
+        Ok(())
+    }
+
+    /// Drops the cuts that have been slack for a while, and adds `cuts`. One batch, since each change of
+    /// rows costs a factorisation.
+    pub fn renew_cuts(&mut self, cuts: Vec<Arc<Cut>>) -> Result<()> {
+        let first_cut = self.first_cut();
+        let rounds_per_sweep = if self.method() == LpMethod::FirstOrder { self.settings.rounds_per_sweep } else { 1 };
+        let max_age = rounds_per_sweep.max(MAX_AGE.into());
+        let is_kept = |row: usize| {
+            row < first_cut || usize::from(self.cuts[row - first_cut].age) < max_age || !self.lp.is_inactive(row)
+        };
+        let keep: Vec<bool> = (0..first_cut + self.cuts.len()).map(is_kept).collect();
+        retain_marked(&mut self.cuts, &keep[first_cut..]);
+        self.lp.retain_rows(&keep)?;
+        let rows = cuts.iter().map(|cut| self.formulation.row(cut)).collect();
+        self.cuts.extend(cuts.into_iter().map(|cut| ActiveCut { cut, age: 0 }));
+        self.lp.add_rows(rows)
+    }
+
+    /// Solves the LP, and on success makes its point the current one. The first-order method may leave `max_error`.
+    pub fn solve(&mut self, cutoff: f64, max_error: f64, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
+        let status = self.run(cutoff, Effort::Full { max_error }, should_stop)?;
+        if status == LpStatus::Optimal {
+            let (links, groups) = self.lp.values().split_at(self.formulation.first_theta);
+            for (x, &column) in self.x.iter_mut().zip(&self.formulation.column_of) {
+                *x = links[column].clamp(0.0, 1.0);
+            }
+            for (excess, value) in self.excess.iter_mut().zip(groups) {
+                *excess = value.max(0.0) * self.formulation.length_unit;
+            }
+            let duals = &self.lp.duals()[self.first_cut()..];
+            for (active, &dual) in self.cuts.iter_mut().zip(duals) {
+                active.age = if dual == 0.0 { active.age.saturating_add(1) } else { 0 };
+            }
+        }
+        Ok(status)
+    }
+
+    /// Takes a few iterations for strong branching. They give a bound and an estimate, but no point.
+    pub fn probe(&mut self, cutoff: f64, should_stop: &dyn Fn() -> bool) -> Result<()> {
+        self.run(cutoff, Effort::Probing, should_stop).map(drop)
+    }
+
+    fn run(&mut self, cutoff: f64, effort: Effort, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
+        let Formulation { constant, objective_unit, ref columns, .. } = self.formulation;
+        let cutoff = (cutoff - constant) / objective_unit;
+        let before = self.lp.iterations();
+        let status = match &mut self.lp {
+            Lp::Simplex(lp) => {
+                let status =
+                    lp.solve(cutoff, matches!(effort, Effort::Probing).then_some(PROBING_PIVOTS), should_stop)?;
+                self.work += work::lp_solve(self.cuts.len() + columns.len(), lp.iterations() - before);
+                status
+            }
+            Lp::FirstOrder(lp) => {
+                let (max_passes, max_error) = match effort {
+                    Effort::Full { max_error } => (MAX_PASSES, max_error / objective_unit),
+                    Effort::Probing => (PROBING_PASSES, f64::INFINITY),
+                };
+                let status =
+                    lp.solve(Termination { cutoff, share_of_gap: ERROR_SHARE, max_error, max_passes }, should_stop);
+                let entries = lp.entries_per_pass;
+                let passes = self.lp.iterations() - before;
+                debug!(technique = %Technique::FirstOrder, passes, cuts = self.cuts.len(), "LP solved");
+                self.work += work::first_order_solve(entries, passes);
+                status
+            }
+        };
+        self.iterations += self.lp.iterations() - before;
+        Ok(status)
+    }
+
+    /// A valid bound from the last solve, whatever its status.
+    pub fn bound(&self) -> f64 {
+        self.formulation.constant + self.formulation.objective_unit * self.lp.bound()
+    }
+
+    /// The best guess at the LP's optimum, for choices that need no proof.
+    pub fn estimate(&self) -> f64 {
+        match &self.lp {
+            Lp::Simplex(_) => self.bound(),
+            Lp::FirstOrder(lp) => self.formulation.constant + self.formulation.objective_unit * lp.estimate(),
+        }
+    }
+
+    /// About how far the objective of the current point lies above the bound.
+    pub fn error(&self) -> f64 {
+        match &self.lp {
+            Lp::Simplex(_) => 0.0,
+            Lp::FirstOrder(lp) => self.formulation.objective_unit * lp.error(),
+        }
+    }
+
+    /// The objective where all variables are 0.
+    pub fn constant(&self) -> f64 {
+        self.formulation.constant
+    }
+
+    /// How much the bound rises if `link`'s column goes from 0 to 1; if negative, from 1 to 0.
+    pub fn reduced_cost(&self, link: usize) -> f64 {
+        self.formulation.objective_unit * self.lp.reduced_costs()[self.formulation.column_of[link]]
+    }
+
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
+    pub fn is_integral(&self) -> bool {
+        self.x.iter().all(|&x| x.min(1.0 - x) <= tolerance::INTEGRALITY)
+    }
+
+    pub fn excess(&self) -> &[f64] {
+        &self.excess
+    }
+
+    /// The violation of `cut` at the current point, on the scale at which the LP would see it.
+    pub fn scaled_violation(&self, cut: &Cut) -> f64 {
+        let shortfall = cut.shortfall(&self.x, &self.excess);
+        if shortfall > 0.0 { shortfall / self.formulation.scale(cut) } else { 0.0 }
+    }
+
+    /// What the objective would rise by if θ alone had to repair `cut`; 0 for a cut without θ.
+    pub fn estimated_gain(&self, cut: &Cut) -> f64 {
+        self.formulation.price_of_violation(cut) * cut.shortfall(&self.x, &self.excess)
+    }
+
+    /// The basis or iterate, for [`Relaxation::restore`] after changes of bounds alone.
+    pub fn save(&mut self) -> Option<LpStart> {
+        self.lp.save()
+    }
+
+    pub fn restore(&mut self, saved: &LpStart) -> Result<()> {
+        self.lp.restore(saved)
+    }
+
+    pub fn cut_count(&self) -> usize {
+        self.cuts.len()
+    }
+
+    /// The pivots and passes so far.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// The work units spent on LPs.
+    pub fn work(&self) -> f64 {
+        self.work
+    }
+
+    /// The rows of the cardinality sets and the budget come first.
+    fn first_cut(&self) -> usize {
+        self.cardinality_sets.len() + 1
+    }
+}
+
+fn bounds(state: LinkState) -> (f64, f64) {
+    match state {
+        LinkState::Free => (0.0, 1.0),
+        LinkState::Built => (1.0, 1.0),
+        LinkState::Excluded => (0.0, 0.0),
+    }
+}
