@@ -1,54 +1,34 @@
-//! What the other modules talk about: instances, designs, conditions, options, limits, solutions and errors.
+//! What the other modules talk about: the instance, the question that is asked of it, and the answer.
 
-mod appraisal;
-mod budget;
-mod builder;
-mod closed_stops;
-mod conditions;
-#[cfg(feature = "solver")]
-mod control;
-mod design;
+mod answer;
 mod error;
-mod frontier;
 mod instance;
-pub(crate) mod limits;
-mod lookup;
-mod measures;
-#[cfg(feature = "solver")]
-pub(crate) mod memory;
-mod merging;
-mod method;
 pub(crate) mod numbers;
-pub(crate) mod option_names;
-mod options;
-pub(crate) mod orbweb;
-mod overview;
-mod petgraph_conversion;
-mod progress;
-mod projects;
-mod proof;
-mod solution;
+mod question;
 #[cfg(test)]
 pub(crate) mod trials;
-pub(crate) mod web_layout;
 
-pub use appraisal::{Appraisal, DetourClass, Investment, TripDetour};
-pub use budget::Budget;
-pub use builder::InstanceBuilder;
-pub(crate) use conditions::{spendable, unmet_condition};
-#[cfg(feature = "solver")]
-pub(crate) use control::{Control, StopTest, lock};
-pub use design::Design;
+pub use answer::appraisal::{Appraisal, DetourClass, Investment, TripDetour};
+pub use answer::design::Design;
+pub use answer::frontier::{Budgets, FrontierPoint};
+pub use answer::measures::Measures;
+pub(crate) use answer::measures::ratio;
+pub use answer::progress::{BoundsAt, Progress, ProgressCallback};
+pub use answer::proof::Status;
+pub(crate) use answer::proof::{Limit, Proof, relative_gap};
+pub use answer::solution::{Objective, Solution, Work};
 pub use error::{Error, Result};
-pub use frontier::{Budgets, FrontierPoint};
+pub use instance::builder::InstanceBuilder;
+pub use instance::overview::Overview;
 pub use instance::{Demand, Instance, Link, Position, Stop};
-pub use measures::Measures;
-pub(crate) use measures::ratio;
-pub use method::{Grouping, Method, Technique};
-pub(crate) use options::Process;
-pub use options::{Interrupt, Options};
-pub use overview::Overview;
-pub use progress::{BoundsAt, Progress, ProgressCallback};
-pub use proof::Status;
-pub(crate) use proof::{Limit, Proof, relative_gap};
-pub use solution::{Objective, Solution, Work};
+pub(crate) use instance::{limits, orbweb, web_layout};
+pub use question::budget::Budget;
+pub(crate) use question::conditions::{spendable, unmet_condition};
+#[cfg(feature = "solver")]
+pub(crate) use question::control::{Control, StopTest, lock};
+#[cfg(feature = "solver")]
+pub(crate) use question::memory;
+pub use question::method::{Grouping, Method, Technique};
+pub(crate) use question::option_names;
+pub(crate) use question::options::Process;
+pub use question::options::{Interrupt, Options};

@@ -7,7 +7,7 @@ use crate::engine::presolve::initial_states;
 
 /// What the search branches on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Variable {
+pub(crate) enum Variable {
     Link(usize),
     /// How many links of this cardinality set are built.
     Cardinality(usize),
@@ -15,7 +15,7 @@ pub(super) enum Variable {
 
 /// The side of a branching. Arrays over both hold `Down` first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Down,
     Up,
 }
@@ -46,7 +46,7 @@ impl Direction {
 
 /// `variable ≥ value` upwards, and `variable ≤ value` downwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Decision {
+pub(crate) struct Decision {
     pub variable: Variable,
     pub direction: Direction,
     pub value: u32,
@@ -76,14 +76,14 @@ impl Decision {
 
 /// How many links of a cardinality set may be built, both ends included.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct CountRange {
+pub(crate) struct CountRange {
     pub min: u32,
     pub max: u32,
 }
 
 /// The local bounds of a node.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Domain {
+pub(crate) struct Domain {
     pub links: Vec<LinkState>,
     /// One for each cardinality set.
     pub counts: Vec<CountRange>,

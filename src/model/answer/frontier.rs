@@ -1,6 +1,6 @@
 //! The budgets and the points of a frontier.
 
-use super::Solution;
+use crate::model::Solution;
 
 /// The budgets of a frontier.
 #[derive(Clone, Debug, PartialEq)]

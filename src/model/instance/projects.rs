@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Design, Instance};
+use crate::model::{Design, Instance};
 
 impl Instance {
     /// The links of each project in rising order, and the projects in that of their first links.

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::limits::MAX_STOPS_TO_SOLVE;
 use super::orbweb::OrbWeb;
 use super::web_layout::parametric_city;
-use super::{Design, Instance, spendable};
+use crate::model::{Design, Instance, spendable};
 
 /// The size and structure of an instance, and the budgets worth trying.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use gorg_cuts::Family;
 
-use super::{Design, Error, Grouping, Method, ProgressCallback, Result, Technique};
+use crate::model::{Design, Error, Grouping, Method, ProgressCallback, Result, Technique};
 
 /// More threads than any machine has cores are a typing error.
 const MAX_THREADS: usize = 4096;

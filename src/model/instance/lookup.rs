@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use super::Instance;
+use crate::model::Instance;
 
 /// What is worked out on first use, since most instances need little of it.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Lookup {
+pub(crate) struct Lookup {
     stop_by_id: OnceLock<HashMap<String, usize>>,
     link_by_id: OnceLock<HashMap<String, usize>>,
     links_by_ends: OnceLock<HashMap<(usize, usize), Vec<usize>>>,

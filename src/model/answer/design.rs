@@ -4,8 +4,8 @@ use bitvec::vec::BitVec;
 
 use serde::{Deserialize, Serialize};
 
-use super::limits::MAX_LINKS;
-use super::{Error, Instance, Result};
+use crate::model::limits::MAX_LINKS;
+use crate::model::{Error, Instance, Result};
 
 /// A set of links of one instance, by index. It always holds the existing links.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use gorg_graph::{Pair, ShortestPaths, Trips, compensated_sum};
 
-use super::{Demand, Design, Instance, Link, Result};
+use crate::model::{Demand, Design, Instance, Link, Result};
 
 /// How good a design is. A measure is infinite where the design leaves a pair apart that it counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,12 +65,12 @@ impl Instance {
     }
 
     /// The distance of each pair with demand in the whole network.
-    pub(super) fn least_distances(&self) -> &[f64] {
+    pub(crate) fn least_distances(&self) -> &[f64] {
         self.lookup.least_distances.get_or_init(|| self.trips().distances(&self.graph(&Design::complete(self)), None))
     }
 
     /// The routing cost if the pairs with demand are these distances apart.
-    pub(super) fn travel(&self, distances: &[f64]) -> f64 {
+    pub(crate) fn travel(&self, distances: &[f64]) -> f64 {
         compensated_sum(self.demand.iter().zip(distances).map(|(pair, distance)| pair.amount * distance))
     }
 
@@ -103,7 +103,7 @@ impl Instance {
         within.into_iter().zip(self.least_distances()).map(|(within, &least)| ratio(within, least)).fold(1.0, f64::max)
     }
 
-    pub(super) fn trips(&self) -> Trips {
+    pub(crate) fn trips(&self) -> Trips {
         Trips::new(self.stops.len(), self.demand.iter().map(|pair| Pair::new(pair.from, pair.to, pair.amount)))
     }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use tracing::warn;
 
 use super::memory::{capacity_bytes, resident_bytes};
-use super::{Interrupt, Limit, Options, Process};
+use crate::model::{Interrupt, Limit, Options, Process};
 
 /// The share of the memory limit at which the search turns depth-first, and that at which it stops.
 const MEMORY_TIGHT: f64 = 0.7;

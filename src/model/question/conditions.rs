@@ -2,8 +2,8 @@
 
 use gorg_cuts::TOLERANCE;
 
-use super::web_layout::rotation_classes;
-use super::{Design, Error, Instance, Options, Result};
+use crate::model::web_layout::rotation_classes;
+use crate::model::{Design, Error, Instance, Options, Result};
 
 /// The budget with its tolerance.
 pub(crate) fn spendable(budget: f64) -> f64 {

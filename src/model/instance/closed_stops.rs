@@ -1,6 +1,6 @@
 //! The stops that no route may pass through.
 
-use super::Instance;
+use crate::model::Instance;
 
 impl Instance {
     /// Per stop, whether it is closed; empty if none is. A stop with one neighbour lies inside no route anyway, and

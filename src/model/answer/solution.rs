@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::numbers::infinite_as_null;
-use super::{BoundsAt, Design, Instance, Proof, Status, relative_gap};
+use crate::model::numbers::infinite_as_null;
+use crate::model::{BoundsAt, Design, Instance, Proof, Status, relative_gap};
 
 /// What was minimised, and so what the lower bound bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

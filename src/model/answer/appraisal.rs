@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use gorg_cuts::TOLERANCE;
 use gorg_graph::{Losses, Pair};
 
-use super::{Design, Error, Instance, Options, Result, ratio};
+use crate::model::{Design, Error, Instance, Options, Result, ratio};
 
 /// The upper ends of the classes of detours.
 const DETOUR_CLASSES: [f64; 6] = [1.0, 1.1, 1.25, 1.5, 2.0, f64::INFINITY];

@@ -1,9 +1,20 @@
 //! A network with its demand.
 
+pub(super) mod builder;
+mod closed_stops;
+pub(crate) mod limits;
+mod lookup;
+mod merging;
+pub(crate) mod orbweb;
+pub(super) mod overview;
+mod petgraph_conversion;
+mod projects;
+pub(crate) mod web_layout;
+
 use gorg_graph::{Components, Graph, minimum_spanning_forest};
 use petgraph::unionfind::UnionFind;
 
-use super::lookup::Lookup;
+use self::lookup::Lookup;
 use super::{Design, InstanceBuilder};
 
 /// Where a stop lies. Geographic positions have the longitude as `x` and the latitude as `y`.

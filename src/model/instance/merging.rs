@@ -1,8 +1,8 @@
 //! Merges the links and the demand that mean the same, and counts in notices what that changes.
 
-use super::{Demand, Instance};
+use crate::model::{Demand, Instance};
 
-pub(super) fn merge_demand(demand: &mut Vec<Demand>) {
+pub(crate) fn merge_demand(demand: &mut Vec<Demand>) {
     // Sorting asks for memory even where there is nothing to do.
     if !demand.is_sorted_by_key(|pair| (pair.from, pair.to)) {
         demand.sort_by_key(|pair| (pair.from, pair.to));
@@ -20,7 +20,7 @@ pub(super) fn merge_demand(demand: &mut Vec<Demand>) {
 /// Drops loops and dominated links. A two-way link listed in both directions loses its twin without notice.
 ///
 /// A link of a project neither dominates nor is dominated by one outside it, since it does not come or go alone.
-pub(super) fn merge_links(instance: &mut Instance, directed: bool) {
+pub(crate) fn merge_links(instance: &mut Instance, directed: bool) {
     let existing = instance.links.iter_mut().filter(|link| link.built);
     let existing_in_projects = existing.filter_map(|link| link.project.take()).count();
     let links = &instance.links;

@@ -5,7 +5,7 @@
 use gorg_graph::Graph;
 
 use super::orbweb::OrbWeb;
-use super::{Design, Error, Instance, Result};
+use crate::model::{Design, Error, Instance, Result};
 
 /// The orb-web or the parametric city that the network is.
 pub(crate) fn recognise(instance: &Instance) -> Option<OrbWeb> {

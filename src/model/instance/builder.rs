@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, MAX_VALUE};
 use super::merging::{merge_demand, merge_links};
-use super::{Demand, Error, Instance, Link, Position, Result, Stop};
+use crate::model::{Demand, Error, Instance, Link, Position, Result, Stop};
 
 /// Builds an [`Instance`]. A stop comes to exist when it is first named; errors surface in
 /// [`InstanceBuilder::build`].
@@ -173,7 +173,7 @@ impl InstanceBuilder {
     }
 
     /// Makes [`InstanceBuilder::build`] fail with `message`, unless an earlier error does.
-    pub(super) fn refuse(&mut self, message: String) {
+    pub(crate) fn refuse(&mut self, message: String) {
         self.error.get_or_insert(message);
     }
 

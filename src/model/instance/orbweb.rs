@@ -3,7 +3,7 @@
 use gorg_cuts::tolerance;
 use gorg_graph::Graph;
 
-use super::{Design, Instance};
+use crate::model::{Design, Instance};
 
 /// The rings and spokes of an orb-web.
 #[derive(Clone, Debug)]

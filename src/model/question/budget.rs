@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Error, Result};
+use crate::model::{Error, Result};
 
 /// The most that a design may cost to build.
 #[derive(Clone, Copy, Debug, PartialEq)]

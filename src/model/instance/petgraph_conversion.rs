@@ -3,7 +3,7 @@
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::visit::{EdgeRef, GraphProp, IntoEdgeReferences, IntoNodeReferences, NodeIndexable, NodeRef};
 
-use super::{Instance, InstanceBuilder, Link, Stop};
+use crate::model::{Instance, InstanceBuilder, Link, Stop};
 
 impl Instance {
     /// The stops and links as a graph, whose node and edge indices are theirs. The demand is not part of it.
