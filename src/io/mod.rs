@@ -16,53 +16,34 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Reading has three layers, so that a kind of error is handled once: `text` decodes, `table` finds dialect, columns and
-// numbers, and `collector` checks stops and limits. One module per format sits on top.
-mod appraisal;
-mod atomic;
-mod collector;
-mod coordinates;
-mod design;
-mod design_writer;
-mod folder;
 mod foreign;
-mod frontier;
 pub(crate) mod generate;
 mod json;
-mod lintim;
-mod lintim_config;
-mod load;
-mod lookalikes;
-mod native;
-mod native_writer;
-mod options;
-mod overwrite;
-mod solution;
-pub(crate) mod summary;
+mod read;
 pub(crate) mod table;
-pub(crate) mod tabular;
 pub(crate) mod text;
-mod tntp;
+mod write;
 
-pub(crate) use appraisal::no_appraisal_json;
-pub(crate) use atomic::{write_atomically, write_text};
-pub(crate) use design_writer::edges_json;
-pub(crate) use folder::extension;
-pub(crate) use frontier::frontier_table;
-pub use frontier::{frontier_csv, frontier_json};
 pub(crate) use json::{FORMAT, Object, feature_collection, json_text, line_feature, object, read_json};
-pub(crate) use lintim::open_lintim_file;
-pub(crate) use lintim_config::LOCAL_SETTINGS;
-pub use load::instance_files;
-pub(crate) use native_writer::native_files;
-pub use options::{DemandNeed, LengthFrom, ReadOptions};
-pub use overwrite::check_output;
-pub(crate) use overwrite::{check_new_files, is_same_file};
-pub(crate) use solution::{
-    SolutionDetails, SolutionFigures, SolutionFormat, SolutionRecord, evaluation_json, read_progress, solution_json,
-    warn_of_no_design, write_solution,
-};
-pub use summary::Summary;
+pub(crate) use read::folder::extension;
+pub(crate) use read::lintim::open_lintim_file;
+pub(crate) use read::lintim_config::LOCAL_SETTINGS;
+pub use read::load::instance_files;
+pub use read::options::{DemandNeed, LengthFrom, ReadOptions};
 pub use table::Decimal;
 pub use table::columns::NamedColumn;
 pub use text::CodePage;
+pub(crate) use write::appraisal::no_appraisal_json;
+pub(crate) use write::atomic::{write_atomically, write_text};
+pub(crate) use write::design::edges_json;
+pub(crate) use write::frontier::frontier_table;
+pub use write::frontier::{frontier_csv, frontier_json};
+pub(crate) use write::instance::native_files;
+pub use write::overwrite::check_output;
+pub(crate) use write::overwrite::{check_new_files, is_same_file};
+pub(crate) use write::solution::{
+    SolutionDetails, SolutionFigures, SolutionFormat, SolutionRecord, evaluation_json, read_progress, solution_json,
+    warn_of_no_design, write_solution,
+};
+pub use write::summary::Summary;
+pub(crate) use write::{summary, tabular};

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::table::is_missing;
-use super::text::quoted;
+use crate::io::table::is_missing;
+use crate::io::text::quoted;
 use crate::model::Stop;
 
 /// Notices of the doubtful ids among `stops`, which `file` first names in `lines`.
-pub(super) fn doubtful_ids(stops: &[Stop], file: &str, lines: &[usize]) -> Vec<String> {
+pub(crate) fn doubtful_ids(stops: &[Stop], file: &str, lines: &[usize]) -> Vec<String> {
     let ids = || stops.iter().map(|stop| stop.id.as_str()).zip(lines);
     let mut notices = Vec::new();
     let mut seen = HashMap::new();
@@ -34,7 +34,7 @@ pub(super) fn doubtful_ids(stops: &[Stop], file: &str, lines: &[usize]) -> Vec<S
 }
 
 /// An id without the differences of case, spacing, stray punctuation and the spelling of numbers.
-pub(super) fn folded(id: &str) -> String {
+pub(crate) fn folded(id: &str) -> String {
     let letters: Vec<char> = id.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase).collect();
     let is_digit = |place: Option<usize>| place.and_then(|place| letters.get(place)).is_some_and(char::is_ascii_digit);
     let text: String = letters.iter().collect();
@@ -60,7 +60,7 @@ fn plain_number(text: &str) -> Option<String> {
 }
 
 /// The end of a message about the unknown stop `wanted`, which names the most similar one.
-pub(super) fn suggestion(stops: &[Stop], wanted: &str) -> String {
+pub(crate) fn suggestion(stops: &[Stop], wanted: &str) -> String {
     const LIKELY: f64 = 0.35;
     // Comparing takes time in the product of the lengths.
     let opening = |text: &str| folded(text).chars().take(40).collect::<String>();

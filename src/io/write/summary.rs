@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::json::{Object, json_text};
 use super::solution::{evaluation_json, solution_json, write_solution};
 use super::tabular::{Cell, Table};
+use crate::io::json::{Object, json_text};
 use crate::model::numbers::{percent, readable, rounded};
 use crate::model::{
     Appraisal, Design, Error, Instance, Investment, Objective, Result, Solution, Status, Stop, TripDetour,

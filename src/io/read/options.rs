@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::table::Decimal;
-use super::table::columns::NamedColumn;
-use super::text::CodePage;
+use crate::io::table::Decimal;
+use crate::io::table::columns::NamedColumn;
+use crate::io::text::CodePage;
 
 /// Settings of the readers. Start from `ReadOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]

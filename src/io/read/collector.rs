@@ -5,25 +5,25 @@ use std::path::Path;
 
 use super::lookalikes::{doubtful_ids, suggestion};
 use super::options::ReadOptions;
-use super::table::Row;
-use super::text::{TextFile, quoted};
+use crate::io::table::Row;
+use crate::io::text::{TextFile, quoted};
 use crate::model::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, at_most};
 use crate::model::option_names::option;
 use crate::model::{Instance, InstanceBuilder, Link, Position, Result};
 
 /// An error that the caller places in its file.
-pub(super) type Checked<T> = std::result::Result<T, String>;
+pub(crate) type Checked<T> = std::result::Result<T, String>;
 
 /// What a second row for the same origin and destination means.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Repeats {
+pub(crate) enum Repeats {
     AddUp,
     Replace,
 }
 
 /// Where a list of stops has what.
 #[derive(Clone, Copy)]
-pub(super) struct StopColumns {
+pub(crate) struct StopColumns {
     pub id: usize,
     pub name: Option<usize>,
     pub place: Option<[usize; 2]>,
@@ -31,7 +31,7 @@ pub(super) struct StopColumns {
 }
 
 /// An instance while its files are read.
-pub(super) struct Collector<'a> {
+pub(crate) struct Collector<'a> {
     pub builder: InstanceBuilder,
     pub options: &'a ReadOptions,
     /// The file that lists all stops, once there is one.

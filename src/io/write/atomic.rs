@@ -40,7 +40,7 @@ pub(crate) fn write_text(path: &Path, text: &str) -> Result<()> {
 }
 
 /// Finds out whether [`write_atomically`] could write `path`, and leaves nothing behind.
-pub(super) fn check_writable(path: &Path) -> Result<()> {
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
     let refuse = |reason: &str| Err(Error::invalid(format!("cannot write {}: {reason}", path.display())));
     let target = behind_links(path);
     if is_stream(path) {

@@ -8,13 +8,13 @@ use super::folder::{Files, Folder};
 use super::lintim_config::Config;
 use super::native;
 use super::options::{LengthFrom, ReadOptions};
-use super::table::{Row, Table};
-use super::text::{TextFile, quoted};
+use crate::io::table::{Row, Table};
+use crate::io::text::{TextFile, quoted};
 use crate::model::option_names::option_set_to;
 use crate::model::{Error, Instance, Link, Position, Result};
 
 /// The files of the data set, if `folder` is one or is the `basis` of one.
-pub(super) fn locate(folder: &Folder) -> Result<Option<(Config, Files)>> {
+pub(crate) fn locate(folder: &Folder) -> Result<Option<(Config, Files)>> {
     let inner = folder.path.join("basis");
     let is_data_set = folder.path.join("basis").is_dir();
     let basis = if is_data_set { &Folder::list(&inner)? } else { folder };
@@ -40,7 +40,7 @@ pub(super) fn locate(folder: &Folder) -> Result<Option<(Config, Files)>> {
 }
 
 /// Lengths stay in the unit of `Edge.giv`: a conversion factor would change no design, only every figure.
-pub(super) fn read(mut collector: Collector, files: &Files, config: &Config) -> Result<Instance> {
+pub(crate) fn read(mut collector: Collector, files: &Files, config: &Config) -> Result<Instance> {
     if collector.options.length_from == LengthFrom::Time {
         return Err(Error::in_file(
             &files.links,

@@ -7,8 +7,8 @@ use super::collector::{Checked, Collector, Repeats};
 use super::folder::{Files, Folder, file_name, prefix_of};
 use super::native;
 use super::options::LengthFrom;
-use super::table::out_of_range;
-use super::text::{TextFile, quoted};
+use crate::io::table::out_of_range;
+use crate::io::text::{TextFile, quoted};
 use crate::model::limits::MAX_VALUE;
 use crate::model::option_names::{option, option_set_to};
 use crate::model::{Instance, Link, Position, Result};
@@ -21,7 +21,7 @@ const TOTAL_TOLERANCE: f64 = 1e-4;
 /// The files, if `file` is given or `folder` has a net file.
 ///
 /// Words may follow `net` or `network` in its name, as in `Town_network_2020.tntp`, if the folder has `nothing_else`.
-pub(super) fn locate(folder: &Folder, file: Option<&Path>, nothing_else: bool) -> Result<Option<Files>> {
+pub(crate) fn locate(folder: &Folder, file: Option<&Path>, nothing_else: bool) -> Result<Option<Files>> {
     const REMEDY: &str = "name the file instead of its folder";
     let net = match file {
         Some(file) => Some(file.to_owned()),
@@ -52,7 +52,7 @@ pub(super) fn locate(folder: &Folder, file: Option<&Path>, nothing_else: bool) -
     Ok(Some(Files { demand, stops, ..files }))
 }
 
-pub(super) fn net_candidates(folder: &Folder) -> Vec<PathBuf> {
+pub(crate) fn net_candidates(folder: &Folder) -> Vec<PathBuf> {
     with_word(folder, &NET_WORDS)
 }
 
@@ -70,7 +70,7 @@ fn split_at_word<'a>(name: &'a str, words: &[&str]) -> Option<(&'a str, &'a str)
         .find(|(before, after)| !before.ends_with(char::is_alphabetic) && !after.starts_with(char::is_alphabetic))
 }
 
-pub(super) fn read(mut collector: Collector, files: &Files) -> Result<Instance> {
+pub(crate) fn read(mut collector: Collector, files: &Files) -> Result<Instance> {
     collector.builder.directed = true;
     let net = collector.open(&files.links)?;
     let metadata = read_net(&mut collector, &net)?;

@@ -2,13 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::json::{Object, object, without_nulls};
+use crate::io::json::{Object, object, without_nulls};
 use crate::model::{Appraisal, Instance, Investment, TripDetour};
 
 const KEYS: [&str; 5] =
     ["maximum_passenger_detour", "to_build", "passengers_by_detour", "passengers_without_route", "worst_trips"];
 
-pub(super) fn appraisal_json(instance: &Instance, appraisal: &Appraisal) -> Object {
+pub(crate) fn appraisal_json(instance: &Instance, appraisal: &Appraisal) -> Object {
     let classes = appraisal.passengers_by_detour.iter();
     let values: [Value; KEYS.len()] = [
         json!(appraisal.maximum_passenger_detour),
@@ -26,7 +26,7 @@ pub(crate) fn no_appraisal_json() -> Object {
 }
 
 /// The ids of two stops, and their names if they have some.
-pub(super) fn ends_json(instance: &Instance, from: usize, to: usize) -> Object {
+pub(crate) fn ends_json(instance: &Instance, from: usize, to: usize) -> Object {
     let from = &instance.stops[from];
     let to = &instance.stops[to];
     without_nulls(json!({"from": from.id, "to": to.id, "from_name": from.name, "to_name": to.name}))

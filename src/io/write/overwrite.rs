@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::atomic::check_writable;
-use super::load::would_join_instance;
+use crate::io::read::load::would_join_instance;
 use crate::model::{Error, Result};
 
 /// Refuses a `path` that cannot be written, or that is one of `inputs` under any name, or that would later be read as

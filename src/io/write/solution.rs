@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 
 use super::appraisal::{appraisal_json, no_appraisal_json};
 use super::atomic::write_text;
-use super::design_writer::{edges_json, geojson, link_table};
-use super::folder::extension;
-use super::json::{FORMAT, Object, json_text, object, read_json, without_nulls};
+use super::design::{edges_json, geojson, link_table};
+use crate::io::json::{FORMAT, Object, json_text, object, read_json, without_nulls};
+use crate::io::read::folder::extension;
 use crate::model::numbers::infinite_as_null;
 use crate::model::option_names::option;
 use crate::model::{Appraisal, BoundsAt, Design, Error, Instance, Objective, Options, Result, Solution, Status, ratio};

@@ -3,7 +3,7 @@
 use crate::model::{Instance, Position};
 
 /// Whether the positions cannot be longitude and latitude as they are, and can be the other way round.
-pub(super) fn lie_on_earth_if_swapped(instance: &Instance) -> bool {
+pub(crate) fn lie_on_earth_if_swapped(instance: &Instance) -> bool {
     let mut positions = instance.stops.iter().flat_map(|stop| stop.position).peekable();
     positions.peek().is_some()
         && positions.all(|at| at.x.abs() <= 90.0 && at.y.abs() <= 180.0)
@@ -12,7 +12,7 @@ pub(super) fn lie_on_earth_if_swapped(instance: &Instance) -> bool {
 
 /// Within 90 degrees of Greenwich both orders are possible. But a degree of longitude shrinks towards the poles, so
 /// only the right order makes the links' lengths proportional to the distances between their ends.
-pub(super) fn lengths_fit_better_if_swapped(instance: &Instance) -> bool {
+pub(crate) fn lengths_fit_better_if_swapped(instance: &Instance) -> bool {
     /// The swapped order must fit this many times better than any other reading.
     const CLEARLY: f64 = 2.0;
     /// Rounded lengths alone can be off by this much.

@@ -3,9 +3,9 @@
 use serde::Serialize;
 use serde_json::json;
 
-use super::design_writer::edges_json;
-use super::json::{FORMAT, Object, json_text, object};
+use super::design::edges_json;
 use super::tabular::{Cell, Table};
+use crate::io::json::{FORMAT, Object, json_text, object};
 use crate::model::{FrontierPoint, Instance, Status, ratio};
 
 #[derive(Serialize)]

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::collector::Collector;
 use super::folder::{Files, Folder, extension, file_name};
-use super::generate::{self, Specification};
 use super::options::{DemandNeed, ReadOptions};
 use super::{coordinates, lintim, lintim_config, native, tntp};
+use crate::io::generate::{self, Specification};
 use crate::model::limits::MAX_STOPS_TO_SOLVE;
 use crate::model::option_names::option;
 use crate::model::{Error, Instance, Result};
@@ -141,7 +141,7 @@ pub fn instance_files(name: impl AsRef<Path>, options: &ReadOptions) -> Vec<Path
 }
 
 /// Whether a file called `name` beside the file of `links` would be read as part of the instance, or make it ambiguous.
-pub(super) fn would_join_instance(links: &Path, name: &OsStr) -> bool {
+pub(crate) fn would_join_instance(links: &Path, name: &OsStr) -> bool {
     let Some(folder) = links.parent().and_then(|folder| Folder::list(folder).ok()) else { return false };
     let [without, with] = folder.without_and_with(name);
     let takes_it = |(_, files): (Format, Files)| files.all().any(|file| *file == folder.path.join(name));

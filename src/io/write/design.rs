@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::appraisal::ends_json;
-use super::json::{Object, feature_collection, line_feature, object, point_feature, without_nulls};
 use super::tabular::{Cell, Table};
+use crate::io::json::{Object, feature_collection, line_feature, object, point_feature, without_nulls};
 use crate::model::{Appraisal, Design, Instance, Link};
 
 /// The links of `design`. Parallel links differ in length or project, which is how they are read back.
@@ -57,7 +57,7 @@ fn rows<'a>(instance: &'a Instance, design: &Design, appraisal: Option<&Appraisa
     rows
 }
 
-pub(super) fn link_table(instance: &Instance, design: &Design, appraisal: Option<&Appraisal>) -> Table {
+pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option<&Appraisal>) -> Table {
     let text = |text: &Option<String>| Cell::from(text.as_deref().unwrap_or_default());
     Table::of_columns(
         &rows(instance, design, appraisal),
@@ -78,7 +78,7 @@ pub(super) fn link_table(instance: &Instance, design: &Design, appraisal: Option
     )
 }
 
-pub(super) fn geojson(instance: &Instance, design: &Design, appraisal: Option<&Appraisal>) -> Object {
+pub(crate) fn geojson(instance: &Instance, design: &Design, appraisal: Option<&Appraisal>) -> Object {
     let line = |row: Row<'_>| {
         let mut properties = edge_json(instance, row.link);
         properties.extend(without_nulls(json!({"status": row.status(), "load": row.load})));

@@ -1,6 +1,6 @@
 //! What the lists of links and of demand share: two stops and a number, with or without a header.
 
-use crate::io::collector::Collector;
+use crate::io::read::collector::Collector;
 use crate::io::table::Table;
 use crate::io::table::columns::{NamedColumn, Role};
 use crate::io::text::{TextFile, quoted};

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic::write_atomically;
-use super::text::csv_field;
+use crate::io::text::csv_field;
 use crate::model::{Error, Instance, Result};
 
 /// The files that [`Instance::write`] writes: stops, links and demand.

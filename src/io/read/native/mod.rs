@@ -14,8 +14,8 @@ use std::path::{Path, PathBuf};
 
 use super::collector::{Collector, Repeats};
 use super::folder::{Files, Folder, prefix_of};
-use super::foreign;
-use super::text::TextFile;
+use crate::io::foreign;
+use crate::io::text::TextFile;
 use crate::model::{Error, Instance, Result};
 use mentions::Mentions;
 use stops::Units;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::three_columns::List;
-use crate::io::collector::{Checked, Collector};
+use crate::io::read::collector::{Checked, Collector};
 use crate::io::table::columns::{Match, ORIGIN, plain};
 use crate::io::text::{TextFile, quoted};
 use crate::model::{Link, Position};

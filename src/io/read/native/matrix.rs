@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::totals::{DemandTotal, is_total_label};
 use super::zones::Zones;
-use crate::io::collector::{Checked, Collector};
-use crate::io::lookalikes::folded;
+use crate::io::read::collector::{Checked, Collector};
+use crate::io::read::lookalikes::folded;
 use crate::io::table::{FirstColumn, Opening, Table, is_missing, openings};
 use crate::io::text::{TextFile, quoted};
 use crate::model::Result;

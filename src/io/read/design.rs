@@ -6,13 +6,13 @@ use gorg_cuts::tolerance;
 use serde_json::Value;
 
 use super::collector::Checked;
-use super::foreign;
-use super::json::{number_in, parse_json};
 use super::lookalikes::suggestion;
 use super::options::ReadOptions;
-use super::table::columns::{COST, FROM, LENGTH, LINK_ID, PROJECT, TO};
-use super::table::{Decimal, FirstColumn, Table};
-use super::text::{TextFile, quoted};
+use crate::io::foreign;
+use crate::io::json::{number_in, parse_json};
+use crate::io::table::columns::{COST, FROM, LENGTH, LINK_ID, PROJECT, TO};
+use crate::io::table::{Decimal, FirstColumn, Table};
+use crate::io::text::{TextFile, quoted};
 use crate::model::{Design, Instance, Link, Result};
 
 impl Design {

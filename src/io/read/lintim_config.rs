@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::text::{TextFile, quoted};
+use crate::io::text::{TextFile, quoted};
 use crate::model::limits::{MAX_INCLUDES, at_most};
 use crate::model::{Error, Result};
 
@@ -41,7 +41,7 @@ struct Setting {
 
 /// The last value of each setting.
 #[derive(Debug, Default)]
-pub(super) struct Config {
+pub(crate) struct Config {
     settings: HashMap<&'static str, Setting>,
     /// Every file that was read.
     pub files: Vec<PathBuf>,

@@ -5,12 +5,12 @@ use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::foreign;
+use crate::io::foreign;
 use crate::model::{Error, Result};
 
 /// The files of an instance, in any format.
 #[derive(Debug)]
-pub(super) struct Files {
+pub(crate) struct Files {
     pub links: PathBuf,
     pub demand: Option<PathBuf>,
     pub stops: Option<PathBuf>,
@@ -41,7 +41,7 @@ impl Files {
 
 /// The visible files of one folder.
 #[derive(Clone)]
-pub(super) struct Folder {
+pub(crate) struct Folder {
     pub path: PathBuf,
     /// Each with its name in lower case.
     files: Vec<(String, PathBuf)>,
@@ -138,12 +138,12 @@ impl Folder {
     }
 }
 
-pub(super) fn file_name(file: &Path) -> Cow<'_, str> {
+pub(crate) fn file_name(file: &Path) -> Cow<'_, str> {
     file.file_name().unwrap_or_default().to_string_lossy()
 }
 
 /// What the name of `file` has before one of `words`, which its companions share.
-pub(super) fn prefix_of(file: &Path, words: &[&str]) -> Option<String> {
+pub(crate) fn prefix_of(file: &Path, words: &[&str]) -> Option<String> {
     let stem = file.file_stem()?.to_string_lossy().to_lowercase();
     words.iter().find_map(|word| stem.strip_suffix(word)).map(str::to_owned)
 }

@@ -1,6 +1,6 @@
 //! Rows and columns of totals, as spreadsheets and pivot tables add them. Each is checked before it is dropped.
 
-use crate::io::collector::Collector;
+use crate::io::read::collector::Collector;
 use crate::io::table::columns::plain;
 use crate::io::text::TextFile;
 use crate::model::Result;

@@ -1,0 +1,11 @@
+//! Writes instances and results, and puts a design into sentences and tables.
+
+pub(super) mod appraisal;
+pub(super) mod atomic;
+pub(super) mod design;
+pub(super) mod frontier;
+pub(super) mod instance;
+pub(super) mod overwrite;
+pub(super) mod solution;
+pub(crate) mod summary;
+pub(crate) mod tabular;
