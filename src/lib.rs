@@ -36,7 +36,11 @@
 pub mod cli;
 #[cfg(feature = "solver")]
 mod engine;
+#[cfg(feature = "commands")]
+mod flags;
 pub mod io;
+#[cfg(feature = "commands")]
+pub mod lab;
 #[cfg(feature = "solver")]
 mod lp;
 mod model;
@@ -48,7 +52,7 @@ pub mod plot;
 mod solve;
 
 #[cfg(feature = "commands")]
-pub use cli::{lab, run_command};
+pub use cli::run_command;
 pub use gorg_cuts as cuts;
 pub use model::{
     Appraisal, BoundsAt, Budget, Budgets, Demand, Design, DetourClass, Error, FrontierPoint, Grouping, Instance,

@@ -11,7 +11,7 @@ use petgraph::graphmap::DiGraphMap;
 type ModulePath = Vec<String>;
 
 /// The code of each module, without comments and tests.
-fn modules() -> BTreeMap<ModulePath, String> {
+fn modules(source: &str) -> BTreeMap<ModulePath, String> {
     fn visit(folder: &Path, path: &[String], modules: &mut BTreeMap<ModulePath, String>) {
         for file in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
             let name = file.file_stem().unwrap().to_str().unwrap().to_owned();
@@ -29,7 +29,7 @@ fn modules() -> BTreeMap<ModulePath, String> {
         }
     }
     let mut modules = BTreeMap::new();
-    visit(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[], &mut modules);
+    visit(&Path::new(env!("CARGO_MANIFEST_DIR")).join(source), &[], &mut modules);
     modules
 }
 
@@ -78,7 +78,7 @@ fn imports(module: &[String], code: &str) -> Vec<ModulePath> {
 #[test]
 fn the_table_lists_every_module_with_exactly_those_that_it_uses() {
     let mut used: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
-    for (module, code) in modules() {
+    for (module, code) in modules("src") {
         let others = imports(&module, &code).into_iter().map(|path| path[0].clone()).filter(|name| *name != module[0]);
         used.entry(module[0].clone()).or_default().extend(others);
     }
@@ -94,26 +94,37 @@ fn each_module_uses_only_those_above_it_in_the_table() {
     }
 }
 
-#[test]
-fn the_files_of_the_solver_form_no_circle() {
-    let modules = modules();
+/// The sets of files among `modules` that import each other in a circle.
+fn circles(modules: &BTreeMap<ModulePath, String>) -> Vec<Vec<&[String]>> {
     let mut graph = DiGraphMap::<&[String], ()>::new();
-    for (module, code) in
-        modules.iter().filter(|(module, _)| ["engine", "solve", "lp", "io"].contains(&module[0].as_str()))
-    {
+    for (module, code) in modules {
         let children = modules.keys().filter(|child| child[..child.len() - 1] == module[..]);
         for path in imports(module, code).iter().chain(children) {
-            let (file, _) = (1..=path.len()).rev().find_map(|length| modules.get_key_value(&path[..length])).unwrap();
-            graph.add_edge(module, file, ());
+            if let Some((file, _)) = (1..=path.len()).rev().find_map(|length| modules.get_key_value(&path[..length])) {
+                graph.add_edge(module, file, ());
+            }
         }
     }
-    let circles: Vec<_> = tarjan_scc(&graph).into_iter().filter(|files| files.len() > 1).collect();
-    assert!(graph.edge_count() > 100 && circles.is_empty(), "{circles:?}");
+    assert!(graph.edge_count() > 10);
+    tarjan_scc(&graph).into_iter().filter(|files| files.len() > 1).collect()
 }
 
 #[test]
-fn only_the_command_knows_its_flags() {
-    for (module, code) in modules().iter().filter(|(module, _)| module[0] != "cli") {
+fn the_files_of_the_solver_form_no_circle() {
+    for source in ["src", "graph/src", "cuts/src", "python/src"] {
+        let mut modules = modules(source);
+        modules.retain(|module, _| {
+            source != "src" || ["engine", "solve", "lp", "io", "flags"].contains(&module[0].as_str())
+        });
+        assert_eq!(circles(&modules), Vec::<Vec<&[String]>>::new(), "in {source}");
+    }
+}
+
+#[test]
+fn only_the_command_and_the_laboratory_know_its_flags() {
+    for (module, code) in
+        modules("src").iter().filter(|(module, _)| !["cli", "flags", "lab"].contains(&module[0].as_str()))
+    {
         let is_flag =
             |(start, _): (usize, &str)| code[start + 2..].starts_with(|letter: char| letter.is_ascii_lowercase());
         assert!(!code.match_indices("--").any(is_flag), "{module:?} names a flag");

@@ -72,7 +72,7 @@ fn check(instance: &Instance) {
 fn read(file: &Path) -> gorg::Result<()> {
     match file.extension().and_then(|extension| extension.to_str()) {
         Some("checkpoint") => read_checkpoint(file),
-        Some("toml" | "jsonl") => gorg::cli::read_benchmark_file(file),
+        Some("toml" | "jsonl") => gorg::lab::read_benchmark_file(file),
         _ => read_instance_with(file),
     }
 }

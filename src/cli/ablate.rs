@@ -1,12 +1,10 @@
 //! `gorg cuts ablate`.
 
 use super::Exit;
-use super::bench::{CampaignArgs, ablation};
+use super::bench::CampaignArgs;
+use crate::lab::ablation;
 use crate::model::Result;
 use crate::solve::selection::find_family;
-
-/// Ends the name of the default folder.
-const KIND: &str = "ablation";
 
 /// Measure each cut family on a suite's cases, alone and left out: root gap closed, nodes and time
 #[derive(Debug, clap::Args)]
@@ -27,9 +25,6 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let mut families = known;
     families.retain(|family| args.families.is_empty() || args.families.iter().any(|name| name == family.name()));
     let cases = args.campaign.suite()?;
-    let mut suite = ablation::suite(&cases, &families)?;
-    if args.campaign.reports_without_records(&suite, KIND)? {
-        suite = ablation::suite_of_first_release(&cases, &families)?;
-    }
-    args.campaign.run(&suite, KIND, ablation::report)
+    let earlier_form = ablation::suite_of_first_release(&cases, &families)?;
+    args.campaign.run(ablation::suite(&cases, &families)?, Some(earlier_form), "ablation", ablation::report)
 }

@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::output::{print, summary, try_all};
+use crate::flags::OutputArgs;
 use crate::io::summary::{INVESTMENT_HEADINGS, Summary};
 use crate::io::tabular::Table;
 use crate::io::{self, Object, SolutionFigures, SolutionFormat, check_output, extension, object, write_text};
@@ -20,19 +21,6 @@ const KEYS_SAID_IN_WORDS: [&str; 5] =
     ["instance", "average_detour", "current_routing_cost", "least_routing_cost", "passengers_without_route"];
 /// The command may take a fifth longer than its time limit, and gives this share of the limit to the appraisal.
 const APPRAISAL_SHARE: f64 = 0.1;
-
-#[derive(Debug, clap::Args)]
-pub(super) struct OutputArgs {
-    /// Print one JSON object instead of a summary
-    #[arg(long, help_heading = "Output")]
-    pub json: bool,
-    /// Write a report page (.html), the design (.json, .csv or .geojson) or its map (.svg); may be repeated
-    #[arg(short, long, value_name = "PATH", help_heading = "Output")]
-    pub output: Vec<PathBuf>,
-    /// Do not work out what each new link is worth, which takes over half a minute at 10,000 stops
-    #[arg(long, help_heading = "Output")]
-    no_losses: bool,
-}
 
 impl OutputArgs {
     /// Refuses, before any work, an output that could not be written or that is one of `inputs`.

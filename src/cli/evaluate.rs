@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use super::Exit;
-use super::design_output::OutputArgs;
-use super::input::InstanceArgs;
+use crate::flags::{InstanceArgs, OutputArgs};
 use crate::io::summary::Summary;
 use crate::io::{DemandNeed, evaluation_json};
 use crate::model::{Design, Options, Result};

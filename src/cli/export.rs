@@ -5,11 +5,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Exit;
-use super::input::InstanceArgs;
 use super::output::print;
-use super::problem::ConditionArgs;
-use crate::io::DemandNeed;
-use crate::io::check_output;
+use crate::flags::{ConditionArgs, InstanceArgs};
+use crate::io::{DemandNeed, check_output};
 use crate::model::{Budget, Method, Options, Result};
 use crate::solve::{FileFormat, budget_amount, export};
 

@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::Exit;
 use super::design_output::{appraisal_limits, warn_of_missing_losses};
-use super::input::InstanceArgs;
-use super::limits::LimitArgs;
 use super::output::{print, try_all};
-use super::problem::{ConditionArgs, EngineArgs};
-use crate::io::DemandNeed;
-use crate::io::{check_output, extension, frontier_csv, frontier_json, frontier_table, warn_of_no_design, write_text};
+use crate::flags::{ConditionArgs, EngineArgs, InstanceArgs, LimitArgs};
+use crate::io::{
+    DemandNeed, check_output, extension, frontier_csv, frontier_json, frontier_table, warn_of_no_design, write_text,
+};
 use crate::model::{Budgets, Error, FrontierPoint, Instance, Options, Result};
 use crate::plot;
 use crate::solve::frontier;

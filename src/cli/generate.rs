@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::Exit;
-use super::input::InstanceArgs;
 use super::output::print;
-use crate::io::DemandNeed;
-use crate::io::{check_output, native_files};
+use crate::flags::InstanceArgs;
+use crate::io::{DemandNeed, check_output, native_files};
 use crate::model::{Error, Result};
 
 const HELP: &str = "\

@@ -3,10 +3,9 @@
 use serde_json::json;
 
 use super::Exit;
-use super::input::InstanceArgs;
 use super::output::{print, summary};
-use crate::io::DemandNeed;
-use crate::io::{FORMAT, json_text, object};
+use crate::flags::InstanceArgs;
+use crate::io::{DemandNeed, FORMAT, json_text, object};
 use crate::model::numbers::figure;
 use crate::model::{Overview, Result};
 

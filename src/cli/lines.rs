@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Exit;
 use super::assign::{Outputs, RoutingArgs, path_cell};
-use super::input::InstanceArgs;
-use super::limits::LimitArgs;
+use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};
 use crate::model::{Design, Instance, Result};

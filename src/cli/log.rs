@@ -10,15 +10,7 @@ use tracing_subscriber::fmt::format::{DefaultFields, Format, Writer, debug_fn};
 use tracing_subscriber::fmt::{Layer, time};
 use tracing_subscriber::prelude::*;
 
-#[derive(Debug, clap::Args)]
-pub(super) struct LogArgs {
-    /// Log warnings only
-    #[arg(short, long, global = true)]
-    quiet: bool,
-    /// Log each step of the search too, with its figures
-    #[arg(short, long, global = true, conflicts_with = "quiet")]
-    verbose: bool,
-}
+use crate::flags::LogArgs;
 
 impl LogArgs {
     /// The usual lines are written for people and show only their message. Debug events show their spans and fields.

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Exit;
-use super::long_run::refuse_same_file;
 use super::output::{print_object, try_all};
+use crate::flags::refuse_same_file;
 use crate::io::{check_output, extension, json_text, write_text};
 use crate::model::{Error, Result};
 use crate::solve::checkpoint::merge;

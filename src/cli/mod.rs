@@ -11,19 +11,15 @@ mod export;
 mod frontier;
 mod generate;
 mod info;
-mod input;
-mod limits;
 mod lines;
 mod log;
-mod long_run;
 mod merge;
 mod output;
 mod plot;
-mod problem;
 mod reproduce;
+mod signals;
 mod solve;
 mod spanner;
-mod study;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -32,8 +28,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::flags::{LogArgs, SolveArgs};
+use crate::lab::{Host, set_host};
 use crate::model::{Error, Result, Solution, Status, option_names};
-pub use bench::{lab, read_benchmark_file};
 
 /// Exact public transport network design: the least total travel within a building budget.
 #[derive(Debug, Parser)]
@@ -43,12 +40,12 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    log: log::LogArgs,
+    log: LogArgs,
 }
 
 #[derive(Debug, Subcommand)]
 enum Command {
-    Solve(solve::Args),
+    Solve(SolveArgs),
     Spanner(spanner::Args),
     Frontier(frontier::Args),
     Info(info::Args),
@@ -100,12 +97,12 @@ pub fn main() -> ExitCode {
 /// It takes over the process, with its signals and its log, so call it once and then exit. `gorg bench` starts each
 /// run by the program and the first arguments in `start`, and tells builds apart by the file `library`.
 pub fn run_command(arguments: Vec<OsString>, start: Vec<OsString>, library: PathBuf) -> u8 {
-    bench::set_host(bench::Host { start, library });
+    set_host(Host { start, library });
     run_with(["gorg".into()].into_iter().chain(arguments))
 }
 
 fn run_with(arguments: impl Iterator<Item = OsString>) -> u8 {
-    std::sync::LazyLock::force(&limits::STARTED);
+    std::sync::LazyLock::force(&signals::STARTED);
     let cli = Cli::parse_from(arguments);
     cli.log.start();
     option_names::name_flags();

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::Exit;
-use super::input::InstanceArgs;
 use super::output::try_all;
-use crate::io::DemandNeed;
-use crate::io::{check_output, read_progress, write_text};
+use crate::flags::InstanceArgs;
+use crate::io::{DemandNeed, check_output, read_progress, write_text};
 use crate::model::{Error, Result};
 use crate::planning::{read_running_lines, stated_or_shortest_path_loads};
 use crate::plot;

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::Exit;
-use super::limits::{interrupt_on_signals, parse_seconds};
 use super::output::print;
-use super::study::{self, Scope};
+use super::signals::interrupt_on_signals;
+use crate::flags::parse_seconds;
 use crate::io::{check_new_files, json_text};
+use crate::lab::study::{self, Scope};
 use crate::model::{Options, Result};
 
 /// Rerun section 6 of the paper: Figures 2 to 6, their data, and a verdict on each claim

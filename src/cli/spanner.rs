@@ -5,12 +5,8 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::Exit;
-use super::design_output::OutputArgs;
-use super::input::InstanceArgs;
-use super::limits::LimitArgs;
-use super::problem::EngineArgs;
-use crate::io::DemandNeed;
-use crate::io::object;
+use crate::flags::{EngineArgs, InstanceArgs, LimitArgs, OutputArgs};
+use crate::io::{DemandNeed, object};
 use crate::model::Result;
 use crate::solve::{greedy_solution, lightest_spanner};
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::cli::input::InstanceArgs;
+use crate::flags::InstanceArgs;
 use crate::model::{Budget, Design, Error, Instance, Options, Result};
 use crate::planning::{self, AssignOptions, Assignment, Network, NetworkSource, Routing};
 

@@ -7,8 +7,7 @@ pub(super) use arguments::RoutingArgs;
 pub(super) use outputs::Outputs;
 
 use super::Exit;
-use super::input::InstanceArgs;
-use super::limits::LimitArgs;
+use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};
 use crate::model::{Instance, Result};

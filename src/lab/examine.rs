@@ -1,11 +1,4 @@
-//! Checks, audits and measures cut families of your own, in one call.
-//!
-//! ```
-//! # fn run(family: gorg::cuts::Family) -> gorg::Result<()> {
-//! let findings = gorg::lab::examine(&[family], "suite.toml", &Default::default())?;
-//! println!("{findings}");
-//! # Ok(()) }
-//! ```
+//! Checks, audits and measures cut families in one call.
 
 use std::fmt;
 use std::path::Path;
@@ -14,9 +7,9 @@ use gorg_cuts::{CheckFailure, Family, Schedule};
 use tracing::info;
 
 use super::ablation;
-use super::command::{check_flags, parse_run, verdict};
 use super::machine::Machine;
 use super::record::{Outcome, Record};
+use super::runs::{check_flags, parse_run};
 use super::statistics::Results;
 use super::suite::{Run, Suite};
 use crate::io::write_text;
@@ -98,7 +91,7 @@ pub fn examine(families: &[Family], suite: impl AsRef<Path>, options: &LabOption
     let mut validity = families.iter().map(|family| check(family, options.problems)).collect::<Result<Vec<_>>>()?;
     validity.extend(lab.audit()?);
     let results = Results::new(&suite, lab.records()?);
-    verdict(&results, false)?;
+    results.check()?;
     let report = ablation::report(&results);
     Ok(Findings {
         text: format!("{}\n\n{}", validity.join("\n"), report.text()),

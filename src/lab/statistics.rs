@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use crate::model::numbers::{mean, shifted_geometric_mean};
 use gorg_cuts::tolerance;
 
 use super::interval::{Ratio, Samples, Verdict};
 use super::record::Record;
 use super::suite::{Run, Suite};
-use crate::model::Status;
+use crate::io::text::printable;
+use crate::model::numbers::{mean, shifted_geometric_mean};
+use crate::model::{Error, Result, Status};
 
 /// Shifts keep the many easy cases from ruling a geometric mean.
 pub(super) const TIME_SHIFT: f64 = 1.0;
@@ -61,6 +62,20 @@ impl<'a> Results<'a> {
         let is_complete = |&case: &usize| results.runs_on(case).all(|run| results.of(&run).is_some());
         results.complete = (0..suite.cases.len()).filter(is_complete).collect();
         results
+    }
+
+    /// The results of the one among `forms` of a suite that leaves out the fewest `records`, and then has a
+    /// complete case. Of equal ones the first counts.
+    pub fn of_fitting_form(forms: &'a [Suite], records: &[Record]) -> Result<Self> {
+        let results = forms.iter().map(|suite| Self::new(suite, records.to_vec()));
+        let fitting = results.min_by_key(|results| (results.foreign, results.complete.is_empty()));
+        fitting.filter(|results| results.foreign < records.len()).ok_or_else(|| {
+            let limit = forms[0].time_limit;
+            Error::invalid(format!(
+                "none of the {} records is of this suite with a time limit of {limit} s",
+                records.len()
+            ))
+        })
     }
 
     /// The record that counts: the latest, though a failure never replaces a result.
@@ -164,6 +179,19 @@ impl<'a> Results<'a> {
         let mut ratios: Vec<f64> = solved.map(|&case| self.seconds(case, configuration) / fastest(case)).collect();
         ratios.sort_by(f64::total_cmp);
         ratios
+    }
+
+    /// Fails if two runs contradict each other, or if all have failed.
+    pub fn check(&self) -> Result<()> {
+        let conflicts: Vec<String> = self.disagreements().iter().map(|line| printable(line).into_owned()).collect();
+        let failure = if !conflicts.is_empty() {
+            format!("THE CONFIGURATIONS DISAGREE, so one of them is wrong:\n  {}", conflicts.join("\n  "))
+        } else if self.records().next().is_some() && self.records().all(Record::has_failed) {
+            "every run failed; once the cause is mended, add --retry-failed".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::Failed(failure))
     }
 
     /// One sentence for each case where a run claims a bound that another run's design beats.

@@ -1,18 +1,12 @@
-//! The arguments that bound a solve, and the signals that end one.
+//! The arguments that bound a solve.
 
-use std::sync::LazyLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-
-use crate::model::{Error, Interrupt, Options, Process, Result};
-
-/// When the user began to wait.
-pub(super) static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
+use crate::model::Options;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Limits")]
-pub(super) struct LimitArgs {
+pub(crate) struct LimitArgs {
     /// Stop after this many seconds, with the best design and a valid bound
     #[arg(long, value_name = "S", value_parser = parse_seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
@@ -28,19 +22,13 @@ pub(super) struct LimitArgs {
     /// Threads to use [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// Seed of the heuristics; one thread with one seed repeats exactly
+    /// Seed of all chance decisions; one thread with one seed repeats exactly
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 }
 
 impl LimitArgs {
-    /// Options with these limits, which count from the start of the command. Signals interrupt them.
-    pub fn options(&self) -> Result<Options> {
-        let interrupt = interrupt_on_signals()?;
-        Ok(Options { interrupt, started: Some(*STARTED), process: Process::Own, ..self.options_within_host() })
-    }
-
-    /// The same for one solve among several, in a process that is another program's.
+    /// Options with these limits, for one solve among several in a process that is another program's.
     pub fn options_within_host(&self) -> Options {
         Options {
             time_limit: self.time_limit,
@@ -54,41 +42,7 @@ impl LimitArgs {
     }
 }
 
-/// Ctrl-C, SIGTERM or SIGHUP raises the interrupt, and a further Ctrl-C ends the process at once.
-///
-/// A repeated SIGTERM does not: schedulers send several before they kill.
-pub(super) fn interrupt_on_signals() -> Result<Interrupt> {
-    const KILLED_BY_CTRL_C: i32 = 128 + SIGINT;
-    let interrupt = Interrupt::default();
-    signal_hook::flag::register_conditional_shutdown(SIGINT, KILLED_BY_CTRL_C, interrupt.0.clone())
-        .and_then(|_| signal_hook::flag::register(SIGINT, interrupt.0.clone()))
-        .and_then(|_| signal_hook::flag::register(SIGTERM, interrupt.0.clone()))
-        .and_then(|_| interrupt_on_hang_up(&interrupt))
-        .map_err(|error| Error::Failed(format!("cannot watch for signals: {error}")))?;
-    Ok(interrupt)
-}
-
-/// Under `nohup` the signal is ignored, and must stay so. Linux lists the ignored signals. Elsewhere a terminal shows
-/// that there is no `nohup`, which would have redirected it.
-#[cfg(unix)]
-fn interrupt_on_hang_up(interrupt: &Interrupt) -> std::io::Result<()> {
-    use std::io::IsTerminal;
-
-    use signal_hook::consts::SIGHUP;
-
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    let is_ignored =
-        ignored.map_or_else(|| !std::io::stderr().is_terminal(), |signals| signals >> (SIGHUP - 1) & 1 == 1);
-    if is_ignored { Ok(()) } else { signal_hook::flag::register(SIGHUP, interrupt.0.clone()).map(drop) }
-}
-
-#[cfg(not(unix))]
-fn interrupt_on_hang_up(_: &Interrupt) -> std::io::Result<()> {
-    Ok(())
-}
-
-pub(super) fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {
+pub(crate) fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {
     let seconds = text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or_else(|| "give a number of seconds that is not negative, such as 60 or 0.5".to_owned())
 }

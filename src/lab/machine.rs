@@ -50,7 +50,7 @@ impl std::fmt::Display for Machine {
 }
 
 /// Another program that runs the commands, such as Python.
-pub(in crate::cli) struct Host {
+pub(crate) struct Host {
     /// The program and the first arguments that start the commands once more.
     pub start: Vec<OsString>,
     /// The file that holds gorg's code.
@@ -59,7 +59,7 @@ pub(in crate::cli) struct Host {
 
 static HOST: OnceLock<Host> = OnceLock::new();
 
-pub(in crate::cli) fn set_host(host: Host) {
+pub(crate) fn set_host(host: Host) {
     HOST.get_or_init(|| host);
 }
 

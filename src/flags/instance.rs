@@ -6,7 +6,7 @@ use crate::io::{CodePage, Decimal, DemandNeed, LengthFrom, NamedColumn, ReadOpti
 use crate::model::{Design, Instance, Result};
 
 #[derive(Debug, clap::Args)]
-pub(super) struct InstanceArgs {
+pub(crate) struct InstanceArgs {
     /// A CSV, LinTim or TNTP folder, its file of links, or a generator such as orbweb:5x8:euclidean:1,1
     #[arg(value_name = "INSTANCE")]
     pub instance: PathBuf,

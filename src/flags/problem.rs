@@ -4,7 +4,7 @@ use crate::model::{Grouping, Options, Technique};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Conditions")]
-pub(super) struct ConditionArgs {
+pub(crate) struct ConditionArgs {
     /// Connect every stop, not just the pairs with demand
     #[arg(long)]
     connect_all: bool,
@@ -24,7 +24,7 @@ impl ConditionArgs {
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Engine")]
-pub(super) struct EngineArgs {
+pub(crate) struct EngineArgs {
     /// Cut families, such as default,-cover,tour:root (see `gorg cuts`); for a MILP none, general, orbweb or all
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     cuts: Option<String>,

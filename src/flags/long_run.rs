@@ -12,7 +12,7 @@ use crate::solve::checkpoint::{LongRun, LongRunOptions, MAX_PARTS, Shard, Task};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Long runs")]
-pub(super) struct LongRunArgs {
+pub(crate) struct LongRunArgs {
     /// Save the search here at intervals and when it ends or is stopped
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
@@ -56,7 +56,7 @@ impl LongRunArgs {
     }
 }
 
-pub(super) fn refuse_same_file(checkpoint: &Path, output: &Path) -> Result<()> {
+pub(crate) fn refuse_same_file(checkpoint: &Path, output: &Path) -> Result<()> {
     if is_same_file(checkpoint, output) {
         let name = output.display();
         return Err(Error::invalid(format!("{name} cannot be both the checkpoint and the result; give two names")));

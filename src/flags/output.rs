@@ -1,0 +1,26 @@
+//! The arguments that say what is logged, printed and written.
+
+use std::path::PathBuf;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct LogArgs {
+    /// Log warnings only
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+    /// Log each step of the search too, with its figures
+    #[arg(short, long, global = true, conflicts_with = "quiet")]
+    pub verbose: bool,
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct OutputArgs {
+    /// Print one JSON object instead of a summary
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+    /// Write a report page (.html), the design (.json, .csv or .geojson) or its map (.svg); may be repeated
+    #[arg(short, long, value_name = "PATH", help_heading = "Output")]
+    pub output: Vec<PathBuf>,
+    /// Do not work out what each new link is worth, which takes over half a minute at 10,000 stops
+    #[arg(long, help_heading = "Output")]
+    pub no_losses: bool,
+}
