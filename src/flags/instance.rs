@@ -7,7 +7,7 @@ use crate::model::{Design, Instance, Result};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct InstanceArgs {
-    /// A CSV, LinTim or TNTP folder, its file of links, or a generator such as orbweb:5x8:euclidean:1,1
+    /// A CSV, GMNS, LinTim or TNTP folder, its file of links, or a generator such as orbweb:5x8:euclidean:1,1
     #[arg(value_name = "INSTANCE")]
     pub instance: PathBuf,
     /// Take the demand from this file instead of the instance's own

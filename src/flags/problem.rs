@@ -1,5 +1,7 @@
 //! The arguments that add conditions to the problem, and those that tune the engine.
 
+use std::str::FromStr;
+
 use crate::model::{Grouping, Options, Technique};
 
 #[derive(Debug, clap::Args)]
@@ -31,8 +33,8 @@ pub(crate) struct EngineArgs {
     /// Whether pairs share the LP's distance variables
     #[arg(long, value_name = "HOW", value_enum, default_value_t, hide_short_help = true)]
     grouping: Grouping,
-    /// Techniques to switch off, to measure what they are worth
-    #[arg(long, value_name = "LIST", value_delimiter = ',', hide_short_help = true)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', hide_short_help = true, help = without_help())]
+    #[arg(value_parser = Technique::from_str)]
     without: Vec<Technique>,
 }
 
@@ -40,4 +42,9 @@ impl EngineArgs {
     pub fn apply(&self, options: Options) -> Options {
         Options { cuts: self.cuts.clone(), grouping: self.grouping, without: self.without.clone(), ..options }
     }
+}
+
+fn without_help() -> String {
+    let names: Vec<&str> = Technique::ALL.iter().map(|technique| technique.name()).collect();
+    format!("Techniques to switch off, to measure what they are worth: {}", names.join(", "))
 }

@@ -7,7 +7,8 @@ mod epigraph;
 pub(crate) mod faults;
 mod first_order;
 mod handle;
-mod internals;
+#[cfg(target_os = "linux")]
+mod linker_flag;
 mod matrix;
 mod mip;
 mod mip_solver;
@@ -18,7 +19,6 @@ pub(crate) mod tests;
 
 pub(crate) use first_order::{FirstOrder, Termination};
 pub(crate) use handle::highs_version;
-pub(crate) use internals::Api;
 pub(crate) use matrix::{Column, Row};
 pub(crate) use mip::Mip;
 pub(crate) use mip_solver::MipResult;

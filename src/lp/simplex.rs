@@ -5,14 +5,12 @@ use std::ptr::null_mut;
 
 use highs_sys as ffi;
 use highs_sys::HighsInt;
-use tracing::debug;
 
 use super::certificate::{dual_bound, proves_infeasible};
 use super::epigraph::scale_to_costs;
 use super::handle::{Handle, check};
-use super::internals::{self, Api};
 use super::matrix::{Column, PackedRows, Row};
-use crate::model::{Result, Technique};
+use crate::model::Result;
 
 const BASIC: u8 = 1;
 const SIMPLEX_INTERRUPT: HighsInt = 1;
@@ -66,7 +64,6 @@ type StopTest<'a> = &'a dyn Fn() -> bool;
 #[derive(Debug)]
 pub(crate) struct Simplex {
     handle: Handle,
-    api: Api,
     /// The first of the epigraph columns, if the LP has such.
     first_theta: Option<usize>,
     columns: Vec<Column>,
@@ -74,8 +71,6 @@ pub(crate) struct Simplex {
     /// Columns whose new bounds HiGHS has yet to hear of.
     changed: Vec<HighsInt>,
     basis: Option<Basis>,
-    /// Whether HiGHS holds an iterate that was saved for the present rows. Each change of rows must clear this.
-    has_iterate: bool,
     values: Vec<f64>,
     duals: Vec<f64>,
     reduced_costs: Vec<f64>,
@@ -84,7 +79,7 @@ pub(crate) struct Simplex {
 }
 
 impl Simplex {
-    pub fn new(api: Api) -> Result<Self> {
+    pub fn new() -> Result<Self> {
         let mut handle = Handle::new()?;
         handle.set_text(c"presolve", c"off")?;
         handle.set_text(c"solver", c"simplex")?;
@@ -95,13 +90,11 @@ impl Simplex {
         handle.set_real(c"dual_simplex_cost_perturbation_multiplier", 100.0)?;
         Ok(Self {
             handle,
-            api,
             first_theta: None,
             columns: Vec::new(),
             rows: Vec::new(),
             changed: Vec::new(),
             basis: None,
-            has_iterate: false,
             values: Vec::new(),
             duals: Vec::new(),
             reduced_costs: Vec::new(),
@@ -121,12 +114,12 @@ impl Simplex {
         self.rows = rows;
         self.basis = None;
         self.changed.clear();
-        self.has_iterate = false;
         self.handle.pass_model(&self.columns, &PackedRows::new(&self.rows))?;
         basis.map_or(Ok(()), |basis| self.set_basis(basis))
     }
 
-    fn set_basis(&mut self, basis: &Basis) -> Result<()> {
+    /// Starts the next solve from `basis`, which must be for the present columns and rows.
+    pub fn set_basis(&mut self, basis: &Basis) -> Result<()> {
         assert_eq!((basis.columns.len(), basis.rows.len()), (self.columns.len(), self.rows.len()));
         self.send_bounds()?;
         let widen = |codes: &[u8]| codes.iter().map(|&code| HighsInt::from(code)).collect::<Vec<_>>();
@@ -137,28 +130,6 @@ impl Simplex {
         check(unsafe { ffi::Highs_setBasis(self.handle.raw(), columns.as_ptr(), rows.as_ptr()) }, "a basis")
     }
 
-    /// The current basis, for [`Simplex::restore_basis`] after changes of bounds alone.
-    pub fn save_basis(&mut self) -> Option<Basis> {
-        self.has_iterate =
-            self.api == Api::Internal && self.basis.is_some() && internals::save_iterate(&mut self.handle);
-        if self.has_iterate {
-            debug!(technique = %Technique::HighsInternals, "the factorisation is saved");
-        }
-        self.basis.clone()
-    }
-
-    /// Returns to the basis that was saved last, without a factorisation where HiGHS allows.
-    pub fn restore_basis(&mut self, saved: &Basis) -> Result<()> {
-        self.send_bounds()?;
-        // SAFETY: `has_iterate` says that the rows are those of the save, and columns change only with a load.
-        if self.has_iterate && unsafe { internals::restore_iterate(&mut self.handle) } {
-            self.basis = Some(saved.clone());
-            return Ok(());
-        }
-        self.has_iterate = false;
-        self.set_basis(saved)
-    }
-
     /// Appends rows, whose slacks become basic.
     pub fn add_rows(&mut self, rows: Vec<Row>) -> Result<()> {
         if rows.is_empty() {
@@ -166,7 +137,6 @@ impl Simplex {
         }
         let packed = PackedRows::new(&rows);
         self.rows.extend(rows);
-        self.has_iterate = false;
         if let Some(basis) = &mut self.basis {
             basis.rows.resize(self.rows.len(), BASIC);
         }
@@ -193,7 +163,6 @@ impl Simplex {
             return Ok(());
         }
         retain_marked(&mut self.rows, keep);
-        self.has_iterate = false;
         if let Some(basis) = &mut self.basis {
             retain_marked(&mut basis.rows, keep);
         }

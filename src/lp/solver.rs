@@ -46,17 +46,10 @@ impl Lp {
         }
     }
 
-    /// The current start, for [`Lp::restore`] after changes of bounds alone.
-    pub fn save(&mut self) -> Option<LpStart> {
-        match self {
-            Self::Simplex(lp) => lp.save_basis().map(LpStart::Basis),
-            Self::FirstOrder(_) => self.start(),
-        }
-    }
-
+    /// Returns to an earlier [`Lp::start`], after changes of bounds alone.
     pub fn restore(&mut self, saved: &LpStart) -> Result<()> {
         match (self, saved) {
-            (Self::Simplex(lp), LpStart::Basis(basis)) => lp.restore_basis(basis)?,
+            (Self::Simplex(lp), LpStart::Basis(basis)) => lp.set_basis(basis)?,
             (Self::FirstOrder(lp), LpStart::Iterate(iterate)) => lp.iterate.clone_from(iterate),
             _ => {}
         }

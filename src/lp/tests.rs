@@ -1,10 +1,9 @@
 //! The simplex wrapper on continuous knapsacks, whose optimum is known by sorting.
 
 use super::certificate::dual_bound;
-use super::handle::{Handle, highs_version};
-use super::internals::CHECKED_VERSION;
+use super::handle::Handle;
 use super::matrix::PackedRows;
-use super::{Api, Column, LpStatus, Row, Simplex, faults};
+use super::{Column, LpStatus, Row, Simplex, faults};
 use crate::model::trials::Dice;
 
 const ITEMS: usize = 12;
@@ -28,11 +27,7 @@ impl Knapsack {
     }
 
     fn loaded(&self) -> Simplex {
-        self.loaded_with(Api::fastest())
-    }
-
-    fn loaded_with(&self, api: Api) -> Simplex {
-        let mut lp = Simplex::new(api).unwrap();
+        let mut lp = Simplex::new().unwrap();
         lp.load(self.columns.clone(), vec![self.row(self.needed)], None).unwrap();
         lp
     }
@@ -88,7 +83,7 @@ fn warm_solves_follow_changes_of_bounds_and_rows() {
 fn a_restored_basis_needs_no_iteration() {
     let knapsack = Knapsack::new(&mut Dice::new(1));
     let mut first = knapsack.loaded();
-    let mut second = Simplex::new(Api::C).unwrap();
+    let mut second = Simplex::new().unwrap();
     solve(&mut first);
     second.load(knapsack.columns.clone(), vec![knapsack.row(knapsack.needed)], first.basis()).unwrap();
     assert_solves_to(&mut second, knapsack.optimum(knapsack.needed));
@@ -138,30 +133,28 @@ fn one_failure_is_retried_and_many_prove_nothing() {
 }
 
 #[test]
-fn a_saved_basis_comes_back_through_either_api_but_its_iterate_not_after_new_rows() {
-    assert_eq!(highs_version(), CHECKED_VERSION, "check `internals.rs` and `build.rs` against the new source");
-    for (seed, api) in (0..30).flat_map(|seed| [(seed, Api::C), (seed, Api::fastest())]) {
+fn a_saved_basis_comes_back_also_after_new_rows() {
+    for seed in 0..30 {
         let knapsack = Knapsack::new(&mut Dice::new(seed));
-        let mut lp = knapsack.loaded_with(api);
+        let mut lp = knapsack.loaded();
         solve(&mut lp);
-        let saved = lp.save_basis().unwrap();
+        let saved = lp.basis().unwrap().clone();
         for item in 0..ITEMS {
             lp.set_column_bounds(item, 0.0, 0.0);
             solve(&mut lp);
             lp.set_column_bounds(item, 0.0, 1.0);
-            lp.restore_basis(&saved).unwrap();
+            lp.set_basis(&saved).unwrap();
             let iterations = lp.iterations();
             assert_solves_to(&mut lp, knapsack.optimum(knapsack.needed));
-            assert_eq!(lp.iterations(), iterations, "seed {seed} with {api:?}");
+            assert_eq!(lp.iterations(), iterations, "seed {seed}");
         }
-        // The basis has the right shape for the new row, but the saved factorisation is that of the old one.
         let mut other = knapsack.row(2.0 * knapsack.needed);
         for term in other.terms.iter_mut() {
             term.1 *= 2.0;
         }
         lp.retain_rows(&[false]).unwrap();
         lp.add_rows(vec![other]).unwrap();
-        lp.restore_basis(&saved).unwrap();
+        lp.set_basis(&saved).unwrap();
         assert_solves_to(&mut lp, knapsack.optimum(knapsack.needed));
     }
 }

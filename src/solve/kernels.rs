@@ -9,7 +9,7 @@ use super::budget::budget_amount;
 use super::formulate::routing_problem;
 use crate::engine::heuristics::{Annealing, IncrementalDistances, ScaledProblem, anneal, greedy_drop};
 use crate::engine::presolve::initial_states;
-use crate::lp::{Api, Column, Row, Simplex};
+use crate::lp::{Column, Row, Simplex};
 use crate::model::{Budget, Error, Instance, Options, Result};
 
 const PAIRS_PER_GROUP: f64 = 8.0;
@@ -93,7 +93,7 @@ fn root(problem: &Problem, separator: &mut dyn Separator) -> Result<(Simplex, Ve
         Row { lower: cut.rhs(), upper: f64::INFINITY, terms: terms.collect() }
     };
     let budget = Cut::at_least(-problem.budget()).links(links.iter().map(|link| -link.cost).enumerate());
-    let mut lp = Simplex::new(Api::fastest())?;
+    let mut lp = Simplex::new()?;
     let mut x = vec![0.5; links.len()];
     lp.load(columns, vec![row(&budget)], None)?;
     for _ in 0..ROOT_ROUNDS {

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
-use crate::lp::{Api, Simplex};
+use crate::lp::Simplex;
 
 const LINKS: usize = 20;
 const THETAS: usize = 12;
@@ -34,7 +34,7 @@ fn random_lp(random: &mut Pcg64, shared_rows: usize) -> (Vec<Column>, Vec<Row>) 
 }
 
 fn optimum(columns: &[Column], rows: &[Row]) -> f64 {
-    let mut simplex = Simplex::new(Api::C).unwrap();
+    let mut simplex = Simplex::new().unwrap();
     simplex.load(columns.to_vec(), rows.to_vec(), None).unwrap();
     assert_eq!(simplex.solve(f64::INFINITY, None, &|| false).unwrap(), LpStatus::Optimal);
     simplex.bound()

@@ -124,7 +124,8 @@ pub enum Technique {
     LocalSearch,
     /// RINS: searching the links on which the LP and the best design disagree.
     NeighbourhoodSearch,
-    /// Restoring HiGHS's factorisation after strong branching, through methods outside its C API.
+    /// Has no effect, since gorg uses HiGHS's C API alone. The name is still accepted.
+    #[cfg_attr(feature = "commands", value(skip))]
     HighsInternals,
     /// Solving all but small LPs by gorg's own first-order method, and not by HiGHS's simplex method.
     FirstOrder,
@@ -159,7 +160,6 @@ impl Technique {
         Self::Heuristics,
         Self::LocalSearch,
         Self::NeighbourhoodSearch,
-        Self::HighsInternals,
         Self::FirstOrder,
         Self::Corridors,
         Self::InexactFlows,
@@ -202,6 +202,9 @@ impl FromStr for Technique {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if text.trim() == Self::HighsInternals.name() {
+            return Ok(Self::HighsInternals);
+        }
         named("technique", text, Self::ALL, Self::name)
     }
 }

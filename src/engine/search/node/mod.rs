@@ -8,10 +8,10 @@ use tracing::debug;
 
 pub(crate) use self::propagate::propagate;
 use super::domain::{Decision, Direction, Domain};
-use super::relaxation::{LpMethod, LpSettings, Relaxation, WarmStart};
+use super::relaxation::{LpMethod, Relaxation, WarmStart};
 use super::separation::{Accuracy, Parallelism, Request, Round, Sampler, Separation};
 use super::shared::Search;
-use crate::lp::{Api, LpStart, LpStatus};
+use crate::lp::{LpStart, LpStatus};
 use crate::model::{Result, Technique};
 
 /// A node goes on cutting while a round's estimated gain, and the last round's real gain, are at least these shares
@@ -81,13 +81,10 @@ impl<'a> NodeSolver<'a> {
     pub fn new(search: &'a Search<'a>, parallelism: Parallelism) -> Self {
         let settings = search.settings;
         let sampler = Sampler::new(search);
-        let lp_settings = LpSettings {
-            api: if settings.uses(Technique::HighsInternals) { Api::fastest() } else { Api::C },
-            rounds_per_sweep: sampler.as_ref().map_or(1, |sampler| sampler.rounds_per_sweep),
-        };
+        let rounds_per_sweep = sampler.as_ref().map_or(1, |sampler| sampler.rounds_per_sweep);
         Self {
             search,
-            lp: Relaxation::new(search.problem, &search.cardinality_sets, lp_settings),
+            lp: Relaxation::new(search.problem, &search.cardinality_sets, rounds_per_sweep),
             separation: Separation::new(&settings.families_for(search.problem)),
             domain: search.global_domain(),
             parallelism,

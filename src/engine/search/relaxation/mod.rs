@@ -13,7 +13,7 @@ use self::warm_start::ActiveCut;
 pub(crate) use self::warm_start::{RootLp, WarmStart};
 use super::domain::Domain;
 use crate::engine::work;
-use crate::lp::{Api, FirstOrder, Lp, LpStart, LpStatus, Simplex, Termination, retain_marked};
+use crate::lp::{FirstOrder, Lp, LpStart, LpStatus, Simplex, Termination, retain_marked};
 use crate::model::{Result, Technique};
 
 /// A cut leaves the LP after this many solves in a row without a dual.
@@ -35,14 +35,6 @@ pub(super) enum LpMethod {
     FirstOrder,
 }
 
-/// How a relaxation is to be solved.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct LpSettings {
-    pub api: Api,
-    /// The rounds that it takes to separate every group once. A cut stays at least that long.
-    pub rounds_per_sweep: usize,
-}
-
 /// How far a solve goes.
 #[derive(Clone, Copy)]
 enum Effort {
@@ -56,7 +48,8 @@ enum Effort {
 pub(super) struct Relaxation<'a> {
     problem: &'a Problem,
     cardinality_sets: &'a [Vec<usize>],
-    settings: LpSettings,
+    /// The rounds that it takes to separate every group once. A cut stays at least that long.
+    rounds_per_sweep: usize,
     formulation: Formulation,
     lp: Lp,
     cuts: Vec<ActiveCut>,
@@ -68,12 +61,12 @@ pub(super) struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     /// It has no LP until [`Relaxation::load`].
-    pub fn new(problem: &'a Problem, cardinality_sets: &'a [Vec<usize>], settings: LpSettings) -> Self {
+    pub fn new(problem: &'a Problem, cardinality_sets: &'a [Vec<usize>], rounds_per_sweep: usize) -> Self {
         let formulation = Formulation::new(problem);
         Self {
             problem,
             cardinality_sets,
-            settings,
+            rounds_per_sweep,
             lp: Lp::FirstOrder(FirstOrder::new(formulation.first_theta)),
             formulation,
             cuts: Vec::new(),
@@ -89,7 +82,7 @@ impl<'a> Relaxation<'a> {
         let first_theta = self.formulation.first_theta;
         if method != self.method() {
             self.lp = match method {
-                LpMethod::Simplex => Lp::Simplex(Simplex::new(self.settings.api)?.with_thetas(first_theta)),
+                LpMethod::Simplex => Lp::Simplex(Simplex::new()?.with_thetas(first_theta)),
                 LpMethod::FirstOrder => Lp::FirstOrder(FirstOrder::new(first_theta)),
             };
         }
@@ -150,7 +143,7 @@ impl<'a> Relaxation<'a> {
     /// rows costs a factorisation.
     pub fn renew_cuts(&mut self, cuts: Vec<Arc<Cut>>) -> Result<()> {
         let first_cut = self.first_cut();
-        let rounds_per_sweep = if self.method() == LpMethod::FirstOrder { self.settings.rounds_per_sweep } else { 1 };
+        let rounds_per_sweep = if self.method() == LpMethod::FirstOrder { self.rounds_per_sweep } else { 1 };
         let max_age = rounds_per_sweep.max(MAX_AGE.into());
         let is_kept = |row: usize| {
             row < first_cut || usize::from(self.cuts[row - first_cut].age) < max_age || !self.lp.is_inactive(row)
@@ -271,8 +264,8 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The basis or iterate, for [`Relaxation::restore`] after changes of bounds alone.
-    pub fn save(&mut self) -> Option<LpStart> {
-        self.lp.save()
+    pub fn save(&self) -> Option<LpStart> {
+        self.lp.start()
     }
 
     pub fn restore(&mut self, saved: &LpStart) -> Result<()> {
