@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use gorg_graph::{
-    ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Pair, ShortestPaths, Trips, compensated_sum,
+    ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Loader, Pair, ShortestPaths, Trips, compensated_sum,
 };
 use petgraph::unionfind::UnionFind;
 
@@ -199,7 +199,7 @@ impl Problem {
     /// The passengers on each link of `design`, if every pair takes one path that is shortest up to rounding.
     pub fn loads(&self, design: &[bool]) -> Vec<f64> {
         let graph = self.data.subgraph(|link| design[link]);
-        let loads = self.trips().loads_on_grid(&graph, self.order(), self.coarse_grid());
+        let loads = Loader::on_grid(&graph, self.order(), self.coarse_grid()).loads(self.trips());
         loads.into_iter().map(|[upwards, downwards]| upwards + downwards).collect()
     }
 

@@ -28,4 +28,4 @@ pub use lanes::{LANES, Lanes, Length};
 pub use losses::Losses;
 pub use pairs::{DetourLimit, Pair};
 pub use paths::{DistanceTable, ShortestPaths};
-pub use router::{Trips, compensated_sum};
+pub use router::{Loader, Trips, compensated_sum};

@@ -65,20 +65,6 @@ impl Trips {
         sum.value()
     }
 
-    /// The passengers on each link if every pair takes one shortest path from its first stop to its second: those
-    /// towards the link's end of higher number, and those towards the other.
-    pub fn loads(&self, graph: &Graph, link_count: usize) -> Vec<[f64; 2]> {
-        self.loads_on_grid(graph, &ContractionOrder::new(graph), &Grid::<f64>::new(graph, link_count))
-    }
-
-    /// The same for paths that are shortest on `grid`.
-    pub fn loads_on_grid<T: Length>(&self, graph: &Graph, order: &ContractionOrder, grid: &Grid<T>) -> Vec<[f64; 2]> {
-        // Walking back from a target needs positive lengths to end.
-        let lengths = grid.positive_lengths();
-        let hierarchy = Hierarchy::new(order, graph, |arc| lengths[arc.link()]);
-        dispatch!(Level::new(), simd => load_links(simd, self, graph, &hierarchy, &lengths))
-    }
-
     fn route(&self, graph: &Graph, order: Option<&ContractionOrder>, mut visit: impl FnMut(&Trip, f64)) {
         match order {
             Some(order) => {
@@ -103,6 +89,35 @@ impl Trips {
     #[inline]
     fn from(&self, source: usize) -> &[Trip] {
         &self.trips[self.first_trip[source]..self.first_trip[source + 1]]
+    }
+}
+
+/// Puts the passengers of trips on the links of one graph.
+pub struct Loader<'a, T> {
+    graph: &'a Graph,
+    hierarchy: Hierarchy<T>,
+    lengths: Vec<T>,
+}
+
+impl<'a> Loader<'a, f64> {
+    /// The links of `graph` have numbers below `link_count`.
+    pub fn new(graph: &'a Graph, link_count: usize) -> Self {
+        Self::on_grid(graph, &ContractionOrder::new(graph), &Grid::new(graph, link_count))
+    }
+}
+
+impl<'a, T: Length> Loader<'a, T> {
+    /// For paths that are shortest on `grid`. `order` is that of `graph` or of a graph that contains it.
+    pub fn on_grid(graph: &'a Graph, order: &ContractionOrder, grid: &Grid<T>) -> Self {
+        // Walking back from a target needs positive lengths to end.
+        let lengths = grid.positive_lengths();
+        Self { graph, hierarchy: Hierarchy::new(order, graph, |arc| lengths[arc.link()]), lengths }
+    }
+
+    /// The passengers on each link if every pair takes one shortest path from its first stop to its second: those
+    /// towards the link's end of higher number, and those towards the other.
+    pub fn loads(&self, trips: &Trips) -> Vec<[f64; 2]> {
+        dispatch!(Level::new(), simd => load_links(simd, trips, self.graph, &self.hierarchy, &self.lengths))
     }
 }
 

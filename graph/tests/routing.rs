@@ -1,6 +1,6 @@
 //! Distances and loads by the contraction hierarchy, against Dijkstra's algorithm.
 
-use gorg_graph::{Components, ContractionOrder, DistanceTable, Graph, Grid, Losses, Pair, Trips};
+use gorg_graph::{Components, ContractionOrder, DistanceTable, Graph, Grid, Loader, Losses, Pair, Trips};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -80,7 +80,7 @@ fn loads_times_lengths_make_the_routing_cost() {
         let whole = network.subgraph(|_| true);
         let (order, grid) = (ContractionOrder::new(&whole), Grid::<i32>::new(&whole, design.len()));
         let trips = Trips::new(stops, network.pairs.iter().copied());
-        let loads = trips.loads_on_grid(&network.subgraph(|link| design[link]), &order, &grid);
+        let loads = Loader::on_grid(&network.subgraph(|link| design[link]), &order, &grid).loads(&trips);
         let loads: Vec<f64> = loads.into_iter().map(|[upwards, downwards]| upwards + downwards).collect();
         assert!(loads.iter().zip(&design).all(|(&load, &chosen)| chosen || load == 0.0));
         assert_close(loads.iter().zip(&network.links).map(|(load, link)| load * link.2).sum(), expected);

@@ -1,10 +1,9 @@
 //! Passenger assignment and line plans.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use gorg::planning::{self, AssignOptions, Assignment, LinePlan, LinePool, PoolOptions, Report, Routing};
-use gorg::{Design, Options, plot};
+use gorg::{Design, plot};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -57,23 +56,25 @@ pub(crate) fn assign(
     let line_options = with_lines.then(|| line_options(&mut keywords)).transpose()?;
     keywords.finish()?;
     run_with(py, limits, progress, OnCtrlC::Return, |limits| {
-        let began = Instant::now();
-        let time_left = || limits.time_limit.map(|limit| limit.saturating_sub(began.elapsed()));
-        // Each step may take half of the time that is left, and the last all of it.
-        assign_options.time_limit = time_left().map(|left| if with_lines { left / 2 } else { left });
-        assign_options.interrupt = limits.interrupt.clone();
-        let assignment = planning::assign(&instance.inner, routing, &assign_options)?;
-        let plan = |mut options: LineOptions| {
-            options.generator.time_limit = time_left().map(|left| left / 2);
-            options.generator.interrupt = limits.interrupt.clone();
-            let pool = options.pool_for(instance, &assignment, design.as_ref())?;
-            let mut limits: Options = limits.clone();
-            limits.time_limit = time_left();
-            let max_frequency = options.generator.max_frequency;
-            let plan = planning::plan_lines(&instance.inner, &assignment, pool.lines(), max_frequency, &limits)?;
-            Ok::<_, gorg::Error>((pool, plan))
+        let (assignment, lines) = match line_options {
+            Some(options) => {
+                let given = options.given_pool(instance)?;
+                let (assignment, pool, plan) = planning::assign_and_plan(
+                    &instance.inner,
+                    routing,
+                    &assign_options,
+                    given,
+                    &options.generator,
+                    limits,
+                )?;
+                (assignment, Some((pool, plan)))
+            }
+            None => {
+                assign_options.time_limit = limits.time_limit;
+                assign_options.interrupt = limits.interrupt.clone();
+                (planning::assign(&instance.inner, routing, &assign_options)?, None)
+            }
         };
-        let lines = line_options.map(plan).transpose()?;
         Ok(Plan { instance: instance.clone(), assignment, lines })
     })
 }
@@ -111,26 +112,13 @@ fn line_options(keywords: &mut Keywords<'_>) -> PyResult<LineOptions> {
 }
 
 impl LineOptions {
-    fn pool_for(
-        &self,
-        instance: &Instance,
-        assignment: &Assignment,
-        design: Option<&Design>,
-    ) -> gorg::Result<LinePool> {
-        let Some(path) = &self.pool else {
-            return planning::line_pool(&instance.inner, assignment, &self.generator).map(LinePool::from);
-        };
-        let mut pool = LinePool::read(&instance.inner, path, &self.generator.costs, &instance.read_options)?;
-        if let Some(path) = &self.pool_cost {
-            pool = pool.with_costs_from(path, &instance.read_options)?;
+    fn given_pool(&self, instance: &Instance) -> gorg::Result<Option<LinePool>> {
+        let Some(path) = &self.pool else { return Ok(None) };
+        let pool = LinePool::read(&instance.inner, path, &self.generator.costs, &instance.read_options)?;
+        match &self.pool_cost {
+            Some(path) => pool.with_costs_from(path, &instance.read_options).map(Some),
+            None => Ok(Some(pool)),
         }
-        let Some(design) = design else { return Ok(pool) };
-        let count = pool.lines().len();
-        pool = pool.within(design);
-        if pool.lines().len() < count {
-            tracing::warn!("only {} of the {count} lines stay within the design", pool.lines().len());
-        }
-        Ok(pool)
     }
 }
 

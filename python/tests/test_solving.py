@@ -150,7 +150,15 @@ def test_an_exception_of_the_callback_ends_the_solve():
         gorg.solve(**ENDLESS, progress=lambda now: 1 / 0)
 
 
-def test_ctrl_c_from_another_thread_keeps_the_best_design():
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell starts a background job with SIGINT ignored, and Python then sets no handler."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_from_another_thread_keeps_the_best_design(ctrl_c_is_heard):
     has_design = threading.Event()
     # This thread can only run if the solve has released the GIL.
     thread = threading.Thread(target=lambda: has_design.wait() and os.kill(os.getpid(), signal.SIGINT))

@@ -7,7 +7,7 @@ use super::assign::{Outputs, RoutingArgs, path_cell};
 use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};
-use crate::model::{Design, Instance, Result};
+use crate::model::{Instance, Result};
 use crate::planning::{self, LineCosts, LinePool, Network, PoolOptions, Report};
 
 /// Choose lines and frequencies that carry an assignment's loads at the least cost
@@ -132,37 +132,15 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     limits.check()?;
     let given = args.given_pool(&instance, &options.costs)?;
 
-    // Each step may take half of the time that is left, and the last all of it.
-    let assignment = match args.routing.network(&args.source, &instance, &limits.for_step(0.5))? {
-        Network::Found(design) => args.routing.assign(&instance, &design, &limits.for_step(0.5))?,
+    let design = match args.routing.network(&args.source, &instance, &limits.for_step(0.5))? {
+        Network::Found(design) => design,
         Network::Missing { status, explanation } => return args.outputs.report_no_network(status, explanation),
     };
-    let pool = match given {
-        Some(pool) if args.routing.has_design() => within(pool, &assignment.network),
-        Some(pool) => pool,
-        None => {
-            let time_limit = limits.for_step(0.5).time_limit;
-            let options =
-                PoolOptions { time_limit, interrupt: limits.interrupt.clone(), process: limits.process, ..options };
-            planning::line_pool(&instance, &assignment, &options)?.into()
-        }
-    };
-    tracing::info!("solving the cost model on a pool of {} lines", pool.lines().len());
-    let plan = planning::plan_lines(&instance, &assignment, pool.lines(), options.max_frequency, &limits)?;
+    let (routing, assigning) = (args.routing.routing(&design)?, args.routing.options(&limits));
+    let (assignment, pool, plan) = planning::assign_and_plan(&instance, routing, &assigning, given, &options, &limits)?;
     let report = Report::new(&instance, &assignment)?.with_plan(&pool, &plan)?;
     args.outputs.report(&report, &line_table(&report), &limits)?;
     Ok(Exit::after(plan.status, plan.cost))
-}
-
-/// [`LinePool::within`], with a notice of what it leaves out.
-fn within(pool: LinePool, design: &Design) -> LinePool {
-    let count = pool.lines().len();
-    let pool = pool.within(design);
-    let left_out = count - pool.lines().len();
-    if left_out > 0 {
-        tracing::warn!("notice: left out {left_out} of the {count} lines, which use links outside the design");
-    }
-    pool
 }
 
 fn line_table(report: &Report<'_>) -> String {

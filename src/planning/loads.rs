@@ -1,6 +1,6 @@
 //! Trips, and the loads that their paths put on links.
 
-use gorg_graph::{Graph, Pair, ShortestPaths, Trips};
+use gorg_graph::{Graph, Loader, Pair, ShortestPaths, Trips};
 
 use crate::model::{Demand, Instance};
 
@@ -77,11 +77,12 @@ impl Loads {
             loads.add_routed(instance, graph, trips, |_, length| length);
             return loads;
         }
+        let loader = Loader::new(graph, instance.links.len());
         for is_returning in [false, true] {
             let amount = |trip: &Trip| if is_returning { trip.returning } else { trip.outward };
             let pairs = trips.iter().map(|trip| Pair::new(trip.origin, trip.destination, amount(trip)));
             let trips = Trips::new(instance.stops.len(), pairs.filter(|pair| pair.demand > 0.0));
-            for (index, [upwards, downwards]) in trips.loads(graph, instance.links.len()).into_iter().enumerate() {
+            for (index, [upwards, downwards]) in loader.loads(&trips).into_iter().enumerate() {
                 let link = &instance.links[index];
                 let up = step(instance, link.from.min(link.to), index) ^ Step::from(is_returning);
                 loads.add(up, upwards);

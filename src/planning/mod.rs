@@ -24,6 +24,7 @@ mod read;
 mod reduction;
 mod report;
 mod reward;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod tree_paths;
@@ -37,6 +38,7 @@ pub use read::read_running_lines;
 pub(crate) use read::stated_or_shortest_path_loads;
 pub use report::Report;
 pub(crate) use report::is_data_set;
+pub use steps::assign_and_plan;
 
 use crate::model::{Error, Result};
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::flags::InstanceArgs;
 use crate::model::{Budget, Design, Error, Instance, Options, Result};
-use crate::planning::{self, AssignOptions, Assignment, Network, NetworkSource, Routing};
+use crate::planning::{AssignOptions, Network, NetworkSource, Routing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Method {
@@ -62,7 +62,7 @@ impl RoutingArgs {
         source.inputs().into_iter().chain(self.solution.clone()).collect()
     }
 
-    pub fn has_design(&self) -> bool {
+    fn has_design(&self) -> bool {
         self.solution.is_some() || self.budget.is_some() || self.stretch.is_some()
     }
 
@@ -81,7 +81,7 @@ impl RoutingArgs {
         Err(Error::invalid(reason))
     }
 
-    fn options(&self, limits: &Options) -> AssignOptions {
+    pub fn options(&self, limits: &Options) -> AssignOptions {
         AssignOptions {
             capacity: self.capacity,
             load_tolerance: self.load_tolerance,
@@ -112,13 +112,12 @@ impl RoutingArgs {
     }
 
     /// `design` is what [`RoutingArgs::network`] found.
-    pub fn assign(&self, instance: &Instance, design: &Design, limits: &Options) -> Result<Assignment> {
-        let routing = match self.method()? {
+    pub fn routing<'a>(&self, design: &'a Design) -> Result<Routing<'a>> {
+        Ok(match self.method()? {
             Method::Sp => Routing::ShortestPaths,
             Method::Sps => Routing::Within(design),
             Method::Reward => Routing::Reward,
             Method::Reduction => Routing::Reduction,
-        };
-        planning::assign(instance, routing, &self.options(limits))
+        })
     }
 }

@@ -11,7 +11,7 @@ use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};
 use crate::model::{Instance, Result};
-use crate::planning::{Assignment, Network, Report};
+use crate::planning::{Assignment, Network, Report, assign};
 
 /// A longer list of links would push the figures off the screen.
 const MAX_LINKS_SHOWN: usize = 40;
@@ -35,7 +35,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     args.outputs.check(&instance, &args.routing.inputs(&args.source), Report::network_files)?;
     let limits = args.limits.options()?;
     let assignment = match args.routing.network(&args.source, &instance, &limits)? {
-        Network::Found(design) => args.routing.assign(&instance, &design, &limits)?,
+        Network::Found(design) => assign(&instance, args.routing.routing(&design)?, &args.routing.options(&limits))?,
         Network::Missing { status, explanation } => return args.outputs.report_no_network(status, explanation),
     };
     args.outputs.report(&Report::new(&instance, &assignment)?, &load_table(&instance, &assignment), &limits)?;

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use gorg_cuts::TOLERANCE;
-use gorg_graph::{Losses, Pair};
+use gorg_graph::{Loader, Losses, Pair};
 
 use crate::model::{Design, Error, Instance, Options, Result, ratio};
 
@@ -130,7 +130,8 @@ impl Instance {
         let graph = self.graph(design);
         let trips = self.trips();
         let distances = trips.distances(&graph, None);
-        let loads: Vec<f64> = trips.loads(&graph, self.links.len()).into_iter().map(|[up, down]| up + down).collect();
+        let loads: Vec<f64> =
+            Loader::new(&graph, self.links.len()).loads(&trips).into_iter().map(|[up, down]| up + down).collect();
         let mut appraisal = Appraisal {
             routing_cost: self.travel(&distances),
             current_routing_cost: self.current_routing_cost(),
