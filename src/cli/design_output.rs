@@ -8,9 +8,9 @@ use serde_json::json;
 use super::output::{print, summary, try_all};
 use crate::flags::OutputArgs;
 use crate::io::summary::{INVESTMENT_HEADINGS, Summary};
-use crate::io::tabular::Table;
+use crate::io::tabular::{Cell, Table};
 use crate::io::{self, Object, SolutionFigures, SolutionFormat, check_output, extension, object, write_text};
-use crate::model::{Appraisal, Design, Error, Instance, Options, Result, Solution};
+use crate::model::{Appraisal, Design, Error, Instance, Options, Result, Solution, Work};
 use crate::plot;
 
 /// Longer lists would push the first sentences off the screen.
@@ -19,6 +19,8 @@ const TRIPS_SHOWN: usize = 3;
 /// The sentences of a summary say the same in other words.
 const KEYS_SAID_IN_WORDS: [&str; 5] =
     ["instance", "average_detour", "current_routing_cost", "least_routing_cost", "passengers_without_route"];
+/// No sentence says these, and whoever asks for a symmetric design wants them.
+const KEYS_OF_SYMMETRY: [&str; 3] = ["free_routing_cost", "price_of_symmetry", "price_is_proved"];
 /// The command may take a fifth longer than its time limit, and gives this share of the limit to the appraisal.
 const APPRAISAL_SHARE: f64 = 0.1;
 
@@ -84,10 +86,30 @@ impl OutputArgs {
         let written = try_all(self.output.iter().map(|path| write(path, instance, design, keys)));
         let text = match design {
             _ if self.json => io::json_text(keys),
-            Some(design) => in_words(design, keys),
+            Some(design) => self.in_words(design, keys),
             None => summary(keys),
         };
         written.and(print(text))
+    }
+
+    /// A design that was given is there to be measured, and so shows its figures without being asked.
+    fn in_words(&self, design: Summary<'_>, keys: &Object) -> String {
+        let is_detailed = self.statistics || design.solution.is_none();
+        let is_shown = |key: &str| {
+            if is_detailed { !KEYS_SAID_IN_WORDS.contains(&key) } else { KEYS_OF_SYMMETRY.contains(&key) }
+        };
+        let figures = keys.iter().filter(|(key, value)| !value.is_array() && is_shown(key));
+        let figures: Object = figures.map(|(key, value)| (key.clone(), value.clone())).collect();
+        let search = design.solution.filter(|_| self.statistics);
+        let parts = [
+            Some(design.sentences().join("\n") + "\n"),
+            list_to_build(design),
+            detours(design),
+            (!figures.is_empty()).then(|| summary(&figures)),
+            search.and_then(|search| work_table("Cut family", "in LP", &search.cut_families)),
+            search.and_then(|search| work_table("Heuristic", "new best", &search.heuristics)),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join("\n")
     }
 }
 
@@ -139,24 +161,33 @@ fn write(path: &Path, instance: &Instance, design: Option<Summary<'_>>, keys: &O
     }
 }
 
-fn in_words(design: Summary<'_>, keys: &Object) -> String {
-    let mut parts = vec![design.sentences().join("\n") + "\n"];
-    let count = design.appraisal.map_or(0, |appraisal| appraisal.to_build.len());
-    if count > 0 {
-        let table = Table::new(INVESTMENT_HEADINGS, design.investment_rows().take(MAX_INVESTMENTS_SHOWN));
-        let rest = match count.saturating_sub(MAX_INVESTMENTS_SHOWN) {
-            0 => String::new(),
-            rest => format!("and {rest} more; -o report.html or -o design.csv lists them all\n"),
-        };
-        parts.push(format!("To build, {}:\n{}{rest}", design.order_of_investments(), table.text()));
-    }
-    if let Some(classes) = design.detour_table() {
-        parts.push(format!("Detours, compared with building everything:\n{}", classes.text()));
-        parts.push(design.trip_table(TRIPS_SHOWN).text());
-    }
-    let mut figures = Object::new();
-    let scalars = keys.iter().filter(|(key, value)| !value.is_array() && !KEYS_SAID_IN_WORDS.contains(&key.as_str()));
-    figures.extend(scalars.map(|(key, value)| (key.clone(), value.clone())));
-    parts.push(summary(&figures));
-    parts.join("\n")
+fn list_to_build(design: Summary<'_>) -> Option<String> {
+    let count = design.appraisal.map(|appraisal| appraisal.to_build.len()).filter(|&count| count > 0)?;
+    let table = Table::new(INVESTMENT_HEADINGS, design.investment_rows().take(MAX_INVESTMENTS_SHOWN));
+    let rest = match count.saturating_sub(MAX_INVESTMENTS_SHOWN) {
+        0 => String::new(),
+        rest => format!("and {rest} more; -o report.html or -o design.csv lists them all\n"),
+    };
+    Some(format!("To build, {}:\n{}{rest}", design.order_of_investments(), table.text()))
+}
+
+fn detours(design: Summary<'_>) -> Option<String> {
+    let classes = design.detour_table()?.text();
+    Some(format!("Detours, compared with building everything:\n{classes}\n{}", design.trip_table(TRIPS_SHOWN).text()))
+}
+
+/// `None` if none of `all` ran.
+fn work_table(title: &str, last_column: &str, all: &[Work]) -> Option<String> {
+    let ran: Vec<&Work> = all.iter().filter(|work| work.calls > 0).collect();
+    let table = Table::of_columns(
+        &ran,
+        &[
+            (title, &|work| work.name.as_str().into()),
+            ("seconds", &|work| Cell::decimals(work.seconds, 3)),
+            ("calls", &|work| Cell::figure(work.calls as f64)),
+            ("found", &|work| Cell::figure(work.found as f64)),
+            (last_column, &|work| Cell::figure(work.used as f64)),
+        ],
+    );
+    (!ran.is_empty()).then(|| table.text())
 }

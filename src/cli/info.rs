@@ -6,7 +6,7 @@ use super::Exit;
 use super::output::{print, summary};
 use crate::flags::InstanceArgs;
 use crate::io::{DemandNeed, FORMAT, json_text, object};
-use crate::model::numbers::figure;
+use crate::model::numbers::figure_that_pays;
 use crate::model::{Overview, Result};
 
 /// Show an instance's size, its structure and the budgets worth trying
@@ -48,8 +48,8 @@ fn useful_budgets(overview: &Overview) -> String {
         return "none: the instance has no demand".to_owned();
     }
     let with_multiple = |budget: f64| match budget / overview.mst_cost {
-        multiple if multiple.is_finite() => format!("{} ({multiple:.2}mst)", figure(budget)),
-        _ => figure(budget),
+        multiple if multiple.is_finite() => format!("{} ({multiple:.2}mst)", figure_that_pays(budget)),
+        _ => figure_that_pays(budget),
     };
     let hint = match overview.projects + overview.closed_stops {
         _ if overview.sufficient_budget_is_least => "",

@@ -14,7 +14,7 @@ use crate::solve::checkpoint::LongRunResult;
 use crate::solve::{price_of_symmetry, solve};
 
 pub(super) fn run(args: SolveArgs) -> Result<Exit> {
-    let instance = args.instance.load(DemandNeed::Required)?;
+    let instance = args.ordered(args.instance.load(DemandNeed::Required)?);
     let mut inputs = args.instance.inputs();
     inputs.extend(args.start.iter().chain(&args.audit).cloned());
     args.output.check(&instance, &[&inputs, args.long_run.input()].concat())?;

@@ -24,7 +24,7 @@ pub(crate) struct LimitArgs {
     threads: Option<usize>,
     /// Seed of all chance decisions; one thread with one seed repeats exactly
     #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    pub seed: u64,
 }
 
 impl LimitArgs {

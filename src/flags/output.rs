@@ -20,6 +20,9 @@ pub(crate) struct OutputArgs {
     /// Write a report page (.html), the design (.json, .csv or .geojson) or its map (.svg); may be repeated
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     pub output: Vec<PathBuf>,
+    /// Also print the status, the bound and other figures, and what each cut family and heuristic did
+    #[arg(long, help_heading = "Output")]
+    pub statistics: bool,
     /// Do not work out what each new link is worth, which takes over half a minute at 10,000 stops
     #[arg(long, help_heading = "Output")]
     pub no_losses: bool,

@@ -28,6 +28,9 @@ pub(crate) struct SolveArgs {
     /// Stop at the first cut, fixing or bound that wrongly excludes the design in this solution file
     #[arg(long, value_name = "SOLUTION")]
     pub audit: Option<PathBuf>,
+    /// Put the stops and links in a random order by --seed, as benchmarks do
+    #[arg(long, overrides_with = "renumber", hide_short_help = true, help_heading = "Engine")]
+    renumber: bool,
     #[command(flatten)]
     pub instance: InstanceArgs,
     #[command(flatten)]
@@ -43,6 +46,11 @@ pub(crate) struct SolveArgs {
 }
 
 impl SolveArgs {
+    /// `instance` in the order in which it is to be solved.
+    pub fn ordered(&self, instance: Instance) -> Instance {
+        if self.renumber { instance.renumbered(self.limits.seed) } else { instance }
+    }
+
     /// `limits` with the other options. Files are named from `folder`.
     pub fn options(&self, instance: &Instance, folder: &Path, limits: Options) -> Result<Options> {
         let read = |path: &Option<PathBuf>| {
@@ -58,7 +66,7 @@ impl SolveArgs {
 
     /// What the command would solve if it were started in `folder`, for solving it within another program.
     pub fn problem_within_host(&self, folder: &Path) -> Result<(Instance, Budget, Options)> {
-        let instance = self.instance.read_from(folder)?;
+        let instance = self.ordered(self.instance.read_from(folder)?);
         let options = self.options(&instance, folder, self.limits.options_within_host())?;
         Ok((instance, self.budget, options))
     }

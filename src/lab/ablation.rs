@@ -113,7 +113,12 @@ pub(crate) fn report<'a>(results: &'a Results<'a>) -> Report<'a> {
     };
     let headings = "cuts,runs,solved,failed,root gap closed %,nodes,nodes / default,time s,time / default,\
                     nodes 95 %,time 95 %,verdict";
-    let mut notes: Vec<String> = (0..configurations.len()).filter_map(|index| finding(results, index)).collect();
+    let (mut verdicts, mut notes) = (Vec::new(), Vec::new());
+    for (index, configuration) in configurations.iter().enumerate() {
+        let is_control = configurations.iter().any(|other| other.name == with_auto_grouping(&configuration.name));
+        let sentences = if is_control { &mut notes } else { &mut verdicts };
+        sentences.extend(finding(results, index, is_control));
+    }
     notes.push(format!(
         "The root gap runs from the root bound of \"none\" to the best design; the mean is over the {} cases with one.",
         gaps.len()
@@ -124,18 +129,23 @@ pub(crate) fn report<'a>(results: &'a Results<'a>) -> Report<'a> {
     if configurations[DEFAULT].flags.iter().any(|flag| flag == SAME_GROUPING) {
         notes.push("All rows group the pairs alike, except those with \"auto grouping\".".to_owned());
     }
-    Report::new(results, Table::new(headings.split(','), configurations.iter().enumerate().map(row)), notes)
+    let mut report =
+        Report::new(results, Table::new(headings.split(','), configurations.iter().enumerate().map(row)), notes);
+    report.verdicts = verdicts;
+    report
 }
 
 /// What the row `without` says of the family that it leaves out, if it is such a row.
-fn finding(results: &Results<'_>, without: usize) -> Option<String> {
+///
+/// A row that `is_control` keeps the single pairs that the family needs. Any other is gorg without the family.
+fn finding(results: &Results<'_>, without: usize, is_control: bool) -> Option<String> {
     let configuration = &results.suite.configurations[without];
     let cuts = configuration.cuts.as_deref()?;
     let family = cuts.strip_prefix(&left_out(""))?;
-    let subject = if configuration.name == cuts {
-        family.to_owned()
-    } else {
-        format!("{family} together with the single pairs that it needs")
+    let subject = match is_control {
+        true => format!("Where both have single pairs, {family}"),
+        false if configuration.name == cuts => family.to_owned(),
+        false => format!("{family} together with the single pairs that it needs"),
     };
     let time = results.time_ratio(DEFAULT, without)?;
     let verdict = match time.verdict() {
@@ -154,12 +164,19 @@ fn finding(results: &Results<'_>, without: usize) -> Option<String> {
             ratio.range().map_or(String::new(), |range| format!(" ({range})"))
         )
     };
-    let nodes =
-        results.node_ratio(DEFAULT, without).map_or(String::new(), |nodes| format!(" and {}", times(nodes, "nodes")));
+    let effect_on_nodes = |nodes: Ratio| {
+        let verdict = match nodes.verdict() {
+            Verdict::Less => "saves nodes",
+            Verdict::More => "costs nodes",
+            Verdict::Same | Verdict::Unclear | Verdict::OneSeed => "has no clear effect on the nodes",
+        };
+        format!(" It {verdict}: {}.", times(nodes, "nodes"))
+    };
+    let nodes = results.node_ratio(DEFAULT, without).map_or(String::new(), effect_on_nodes);
     let closed = share_closed(results, &RootGap::all(results, without), DEFAULT).map_or(String::new(), |share| {
         format!(" It closes {:.0} % of the root gap that is left without it.", 100.0 * share)
     });
-    Some(format!("{subject} {verdict}: with it a solve takes {}{nodes}.{closed}", times(time, "time")))
+    Some(format!("{subject} {verdict}: with it a solve takes {}.{nodes}{closed}", times(time, "time")))
 }
 
 /// What the root of one configuration leaves open.

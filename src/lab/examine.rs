@@ -36,7 +36,8 @@ impl Default for LabOptions {
     }
 }
 
-/// What [`examine`] has found. It displays as the results of the check and the audit, and the table of `gorg cuts ablate`.
+/// What [`examine`] has found. It displays as a verdict on each family, the results of the check and the audit, and
+/// the table of `gorg cuts ablate`.
 #[derive(Clone, Debug)]
 pub struct Findings {
     text: String,
@@ -92,12 +93,9 @@ pub fn examine(families: &[Family], suite: impl AsRef<Path>, options: &LabOption
     validity.extend(lab.audit()?);
     let results = Results::new(&suite, lab.records()?);
     results.check()?;
-    let report = ablation::report(&results);
-    Ok(Findings {
-        text: format!("{}\n\n{}", validity.join("\n"), report.text()),
-        summary_csv: report.summary().csv(),
-        files: report.files()?,
-    })
+    let mut report = ablation::report(&results);
+    report.verdicts.extend(validity);
+    Ok(Findings { text: report.text(), summary_csv: report.summary().csv(), files: report.files()? })
 }
 
 /// A family may need larger problems than the check has. The audit then still tests it.

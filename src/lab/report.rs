@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::interval::{range_cell, value_cell};
 use super::record::Record;
 use super::statistics::{HARD_SECONDS, NODE_SHIFT, Results, TIME_SHIFT, gap};
+use super::suite::RENUMBER;
 use crate::io::tabular::{Cell, Table, markdown_text};
 use crate::io::text::printable;
 use crate::model::Result;
@@ -14,6 +15,8 @@ use crate::plot::{Axis, Chart, Series};
 /// A summary table with its notes, and the results that it sums up.
 pub(crate) struct Report<'a> {
     results: &'a Results<'a>,
+    /// The sentences that come before the table.
+    pub verdicts: Vec<String>,
     summary: Table,
     notes: Vec<String>,
 }
@@ -72,6 +75,9 @@ impl<'a> Report<'a> {
                 "One seed cannot tell a difference from chance; --seeds 5 gives intervals and verdicts.".to_owned()
             });
         }
+        if results.records().any(|record| record.seed != 0 && !record.arguments.iter().any(|flag| flag == RENUMBER)) {
+            notes.push("Some seeds did not renumber their case, so the intervals may be too narrow; measure again in a new folder.".to_owned());
+        }
         let missing: Vec<_> = suite.runs().filter(|run| results.of(run).is_none()).collect();
         if let Some(first) = missing.first() {
             notes.push(format!(
@@ -88,12 +94,13 @@ impl<'a> Report<'a> {
         let machines: BTreeSet<String> = results.records().map(|record| record.machine.to_string()).collect();
         notes.extend(machines.iter().map(|machine| format!("Measured with {machine}.")));
         notes.extend(results.disagreements().iter().map(|conflict| format!("DISAGREEMENT on {conflict}.")));
-        Self { results, summary, notes }
+        Self { results, verdicts: Vec::new(), summary, notes }
     }
 
     pub fn text(&self) -> String {
-        let notes: String = self.notes.iter().map(|note| printable(note).into_owned() + "\n").collect();
-        format!("{}\n{notes}", self.summary.text())
+        let lines = |lines: &[String]| lines.iter().map(|line| printable(line).into_owned() + "\n").collect::<String>();
+        let parts = [lines(&self.verdicts), self.summary.text(), lines(&self.notes)];
+        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
     }
 
     pub fn summary(&self) -> &Table {
@@ -105,7 +112,9 @@ impl<'a> Report<'a> {
         let cases = self.cases();
         let title = markdown_text(&self.results.suite.name());
         let notes: String = self.notes.iter().map(|note| format!("- {}\n", markdown_text(note))).collect();
-        let markdown = format!("# {title}\n\n{}\n{notes}\n## Cases\n\n{}", self.summary.markdown(), cases.markdown());
+        let verdicts: String = self.verdicts.iter().map(|verdict| markdown_text(verdict) + "\n\n").collect();
+        let markdown =
+            format!("# {title}\n\n{verdicts}{}\n{notes}\n## Cases\n\n{}", self.summary.markdown(), cases.markdown());
         Ok(vec![
             ("report.txt", format!("{}\n{}", self.text(), cases.text())),
             ("report.md", markdown),

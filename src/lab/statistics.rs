@@ -6,7 +6,7 @@ use gorg_cuts::tolerance;
 
 use super::interval::{Ratio, Samples, Verdict};
 use super::record::Record;
-use super::suite::{Run, Suite};
+use super::suite::{RENUMBER, Run, Suite};
 use crate::io::text::printable;
 use crate::model::numbers::{mean, shifted_geometric_mean};
 use crate::model::{Error, Result, Status};
@@ -50,11 +50,15 @@ pub(super) struct Summary {
 
 impl<'a> Results<'a> {
     pub fn new(suite: &'a Suite, records: Vec<Record>) -> Self {
-        let key = |run: Run| ((suite.configurations[run.configuration].name.clone(), suite.arguments(&run)), run);
-        let runs: HashMap<_, Run> = suite.runs().map(key).collect();
+        // Earlier releases did not renumber, and their records still count.
+        let key = |configuration: &str, arguments: &[String]| {
+            (configuration.to_owned(), arguments.iter().filter(|&flag| flag != RENUMBER).cloned().collect::<Vec<_>>())
+        };
+        let keyed = |run: Run| (key(&suite.configurations[run.configuration].name, &suite.arguments(&run)), run);
+        let runs: HashMap<_, Run> = suite.runs().map(keyed).collect();
         let mut results = Self { suite, by_run: HashMap::new(), foreign: 0, complete: Vec::new() };
         for record in records {
-            match runs.get(&(record.configuration.clone(), record.arguments.clone())) {
+            match runs.get(&key(&record.configuration, &record.arguments)) {
                 Some(&run) => results.by_run.entry(run).or_default().push(record),
                 None => results.foreign += 1,
             }

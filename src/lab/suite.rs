@@ -16,6 +16,8 @@ const FORMAT: u64 = 1;
 /// A year, which keeps every deadline within what a clock can hold.
 const MAX_TIME_LIMIT: f64 = 365.0 * 86_400.0;
 
+/// Without this flag a seed would reach only the heuristics, and all seeds might take one path through the tree.
+pub(super) const RENUMBER: &str = "--renumber";
 const MAX_SEEDS: u64 = 10_000;
 
 #[derive(Clone, Debug)]
@@ -241,6 +243,7 @@ impl Suite {
         if let Some(cuts) = &configuration.cuts {
             arguments.push(format!("--cuts={cuts}"));
         }
+        arguments.extend((run.seed != 0).then(|| RENUMBER.to_owned()));
         arguments.extend(case.flags.iter().chain(&configuration.flags).cloned());
         arguments.extend(["--json", "--quiet", "--", &case.instance].map(str::to_owned));
         arguments

@@ -164,7 +164,7 @@ fn an_ablation_keeps_a_family_apart_from_the_grouping_that_it_needs() {
     let results = results(&suite, suite.runs().map(seconds).map(solved));
     let text = ablation::report(&results).text();
     assert!(text.contains("tour pays: with it a solve takes 0.50 times the time (0.50 to 0.50)"), "{text}");
-    assert!(text.contains("tour together with the single pairs that it needs costs time"), "{text}");
+    assert!(text.starts_with("tour together with the single pairs that it needs costs time"), "{text}");
 }
 
 #[test]

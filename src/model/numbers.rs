@@ -1,4 +1,8 @@
-//! Numbers as text, and their mean.
+//! Numbers as text, their means, and their order.
+
+use gorg_cuts::TOLERANCE;
+
+const FIGURE_DIGITS: usize = 7;
 
 /// `value` to `digits` significant digits, trailing zeros included. A whole part of modest length stays intact.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
@@ -9,7 +13,7 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
         return value.to_string();
     }
     let magnitude = value.abs().log10().floor() as i32;
-    let max_whole_digits = (digits as i32 + 4).max(9);
+    let max_whole_digits = if digits < FIGURE_DIGITS { 9 } else { 15 };
     if (-4..max_whole_digits).contains(&magnitude) {
         format!("{value:.*}", (digits as i32 - 1 - magnitude).max(0) as usize)
     } else {
@@ -28,9 +32,24 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
-/// `value` in a message or a summary. Eleven digits hide the noise of summing, and stay within a budget's tolerance.
+/// `value` in a message or a summary. Seven digits tell apart what the usual gap does.
 pub(crate) fn figure(value: f64) -> String {
-    rounded(value, 11)
+    rounded(value, FIGURE_DIGITS)
+}
+
+/// The least [`figure`] that is enough as a budget for `cost`.
+pub(crate) fn figure_that_pays(cost: f64) -> String {
+    if cost == 0.0 {
+        return figure(cost);
+    }
+    let last_digit = 10f64.powi(cost.log10().floor() as i32 + 1 - FIGURE_DIGITS as i32);
+    figure((cost / (1.0 + TOLERANCE / 2.0) / last_digit).ceil() * last_digit)
+}
+
+/// A budget in a message that holds it against another. Eleven digits hide the noise of summing, and stay within a
+/// budget's tolerance.
+pub(crate) fn within_tolerance(budget: f64) -> String {
+    rounded(budget, 11)
 }
 
 /// `value` as people read it: three or four digits, with thousands marked or named.
@@ -66,6 +85,15 @@ pub(crate) fn shifted_geometric_mean(values: impl Iterator<Item = f64>, shift: f
     mean(values.map(|value| (value + shift).ln())).map(|mean| (mean.exp() - shift).max(0.0))
 }
 
+/// The place of each number in `order`, which is a permutation.
+pub(crate) fn inverse(order: &[usize]) -> Vec<usize> {
+    let mut places = vec![0; order.len()];
+    for (place, &item) in order.iter().enumerate() {
+        places[item] = place;
+    }
+    places
+}
+
 /// For serde: JSON has no infinity, so null stands for it.
 pub(crate) mod infinite_as_null {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -91,6 +119,8 @@ mod tests {
         }
         assert_eq!([figure(7.856e10), figure(0.1 + 0.2), figure(1e20)], ["78560000000", "0.3", "1e20"]);
         assert_eq!([significant(2.5, 4), exact(0.1 + 0.2)], ["2.500", "0.30000000000000004"]);
+        assert_eq!([figure(55.199999999999996), figure(8.2962962963)], ["55.2", "8.296296"]);
+        assert_eq!([0.0, 0.1 + 0.2, 24.128241].map(figure_that_pays), ["0", "0.3", "24.12825"]);
         let amounts = [0.0, 12.3456, 999.96, 37040.2, 999_999.7, 7.8472e10, 3e20];
         assert_eq!(amounts.map(readable), ["0", "12.35", "1,000", "37,040", "1 million", "78.47 billion", "3e20"]);
         assert_eq!([0.0, 0.00534, 0.146].map(percent), ["0 %", "0.53 %", "14.6 %"]);

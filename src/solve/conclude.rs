@@ -1,10 +1,10 @@
-//! Turns the result of a search into a solution of the instance, and logs its closing statistics.
+//! Turns the result of a search into a solution of the instance, and logs how it ended.
 
 use gorg_cuts::tolerance;
 use tracing::{info, warn};
 
 use crate::engine::search::Statistics;
-use crate::model::{Design, Error, Instance, Objective, Proof, Result, Solution, Status, Work};
+use crate::model::{Design, Error, Instance, Objective, Proof, Result, Solution, Status};
 
 /// Evaluates `design` on the instance itself. The status rests on that value and on `proof` alone.
 pub(super) fn conclude(
@@ -33,8 +33,6 @@ pub(super) fn conclude(
 }
 
 pub(super) fn log_summary(solution: &Solution) {
-    log_work("cut family", "in LP", &solution.cut_families);
-    log_work("heuristic", "new best", &solution.heuristics);
     let Solution { status, nodes, seconds, lower_bound, .. } = *solution;
     let explanation = solution.explanation.as_ref().map_or(String::new(), |text| format!(": {text}"));
     let line = format!("{status} after {nodes} node(s) and {seconds:.3} s{explanation}");
@@ -42,14 +40,5 @@ pub(super) fn log_summary(solution: &Solution) {
         warn!(%status, nodes, seconds, "{line}");
     } else {
         info!(%status, nodes, seconds, lower_bound, value = solution.value(), "{line}");
-    }
-}
-
-fn log_work(title: &str, last_column: &str, all: &[Work]) {
-    if all.iter().any(|work| work.calls > 0) {
-        info!("{title:<22} {:>9} {:>9} {:>10} {last_column:>10}", "time", "calls", "found");
-    }
-    for Work { name, seconds, calls, found, used } in all.iter().filter(|work| work.calls > 0) {
-        info!(name, seconds, calls, found, used, "  {name:<20} {seconds:>8.3}s {calls:>9} {found:>10} {used:>10}");
     }
 }

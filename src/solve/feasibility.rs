@@ -5,7 +5,7 @@ use gorg_cuts::tolerance::CUTOFF_MARGIN;
 
 use super::formulate::least_cost_problem;
 use crate::engine::search::{PrimalSolution, SearchResult, Settings, Start, minimise};
-use crate::model::numbers::figure;
+use crate::model::numbers::within_tolerance;
 use crate::model::{Design, Instance, Options, Proof, Result, unmet_condition};
 
 /// Once a budget is known to be too small, the least one is only for the message, and not worth a long search.
@@ -46,7 +46,7 @@ pub(super) fn feasibility(
             let least_budget = describe_least_budget(&cheapest, &settings, best, bound)?;
             Feasibility::Infeasible(format!(
                 "the budget {} is too small; the least that would do {least_budget}",
-                figure(budget)
+                within_tolerance(budget)
             ))
         }
         _ => Feasibility::Unknown,
@@ -71,9 +71,9 @@ fn describe_least_budget(
     let settings = Settings { node_limit: Some(NODES_FOR_EXPLANATION), objective_target: None, ..settings.clone() };
     let least_budget = minimise(cheapest, &settings, Start { best, bound, ..Start::default() })?;
     let all_links = cheapest.cost(&vec![true; cheapest.links.len()]);
-    let enough = figure(least_budget.best.map_or(all_links, |best| best.objective));
+    let enough = within_tolerance(least_budget.best.map_or(all_links, |best| best.objective));
     Ok(match least_budget.proof {
         Proof::Finished { .. } => format!("is {enough}"),
-        Proof::Stopped { bound, .. } => format!("lies between {} and {enough}", figure(bound)),
+        Proof::Stopped { bound, .. } => format!("lies between {} and {enough}", within_tolerance(bound)),
     })
 }

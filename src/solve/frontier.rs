@@ -15,6 +15,7 @@ use super::job::{Job, check_size};
 use super::selection;
 use crate::engine::search::{PrimalSolution, Role, RootWarmStart, Scope, Settings, Start, minimise};
 use crate::engine::threads::on_own_threads;
+use crate::model::numbers::figure;
 use crate::model::{
     Budgets, Control, Design, Error, FrontierPoint, Instance, Method, Options, Result, Solution, Status, spendable,
     unmet_condition,
@@ -162,7 +163,7 @@ impl Sweep<'_> {
             }
         };
         let Solution { routing_cost, status, seconds, .. } = solution;
-        info!(budget, routing_cost, %status, seconds, "budget {budget:.6}: routing cost {routing_cost:.6}, {status} in {seconds:.3} s");
+        info!(budget, routing_cost, %status, seconds, "budget {}: routing cost {}, {status} in {seconds:.3} s", figure(budget), figure(routing_cost));
         let maximum_detour = solution.design.as_ref().map_or(f64::INFINITY, |design| instance.maximum_detour(design));
         Ok(FrontierPoint { budget, bound_holds_up_to: budget, solution, maximum_detour })
     }

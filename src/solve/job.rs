@@ -105,7 +105,8 @@ impl<'a> Job<'a> {
                 pairs,
                 budget,
                 threads,
-                "{stops} stops, {links} links, {pairs} pairs, budget {budget}, {threads} thread(s)"
+                "{stops} stops, {links} links, {pairs} pairs, budget {}, {threads} thread(s)",
+                figure(budget)
             );
             let is_left_out = |family: &&Family| !family.allows_closed_stops() && self.instance.has_closed_stops();
             for name in self.options.families.iter().filter(is_left_out).map(Family::name) {

@@ -11,7 +11,7 @@ use gorg::{Budget, Design, Error, Grouping, Instance, Options, Solution, Techniq
 
 use self::square::Square;
 use crate::common::{Folder, assert_mentions};
-use crate::town::{Dice, Town};
+use crate::town::{Dice, Town, seeds};
 use crate::trial::{Given, Reach, Trial, one_thread, varied_options};
 
 fn with_family(separator: impl Separator + Clone + Send + Sync + 'static) -> Options {
@@ -199,4 +199,38 @@ fn the_command_lists_and_checks_the_families() {
     assert!(checked["status"] == "passed" && checked["cuts"].as_u64().unwrap() > 0);
     assert_eq!(folder.gorg("cuts check cover --problems 0 --json").json_at(1)["status"], "no_cuts");
     folder.gorg("cuts check covers").ends(2, &["there are general"]);
+}
+
+/// Offers one valid cut that any other on its stop implies. It changes the search's path, and nothing else.
+#[derive(Clone)]
+struct Placebo;
+
+impl Separator for Placebo {
+    fn name(&self) -> &'static str {
+        "placebo"
+    }
+
+    fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
+        let problem = point.problem();
+        if let Some(stop) = (0..problem.stop_count()).find(|&stop| problem.community(stop).is_some()) {
+            cuts.push(Cut::at_least(0.5).links(problem.graph().arcs(stop).iter().map(|arc| (arc.link(), 1.0))));
+        }
+    }
+}
+
+#[test]
+fn a_placebo_gets_a_verdict_on_its_nodes_about_one_time_in_twenty_at_most() {
+    let mut options = LabOptions::default();
+    options.problems = 0;
+    let (mut changed, mut verdicts) = (0, 0);
+    let cases = seeds(30);
+    for case in cases.clone() {
+        let suite = format!("time_limit = 60\n[[cases]]\ninstances = ['planar:18:{case}']\nbudgets = ['1.2mst']\n");
+        let folder = Folder::new().with("suite.toml", suite);
+        let findings = examine(&[Family::new(Placebo)], folder.path("suite.toml"), &options).unwrap().to_string();
+        let verdict = findings.lines().next().unwrap();
+        changed += u64::from(!verdict.contains("1.00 times the nodes"));
+        verdicts += u64::from(!verdict.contains("no clear effect on the nodes"));
+    }
+    assert!(4 * changed > cases.end && 10 * verdicts <= cases.end, "{verdicts} verdicts, {changed} changed");
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::{Hierarchy, lower};
+use super::metric::{Hierarchy, lower};
 use crate::lanes::{LANES, Lanes, Length};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,6 +9,7 @@ pub(crate) mod orbweb;
 pub(super) mod overview;
 mod petgraph_conversion;
 mod projects;
+mod renumber;
 pub(crate) mod web_layout;
 
 use gorg_graph::{Components, Graph, minimum_spanning_forest};

@@ -4,6 +4,7 @@ use gorg_cuts::tolerance;
 use serde::{Deserialize, Serialize};
 
 use super::digest::Digest;
+use crate::model::numbers::inverse;
 use crate::model::option_names::{option, option_set_to};
 use crate::model::{Design, Instance, Options};
 
@@ -158,12 +159,4 @@ impl Numbering {
         let to = self.stop_numbers[to];
         (from.min(to), from.max(to))
     }
-}
-
-fn inverse(order: &[usize]) -> Vec<usize> {
-    let mut places = vec![0; order.len()];
-    for (place, &item) in order.iter().enumerate() {
-        places[item] = place;
-    }
-    places
 }

@@ -12,6 +12,7 @@ use super::scaling::scale_into;
 use super::size::{BYTES_TO_SOLVE, Size};
 use crate::engine::search::PrimalSolution;
 use crate::lp::{Mip, MipResult, highs_version};
+use crate::model::numbers::figure;
 use crate::model::option_names::option;
 use crate::model::{
     BoundsAt, Control, Design, Error, Instance, Limit, Objective, Options, Progress, Proof, Result, Solution,
@@ -182,7 +183,7 @@ impl<'a> Rounds<'a> {
         if let Some(callback) = &options.progress {
             callback.call(Progress::new(end, nodes));
         }
-        info!(%status, nodes, lower_bound, "{status} after {nodes} nodes, with the bound {lower_bound}");
+        info!(%status, nodes, lower_bound, "{status} after {nodes} nodes, with the bound {}", figure(lower_bound));
         let root_bound = self.root_bound.map(|bound| bound.min(lower_bound));
         Ok(Solution { root_bound, nodes, progress: self.progress, ..solution })
     }

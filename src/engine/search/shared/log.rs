@@ -15,7 +15,7 @@ const ROUTINE_GROWTH: f64 = 0.1;
 const MIN_SECONDS_BETWEEN_LINES: f64 = 1.0;
 const MAX_SECONDS_BETWEEN_LINES: f64 = 60.0;
 const SECONDS_BETWEEN_CALLBACKS: f64 = 1.0;
-const OBJECTIVE_DIGITS: usize = 9;
+const OBJECTIVE_DIGITS: usize = 7;
 
 /// Why the bounds are reported.
 #[derive(Clone, Copy, Debug, PartialEq)]

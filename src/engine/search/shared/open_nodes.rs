@@ -1,7 +1,7 @@
 //! The open nodes, shared by all workers.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::pseudocosts::Origin;
@@ -9,8 +9,10 @@ use crate::engine::search::domain::Decision;
 use crate::engine::search::relaxation::WarmStart;
 use crate::model::{Control, lock};
 
-/// Beyond this, or less on a small machine, new nodes start from the root's cuts rather than keep their parent's alive.
-const MAX_WARM_START_BYTES: u64 = 4 << 30;
+/// The warm starts of queued nodes take at most so many bytes, or else are so few. They pay for the nodes whose turn
+/// comes soon. A node that has waited long solves about as quickly from the root's cuts and the pool.
+const MAX_WARM_START_BYTES: u64 = 64 << 20;
+const MIN_WARM_STARTS: usize = 64;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -49,7 +51,7 @@ pub(crate) struct OpenNodes {
 }
 
 /// The least bound first, and of equal ones the newest.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Priority {
     /// The bits of numbers that are not negative order as they do.
     bound_bits: u64,
@@ -64,25 +66,36 @@ struct State {
     /// The node that each worker is on. It stays open until its children are.
     current: Vec<Option<Node>>,
     serial: u64,
-    /// Of the nodes in the queue.
+    /// The nodes of the queue that have a warm start, and the bytes of those.
+    warm: BTreeSet<Priority>,
     warm_start_bytes: u64,
     is_halted: bool,
 }
 
 impl State {
-    fn enqueue(&mut self, mut node: Node, control: &Control) {
-        if self.warm_start_bytes >= MAX_WARM_START_BYTES || !control.fits_cache(self.warm_start_bytes) {
-            node.start = None;
-        }
-        self.warm_start_bytes += node.warm_start_bytes();
+    fn enqueue(&mut self, node: Node, control: &Control) {
         self.serial += 1;
         let priority = Priority { bound_bits: node.bound.max(0.0).abs().to_bits(), serial: Reverse(self.serial) };
+        self.warm.extend(node.start.is_some().then_some(priority));
+        self.warm_start_bytes += node.warm_start_bytes();
         self.queue.insert(priority, node);
+        while self.has_too_many_warm_starts(control)
+            && let Some(last) = self.warm.pop_last().and_then(|priority| self.queue.get_mut(&priority))
+        {
+            self.warm_start_bytes -= last.warm_start_bytes();
+            last.start = None;
+        }
+    }
+
+    fn has_too_many_warm_starts(&self, control: &Control) -> bool {
+        let pay = self.warm_start_bytes <= MAX_WARM_START_BYTES || self.warm.len() <= MIN_WARM_STARTS;
+        !pay || !control.fits_cache(self.warm_start_bytes)
     }
 
     fn pop(&mut self) -> Option<Node> {
         self.stack.pop().or_else(|| {
-            let (_, node) = self.queue.pop_first()?;
+            let (priority, node) = self.queue.pop_first()?;
+            self.warm.remove(&priority);
             self.warm_start_bytes -= node.warm_start_bytes();
             Some(node)
         })
