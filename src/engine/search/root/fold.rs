@@ -24,6 +24,8 @@ use crate::model::{Result, Technique};
 
 /// A branching is made if it prunes a child, or gains this share of the gap in both.
 const MIN_GAIN: f64 = 0.03;
+/// Branching pays where it ends the solve. At a larger relative gap it seldom does, and takes up to half of the time.
+const MAX_GAP_TO_BRANCH: f64 = 0.002;
 /// Each leaf that is left must be solved again on the full LP.
 const MAX_LEAVES: usize = 48;
 /// Branching ends once it has cost as much as this many rounds of separation on the whole problem.
@@ -89,7 +91,8 @@ impl FoldedTree<'_, '_> {
             if search.incumbent.prunes(leaf.bound) {
                 continue;
             }
-            let may_branch = self.solver.work() < work_limit && open.len() + leaves.len() < MAX_LEAVES;
+            let is_close = search.incumbent.cutoff() - leaf.bound <= MAX_GAP_TO_BRANCH * leaf.bound;
+let may_branch = is_close && self.solver.work() < work_limit && open.len() + leaves.len() < MAX_LEAVES;
             let children = if may_branch { self.best_children(&leaf)? } else { None };
             match children {
                 Some(children) => open.extend(children),
