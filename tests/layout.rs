@@ -16,9 +16,11 @@ fn modules(source: &str) -> BTreeMap<ModulePath, String> {
         for file in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
             let name = file.file_stem().unwrap().to_str().unwrap().to_owned();
             let inner = if name == "mod" { path.to_vec() } else { [path, std::slice::from_ref(&name)].concat() };
-            if file.is_dir() {
+            if name == "tests" {
+                continue;
+            } else if file.is_dir() {
                 visit(&file, &inner, modules);
-            } else if file.extension().unwrap() == "rs" && !["tests", "lib", "main"].contains(&name.as_str()) {
+            } else if file.extension().unwrap() == "rs" && !["lib", "main"].contains(&name.as_str()) {
                 let text = fs::read_to_string(file).unwrap();
                 let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
                 modules.insert(

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use gorg_graph::{
-    ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Loader, Pair, ShortestPaths, Trips, compensated_sum,
+    ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Loader, Pair, Trips, compensated_sum,
+    distances_of_near_pairs,
 };
 use petgraph::unionfind::UnionFind;
 
@@ -30,6 +31,7 @@ pub struct Problem {
     fine_grid: OnceLock<Grid<f64>>,
     groups: Vec<Range<usize>>,
     terminal_component: Vec<Option<usize>>,
+    terminal_count: usize,
     connects_all: bool,
     forces_tree: bool,
 }
@@ -115,7 +117,12 @@ impl Problem {
         let connections = data.connections();
         let terminal_component = terminal_components(&data, &connections);
         let connects_all = terminal_component.iter().all(|&label| label.is_some() && label == terminal_component[0]);
+        let mut has_demand = vec![false; data.stop_count];
+        for pair in &data.pairs {
+            (has_demand[pair.from], has_demand[pair.to]) = (true, true);
+        }
         Self {
+            terminal_count: has_demand.into_iter().filter(|&has_demand| has_demand).count(),
             graph: data.subgraph(|_| true),
             bundles: Bundles::new(&data),
             connections,
@@ -165,6 +172,21 @@ impl Problem {
         &self.bundles
     }
 
+    /// The bundles and single links that are not built yet.
+    pub fn decision_count(&self) -> usize {
+        self.bundles.firsts().filter(|&link| !self.links()[link].built).count()
+    }
+
+    /// The stops with demand.
+    pub fn terminal_count(&self) -> usize {
+        self.terminal_count
+    }
+
+    /// 1 if every stop has demand.
+    pub fn stops_per_terminal(&self) -> f64 {
+        self.stop_count() as f64 / self.terminal_count.max(1) as f64
+    }
+
     /// See [`ProblemData::connections`].
     pub fn connections(&self) -> &[(usize, usize)] {
         &self.connections
@@ -176,16 +198,29 @@ impl Problem {
         let is_undivided = |bundle: &Vec<usize>| bundle.iter().all(|&link| design[link] == design[bundle[0]]);
         let has_built = self.links().iter().zip(design).all(|(link, &chosen)| chosen || !link.built);
         let keeps_bundles = self.data.bundles.iter().chain(&self.data.orbits).all(is_undivided);
-        if cost > self.budget() || !has_built || !keeps_bundles || !self.connects(design) {
+        if cost > self.budget() || !has_built || !keeps_bundles {
+            return None;
+        }
+        self.objective(design)
+    }
+
+    /// The objective of any set of links, whatever it costs; `None` if it lacks a route or breaks a detour limit.
+    pub fn objective(&self, design: &[bool]) -> Option<f64> {
+        if !self.connects(design) {
             return None;
         }
         let graph = self.data.subgraph(|link| design[link]);
-        let mut search = ShortestPaths::new(self.stop_count());
-        if !self.data.detours.iter().all(|detour| search.is_within(&graph, detour, |_| true)) {
+        let detours = &self.data.detours;
+        if !detours.is_empty()
+            && distances_of_near_pairs(&graph, detours)
+                .iter()
+                .zip(detours)
+                .any(|(&distance, detour)| distance > detour.limit)
+        {
             return None;
         }
         Some(match self.data.goal {
-            Goal::Building => self.data.offset + cost,
+            Goal::Building => self.data.offset + self.data.cost(design),
             Goal::Routing => self.data.offset + self.trips().routing_cost(&graph, Some(self.order())),
         })
     }

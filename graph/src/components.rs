@@ -27,6 +27,7 @@ impl Components {
                 open.union(from, to);
             }
         }
+        crate::effort::add(stop_count);
         let component = open.into_labeling();
         let mut touched = vec![Vec::new(); is_closed.len()];
         for (stop, other) in connectors {

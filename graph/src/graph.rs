@@ -48,6 +48,7 @@ impl Graph {
         for stop in 0..stop_count {
             first_arc[stop + 1] += first_arc[stop];
         }
+        crate::effort::add(stop_count);
         let mut next = first_arc.clone();
         let mut arcs = vec![Arc::default(); first_arc[stop_count] as usize];
         for (link, from, to, length) in links {

@@ -3,8 +3,10 @@
 //! It is a part of the gorg solver. Only the items that `gorg::cuts` exports stay compatible between releases.
 
 mod bisection;
+mod blocks;
 mod components;
 mod corridor;
+pub mod effort;
 mod forest;
 mod graph;
 mod grid;
@@ -14,10 +16,13 @@ mod lanes;
 mod losses;
 mod pairs;
 mod paths;
+mod progress;
 mod router;
 pub mod tolerance;
+mod usable;
 
 pub use bisection::stop_codes;
+pub use blocks::{Block, BlockTree};
 pub use components::Components;
 pub use corridor::CorridorSearch;
 pub use forest::{RootedForest, minimum_spanning_forest};
@@ -28,4 +33,6 @@ pub use lanes::{LANES, Lanes, Length};
 pub use losses::Losses;
 pub use pairs::{DetourLimit, Pair};
 pub use paths::{DistanceTable, ShortestPaths};
-pub use router::{Loader, Trips, compensated_sum};
+pub use progress::Phase;
+pub use router::{Loader, Trips, compensated_sum, distances_of_near_pairs};
+pub use usable::usable_links;

@@ -1,5 +1,6 @@
 //! Dijkstra's algorithm, from one stop and from all.
 
+use crate::effort;
 use crate::graph::{Arc, Graph};
 use crate::heap::{MAX_STOPS, StopHeap};
 use crate::pairs::DetourLimit;
@@ -48,12 +49,26 @@ impl ShortestPaths {
         limit: f64,
         weight: impl Fn(usize, &Arc) -> f64,
     ) {
-        self.search(graph, source, target.as_ref().map(std::slice::from_ref), limit, weight);
+        self.search(graph, source, target.as_ref().map(std::slice::from_ref), limit, usize::MAX, weight);
+    }
+
+    /// Searches no farther than `limit`, and gives up once it has reached `max_stops`. Each distance is then that of
+    /// some path.
+    #[doc(hidden)]
+    pub fn run_within(
+        &mut self,
+        graph: &Graph,
+        source: usize,
+        limit: f64,
+        max_stops: usize,
+        weight: impl Fn(usize, &Arc) -> f64,
+    ) {
+        self.search(graph, source, None, limit, max_stops, weight);
     }
 
     /// Stops once the distances to all `targets` are known.
     pub(crate) fn run_to_all(&mut self, graph: &Graph, source: usize, targets: &[usize]) {
-        self.search(graph, source, Some(targets), f64::INFINITY, |_, arc| arc.length());
+        self.search(graph, source, Some(targets), f64::INFINITY, usize::MAX, |_, arc| arc.length());
     }
 
     #[inline]
@@ -63,8 +78,10 @@ impl ShortestPaths {
         source: usize,
         mut targets: Option<&[usize]>,
         limit: f64,
+        max_stops: usize,
         weight: impl Fn(usize, &Arc) -> f64,
     ) {
+        effort::add(self.reached.len());
         for stop in self.reached.drain(..) {
             self.distance[stop as usize] = f64::INFINITY;
         }
@@ -79,7 +96,7 @@ impl ShortestPaths {
             {
                 targets = Some(others);
             }
-            if targets.is_some_and(<[usize]>::is_empty) {
+            if targets.is_some_and(<[usize]>::is_empty) || self.reached.len() > max_stops {
                 break;
             }
             if !std::mem::take(&mut self.queued[stop]) || (graph.is_closed(stop) && stop != source) {

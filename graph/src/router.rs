@@ -1,29 +1,34 @@
 //! Routes all demand over a design, without a table of distances.
 
 use fearless_simd::{Level, Simd, dispatch};
+use rayon::prelude::*;
 
 use crate::graph::Graph;
 use crate::grid::Grid;
-use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
+use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch, Hubs};
 use crate::lanes::{LANES, Length};
-use crate::pairs::Pair;
+use crate::pairs::{DetourLimit, Pair};
 use crate::paths::ShortestPaths;
+use crate::progress::Phase;
 
 /// A hierarchy costs about as much to build as this many runs of Dijkstra's algorithm.
 const MIN_SOURCES_FOR_HIERARCHY: usize = 40;
+/// A part of the routing has at least so many sources times stops, which takes some milliseconds.
+const MIN_SIZE_OF_PART: usize = 4_000_000;
+const MAX_PARTS: usize = 32;
 
 /// A pair, as seen from its first stop.
 #[derive(Clone, Copy, Debug, Default)]
-struct Trip {
-    to: u32,
+pub(crate) struct Trip {
+    pub to: u32,
     pair: u32,
-    demand: f64,
+    pub demand: f64,
 }
 
 /// Pairs, sorted by their first stop, so that each search serves many.
 #[derive(Clone, Debug, Default)]
 pub struct Trips {
-    sources: Vec<usize>,
+    pub(crate) sources: Vec<usize>,
     /// Per stop.
     first_trip: Vec<usize>,
     trips: Vec<Trip>,
@@ -54,42 +59,92 @@ impl Trips {
     /// `order` is that of `graph` or of a graph that contains it. Without one, the quicker way is chosen.
     pub fn distances(&self, graph: &Graph, order: Option<&ContractionOrder>) -> Vec<f64> {
         let mut distances = vec![0.0; self.trips.len()];
-        self.route(graph, order, |trip, distance| distances[trip.pair as usize] = distance);
+        for (trip, distance) in self.trips.iter().zip(self.route(graph, order)) {
+            distances[trip.pair as usize] = distance;
+        }
         distances
     }
 
     /// The sum of demand times [`Trips::distances`].
     pub fn routing_cost(&self, graph: &Graph, order: Option<&ContractionOrder>) -> f64 {
-        let mut sum = CompensatedSum::default();
-        self.route(graph, order, |trip, distance| sum.add(trip.demand * distance));
-        sum.value()
+        compensated_sum(self.trips.iter().zip(self.route(graph, order)).map(|(trip, distance)| trip.demand * distance))
     }
 
-    fn route(&self, graph: &Graph, order: Option<&ContractionOrder>, mut visit: impl FnMut(&Trip, f64)) {
+    /// The distances in the order of the trips.
+    fn route(&self, graph: &Graph, order: Option<&ContractionOrder>) -> Vec<f64> {
         match order {
             Some(order) => {
                 let hierarchy = Hierarchy::new(order, graph, |arc| arc.length());
-                dispatch!(Level::new(), simd => route_by_hierarchy(simd, self, &hierarchy, visit));
+                if let Some(hubs) = self.hubs(&hierarchy) {
+                    let routes = dispatch!(Level::new(), simd => hubs.routes(simd, self.ends()));
+                    return routes.into_iter().map(|route| infinite_if_far(route.distance)).collect();
+                }
+                let route = |sources: &[usize], phase: &Phase| dispatch!(Level::new(), simd => route_by_hierarchy(simd, self, sources, &hierarchy, phase));
+                self.in_parts(graph, route).concat()
             }
             None if self.sources.len() >= MIN_SOURCES_FOR_HIERARCHY => {
-                self.route(graph, Some(&ContractionOrder::new(graph)), visit);
+                self.route(graph, Some(&ContractionOrder::new(graph)))
             }
             None => {
                 let mut search = ShortestPaths::new(graph.stop_count());
+                let mut distances = Vec::with_capacity(self.trips.len());
                 for &source in &self.sources {
                     search.run(graph, source);
-                    for trip in self.from(source) {
-                        visit(trip, search.distances()[trip.to as usize]);
-                    }
+                    distances.extend(self.from(source).iter().map(|trip| search.distances()[trip.to as usize]));
                 }
+                distances
             }
         }
     }
 
+    fn hubs<'a, T: Length>(&self, hierarchy: &'a Hierarchy<T>) -> Option<Hubs<'a, T>> {
+        Hubs::if_quicker(hierarchy, self.sources.len(), self.trips.len())
+    }
+
+    /// Of each trip.
+    fn ends(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.sources.iter().flat_map(|&source| self.from(source).iter().map(move |trip| (source, trip.to as usize)))
+    }
+
+    /// Calls `route` on runs of the sources, which the threads of the current rayon pool share, if there is one. The
+    /// runs do not depend on the threads, and so no sum does.
+    fn in_parts<R: Send>(&self, graph: &Graph, route: impl Fn(&[usize], &Phase) -> R + Sync) -> Vec<R> {
+        let phase = Phase::new("routing the demand", self.sources.len());
+        let parts = (self.sources.len() * graph.stop_count() / MIN_SIZE_OF_PART).clamp(1, MAX_PARTS);
+        let size = self.sources.len().div_ceil(parts).next_multiple_of(LANES).max(LANES);
+        if parts > 1 && rayon::current_thread_index().is_some() {
+            self.sources.par_chunks(size).map(|sources| route(sources, &phase)).collect()
+        } else {
+            self.sources.chunks(size).map(|sources| route(sources, &phase)).collect()
+        }
+    }
+
     #[inline]
-    fn from(&self, source: usize) -> &[Trip] {
+    pub(crate) fn from(&self, source: usize) -> &[Trip] {
         &self.trips[self.first_trip[source]..self.first_trip[source + 1]]
     }
+}
+
+/// The distance between the stops of each of `pairs`, or any value above its limit if it exceeds that.
+///
+/// Most are expected to lie close, so that a search between them reaches few stops. If they do not, the rest are routed
+/// together.
+pub fn distances_of_near_pairs(graph: &Graph, pairs: &[DetourLimit]) -> Vec<f64> {
+    let stops = graph.stop_count();
+    let allowance = MIN_SOURCES_FOR_HIERARCHY * stops / pairs.len().max(1);
+    let mut search = ShortestPaths::new(stops);
+    let mut distances = Vec::new();
+    let mut reached = 0;
+    while let Some(pair) = pairs.get(distances.len()).filter(|_| reached <= stops + allowance * distances.len()) {
+        search.run_with(graph, pair.from, Some(pair.to), pair.limit, |_, arc| arc.length());
+        reached += search.reached().count();
+        distances.push(search.distances()[pair.to]);
+    }
+    if distances.len() < pairs.len() {
+        let rest = pairs[distances.len()..].iter().map(|pair| Pair::new(pair.from, pair.to, 1.0));
+        distances.extend(Trips::new(stops, rest).distances(graph, None));
+    }
+    distances
 }
 
 /// Puts the passengers of trips on the links of one graph.
@@ -117,8 +172,25 @@ impl<'a, T: Length> Loader<'a, T> {
     /// The passengers on each link if every pair takes one shortest path from its first stop to its second: those
     /// towards the link's end of higher number, and those towards the other.
     pub fn loads(&self, trips: &Trips) -> Vec<[f64; 2]> {
-        dispatch!(Level::new(), simd => load_links(simd, trips, self.graph, &self.hierarchy, &self.lengths))
+        if let Some(hubs) = trips.hubs(&self.hierarchy) {
+            let demand: Vec<f64> = trips.trips.iter().map(|trip| trip.demand).collect();
+            return dispatch!(Level::new(), simd => {
+                hubs.loads(simd, &hubs.routes(simd, trips.ends()), &demand, self.graph, &self.lengths)
+            });
+        }
+        let load = |sources: &[usize], phase: &Phase| dispatch!(Level::new(), simd => load_links(simd, self, trips, sources, phase));
+        let mut parts = trips.in_parts(self.graph, load).into_iter();
+        let mut loads = parts.next().unwrap_or_else(|| vec![[0.0; 2]; self.lengths.len()]);
+        for part in parts {
+            loads.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(sum, load)| *sum += load);
+        }
+        loads
     }
+}
+
+#[inline(always)]
+fn infinite_if_far(distance: f64) -> f64 {
+    if distance < f64::FAR { distance } else { f64::INFINITY }
 }
 
 /// Fills all lanes from at least one source.
@@ -127,17 +199,26 @@ pub(crate) fn padded(sources: &[usize]) -> [usize; LANES] {
 }
 
 #[inline(always)]
-fn route_by_hierarchy<S: Simd>(simd: S, trips: &Trips, hierarchy: &Hierarchy<f64>, mut visit: impl FnMut(&Trip, f64)) {
+fn route_by_hierarchy<S: Simd>(
+    simd: S,
+    trips: &Trips,
+    sources: &[usize],
+    hierarchy: &Hierarchy<f64>,
+    phase: &Phase,
+) -> Vec<f64> {
     let mut search = HierarchySearch::new(hierarchy);
-    for sources in trips.sources.chunks(LANES) {
+    let mut distances = Vec::new();
+    for sources in sources.chunks(LANES) {
+        phase.advance(sources.len());
         search.start(simd, &padded(sources));
         for (lane, &source) in sources.iter().enumerate() {
             for trip in trips.from(source) {
                 let distance = search.distances(simd, trip.to as usize)[lane];
-                visit(trip, if distance < f64::FAR { distance } else { f64::INFINITY });
+                distances.push(infinite_if_far(distance));
             }
         }
     }
+    distances
 }
 
 /// One link of a tree of shortest paths, from `stop` towards the source.
@@ -151,10 +232,10 @@ struct TreeLink {
 #[inline(always)]
 fn load_links<S: Simd, T: Length>(
     simd: S,
+    Loader { graph, hierarchy, lengths }: &Loader<'_, T>,
     trips: &Trips,
-    graph: &Graph,
-    hierarchy: &Hierarchy<T>,
-    lengths: &[T],
+    sources: &[usize],
+    phase: &Phase,
 ) -> Vec<[f64; 2]> {
     let mut loads = vec![[0.0; 2]; lengths.len()];
     let mut search = HierarchySearch::new(hierarchy);
@@ -162,7 +243,8 @@ fn load_links<S: Simd, T: Length>(
     let mut passengers = vec![0.0; graph.stop_count()];
     // Each link comes after the one above it.
     let mut tree: Vec<TreeLink> = Vec::new();
-    for sources in trips.sources.chunks(LANES) {
+    for sources in sources.chunks(LANES) {
+        phase.advance(sources.len());
         search.start(simd, &padded(sources));
         for (lane, &source) in sources.iter().enumerate() {
             in_tree_of[source] = source;

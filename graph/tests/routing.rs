@@ -104,7 +104,7 @@ fn components_join_the_stops_between_which_there_is_a_route() {
 #[test]
 fn losses_agree_with_routing_again() {
     let (mut positive, mut infinite) = (0, 0);
-    for seed in 0..100 {
+    for seed in 0..200 {
         let random = &mut Pcg64::seed_from_u64(seed);
         let stops = random.random_range(2..45);
         let mut network = random_network(random, stops, 2 * stops);
@@ -114,7 +114,11 @@ fn losses_agree_with_routing_again() {
         network.pairs.dedup_by_key(|pair| (pair.from, pair.to));
         let links: Vec<usize> = (0..2 * stops).collect();
         let sets: Vec<&[usize]> = links.chunks(1).chain(links.chunks(3)).collect();
-        let losses = Losses::new(&graph, links.len(), &network.pairs).without_each(&sets, &|| false).unwrap();
+        // With few sets, each is searched again behind; with many, single links get replacement paths.
+        let sets = if seed % 3 == 0 { &sets[sets.len().saturating_sub(stops)..] } else { &sets };
+        let losses = Losses::new(&graph, links.len(), &network.pairs, sets);
+        let [one, other] = [0, 1].map(|part| losses.of_part(part, 2, &|| false).unwrap());
+        let losses = one.into_iter().zip(other).map(|(one, other)| one + other);
         for (set, loss) in sets.iter().zip(losses) {
             let after = DistanceTable::new(&network.subgraph(|link| !set.contains(&link)));
             let served = network.pairs.iter().filter(|pair| before.between(pair.from, pair.to).is_finite());
@@ -126,4 +130,37 @@ fn losses_agree_with_routing_again() {
         }
     }
     assert!(positive > 1000 && infinite > 100, "{positive} positive, {infinite} infinite");
+}
+
+#[test]
+fn few_trips_from_each_of_many_sources_go_by_their_hubs() {
+    for seed in 0..30 {
+        let random = &mut Pcg64::seed_from_u64(seed);
+        // A band has small separators, and so a low hierarchy of a few sweeps.
+        let stops = 600;
+        let mut network = random_network(random, stops, 0);
+        network.is_closed.clear();
+        network.pairs.truncate(stops);
+        for (from, to) in (6..stops).flat_map(|to| [(to - 1, to), (to - 6, to)]) {
+            let length = f64::from(random.random_range(0..6)) / 3.0;
+            network.links.extend(random.random_bool(0.9).then_some((from, to, length)));
+        }
+        assert_distances_agree(&network, random);
+        let graph = network.subgraph(|_| true);
+        let trips = Trips::new(stops, network.pairs.iter().copied());
+        let loads = Loader::new(&graph, network.links.len()).loads(&trips);
+        let mut surplus = vec![0.0; stops];
+        let mut travel = 0.0;
+        for (pair, distance) in network.pairs.iter().zip(trips.distances(&graph, None)).filter(|(_, d)| d.is_finite()) {
+            surplus[pair.from] += pair.demand;
+            surplus[pair.to] -= pair.demand;
+            travel += pair.demand * distance;
+        }
+        for (&(low, high, length), [upwards, downwards]) in network.links.iter().zip(loads) {
+            surplus[low] -= upwards - downwards;
+            surplus[high] += upwards - downwards;
+            travel -= length * (upwards + downwards);
+        }
+        assert!(surplus.iter().all(|&surplus| surplus == 0.0) && travel.abs() < 1e-6, "seed {seed}: {travel}");
+    }
 }

@@ -16,6 +16,12 @@ pub(crate) struct Thresholds {
     pub loads_stops: usize,
     /// Above this many stops, no heuristic keeps a table of all distances.
     pub max_table_stops: usize,
+    /// From this many stops on, presolve shrinks the map. A smaller one gains little, and might lose its symmetry.
+    pub shrinking_stops: usize,
+    /// From this many stops on, a node with few decisions is enumerated. On fewer, its LP is as quick.
+    pub enumeration_stops: usize,
+    /// The most decisions that are enumerated, at the root and below it, where an LP starts warm.
+    pub enumerated_decisions: [usize; 2],
 }
 
 impl Thresholds {
@@ -27,6 +33,9 @@ impl Thresholds {
         corridor_stops: 60,
         loads_stops: 300,
         max_table_stops: 2000,
+        shrinking_stops: 100,
+        enumeration_stops: 100,
+        enumerated_decisions: [10, 6],
     };
 
     /// For tests: a network that is small enough to enumerate takes the ways of a large one.
@@ -38,5 +47,8 @@ impl Thresholds {
         corridor_stops: 0,
         loads_stops: 0,
         max_table_stops: 7,
+        shrinking_stops: 0,
+        enumeration_stops: 0,
+        enumerated_decisions: [4, 3],
     };
 }

@@ -51,9 +51,20 @@ pub(super) fn reverse_delete(problem: &Problem) -> f64 {
     3.0 * separation_round(problem)
 }
 
-/// One move of the local search: two rows to find the stops affected, and a part of the table to update.
-pub(super) fn local_search_move(problem: &Problem) -> f64 {
+/// Adding or dropping one link: two rows to find the stops affected, and a part of the table to update.
+pub(super) fn table_update(problem: &Problem) -> f64 {
     800.0 + 25.0 * problem.stop_count() as f64 + 0.15 * problem.stop_count().pow(2) as f64
+}
+
+/// One move of a local search over the bundles of `movable`, which updates the table for each link of a bundle.
+pub(super) fn local_search_move(problem: &Problem, movable: &[usize]) -> f64 {
+    let links: usize = movable.iter().map(|&link| problem.bundle(link).len()).sum();
+    table_update(problem) * links as f64 / movable.len() as f64
+}
+
+/// Presolve, which routes the demand a few times and searches around each stop.
+pub(super) fn presolve(problem: &Problem) -> f64 {
+    3.0 * routing(problem) + 5000.0 * problem.stop_count() as f64
 }
 
 /// In the subtree search: the first bound of a set of `stops`, which needs all distances within it.
@@ -95,3 +106,5 @@ pub(super) const FOLDED_LP_FACTOR: f64 = 2.0;
 pub(super) const MAX_INITIAL_HEURISTIC: f64 = 3e8;
 /// A root that ends within this much work needs no designs on its way.
 pub(super) const LONG_ROOT: f64 = 1e8;
+/// On a map so large that a round on a usual sample would take longer, the samples get smaller.
+pub(super) const MAX_ROUND: f64 = 3e10;

@@ -23,7 +23,7 @@ pub(crate) struct OutputArgs {
     /// Also print the status, the bound and other figures, and what each cut family and heuristic did
     #[arg(long, help_heading = "Output")]
     pub statistics: bool,
-    /// Do not work out what each new link is worth, which takes over half a minute at 10,000 stops
+    /// Do not work out what each new link is worth, which takes minutes at 100,000 stops
     #[arg(long, help_heading = "Output")]
     pub no_losses: bool,
 }

@@ -53,3 +53,22 @@ pub(crate) fn enumerate(instance: &Instance, budget: f64, options: &Options) -> 
         .map(|design| instance.routing_cost(&design))
         .fold(f64::INFINITY, f64::min)
 }
+
+thread_local! {
+    /// The effort at this thread's last poll of its limits, and the most between two polls.
+    static POLLS: std::cell::Cell<(u64, u64)> = const { std::cell::Cell::new((0, 0)) };
+}
+
+pub(crate) fn note_poll() {
+    let (last, most) = POLLS.get();
+    let now = gorg_graph::effort::so_far();
+    POLLS.set((now, most.max(now - last)));
+}
+
+/// The most steps that the kernels took in `task` without a poll of the limits.
+pub(crate) fn most_effort_between_polls(task: impl FnOnce()) -> u64 {
+    POLLS.set((gorg_graph::effort::so_far(), 0));
+    task();
+    note_poll();
+    POLLS.get().1
+}

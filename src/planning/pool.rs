@@ -11,7 +11,7 @@ use super::deadline::Deadline;
 use super::loads::{Loads, one_way_trips, round_trips};
 use super::tree_paths::{Rules, offer_candidates};
 use super::{Assignment, Line, LineCosts, USUAL_MAX_FREQUENCY, check_range};
-use crate::model::limits::MAX_STOPS_TO_SOLVE;
+use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
 use crate::model::{Design, Error, Instance, Interrupt, Process, Result};
 
 /// A link stays preferred until it has one line for this many of its vehicles.
@@ -88,10 +88,10 @@ impl PoolOptions {
             return Err(Error::invalid(format!("a leaf distance needs coordinates, and stop {} has none", stop.id)));
         }
         // A tree has a path for every pair of stops.
-        if instance.stops.len() > MAX_STOPS_TO_SOLVE {
+        if instance.stops.len() > MAX_STOPS_FOR_QUICK_ROUTING {
             let count = instance.stops.len();
             return Err(Error::invalid(format!(
-                "the instance has {count} stops; a pool is made for at most {MAX_STOPS_TO_SOLVE}"
+                "the instance has {count} stops; a pool is made for at most {MAX_STOPS_FOR_QUICK_ROUTING}"
             )));
         }
         Ok(())

@@ -15,6 +15,7 @@ use super::job::{Job, check_size};
 use super::selection;
 use crate::engine::search::{PrimalSolution, Role, RootWarmStart, Scope, Settings, Start, minimise};
 use crate::engine::threads::on_own_threads;
+use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
 use crate::model::numbers::figure;
 use crate::model::{
     Budgets, Control, Design, Error, FrontierPoint, Instance, Method, Options, Result, Solution, Status, spendable,
@@ -84,15 +85,24 @@ impl Sweep<'_> {
         self.cheapest = Some(primal_solution(instance, &cheapest));
         let control = Control::new(&self.next_search(points + 1));
         let mut shortest = None;
-        if let Some(limits) = shortest_path_limits(instance, &control) {
+        let is_small = instance.stops.len() <= MAX_STOPS_FOR_QUICK_ROUTING;
+        if let Some(limits) = is_small.then(|| shortest_path_limits(instance, &control)).flatten() {
             conditions.detours.extend(limits);
             shortest = self.cheapest_design(&conditions, &control)?;
         }
-        let largest = shortest.map_or(instance.total_cost(), |design| instance.building_cost(&design)).max(smallest);
+        let largest =
+            instance.building_cost(&shortest.unwrap_or_else(|| self.design_with_shortest_routes())).max(smallest);
         match *budgets {
             Budgets::Evenly(count) => self.solve_evenly(smallest, largest, count),
             Budgets::Pareto => self.solve_pareto(smallest, largest),
         }
+    }
+
+    /// Without a search for the cheapest such design.
+    fn design_with_shortest_routes(&self) -> Design {
+        let used = self.instance.links_of_shortest_routes();
+        let is_feasible = unmet_condition(self.instance, &used, f64::INFINITY, self.options).is_none();
+        if is_feasible { used } else { Design::complete(self.instance) }
     }
 
     /// The options of the next of `searches` that are left, which share the sweep's time evenly.

@@ -21,9 +21,9 @@ use crate::model::{
     Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status, Technique, unmet_condition,
 };
 
-/// After a stop, the demand may be routed so many times: by a heuristic that is under way, for its design in the
-/// search, and for the best design on the instance.
-const ROUTINGS_AFTER_STOP: u32 = 3;
+/// After a stop, a heuristic that is under way may route its design, and the best design is routed on the instance.
+/// Designs are sparser than the whole network, so that takes as long as routing that so many times.
+const ROUTINGS_AFTER_STOP: u32 = 2;
 
 pub(super) struct Job<'a> {
     pub instance: &'a Instance,

@@ -10,7 +10,7 @@ use super::formulate::routing_problem;
 use crate::engine::heuristics::{Annealing, IncrementalDistances, ScaledProblem, anneal, greedy_drop};
 use crate::engine::presolve::initial_states;
 use crate::lp::{Column, Row, Simplex};
-use crate::model::{Budget, Error, Instance, Options, Result};
+use crate::model::{Budget, Control, Error, Instance, Options, Result};
 
 const PAIRS_PER_GROUP: f64 = 8.0;
 const ROOT_ROUNDS: usize = 8;
@@ -42,8 +42,9 @@ pub fn for_each(
         bound
     });
 
-    let scaled = ScaledProblem::new(&problem);
-    let mut distances = IncrementalDistances::new(&scaled, vec![true; links]);
+    let control = Control::new(&Options::default());
+    let scaled = ScaledProblem::new(&problem, &control);
+    let mut distances = IncrementalDistances::new(&scaled, vec![true; links]).expect("nothing stops it");
     greedy_drop(&mut distances, &|| false);
     let missing: Vec<usize> = (0..links).filter(|&link| !distances.design()[link]).collect();
     measure("distance updates", &mut || {
@@ -55,7 +56,7 @@ pub fn for_each(
 
     let movable: Vec<usize> = (0..links).collect();
     measure("local search", &mut || {
-        let plan = Annealing { moves: 1000, temperature: 0.05, movable: &movable };
+        let plan = Annealing { max_recomputations: usize::MAX, moves: 1000, temperature: 0.05, movable: &movable };
         let best = anneal(&mut distances.clone(), &plan, &mut Pcg64Mcg::seed_from_u64(0), &|| false);
         best.map_or(f64::NAN, |design| problem.data().cost(&design))
     });

@@ -58,7 +58,7 @@ fn exit_codes_tell_infeasible_from_stopped_from_misused() {
         ("spanner hub --stretch 2 --greedy --cuts nonsense", "nonsense"),
         ("solve hub --budget 8 --method milp2 --without presolve", "--without"),
         ("solve hub --budget 8 --memory-limit lots", "500M"),
-        ("frontier planar:10001:1", "at most 10000"),
+        ("frontier planar:200001:1", "at most 200000"),
         ("frontier hub --points 1", "2 to"),
     ] {
         folder.gorg(arguments).ends(2, &[hint]);

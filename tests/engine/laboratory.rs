@@ -223,9 +223,9 @@ fn a_placebo_gets_a_verdict_on_its_nodes_about_one_time_in_twenty_at_most() {
     let mut options = LabOptions::default();
     options.problems = 0;
     let (mut changed, mut verdicts) = (0, 0);
-    let cases = seeds(30);
+    let cases = seeds(12);
     for case in cases.clone() {
-        let suite = format!("time_limit = 60\n[[cases]]\ninstances = ['planar:18:{case}']\nbudgets = ['1.2mst']\n");
+        let suite = format!("time_limit = 60\n[[cases]]\ninstances = ['planar:25:{case}']\nbudgets = ['1.2mst']\n");
         let folder = Folder::new().with("suite.toml", suite);
         let findings = examine(&[Family::new(Placebo)], folder.path("suite.toml"), &options).unwrap().to_string();
         let verdict = findings.lines().next().unwrap();

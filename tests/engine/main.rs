@@ -11,6 +11,7 @@ mod frontiers;
 mod laboratory;
 mod large;
 mod limits;
+mod maps;
 mod optima;
 mod oracle;
 mod paper;

@@ -26,15 +26,17 @@ impl<S: Subscriber> Layer<S> for Seen {
 }
 
 const LARGE: &str = "planar:12:1";
+const MAP: &str = "tests/long_runs/format-1/map";
 
-/// Instances with budgets, which between them need every technique. The first is treated as large.
-const PROBLEMS: [(&str, &str); 6] = [
+/// Instances with budgets, which between them need every technique. The first and the last are treated as large.
+const PROBLEMS: [(&str, &str); 7] = [
     (LARGE, "1.2mst"),
     ("parametric:5:unit:1000,1", "1mst"),
     ("orbweb:3x4:unit:1,1", "1star"),
     ("planar:20:2", "1.4mst"),
     ("planar:24:1", "1.1mst"),
     ("orbweb:3x5:unit:1,1", "1.15star"),
+    (MAP, "30%"),
 ];
 
 fn techniques_that_run((name, budget): (&str, &str), without: &[Technique]) -> BTreeSet<String> {
@@ -46,7 +48,7 @@ fn techniques_that_run((name, budget): (&str, &str), without: &[Technique]) -> B
     let mut options = one_thread();
     options.without = without.to_vec();
     options.node_limit = Some(25);
-    options.treat_as_large = name == LARGE;
+    options.treat_as_large = [LARGE, MAP].contains(&name);
     gorg::solve(&Instance::load(name).unwrap(), budget.parse::<Budget>().unwrap(), &options).unwrap();
     seen.0.lock().unwrap().clone()
 }

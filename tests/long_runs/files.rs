@@ -21,6 +21,17 @@ fn files_of_format_1_resume_and_merge() {
     assert_optimal(&folder.json(&format!("{WEB} --resume rest")));
 }
 
+/// That release did not shrink the map, and branched on links that are now merged into others.
+#[test]
+fn a_checkpoint_of_an_unshrunk_map_resumes() {
+    let folder = Folder::new()
+        .with("map/links.csv", include_str!("format-1/map/links.csv"))
+        .with("map/demand.csv", include_str!("format-1/map/demand.csv"))
+        .with("saved", include_str!("format-1/map.checkpoint"));
+    let solution = folder.json("solve map --budget 25% --resume saved --without heuristics");
+    assert_eq!((&solution["status"], number(&solution, "routing_cost")), (&"optimal".into(), 39320.0));
+}
+
 /// The first release wrote these after a stopped search: one says `infeasible`, and two end at a design of 6.
 #[test]
 fn the_false_proofs_of_the_first_release_are_not_trusted() {

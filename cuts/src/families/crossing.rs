@@ -58,6 +58,8 @@ pub(super) struct Residual {
     /// Per part: the part and arc by which the last search came.
     came_by: Vec<Option<(usize, usize)>>,
     pub reached: Vec<usize>,
+    /// The arcs that [`Residual::sends_one_unit`] has changed, with their capacities before.
+    changed: Vec<(usize, f64)>,
     /// Per part, whether flow may only begin or end there. Empty if it may pass through all.
     pub is_closed: Vec<bool>,
 }
@@ -75,7 +77,14 @@ impl Residual {
                 capacity.extend([x, x]);
             }
         }
-        Self { arcs, capacity, came_by: vec![None; part_of.len()], reached: Vec::new(), is_closed: Vec::new() }
+        Self {
+            arcs,
+            capacity,
+            came_by: vec![None; part_of.len()],
+            reached: Vec::new(),
+            changed: Vec::new(),
+            is_closed: Vec::new(),
+        }
     }
 
     pub fn has_reached(&self, part: usize) -> bool {
@@ -117,15 +126,20 @@ impl Residual {
     }
 
     /// Whether one unit flows from `source` to the sinks. If not, `reached` is the source's side of a minimum cut.
+    /// The capacities stay as they are.
     pub fn sends_one_unit(&mut self, source: usize, is_sink: impl Fn(usize) -> bool) -> bool {
         let mut missing = 1.0;
-        while missing > MIN_VIOLATION {
-            match self.push(source, missing, |part| part, |part| f64::from(u8::from(is_sink(part)))) {
-                Some((_, amount)) => missing -= amount,
-                None => return false,
-            }
+        self.changed.clear();
+        while missing > MIN_VIOLATION
+            && let Some((_, amount)) =
+                self.push(source, missing, |part| part, |part| f64::from(u8::from(is_sink(part))))
+        {
+            missing -= amount;
         }
-        true
+        for (arc, capacity) in self.changed.drain(..).rev() {
+            self.capacity[arc] = capacity;
+        }
+        missing <= MIN_VIOLATION
     }
 
     fn push_along(&mut self, source: usize, sink: usize, limit: f64) -> f64 {
@@ -133,6 +147,7 @@ impl Residual {
         let path = || std::iter::successors(came_by[sink], |&(part, _)| came_by[part].filter(|_| part != source));
         let amount = path().fold(limit, |amount, (_, arc)| amount.min(self.capacity[arc]));
         for (_, arc) in path() {
+            self.changed.extend([arc, arc ^ 1].map(|arc| (arc, self.capacity[arc])));
             self.capacity[arc] -= amount;
             self.capacity[arc ^ 1] += amount;
         }

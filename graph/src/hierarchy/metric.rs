@@ -58,6 +58,15 @@ impl<T: Length> Hierarchy<T> {
         }
     }
 
+    pub(super) fn arc_count(&self) -> usize {
+        self.arcs.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn numbered_arcs(&self, rank: usize) -> impl Iterator<Item = (usize, &(u32, T))> {
+        (self.first_arc[rank] as usize..).zip(self.arcs(rank))
+    }
+
     #[inline(always)]
     pub(super) fn arcs(&self, rank: usize) -> &[(u32, T)] {
         &self.arcs[self.first_arc[rank] as usize..self.first_arc[rank + 1] as usize]

@@ -7,10 +7,12 @@
 //! Where contraction would make the graph dense, it ends early and leaves a *core*, which is searched in full.
 //! Closed stops stay outside: a search leaves one by its links, and reaches one from its open neighbours.
 
+mod hubs;
 mod metric;
 mod order;
 mod search;
 
+pub(crate) use hubs::Hubs;
 pub use metric::Hierarchy;
 pub use order::ContractionOrder;
 pub use search::HierarchySearch;

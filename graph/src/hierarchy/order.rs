@@ -5,9 +5,12 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use crate::graph::Graph;
+use crate::progress::Phase;
 
 /// Contracting a stop costs the square of its degree. Planar networks of 10,000 stops stay below half of this.
 const MAX_DEGREE: usize = 512;
+/// Larger ones need a degree that grows with the root of their stops, by at most this factor.
+const DEGREE_PER_ROOT: usize = 5;
 /// Contraction ends once the graph that is left has this many times the links of the original.
 const MAX_GROWTH: usize = 4;
 
@@ -37,15 +40,17 @@ impl ContractionOrder {
         let mut is_contracted: Vec<bool> = (0..stops).map(|stop| graph.is_closed(stop)).collect();
         let mut contracted: Vec<usize> = (0..stops).filter(|&stop| is_contracted[stop]).collect();
         let first_open = contracted.len();
+        let phase = Phase::new("ordering the stops for routing", stops - first_open);
         while let Some(entry) = queue.pop() {
             let Reverse((degree, _, stop)) = entry;
             if is_contracted[stop] || entry != key(remaining.degree(stop), level[stop], stop) {
                 continue;
             }
-            if degree > MAX_DEGREE || remaining.arc_count > max_arcs {
+            if degree > MAX_DEGREE.max(DEGREE_PER_ROOT * stops.isqrt()) || remaining.arc_count > max_arcs {
                 break;
             }
             remaining.contract(stop);
+            phase.advance(1);
             is_contracted[stop] = true;
             contracted.push(stop);
             for other in remaining.neighbours[stop].iter().map(|&other| other as usize) {

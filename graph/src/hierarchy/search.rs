@@ -3,6 +3,7 @@
 use fearless_simd::Simd;
 
 use super::metric::{Hierarchy, lower};
+use crate::effort;
 use crate::lanes::{LANES, Lanes, Length};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,17 +39,24 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
     /// Searches upwards from one source per lane.
     #[inline(always)]
     pub fn start<S: Simd>(&mut self, simd: S, sources: &[usize; LANES]) {
+        self.start_from(simd, sources.iter().enumerate().map(|(lane, &source)| (lane, source, T::default())));
+    }
+
+    /// The same from any number of `sources`, each with its lane, its stop and the distance at which it begins.
+    #[inline(always)]
+    pub fn start_from<S: Simd>(&mut self, simd: S, sources: impl Iterator<Item = (usize, usize, T)>) {
         let hierarchy = self.hierarchy;
+        effort::add(self.touched.len());
         for rank in self.touched.drain(..) {
             self.states[rank as usize] = State::Unreached;
         }
         self.labels[hierarchy.first_core..].fill(Lanes::splat(T::FAR));
-        for (lane, &source) in sources.iter().enumerate() {
+        for (lane, source, distance) in sources {
             let rank = hierarchy.rank[source] as usize;
-            self.seed(rank, lane, T::default());
+            self.seed(rank, lane, distance);
             if rank < hierarchy.first_open {
                 for &(head, length) in hierarchy.arcs(rank) {
-                    self.seed(head as usize, lane, length);
+                    self.seed(head as usize, lane, distance + length);
                 }
             }
         }

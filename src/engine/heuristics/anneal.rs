@@ -4,6 +4,7 @@
 //! than enforced, and the price adapts to keep the walk crossing it.
 
 use gorg_cuts::{Problem, tolerance};
+use gorg_graph::Phase;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
@@ -23,12 +24,13 @@ const MAX_PRICE_FACTOR: f64 = 1e4;
 const FALLBACK_PRICE: f64 = 0.1;
 /// The last temperature, as a share of the first.
 const COOLING: f64 = 0.05;
-const MOVES_PER_POLL: usize = 16;
 /// Adding a link costs more than trying to drop one, so one addition serves several tries.
 const DROPS_PER_EXCHANGE: usize = 3;
 
 pub(crate) struct Annealing<'a> {
     pub moves: usize,
+    /// The walk also ends once it has computed all distances again more often than this. Links of next to no length need that.
+    pub max_recomputations: usize,
     /// The first temperature, as a share of what an average link is worth.
     pub temperature: f64,
     /// The links that may change, each the first of its bundle.
@@ -54,13 +56,19 @@ pub(crate) fn anneal(
         Walk { routing: distances.routing_cost(), distances, problem, is_movable, price, random, path: Vec::new() };
     let mut best_design = None;
     let mut best_routing = f64::INFINITY;
+    let phase = Phase::new("local search", plan.moves);
     for step in 0..=plan.moves {
+        phase.advance(1);
+        // A stop may have cut the last move short.
+        if should_stop() {
+            break;
+        }
         let is_within = walk.distances.cost() <= problem.budget();
         if is_within && walk.routing < best_routing * (1.0 - tolerance::OBJECTIVE) {
             best_routing = walk.routing;
             best_design = Some(walk.distances.design().to_vec());
         }
-        if step % MOVES_PER_POLL == 0 && should_stop() {
+        if walk.distances.recomputations > plan.max_recomputations {
             break;
         }
         let price_change = if is_within { 1.0 / PRICE_STEP } else { PRICE_STEP };
@@ -78,7 +86,11 @@ fn marginal_price(distances: &mut IncrementalDistances<'_>, movable: &[usize]) -
     let bundles = distances.scaled.problem.bundles();
     let missing: Vec<usize> = movable.iter().copied().filter(|&link| !distances.design()[link]).collect();
     let sample = missing.iter().step_by(missing.len() / SAMPLE + 1).filter(|&&link| bundles.cost(link) > 0.0);
-    let best = sample.map(|&link| distances.gain(link) / bundles.cost(link)).fold(0.0, f64::max);
+    let control = distances.scaled.control;
+    let best = sample
+        .take_while(|_| !control.should_stop())
+        .map(|&link| distances.gain(link) / bundles.cost(link))
+        .fold(0.0, f64::max);
     let fallback = FALLBACK_PRICE * distances.routing_cost() / distances.cost();
     let price = if best > 0.0 { best } else { fallback };
     (price.is_finite() && price > 0.0 && !movable.is_empty()).then_some(price)

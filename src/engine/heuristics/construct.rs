@@ -13,9 +13,9 @@ use crate::model::StopTest;
 const NEAR_TIE: f64 = 1.02;
 
 /// The forest of `x`, and then the links that are at least half built, as far as the budget goes.
-pub(crate) fn round(problem: &Problem, x: &[f64]) -> Vec<bool> {
+pub(crate) fn round(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
     let bundles = problem.bundles();
-    let mut design = spanning_forest(problem, x);
+    let mut design = spanning_forest(problem, x, should_stop);
     let mut left = problem.budget() - problem.data().cost(&design);
     let mut order: Vec<usize> = bundles.firsts().filter(|&link| x[link] >= 0.5 && !design[link]).collect();
     order.sort_by(|&a, &b| x[b].total_cmp(&x[a]));
@@ -40,7 +40,7 @@ pub(crate) fn fitted_spanner(problem: &Problem, should_stop: StopTest<'_>) -> Op
     for _ in (0..BISECTIONS).take_while(|_| !should_stop()) {
         let reciprocal = f64::midpoint(fits, too_tight);
         let mut design: Vec<bool> = links.iter().map(|link| link.built).collect();
-        extend_to_spanner(problem.graph(), &order, &mut design, 1.0 / reciprocal);
+        extend_to_spanner(problem.graph(), &order, &mut design, 1.0 / reciprocal, should_stop);
         let design = problem.bundles().completed(design);
         if problem.data().cost(&design) <= problem.budget() {
             fits = reciprocal;

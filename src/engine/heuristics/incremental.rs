@@ -1,14 +1,16 @@
 //! A design with all its distances, kept up to date as links come and go.
 
 use gorg_cuts::{Problem, tolerance};
-use gorg_graph::ShortestPaths;
+use gorg_graph::{ShortestPaths, effort};
 
 use super::kernels::{self, FAR, Matrix, Repair};
+use crate::model::Control;
 
 /// Keeps the demand that stands for "must be connected" from vanishing, and from mattering otherwise.
 const TOKEN_DEMAND: f32 = 1e-12;
 /// A loss above this means that a pair has come apart.
 const APART: f32 = FAR * TOKEN_DEMAND / 4.0;
+const SEARCHES_PER_POLL: usize = 32;
 
 /// Which stops count as using a link.
 #[derive(Clone, Copy)]
@@ -30,13 +32,15 @@ struct Crossing {
 #[derive(Debug)]
 pub(crate) struct ScaledProblem<'a> {
     pub problem: &'a Problem,
+    /// Once this says stop, no change is finished, and a design may be left with a part of a bundle.
+    pub control: &'a Control,
     demand: Matrix,
     lengths: Vec<f32>,
     length_unit: f64,
 }
 
 impl<'a> ScaledProblem<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+    pub fn new(problem: &'a Problem, control: &'a Control) -> Self {
         let stops = problem.stop_count();
         let length_unit = problem.links().iter().map(|link| link.length).fold(f64::MIN_POSITIVE, f64::max);
         let demand_unit = problem.pairs().iter().map(|pair| pair.demand).fold(f64::MIN_POSITIVE, f64::max);
@@ -48,7 +52,7 @@ impl<'a> ScaledProblem<'a> {
             demand.set(to, from, amount);
         }
         let lengths = problem.links().iter().map(|link| (link.length / length_unit) as f32).collect();
-        Self { problem, demand, lengths, length_unit }
+        Self { problem, control, demand, lengths, length_unit }
     }
 }
 
@@ -68,13 +72,16 @@ pub(crate) struct IncrementalDistances<'a> {
     far_side: Vec<u32>,
     onward: Matrix,
     repair: Repair,
+    /// How often all distances were computed again.
+    pub recomputations: usize,
 }
 
 impl<'a> IncrementalDistances<'a> {
-    pub fn new(scaled: &'a ScaledProblem<'a>, design: Vec<bool>) -> Self {
+    /// `None` if stopped.
+    pub fn new(scaled: &'a ScaledProblem<'a>, design: Vec<bool>) -> Option<Self> {
         let stops = scaled.problem.stop_count();
-        let distance = all_distances(scaled, &design);
-        Self {
+        let distance = all_distances(scaled, &design)?;
+        Some(Self {
             scaled,
             cost: scaled.problem.data().cost(&design),
             chosen: design,
@@ -87,7 +94,8 @@ impl<'a> IncrementalDistances<'a> {
             far_side: Vec::new(),
             onward: Matrix::new(2, stops, FAR),
             repair: Repair::new(stops),
-        }
+            recomputations: 0,
+        })
     }
 
     pub fn design(&self) -> &[bool] {
@@ -145,7 +153,7 @@ impl<'a> IncrementalDistances<'a> {
 
     /// Adds `link` and returns what that saves.
     pub fn add(&mut self, link: usize) -> f64 {
-        self.scaled.problem.bundle(link).iter().map(|&link| self.add_single(link)).sum()
+        self.add_all(self.scaled.problem.bundle(link))
     }
 
     /// Removes `link` if passengers lose less than `max_loss` and none is cut off. Returns the loss, or if the link
@@ -154,15 +162,22 @@ impl<'a> IncrementalDistances<'a> {
         let bundle = self.scaled.problem.bundle(link);
         let mut loss = 0.0;
         for (removed, &link) in bundle.iter().enumerate() {
+            if removed > 0 && self.scaled.control.should_stop() {
+                return f64::INFINITY;
+            }
             loss += self.remove_single(link, max_loss - loss);
             if self.chosen[link] {
-                for &link in &bundle[..removed] {
-                    self.add_single(link);
-                }
+                self.add_all(&bundle[..removed]);
                 return loss.max(max_loss);
             }
         }
         loss.min(max_loss.next_down())
+    }
+
+    fn add_all(&mut self, links: &[usize]) -> f64 {
+        let control = self.scaled.control;
+        let in_time = links.iter().enumerate().take_while(|&(added, _)| added == 0 || !control.should_stop());
+        in_time.map(|(_, &link)| self.add_single(link)).sum()
     }
 
     fn add_single(&mut self, link: usize) -> f64 {
@@ -300,10 +315,12 @@ impl<'a> IncrementalDistances<'a> {
     fn remove_by_recomputing(&mut self, link: usize, max_loss: f64) -> f64 {
         let before = self.routing_cost();
         let recomputed = all_distances(self.scaled, &self.chosen);
+        self.chosen[link] = true;
+        self.recomputations += 1;
+        let Some(recomputed) = recomputed else { return f64::INFINITY };
         let old = std::mem::replace(&mut self.distance, recomputed);
         let loss = self.routing_cost() - before;
         let loss = if loss < f64::from(APART) { loss } else { f64::INFINITY };
-        self.chosen[link] = true;
         if loss < max_loss {
             self.near_side = (0..self.is_dirty.len() as u32).collect();
             self.record(link);
@@ -320,6 +337,7 @@ impl<'a> IncrementalDistances<'a> {
                 self.dirty_rows.push(stop);
             }
         }
+        effort::add(self.near_side.len() + self.far_side.len());
         self.flipped.push(link);
         self.flip(link);
     }
@@ -331,16 +349,19 @@ impl<'a> IncrementalDistances<'a> {
     }
 }
 
-fn all_distances(scaled: &ScaledProblem<'_>, design: &[bool]) -> Matrix {
+fn all_distances(scaled: &ScaledProblem<'_>, design: &[bool]) -> Option<Matrix> {
     let stops = scaled.problem.stop_count();
     let graph = scaled.problem.data().subgraph(|link| design[link]);
     let mut search = ShortestPaths::new(stops);
     let mut matrix = Matrix::new(stops, stops, FAR);
     for from in 0..stops {
+        if from % SEARCHES_PER_POLL == 0 && scaled.control.should_stop() {
+            return None;
+        }
         search.run(&graph, from);
         for to in search.reached() {
             matrix.set(from, to, (search.distances()[to] / scaled.length_unit) as f32);
         }
     }
-    matrix
+    Some(matrix)
 }

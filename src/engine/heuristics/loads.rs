@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use gorg_cuts::Problem;
-use gorg_graph::{Arc, ShortestPaths};
+use gorg_graph::{Arc, Phase, ShortestPaths};
 
 use super::construct::sortable;
 use super::forest::spanning_forest;
@@ -23,8 +23,12 @@ const SEARCH_REACH: f64 = 2.0;
 const FOREST_BIASES: [f64; 4] = [1.0, 0.5, 0.2, 0.0];
 
 /// A design that connects the demand, and is mostly somewhat over the budget.
-pub(crate) fn round_up(problem: &Problem, x: &[f64]) -> Vec<bool> {
-    spanning_forest(problem, x).into_iter().zip(x).map(|(in_forest, &x)| in_forest || x > ROUNDED_UP_FROM).collect()
+pub(crate) fn round_up(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
+    spanning_forest(problem, x, should_stop)
+        .into_iter()
+        .zip(x)
+        .map(|(in_forest, &x)| in_forest || x > ROUNDED_UP_FROM)
+        .collect()
 }
 
 /// Cuts `design`, which must connect the demand, back to the budget. It routes the demand `steps` times on the way.
@@ -43,7 +47,7 @@ pub(crate) fn drop_by_loads(
         return Some(dropped);
     }
     // It has ended in a forest that is too dear. Keeping one that fits rules that out.
-    let forest_at = |bias: f64| spanning_forest(problem, &x.iter().map(|x| bias * x).collect::<Vec<_>>());
+    let forest_at = |bias: f64| spanning_forest(problem, &x.iter().map(|x| bias * x).collect::<Vec<_>>(), should_stop);
     let forest = FOREST_BIASES.into_iter().map(forest_at).find(fits)?;
     let design = design.iter().zip(&forest).map(|(chosen, in_forest)| chosen | in_forest).collect();
     Dropping::new(problem, design, x, forest).run(steps, should_stop)
@@ -99,6 +103,7 @@ impl<'a> Dropping<'a> {
     fn run(mut self, steps: usize, should_stop: StopTest<'_>) -> Option<Vec<bool>> {
         let budget = self.problem.budget();
         let excess = self.cost - budget;
+        let phase = Phase::new("dropping links by their loads", steps);
         for step in (0..steps).rev() {
             if self.cost <= budget {
                 break;
@@ -109,6 +114,7 @@ impl<'a> Dropping<'a> {
             self.loads = self.problem.loads(&self.design);
             // The last links to go are the hardest to choose, so the steps get smaller.
             self.drop_down_to(budget + excess * (step as f64 / steps as f64).powi(2), should_stop)?;
+            phase.advance(1);
         }
         Some(self.refill())
     }
@@ -124,7 +130,7 @@ impl<'a> Dropping<'a> {
                 return None;
             }
             let next = queue.peek().map_or(f64::INFINITY, |&Reverse((key, _))| f64::from_bits(key));
-            match self.loss(link, next) {
+            match self.loss(link, next, should_stop)? {
                 Loss::Exactly(loss) if loss <= next => self.drop_link(link),
                 Loss::Exactly(loss) | Loss::AtLeast(loss) => queue.push(Reverse((sortable(loss), link))),
                 Loss::Bridge => self.is_bridge[link] = true,
@@ -141,11 +147,11 @@ impl<'a> Dropping<'a> {
         self.problem.bundle(link).iter().all(|&link| self.loads[link] == 0.0)
     }
 
-    /// A loss far above `rival` is not worked out exactly.
-    fn loss(&mut self, link: usize, rival: f64) -> Loss {
+    /// A loss far above `rival` is not worked out exactly. `None` if stopped.
+    fn loss(&mut self, link: usize, rival: f64, should_stop: StopTest<'_>) -> Option<Loss> {
         self.diverted.clear();
         if self.is_unused(link) {
-            return Loss::Exactly(0.0);
+            return Some(Loss::Exactly(0.0));
         }
         let bundles = self.problem.bundles();
         let chains = self.chains(link);
@@ -154,6 +160,9 @@ impl<'a> Dropping<'a> {
         let mut total = Loss::Exactly(0.0);
         for &chain in &chains {
             let Loss::Exactly(so_far) = total else { break };
+            if chains.len() > 1 && should_stop() {
+                return None;
+            }
             total = match self.loss_of_chain(chain, weight * chain.load, rival) {
                 Loss::Exactly(loss) => Loss::Exactly(so_far + loss),
                 Loss::AtLeast(loss) => Loss::AtLeast(so_far + loss),
@@ -165,7 +174,7 @@ impl<'a> Dropping<'a> {
             };
         }
         bundles.set(&mut self.design, link, true);
-        total
+        Some(total)
     }
 
     /// The bundle of `link`, split at the stops where passengers can leave it.

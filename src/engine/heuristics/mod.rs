@@ -12,6 +12,7 @@ mod reverse_delete;
 mod spanner;
 #[cfg(test)]
 mod tests;
+mod upgrades;
 
 pub(crate) use anneal::{Annealing, anneal};
 pub(crate) use construct::{fitted_spanner, greedy_add, greedy_drop, round};
@@ -20,3 +21,4 @@ pub(crate) use incremental::{IncrementalDistances, ScaledProblem};
 pub(crate) use loads::{drop_by_loads, round_up};
 pub(crate) use reverse_delete::reverse_delete;
 pub(crate) use spanner::extend_to_spanner;
+pub(crate) use upgrades::choose_upgrades_again;

@@ -44,7 +44,7 @@ pub(crate) fn reverse_delete(problem: &Problem, x: &[f64], should_stop: StopTest
             design[link] = false;
         }
         let affected: Vec<usize> = unit.iter().flat_map(|&link| relied_on_by[link].clone()).collect();
-        let holds = affected.into_iter().all(|index| reroute(index, &design, &mut relied_on_by));
+        let holds = affected.into_iter().all(|index| !should_stop() && reroute(index, &design, &mut relied_on_by));
         if holds && (!has_terminals || problem.connects(&design)) {
             cost -= cost_of(unit);
         } else {

@@ -6,8 +6,15 @@ use gorg_graph::{Arc, Graph, RootedForest, ShortestPaths, minimum_spanning_fores
 /// Marks as `present` each link of `order` in turn whose ends are more than `stretch` times its length apart.
 ///
 /// `present` is indexed by link number, and `order` holds links of `graph`. Whatever the order, no path along its links
-/// ends up stretched by more, because none of its links is. Each search stays within that radius.
-pub(crate) fn extend_to_spanner(graph: &Graph, order: &[usize], present: &mut [bool], stretch: f64) {
+/// ends up stretched by more, because none of its links is. Each search stays within that radius. After a stop, each link that would
+/// need a search is added.
+pub(crate) fn extend_to_spanner(
+    graph: &Graph,
+    order: &[usize],
+    present: &mut [bool],
+    stretch: f64,
+    should_stop: &dyn Fn() -> bool,
+) {
     let (ends, lengths) = graph.ends_and_lengths(present.len());
     // A link that joins two components is added whatever the stretch, so these are known beforehand. The forest
     // leaves out the closed stops, so that its paths are routes.
@@ -26,7 +33,9 @@ pub(crate) fn extend_to_spanner(graph: &Graph, order: &[usize], present: &mut [b
         // Any other link closes a cycle, so the forest's path between its ends is present by now. At a large stretch,
         // walking that path spares most of the searches, each of which would cover much of the network.
         let is_served = present[link] || (is_open(&link) && is_within(&forest, from, to, reach));
-        if !is_served {
+        if !is_served && should_stop() {
+            present[link] = true;
+        } else if !is_served {
             let weight = |_, arc: &Arc| if present[arc.link()] { arc.length() } else { f64::INFINITY };
             search.run_with(graph, from, Some(to), reach, weight);
             present[link] = search.distances()[to] > reach;

@@ -8,6 +8,7 @@ use rand_pcg::Pcg64Mcg;
 use super::{Annealing, IncrementalDistances, ScaledProblem, anneal, drop_by_loads, greedy_add, greedy_drop, round};
 use crate::engine::presolve::tests::{designs, random_problem};
 use crate::model::trials::Dice;
+use crate::model::{Control, Options};
 
 fn problem(dice: &mut Dice) -> Problem {
     // Sizes on both sides of the vector widths.
@@ -27,11 +28,12 @@ fn adding_removing_and_undoing_match_recomputation() {
     for seed in 0..60 {
         let dice = &mut Dice::new(seed);
         let problem = problem(dice);
-        let scaled = ScaledProblem::new(&problem);
+        let control = Control::new(&Options::default());
+        let scaled = ScaledProblem::new(&problem, &control);
         let links = problem.links().len();
-        let afresh = |design: &[bool]| IncrementalDistances::new(&scaled, design.to_vec()).routing_cost();
+        let afresh = |design: &[bool]| IncrementalDistances::new(&scaled, design.to_vec()).unwrap().routing_cost();
         let mut committed = vec![true; links];
-        let mut distances = IncrementalDistances::new(&scaled, committed.clone());
+        let mut distances = IncrementalDistances::new(&scaled, committed.clone()).unwrap();
         for _ in 0..100 {
             let link = dice.below(links);
             let before = distances.routing_cost();
@@ -78,10 +80,11 @@ fn greedy_steps_keep_pairs_connected_and_the_budget() {
     let mut fitted = 0;
     for seed in 0..60 {
         let problem = problem(&mut Dice::new(seed));
-        let scaled = ScaledProblem::new(&problem);
+        let control = Control::new(&Options::default());
+        let scaled = ScaledProblem::new(&problem, &control);
         let links = problem.links().len();
-        for start in [vec![true; links], round(&problem, &vec![0.5; links])] {
-            let mut distances = IncrementalDistances::new(&scaled, start);
+        for start in [vec![true; links], round(&problem, &vec![0.5; links], &|| false)] {
+            let mut distances = IncrementalDistances::new(&scaled, start).unwrap();
             greedy_drop(&mut distances, &|| false);
             assert!(problem.connects(distances.design()), "seed {seed}");
             if let Some(value) = problem.evaluate(distances.design()) {
@@ -104,13 +107,14 @@ fn annealing_keeps_the_budget_and_its_fixed_links_and_mostly_finds_the_optimum()
     let mut optimal_after = 0;
     for seed in 0..150 {
         let problem = Problem::new(random_problem(&mut Dice::new(seed), 7, 11));
-        let start = round(&problem, &[0.0; 11]);
+        let start = round(&problem, &[0.0; 11], &|| false);
         let Some(before) = problem.evaluate(&start) else { continue };
         let movable: Vec<usize> =
             problem.bundles().firsts().skip(1).filter(|&link| !problem.links()[link].built).collect();
-        let plan = Annealing { moves: 1000, temperature: 0.1, movable: &movable };
-        let scaled = ScaledProblem::new(&problem);
-        let mut distances = IncrementalDistances::new(&scaled, start.clone());
+        let plan = Annealing { max_recomputations: usize::MAX, moves: 1000, temperature: 0.1, movable: &movable };
+        let control = Control::new(&Options::default());
+        let scaled = ScaledProblem::new(&problem, &control);
+        let mut distances = IncrementalDistances::new(&scaled, start.clone()).unwrap();
         let Some(end) = anneal(&mut distances, &plan, &mut Pcg64Mcg::seed_from_u64(seed), &|| false) else { continue };
         let after = problem.evaluate(&end).expect("a feasible design");
         assert!(after <= before + 1e-4 && end[0] == start[0], "seed {seed}");

@@ -11,10 +11,8 @@
 
 use gorg_cuts::engine::{Bundles, FastMap, ProblemData};
 use gorg_cuts::{Link, LinkState};
-use gorg_graph::Pair;
+use gorg_graph::{BlockTree, Pair};
 use petgraph::unionfind::UnionFind;
-
-use super::block_tree::BlockTree;
 
 /// What became of the stops and links.
 pub(super) struct Decomposition {

@@ -21,7 +21,7 @@ pub(super) fn decide(
         for link in search.path_back(detour.to).map(|(_, link)| link).collect::<Vec<_>>() {
             let bundle = bundles.of(link);
             let is_outside = |other: usize| bundles.of(other)[0] != bundle[0];
-            if states[link] == LinkState::Free && !search.is_within(&graph, detour, is_outside) {
+            if states[link] == LinkState::Free && !should_stop() && !search.is_within(&graph, detour, is_outside) {
                 for &link in bundle {
                     states[link] = LinkState::Built;
                 }

@@ -1,9 +1,10 @@
 //! Shrinks a problem without changing its optimum.
 
-mod block_tree;
 mod blocks;
 pub(crate) mod bundles;
 mod detours;
+mod reduction;
+mod shrink;
 pub(crate) mod steps;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -15,7 +16,8 @@ use gorg_graph::Trips;
 use tracing::debug;
 
 use self::blocks::Decomposition;
-use self::useless::Substitute;
+pub(crate) use self::reduction::Reduction;
+pub(crate) use self::shrink::Steps;
 use crate::model::{StopTest, Technique};
 
 /// How far presolve may go.
@@ -35,47 +37,13 @@ pub(crate) struct Presolved {
     pub reduction: Reduction,
 }
 
-/// How the links of the smaller problem relate to the original ones.
-#[derive(Debug)]
-pub(crate) struct Reduction {
-    /// The original number of each link of the smaller problem.
-    pub kept: Vec<usize>,
-    /// What is decided about each original link.
-    pub states: Vec<LinkState>,
-    /// In the order of dropping.
-    substitutes: Vec<Substitute>,
-}
-
-impl Reduction {
-    /// The original design that a design of the smaller problem stands for.
-    pub fn lift(&self, design: &[bool]) -> Vec<bool> {
-        let mut lifted: Vec<bool> = self.states.iter().map(|&state| state == LinkState::Built).collect();
-        for (&link, &chosen) in self.kept.iter().zip(design) {
-            lifted[link] = chosen;
+impl Presolved {
+    /// Also takes out the parts of a map that no decision touches. `depth` is that of the presolve.
+    pub fn shrunk(mut self, depth: Depth, steps: Steps, should_stop: StopTest<'_>) -> Self {
+        if depth != Depth::None {
+            shrink::shrink(&mut self.data, &mut self.reduction, steps, depth == Depth::Full, should_stop);
         }
-        lifted
-    }
-
-    /// The states of the original links, given those of the smaller problem's.
-    pub fn lift_states(&self, states: &[LinkState]) -> Vec<LinkState> {
-        let mut lifted = self.states.clone();
-        for (&link, &state) in self.kept.iter().zip(states) {
-            lifted[link] = state;
-        }
-        lifted
-    }
-
-    /// A design of the smaller problem, no worse than `design` if that agrees with the decisions presolve was given.
-    pub fn project(&self, design: &[bool]) -> Vec<bool> {
-        let mut design = design.to_vec();
-        for Substitute { link, path } in &self.substitutes {
-            if design[*link] {
-                for &link in path.iter() {
-                    design[link] = true;
-                }
-            }
-        }
-        self.kept.iter().map(|&link| design[link] || self.states[link] == LinkState::Built).collect()
+        self
     }
 }
 
@@ -114,7 +82,10 @@ pub(crate) fn presolve(
         reduced.budget = steps::round_budget(&reduced);
         debug!(technique = %Technique::Presolve, links = kept.len(), pairs = reduced.pairs.len(), "presolved");
     }
-    Some(Presolved { data: reduced, reduction: Reduction { kept, states, substitutes } })
+    Some(Presolved {
+        data: reduced,
+        reduction: Reduction { kept, states, merged: Vec::new(), shortcuts: 0, substitutes },
+    })
 }
 
 /// Gives `reduced` the links and bundles that stay, and pays for the built ones. Returns the links' original numbers.

@@ -5,7 +5,7 @@ use gorg_cuts::{Link, LinkState, Problem};
 use gorg_graph::{DetourLimit, Pair};
 
 use super::steps::common_step;
-use super::{Depth, Presolved, initial_states, presolve};
+use super::{Depth, Presolved, Steps, initial_states, presolve};
 use crate::model::trials::Dice;
 
 /// A connected problem with ties, zeros, built and parallel links, and at times bundles or closed stops.
@@ -36,6 +36,17 @@ pub(crate) fn random_problem(dice: &mut Dice, stops: usize, links: usize) -> Pro
     data
 }
 
+/// Leaves demand at a few stops only, and builds more of the links.
+fn make_map(data: &mut ProblemData, dice: &mut Dice) {
+    let is_terminal: Vec<bool> = (0..data.stop_count).map(|_| dice.one_in(2)).collect();
+    data.pairs.retain(|pair| is_terminal[pair.from] && is_terminal[pair.to]);
+    let rarity = dice.pick(&[1, 2, 9]);
+    for link in (0..data.links.len()).filter(|link| !data.bundles.iter().any(|bundle| bundle.contains(link))) {
+        let Link { from, to, length, cost, .. } = data.links[link];
+        data.links[link] = Link::new(from, to, length, cost, dice.one_in(rarity) && !dice.one_in(4));
+    }
+}
+
 pub(crate) fn designs(links: usize) -> impl Iterator<Item = Vec<bool>> {
     (0..1u32 << links).map(move |set| (0..links).map(|link| set >> link & 1 == 1).collect())
 }
@@ -43,11 +54,15 @@ pub(crate) fn designs(links: usize) -> impl Iterator<Item = Vec<bool>> {
 #[test]
 fn designs_keep_their_value_on_the_way_down_and_up() {
     let mut removed = 0;
-    for seed in 0..1200 {
+    let mut shrunk = [0; 3];
+    for seed in 0..4000 {
         let dice = &mut Dice::new(seed);
         let stops = 3 + dice.below(5);
         let links = stops + dice.below(3);
         let mut data = random_problem(dice, stops, links);
+        if seed >= 1200 {
+            make_map(&mut data, dice);
+        }
         data.must_connect.extend(dice.one_in(4).then_some((0, stops - 1)));
         data.detours.extend(dice.one_in(3).then_some(DetourLimit::new(1, stops - 1, 1.05)));
         let mut states = initial_states(&data);
@@ -62,7 +77,12 @@ fn designs_keep_their_value_on_the_way_down_and_up() {
         let feasible: Vec<_> =
             designs(links).filter(agrees).filter_map(|design| Some((whole.evaluate(&design)?, design))).collect();
         let depth = dice.pick(&[Depth::None, Depth::Neutral, Depth::Full, Depth::Full]);
-        let Some(Presolved { data: reduced, reduction }) = presolve(&data, &states, depth, &|| false) else {
+        let steps = Steps { confines: !dice.one_in(4), contracts: !dice.one_in(4), merges_chains: !dice.one_in(4) };
+        let presolved = presolve(&data, &states, depth, &|| false);
+        let unshrunk = presolved.as_ref().map_or(0, |presolved| presolved.data.links.len());
+        let Some(Presolved { data: reduced, reduction }) =
+            presolved.map(|presolved| presolved.shrunk(depth, steps, &|| false))
+        else {
             assert!(feasible.is_empty(), "seed {seed}");
             continue;
         };
@@ -71,15 +91,18 @@ fn designs_keep_their_value_on_the_way_down_and_up() {
             let projected = reduced.evaluate(&reduction.project(&design));
             assert!(projected.is_some_and(|projected| projected <= value + 1e-9), "seed {seed}: {design:?} is lost");
         }
-        for design in designs(reduction.kept.len()) {
+        for design in designs(reduced.links().len()) {
             let Some(value) = reduced.evaluate(&design).filter(|value| value.is_finite()) else { continue };
             let lifted = reduction.lift(&design);
             let is_same = whole.evaluate(&lifted).is_some_and(|lifted| (lifted - value).abs() <= 1e-9);
             assert!(is_same && agrees(&lifted), "seed {seed}: {lifted:?} is not worth {value}");
         }
         removed += links - reduction.kept.len();
+        let counts = [unshrunk != reduced.links().len(), reduction.shortcuts > 0, !reduction.merged.is_empty()];
+        shrunk.iter_mut().zip(counts).for_each(|(count, has_happened)| *count += usize::from(has_happened));
     }
     assert!(removed > 600, "presolve removed only {removed} links");
+    assert!(shrunk.iter().all(|&count| count > 50), "{shrunk:?} were shrunk, got shortcuts, and had links merged");
 }
 
 #[test]

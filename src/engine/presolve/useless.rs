@@ -2,7 +2,7 @@
 
 use gorg_cuts::LinkState;
 use gorg_cuts::engine::{Bundles, ProblemData};
-use gorg_graph::ShortestPaths;
+use gorg_graph::{Phase, ShortestPaths};
 
 /// A dropped link, and a path that does as well.
 #[derive(Debug)]
@@ -40,7 +40,9 @@ pub(super) fn exclude_replaceable(
         data.subgraph(|link| states[link] == LinkState::Built || (states[link] == LinkState::Free && is_single(link)));
     let mut search = ShortestPaths::new(data.stop_count);
     let mut substitutes = Vec::new();
+    let phase = Phase::new("finding links that a path can replace", data.links.len());
     for (index, link) in data.links.iter().enumerate().take_while(|_| !should_stop()) {
+        phase.advance(1);
         if states[index] != LinkState::Free || !is_single(index) {
             continue;
         }

@@ -13,7 +13,7 @@ use super::shared::{
 };
 use super::symmetry::Symmetry;
 use super::tree::find_cardinality_sets;
-use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states, presolve};
+use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states};
 use crate::model::{Proof, Result, Technique, lock};
 
 /// What one thread holds: for each two stops in the heuristics' tables, for each pair with demand, and for its HiGHS
@@ -141,7 +141,7 @@ impl<'a> Driver<'a> {
             Some(_) => Depth::Neutral,
             None => Depth::Full,
         };
-        let presolved = presolve(self.data, &plan.states, depth, &|| settings.control.should_stop())?;
+        let presolved = settings.presolve(self.data, &plan.states, depth)?;
         if presolved.data.goal == Goal::Routing {
             let stops = presolved.data.stop_count;
             let cells = if stops <= settings.thresholds.max_table_stops { stops.pow(2) as u64 } else { 0 };
@@ -284,7 +284,7 @@ fn describe(search: &Search<'_>) {
     if search.settings.role == Role::Main {
         let stops = problem.stop_count();
         let links = problem.links().len();
-        let free = problem.links().iter().filter(|link| !link.built).count();
+        let free = problem.decision_count();
         let pairs = problem.pairs().len();
         let groups = problem.groups().len();
         let limits = problem.detour_limits().len();
@@ -293,7 +293,7 @@ fn describe(search: &Search<'_>) {
             links,
             pairs,
             groups,
-            "presolved: {stops} stops, {links} links ({free} undecided), {pairs} pairs in {groups} groups, \
+            "presolved: {stops} stops, {links} links ({free} decisions), {pairs} pairs in {groups} groups, \
              {limits} detour limits, symmetry of order {order}"
         );
     }

@@ -8,7 +8,7 @@ use super::folder::{Files, Folder, extension, file_name};
 use super::options::{DemandNeed, ReadOptions};
 use super::{coordinates, lintim, lintim_config, native, tntp};
 use crate::io::generate::{self, Specification};
-use crate::model::limits::MAX_STOPS_TO_SOLVE;
+use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
 use crate::model::option_names::option;
 use crate::model::{Error, Instance, Result};
 
@@ -77,10 +77,12 @@ impl Instance {
             None => read_files(name, options)?,
         };
         // Its routing cost would take a search from every stop, and so far longer than the command itself.
-        let is_too_large_to_route = instance.stops.len() > MAX_STOPS_TO_SOLVE && !instance.demand.is_empty();
+        let is_too_large_to_route = instance.stops.len() > MAX_STOPS_FOR_QUICK_ROUTING && !instance.demand.is_empty();
         if options.demand_need == DemandNeed::Unused && is_too_large_to_route {
             instance.demand = Vec::new();
-            instance.notices.push(format!("above {MAX_STOPS_TO_SOLVE} stops this command leaves the demand out"));
+            instance
+                .notices
+                .push(format!("above {MAX_STOPS_FOR_QUICK_ROUTING} stops this command leaves the demand out"));
         }
         if instance.demand.is_empty() && options.demand_need != DemandNeed::Unused {
             instance.notices.push("the instance has no demand, so every design has routing cost 0".to_owned());

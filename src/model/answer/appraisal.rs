@@ -12,9 +12,6 @@ const DETOUR_CLASSES: [f64; 6] = [1.0, 1.1, 1.25, 1.5, 2.0, f64::INFINITY];
 const WORST_TRIPS: usize = 10;
 /// The losses get this long even after a limit, which is enough for all but large networks.
 const MIN_TIME_FOR_LOSSES: Duration = Duration::from_millis(200);
-/// Each pass routes all demand, and works out the losses of this many times the investments of the last.
-const FIRST_PASS: usize = 512;
-const PASS_GROWTH: usize = 4;
 
 /// A design, measured against today's network and against building everything.
 #[derive(Clone, Debug, PartialEq)]
@@ -99,7 +96,7 @@ impl Instance {
     /// Says what `design` builds, what that gains, and who is left with a detour.
     ///
     /// Of `options`, the threads, the time limit and the interrupt apply. On a large network the losses take longest, and
-    /// a limit leaves out those of the least loaded investments.
+    /// a limit leaves them out.
     ///
     /// ```
     /// use gorg::{Design, Instance, Options};
@@ -199,16 +196,13 @@ impl Instance {
         };
         let loaded = investments.partition_point(|investment| investment.load > 0.0);
         if loaded > 0 {
-            if loaded > FIRST_PASS {
-                tracing::info!("working out what each of {loaded} new links and projects is worth");
-            }
             let pairs: Vec<Pair> = self.demand.iter().map(|pair| Pair::new(pair.from, pair.to, pair.amount)).collect();
             let graph = self.graph(design);
-            let losses = Losses::new(&graph, self.links.len(), &pairs);
-            let mut pass = 0..FIRST_PASS.min(loaded);
-            while !pass.is_empty() && !should_stop() {
-                work_out_losses(&losses, &mut investments[pass.clone()], options.thread_count(), &should_stop);
-                pass = pass.end..(pass.end + PASS_GROWTH * pass.len()).min(loaded);
+            let sets: Vec<&[usize]> = investments[..loaded].iter().map(|investment| &investment.links[..]).collect();
+            let losses = Losses::new(&graph, self.links.len(), &pairs, &sets);
+            let found = work_out_losses(&losses, options.thread_count(), &should_stop).unwrap_or_default();
+            for (investment, loss) in investments.iter_mut().zip(found) {
+                investment.loss_without = Some(loss);
             }
         }
         // A loss that is not known still lies above those of 0.
@@ -217,32 +211,17 @@ impl Instance {
     }
 }
 
-/// The threads take the investments in turn, so that each gets some of the heavily loaded ones.
-fn work_out_losses(
-    losses: &Losses<'_>,
-    investments: &mut [Investment],
-    threads: usize,
-    should_stop: &(dyn Fn() -> bool + Sync),
-) {
-    /// With fewer, a thread would spend most of its time on routing the demand.
-    const MIN_SHARE: usize = 64;
-    let threads = threads.min(investments.len().div_ceil(MIN_SHARE));
-    let mut shares: Vec<Vec<&mut Investment>> = std::iter::repeat_with(Vec::new).take(threads).collect();
-    for (index, investment) in investments.iter_mut().enumerate() {
-        shares[index % threads].push(investment);
-    }
-    let work_out = |share: Vec<&mut Investment>| {
-        let sets: Vec<&[usize]> = share.iter().map(|investment| &investment.links[..]).collect();
-        let found = losses.without_each(&sets, should_stop).unwrap_or_default();
-        for (investment, loss) in share.into_iter().zip(found) {
-            investment.loss_without = Some(loss);
-        }
-    };
-    let own_share = shares.pop().unwrap_or_default();
+/// `None` if stopped.
+fn work_out_losses(losses: &Losses<'_>, threads: usize, should_stop: &(dyn Fn() -> bool + Sync)) -> Option<Vec<f64>> {
+    let parts = threads.min(losses.max_parts()).max(1);
     std::thread::scope(|scope| {
-        for share in shares {
-            scope.spawn(|| work_out(share));
+        let spawn = |part: usize| scope.spawn(move || losses.of_part(part, parts, should_stop));
+        let others: Vec<_> = (1..parts).map(spawn).collect();
+        let mut sums = losses.of_part(0, parts, should_stop)?;
+        for other in others {
+            let part = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            sums.iter_mut().zip(part).for_each(|(sum, loss)| *sum += loss);
         }
-        work_out(own_share);
-    });
+        Some(sums)
+    })
 }

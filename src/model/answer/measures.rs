@@ -1,6 +1,6 @@
 //! The paper's measures of a design, by shortest paths.
 
-use gorg_graph::{Pair, ShortestPaths, Trips, compensated_sum};
+use gorg_graph::{DetourLimit, Loader, Pair, Trips, compensated_sum, distances_of_near_pairs};
 
 use crate::model::{Demand, Design, Instance, Link, Result};
 
@@ -76,24 +76,12 @@ impl Instance {
 
     /// A shortest path is stretched no more than its most stretched link, so links are all that need checking.
     pub(crate) fn maximum_detour(&self, design: &Design) -> f64 {
-        /// Routing all pairs at once costs about as much as reaching every stop this many times.
-        const SEARCHES_PER_HIERARCHY: usize = 40;
         let graph = self.graph(design);
         let missing: Vec<&Link> =
             self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index)).map(|(_, link)| link).collect();
-        // In a good design the ends of a missing link stay close, and a search between them reaches few stops.
-        let stops = self.stops.len();
-        let allowance = SEARCHES_PER_HIERARCHY * stops / missing.len().max(1);
-        let mut search = ShortestPaths::new(stops);
-        let mut distances = Vec::new();
-        let mut reached = 0;
-        while let Some(link) = missing.get(distances.len()).filter(|_| reached <= stops + allowance * distances.len()) {
-            search.run_with(&graph, link.from, Some(link.to), f64::INFINITY, |_, arc| arc.length());
-            reached += search.reached().count();
-            distances.push(search.distances()[link.to]);
-        }
-        let rest = missing[distances.len()..].iter().map(|link| Pair::new(link.from, link.to, 1.0));
-        distances.extend(Trips::new(stops, rest).distances(&graph, None));
+        let ends: Vec<DetourLimit> =
+            missing.iter().map(|link| DetourLimit::new(link.from, link.to, f64::INFINITY)).collect();
+        let distances = distances_of_near_pairs(&graph, &ends);
         missing.iter().zip(distances).map(|(link, distance)| ratio(distance, link.length)).fold(1.0, f64::max)
     }
 
@@ -105,6 +93,12 @@ impl Instance {
 
     pub(crate) fn trips(&self) -> Trips {
         Trips::new(self.stops.len(), self.demand.iter().map(|pair| Pair::new(pair.from, pair.to, pair.amount)))
+    }
+
+    /// One shortest route in the whole network for each pair with demand, with the rest of their projects.
+    pub(crate) fn links_of_shortest_routes(&self) -> Design {
+        let loads = Loader::new(&self.graph(&Design::complete(self)), self.links.len()).loads(&self.trips());
+        Design::with_links(self, (0..loads.len()).filter(|&link| loads[link] != [0.0; 2])).with_whole_projects(self)
     }
 
     /// The first pair with demand that `design` leaves apart.

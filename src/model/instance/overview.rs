@@ -1,6 +1,5 @@
 //! The figures that describe an instance before any solve.
 
-use gorg_graph::ShortestPaths;
 use petgraph::unionfind::UnionFind;
 use serde::Serialize;
 
@@ -60,7 +59,7 @@ pub struct Overview {
 }
 
 impl Instance {
-    /// Describes the instance. Up to 10,000 stops, this routes all demand.
+    /// Describes the instance. Up to 200,000 stops, this routes all demand.
     pub fn overview(&self) -> Overview {
         Overview::of(self)
     }
@@ -81,8 +80,9 @@ impl Overview {
             demand_tree_links += usize::from(demand_parts.union(pair.from, pair.to));
         }
         let is_served = instance.unserved_pair(&all).is_none();
-        let (least_routing_cost, saturating_budget) =
-            (is_served && stops <= MAX_STOPS_TO_SOLVE).then(|| shortest_routes(instance)).unzip();
+        let (least_routing_cost, saturating_budget) = (is_served && stops <= MAX_STOPS_TO_SOLVE)
+            .then(|| (instance.least_routing_cost(), instance.building_cost(&instance.links_of_shortest_routes())))
+            .unzip();
         let web = OrbWeb::recognise(instance);
         let mst_cost = instance.mst_cost();
         let least_cost = instance.building_cost(&instance.cheapest_forest());
@@ -131,27 +131,4 @@ impl Overview {
             saturating_budget,
         }
     }
-}
-
-/// The routing cost of the whole network, and the building cost of one shortest path for each pair with demand.
-fn shortest_routes(instance: &Instance) -> (f64, f64) {
-    let graph = instance.graph(&Design::complete(instance));
-    let mut search = ShortestPaths::new(instance.stops.len());
-    let mut routing_cost = 0.0;
-    let mut is_used = vec![false; instance.links.len()];
-    let mut traced_from = vec![None; instance.stops.len()];
-    for pairs in instance.demand.chunk_by(|a, b| a.from == b.from) {
-        search.run(&graph, pairs[0].from);
-        for pair in pairs {
-            routing_cost += pair.amount * search.distances()[pair.to];
-            for (previous, link) in search.path_back(pair.to) {
-                is_used[link] = true;
-                if traced_from[previous].replace(pair.from) == Some(pair.from) {
-                    break;
-                }
-            }
-        }
-    }
-    let used = Design::with_links(instance, (0..is_used.len()).filter(|&link| is_used[link]));
-    (routing_cost, instance.building_cost(&used.with_whole_projects(instance)))
 }

@@ -12,6 +12,8 @@ use crate::model::{Interrupt, Limit, Options, Process};
 /// The share of the memory limit at which the search turns depth-first, and that at which it stops.
 const MEMORY_TIGHT: f64 = 0.7;
 const MEMORY_FULL: f64 = 0.92;
+/// A solve may end a fifth of its time limit late. The work that follows a stop may count on this much of it.
+const OVERRUN: f64 = 0.1;
 const MEMORY_CHECK_MILLISECONDS: u64 = 20;
 /// No machine or job is smaller than this, so that small solves need not ask the system.
 const MIN_CAPACITY_BYTES: u64 = 64 << 20;
@@ -72,7 +74,8 @@ impl Control {
 
     /// Leaves time, though at most half of all, for the work that follows a stop.
     pub fn reserve_time(&self, time: Duration) {
-        let time = time.min(self.time_limit.unwrap_or_default() / 2);
+        let limit = self.time_limit.unwrap_or_default();
+        let time = time.saturating_sub(limit.mul_f64(OVERRUN)).min(limit / 2);
         self.reserved_nanoseconds.fetch_max(time.as_nanos() as u64, Relaxed);
     }
 
@@ -89,6 +92,8 @@ impl Control {
 
     /// The limit that has been reached. Once there is one, there always is.
     pub fn limit_reached(&self) -> Option<Limit> {
+        #[cfg(test)]
+        crate::model::trials::note_poll();
         if self.interrupt.is_raised() {
             return Some(Limit::Interrupt);
         }

@@ -139,6 +139,14 @@ pub enum Technique {
     Hierarchy,
     /// Building designs from the links' loads, on large networks.
     Loads,
+    /// Dropping the links that lie on no route which could match or beat today's.
+    Confinement,
+    /// Replacing the parts of a map that cannot change by shortcuts.
+    Contraction,
+    /// Merging a chain of links through stops without demand into one.
+    Chains,
+    /// Evaluating designs directly, without an LP, where few decisions are left on a large network.
+    Enumeration,
 }
 
 impl Technique {
@@ -166,6 +174,10 @@ impl Technique {
         Self::Sampling,
         Self::Hierarchy,
         Self::Loads,
+        Self::Confinement,
+        Self::Contraction,
+        Self::Chains,
+        Self::Enumeration,
     ];
 
     /// Its name in text, which [`FromStr`] reads back.
@@ -194,6 +206,10 @@ impl Technique {
             Self::Sampling => "sampling",
             Self::Hierarchy => "hierarchy",
             Self::Loads => "loads",
+            Self::Confinement => "confinement",
+            Self::Contraction => "contraction",
+            Self::Chains => "chains",
+            Self::Enumeration => "enumeration",
         }
     }
 }

@@ -29,7 +29,13 @@ pub fn greedy_spanner(instance: &Instance, stretch: f64) -> Result<Design> {
         return Err(Error::invalid(format!("the stretch is {stretch}; give a finite number of at least 1")));
     }
     let mut present: Vec<bool> = instance.links.iter().map(|link| link.built).collect();
-    extend_to_spanner(&instance.graph(&Design::complete(instance)), &link_order(instance), &mut present, stretch);
+    extend_to_spanner(
+        &instance.graph(&Design::complete(instance)),
+        &link_order(instance),
+        &mut present,
+        stretch,
+        &|| false,
+    );
     Ok(Design::from_flags(instance, &present).with_whole_projects(instance))
 }
 

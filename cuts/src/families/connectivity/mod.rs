@@ -6,6 +6,8 @@
 
 mod routes;
 
+use gorg_graph::Phase;
+
 use super::crossing::{Residual, contract_built_links, violated_crossing};
 use crate::{Cut, Point, Separator};
 
@@ -38,20 +40,18 @@ impl Separator for Connectivity {
         members.sort_unstable();
         members.dedup();
         let mut network = Residual::new(point, &part_of);
-        let capacity = network.capacity.clone();
         let mut sink_of = vec![None; part_of.len()];
+        let phase = Phase::new("finding connectivity cuts", members.len());
         for terminals in members.chunk_by(|a, b| a.0 == b.0) {
             for (position, &(label, source)) in terminals.iter().enumerate() {
                 if point.should_stop() {
                     return;
                 }
-                if position > 0 {
-                    network.capacity.copy_from_slice(&capacity);
-                    if !network.sends_one_unit(source, |part| sink_of[part] == Some(label)) {
-                        cuts.extend(violated_crossing(point, |stop| usize::from(network.has_reached(part_of[stop]))));
-                    }
+                if position > 0 && !network.sends_one_unit(source, |part| sink_of[part] == Some(label)) {
+                    cuts.extend(violated_crossing(point, |stop| usize::from(network.has_reached(part_of[stop]))));
                 }
                 sink_of[source] = Some(label);
+                phase.advance(1);
             }
         }
     }

@@ -17,9 +17,7 @@ pub(super) fn separate(point: &Point<'_>, cuts: &mut Vec<Cut>) {
     let hub = hub(point, &part_of);
     let mut network = Residual::new(point, &part_of);
     network.is_closed.clone_from(&problem.data().is_closed);
-    let capacity = network.capacity.clone();
     let flows = |network: &mut Residual, source: usize, sink: usize| {
-        network.capacity.copy_from_slice(&capacity);
         source == sink || network.sends_one_unit(source, |part| part == sink)
     };
     let mut reaches_hub: Vec<Option<bool>> = vec![None; part_of.len()];

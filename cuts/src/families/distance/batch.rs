@@ -4,7 +4,7 @@ use fearless_simd::{Level, Simd, dispatch};
 use gorg_graph::{Grid, Hierarchy, LANES, Lanes, Length};
 
 use super::corridor::{Batch, Corridor};
-use super::flow::{Flows, Request, Ways};
+use super::flow::{Edge, Flows, Request, Ways};
 use super::passages::Passages;
 use crate::{Graph, Point};
 
@@ -13,6 +13,11 @@ const WIDENING: f64 = 3.0;
 const MIN_WIDTH: f64 = 0.05;
 /// After so many widenings it takes the whole graph, since the flow may not fit at all.
 const MAX_WIDENINGS: usize = 2;
+/// An inexact flow does with a corridor of this many stops, even if it does not fit. Its cut then claims a smaller
+/// detour, but on a very large map far more pairs get one.
+const MAX_STOPS: usize = 6000;
+/// The shortest paths alone may have more stops, so a corridor is narrowed only this often.
+const MAX_NARROWINGS: usize = 4;
 
 /// What all batches of one round share.
 pub(super) struct Network<'a, T> {
@@ -20,6 +25,8 @@ pub(super) struct Network<'a, T> {
     /// The links that are not excluded.
     pub graph: &'a Graph,
     pub grid: &'a Grid<T>,
+    /// Per link.
+    pub edges: &'a [Edge<T>],
     pub hierarchy: &'a Hierarchy<T>,
     pub passages: &'a Passages,
 }
@@ -32,7 +39,7 @@ pub(super) struct Prices<T> {
     pub rise: Lanes<T>,
     /// Whether a wider corridor might have given a greater rise.
     pub is_cut_off: [bool; LANES],
-    /// The links with a price in some lane. A link may come once for each direction.
+    /// The bundles with a price in some lane, each by its first link.
     pub links: Vec<(usize, Lanes<T>)>,
     /// The lane, the level of a passage, and its price.
     pub levels: Vec<(usize, usize, T)>,
@@ -53,6 +60,8 @@ pub(super) struct BatchSolver<'a, T> {
     gates: Vec<Gates>,
     /// Per passage, the level that holds for each lane.
     levels: Vec<[usize; LANES]>,
+    /// Per link, its place in the links of `prices`.
+    priced: Vec<Option<u32>>,
     pub prices: Prices<T>,
 }
 
@@ -64,6 +73,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
             flows: Flows::default(),
             gates: Vec::new(),
             levels: network.passages.all.iter().map(|passage| [passage.tightest; LANES]).collect(),
+            priced: vec![None; network.edges.len()],
             prices: Prices::default(),
         }
     }
@@ -92,7 +102,9 @@ impl<'a, T: Length> BatchSolver<'a, T> {
         let least = self.corridor.start(simd, &batch.sources, &batch.targets);
         self.prices.least = least;
         self.prices.rise = Lanes::default();
-        self.prices.links.clear();
+        for (link, _) in self.prices.links.drain(..) {
+            self.priced[link] = None;
+        }
         self.prices.levels.clear();
         self.prices.is_cut_off = [false; LANES];
         if !least.any_below(simd, Lanes::splat(T::FAR)) {
@@ -101,12 +113,12 @@ impl<'a, T: Length> BatchSolver<'a, T> {
         let request = self.solve_flows(simd, batch, least);
         let top = Lanes::from_fn(|lane| self.flows.labels[request.targets[lane]][lane]);
         self.make_potentials(simd, top.min(simd, request.horizon));
-        self.price_links(simd);
         let potentials = &self.flows.labels;
         for lane in (0..LANES).filter(|&lane| !request.is_idle[lane]) {
             let fall = potentials[request.sources[lane]][lane] - potentials[request.targets[lane]][lane];
             self.prices.rise[lane] = fall - least[lane];
         }
+        self.price_links(simd);
     }
 
     /// Solves the flows, in wider and wider corridors until they fit. `least` are the pairs' distances.
@@ -116,11 +128,19 @@ impl<'a, T: Length> BatchSolver<'a, T> {
         let is_idle = least.0.map(|distance| distance >= T::FAR);
         let widest = Lanes(is_idle.map(|is_idle| if is_idle { T::default() } else { grid.beyond_any_path }));
         let mut widths = batch.expected_detours.map(|detour| detour / grid.unit);
-        let mut widenings = 0;
+        let (mut widenings, mut narrowings) = (0, 0);
         loop {
             let wanted = |lane: usize| (least[lane].to_f64() + widths[lane] + 1.0).min(widest[lane].to_f64()).floor();
             let wanted = Lanes::from_fn(|lane| T::from_f64(wanted(lane)));
-            let horizon = self.corridor.fill(simd, graph, batch, wanted).min(simd, widest);
+            let may_narrow =
+                point.effort().max_unsent > 0.0 && point.effort().uses_corridors && narrowings < MAX_NARROWINGS;
+            let max_stops = if may_narrow { MAX_STOPS } else { usize::MAX };
+            let Some(complete_to) = self.corridor.fill(simd, graph, batch, wanted, max_stops) else {
+                widths = std::array::from_fn(|lane| (wanted[lane] - least[lane]).to_f64().max(0.0) / WIDENING);
+                narrowings += 1;
+                continue;
+            };
+            let horizon = complete_to.min(simd, widest);
             self.build_network(simd, batch);
             // An idle lane may lie outside. Any node does for it, since its horizon of 0 admits no path.
             let gates = |stop: usize| self.gates[self.corridor.place(stop).unwrap_or(0)];
@@ -132,7 +152,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
                 is_idle,
             };
             let unsent = self.flows.solve(simd, &request);
-            if unsent.iter().all(|&unsent| f64::from(unsent) <= point.effort().max_unsent) {
+            if narrowings > 0 || unsent.iter().all(|&unsent| f64::from(unsent) <= point.effort().max_unsent) {
                 self.prices.is_cut_off = unsent.map(|unsent| unsent > 0.0);
                 return request;
             }
@@ -147,7 +167,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
     /// The flow network of the corridor at the point.
     #[inline(always)]
     fn build_network<S: Simd>(&mut self, simd: S, batch: &Batch) {
-        let Network { point, graph, grid, passages, .. } = *self.network;
+        let Network { point, graph, grid, edges, passages, .. } = *self.network;
         let Self { corridor, flows, gates, .. } = self;
         flows.clear(point.effort().min_augmentation as f32);
         gates.clear();
@@ -162,26 +182,26 @@ impl<'a, T: Length> BatchSolver<'a, T> {
             flows.to_target.push(ahead);
             if let Some(passage) = passages.at[stop] {
                 flows.to_target.push(ahead);
-                flows.add_edge([entry, entry + 1], T::default(), Ways::Up, 0.0);
+                let edge = Edge { length: T::default(), capacity: 0.0, overflow_length: T::FAR };
+                flows.add_edge([entry, entry + 1], Ways::Up, edge);
                 flows.set_capacities(self.levels[passage].map(|level| passages.levels[level].capacity as f32));
             }
             gates.push(Gates { entry, exit: flows.to_target.len() - 1 });
         }
         for (place, (&stop, here)) in corridor.stops.iter().zip(&*gates).enumerate() {
             for arc in graph.arcs(stop) {
-                let capacity = point.x()[arc.link()] as f32;
+                let edge = edges[arc.link()];
                 let Some(there) =
-                    corridor.place(arc.head()).filter(|&there| there > place && capacity > flows.negligible())
+                    corridor.place(arc.head()).filter(|&there| there > place && edge.capacity > flows.negligible())
                 else {
                     continue;
                 };
                 let there = gates[there];
-                let length = grid.lengths[arc.link()];
                 if here.entry == here.exit && there.entry == there.exit {
-                    flows.add_edge([here.exit, there.entry], length, Ways::Both, capacity);
+                    flows.add_edge([here.exit, there.entry], Ways::Both, edge);
                 } else {
-                    flows.add_edge([here.exit, there.entry], length, Ways::Up, capacity);
-                    flows.add_edge([here.entry, there.exit], length, Ways::Down, capacity);
+                    flows.add_edge([here.exit, there.entry], Ways::Up, edge);
+                    flows.add_edge([here.entry, there.exit], Ways::Down, edge);
                 }
             }
         }
@@ -212,11 +232,15 @@ impl<'a, T: Length> BatchSolver<'a, T> {
         }
     }
 
+    /// The links of a bundle come together, and no distance falls below the least. So the price of a bundle is the sum of
+    /// its links' prices, but no more than the rise.
     #[inline(always)]
     fn price_links<S: Simd>(&mut self, simd: S) {
-        let Network { graph, grid, .. } = *self.network;
+        let Network { point, graph, grid, .. } = *self.network;
+        let bundles = point.problem().bundles();
         let potentials = &self.flows.labels;
         let zero = Lanes::default();
+        let most = self.prices.rise.max(simd, zero);
         for (&stop, gates) in self.corridor.stops.iter().zip(&self.gates) {
             let height = potentials[gates.exit];
             // Distances to the target price no link, so only the stops raised above them need a look.
@@ -229,7 +253,12 @@ impl<'a, T: Length> BatchSolver<'a, T> {
                     .minus(simd, potentials[self.gates[there].entry])
                     .minus(simd, Lanes::splat(grid.lengths[arc.link()]));
                 if zero.any_below(simd, price) {
-                    self.prices.links.push((arc.link(), price.max(simd, zero)));
+                    let (first, price) = (bundles.of(arc.link())[0], price.max(simd, zero).min(simd, most));
+                    let place = *self.priced[first].get_or_insert(self.prices.links.len() as u32);
+                    match self.prices.links.get_mut(place as usize) {
+                        Some((_, sum)) => *sum = sum.plus(simd, price).min(simd, most),
+                        None => self.prices.links.push((first, price)),
+                    }
                 }
             }
         }

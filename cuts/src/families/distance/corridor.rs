@@ -61,8 +61,16 @@ impl<'a, T: Length> Corridor<'a, T> {
     /// Collects the stops within any lane's `horizon`, which must exceed its pair's distance if that is finite.
     ///
     /// Returns the greatest horizons for which the corridor is complete. They are `T::FAR` if it has no border.
+    /// Returns `None` if it would have more than `max_stops`.
     #[inline(always)]
-    pub fn fill<S: Simd>(&mut self, simd: S, graph: &Graph, batch: &Batch, horizon: Lanes<T>) -> Lanes<T> {
+    pub fn fill<S: Simd>(
+        &mut self,
+        simd: S,
+        graph: &Graph,
+        batch: &Batch,
+        horizon: Lanes<T>,
+        max_stops: usize,
+    ) -> Option<Lanes<T>> {
         for stop in self.stops.drain(..).chain(self.border.drain(..)) {
             self.place[stop] = UNSEEN;
         }
@@ -78,9 +86,12 @@ impl<'a, T: Length> Corridor<'a, T> {
                 }
             }
             next += 1;
+            if self.stops.len() > max_stops {
+                return None;
+            }
         }
         self.sort_stops();
-        complete_to
+        Some(complete_to)
     }
 
     /// The place of `stop` in [`Corridor::stops`], if it is inside.

@@ -21,6 +21,15 @@ pub(super) enum Ways {
     Down,
 }
 
+/// A link, perhaps with a longer one beside it that takes any flow beyond its capacity.
+#[derive(Clone, Copy)]
+pub(super) struct Edge<T> {
+    pub length: T,
+    pub capacity: f32,
+    /// `T::FAR` if there is no such link.
+    pub overflow_length: T,
+}
+
 /// What does not change while flow is sent.
 #[derive(Clone, Copy)]
 struct FlowArc<T> {
@@ -28,6 +37,27 @@ struct FlowArc<T> {
     length: T,
     /// If it has no flow to cancel: `length` for an open way, and `T::FAR` for the other one.
     onward_cost: T,
+    /// The same two for flow beyond the capacity.
+    overflow_length: T,
+    onward_overflow_cost: T,
+}
+
+impl<T: Length> FlowArc<T> {
+    /// Its length in the residual network if it carries `flow`, which is negative against it, and how much more it can
+    /// carry at that length.
+    #[inline(always)]
+    fn residual(&self, flow: f32, capacity: f32, negligible: f32) -> (T, f32) {
+        let cancels_overflow = (self.overflow_length < T::FAR) & (capacity + flow < -negligible);
+        let cancelling =
+            select_unpredictable(cancels_overflow, (-self.overflow_length, -capacity - flow), (-self.length, -flow));
+        let has_room = capacity - flow > negligible;
+        let onward = select_unpredictable(
+            has_room,
+            (self.onward_cost, capacity - flow),
+            (self.onward_overflow_cost, f32::INFINITY),
+        );
+        select_unpredictable(flow < 0.0, cancelling, onward)
+    }
 }
 
 #[derive(Default)]
@@ -89,12 +119,24 @@ impl<T: Length> Flows<T> {
 
     /// `ends` has the node of lower number first.
     #[inline(always)]
-    pub fn add_edge(&mut self, ends: [usize; 2], length: T, ways: Ways, capacity: f32) {
-        let up = if ways == Ways::Down { T::FAR } else { length };
-        let down = if ways == Ways::Up { T::FAR } else { length };
+    pub fn add_edge(&mut self, ends: [usize; 2], ways: Ways, Edge { length, capacity, overflow_length }: Edge<T>) {
+        let (up, overflow_up) = if ways == Ways::Down { (T::FAR, T::FAR) } else { (length, overflow_length) };
+        let (down, overflow_down) = if ways == Ways::Up { (T::FAR, T::FAR) } else { (length, overflow_length) };
         self.arcs.extend([
-            FlowArc { tail: ends[UP] as u32, length, onward_cost: up },
-            FlowArc { tail: ends[DOWN] as u32, length, onward_cost: down },
+            FlowArc {
+                tail: ends[UP] as u32,
+                length,
+                onward_cost: up,
+                overflow_length,
+                onward_overflow_cost: overflow_up,
+            },
+            FlowArc {
+                tail: ends[DOWN] as u32,
+                length,
+                onward_cost: down,
+                overflow_length,
+                onward_overflow_cost: overflow_down,
+            },
         ]);
         self.costs.push(Lanes::splat(up));
         self.costs.push(Lanes::splat(down));
@@ -256,7 +298,7 @@ impl<T: Length> Flows<T> {
                 let arc = arcs[lane] as usize;
                 self.paths[step][lane] = arcs[lane];
                 let flow = along(arc, self.flows[arc / 2][lane]);
-                let room = select_unpredictable(flow < 0.0, 0.0, self.capacities[arc / 2][lane]) - flow;
+                let (_, room) = self.arcs[arc].residual(flow, self.capacities[arc / 2][lane], self.negligible());
                 bottlenecks[lane] = select_unpredictable(room < bottlenecks[lane], room, bottlenecks[lane]);
                 arcs[lane] = self.came_by[self.arcs[arc].tail as usize][lane].to_i32();
                 active &= !(u32::from(arcs[lane] == NO_ARC) << lane);
@@ -265,7 +307,8 @@ impl<T: Length> Flows<T> {
         bottlenecks
     }
 
-    /// Sends `amount` along the lane's path. An arc takes it even beyond its capacity, but cancels only what is there.
+    /// Sends `amount` along the lane's path. A single link takes it even beyond its capacity, but cancels only what is
+    /// there.
     #[inline(never)]
     fn augment(&mut self, lane: usize, amount: f32) {
         let negligible = self.negligible();
@@ -274,21 +317,13 @@ impl<T: Length> Flows<T> {
         for arc in self.paths.iter().map_while(|step| usize::try_from(step[lane]).ok()) {
             let before = along(arc, self.flows[arc / 2][lane]);
             let capacity = self.capacities[arc / 2][lane];
-            let forth = self.arcs[arc];
-            let mut flow = before + amount;
-            if before >= 0.0 {
-                self.costs[arc][lane] = select_unpredictable(capacity - flow > negligible, forth.onward_cost, T::FAR);
-                self.costs[arc ^ 1][lane] = -forth.length;
-            } else {
-                // The other way had flow, and so is open.
-                self.costs[arc ^ 1][lane] = forth.length;
-                if flow > -negligible {
-                    flow = 0.0;
-                    self.costs[arc][lane] = forth.onward_cost;
-                } else if capacity + flow <= negligible {
-                    self.costs[arc ^ 1][lane] = T::FAR;
-                }
-            }
+            let (_, room) = self.arcs[arc].residual(before, capacity, negligible);
+            // Flow at another length than the path's would open an arc that is not tight.
+            let may_exceed = (before >= 0.0) & (self.arcs[arc].overflow_length >= T::FAR);
+            let fills_up = !may_exceed & (room - amount <= negligible);
+            let flow = before + select_unpredictable(fills_up, room, amount);
+            self.costs[arc][lane] = self.arcs[arc].residual(flow, capacity, negligible).0;
+            self.costs[arc ^ 1][lane] = self.arcs[arc ^ 1].residual(-flow, capacity, negligible).0;
             self.flows[arc / 2][lane] = along(arc, flow);
         }
     }

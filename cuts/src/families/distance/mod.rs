@@ -18,17 +18,19 @@
 
 mod batch;
 mod corridor;
+mod edges;
 mod flow;
 mod group_cut;
 mod passages;
 #[cfg(test)]
 mod tests;
 
-use gorg_graph::{Grid, Hierarchy, LANES, Length};
+use gorg_graph::{Grid, Hierarchy, LANES, Length, Phase};
 use rayon::prelude::*;
 
 use self::batch::{BatchSolver, Network};
 use self::corridor::Batch;
+use self::edges::edges;
 use self::group_cut::GroupCut;
 use self::passages::Passages;
 use crate::{Cut, Graph, LinkState, Point, Problem, Separator};
@@ -93,11 +95,25 @@ impl Separator for Distance {
         if problem.coarse_grid().relative_error <= point.effort().length_error {
             let grid = problem.coarse_grid();
             let hierarchy = coarse.get_or_insert_with(|| customize(problem, graph, grid));
-            round.run(&Network { point, graph, grid, hierarchy, passages: &passages });
+            round.run(&Network {
+                point,
+                graph,
+                grid,
+                edges: &edges(point, graph, grid),
+                hierarchy,
+                passages: &passages,
+            });
         } else {
             let grid = problem.fine_grid();
             let hierarchy = fine.get_or_insert_with(|| customize(problem, graph, grid));
-            round.run(&Network { point, graph, grid, hierarchy, passages: &passages });
+            round.run(&Network {
+                point,
+                graph,
+                grid,
+                edges: &edges(point, graph, grid),
+                hierarchy,
+                passages: &passages,
+            });
         }
     }
 }
@@ -147,13 +163,14 @@ impl Round<'_> {
         let point = network.point;
         let all: Vec<usize> = (0..point.problem().groups().len()).collect();
         let tasks = split_into_tasks(point.problem(), point.effort().sample.unwrap_or(&all));
+        let phase = &Phase::new("finding distance cuts", tasks.len());
         let new_scratch = || (BatchSolver::new(network), GroupCut::new(network));
         let found: Vec<Found> = if point.is_parallel() {
-            let separate = |(solver, sum): &mut (_, _), groups| self.separate(network, groups, solver, sum);
+            let separate = |(solver, sum): &mut (_, _), groups| self.separate(network, groups, solver, sum, phase);
             tasks.into_par_iter().map_init(new_scratch, separate).collect()
         } else {
             let (mut solver, mut sum) = new_scratch();
-            tasks.into_iter().map(|groups| self.separate(network, groups, &mut solver, &mut sum)).collect()
+            tasks.into_iter().map(|groups| self.separate(network, groups, &mut solver, &mut sum, phase)).collect()
         };
         for Found { cuts, detours } in found {
             self.cuts.extend(cuts);
@@ -169,6 +186,7 @@ impl Round<'_> {
         groups: &[usize],
         solver: &mut BatchSolver<'_, T>,
         sum: &mut GroupCut,
+        phase: &Phase,
     ) -> Found {
         let point = network.point;
         let ranges = point.problem().groups();
@@ -178,7 +196,7 @@ impl Round<'_> {
         for pairs in pairs.chunks(LANES) {
             if point.should_stop() {
                 sum.clear();
-                break;
+                return found;
             }
             solver.solve(&self.batch(point, pairs));
             for (lane, &pair) in pairs.iter().enumerate() {
@@ -200,6 +218,7 @@ impl Round<'_> {
                 lane = end;
             }
         }
+        phase.advance(1);
         found
     }
 

@@ -1,11 +1,13 @@
 //! Bounds one node: solves its LP, fixes links by reduced cost, and cuts until that stops paying.
 
+mod enumerate;
 mod propagate;
 
 use gorg_cuts::LinkState;
 use gorg_cuts::engine::FlowEffort;
 use tracing::debug;
 
+use self::enumerate::Enumeration;
 pub(crate) use self::propagate::propagate;
 use super::domain::{Decision, Direction, Domain};
 use super::relaxation::{LpMethod, Relaxation, WarmStart};
@@ -75,6 +77,7 @@ pub(super) struct NodeSolver<'a> {
     sampler: Option<Sampler>,
     bound: f64,
     reported_iterations: u64,
+    enumeration_work: f64,
 }
 
 impl<'a> NodeSolver<'a> {
@@ -92,6 +95,7 @@ impl<'a> NodeSolver<'a> {
             sampler,
             bound: 0.0,
             reported_iterations: 0,
+            enumeration_work: 0.0,
         }
     }
 
@@ -126,7 +130,7 @@ impl<'a> NodeSolver<'a> {
 
     /// The work units spent on bounds.
     pub fn work(&self) -> f64 {
-        self.lp.work() + self.separation.work()
+        self.lp.work() + self.separation.work() + self.enumeration_work
     }
 
     pub fn should_stop(&self) -> bool {
@@ -242,6 +246,15 @@ impl<'a> NodeSolver<'a> {
         }
         if self.should_stop() {
             return Ok(Some(NodeStatus::Stopped));
+        }
+        if let Some(mut enumeration) = Enumeration::new(search, decisions, &self.domain) {
+            let is_finished = enumeration.run()?;
+            self.enumeration_work += enumeration.work;
+            if !is_finished {
+                return Ok(Some(NodeStatus::Stopped));
+            }
+            self.raise_bound(search.incumbent.closed_bound());
+            return Ok(Some(NodeStatus::Pruned));
         }
         self.lp.restrict(&self.domain)?;
         let max_error = self.accuracy.max_lp_error(self.gap_to_cutoff());

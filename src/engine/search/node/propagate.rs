@@ -1,7 +1,7 @@
 //! Domain propagation: draws the consequences of a node's decisions without an LP.
 
 use gorg_cuts::LinkState::{self, Built, Excluded, Free};
-use gorg_cuts::{Problem, tolerance};
+use gorg_cuts::tolerance;
 use gorg_graph::RootedForest;
 use tracing::debug;
 
@@ -9,6 +9,8 @@ use crate::engine::presolve::bundles::share_states;
 use crate::engine::search::domain::{Decision, Domain};
 use crate::engine::search::shared::Search;
 use crate::model::{Result, Technique};
+
+const CYCLES_PER_POLL: usize = 256;
 
 struct Propagator<'a> {
     /// For the message of an audit.
@@ -27,7 +29,7 @@ pub(crate) fn propagate(search: &Search<'_>, decisions: &[Decision], domain: &mu
         Propagator { name: "the rule for tallies", run: &|domain| propagate_counts(&search.cardinality_sets, domain) },
         Propagator {
             name: "budget propagation",
-            run: &|domain| !uses_budget || propagate_budget(problem, &mut domain.links),
+            run: &|domain| !uses_budget || propagate_budget(search, &mut domain.links),
         },
     ];
     loop {
@@ -72,7 +74,8 @@ fn propagate_counts(cardinality_sets: &[Vec<usize>], domain: &mut Domain) -> boo
 /// Decides each link for which the other choice cannot be completed within the budget.
 ///
 /// A spanning tree is a lower bound on the cost of completing, since bundles and closed stops only ask for more.
-fn propagate_budget(problem: &Problem, states: &mut [LinkState]) -> bool {
+fn propagate_budget(search: &Search<'_>, states: &mut [LinkState]) -> bool {
+    let problem = search.problem;
     let links = problem.links();
     let price: Vec<f64> =
         (0..links.len()).map(|link| if states[link] == Free { links[link].cost } else { 0.0 }).collect();
@@ -85,13 +88,14 @@ fn propagate_budget(problem: &Problem, states: &mut [LinkState]) -> bool {
             }
         }
     }
-    left >= 0.0 && (!problem.connects_all() || propagate_spanning_tree(problem, &price, left, states))
+    left >= 0.0 && (!problem.connects_all() || propagate_spanning_tree(search, &price, left, states))
 }
 
 /// Where all stops must be connected, the cheapest completion is a minimum spanning tree under `price`. With one more
 /// link it saves at most the dearest link on the cycle that closes; without one of its links it must pay for the
 /// cheapest link across the gap.
-fn propagate_spanning_tree(problem: &Problem, price: &[f64], budget_left: f64, states: &mut [LinkState]) -> bool {
+fn propagate_spanning_tree(search: &Search<'_>, price: &[f64], budget_left: f64, states: &mut [LinkState]) -> bool {
+    let problem = search.problem;
     let links = problem.links();
     let allowed: Vec<usize> = (0..links.len()).filter(|&link| states[link] != Excluded).collect();
     let tree_links = problem.data().spanning_forest(allowed.iter().copied(), |link| price[link]);
@@ -106,7 +110,10 @@ fn propagate_spanning_tree(problem: &Problem, price: &[f64], budget_left: f64, s
     }
     let tree = RootedForest::new(problem.graph(), &in_tree);
     let mut replacement_price = vec![f64::INFINITY; links.len()];
-    for link in allowed.into_iter().filter(|&link| !in_tree[link]) {
+    for (count, link) in (1..).zip(allowed.into_iter().filter(|&link| !in_tree[link])) {
+        if count % CYCLES_PER_POLL == 0 && search.should_stop() {
+            return true;
+        }
         let mut dearest = 0.0f64;
         for replaced in tree.path(links[link].from, links[link].to).map(|step| step.link) {
             dearest = dearest.max(price[replaced]);

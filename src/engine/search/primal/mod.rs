@@ -1,28 +1,21 @@
 //! Schedules the primal heuristics: which one runs when, and for how many work units.
 
+mod local_search;
 mod rins;
 
 use gorg_cuts::engine::Goal;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use rayon::prelude::*;
 use tracing::debug;
 
+use self::local_search::{Allowance, LocalSearch, has_table};
 use self::rins::rins;
 use super::domain::Domain;
-use super::shared::{PrimalSolution, Role, Search};
-use crate::engine::heuristics::{self, Annealing, IncrementalDistances};
+use super::shared::{Role, Search};
+use crate::engine::heuristics::{self, IncrementalDistances};
 use crate::engine::work;
 use crate::model::{Result, Technique};
 
-/// The first temperature of a walk grows with its moves per link, since a short walk cannot recover from a high one.
-const TEMPERATURE_PER_SWEEP: f64 = 0.002;
-const MIN_TEMPERATURE: f64 = 0.01;
-const MAX_TEMPERATURE: f64 = 0.3;
-/// Each walk draws its temperature between that and this share of it, since the right one differs between instances.
-const TEMPERATURE_SPREAD: f64 = 0.2;
-/// More moves per link than this find nothing new.
-const MAX_SWEEPS: usize = 2000;
 /// Local search moves the links whose x differs from a design by more than this.
 const DISAGREEMENT: f64 = 0.01;
 /// On a large network, moves are too slow to spend on links that are nearly decided.
@@ -46,29 +39,10 @@ enum Turn {
 
 const TURNS: [Turn; 4] = [Turn::RootRounding, Turn::Rins, Turn::NodeRounding, Turn::LocalSearch];
 
-/// What one local search may spend.
-#[derive(Clone, Copy)]
-struct Allowance {
-    /// Work units for each walk.
-    work: f64,
-    /// Walks side by side, on a thread each.
-    walks: usize,
-}
-
-impl Allowance {
-    fn on_one_thread(work: f64) -> Self {
-        Self { work, walks: 1 }
-    }
-
-    fn on_all_threads(work: f64, search: &Search<'_>) -> Self {
-        Self { work, walks: search.settings.threads }
-    }
-}
-
 /// One worker's heuristics.
 pub(super) struct Primal<'a> {
     search: &'a Search<'a>,
-    random: Pcg64Mcg,
+    local_search: LocalSearch<'a>,
     work: f64,
     /// The work on bounds at the last run between rounds.
     last_run_at: f64,
@@ -79,12 +53,19 @@ pub(super) struct Primal<'a> {
 impl<'a> Primal<'a> {
     pub fn new(search: &'a Search<'a>, worker: usize) -> Self {
         let random = Pcg64Mcg::seed_from_u64(search.settings.seed ^ (worker as u64) << 48);
-        Self { search, random, work: 0.0, last_run_at: 0.0, runs_in_tree: 0, failures_in_a_row: 0 }
+        Self {
+            search,
+            local_search: LocalSearch::new(search, random),
+            work: 0.0,
+            last_run_at: 0.0,
+            runs_in_tree: 0,
+            failures_in_a_row: 0,
+        }
     }
 
     /// The work units spent on heuristics.
     pub fn work(&self) -> f64 {
-        self.work
+        self.work + self.local_search.work
     }
 
     /// Finds designs before there is an LP. `hints` may be over the budget or under it.
@@ -94,7 +75,7 @@ impl<'a> Primal<'a> {
         let stop = &|| search.should_stop();
         let origin = vec![0.0; problem.links().len()];
         if problem.data().goal == Goal::Building && problem.detour_limits().is_empty() {
-            search.run_heuristic("spanning forest", || Some(heuristics::spanning_forest(problem, &origin)));
+            search.run_heuristic("spanning forest", || Some(heuristics::spanning_forest(problem, &origin, stop)));
         }
         if !search.settings.uses(Technique::Heuristics) || stop() {
             return;
@@ -118,7 +99,7 @@ impl<'a> Primal<'a> {
     /// Finds designs near the stability centre, so that a long root does not keep the user waiting for a good one.
     pub fn between_rounds(&mut self, centre: &[f64], domain: &Domain, bounding_work: f64) {
         let is_due = bounding_work > work::LONG_ROOT.max(GROWTH_BETWEEN_RUNS * self.last_run_at);
-        if is_due && self.work < self.share() * bounding_work {
+        if is_due && self.work() < self.share() * bounding_work {
             self.last_run_at = bounding_work;
             // Half of the share, so that the end of the root has some left.
             self.at_root(centre, domain, bounding_work / 2.0);
@@ -144,7 +125,7 @@ impl<'a> Primal<'a> {
     pub fn at_node(&mut self, x: &[f64], domain: &Domain, root: &Domain, bounding_work: f64) -> Result<()> {
         let search = self.search;
         if !search.settings.uses(Technique::Heuristics)
-            || self.work > self.share() * bounding_work
+            || self.work() > self.share() * bounding_work
             || search.should_stop()
         {
             return Ok(());
@@ -154,7 +135,7 @@ impl<'a> Primal<'a> {
         let succeeded = match TURNS[self.runs_in_tree % TURNS.len()] {
             Turn::RootRounding => self.round(x, root, allowance),
             Turn::Rins if uses_rins => {
-                let end = rins(search, x, root, work::RINS_RUNS * allowance.work, self.random.random())?;
+                let end = rins(search, x, root, work::RINS_RUNS * allowance.work, self.local_search.random.random())?;
                 self.work += end.work;
                 end.found_better
             }
@@ -190,9 +171,7 @@ impl<'a> Primal<'a> {
         debug!(technique = %Technique::Loads, "designs from loads");
         let run = |name: &str, design: Vec<bool>, routings: usize| {
             let no_bias = &vec![0.0; links];
-            search.run_heuristic(name, || {
-                heuristics::drop_by_loads(problem, design, no_bias, routings, &|| search.should_stop())
-            });
+            search.run_heuristic(name, || self.fit_by_loads(design, no_bias, routings));
         };
         if ROUTINGS_FROM_ALL_LINKS as f64 * work::routing(problem) > work::MAX_INITIAL_HEURISTIC {
             // A rough design first, in case the time is short.
@@ -202,6 +181,13 @@ impl<'a> Primal<'a> {
         for hint in self.usable(hints) {
             run("seed", hint, ROUTINGS_TO_REPAIR);
         }
+    }
+
+    fn fit_by_loads(&self, design: Vec<bool>, x: &[f64], routings: usize) -> Option<Vec<bool>> {
+        let problem = self.search.problem;
+        let stop = &|| self.search.should_stop();
+        let design = heuristics::drop_by_loads(problem, design, x, routings, stop)?;
+        Some(heuristics::choose_upgrades_again(problem, design, routings, stop))
     }
 
     /// The construction heuristics, each of whose designs is cut back to the budget and then filled up.
@@ -220,8 +206,8 @@ impl<'a> Primal<'a> {
         for hint in self.usable(hints) {
             search.run_heuristic("seed", || repair(hint));
         }
-        search.run_heuristic("greedy add", || repair(heuristics::spanning_forest(problem, &vec![0.0; links])));
-        if links as f64 * work::local_search_move(problem) < work::MAX_INITIAL_HEURISTIC {
+        search.run_heuristic("greedy add", || repair(heuristics::spanning_forest(problem, &vec![0.0; links], stop)));
+        if links as f64 * work::table_update(problem) < work::MAX_INITIAL_HEURISTIC {
             search.run_heuristic("greedy drop", || repair(vec![true; links]));
         }
     }
@@ -236,11 +222,10 @@ impl<'a> Primal<'a> {
             .collect()
     }
 
-    /// `None` if the table would be too large; and after a stop, since it takes a search from every stop.
     fn distances_of(&self, design: &[bool]) -> Option<IncrementalDistances<'a>> {
         let search = self.search;
-        let fits = search.problem.stop_count() <= search.settings.thresholds.max_table_stops;
-        (fits && !search.should_stop()).then(|| IncrementalDistances::new(search.scaled_problem(), design.to_vec()))
+        has_table(search, search.problem)
+            .then(|| IncrementalDistances::new(search.scaled_problem(), design.to_vec()))?
     }
 
     fn reverse_delete(&self, x: &[f64]) -> bool {
@@ -265,7 +250,7 @@ impl<'a> Primal<'a> {
         let mut rounded = None;
         let is_better = search.run_heuristic("LP rounding", || {
             let design = if problem.detour_limits().is_empty() {
-                heuristics::round(problem, x)
+                heuristics::round(problem, x, stop)
             } else {
                 heuristics::reverse_delete(problem, x, stop)
             };
@@ -282,81 +267,25 @@ impl<'a> Primal<'a> {
             !problem.links()[link].built && (disagrees(distances.design()) || best_disagrees)
         };
         let movable: Vec<usize> = (0..x.len()).filter(is_movable).collect();
-        self.local_search(distances, &movable, allowance) || is_better
+        self.local_search.run(distances, &movable, allowance, |design| design) || is_better
     }
 
-    /// Rounds `x` without a table. Then, if one fits, moves the links on which `x` and the best design disagree.
+    /// Rounds `x` without a table. Then moves the links on which `x` and the best design disagree.
     fn round_by_loads(&mut self, x: &[f64], allowance: Allowance) -> bool {
         let search = self.search;
         let problem = search.problem;
         self.work += (ROUTINGS_TO_REPAIR + 1) as f64 * work::routing(problem);
         let is_better = search.run_heuristic("LP rounding", || {
-            let rounded_up = heuristics::round_up(problem, x);
-            heuristics::drop_by_loads(problem, rounded_up, x, ROUTINGS_TO_REPAIR, &|| search.should_stop())
+            let rounded_up = heuristics::round_up(problem, x, &|| search.should_stop());
+            self.fit_by_loads(rounded_up, x, ROUTINGS_TO_REPAIR)
         });
-        let Some(distances) = search.incumbent.design().and_then(|design| self.distances_of(&design)) else {
-            return is_better;
-        };
-        self.work += work::distance_table(problem);
-        let disagrees = |&link: &usize| (x[link] - f64::from(distances.design()[link])).abs() > LARGE_DISAGREEMENT;
-        let movable: Vec<usize> = (0..x.len()).filter(disagrees).collect();
-        self.local_search(distances, &movable, allowance) || is_better
+        let disagrees = |link: usize, chosen: bool| (x[link] - f64::from(chosen)).abs() > LARGE_DISAGREEMENT;
+        self.local_search.around_incumbent(disagrees, allowance) || is_better
     }
 
     /// Local search from the best design, over the links that `domain` leaves free or has decided the other way.
     fn improve_incumbent(&mut self, domain: &Domain, allowance: Allowance) -> bool {
-        let Some(distances) = self.search.incumbent.design().and_then(|design| self.distances_of(&design)) else {
-            return false;
-        };
-        let design = distances.design();
-        let is_movable = |&link: &usize| domain.is_free(link) || !domain.allows(link, f64::from(design[link]));
-        let movable: Vec<usize> = (0..design.len()).filter(is_movable).collect();
-        self.local_search(distances, &movable, allowance)
+        let is_movable = |link: usize, chosen: bool| domain.is_free(link) || !domain.allows(link, f64::from(chosen));
+        self.local_search.around_incumbent(is_movable, allowance)
     }
-
-    fn local_search(&mut self, start: IncrementalDistances<'_>, movable: &[usize], allowance: Allowance) -> bool {
-        let search = self.search;
-        let movable: &[usize] =
-            &movable.iter().copied().filter(|&link| search.problem.bundles().is_first(link)).collect::<Vec<_>>();
-        if !search.settings.uses(Technique::LocalSearch) || movable.is_empty() {
-            return false;
-        }
-        let move_work = work::local_search_move(search.problem);
-        let moves = ((allowance.work / move_work) as usize).clamp(1, MAX_SWEEPS * movable.len());
-        self.work += moves as f64 * move_work;
-        debug!(technique = %Technique::LocalSearch, moves, movable = movable.len(), "simulated annealing");
-        let temperature =
-            (TEMPERATURE_PER_SWEEP * moves as f64 / movable.len() as f64).clamp(MIN_TEMPERATURE, MAX_TEMPERATURE);
-        let plan = Annealing { moves, temperature, movable };
-        search.run_heuristic("local search", || {
-            let starts: Vec<_> =
-                std::iter::repeat_n(start, allowance.walks).map(|start| (start, self.random.random())).collect();
-            let run = |(start, seed)| walk(search, start, &plan, seed);
-            let ends: Vec<_> = if allowance.walks > 1 {
-                starts.into_par_iter().map(run).collect()
-            } else {
-                starts.into_iter().map(run).collect()
-            };
-            ends.into_iter().reduce(PrimalSolution::better).flatten().map(|best| best.design)
-        })
-    }
-}
-
-/// One walk at up to the temperature of `plan`, and a greedy fill. The objective is on the heuristics' own scale.
-fn walk(
-    search: &Search<'_>,
-    mut start: IncrementalDistances<'_>,
-    plan: &Annealing<'_>,
-    seed: u64,
-) -> Option<PrimalSolution> {
-    let stop = &|| search.should_stop();
-    let mut random = Pcg64Mcg::seed_from_u64(seed);
-    let plan = Annealing { temperature: plan.temperature * TEMPERATURE_SPREAD.powf(random.random()), ..*plan };
-    let design = heuristics::anneal(&mut start, &plan, &mut random, stop)?;
-    if stop() {
-        return Some(PrimalSolution { design, objective: f64::INFINITY });
-    }
-    let mut distances = IncrementalDistances::new(search.scaled_problem(), design);
-    heuristics::greedy_add(&mut distances, stop);
-    Some(PrimalSolution { design: distances.design().to_vec(), objective: distances.routing_cost() })
 }

@@ -92,7 +92,7 @@ impl FoldedTree<'_, '_> {
                 continue;
             }
             let is_close = search.incumbent.cutoff() - leaf.bound <= MAX_GAP_TO_BRANCH * leaf.bound;
-let may_branch = is_close && self.solver.work() < work_limit && open.len() + leaves.len() < MAX_LEAVES;
+            let may_branch = is_close && self.solver.work() < work_limit && open.len() + leaves.len() < MAX_LEAVES;
             let children = if may_branch { self.best_children(&leaf)? } else { None };
             match children {
                 Some(children) => open.extend(children),

@@ -106,7 +106,7 @@ fn cut_and_round(
     };
     let value_before = incumbent.value();
     primal.at_root(solver.lp.x(), &solver.domain, solver.work());
-    if incumbent.value() >= value_before {
+    if incumbent.value() >= value_before || solver.search.has_few_decisions() {
         return Ok(NodeStatus::Solved(round));
     }
     solver.lp.renew_cuts(round.cuts)?;

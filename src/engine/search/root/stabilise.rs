@@ -15,6 +15,8 @@ const LONG_TAIL: usize = 12;
 const MIN_GAIN: f64 = 0.03;
 /// A round whose estimated gain is below this share of the gap is not worth a solve.
 const MIN_ESTIMATED_GAIN: f64 = 0.05;
+/// With few decisions, a few branchings gain more than polishing the root.
+const MIN_ESTIMATED_GAIN_OF_FEW_DECISIONS: f64 = 0.2;
 /// The first rounds may gain nothing, so a short tail does not count while the estimate is above this share.
 const LARGE_ESTIMATED_GAIN: f64 = 0.5;
 /// The share of the way to the LP's point that the centre moves in a round on all groups.
@@ -75,7 +77,7 @@ impl RootLoop<'_, '_> {
             bounds.push(self.node.lp.bound());
             debug!(sweep = bounds.len(), bound = self.node.lp.bound(), sweep.estimated_gain, "root sweep");
             self.node.accuracy = Accuracy { expected_gain: sweep.estimated_gain };
-            if (BoundHistory { bounds: &bounds, gap_to_cutoff: self.node.gap_to_cutoff() }).is_exhausted(&sweep) {
+            if BoundHistory::new(&bounds, self.node).is_exhausted(&sweep) {
                 return Ok(None);
             }
         }
@@ -89,7 +91,7 @@ impl RootLoop<'_, '_> {
             }
             let node = &mut *self.node;
             bounds.push(node.lp.bound());
-            let history = BoundHistory { bounds: &bounds, gap_to_cutoff: node.gap_to_cutoff() };
+            let history = BoundHistory::new(&bounds, node);
             let round = if self.is_stabilised {
                 separate_in_out(node, self.centre, &history)?
             } else {
@@ -136,9 +138,16 @@ fn separate_in_out(node: &mut NodeSolver<'_>, centre: &[f64], history: &BoundHis
 struct BoundHistory<'a> {
     bounds: &'a [f64],
     gap_to_cutoff: f64,
+    min_estimated_gain: f64,
 }
 
-impl BoundHistory<'_> {
+impl<'a> BoundHistory<'a> {
+    fn new(bounds: &'a [f64], node: &NodeSolver<'_>) -> Self {
+        let min_estimated_gain =
+            if node.search.has_few_decisions() { MIN_ESTIMATED_GAIN_OF_FEW_DECISIONS } else { MIN_ESTIMATED_GAIN };
+        Self { bounds, gap_to_cutoff: node.gap_to_cutoff(), min_estimated_gain }
+    }
+
     fn tails_off(&self, rounds: usize) -> bool {
         let Some(earlier) = self.bounds.len().checked_sub(rounds + 1) else { return false };
         self.bounds[earlier + rounds] - self.bounds[earlier] <= MIN_GAIN * self.gap_to_cutoff
@@ -147,7 +156,8 @@ impl BoundHistory<'_> {
     /// Whether adding `round` is unlikely to pay.
     fn is_exhausted(&self, round: &Round) -> bool {
         let expects_much = round.estimated_gain > LARGE_ESTIMATED_GAIN * self.gap_to_cutoff;
-        let expects_nothing = !round.has_link_cuts && round.estimated_gain <= MIN_ESTIMATED_GAIN * self.gap_to_cutoff;
+        let expects_nothing =
+            !round.has_link_cuts && round.estimated_gain <= self.min_estimated_gain * self.gap_to_cutoff;
         expects_nothing || self.tails_off(LONG_TAIL) || (self.tails_off(SHORT_TAIL) && !expects_much)
     }
 }

@@ -50,6 +50,8 @@ impl Accuracy {
             return exact;
         }
         let share = self.expected_gain.min(gap) / all_detours;
+        // Where few stops have demand, each path is dear, and a further round of rough flows gains more than fine ones.
+        let share = share * search.problem.stops_per_terminal().sqrt();
         let min_augmentation = (AUGMENTATION_PER_GAIN * share).min(MAX_AUGMENTATION).max(exact.min_augmentation);
         debug!(technique = %Technique::InexactFlows, min_augmentation, "flows are rounded");
         FlowEffort {

@@ -12,6 +12,7 @@ use tracing::debug;
 
 use crate::engine::search::relaxation::Relaxation;
 use crate::engine::search::shared::Search;
+use crate::engine::work;
 use crate::model::Technique;
 
 /// More rounds than this to a sweep spend their time on the LP and the other families.
@@ -55,8 +56,12 @@ impl Sampler {
         if !settings.uses(Technique::Sampling) || pairs < settings.thresholds.sampling_pairs.max(1) {
             return None;
         }
-        // The flows grow with the pairs, and the LP with the links.
-        let rounds_per_sweep = (pairs / problem.links().len().max(1)).isqrt().clamp(2, MAX_ROUNDS_PER_SWEEP);
+        // The LP grows with the decisions. The flows grow with the pairs, and with the stops between their ends.
+        let flows = pairs as f64 * problem.stops_per_terminal();
+        let rounds_per_sweep =
+            (flows as usize / problem.decision_count().max(1)).isqrt().clamp(2, MAX_ROUNDS_PER_SWEEP);
+        let rounds_to_keep_short = (work::separation_round(problem) / work::MAX_ROUND).min(u8::MAX.into()) as usize;
+        let rounds_per_sweep = rounds_per_sweep.max(rounds_to_keep_short);
         Some(Self { rounds_per_sweep, draws: draws(problem, settings.thresholds.pairs_per_draw), taken: Vec::new() })
     }
 

@@ -55,12 +55,13 @@ impl Audit {
             let x = design.iter().map(|&chosen| f64::from(u8::from(chosen))).collect();
             images.push(Image { x, excess: problem.excess(&design) });
         }
+        let names = reduction.kept.iter().map(|&link| debug.link_names[link].clone());
         Ok(Self {
             images,
             value,
             cardinality_sets: cardinality_sets.to_vec(),
             longest_distance: problem.links().iter().map(|link| link.length).sum(),
-            link_names: reduction.kept.iter().map(|&link| debug.link_names[link].clone()).collect(),
+            link_names: names.chain(std::iter::repeat("a shortcut".to_owned())).take(design.len()).collect(),
         })
     }
 

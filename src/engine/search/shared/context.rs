@@ -17,6 +17,9 @@ use crate::engine::search::domain::{Decision, Domain};
 use crate::engine::search::symmetry::Symmetry;
 use crate::model::{Limit, Proof, Result, Work, lock};
 
+/// With this many stops for each decision, the decisions are few.
+const STOPS_PER_FEW_DECISIONS: usize = 10;
+
 /// The search's own entry point, which RINS calls on a smaller problem.
 pub(crate) type Minimise = fn(&ProblemData, &Settings<'_>, Start) -> Result<SearchResult>;
 
@@ -135,8 +138,15 @@ impl<'a> Search<'a> {
         self.problem.data().goal == Goal::Routing
     }
 
+    /// Whether the network is so much larger than the decision that branching beats any polishing.
+    pub fn has_few_decisions(&self) -> bool {
+        let stops = self.problem.stop_count();
+        stops >= self.settings.thresholds.enumeration_stops
+            && stops >= STOPS_PER_FEW_DECISIONS * self.problem.decision_count()
+    }
+
     pub fn scaled_problem(&self) -> &ScaledProblem<'a> {
-        self.scaled_problem.get_or_init(|| ScaledProblem::new(self.problem))
+        self.scaled_problem.get_or_init(|| ScaledProblem::new(self.problem, self.settings.control))
     }
 
     /// See [`Audit::check_bound`]. Without an audit there is nothing to check.

@@ -7,12 +7,17 @@ use tracing::debug;
 use super::audit::DebugSolution;
 use super::incumbent::PrimalSolution;
 use super::snapshot::{Observer, Snapshot};
+use crate::engine::presolve::{Depth, Presolved, Steps, presolve};
 use crate::engine::search::relaxation::RootLp;
 use crate::engine::thresholds::Thresholds;
 use crate::model::{BoundsAt, Control, Grouping, ProgressCallback, Proof, Technique, Work};
 
 /// Rows cost simplex time, and coarse groups cost rounds.
-const GROUPS_PER_LINK: f64 = 2.0;
+const GROUPS_PER_DECISION: f64 = 2.0;
+/// Fewer decisions count as this many, as far as there are links: such an LP is quick anyway.
+const MIN_DECISIONS: usize = 200;
+/// A cut has more terms on a larger map. With no more groups than this, the cuts stay within a few gigabytes.
+const MAX_GROUPS_TIMES_STOPS: f64 = 6e8;
 /// Groups come from halving, and so hold about two thirds of the most that they may.
 const MAX_OVER_MEAN_GROUP_SIZE: f64 = 1.5;
 
@@ -86,6 +91,21 @@ impl Settings<'_> {
         self.grouping == Grouping::Pairs || self.families.iter().filter(counts).any(needs_them)
     }
 
+    /// Reduces `data` under the decisions in `states`. Returns `None` if no design agrees with them.
+    pub(crate) fn presolve(&self, data: &ProblemData, states: &[LinkState], depth: Depth) -> Option<Presolved> {
+        let stop = &|| self.control.should_stop();
+        let presolved = presolve(data, states, depth, stop)?;
+        if presolved.data.stop_count < self.thresholds.shrinking_stops {
+            return Some(presolved);
+        }
+        let steps = Steps {
+            confines: self.uses(Technique::Confinement),
+            contracts: self.uses(Technique::Contraction),
+            merges_chains: self.uses(Technique::Chains),
+        };
+        Some(presolved.shrunk(depth, steps, stop))
+    }
+
     /// Indexes `data`, and groups its pairs unless they are to stay single.
     pub(crate) fn index_problem(&self, data: ProblemData) -> Problem {
         let mut problem = Problem::new(data);
@@ -95,7 +115,10 @@ impl Settings<'_> {
             problem.forgo_hierarchy();
         }
         if !self.has_single_pairs(&problem) && !self.control.should_stop() {
-            let groups = GROUPS_PER_LINK * problem.links().len() as f64;
+            // Where few stops have demand, cuts have more terms, and fewer of them pay.
+            let decisions = problem.decision_count() as f64 / problem.stops_per_terminal().sqrt();
+            let groups = GROUPS_PER_DECISION * decisions.max(problem.links().len().min(MIN_DECISIONS) as f64);
+            let groups = groups.min(MAX_GROUPS_TIMES_STOPS / problem.stop_count() as f64);
             problem.group_pairs((MAX_OVER_MEAN_GROUP_SIZE * problem.pairs().len() as f64 / groups).round());
         }
         problem

@@ -81,7 +81,7 @@ impl Snapshot {
     /// A decision on a link that is gone is left out, which can only widen its node. A cardinality set stays as long as
     /// any of its links does: without it, symmetries could be found that map one side of its branchings to the other.
     pub(crate) fn project(&self, reduction: &Reduction) -> ResumedTree {
-        let kept = |link: &usize| reduction.kept.binary_search(link).ok();
+        let kept = |link: &usize| reduction.reduced_link(*link);
         let mut cardinality_sets = Vec::new();
         let mut reduced_sets: Vec<Option<ReducedSet>> = vec![None; self.cardinality_sets.len()];
         for (links, reduced) in self.cardinality_sets.iter().zip(&mut reduced_sets) {

@@ -1,8 +1,9 @@
 //! The blocks (biconnected components) of a graph, and those that lie between two stops.
 
-use gorg_graph::Graph;
+use crate::graph::Graph;
 
-pub(super) struct Block {
+/// A largest part of a graph that no single stop separates.
+pub struct Block {
     /// The stop through which the search entered the block.
     top: usize,
     /// Its link, if it has only one.
@@ -10,8 +11,10 @@ pub(super) struct Block {
 }
 
 /// The blocks of a graph, hanging from the roots of a depth-first search.
-pub(super) struct BlockTree {
+pub struct BlockTree {
+    /// Each after those that hang below it.
     pub blocks: Vec<Block>,
+    /// `None` for a link that the graph lacks.
     pub block_of_link: Vec<Option<usize>>,
     /// The one block that holds a stop other than as its top; none for a root.
     block_above: Vec<Option<usize>>,

@@ -1,5 +1,7 @@
 //! Solves under conditions that the public API cannot bring about.
 
+mod polls;
+
 use super::job::Job;
 use super::solve;
 use crate::lp::faults;

@@ -1,75 +1,28 @@
-//! What passengers lose if some links of a design are dropped, for many such sets in turn.
+//! The losses of sets of links, by searching again behind them.
 //!
 //! Sixteen neighbouring origins are routed together. Dropping links changes only the distances to the stops that lie
 //! behind them on a shortest route, so only those are searched again, from the stops around them.
 
 use std::collections::VecDeque;
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::Simd;
 
-use crate::bisection::stop_codes;
-use crate::graph::{Arc, Graph};
-use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
+use crate::effort;
+use crate::graph::Graph;
+use crate::hierarchy::HierarchySearch;
 use crate::lanes::{LANES, Lanes, Length};
-use crate::pairs::Pair;
-use crate::router::padded;
+use crate::router::{Trips, padded};
 use crate::tolerance;
 
 /// One bit per lane.
 type LaneSet = u16;
 
-/// A design and its demand, ready to be asked for losses.
-pub struct Losses<'a> {
+/// The shortest routes from one batch of origins.
+pub(super) struct Routes<'a> {
     graph: &'a Graph,
-    hierarchy: Hierarchy<f64>,
     /// Per link.
     ends: Vec<(usize, usize)>,
-    /// Neighbours in this list lie close together.
-    origins: Vec<usize>,
-    /// Per stop, the destinations and demands of its pairs.
-    trips: Vec<Vec<(usize, f64)>>,
-}
 
-impl<'a> Losses<'a> {
-    /// The links of `graph` have numbers below `link_count`. Pairs that it leaves apart lose nothing.
-    pub fn new(graph: &'a Graph, link_count: usize, pairs: &[Pair]) -> Self {
-        let mut trips = vec![Vec::new(); graph.stop_count()];
-        for pair in pairs {
-            trips[pair.from].push((pair.to, pair.demand));
-        }
-        let code = stop_codes(graph, pairs);
-        let mut origins: Vec<usize> = (0..trips.len()).filter(|&stop| !trips[stop].is_empty()).collect();
-        origins.sort_by_key(|&stop| code[stop]);
-        let hierarchy = Hierarchy::new(&ContractionOrder::new(graph), graph, Arc::length);
-        Self { graph, hierarchy, ends: graph.ends_and_lengths(link_count).0, origins, trips }
-    }
-
-    /// For each of `sets` of the design's links, the rise in routing cost if that set alone is dropped. It is infinite
-    /// if a pair loses its last route. Returns `None` if stopped.
-    pub fn without_each(&self, sets: &[&[usize]], should_stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
-        let mut losses = vec![0.0; sets.len()];
-        let mut search = HierarchySearch::new(&self.hierarchy);
-        let mut routes = Routes::new(self);
-        for origins in self.origins.chunks(LANES) {
-            if should_stop() {
-                return None;
-            }
-            dispatch!(Level::new(), simd => {
-                routes.start(simd, &mut search, origins);
-                for (links, loss) in sets.iter().zip(&mut losses) {
-                    if *loss < f64::INFINITY {
-                        *loss += routes.loss_without(simd, links);
-                    }
-                }
-            });
-        }
-        Some(losses)
-    }
-}
-
-/// The shortest routes from one batch of origins.
-struct Routes<'a> {
-    losses: &'a Losses<'a>,
     /// These are per stop.
     distance: Vec<Lanes<f64>>,
     demand: Vec<Lanes<f64>>,
@@ -88,10 +41,11 @@ struct Routes<'a> {
 }
 
 impl<'a> Routes<'a> {
-    fn new(losses: &'a Losses<'a>) -> Self {
-        let stops = losses.graph.stop_count();
+    pub fn new(graph: &'a Graph, link_count: usize) -> Self {
+        let stops = graph.stop_count();
         Self {
-            losses,
+            graph,
+            ends: graph.ends_and_lengths(link_count).0,
             distance: vec![Lanes::default(); stops],
             demand: vec![Lanes::default(); stops],
             is_origin: vec![0; stops],
@@ -99,16 +53,16 @@ impl<'a> Routes<'a> {
             is_behind: vec![0; stops],
             new_distance: vec![Lanes::default(); stops],
             is_queued: vec![false; stops],
-            is_tight: vec![[0; 2]; losses.ends.len()],
-            is_dropped: vec![false; losses.ends.len()],
+            is_tight: vec![[0; 2]; link_count],
+            is_dropped: vec![false; link_count],
             behind: Vec::new(),
             queue: VecDeque::new(),
         }
     }
 
     #[inline(always)]
-    fn start<S: Simd>(&mut self, simd: S, search: &mut HierarchySearch<'_, f64>, origins: &[usize]) {
-        let Losses { graph, trips, .. } = self.losses;
+    pub fn start<S: Simd>(&mut self, simd: S, search: &mut HierarchySearch<'_, f64>, trips: &Trips, origins: &[usize]) {
+        let graph = self.graph;
         search.start(simd, &padded(origins));
         for stop in 0..graph.stop_count() {
             self.distance[stop] = *search.distances(simd, stop);
@@ -119,8 +73,9 @@ impl<'a> Routes<'a> {
         self.is_needed.fill(0);
         for (lane, &origin) in origins.iter().enumerate() {
             self.is_origin[origin] = 1 << lane;
-            for &(destination, demand) in &trips[origin] {
-                self.demand[destination][lane] = demand;
+            for trip in trips.from(origin) {
+                let destination = trip.to as usize;
+                self.demand[destination][lane] += trip.demand;
                 self.is_needed[destination] |= 1 << lane;
                 self.enqueue(destination);
             }
@@ -148,12 +103,13 @@ impl<'a> Routes<'a> {
     }
 
     #[inline(always)]
-    fn loss_without<S: Simd>(&mut self, simd: S, links: &[usize]) -> f64 {
+    pub fn loss_without<S: Simd>(&mut self, simd: S, links: &[usize]) -> f64 {
         for &link in links {
             self.is_dropped[link] = true;
         }
         self.mark_stops_behind(links);
         self.search_again(simd);
+        effort::add(self.behind.len());
         let mut loss = Lanes::<f64>::default();
         for stop in self.behind.drain(..) {
             let old = self.distance[stop];
@@ -176,19 +132,27 @@ impl<'a> Routes<'a> {
     /// Only in the lanes in which some passenger may use one of `links`.
     #[inline(always)]
     fn mark_stops_behind(&mut self, links: &[usize]) {
-        let Losses { graph, ends, .. } = self.losses;
-        let arcs =
-            || links.iter().flat_map(|&link| [(link, ends[link].0, ends[link].1), (link, ends[link].1, ends[link].0)]);
-        let in_use =
-            arcs().fold(0, |lanes, (link, tail, head)| lanes | self.tight(link, tail, head) & self.is_needed[head]);
-        for (link, tail, head) in arcs() {
-            self.mark(head, in_use & self.tight(link, tail, head));
+        let graph = self.graph;
+        let mut in_use = 0;
+        for (link, tail, head) in links.iter().flat_map(|&link| self.both_ways(link)) {
+            in_use |= self.tight(link, tail, head) & self.is_needed[head];
+        }
+        for &link in links {
+            for (link, tail, head) in self.both_ways(link) {
+                self.mark(head, in_use & self.tight(link, tail, head));
+            }
         }
         while let Some(stop) = self.dequeue() {
             for arc in graph.arcs(stop) {
                 self.mark(arc.head(), self.is_behind[stop] & self.tight(arc.link(), stop, arc.head()));
             }
         }
+    }
+
+    #[inline(always)]
+    fn both_ways(&self, link: usize) -> [(usize, usize, usize); 2] {
+        let (one, other) = self.ends[link];
+        [(link, one, other), (link, other, one)]
     }
 
     #[inline(always)]
@@ -205,7 +169,7 @@ impl<'a> Routes<'a> {
     /// The Bellman–Ford algorithm on the marked stops.
     #[inline(always)]
     fn search_again<S: Simd>(&mut self, simd: S) {
-        let graph = self.losses.graph;
+        let graph = self.graph;
         for index in 0..self.behind.len() {
             let stop = self.behind[index];
             let lanes = self.is_behind[stop];
@@ -233,7 +197,7 @@ impl<'a> Routes<'a> {
     /// The distances at which routes lead on from `stop`.
     #[inline(always)]
     fn onward(&self, stop: usize) -> Lanes<f64> {
-        if self.losses.graph.is_closed(stop) {
+        if self.graph.is_closed(stop) {
             Lanes::from_fn(|lane| if self.is_origin[stop] >> lane & 1 == 1 { 0.0 } else { f64::FAR })
         } else {
             self.new_distance[stop]

@@ -1,0 +1,62 @@
+//! No loop runs for long without asking whether to stop.
+
+use crate::model::trials::{Dice, most_effort_between_polls};
+use crate::model::{Control, Instance, Options};
+use crate::solve::job::Job;
+
+/// A search from every stop of the table, or a routing of all demand and the evaluation of its result, stays below
+/// this many steps for each stop. One move of a project over a table took thousands.
+const MAX_STEPS_PER_STOP: u64 = 250;
+
+/// A street grid with some of: existing links, large projects, closed stops, and lengths over nine orders of magnitude.
+fn awkward_map(dice: &mut Dice) -> Instance {
+    let side = 12 + dice.below(9);
+    let [has_existing, has_projects, has_closed_stops, is_unequal] = [(); 4].map(|()| !dice.one_in(3));
+    let projects = dice.pick(&[3, 14, 40]);
+    let mut map = Instance::builder();
+    for stop in 0..side * side {
+        for other in [(stop % side > 0).then(|| stop - 1), stop.checked_sub(side)].into_iter().flatten() {
+            let length = if is_unequal { 10f64.powi(dice.below(9) as i32 - 6) } else { 1.0 + dice.below(9) as f64 };
+            if has_existing {
+                map.built_link(stop, other, 2.0 * length);
+            }
+            if !has_existing || dice.one_in(2) {
+                map.link_with_cost(stop, other, length, 1.0 + dice.below(9) as f64);
+                if has_projects && (has_existing || dice.one_in(3)) {
+                    map.project(dice.below(projects));
+                }
+            }
+        }
+    }
+    // Closed stops lie apart, so that the others stay connected.
+    for stop in (0..side * side).filter(|stop| has_closed_stops && stop % side % 3 == 1 && stop / side % 3 == 1) {
+        map.close_stop(stop);
+    }
+    let terminals: Vec<usize> = (0..dice.pick(&[20, 400])).map(|_| dice.below(side * side)).collect();
+    for _ in 0..1000 {
+        map.demand(dice.pick(&terminals), dice.pick(&terminals), 1.0 + dice.below(9) as f64);
+    }
+    map.build().unwrap()
+}
+
+#[test]
+fn the_work_between_two_polls_is_that_of_a_few_routings() {
+    for seed in 0..30 {
+        let dice = &mut Dice::new(seed);
+        let instance = awkward_map(dice);
+        let max_detour = dice.pick(&[None, None, Some(2.5), Some(1000.0)]);
+        // Presolve alone polls for each link, so the limit must be high to reach the heuristics and the tree.
+        let options = Options {
+            threads: Some(1),
+            max_detour,
+            node_limit: Some(3),
+            poll_limit: Some(40_000),
+            ..Options::default()
+        };
+        let budget = instance.total_cost() * dice.pick(&[0.6, 0.8]);
+        let solve =
+            || drop(Job::new(&instance, budget, &options, &Control::new(&options)).run_on_this_thread().unwrap());
+        let steps_per_stop = most_effort_between_polls(solve) / instance.stops().len() as u64;
+        assert!((1..=MAX_STEPS_PER_STOP).contains(&steps_per_stop), "seed {seed}: {steps_per_stop}");
+    }
+}

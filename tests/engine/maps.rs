@@ -1,0 +1,138 @@
+//! Maps of hundreds of stops with at most eight projects, against trying every choice of projects.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use gorg::{Budget, Design, Instance, Status, Technique};
+
+use crate::town::{Dice, Road, Town, seeds};
+use crate::trial::{is_close, one_thread};
+
+const FOR_MAPS: [Technique; 4] =
+    [Technique::Confinement, Technique::Contraction, Technique::Chains, Technique::Enumeration];
+
+/// A grid of streets, some of them chains of two links. A project upgrades a walk along them, or adds a new road.
+/// Lengths are whole numbers, with ties and zeros.
+fn street_map(dice: &mut Dice) -> Town {
+    let side = dice.within(11..=16);
+    let mut town = Town::empty(side * side);
+    let longest = dice.pick(&[3, 30]);
+    for stop in 0..side * side {
+        for mut other in [(stop % side > 0).then(|| stop - 1), stop.checked_sub(side)].into_iter().flatten() {
+            let mut street = |from, to, dice: &mut Dice| {
+                let length = if dice.one_in(40) { 0.0 } else { 2.0 * dice.within(1..=longest) as f64 };
+                town.roads.push(Road { built: true, ..Road::new((from, to), length, 0.0) });
+            };
+            if dice.one_in(3) {
+                street(other, town.stops.len(), dice);
+                other = town.stops.len();
+                town.stops.push(other);
+            }
+            street(stop, other, dice);
+        }
+    }
+    let streets = town.roads.clone();
+    for project in 0..dice.within(3..=8) {
+        let (mut stop, is_new_road) = (dice.within(0..=side * side - 1), dice.one_in(4));
+        let mut walk = vec![stop];
+        for step in 0..dice.within(1..=25) {
+            let onward = |road: &Road| {
+                [(road.from, road.to), (road.to, road.from)]
+                    .into_iter()
+                    .find(|&(from, to)| from == stop && !walk.contains(&to))
+            };
+            let ways: Vec<(usize, f64)> =
+                streets.iter().filter_map(|road| Some((onward(road)?.1, road.length))).collect();
+            let (next, length) = match is_new_road {
+                true if step < 2 => {
+                    town.stops.push(town.stops.len());
+                    (town.stops.len() - 1, 1.0)
+                }
+                true if step == 2 => (dice.within(0..=side * side - 1), 2.0),
+                false if !ways.is_empty() => dice.pick(&ways),
+                _ => break,
+            };
+            let road = Road::new((stop, next), (length / 2.0).floor(), dice.within(1..=9) as f64);
+            town.roads.push(Road { project: Some(project), ..road });
+            walk.push(next);
+            stop = next;
+        }
+    }
+    let terminals: Vec<usize> = (0..dice.within(4..=14)).map(|_| dice.within(0..=side * side - 1)).collect();
+    for (index, &from) in terminals.iter().enumerate() {
+        town.trips.extend(terminals[..index].iter().map(|&to| (from, to, dice.within(1..=20) as f64)));
+    }
+    if dice.one_in(3) {
+        // They lie apart, so that all stops keep a route.
+        town.closed =
+            (0..side * side).filter(|stop| stop % side % 2 == 1 && stop / side % 2 == 1 && dice.one_in(3)).collect();
+    }
+    town
+}
+
+/// By Dijkstra's algorithm, on whole numbers.
+fn routing_cost(instance: &Instance, is_chosen: impl Fn(usize) -> bool) -> f64 {
+    let mut arcs = vec![Vec::new(); instance.stops().len()];
+    for (_, link) in instance.links().iter().enumerate().filter(|&(index, _)| is_chosen(index)) {
+        arcs[link.from].push((link.to, link.length as u64));
+        arcs[link.to].push((link.from, link.length as u64));
+    }
+    let from_one_origin = |pairs: &[gorg::Demand]| {
+        let mut distance = vec![None; arcs.len()];
+        let mut queue = BinaryHeap::from([Reverse((0, pairs[0].from))]);
+        while let Some(Reverse((here, stop))) = queue.pop() {
+            if distance[stop].is_none() {
+                distance[stop] = Some(here as f64);
+                let leads_on = stop == pairs[0].from || instance.stops()[stop].pass_through;
+                queue.extend(
+                    arcs[stop].iter().filter(|_| leads_on).map(|&(head, length)| Reverse((here + length, head))),
+                );
+            }
+        }
+        pairs.iter().map(|pair| pair.amount * distance[pair.to].unwrap()).sum::<f64>()
+    };
+    instance.demand().chunk_by(|a, b| a.from == b.from).map(from_one_origin).sum()
+}
+
+/// The least routing cost within `budget`, and the links of a design that has it.
+fn best_choice(instance: &Instance, budget: f64) -> (f64, Vec<usize>) {
+    let links = instance.links();
+    let project = |link: usize| links[link].project.as_ref().map(|name| name.parse::<u32>().unwrap());
+    let projects = (0..links.len()).filter_map(project).max().map_or(0, |last| last + 1);
+    let design = |choice: u32| -> Vec<usize> {
+        (0..links.len()).filter(|&link| project(link).is_none_or(|project| choice >> project & 1 == 1)).collect()
+    };
+    let fits = |design: &Vec<usize>| design.iter().map(|&link| links[link].price()).sum::<f64>() <= budget;
+    let valued = |design: Vec<usize>| (routing_cost(instance, |link| design.binary_search(&link).is_ok()), design);
+    (0..1 << projects).map(design).filter(fits).map(valued).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
+}
+
+#[test]
+fn the_optimum_is_that_of_trying_every_choice() {
+    let (mut gains, mut by_lp) = (0, 0);
+    for seed in seeds(80) {
+        let dice = &mut Dice::for_test("maps", seed);
+        let instance = street_map(dice).shuffled(dice).instance();
+        let budget = (instance.total_cost() * (0.2 + 0.5 * dice.share())).round();
+        let (optimum, optimal) = best_choice(&instance, budget);
+        let mut options = one_thread();
+        options.gap = 0.0;
+        options.treat_as_large = dice.one_in(3);
+        options.without = FOR_MAPS
+            .into_iter()
+            .filter(|&technique| dice.one_in(if technique == Technique::Enumeration { 2 } else { 5 }))
+            .collect();
+        options.without.extend(dice.one_in(2).then_some(Technique::Heuristics));
+        options.audit = dice.one_in(2).then(|| Design::with_links(&instance, optimal));
+        let solution = gorg::solve(&instance, Budget::Amount(budget), &options)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let design = solution.design.as_ref().unwrap();
+        assert_eq!(solution.status, Status::Optimal, "seed {seed}");
+        assert_eq!(routing_cost(&instance, |link| design.contains(link)), optimum, "seed {seed}");
+        assert!(is_close(solution.routing_cost, optimum), "seed {seed}");
+        instance.check_design(design, budget, &options).unwrap();
+        gains += usize::from(optimum < routing_cost(&instance, |link| instance.links()[link].built));
+        by_lp += usize::from(solution.cut_families.iter().any(|work| work.used > 0));
+    }
+    assert!(gains > 40 && by_lp > 10, "{gains} designs gain, and {by_lp} solves had cuts");
+}
