@@ -28,8 +28,8 @@ impl<S: Subscriber> Layer<S> for Seen {
 const LARGE: &str = "planar:12:1";
 const MAP: &str = "tests/long_runs/format-1/map";
 
-/// Instances with budgets, which between them need every technique. The first and the last are treated as large.
-const PROBLEMS: [(&str, &str); 7] = [
+/// Instances with budgets, which between them need every technique. `LARGE` and `MAP` are treated as large.
+const PROBLEMS: [(&str, &str); 8] = [
     (LARGE, "1.2mst"),
     ("parametric:5:unit:1000,1", "1mst"),
     ("orbweb:3x4:unit:1,1", "1star"),
@@ -37,6 +37,7 @@ const PROBLEMS: [(&str, &str); 7] = [
     ("planar:24:1", "1.1mst"),
     ("orbweb:3x5:unit:1,1", "1.15star"),
     (MAP, "30%"),
+    (MAP, "4%"),
 ];
 
 fn techniques_that_run((name, budget): (&str, &str), without: &[Technique]) -> BTreeSet<String> {
