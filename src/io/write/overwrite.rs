@@ -9,8 +9,8 @@ use crate::model::{Error, Result};
 /// Refuses a `path` that cannot be written, or that is one of `inputs` under any name, or that would later be read as
 /// part of the instance. Nothing is left behind.
 ///
-/// The writers replace any file, so call this first, with the [`instance_files`](super::instance_files) at the start
-/// of `inputs`.
+/// The writers replace any file, so call this first, with the [`instance_files`](crate::io::instance_files) at the
+/// start of `inputs`.
 pub fn check_output(path: impl AsRef<Path>, inputs: &[PathBuf]) -> Result<()> {
     let path = path.as_ref();
     // Comparing opens both files, which would wait forever on a named pipe.
