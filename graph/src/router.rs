@@ -1,10 +1,9 @@
 //! Routes all demand over a design, without a table of distances.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use crate::graph::Graph;
-use crate::grid::Grid;
 use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch, Hubs};
 use crate::lanes::{LANES, Length};
 use crate::pairs::{DetourLimit, Pair};
@@ -31,7 +30,7 @@ pub struct Trips {
     pub(crate) sources: Vec<usize>,
     /// Per stop.
     first_trip: Vec<usize>,
-    trips: Vec<Trip>,
+    pub(crate) trips: Vec<Trip>,
 }
 
 impl Trips {
@@ -79,8 +78,7 @@ impl Trips {
                     let routes = dispatch!(Level::new(), simd => hubs.routes(simd, self.ends()));
                     return routes.into_iter().map(|route| infinite_if_far(route.distance)).collect();
                 }
-                let route = |sources: &[usize], phase: &Phase| dispatch!(Level::new(), simd => route_by_hierarchy(simd, self, sources, &hierarchy, phase));
-                self.in_parts(graph, route).concat()
+                self.in_parts(graph, |sources, phase| route_by_hierarchy(self, sources, &hierarchy, phase)).concat()
             }
             None if self.sources.len() >= MIN_SOURCES_FOR_HIERARCHY => {
                 self.route(graph, Some(&ContractionOrder::new(graph)))
@@ -97,18 +95,18 @@ impl Trips {
         }
     }
 
-    fn hubs<'a, T: Length>(&self, hierarchy: &'a Hierarchy<T>) -> Option<Hubs<'a, T>> {
+    pub(crate) fn hubs<'a, T: Length>(&self, hierarchy: &'a Hierarchy<T>) -> Option<Hubs<'a, T>> {
         Hubs::if_quicker(hierarchy, self.sources.len(), self.trips.len())
     }
 
     /// Of each trip.
-    fn ends(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+    pub(crate) fn ends(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         self.sources.iter().flat_map(|&source| self.from(source).iter().map(move |trip| (source, trip.to as usize)))
     }
 
     /// Calls `route` on runs of the sources, which the threads of the current rayon pool share, if there is one. The
     /// runs do not depend on the threads, and so no sum does.
-    fn in_parts<R: Send>(&self, graph: &Graph, route: impl Fn(&[usize], &Phase) -> R + Sync) -> Vec<R> {
+    pub(crate) fn in_parts<R: Send>(&self, graph: &Graph, route: impl Fn(&[usize], &Phase) -> R + Sync) -> Vec<R> {
         let phase = Phase::new("routing the demand", self.sources.len());
         let parts = (self.sources.len() * graph.stop_count() / MIN_SIZE_OF_PART).clamp(1, MAX_PARTS);
         let size = self.sources.len().div_ceil(parts).next_multiple_of(LANES).max(LANES);
@@ -147,47 +145,6 @@ pub fn distances_of_near_pairs(graph: &Graph, pairs: &[DetourLimit]) -> Vec<f64>
     distances
 }
 
-/// Puts the passengers of trips on the links of one graph.
-pub struct Loader<'a, T> {
-    graph: &'a Graph,
-    hierarchy: Hierarchy<T>,
-    lengths: Vec<T>,
-}
-
-impl<'a> Loader<'a, f64> {
-    /// The links of `graph` have numbers below `link_count`.
-    pub fn new(graph: &'a Graph, link_count: usize) -> Self {
-        Self::on_grid(graph, &ContractionOrder::new(graph), &Grid::new(graph, link_count))
-    }
-}
-
-impl<'a, T: Length> Loader<'a, T> {
-    /// For paths that are shortest on `grid`. `order` is that of `graph` or of a graph that contains it.
-    pub fn on_grid(graph: &'a Graph, order: &ContractionOrder, grid: &Grid<T>) -> Self {
-        // Walking back from a target needs positive lengths to end.
-        let lengths = grid.positive_lengths();
-        Self { graph, hierarchy: Hierarchy::new(order, graph, |arc| lengths[arc.link()]), lengths }
-    }
-
-    /// The passengers on each link if every pair takes one shortest path from its first stop to its second: those
-    /// towards the link's end of higher number, and those towards the other.
-    pub fn loads(&self, trips: &Trips) -> Vec<[f64; 2]> {
-        if let Some(hubs) = trips.hubs(&self.hierarchy) {
-            let demand: Vec<f64> = trips.trips.iter().map(|trip| trip.demand).collect();
-            return dispatch!(Level::new(), simd => {
-                hubs.loads(simd, &hubs.routes(simd, trips.ends()), &demand, self.graph, &self.lengths)
-            });
-        }
-        let load = |sources: &[usize], phase: &Phase| dispatch!(Level::new(), simd => load_links(simd, self, trips, sources, phase));
-        let mut parts = trips.in_parts(self.graph, load).into_iter();
-        let mut loads = parts.next().unwrap_or_else(|| vec![[0.0; 2]; self.lengths.len()]);
-        for part in parts {
-            loads.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(sum, load)| *sum += load);
-        }
-        loads
-    }
-}
-
 #[inline(always)]
 fn infinite_if_far(distance: f64) -> f64 {
     if distance < f64::FAR { distance } else { f64::INFINITY }
@@ -198,88 +155,22 @@ pub(crate) fn padded(sources: &[usize]) -> [usize; LANES] {
     std::array::from_fn(|lane| sources[lane.min(sources.len() - 1)])
 }
 
-#[inline(always)]
-fn route_by_hierarchy<S: Simd>(
-    simd: S,
-    trips: &Trips,
-    sources: &[usize],
-    hierarchy: &Hierarchy<f64>,
-    phase: &Phase,
-) -> Vec<f64> {
+fn route_by_hierarchy(trips: &Trips, sources: &[usize], hierarchy: &Hierarchy<f64>, phase: &Phase) -> Vec<f64> {
     let mut search = HierarchySearch::new(hierarchy);
     let mut distances = Vec::new();
-    for sources in sources.chunks(LANES) {
-        phase.advance(sources.len());
-        search.start(simd, &padded(sources));
-        for (lane, &source) in sources.iter().enumerate() {
-            for trip in trips.from(source) {
-                let distance = search.distances(simd, trip.to as usize)[lane];
-                distances.push(infinite_if_far(distance));
+    dispatch!(Level::new(), simd => {
+        for sources in sources.chunks(LANES) {
+            phase.advance(sources.len());
+            search.start(simd, &padded(sources));
+            for (lane, &source) in sources.iter().enumerate() {
+                for trip in trips.from(source) {
+                    let distance = search.distances(simd, trip.to as usize)[lane];
+                    distances.push(infinite_if_far(distance));
+                }
             }
         }
-    }
+    });
     distances
-}
-
-/// One link of a tree of shortest paths, from `stop` towards the source.
-#[derive(Clone, Copy)]
-struct TreeLink {
-    stop: usize,
-    parent: usize,
-    link: usize,
-}
-
-#[inline(always)]
-fn load_links<S: Simd, T: Length>(
-    simd: S,
-    Loader { graph, hierarchy, lengths }: &Loader<'_, T>,
-    trips: &Trips,
-    sources: &[usize],
-    phase: &Phase,
-) -> Vec<[f64; 2]> {
-    let mut loads = vec![[0.0; 2]; lengths.len()];
-    let mut search = HierarchySearch::new(hierarchy);
-    let mut in_tree_of = vec![usize::MAX; graph.stop_count()];
-    let mut passengers = vec![0.0; graph.stop_count()];
-    // Each link comes after the one above it.
-    let mut tree: Vec<TreeLink> = Vec::new();
-    for sources in sources.chunks(LANES) {
-        phase.advance(sources.len());
-        search.start(simd, &padded(sources));
-        for (lane, &source) in sources.iter().enumerate() {
-            in_tree_of[source] = source;
-            for trip in trips.from(source) {
-                let mut stop = trip.to as usize;
-                let mut distance = search.distances(simd, stop)[lane];
-                if distance >= T::FAR {
-                    continue;
-                }
-                passengers[stop] += trip.demand;
-                let branch = tree.len();
-                while std::mem::replace(&mut in_tree_of[stop], source) != source {
-                    for arc in
-                        graph.arcs(stop).iter().filter(|arc| !graph.is_closed(arc.head()) || arc.head() == source)
-                    {
-                        let before = search.distances(simd, arc.head())[lane];
-                        if before + lengths[arc.link()] == distance {
-                            tree.push(TreeLink { stop, parent: arc.head(), link: arc.link() });
-                            stop = arc.head();
-                            distance = before;
-                            break;
-                        }
-                    }
-                }
-                tree[branch..].reverse();
-            }
-            while let Some(TreeLink { stop, parent, link }) = tree.pop() {
-                let load = std::mem::take(&mut passengers[stop]);
-                loads[link][usize::from(stop < parent)] += load;
-                passengers[parent] += load;
-            }
-            passengers[source] = 0.0;
-        }
-    }
-    loads
 }
 
 /// A sum whose rounding error does not grow with the number of terms.
