@@ -1,12 +1,13 @@
 //! A linear inequality over links and groups.
 
-use crate::point::Point;
+use crate::point::{Point, Values};
 use crate::tolerance;
 
 /// `Σ a(e)·x(e) + Σ b(g)·θ(g) ≥ rhs`, in the instance's units. Repeated variables add up.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cut {
     links: Vec<(usize, f64)>,
+    arcs: Vec<(usize, f64)>,
     excess: Vec<(usize, f64)>,
     rhs: f64,
     local: bool,
@@ -15,7 +16,7 @@ pub struct Cut {
 impl Cut {
     /// The inequality `0 ≥ rhs`, to which terms are then added. For `≤`, negate every number.
     pub fn at_least(rhs: f64) -> Self {
-        Self { links: Vec::new(), excess: Vec::new(), rhs, local: false }
+        Self { links: Vec::new(), arcs: Vec::new(), excess: Vec::new(), rhs, local: false }
     }
 
     /// Adds `coefficient · x(link)` for each `(link, coefficient)`.
@@ -32,6 +33,14 @@ impl Cut {
         self
     }
 
+    /// Adds `coefficient · y(arc)` for each `(arc, coefficient)`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn arcs(mut self, terms: impl IntoIterator<Item = (usize, f64)>) -> Self {
+        self.arcs.extend(terms);
+        self
+    }
+
     /// Marks the cut as valid only for designs within [`Point::states`]. It then stays in the node's subtree.
     #[must_use]
     pub fn local(mut self) -> Self {
@@ -42,6 +51,12 @@ impl Cut {
     /// The terms in x.
     pub fn link_terms(&self) -> &[(usize, f64)] {
         &self.links
+    }
+
+    /// The terms in y.
+    #[doc(hidden)]
+    pub fn arc_terms(&self) -> &[(usize, f64)] {
+        &self.arcs
     }
 
     /// The terms in θ.
@@ -61,23 +76,23 @@ impl Cut {
 
     /// By how much the left side falls short at `point`; positive if the cut is violated.
     pub fn violation(&self, point: &Point<'_>) -> f64 {
-        self.shortfall(point.x(), point.excess())
+        self.shortfall(point.values())
     }
 
     #[doc(hidden)]
-    pub fn shortfall(&self, x: &[f64], excess: &[f64]) -> f64 {
+    pub fn shortfall(&self, Values { x, arcs, excess }: Values<'_>) -> f64 {
         let sum = |terms: &[(usize, f64)], values: &[f64]| terms.iter().map(|&(at, a)| a * values[at]).sum::<f64>();
-        self.rhs - sum(&self.links, x) - sum(&self.excess, excess)
+        self.rhs - sum(&self.links, x) - sum(&self.arcs, arcs) - sum(&self.excess, excess)
     }
 
     /// Whether a design with these values breaks the cut by more than rounding explains.
     ///
     /// θ is a difference of distances, so its error is relative to `longest_distance` and not to itself.
     #[doc(hidden)]
-    pub fn cuts_off(&self, x: &[f64], excess: &[f64], longest_distance: f64) -> bool {
-        let size = self.rhs.abs() + self.links.iter().map(|&(link, a)| (a * x[link]).abs()).sum::<f64>();
+    pub fn cuts_off(&self, design: Values<'_>, longest_distance: f64) -> bool {
+        let size = self.rhs.abs() + self.links.iter().map(|&(link, a)| (a * design.x[link]).abs()).sum::<f64>();
         let noise = self.excess.iter().map(|&(_, b)| b.abs() * longest_distance).sum::<f64>();
-        self.shortfall(x, excess) > tolerance::OBJECTIVE * size + tolerance::SUM * noise
+        self.shortfall(design) > tolerance::OBJECTIVE * size + tolerance::SUM * noise
     }
 
     /// What makes the cut unusable on a problem of this size, if anything.
@@ -102,7 +117,9 @@ impl Cut {
 impl std::fmt::Display for Cut {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let excess = self.excess.iter().map(|(group, b)| format!("{b} θ{group}"));
-        let terms: Vec<String> = excess.chain(self.links.iter().map(|(link, a)| format!("{a} x{link}"))).collect();
+        let links = self.links.iter().map(|(link, a)| format!("{a} x{link}"));
+        let arcs = self.arcs.iter().map(|(arc, a)| format!("{a} y{arc}"));
+        let terms: Vec<String> = excess.chain(links).chain(arcs).collect();
         let left = if terms.is_empty() { "0".to_owned() } else { terms.join(" + ").replace("+ -", "- ") };
         write!(f, "{left} >= {}{}", self.rhs, if self.local { " (local)" } else { "" })
     }

@@ -32,8 +32,10 @@ mod bundles;
 mod check;
 mod cut;
 mod data;
+mod design_values;
 mod families;
 mod groups;
+mod orientation;
 mod point;
 mod problem;
 mod separator;
@@ -58,7 +60,9 @@ pub mod engine {
     pub use crate::bundles::Bundles;
     pub use crate::check::ever_needs_single_pairs;
     pub use crate::data::{Goal, ProblemData};
-    pub use crate::point::{FlowEffort, PointData};
+    pub use crate::design_values::DesignValues;
+    pub use crate::orientation::Orientation;
+    pub use crate::point::{FlowEffort, PointData, Values};
 
     /// The map for the engine's own keys, which need no defence against chosen collisions.
     pub type FastMap<K, V> = fxhash::FxHashMap<K, V>;

@@ -1,5 +1,7 @@
 //! What a separator is shown.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use crate::problem::Problem;
 use crate::tolerance;
 
@@ -21,7 +23,7 @@ pub struct FlowEffort<'a> {
     pub length_error: f64,
     /// Each augmenting path carries at least this much, whatever its capacity. So a flow needs few paths.
     pub min_augmentation: f64,
-    /// A flow that misses no more than this within its corridor is not solved again in a wider one.
+    /// A batch whose flows miss no more than this on average within their corridor is not solved again in a wider one.
     pub max_unsent: f64,
     /// The groups to separate, in rising order; `None` for all.
     pub sample: Option<&'a [usize]>,
@@ -40,15 +42,24 @@ impl FlowEffort<'_> {
     };
 }
 
+/// A value for each variable of the LP.
+#[derive(Clone, Copy, Debug)]
+pub struct Values<'a> {
+    /// Per link.
+    pub x: &'a [f64],
+    /// Per arc of the problem's [`Orientation`](crate::engine::Orientation); empty if it has none.
+    pub arcs: &'a [f64],
+    /// Per group.
+    pub excess: &'a [f64],
+}
+
 /// The parts of a [`Point`].
 #[derive(Clone, Copy)]
 pub struct PointData<'a> {
     /// The problem.
     pub problem: &'a Problem,
-    /// One value per link.
-    pub x: &'a [f64],
-    /// One value per group.
-    pub excess: &'a [f64],
+    /// The LP's variables.
+    pub values: Values<'a>,
     /// One state per link.
     pub states: &'a [LinkState],
     /// 0 at the root.
@@ -57,6 +68,8 @@ pub struct PointData<'a> {
     pub parallel: bool,
     /// For the distance families.
     pub effort: FlowEffort<'a>,
+    /// The built-in families add the arcs that their searches have looked at, so that the engine knows their work.
+    pub arcs_scanned: &'a AtomicUsize,
     /// Whether a limit has been reached.
     pub should_stop: &'a (dyn Fn() -> bool + Sync),
 }
@@ -79,12 +92,12 @@ impl<'a> Point<'a> {
 
     /// How much of each link is built, from 0 to 1.
     pub fn x(&self) -> &'a [f64] {
-        self.0.x
+        self.0.values.x
     }
 
     /// The distance variable θ of each of [`Problem::groups`].
     pub fn excess(&self) -> &'a [f64] {
-        self.0.excess
+        self.0.values.excess
     }
 
     /// The node's bounds on each link. A cut that relies on them must be [`crate::Cut::local`].
@@ -100,6 +113,14 @@ impl<'a> Point<'a> {
     /// Whether the solve is out of time. A slow separator should ask now and then, and return early.
     pub fn should_stop(&self) -> bool {
         (self.0.should_stop)()
+    }
+
+    pub(crate) fn values(&self) -> Values<'a> {
+        self.0.values
+    }
+
+    pub(crate) fn count_scanned(&self, arcs: usize) {
+        self.0.arcs_scanned.fetch_add(arcs, Relaxed);
     }
 
     pub(crate) fn effort(&self) -> FlowEffort<'a> {

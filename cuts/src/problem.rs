@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use gorg_graph::{
-    ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Loader, Pair, Trips, compensated_sum,
+    ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Loader, Pair, Traversals, Trips, compensated_sum,
     distances_of_near_pairs,
 };
 use petgraph::unionfind::UnionFind;
@@ -12,6 +12,7 @@ use petgraph::unionfind::UnionFind;
 use crate::bundles::Bundles;
 use crate::data::{Goal, Link, ProblemData};
 use crate::groups::{Grouping, group_pairs};
+use crate::orientation::Orientation;
 use crate::tolerance;
 
 /// A presolved problem. Its stops and links are not the instance's: they are renumbered, and some are gone.
@@ -30,7 +31,9 @@ pub struct Problem {
     coarse_grid: OnceLock<Grid<i32>>,
     fine_grid: OnceLock<Grid<f64>>,
     groups: Vec<Range<usize>>,
+    orientation: Option<Orientation>,
     terminal_component: Vec<Option<usize>>,
+    is_terminal: Vec<bool>,
     terminal_count: usize,
     connects_all: bool,
     forces_tree: bool,
@@ -121,7 +124,12 @@ impl Problem {
         for pair in &data.pairs {
             (has_demand[pair.from], has_demand[pair.to]) = (true, true);
         }
+        let mut is_terminal = vec![false; data.stop_count];
+        for &(from, to) in &connections {
+            (is_terminal[from], is_terminal[to]) = (true, true);
+        }
         Self {
+            is_terminal,
             terminal_count: has_demand.into_iter().filter(|&has_demand| has_demand).count(),
             graph: data.subgraph(|_| true),
             bundles: Bundles::new(&data),
@@ -133,6 +141,7 @@ impl Problem {
             coarse_grid: OnceLock::new(),
             fine_grid: OnceLock::new(),
             groups: (0..data.pairs.len()).map(|pair| pair..pair + 1).collect(),
+            orientation: None,
             forces_tree: connects_all && cheapest_with_cycle(&data) > data.budget,
             connects_all,
             terminal_component,
@@ -164,6 +173,15 @@ impl Problem {
         self.groups = groups;
     }
 
+    /// Gives the LP the variables of an [`Orientation`], unless the built links leave nothing for it to reach.
+    pub fn orient(&mut self) {
+        self.orientation = Orientation::new(&self.data, &self.connections);
+    }
+
+    pub fn orientation(&self) -> Option<&Orientation> {
+        self.orientation.as_ref()
+    }
+
     pub fn data(&self) -> &ProblemData {
         &self.data
     }
@@ -177,9 +195,9 @@ impl Problem {
         self.bundles.firsts().filter(|&link| !self.links()[link].built).count()
     }
 
-    /// The stops with demand.
-    pub fn terminal_count(&self) -> usize {
-        self.terminal_count
+    /// Whether a route must join `stop` to another. Unlike in [`Problem::community`], built links do not count.
+    pub fn is_terminal(&self, stop: usize) -> bool {
+        self.is_terminal[stop]
     }
 
     /// 1 if every stop has demand.
@@ -236,6 +254,23 @@ impl Problem {
         let graph = self.data.subgraph(|link| design[link]);
         let loads = Loader::on_grid(&graph, self.order(), self.coarse_grid()).loads(self.trips());
         loads.into_iter().map(|[upwards, downwards]| upwards + downwards).collect()
+    }
+
+    /// The demand that the routes in `design` bring to each of `subareas`. See [`Loader::traversals`].
+    pub fn traversals(
+        &self,
+        design: &[bool],
+        subareas: &[&[usize]],
+        threads: usize,
+        should_stop: &(dyn Fn() -> bool + Sync),
+    ) -> Option<Traversals> {
+        let graph = self.data.subgraph(|link| design[link]);
+        Loader::on_grid(&graph, self.order(), self.coarse_grid()).traversals(
+            self.trips(),
+            subareas,
+            threads,
+            should_stop,
+        )
     }
 
     /// The value of each group's θ in a feasible `design`.

@@ -78,6 +78,7 @@ pub struct Family {
     defines_problem: bool,
     bounds_excess: bool,
     is_costly: bool,
+    needs_orientation: bool,
     make: Arc<dyn Fn() -> Box<dyn Separator + Send> + Send + Sync>,
 }
 
@@ -92,6 +93,7 @@ impl Family {
             defines_problem: false,
             bounds_excess: false,
             is_costly: false,
+            needs_orientation: false,
             make: Arc::new(move || Box::new(separator.clone())),
         }
     }
@@ -142,6 +144,16 @@ impl Family {
     #[doc(hidden)]
     pub fn is_costly(&self) -> bool {
         self.is_costly
+    }
+
+    /// Whether its cuts are on the arcs of an [`Orientation`](crate::engine::Orientation).
+    #[doc(hidden)]
+    pub fn needs_orientation(&self) -> bool {
+        self.needs_orientation
+    }
+
+    pub(crate) fn orienting(self) -> Self {
+        Self { needs_orientation: true, ..self }
     }
 
     pub(crate) fn costly(self) -> Self {

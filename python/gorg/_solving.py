@@ -31,7 +31,7 @@ def solve(instance: Instance | Path, budget: float | str, **options: Unpack[Solv
     Other threads run meanwhile. A limit, or Ctrl-C, returns the best design so far with a valid bound.
 
     Args:
-        budget: An amount, or a string such as "30%" (of the cost of all links) or "1.25mst".
+        budget: An amount, or a string such as "30%" (of the cost of all links), "1.25mst" or "1.1min".
         time_limit, gap, node_limit, memory_limit, threads, seed: The limits, as for the command.
         progress: A function of one `Progress`. It stops the solve by returning True.
         connect_all, max_detour, symmetric: Further conditions on the design.

@@ -15,7 +15,7 @@ use crate::solve::{FileFormat, budget_amount, export};
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  gorg export orbweb:4x4:euclidean:1,1 --budget 1.5star --method milp2 -o model.mps")]
 pub(super) struct Args {
-    /// The most that the links may cost: 248.3, 60%, 1.25mst, 1.5star or spanner:1.5
+    /// The most that the links may cost: 248.3, 60%, 1.25mst, 1.1min, 1.5star or spanner:1.5
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     budget: Budget,
     /// Model (1) has one flow per pair, and model (2) one per source

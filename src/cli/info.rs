@@ -6,8 +6,10 @@ use super::Exit;
 use super::output::{print, summary};
 use crate::flags::InstanceArgs;
 use crate::io::{DemandNeed, FORMAT, json_text, object};
-use crate::model::numbers::figure_that_pays;
-use crate::model::{Overview, Result};
+use crate::model::limits::MAX_STOPS_TO_SOLVE;
+use crate::model::numbers::{figure, figure_that_pays};
+use crate::model::{Instance, Options, Overview, Result};
+use crate::solve::LeastBudget;
 
 /// Show an instance's size, its structure and the budgets worth trying
 #[derive(Debug, clap::Args)]
@@ -25,6 +27,9 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let overview = instance.overview();
     let mut facts = object(json!({"format": FORMAT, "instance": instance.name()}));
     facts.extend(object(json!(overview)));
+    let least = least_budget(&instance, &overview)?;
+    facts.insert("least_budget_lower_bound".to_owned(), json!(least.map(|[lower, _]| lower)));
+    facts.insert("least_budget_upper_bound".to_owned(), json!(least.map(|[_, upper]| upper)));
     facts.insert("notices".to_owned(), json!(instance.notices()));
     if args.json {
         print(json_text(&facts))?;
@@ -34,14 +39,28 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         if let Some((rings, spokes)) = overview.rings.zip(overview.spokes) {
             facts["structure"] = json!(format!("{} with {rings} ring(s) and {spokes} spokes", overview.structure));
         }
-        facts.insert("useful_budgets".to_owned(), json!(useful_budgets(&overview)));
+        if let Some([lower, upper]) = least.filter(|[lower, upper]| lower < upper) {
+            let range = format!("between {} and {}", figure(lower), figure_that_pays(upper));
+            facts.insert("least_budget".to_owned(), json!(range));
+        }
+        facts.insert("useful_budgets".to_owned(), json!(useful_budgets(&overview, least.map(|[_, upper]| upper))));
         print(summary(&facts))?;
     }
     Ok(Exit::Done)
 }
 
-fn useful_budgets(overview: &Overview) -> String {
-    let Some(sufficient) = overview.sufficient_budget else {
+/// The range of the least budget that serves the demand; `None` if no budget does.
+fn least_budget(instance: &Instance, overview: &Overview) -> Result<Option<[f64; 2]>> {
+    Ok(match overview.sufficient_budget {
+        Some(least) if overview.sufficient_budget_is_least => Some([least; 2]),
+        Some(sufficient) if instance.stops().len() > MAX_STOPS_TO_SOLVE => Some([0.0, sufficient]),
+        _ => LeastBudget::of(instance, &Options::default())?
+            .map(|least| [if least.is_exact() { least.at_most() } else { least.at_least }, least.at_most()]),
+    })
+}
+
+fn useful_budgets(overview: &Overview, sufficient: Option<f64>) -> String {
+    let Some(sufficient) = sufficient else {
         return "none: the network leaves a pair with demand apart".to_owned();
     };
     if overview.pairs == 0 {
@@ -51,13 +70,8 @@ fn useful_budgets(overview: &Overview) -> String {
         multiple if multiple.is_finite() => format!("{} ({multiple:.2}mst)", figure_that_pays(budget)),
         _ => figure_that_pays(budget),
     };
-    let hint = match overview.projects + overview.closed_stops {
-        _ if overview.sufficient_budget_is_least => "",
-        0 => "; less may do, as not all stops must be connected",
-        _ => "; less may do",
-    };
     format!(
-        "{} to {}{hint}",
+        "{} to {}",
         with_multiple(sufficient),
         with_multiple(overview.saturating_budget.unwrap_or(overview.total_cost))
     )

@@ -3,6 +3,7 @@
 pub(crate) mod heuristics;
 pub(crate) mod presolve;
 pub(crate) mod search;
+mod steiner;
 pub(crate) mod threads;
 pub(crate) mod thresholds;
 mod work;

@@ -12,10 +12,14 @@ pub(crate) struct Thresholds {
     pub pairs_per_draw: usize,
     /// With fewer stops than this, a corridor holds nearly all of them anyway.
     pub corridor_stops: usize,
-    /// From this many stops on, designs are built from loads, since the greedy heuristics take too long.
+    /// From this many stops on, designs are built from loads and improved in subareas, since a table takes too long.
     pub loads_stops: usize,
+    /// The stops with movable links in a subarea of the local search.
+    pub subarea_stops: usize,
     /// Above this many stops, no heuristic keeps a table of all distances.
     pub max_table_stops: usize,
+    /// From this many stops on, the LP of a tight budget orients the design. With fewer, partition inequalities do.
+    pub orientation_stops: usize,
     /// From this many stops on, presolve shrinks the map. A smaller one gains little, and might lose its symmetry.
     pub shrinking_stops: usize,
     /// From this many stops on, a node with few decisions is enumerated. On fewer, its LP is as quick.
@@ -31,8 +35,10 @@ impl Thresholds {
         sampling_pairs: 2000,
         pairs_per_draw: 32,
         corridor_stops: 60,
-        loads_stops: 300,
+        loads_stops: 100,
+        subarea_stops: 80,
         max_table_stops: 2000,
+        orientation_stops: 300,
         shrinking_stops: 100,
         enumeration_stops: 100,
         enumerated_decisions: [10, 6],
@@ -46,7 +52,9 @@ impl Thresholds {
         pairs_per_draw: 1,
         corridor_stops: 0,
         loads_stops: 0,
+        subarea_stops: 4,
         max_table_stops: 7,
+        orientation_stops: 0,
         shrinking_stops: 0,
         enumeration_stops: 0,
         enumerated_decisions: [4, 3],

@@ -13,21 +13,36 @@ pub(super) fn lp_load(rows: usize) -> f64 {
 /// Solving an LP of `size` rows and columns. HiGHS sets up vectors of that size for each run, and each pivot passes
 /// over a part of them.
 pub(super) fn lp_solve(size: usize, iterations: u64) -> f64 {
-    let size = size as f64;
-    50_000.0 + 400.0 * size + iterations as f64 * (2000.0 + 25.0 * size)
+    50_000.0 + 400.0 * size as f64 + iterations as f64 * lp_pivot(size)
+}
+
+pub(super) fn lp_pivot(size: usize) -> f64 {
+    2000.0 + 25.0 * size as f64
 }
 
 /// Solving an LP by the first-order method, whose passes go through so many entries of blocks and of sparse rows.
 /// Setting up takes about as long as ten of them.
-pub(super) fn first_order_solve([dense, sparse]: [usize; 2], passes: u64) -> f64 {
-    (passes + 10) as f64 * (1.2 * dense as f64 + 5.0 * sparse as f64)
+pub(super) fn first_order_solve(entries: [usize; 2], passes: u64) -> f64 {
+    (passes + 10) as f64 * first_order_pass(entries)
 }
 
-/// One round of separation: a flow per pair, whose corridor grows with the network, a few searches per detour limit, and the
+pub(super) fn first_order_pass([dense, sparse]: [usize; 2]) -> f64 {
+    1.0 + 1.2 * dense as f64 + 5.0 * sparse as f64
+}
+
+/// A round of separation whose flows have looked at so many arcs. It also takes a few searches per detour limit, and the
 /// connectivity families' passes over the links.
+pub(super) fn separation(problem: &Problem, arcs_scanned: usize) -> f64 {
+    ARC_SCAN * arcs_scanned as f64 + (2000 * problem.detour_limits().len() + 200 * problem.links().len()) as f64
+}
+
+const ARC_SCAN: f64 = 3.0;
+
+/// What a round on all groups is expected to take: a flow per pair, whose corridor grows with the network.
 pub(super) fn separation_round(problem: &Problem) -> f64 {
-    let per_pair = 400 + 8 * problem.stop_count();
-    (problem.pairs().len() * per_pair + 2000 * problem.detour_limits().len() + 200 * problem.links().len()) as f64
+    // Where few stops have demand, the pairs of a batch lie farther apart, and their corridor is wider.
+    let per_pair = 400.0 + 8.0 * problem.stop_count() as f64 * problem.stops_per_terminal().sqrt();
+    problem.pairs().len() as f64 * per_pair + separation(problem, 0)
 }
 
 /// Rounding an LP point and filling up the budget, which needs shortest paths but no flows.
@@ -52,19 +67,29 @@ pub(super) fn reverse_delete(problem: &Problem) -> f64 {
 }
 
 /// Adding or dropping one link: two rows to find the stops affected, and a part of the table to update.
-pub(super) fn table_update(problem: &Problem) -> f64 {
-    800.0 + 25.0 * problem.stop_count() as f64 + 0.15 * problem.stop_count().pow(2) as f64
+pub(super) fn table_update(stops: usize) -> f64 {
+    800.0 + 25.0 * stops as f64 + 0.15 * stops.pow(2) as f64
+}
+
+/// Going through so many `rows` of a table of `stops`, with what it takes to find them.
+pub(super) fn table_rows(stops: usize, rows: usize) -> f64 {
+    300.0 + rows as f64 * (8.0 + 0.1 * stops as f64)
 }
 
 /// One move of a local search over the bundles of `movable`, which updates the table for each link of a bundle.
 pub(super) fn local_search_move(problem: &Problem, movable: &[usize]) -> f64 {
     let links: usize = movable.iter().map(|&link| problem.bundle(link).len()).sum();
-    table_update(problem) * links as f64 / movable.len() as f64
+    table_update(problem.stop_count()) * links as f64 / movable.len() as f64
 }
 
-/// Presolve, which routes the demand a few times and searches around each stop.
-pub(super) fn presolve(problem: &Problem) -> f64 {
-    3.0 * routing(problem) + 5000.0 * problem.stop_count() as f64
+/// Setting up a subproblem on so many `stops`, and the table of its distances: two searches from each.
+pub(super) fn subproblem(stops: usize) -> f64 {
+    200.0 * stops.pow(2) as f64
+}
+
+/// A cheap forest: a search over all links, and for each pass of the local search one around each stop.
+pub(super) fn cheap_forest(problem: &Problem) -> f64 {
+    2000.0 * problem.links().len() as f64
 }
 
 /// In the subtree search: the first bound of a set of `stops`, which needs all distances within it.
@@ -87,12 +112,19 @@ pub(super) fn subtree_branching(open: usize, room: usize) -> f64 {
     (80 + open * (15 + room)) as f64
 }
 
+/// At the root, the LP gets at least this share of the work of a round's flows, which gain more at a better point.
+pub(super) const MIN_LP_SHARE: f64 = 0.1;
+
 // What the heuristics get, as shares of the work spent on bounds.
 
 /// At the root, where a better design fixes the most links, and in the tree while the heuristics succeed.
 pub(super) const HEURISTIC_SHARE: f64 = 0.25;
 /// In the tree after many failures. A late design still saves most of the nodes that are left.
 pub(super) const MIN_HEURISTIC_SHARE: f64 = 0.04;
+/// On a large network they get more if they have lately closed the gap faster than the bounds: this much at the same
+/// pace, since the next run gains less than the last, and up to the second share.
+pub(super) const SHARE_AT_EQUAL_PACE: f64 = 0.5;
+pub(super) const MAX_HEURISTIC_SHARE: f64 = 0.75;
 /// One run in the tree, so that several heuristics take turns within the least share.
 pub(super) const HEURISTIC_RUN_SHARE: f64 = 0.03;
 /// One run of RINS, in such runs. It has to solve a root before it finds anything.
@@ -104,6 +136,8 @@ pub(super) const FOLDED_LP_FACTOR: f64 = 2.0;
 
 /// The most that one heuristic gets before the first LP, so that a bound comes within a second or so.
 pub(super) const MAX_INITIAL_HEURISTIC: f64 = 3e8;
+/// On a large network, local search gets this for each decision before the first LP: some twenty moves.
+pub(super) const FIRST_LOCAL_SEARCH: f64 = 2.5e5;
 /// A root that ends within this much work needs no designs on its way.
 pub(super) const LONG_ROOT: f64 = 1e8;
 /// On a map so large that a round on a usual sample would take longer, the samples get smaller.

@@ -16,7 +16,8 @@ use crate::model::{Budget, Instance, Method, Options, Result};
 )]
 pub(crate) struct SolveArgs {
     /// What may be spent: 248.3, 60% of the cost of all candidate links, 1.25mst (times the cheapest links that connect
-    /// all stops), 1.5star (times an orb-web's spokes) or spanner:1.5
+    /// all stops), 1.1min (times the least budget that serves the demand), 1.5star (times an orb-web's spokes) or
+    /// spanner:1.5
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     pub budget: Budget,
     /// Our own engine, or one of the paper's models on HiGHS's MIP solver

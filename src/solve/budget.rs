@@ -2,6 +2,7 @@
 
 use tracing::warn;
 
+use super::least_budget::LeastBudget;
 use super::spanner::solve_spanner;
 use crate::engine::search::Role;
 use crate::model::orbweb::OrbWeb;
@@ -9,7 +10,8 @@ use crate::model::{Budget, Error, Instance, Options, Result, Status};
 
 /// What `budget` comes to on `instance`, in the unit of the links' costs.
 ///
-/// Only [`Budget::Spanner`] needs a search. It gets half of the time limit of `options`, and its other limits.
+/// Two kinds need a search, within the limits of `options`. That of [`Budget::Min`] is short, and keeps the conditions
+/// of `options`. That of [`Budget::Spanner`] gets half of the time limit.
 pub fn budget_amount(instance: &Instance, budget: Budget, options: &Options) -> Result<f64> {
     match budget.checked()? {
         Budget::Amount(amount) => Ok(amount),
@@ -24,6 +26,7 @@ pub fn budget_amount(instance: &Instance, budget: Budget, options: &Options) -> 
             }
             Ok(factor * tree_cost)
         }
+        Budget::Min(factor) => multiple_of_least(instance, factor, options),
         Budget::Star(factor) => match OrbWeb::recognise(instance) {
             Some(web) => Ok(factor * web.star_cost(instance)),
             None => Err(Error::invalid(format!(
@@ -32,6 +35,23 @@ pub fn budget_amount(instance: &Instance, budget: Budget, options: &Options) -> 
         },
         Budget::Spanner(stretch) => spanner_cost(instance, stretch, options),
     }
+}
+
+fn multiple_of_least(instance: &Instance, factor: f64, options: &Options) -> Result<f64> {
+    // Where no budget is enough, the solve says why.
+    let Some(least) = LeastBudget::of(instance, options)? else { return Ok(factor * instance.total_cost()) };
+    if least.at_most() == 0.0 && factor > 0.0 && instance.total_cost() > 0.0 {
+        warn!(
+            "the budget {factor}min comes to 0, since links that exist already or cost nothing serve the demand; \
+             give a share of the cost of all new links instead, such as 10%"
+        );
+    } else if !least.is_exact() {
+        warn!(
+            "the least budget {}; {factor}min builds on the upper end, which is the cheapest design found",
+            least.describe()
+        );
+    }
+    Ok(factor * least.at_most())
 }
 
 fn spanner_cost(instance: &Instance, stretch: f64, options: &Options) -> Result<f64> {

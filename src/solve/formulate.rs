@@ -6,9 +6,20 @@ use gorg_graph::{DetourLimit, Pair};
 use petgraph::unionfind::UnionFind;
 
 use crate::engine::search::PrimalSolution;
+use crate::model::limits::MAX_STOPS_TO_SOLVE;
 use crate::model::orbweb::OrbWeb;
 use crate::model::web_layout::rotation_classes;
-use crate::model::{Design, Instance, Options, Result, spendable};
+use crate::model::{Design, Error, Instance, Options, Result, spendable};
+
+/// Refuses an instance that is larger than the search is made for.
+pub(super) fn check_size(instance: &Instance) -> Result<()> {
+    match instance.stops.len() {
+        stops if stops > MAX_STOPS_TO_SOLVE => {
+            Err(Error::invalid(format!("the instance has {stops} stops; solving takes at most {MAX_STOPS_TO_SOLVE}")))
+        }
+        _ => Ok(()),
+    }
+}
 
 /// The least routing cost within `budget`, under the conditions of `options`.
 pub(super) fn routing_problem(instance: &Instance, budget: f64, options: &Options) -> Result<ProblemData> {

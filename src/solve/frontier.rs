@@ -10,8 +10,8 @@ use gorg_cuts::tolerance;
 use gorg_graph::{DetourLimit, ShortestPaths};
 use tracing::{debug_span, info};
 
-use super::formulate::{least_cost_problem, primal_solution, routing_problem};
-use super::job::{Job, check_size};
+use super::formulate::{check_size, least_cost_problem, primal_solution, routing_problem};
+use super::job::Job;
 use super::selection;
 use crate::engine::search::{PrimalSolution, Role, RootWarmStart, Scope, Settings, Start, minimise};
 use crate::engine::threads::on_own_threads;

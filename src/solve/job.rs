@@ -8,14 +8,13 @@ use tracing::{debug, info, warn};
 
 use super::conclude::conclude;
 use super::feasibility::{Feasibility, feasibility};
-use super::formulate::{primal_solution, routing_problem};
+use super::formulate::{check_size, primal_solution, routing_problem};
 use super::selection;
 use super::special::{Theorem, seeds, solve_exactly};
 use crate::engine::search::{
     DebugSolution, Observer, PrimalSolution, Role, RootWarmStart, Settings, Snapshot, Start, minimise,
 };
 use crate::engine::threads::on_own_threads;
-use crate::model::limits::MAX_STOPS_TO_SOLVE;
 use crate::model::numbers::figure;
 use crate::model::{
     Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status, Technique, unmet_condition,
@@ -46,16 +45,6 @@ pub(super) struct JobResult {
 impl From<Solution> for JobResult {
     fn from(solution: Solution) -> Self {
         Self { solution, snapshot: None, root_warm_start: None }
-    }
-}
-
-/// Refuses an instance that is larger than the search is made for.
-pub(super) fn check_size(instance: &Instance) -> Result<()> {
-    match instance.stops.len() {
-        stops if stops > MAX_STOPS_TO_SOLVE => {
-            Err(Error::invalid(format!("the instance has {stops} stops; solving takes at most {MAX_STOPS_TO_SOLVE}")))
-        }
-        _ => Ok(()),
     }
 }
 

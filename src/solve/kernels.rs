@@ -1,6 +1,6 @@
 //! The engine's hot loops, set up for the benches. It may change in any release.
 
-use gorg_cuts::engine::{FlowEffort, PointData};
+use gorg_cuts::engine::{FlowEffort, PointData, Values};
 use gorg_cuts::{Cut, Point, Problem, Separator};
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
@@ -56,8 +56,8 @@ pub fn for_each(
 
     let movable: Vec<usize> = (0..links).collect();
     measure("local search", &mut || {
-        let plan = Annealing { max_recomputations: usize::MAX, moves: 1000, temperature: 0.05, movable: &movable };
-        let best = anneal(&mut distances.clone(), &plan, &mut Pcg64Mcg::seed_from_u64(0), &|| false);
+        let plan = Annealing { max_work: f64::INFINITY, moves: 1000, temperature: 0.05, movable: &movable };
+        let best = anneal(&mut distances.clone(), &plan, None, &mut Pcg64Mcg::seed_from_u64(0), &|| false);
         best.map_or(f64::NAN, |design| problem.data().cost(&design))
     });
     Ok(())
@@ -66,14 +66,15 @@ pub fn for_each(
 fn distance_cuts(problem: &Problem, separator: &mut dyn Separator, x: &[f64]) -> Vec<Cut> {
     let excess = &vec![0.0; problem.groups().len()];
     let states = &initial_states(problem.data());
+    let arcs_scanned = &0.into();
     let point = PointData {
         problem,
-        x,
-        excess,
+        values: Values { x, arcs: &[], excess },
         states,
         depth: 0,
         parallel: false,
         effort: FlowEffort::FULL,
+        arcs_scanned,
         should_stop: &|| false,
     };
     let mut cuts = Vec::new();

@@ -8,6 +8,7 @@ mod formulate;
 mod frontier;
 mod job;
 pub mod kernels;
+mod least_budget;
 mod milp;
 mod routing;
 pub(crate) mod selection;
@@ -18,6 +19,7 @@ mod tests;
 
 pub use budget::budget_amount;
 pub use frontier::frontier;
+pub(crate) use least_budget::LeastBudget;
 pub(crate) use milp::FileFormat;
 pub use milp::{ExportedModel, export};
 pub(crate) use routing::solve_without_symmetry;

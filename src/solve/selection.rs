@@ -60,6 +60,8 @@ pub(crate) fn find_family(name: &str, families: &[Family]) -> Result<usize> {
 
 fn all_families(own: &[Family]) -> Result<Vec<Family>> {
     let mut families = gorg_cuts::families();
+    // A program may have named its own family so before there was a built-in one.
+    families.retain(|family| family.name() != "arborescence" || own.iter().all(|own| own.name() != family.name()));
     for family in own {
         let name = family.name();
         let is_plain = name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.contains([',', ':', ' ']);

@@ -10,6 +10,7 @@ mod conditions;
 mod frontiers;
 mod laboratory;
 mod large;
+mod least_budget;
 mod limits;
 mod maps;
 mod optima;

@@ -29,7 +29,8 @@ const LARGE: &str = "planar:12:1";
 const MAP: &str = "tests/long_runs/format-1/map";
 
 /// Instances with budgets, which between them need every technique. `LARGE` and `MAP` are treated as large.
-const PROBLEMS: [(&str, &str); 8] = [
+const PROBLEMS: [(&str, &str); 9] = [
+    (LARGE, "1.1mst"),
     (LARGE, "1.2mst"),
     ("parametric:5:unit:1000,1", "1mst"),
     ("orbweb:3x4:unit:1,1", "1star"),

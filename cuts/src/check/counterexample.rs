@@ -4,7 +4,8 @@ use std::fmt;
 use std::path::Path;
 
 use super::case::Case;
-use super::points::{Design, Sample};
+use super::points::Sample;
+use crate::design_values::DesignValues;
 use crate::{Cut, Link, LinkState, Problem};
 
 pub(super) const SINGLE_PAIRS_HINT: &str = "Here several pairs share one θ, and the fault goes away if each has its own. \
@@ -16,7 +17,7 @@ pub(super) struct WrongCut {
     pub sample: Sample,
     pub cut: Cut,
     /// The design that it cuts off; none if the cut is malformed.
-    pub cut_off: Option<Design>,
+    pub cut_off: Option<DesignValues>,
 }
 
 /// A wrong cut on a problem from which no stop, link or pair could be taken without hiding it.
@@ -86,7 +87,7 @@ impl fmt::Display for Counterexample {
         let WrongCut { problem, sample, cut, cut_off } = &self.wrong;
         write!(f, "the family '{}' ", self.family)?;
         match cut_off {
-            Some(design) => write!(f, "cuts off a feasible design by {}", cut.shortfall(&design.x, &design.excess))?,
+            Some(design) => write!(f, "cuts off a feasible design by {}", cut.shortfall(design.values()))?,
             None => {
                 write!(f, "returned {}", cut.malformation(sample.x.len(), sample.excess.len()).unwrap_or_default())?
             }

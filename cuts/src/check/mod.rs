@@ -14,7 +14,7 @@ use rand_pcg::Pcg64;
 use self::case::Case;
 pub use self::counterexample::Counterexample;
 use self::counterexample::{SINGLE_PAIRS_HINT, WrongCut};
-use self::points::{Design, Sample};
+use self::points::{Sample, all_feasible};
 use crate::{Cut, Family, Point, Separator};
 
 const POINTS_PER_PROBLEM: usize = 24;
@@ -118,7 +118,10 @@ impl Trial<'_> {
         if !self.forces_single_pairs && !separator.needs_single_pairs(&problem) {
             problem.group_pairs(case.group_size as f64);
         }
-        let designs = Design::all_feasible(&problem);
+        if self.family.needs_orientation() {
+            problem.orient();
+        }
+        let designs = all_feasible(&problem);
         if designs.is_empty() {
             return None;
         }
@@ -135,8 +138,7 @@ impl Trial<'_> {
             for cut in cuts {
                 let is_malformed = cut.malformation(problem.links().len(), problem.groups().len()).is_some();
                 let mut concerned = designs.iter().filter(|design| !cut.is_local() || sample.admits(design));
-                let cut_off =
-                    concerned.find(|design| !is_malformed && cut.cuts_off(&design.x, &design.excess, longest_distance));
+                let cut_off = concerned.find(|design| !is_malformed && cut.cuts_off(design.values(), longest_distance));
                 if is_malformed || cut_off.is_some() {
                     let cut_off = cut_off.cloned();
                     return Some(Fault::Wrong(Box::new(WrongCut { problem, sample, cut, cut_off })));

@@ -1,42 +1,35 @@
 //! The designs of a small problem, and random points to show a separator.
 
+use std::sync::atomic::AtomicUsize;
+
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use super::case::pick;
-use crate::point::{FlowEffort, PointData};
+use crate::design_values::DesignValues;
+use crate::point::{FlowEffort, PointData, Values};
 use crate::{LinkState, Point, Problem};
 
-/// A feasible design as values of the LP's variables.
-#[derive(Clone, Debug)]
-pub(super) struct Design {
-    pub x: Vec<f64>,
-    pub excess: Vec<f64>,
-}
-
-impl Design {
-    pub fn all_feasible(problem: &Problem) -> Vec<Self> {
-        let links = problem.links().len();
-        let flags = (0..1u32 << links).map(|set| (0..links).map(|link| set >> link & 1 == 1).collect::<Vec<bool>>());
-        let feasible = flags.filter(|flags| problem.evaluate(flags).is_some());
-        feasible
-            .map(|flags| Self { excess: problem.excess(&flags), x: flags.into_iter().map(f64::from).collect() })
-            .collect()
-    }
+pub(super) fn all_feasible(problem: &Problem) -> Vec<DesignValues> {
+    let links = problem.links().len();
+    let flags = (0..1u32 << links).map(|set| (0..links).map(|link| set >> link & 1 == 1).collect::<Vec<bool>>());
+    flags.filter(|flags| problem.evaluate(flags).is_some()).map(|flags| DesignValues::new(problem, &flags)).collect()
 }
 
 /// A node and a point within its bounds. The point need not meet the budget or any cut.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct Sample {
     pub states: Vec<LinkState>,
     pub x: Vec<f64>,
+    arcs: Vec<f64>,
     pub excess: Vec<f64>,
     depth: usize,
     effort: FlowEffort<'static>,
+    arcs_scanned: AtomicUsize,
 }
 
 impl Sample {
-    pub fn random(problem: &Problem, designs: &[Design], random: &mut Pcg64) -> Self {
+    pub fn random(problem: &Problem, designs: &[DesignValues], random: &mut Pcg64) -> Self {
         let [one, other, third] = [(); 3].map(|()| &designs[random.random_range(0..designs.len())]);
         let decided = pick(random, &[0.0, 0.0, 0.2, 0.5]);
         let kind = random.random_range(0..7);
@@ -79,25 +72,38 @@ impl Sample {
             max_unsent: pick(random, &[0.0, 0.5]),
             ..FlowEffort::FULL
         };
-        Self { states, x, excess: other.excess.iter().map(|excess| share * excess).collect(), depth, effort }
+        let mut arcs = Vec::new();
+        for &x in x.iter().filter(|_| problem.orientation().is_some()) {
+            let one_way = pick(random, &[0.0, 0.3, 0.5, 1.0]);
+            arcs.extend([x * one_way, x * (1.0 - one_way)]);
+        }
+        Self {
+            states,
+            x,
+            arcs,
+            excess: other.excess.iter().map(|excess| share * excess).collect(),
+            depth,
+            effort,
+            arcs_scanned: AtomicUsize::default(),
+        }
     }
 
     pub fn point<'a>(&'a self, problem: &'a Problem) -> Point<'a> {
-        let Self { states, x, excess, depth, effort } = self;
+        let Self { states, x, arcs, excess, depth, effort, arcs_scanned } = self;
         Point::from(PointData {
             problem,
-            x,
-            excess,
+            values: Values { x, arcs, excess },
             states,
             depth: *depth,
             parallel: false,
             effort: *effort,
+            arcs_scanned,
             should_stop: &|| false,
         })
     }
 
     /// Whether `design` lies within the node.
-    pub fn admits(&self, design: &Design) -> bool {
+    pub fn admits(&self, design: &DesignValues) -> bool {
         let agrees =
             |(&state, &x): (&LinkState, &f64)| state == LinkState::Free || (state == LinkState::Built) == (x == 1.0);
         self.states.iter().zip(&design.x).all(agrees)

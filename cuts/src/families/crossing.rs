@@ -58,33 +58,29 @@ pub(super) struct Residual {
     /// Per part: the part and arc by which the last search came.
     came_by: Vec<Option<(usize, usize)>>,
     pub reached: Vec<usize>,
-    /// The arcs that [`Residual::sends_one_unit`] has changed, with their capacities before.
-    changed: Vec<(usize, f64)>,
     /// Per part, whether flow may only begin or end there. Empty if it may pass through all.
     pub is_closed: Vec<bool>,
+    /// The arcs that the searches have looked at.
+    pub arcs_scanned: usize,
 }
 
 impl Residual {
     pub fn new(point: &Point<'_>, part_of: &[usize]) -> Self {
-        let mut arcs = vec![Vec::new(); part_of.len()];
+        let links = point.problem().links().iter().zip(point.x());
+        let between_parts = links.map(|(link, &x)| (part_of[link.from], part_of[link.to], [x, x]));
+        Self::with_capacities(part_of.len(), between_parts.filter(|&(from, to, [x, _])| from != to && x > SUPPORT))
+    }
+
+    /// Each of `links` has its two parts, and its capacities from the first to the second and back.
+    pub fn with_capacities(parts: usize, links: impl Iterator<Item = (usize, usize, [f64; 2])>) -> Self {
+        let mut arcs = vec![Vec::new(); parts];
         let mut capacity = Vec::new();
-        for (link, &x) in point.problem().links().iter().zip(point.x()) {
-            let from = part_of[link.from];
-            let to = part_of[link.to];
-            if from != to && x > SUPPORT {
-                arcs[from].push((to, capacity.len()));
-                arcs[to].push((from, capacity.len() + 1));
-                capacity.extend([x, x]);
-            }
+        for (from, to, capacities) in links {
+            arcs[from].push((to, capacity.len()));
+            arcs[to].push((from, capacity.len() + 1));
+            capacity.extend(capacities);
         }
-        Self {
-            arcs,
-            capacity,
-            came_by: vec![None; part_of.len()],
-            reached: Vec::new(),
-            changed: Vec::new(),
-            is_closed: Vec::new(),
-        }
+        Self { arcs, capacity, came_by: vec![None; parts], reached: Vec::new(), is_closed: Vec::new(), arcs_scanned: 0 }
     }
 
     pub fn has_reached(&self, part: usize) -> bool {
@@ -100,6 +96,34 @@ impl Residual {
         merged: impl Fn(usize) -> usize,
         spare: impl Fn(usize) -> f64,
     ) -> Option<(usize, f64)> {
+        let sink = self.search(source, merged, |part| spare(part) > SUPPORT)?;
+        Some((sink, self.push_along(source, sink, limit.min(spare(sink)))))
+    }
+
+    /// Whether `amount` flows from `source` to the sinks. If not, `reached` is the source's side of a minimum cut.
+    /// The capacities stay as they are.
+    pub fn sends(&mut self, amount: f64, source: usize, is_sink: impl Fn(usize) -> bool) -> bool {
+        let mut missing = amount;
+        let mut changed = Vec::new();
+        while missing > 0.0
+            && let Some(sink) = self.search(source, |part| part, &is_sink)
+        {
+            changed.extend(self.path(source, sink).flat_map(|arc| [arc, arc ^ 1]).map(|arc| (arc, self.capacity[arc])));
+            missing -= self.push_along(source, sink, 1.0);
+        }
+        for (arc, capacity) in changed.into_iter().rev() {
+            self.capacity[arc] = capacity;
+        }
+        missing <= 0.0
+    }
+
+    /// Breadth-first search for the nearest sink.
+    fn search(
+        &mut self,
+        source: usize,
+        merged: impl Fn(usize) -> usize,
+        is_sink: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
         for part in self.reached.drain(..) {
             self.came_by[part] = None;
         }
@@ -107,13 +131,14 @@ impl Residual {
         self.reached.push(source);
         let mut next = 0;
         while let Some(&part) = self.reached.get(next) {
-            if part != source && spare(part) > SUPPORT {
-                return Some((part, self.push_along(source, part, limit.min(spare(part)))));
+            if part != source && is_sink(part) {
+                return Some(part);
             }
             next += 1;
             if part != source && self.is_closed.get(part) == Some(&true) {
                 continue;
             }
+            self.arcs_scanned += self.arcs[part].len();
             for &(other, arc) in &self.arcs[part] {
                 let other = merged(other);
                 if self.capacity[arc] > SUPPORT && self.came_by[other].is_none() {
@@ -125,32 +150,21 @@ impl Residual {
         None
     }
 
-    /// Whether one unit flows from `source` to the sinks. If not, `reached` is the source's side of a minimum cut.
-    /// The capacities stay as they are.
-    pub fn sends_one_unit(&mut self, source: usize, is_sink: impl Fn(usize) -> bool) -> bool {
-        let mut missing = 1.0;
-        self.changed.clear();
-        while missing > MIN_VIOLATION
-            && let Some((_, amount)) =
-                self.push(source, missing, |part| part, |part| f64::from(u8::from(is_sink(part))))
-        {
-            missing -= amount;
-        }
-        for (arc, capacity) in self.changed.drain(..).rev() {
-            self.capacity[arc] = capacity;
-        }
-        missing <= MIN_VIOLATION
+    /// The arcs by which the last search came to `sink`.
+    fn path(&self, source: usize, sink: usize) -> impl Iterator<Item = usize> + '_ {
+        let steps =
+            std::iter::successors(self.came_by[sink], move |&(part, _)| self.came_by[part].filter(|_| part != source));
+        steps.map(|(_, arc)| arc)
     }
 
     fn push_along(&mut self, source: usize, sink: usize, limit: f64) -> f64 {
-        let came_by = &self.came_by;
-        let path = || std::iter::successors(came_by[sink], |&(part, _)| came_by[part].filter(|_| part != source));
-        let amount = path().fold(limit, |amount, (_, arc)| amount.min(self.capacity[arc]));
-        for (_, arc) in path() {
-            self.changed.extend([arc, arc ^ 1].map(|arc| (arc, self.capacity[arc])));
-            self.capacity[arc] -= amount;
-            self.capacity[arc ^ 1] += amount;
+        let mut capacity = std::mem::take(&mut self.capacity);
+        let amount = self.path(source, sink).fold(limit, |amount, arc| amount.min(capacity[arc]));
+        for arc in self.path(source, sink) {
+            capacity[arc] -= amount;
+            capacity[arc ^ 1] += amount;
         }
+        self.capacity = capacity;
         amount
     }
 }

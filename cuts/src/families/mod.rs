@@ -1,5 +1,6 @@
 //! The built-in families, one file each.
 
+mod arborescence;
 mod connectivity;
 mod cover;
 mod crossing;
@@ -19,6 +20,7 @@ pub fn families() -> Vec<Family> {
         Family::new(orbweb::OrbWeb).scheduled(Schedule::Root),
         Family::new(connectivity::Connectivity).defining(),
         Family::new(partition::Partition),
+        Family::new(arborescence::Arborescence).orienting(),
         Family::new(path::Path).defining(),
         Family::new(cover::Cover),
         Family::new(distance::Distance::default()).bounding_excess().defining(),

@@ -27,7 +27,8 @@ impl Separator for Partition {
 
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
         let problem = point.problem();
-        if problem.data().pairs.is_empty() && problem.data().must_connect.is_empty() {
+        // Directed cuts say as much, in sparser rows.
+        if problem.connections().is_empty() || problem.orientation().is_some() {
             return;
         }
         let mut parts = contract_built_links(point);

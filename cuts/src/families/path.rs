@@ -32,7 +32,7 @@ impl Separator for Path {
         }
         let mut blocker = Blocker::new(problem.graph(), point.x());
         for detour in problem.detour_limits().iter().take_while(|_| !point.should_stop()) {
-            let blocking = blocker.light_blocking_set(detour);
+            let blocking = blocker.light_blocking_set(detour, &|| point.should_stop());
             cuts.extend(blocking.map(|links| Cut::at_least(1.0).links(links.into_iter().map(|link| (link, 1.0)))));
         }
     }
@@ -63,8 +63,8 @@ impl<'a> Blocker<'a> {
         Self { graph, x, marks: vec![Mark::Untouched; x.len()], to_target: search.clone(), search, searches_left: 0 }
     }
 
-    /// A minimal blocking set whose x sums to less than 1.
-    fn light_blocking_set(&mut self, detour: &DetourLimit) -> Option<Vec<usize>> {
+    /// A minimal blocking set whose x sums to less than 1. After a stop it need not be minimal.
+    fn light_blocking_set(&mut self, detour: &DetourLimit, should_stop: &dyn Fn() -> bool) -> Option<Vec<usize>> {
         if self.search.is_within(self.graph, detour, |link| self.x[link] >= 1.0 - SUPPORT) {
             return None;
         }
@@ -90,7 +90,7 @@ impl<'a> Blocker<'a> {
         }
         blocking.retain(|&link| {
             self.marks[link] = Mark::Untouched;
-            let is_needed = self.finds_path(detour, f64::NEG_INFINITY);
+            let is_needed = should_stop() || self.finds_path(detour, f64::NEG_INFINITY);
             if is_needed {
                 self.marks[link] = Mark::Closed;
             }

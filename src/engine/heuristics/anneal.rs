@@ -11,9 +11,13 @@ use rand_pcg::Pcg64Mcg;
 use super::incremental::IncrementalDistances;
 use crate::model::StopTest;
 
-/// The price of spending, below and above the budget, relative to the adaptive price.
-const BELOW_BUDGET: f64 = 0.6;
-const ABOVE_BUDGET: f64 = 1.4;
+/// Spending is priced this share higher above the budget, and as much lower below it.
+const SURCHARGE: f64 = 0.4;
+/// The same where the budget is a subarea's share of the whole, and so is to give way sooner.
+const SURCHARGE_IN_SUBAREA: f64 = 0.08;
+/// Such a walk suggests a price that is this share higher for each link that it ends above its budget, within a limit.
+const PRICE_STEP_PER_LINK: f64 = 0.05;
+const MAX_PRICE_STEP: f64 = 0.35;
 /// The price changes by this factor each move, and so doubles within a few hundred moves above the budget.
 const PRICE_STEP: f64 = 1.003;
 /// It stays above this fraction of its first value, so that a walk within the budget still minds what it spends.
@@ -22,38 +26,70 @@ const MIN_PRICE_DIVISOR: f64 = 30.0;
 const MAX_PRICE_FACTOR: f64 = 1e4;
 /// Where no missing link saves anything, the price is this share of the routing cost per unit of cost.
 const FALLBACK_PRICE: f64 = 0.1;
+/// The first temperature of a walk grows with its moves per link, since a short walk cannot recover from a high one.
+const TEMPERATURE_PER_SWEEP: f64 = 0.002;
+const MIN_TEMPERATURE: f64 = 0.01;
+const MAX_TEMPERATURE: f64 = 0.3;
 /// The last temperature, as a share of the first.
-const COOLING: f64 = 0.05;
+pub(super) const COOLING: f64 = 0.05;
 /// Adding a link costs more than trying to drop one, so one addition serves several tries.
 const DROPS_PER_EXCHANGE: usize = 3;
 
 pub(crate) struct Annealing<'a> {
     pub moves: usize,
-    /// The walk also ends once it has computed all distances again more often than this. Links of next to no length need that.
-    pub max_recomputations: usize,
+    /// The walk also ends after this many work units. Moves take long among ties, and links of next to no length.
+    pub max_work: f64,
     /// The first temperature, as a share of what an average link is worth.
     pub temperature: f64,
     /// The links that may change, each the first of its bundle.
     pub movable: &'a [usize],
 }
 
-/// The best design within the budget that a walk from `distances` meets.
+/// For a walk of so many `sweeps`, that is, moves per movable link.
+pub(crate) fn first_temperature(sweeps: f64) -> f64 {
+    (TEMPERATURE_PER_SWEEP * sweeps).clamp(MIN_TEMPERATURE, MAX_TEMPERATURE)
+}
+
+impl Annealing<'_> {
+    fn mean_cost(&self, problem: &Problem) -> f64 {
+        self.movable.iter().map(|&link| problem.bundles().cost(link)).sum::<f64>() / self.movable.len() as f64
+    }
+}
+
+/// Walks at one temperature and price, and leaves `distances` where the walk ends, within the budget or not. Returns
+/// a price that would keep nearer to the budget.
+pub(super) fn anneal_at_price(
+    distances: &mut IncrementalDistances<'_>,
+    plan: &Annealing<'_>,
+    price: f64,
+    random: &mut Pcg64Mcg,
+    should_stop: StopTest<'_>,
+) -> f64 {
+    let problem = distances.scaled.problem;
+    let mean_cost = plan.mean_cost(problem);
+    let mut walk = Walk::new(distances, plan.movable, price, SURCHARGE_IN_SUBAREA, random);
+    for _ in 0..plan.moves {
+        if should_stop() || walk.distances.work > plan.max_work {
+            break;
+        }
+        walk.step(plan.movable, plan.temperature * price * mean_cost);
+    }
+    let links_over = (distances.cost() - problem.budget()) / mean_cost;
+    price * (PRICE_STEP_PER_LINK * links_over).clamp(-MAX_PRICE_STEP, MAX_PRICE_STEP).exp()
+}
+
+/// The best design within the budget that a walk from `distances` meets. Without a first `price`, it finds its own.
 pub(crate) fn anneal(
     distances: &mut IncrementalDistances<'_>,
     plan: &Annealing<'_>,
+    price: Option<f64>,
     random: &mut Pcg64Mcg,
     should_stop: StopTest<'_>,
 ) -> Option<Vec<bool>> {
     let problem = distances.scaled.problem;
-    let mut is_movable = vec![false; problem.links().len()];
-    for &link in plan.movable {
-        problem.bundles().set(&mut is_movable, link, true);
-    }
-    let mean_cost =
-        plan.movable.iter().map(|&link| problem.bundles().cost(link)).sum::<f64>() / plan.movable.len() as f64;
-    let price = marginal_price(distances, plan.movable)?;
-    let mut walk =
-        Walk { routing: distances.routing_cost(), distances, problem, is_movable, price, random, path: Vec::new() };
+    let mean_cost = plan.mean_cost(problem);
+    let price = price.or_else(|| marginal_price(distances, plan.movable))?;
+    let mut walk = Walk::new(distances, plan.movable, price, SURCHARGE, random);
     let mut best_design = None;
     let mut best_routing = f64::INFINITY;
     let phase = Phase::new("local search", plan.moves);
@@ -68,14 +104,14 @@ pub(crate) fn anneal(
             best_routing = walk.routing;
             best_design = Some(walk.distances.design().to_vec());
         }
-        if walk.distances.recomputations > plan.max_recomputations {
+        if walk.distances.work > plan.max_work {
             break;
         }
         let price_change = if is_within { 1.0 / PRICE_STEP } else { PRICE_STEP };
         walk.price = (walk.price * price_change).clamp(price / MIN_PRICE_DIVISOR, price * MAX_PRICE_FACTOR);
-        let temperature = plan.temperature * price * mean_cost * COOLING.powf(step as f64 / plan.moves as f64);
-        let link = plan.movable[walk.random.random_range(0..plan.movable.len())];
-        walk.step(link, plan.movable, temperature);
+        let progress = (step as f64 / plan.moves as f64).max(walk.distances.work / plan.max_work);
+        let temperature = plan.temperature * price * mean_cost * COOLING.powf(progress);
+        walk.step(plan.movable, temperature);
     }
     best_design
 }
@@ -102,17 +138,43 @@ struct Walk<'a, 'b> {
     is_movable: Vec<bool>,
     routing: f64,
     price: f64,
+    surcharge: f64,
     random: &'a mut Pcg64Mcg,
     path: Vec<usize>,
 }
 
-impl Walk<'_, '_> {
-    fn penalty(&self, cost: f64) -> f64 {
-        let over = cost - self.problem.budget();
-        self.price * over * if over > 0.0 { ABOVE_BUDGET } else { BELOW_BUDGET }
+impl<'a, 'b> Walk<'a, 'b> {
+    fn new(
+        distances: &'a mut IncrementalDistances<'b>,
+        movable: &[usize],
+        price: f64,
+        surcharge: f64,
+        random: &'a mut Pcg64Mcg,
+    ) -> Self {
+        let problem = distances.scaled.problem;
+        let mut is_movable = vec![false; problem.links().len()];
+        for &link in movable {
+            problem.bundles().set(&mut is_movable, link, true);
+        }
+        Self {
+            routing: distances.routing_cost(),
+            distances,
+            problem,
+            is_movable,
+            price,
+            surcharge,
+            random,
+            path: Vec::new(),
+        }
     }
 
-    fn step(&mut self, link: usize, movable: &[usize], temperature: f64) {
+    fn penalty(&self, cost: f64) -> f64 {
+        let over = cost - self.problem.budget();
+        self.price * over * (1.0 + self.surcharge.copysign(over))
+    }
+
+    fn step(&mut self, movable: &[usize], temperature: f64) {
+        let link = movable[self.random.random_range(0..movable.len())];
         // The move is taken if it leaves the priced objective below this.
         let threshold =
             self.routing + self.penalty(self.distances.cost()) - temperature * self.random.random::<f64>().ln();

@@ -4,6 +4,7 @@ use gorg_cuts::{Problem, tolerance};
 use gorg_graph::{ShortestPaths, effort};
 
 use super::kernels::{self, FAR, Matrix, Repair};
+use crate::engine::work;
 use crate::model::Control;
 
 /// Keeps the demand that stands for "must be connected" from vanishing, and from mattering otherwise.
@@ -37,6 +38,8 @@ pub(crate) struct ScaledProblem<'a> {
     demand: Matrix,
     lengths: Vec<f32>,
     length_unit: f64,
+    /// What a unit of its routing cost is in the problem.
+    pub travel_unit: f64,
 }
 
 impl<'a> ScaledProblem<'a> {
@@ -52,7 +55,7 @@ impl<'a> ScaledProblem<'a> {
             demand.set(to, from, amount);
         }
         let lengths = problem.links().iter().map(|link| (link.length / length_unit) as f32).collect();
-        Self { problem, control, demand, lengths, length_unit }
+        Self { problem, control, demand, lengths, length_unit, travel_unit: length_unit * demand_unit }
     }
 }
 
@@ -72,8 +75,8 @@ pub(crate) struct IncrementalDistances<'a> {
     far_side: Vec<u32>,
     onward: Matrix,
     repair: Repair,
-    /// How often all distances were computed again.
-    pub recomputations: usize,
+    /// The work units spent on changes.
+    pub work: f64,
 }
 
 impl<'a> IncrementalDistances<'a> {
@@ -94,7 +97,7 @@ impl<'a> IncrementalDistances<'a> {
             far_side: Vec::new(),
             onward: Matrix::new(2, stops, FAR),
             repair: Repair::new(stops),
-            recomputations: 0,
+            work: 0.0,
         })
     }
 
@@ -217,6 +220,7 @@ impl<'a> IncrementalDistances<'a> {
         let graph = scaled.problem.graph();
         let lengths = &scaled.lengths;
         let loss = kernels::repair(&mut self.repair, &self.distance, &scaled.demand, graph, lengths, &self.chosen);
+        self.work += work::table_rows(self.is_dirty.len(), self.repair.relaxations + 3 * self.near_side.len());
         self.chosen[link] = true;
         let loss = if loss < APART { f64::from(loss) } else { f64::INFINITY };
         if loss < max_loss {
@@ -316,7 +320,7 @@ impl<'a> IncrementalDistances<'a> {
         let before = self.routing_cost();
         let recomputed = all_distances(self.scaled, &self.chosen);
         self.chosen[link] = true;
-        self.recomputations += 1;
+        self.work += work::distance_table(self.scaled.problem);
         let Some(recomputed) = recomputed else { return f64::INFINITY };
         let old = std::mem::replace(&mut self.distance, recomputed);
         let loss = self.routing_cost() - before;
@@ -337,7 +341,9 @@ impl<'a> IncrementalDistances<'a> {
                 self.dirty_rows.push(stop);
             }
         }
-        effort::add(self.near_side.len() + self.far_side.len());
+        let rows = self.near_side.len() + self.far_side.len();
+        effort::add(rows);
+        self.work += work::table_rows(self.is_dirty.len(), 2 * rows);
         self.flipped.push(link);
         self.flip(link);
     }

@@ -141,6 +141,8 @@ pub(super) struct Repair {
     place: Vec<Option<u32>>,
     is_queued: Vec<bool>,
     queue: std::collections::VecDeque<u32>,
+    /// How often the last repair carried a row along a link.
+    pub relaxations: usize,
 }
 
 impl Repair {
@@ -153,6 +155,7 @@ impl Repair {
             place: vec![None; stops],
             is_queued: vec![false; stops],
             queue: std::collections::VecDeque::new(),
+            relaxations: 0,
         }
     }
 
@@ -188,7 +191,8 @@ pub(super) fn repair(
     lengths: &[f32],
     chosen: &[bool],
 ) -> f32 {
-    let Repair { rows, stops, blocks, block_of, place, is_queued, queue, .. } = repair;
+    let Repair { rows, stops, blocks, block_of, place, is_queued, queue, relaxations } = repair;
+    *relaxations = 0;
     let width = blocks.len();
     let row_at = |place: u32| place as usize * width..(place as usize + 1) * width;
     rows.resize(rows.len().max(stops.len() * width), Lanes([FAR; WIDTH]));
@@ -228,6 +232,7 @@ pub(super) fn repair(
             for arc in graph.arcs(stops[index as usize] as usize).iter().filter(|arc| chosen[arc.link()]) {
                 let Some(next) = place[arc.head()] else { continue };
                 let Ok([onward, row]) = rows.get_disjoint_mut([row_at(index), row_at(next)]) else { continue };
+                *relaxations += 1;
                 let mut best_change = f32x16::splat(simd, 0.0);
                 for (lanes, onward) in row.iter_mut().zip(&*onward) {
                     let new = lanes.load(simd).min(onward.load(simd) + lengths[arc.link()]);

@@ -19,9 +19,6 @@ const LP_BIAS: f64 = 4.0;
 const ROUNDED_UP_FROM: f64 = 0.2;
 /// The search for a way around a link gives up once the loss is this many times the least one in the queue.
 const SEARCH_REACH: f64 = 2.0;
-/// How far a forest that must fit the budget follows x, in the order tried.
-const FOREST_BIASES: [f64; 4] = [1.0, 0.5, 0.2, 0.0];
-
 /// A design that connects the demand, and is mostly somewhat over the budget.
 pub(crate) fn round_up(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
     spanning_forest(problem, x, should_stop)
@@ -33,7 +30,8 @@ pub(crate) fn round_up(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) 
 
 /// Cuts `design`, which must connect the demand, back to the budget. It routes the demand `steps` times on the way.
 ///
-/// Links of high `x` are favoured, and detour limits ignored.
+/// Links of high `x` are favoured, and detour limits ignored. Under a tight budget it may end in a forest that is too
+/// dear, which is still a better start for local search than a cheap one.
 pub(crate) fn drop_by_loads(
     problem: &Problem,
     design: Vec<bool>,
@@ -41,16 +39,7 @@ pub(crate) fn drop_by_loads(
     steps: usize,
     should_stop: StopTest<'_>,
 ) -> Option<Vec<bool>> {
-    let fits = |design: &Vec<bool>| problem.data().cost(design) <= problem.budget();
-    let dropped = Dropping::new(problem, design.clone(), x, vec![false; x.len()]).run(steps, should_stop)?;
-    if fits(&dropped) {
-        return Some(dropped);
-    }
-    // It has ended in a forest that is too dear. Keeping one that fits rules that out.
-    let forest_at = |bias: f64| spanning_forest(problem, &x.iter().map(|x| bias * x).collect::<Vec<_>>(), should_stop);
-    let forest = FOREST_BIASES.into_iter().map(forest_at).find(fits)?;
-    let design = design.iter().zip(&forest).map(|(chosen, in_forest)| chosen | in_forest).collect();
-    Dropping::new(problem, design, x, forest).run(steps, should_stop)
+    Dropping::new(problem, design, x).run(steps, should_stop)
 }
 
 /// What dropping a link, with its bundle, would cost passengers, per unit of cost.
@@ -76,7 +65,6 @@ struct Dropping<'a> {
     design: Vec<bool>,
     cost: f64,
     loads: Vec<f64>,
-    must_stay: Vec<bool>,
     is_bridge: Vec<bool>,
     dropped: Vec<usize>,
     search: ShortestPaths,
@@ -85,14 +73,13 @@ struct Dropping<'a> {
 }
 
 impl<'a> Dropping<'a> {
-    fn new(problem: &'a Problem, design: Vec<bool>, x: &'a [f64], must_stay: Vec<bool>) -> Self {
+    fn new(problem: &'a Problem, design: Vec<bool>, x: &'a [f64]) -> Self {
         Self {
             problem,
             x,
             cost: problem.data().cost(&design),
             design,
             loads: Vec::new(),
-            must_stay,
             is_bridge: vec![false; x.len()],
             dropped: Vec::new(),
             search: ShortestPaths::new(problem.stop_count()),
@@ -122,7 +109,7 @@ impl<'a> Dropping<'a> {
     /// Lazy greedy: losses only rise as links go, so a link is looked at again only when its old loss is the least.
     fn drop_down_to(&mut self, target: f64, should_stop: StopTest<'_>) -> Option<()> {
         let bundles = self.problem.bundles();
-        let is_needed = |link: usize| self.must_stay[link] || (self.is_bridge[link] && !self.is_unused(link));
+        let is_needed = |link: usize| self.is_bridge[link] && !self.is_unused(link);
         let may_go = |&link: &usize| self.design[link] && bundles.cost(link) > 0.0 && !is_needed(link);
         let mut queue: BinaryHeap<_> = bundles.firsts().filter(may_go).map(|link| Reverse((0, link))).collect();
         while let Some(Reverse((_, link))) = queue.pop().filter(|_| self.cost > target) {

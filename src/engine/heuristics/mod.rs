@@ -10,15 +10,17 @@ mod kernels;
 mod loads;
 mod reverse_delete;
 mod spanner;
+mod subareas;
 #[cfg(test)]
 mod tests;
 mod upgrades;
 
-pub(crate) use anneal::{Annealing, anneal};
+pub(crate) use anneal::{Annealing, anneal, first_temperature};
 pub(crate) use construct::{fitted_spanner, greedy_add, greedy_drop, round};
-pub(crate) use forest::spanning_forest;
+pub(crate) use forest::{cheap_forest, spanning_forest};
 pub(crate) use incremental::{IncrementalDistances, ScaledProblem};
 pub(crate) use loads::{drop_by_loads, round_up};
 pub(crate) use reverse_delete::reverse_delete;
 pub(crate) use spanner::extend_to_spanner;
+pub(crate) use subareas::{SubareaSearch, Subproblem};
 pub(crate) use upgrades::choose_upgrades_again;

@@ -3,17 +3,19 @@
 use gorg_cuts::TOLERANCE;
 use gorg_graph::{Arc, Graph, RootedForest, ShortestPaths, minimum_spanning_forest};
 
+use crate::model::StopTest;
+
 /// Marks as `present` each link of `order` in turn whose ends are more than `stretch` times its length apart.
 ///
 /// `present` is indexed by link number, and `order` holds links of `graph`. Whatever the order, no path along its links
-/// ends up stretched by more, because none of its links is. Each search stays within that radius. After a stop, each link that would
-/// need a search is added.
+/// ends up stretched by more, because none of its links is. Each search stays within that radius. After a stop, each
+/// link that would need a search is added.
 pub(crate) fn extend_to_spanner(
     graph: &Graph,
     order: &[usize],
     present: &mut [bool],
     stretch: f64,
-    should_stop: &dyn Fn() -> bool,
+    should_stop: StopTest<'_>,
 ) {
     let (ends, lengths) = graph.ends_and_lengths(present.len());
     // A link that joins two components is added whatever the stretch, so these are known beforehand. The forest

@@ -111,11 +111,13 @@ fn annealing_keeps_the_budget_and_its_fixed_links_and_mostly_finds_the_optimum()
         let Some(before) = problem.evaluate(&start) else { continue };
         let movable: Vec<usize> =
             problem.bundles().firsts().skip(1).filter(|&link| !problem.links()[link].built).collect();
-        let plan = Annealing { max_recomputations: usize::MAX, moves: 1000, temperature: 0.1, movable: &movable };
+        let plan = Annealing { max_work: f64::INFINITY, moves: 1000, temperature: 0.1, movable: &movable };
         let control = Control::new(&Options::default());
         let scaled = ScaledProblem::new(&problem, &control);
         let mut distances = IncrementalDistances::new(&scaled, start.clone()).unwrap();
-        let Some(end) = anneal(&mut distances, &plan, &mut Pcg64Mcg::seed_from_u64(seed), &|| false) else { continue };
+        let Some(end) = anneal(&mut distances, &plan, None, &mut Pcg64Mcg::seed_from_u64(seed), &|| false) else {
+            continue;
+        };
         let after = problem.evaluate(&end).expect("a feasible design");
         assert!(after <= before + 1e-4 && end[0] == start[0], "seed {seed}");
         let reachable = designs(11).filter(|design| design[0] == start[0]);

@@ -4,14 +4,15 @@ use gorg_cuts::LinkState;
 use gorg_cuts::engine::Goal;
 use tracing::debug;
 
-use super::domain::Domain;
-use super::node::{NodeSolver, NodeStatus};
+use super::domain::{Direction, Domain};
+use super::node::{NodeSolver, NodeStatus, Penalty};
 use super::primal::Primal;
 use super::relaxation::RootLp;
 use super::root::{RootEnd, domain_on_orbits, first_nodes, search_subtrees, solve_root};
 use super::separation::Parallelism;
 use super::shared::{Event, Node, Search};
 use super::tree::{SolvedRoot, Worker, explore};
+use crate::engine::steiner::DualAscent;
 use crate::model::{Result, Technique, Work};
 
 /// A restart solves the root again, which pays if presolve gets no more than this share of the free links back.
@@ -70,13 +71,14 @@ impl<'a> Run<'a, '_> {
         let search = self.search;
         let RunStart { bound, hints, root_lp, resumed } = start;
         let first_nodes = if resumed.is_some() { FirstNodes::Resumed } else { FirstNodes::FromRoot };
-        let bound = bound.max(self.trivial_bound());
+        let ascent = self.ascend();
+        let bound = bound.max(self.bound_without_lp(ascent.as_ref()));
         search.tree.reset(resumed.unwrap_or_else(|| vec![Node::cold(Vec::new(), bound)]));
         search.report(search.tree.open().bound, Event::Routine);
 
         let mut primal = Primal::new(search, 0);
         if let Some(hints) = hints.filter(|_| !search.incumbent.prunes(bound)) {
-            primal.at_start(&hints);
+            primal.at_start(&hints, ascent.as_ref());
         }
         let is_over = search.should_stop() || search.incumbent.prunes(search.tree.open().bound);
         if is_over || search.settings.node_limit == Some(0) {
@@ -86,21 +88,55 @@ impl<'a> Run<'a, '_> {
         let parallelism = if search.settings.threads > 1 { Parallelism::AllThreads } else { Parallelism::Serial };
         let mut worker = Worker { solver: NodeSolver::new(search, parallelism), primal };
         worker.solver.raise_bound(bound);
+        let mut root_lp = root_lp;
+        if let Some(ascent) = ascent.filter(|_| root_lp.is_none()) {
+            if search.settings.uses(Technique::ReducedCostFixing) {
+                worker.solver.fix_by_penalties(&[], &self.penalties(&ascent), "the dual ascent")?;
+            }
+            let domain = worker.solver.domain.clone();
+            if first_nodes == FirstNodes::FromRoot && self.pays_to_restart(&domain) {
+                return Ok(RunEnd { root_bound: Some(bound), restart: Some(domain.links), ..RunEnd::default() });
+            }
+            root_lp = Some(RootLp::cold(domain, ascent.cuts));
+        }
         let root = self.bound_root(&mut worker, root_lp, first_nodes)?;
         self.go_on_from_root(worker, root, first_nodes)
     }
 
-    /// The bound without an LP: the routing cost of all links, or the cost of a minimum spanning tree.
-    fn trivial_bound(&self) -> f64 {
+    fn ascend(&self) -> Option<DualAscent<'a>> {
+        let Search { problem, settings, .. } = self.search;
+        let orientation = problem.orientation().filter(|_| settings.uses(Technique::DualAscent))?;
+        let ascent = DualAscent::run(problem, orientation, &|| self.search.should_stop());
+        debug!(technique = %Technique::DualAscent, ascent.bound, "a bound on the cost of connecting");
+        Some(ascent)
+    }
+
+    /// What the least cost of a design with each link says of its objective.
+    fn penalties(&self, ascent: &DualAscent<'_>) -> Vec<Penalty> {
+        let data = self.search.problem.data();
+        let penalty = |(link, cost): (usize, f64)| {
+            let bound = match data.goal {
+                _ if cost > data.budget => f64::INFINITY,
+                Goal::Building => data.offset + cost,
+                Goal::Routing => return None,
+            };
+            Some(Penalty { link, direction: Direction::Up, bound })
+        };
+        ascent.least_costs_with().into_iter().filter_map(penalty).collect()
+    }
+
+    /// The routing cost of all links, or the cost of a minimum spanning tree, or the bound of the dual ascent.
+    fn bound_without_lp(&self, ascent: Option<&DualAscent<'_>>) -> f64 {
         let problem = self.search.problem;
         let data = problem.data();
+        let cost = |link: usize| data.links[link].cost;
+        let tree = || data.spanning_forest(0..data.links.len(), cost).into_iter().map(cost).sum::<f64>();
+        let ascent = ascent.map_or(0.0, |ascent| ascent.bound);
         match data.goal {
-            Goal::Routing if !self.search.should_stop() => problem.least_routing_cost(),
-            Goal::Building if problem.connects_all() => {
-                let cost = |link: usize| data.links[link].cost;
-                data.offset + data.spanning_forest(0..data.links.len(), cost).into_iter().map(cost).sum::<f64>()
-            }
-            _ => data.offset,
+            Goal::Routing if self.search.should_stop() => data.offset,
+            Goal::Routing => problem.least_routing_cost(),
+            Goal::Building if problem.connects_all() => data.offset + ascent.max(tree()),
+            Goal::Building => data.offset + ascent,
         }
     }
 

@@ -65,7 +65,9 @@ impl<'a> Summary<'a> {
     pub fn sentences(&self) -> Vec<String> {
         let appraisal = self.appraisal.filter(|_| !self.instance.demand.is_empty());
         let travel = appraisal.map(|appraisal| self.travel(appraisal)).unwrap_or_default();
-        [vec![self.what_to_build()], travel, Vec::from_iter(self.solution.map(quality))].concat()
+        let today = appraisal.and_then(|appraisal| appraisal.current_routing_cost);
+        let quality = self.solution.map(|solution| quality(solution, today));
+        [vec![self.what_to_build()], travel, Vec::from_iter(quality)].concat()
     }
 
     fn what_to_build(&self) -> String {
@@ -213,7 +215,8 @@ impl<'a> Summary<'a> {
     }
 }
 
-fn quality(solution: &Solution) -> String {
+/// `today` is the routing cost without new links, where those that exist serve everyone.
+fn quality(solution: &Solution, today: Option<f64>) -> String {
     let gap = solution.gap();
     let (rivals, less) = match solution.objective {
         Objective::RoutingCost => ("within the budget", "has less travel"),
@@ -228,7 +231,15 @@ fn quality(solution: &Solution) -> String {
         Status::Interrupted => "The search was interrupted before a proof",
         _ => "This is not proved to be the best",
     };
-    format!("{why}: the best design {rivals} is at most {} better.", percent(gap))
+    let sentence = format!("{why}: the best design {rivals} is at most {} better.", percent(gap));
+    // Most travel remains whatever is built, so a small gap can be much of what is at stake.
+    match today.filter(|&today| solution.objective == Objective::RoutingCost && today > solution.lower_bound) {
+        Some(today) => {
+            let share = (solution.routing_cost - solution.lower_bound) / (today - solution.lower_bound);
+            format!("{sentence} That is {} of the most that the budget could gain over today.", percent(share))
+        }
+        None => sentence,
+    }
 }
 
 /// `count` of `thing`, which takes an s for its plural.

@@ -21,6 +21,10 @@ const SPARSE_TERM_COST: usize = 2;
 /// Mending the duals of a shared θ costs the bound about this share of its value times its reduced cost.
 const SHARED_THETA_LOSS: f64 = 0.5;
 
+/// A column that was fixed after the layout was made has its centre this far beyond its bound, so that clipping holds
+/// it there.
+const PINNED: f64 = 1e6;
+
 /// How far the duals and the point are from optimal, in units of the objective.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Progress {
@@ -67,13 +71,12 @@ pub(super) struct Ascent {
 impl Ascent {
     /// Starts from the point `values`, and from `row_duals`, which are in the order of the LP's rows.
     pub fn new(columns: &[Column], layout: Layout, values: &[f64], row_duals: &[f64], scale: f64) -> Self {
-        let variable = |(&Column { lower, upper, .. }, value): (&Column, &f64)| Variable {
-            centre: value.clamp(lower, upper),
-            step: 0.0,
-            lower,
-            upper,
+        let variable = |(index, &Column { lower, upper, .. }): (usize, &Column)| {
+            let is_pinned = lower == upper && layout.left_out[index].is_none();
+            let centre = if is_pinned { PINNED.copysign(lower - 0.5) } else { values[index].clamp(lower, upper) };
+            Variable { centre, step: 0.0, lower, upper }
         };
-        let variables: Vec<Variable> = columns.iter().zip(values).map(variable).collect();
+        let variables: Vec<Variable> = columns.iter().enumerate().map(variable).collect();
         let block_dual = |row: &BlockRow| row.origin.map_or(0.0, |(row, divisor)| row_duals[row].max(0.0) * divisor);
         let link_terms: usize = layout.link_rows.iter().map(|row| row.terms.len()).sum();
         let mut this = Self {
@@ -88,7 +91,7 @@ impl Ascent {
             link_visits: (layout.dense_size() / (1 + SPARSE_TERM_COST * link_terms)).clamp(1, MAX_LINK_VISITS),
             layout,
         };
-        let from_sparse_rows = this.prices_of_sparse_rows();
+        let from_sparse_rows = this.prices_of_sparse_rows(|price| price);
         let from_blocks = this.complete_block_duals(columns, &from_sparse_rows);
         this.choose_steps(columns, &from_blocks, &from_sparse_rows);
         for (index, variable) in this.variables.iter().enumerate() {
@@ -120,7 +123,11 @@ impl Ascent {
                 let reduced_cost = (variable.centre - unclipped) / (self.scale * variable.step);
                 let term = reduced_cost * variable.clip(unclipped);
                 let is_link = variable.upper.is_finite();
-                let least_term = if is_link { reduced_cost.min(0.0) } else { term - SHARED_THETA_LOSS * term.abs() };
+                let least_term = if is_link {
+                    (reduced_cost * variable.lower).min(reduced_cost * variable.upper)
+                } else {
+                    term - SHARED_THETA_LOSS * term.abs()
+                };
                 progress.bound += least_term;
                 progress.column_error += term - least_term;
             }
@@ -132,7 +139,9 @@ impl Ascent {
     pub fn move_centre(&mut self, scale: f64) {
         for (variable, unclipped) in self.variables.iter_mut().zip(&mut self.unclipped) {
             let shift = (*unclipped - variable.centre) * scale / self.scale;
-            variable.centre += RELAXATION * (variable.clip(*unclipped) - variable.centre);
+            if variable.lower < variable.upper {
+                variable.centre += RELAXATION * (variable.clip(*unclipped) - variable.centre);
+            }
             *unclipped = variable.centre + shift;
         }
         self.scale = scale;
@@ -164,12 +173,12 @@ impl Ascent {
         error + link_error
     }
 
-    /// Per column, the sum of dual times coefficient.
-    fn prices_of_sparse_rows(&self) -> Vec<f64> {
+    /// Per column, the sum over its rows of a `part` of dual times coefficient.
+    fn prices_of_sparse_rows(&self, part: impl Fn(f64) -> f64) -> Vec<f64> {
         let mut prices = vec![0.0; self.unclipped.len()];
         for (row, &dual) in self.layout.sparse_rows().zip(&self.duals.sparse).filter(|&(_, &dual)| dual != 0.0) {
             for &(column, coefficient) in &row.terms {
-                prices[column as usize] += dual * f64::from(coefficient);
+                prices[column as usize] += part(dual * f64::from(coefficient));
             }
         }
         prices
@@ -204,9 +213,11 @@ impl Ascent {
 
     /// A column's step is the reciprocal of its price, so that it moves by its reduced cost relative to that.
     fn choose_steps(&mut self, columns: &[Column], from_blocks: &[f64], from_sparse_rows: &[f64]) {
-        let Layout { blocks, block_columns, block_values, first_theta, .. } = &mut self.layout;
-        let free: Vec<usize> = (0..*first_theta).filter(|&link| columns[link].lower < columns[link].upper).collect();
-        let price = |link: usize| from_blocks[link].abs().max(from_sparse_rows[link].abs());
+        // The rows that push a column up and those that push it down may cancel, as they do for an arc.
+        let upwards = self.prices_of_sparse_rows(|price| price.max(0.0));
+        let Layout { blocks, block_columns, block_values, first_theta, left_out, .. } = &mut self.layout;
+        let free: Vec<usize> = (0..*first_theta).filter(|&link| left_out[link].is_none()).collect();
+        let price = |link: usize| (from_blocks[link].abs() + upwards[link]).max(upwards[link] - from_sparse_rows[link]);
         let mean = free.iter().map(|&link| price(link)).sum::<f64>() / free.len() as f64;
         let floor = if mean > 0.0 { MIN_PRICE * mean } else { 1.0 };
         for link in free {

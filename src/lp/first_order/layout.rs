@@ -15,6 +15,7 @@ pub(super) type Chunk = [f32; WIDTH];
 /// The rows that bound one θ from below and have no other, each divided by its coefficient on that θ.
 ///
 /// They have most of their columns in common, and so are stored as one dense matrix over all of those.
+#[derive(Debug)]
 pub(super) struct Block {
     pub theta: usize,
     /// Whether a sparse row has this θ too. It is then a variable like x; otherwise it is eliminated.
@@ -27,7 +28,7 @@ pub(super) struct Block {
     pub first_value: usize,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct BlockRow {
     /// Its number in the LP, and the coefficient that it was divided by. θ ≥ 0 has none.
     pub origin: Option<(usize, f64)>,
@@ -35,16 +36,21 @@ pub(super) struct BlockRow {
 }
 
 /// Any other row.
+#[derive(Debug)]
 pub(super) struct SparseRow {
     pub origin: usize,
     pub lower: f64,
     pub upper: f64,
     pub terms: Vec<(u32, f32)>,
+    /// What the columns that are left out add to it. The two sides are without that.
+    fixed_part: f64,
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Layout {
     pub first_theta: usize,
+    /// Per column, its value if it was fixed when the layout was made, and so is left out.
+    pub left_out: Vec<Option<f64>>,
     /// In random order, since neighbouring blocks would undo each other's steps.
     pub blocks: Vec<Block>,
     pub block_rows: Vec<BlockRow>,
@@ -59,7 +65,8 @@ pub(super) struct Layout {
 impl Layout {
     /// The columns from `first_theta` on are the θ.
     pub fn new(columns: &[Column], rows: &[Row], first_theta: usize) -> Self {
-        let mut layout = Self { first_theta, ..Self::default() };
+        let left_out = columns.iter().map(|column| is_fixed(column).then_some(column.lower)).collect();
+        let mut layout = Self { first_theta, left_out, ..Self::default() };
         let mut rows_of = vec![Vec::new(); columns.len() - first_theta];
         let mut is_shared = vec![false; rows_of.len()];
         for (index, row) in rows.iter().enumerate() {
@@ -84,6 +91,18 @@ impl Layout {
             builder.add(&mut layout, first_theta + at, &rows_of[at], is_shared[at]);
         }
         layout
+    }
+
+    /// The same layout after bounds have changed, unless a column that it leaves out is no longer fixed as it was.
+    pub fn for_new_bounds(mut self, columns: &[Column], rows: &[Row]) -> Option<Self> {
+        for row in &mut self.link_rows {
+            row.lower = rows[row.origin].lower - row.fixed_part;
+            row.upper = rows[row.origin].upper - row.fixed_part;
+        }
+        let holds = |(column, value): (&Column, &Option<f64>)| {
+            value.is_none_or(|value| is_fixed(column) && column.lower == value)
+        };
+        columns.iter().zip(&self.left_out).all(holds).then_some(self)
     }
 
     pub fn sparse_rows(&self) -> impl Iterator<Item = &SparseRow> {
@@ -136,7 +155,7 @@ fn sparse_row(columns: &[Column], row: &Row, origin: usize) -> SparseRow {
             terms.push((column, coefficient as f32));
         }
     }
-    SparseRow { origin, lower: row.lower - fixed_part, upper: row.upper - fixed_part, terms }
+    SparseRow { origin, lower: row.lower - fixed_part, upper: row.upper - fixed_part, terms, fixed_part }
 }
 
 struct BlockBuilder<'a> {

@@ -49,6 +49,7 @@ pub(crate) struct Termination {
     /// The error that is tolerated: this share of the way from the bound to the cutoff, and at most `max_error`.
     pub share_of_gap: f64,
     pub max_error: f64,
+    pub min_passes: usize,
     pub max_passes: usize,
 }
 
@@ -66,6 +67,8 @@ pub(crate) struct FirstOrder {
     pub(super) columns: Vec<Column>,
     pub(super) rows: Vec<Row>,
     first_theta: usize,
+    /// That of the last solve, until the rows change. Strong branching solves again and again with other bounds.
+    layout: Option<Layout>,
     pub(super) iterate: Iterate,
     pub(super) reduced_costs: Vec<f64>,
     pub(super) bound: f64,
@@ -88,16 +91,19 @@ impl FirstOrder {
             scale: FIRST_SCALE,
         };
         self.iterate = start.cloned().unwrap_or_else(cold);
+        self.layout = None;
         self.columns = columns;
         self.rows = rows;
     }
 
     pub fn add_rows(&mut self, rows: Vec<Row>) {
+        self.layout = None;
         self.rows.extend(rows);
         self.iterate.duals.resize(self.rows.len(), 0.0);
     }
 
     pub fn retain_rows(&mut self, keep: &[bool]) {
+        self.layout = None;
         retain_marked(&mut self.rows, keep);
         retain_marked(&mut self.iterate.duals, keep);
     }
@@ -114,13 +120,15 @@ impl FirstOrder {
 
     /// Ends as `Optimal` also if the passes run out, since there is a point to go on from either way.
     pub fn solve(&mut self, end: Termination, should_stop: &dyn Fn() -> bool) -> LpStatus {
-        let layout = Layout::new(&self.columns, &self.rows, self.first_theta);
+        let kept = self.layout.take().and_then(|layout| layout.for_new_bounds(&self.columns, &self.rows));
+        let layout = kept.unwrap_or_else(|| Layout::new(&self.columns, &self.rows, self.first_theta));
         let Iterate { values, duals, scale } = &self.iterate;
         let mut ascent = Ascent::new(&self.columns, layout, values, duals, *scale);
         self.entries_per_pass = ascent.entries_per_pass();
         self.bound = f64::NEG_INFINITY;
         let status = self.run(&mut ascent, end, should_stop);
         let values: Vec<f64> = (0..self.columns.len()).map(|column| ascent.value(column)).collect();
+        self.layout = Some(ascent.layout);
         if self.bound >= end.cutoff {
             return LpStatus::CutOff;
         }
@@ -139,7 +147,7 @@ impl FirstOrder {
         let mut best_duals = ascent.duals.clone();
         let mut best_bound = f64::NEG_INFINITY;
         // The first pass measures the error of the start, and not its own.
-        let mut next_check = 2;
+        let mut next_check = end.min_passes.max(2);
         for pass in 1.. {
             self.progress = ascent.pass();
             self.passes += 1;

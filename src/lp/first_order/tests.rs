@@ -41,7 +41,7 @@ fn optimum(columns: &[Column], rows: &[Row]) -> f64 {
 }
 
 fn within(max_passes: usize) -> Termination {
-    Termination { cutoff: f64::INFINITY, share_of_gap: 1e-4, max_error: f64::INFINITY, max_passes }
+    Termination { cutoff: f64::INFINITY, share_of_gap: 1e-4, max_error: f64::INFINITY, min_passes: 0, max_passes }
 }
 
 #[test]
@@ -62,6 +62,22 @@ fn the_bound_is_valid_after_any_number_of_passes_and_reaches_the_optimum() {
         for row in &rows {
             let activity: f64 = row.terms.iter().map(|&(column, a)| a * values[column as usize]).sum();
             assert!(row.lower - 0.02 < activity && activity < row.upper + 0.02, "seed {seed}: {activity} in {row:?}");
+        }
+    }
+}
+
+#[test]
+fn columns_may_be_fixed_and_freed_between_solves() {
+    for seed in 0..30 {
+        let (columns, rows) = random_lp(&mut Pcg64::seed_from_u64(seed), [0, 6][seed as usize % 2]);
+        let mut lp = FirstOrder::new(LINKS);
+        lp.load(columns.clone(), rows.clone(), None);
+        for (link, lower, upper) in [(9, 0.0, 1.0), (9, 1.0, 1.0), (10, 0.0, 0.0), (9, 0.0, 0.0), (1, 0.0, 1.0)] {
+            lp.columns[link] = Column { lower, upper, ..columns[link] };
+            lp.solve(within(3000), &|| false);
+            let optimum = optimum(&lp.columns, &rows);
+            assert!(0.98 * optimum < lp.bound && lp.bound <= optimum + 1e-7, "seed {seed}: {} of {optimum}", lp.bound);
+            assert!((lower..=upper).contains(&lp.iterate.values[link]), "seed {seed}");
         }
     }
 }

@@ -19,12 +19,18 @@ pub enum Budget {
     Star(f64),
     /// `spanner:1.5`: the cost of the lightest spanner of that stretch.
     Spanner(f64),
+    /// `1.1min`: times the least budget that serves the demand, or the cost of the cheapest such design found.
+    Min(f64),
 }
 
 impl Budget {
     pub(crate) fn checked(self) -> Result<Self> {
         let (number, minimum) = match self {
-            Self::Amount(number) | Self::Percent(number) | Self::Mst(number) | Self::Star(number) => (number, 0.0),
+            Self::Amount(number)
+            | Self::Percent(number)
+            | Self::Mst(number)
+            | Self::Star(number)
+            | Self::Min(number) => (number, 0.0),
             Self::Spanner(stretch) => (stretch, 1.0),
         };
         if number.is_finite() && number >= minimum {
@@ -46,11 +52,12 @@ impl FromStr for Budget {
             .map(Self::Amount)
             .or_else(|| number(word.strip_suffix('%')).map(Self::Percent))
             .or_else(|| multiple("mst").map(Self::Mst))
+            .or_else(|| multiple("min").map(Self::Min))
             .or_else(|| multiple("star").map(Self::Star))
             .or_else(|| number(word.strip_prefix("spanner:")).map(Self::Spanner))
             .ok_or_else(|| {
                 Error::invalid(format!(
-                    "'{text}' is no budget; write it like 248.3, 60%, 1.25mst, 1.5star or spanner:1.5"
+                    "'{text}' is no budget; write it like 248.3, 60%, 1.25mst, 1.1min, 1.5star or spanner:1.5"
                 ))
             })?
             .checked()
@@ -63,6 +70,7 @@ impl fmt::Display for Budget {
             Self::Amount(amount) => write!(f, "{amount}"),
             Self::Percent(percent) => write!(f, "{percent}%"),
             Self::Mst(factor) => write!(f, "{factor}mst"),
+            Self::Min(factor) => write!(f, "{factor}min"),
             Self::Star(factor) => write!(f, "{factor}star"),
             Self::Spanner(stretch) => write!(f, "spanner:{stretch}"),
         }

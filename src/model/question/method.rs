@@ -147,6 +147,8 @@ pub enum Technique {
     Chains,
     /// Evaluating designs directly, without an LP, where few decisions are left on a large network.
     Enumeration,
+    /// Bounding what it costs to connect the demand without an LP, and excluding the links that this rules out.
+    DualAscent,
 }
 
 impl Technique {
@@ -178,6 +180,7 @@ impl Technique {
         Self::Contraction,
         Self::Chains,
         Self::Enumeration,
+        Self::DualAscent,
     ];
 
     /// Its name in text, which [`FromStr`] reads back.
@@ -210,6 +213,7 @@ impl Technique {
             Self::Contraction => "contraction",
             Self::Chains => "chains",
             Self::Enumeration => "enumeration",
+            Self::DualAscent => "dual-ascent",
         }
     }
 }

@@ -108,7 +108,8 @@ impl LongRun {
             }
             _ => budget_amount(instance, budget, options)?,
         };
-        if budget_stretch.is_some() && resumed.is_none() && options.interrupt.is_raised() {
+        let needs_search = matches!(budget, Budget::Spanner(_) | Budget::Min(_));
+        if needs_search && resumed.is_none() && options.interrupt.is_raised() {
             warn!("interrupted before the budget was known, so there is nothing to save");
             files.checkpoint = None;
         }

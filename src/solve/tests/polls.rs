@@ -41,7 +41,7 @@ fn awkward_map(dice: &mut Dice) -> Instance {
 
 #[test]
 fn the_work_between_two_polls_is_that_of_a_few_routings() {
-    for seed in 0..30 {
+    for seed in 0..40 {
         let dice = &mut Dice::new(seed);
         let instance = awkward_map(dice);
         let max_detour = dice.pick(&[None, None, Some(2.5), Some(1000.0)]);
@@ -53,7 +53,7 @@ fn the_work_between_two_polls_is_that_of_a_few_routings() {
             poll_limit: Some(40_000),
             ..Options::default()
         };
-        let budget = instance.total_cost() * dice.pick(&[0.6, 0.8]);
+        let budget = instance.total_cost() * dice.pick(&[0.2, 0.35, 0.6, 0.8]);
         let solve =
             || drop(Job::new(&instance, budget, &options, &Control::new(&options)).run_on_this_thread().unwrap());
         let steps_per_stop = most_effort_between_polls(solve) / instance.stops().len() as u64;

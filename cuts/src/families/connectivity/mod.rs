@@ -8,7 +8,8 @@ mod routes;
 
 use gorg_graph::Phase;
 
-use super::crossing::{Residual, contract_built_links, violated_crossing};
+use super::crossing::{MIN_VIOLATION, Residual, contract_built_links, violated_crossing};
+use crate::tolerance::INTEGRALITY;
 use crate::{Cut, Point, Separator};
 
 #[derive(Clone)]
@@ -31,6 +32,11 @@ impl Separator for Connectivity {
     /// first stop on its far side, whose flow then fails; and with many sinks the searches stay short.
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
         let problem = point.problem();
+        // Directed cuts say more, and these are left to tell whether a design connects everything.
+        let is_fractional = |&x: &f64| x.min(1.0 - x) > INTEGRALITY;
+        if problem.orientation().is_some() && !problem.groups().is_empty() && point.x().iter().any(is_fractional) {
+            return;
+        }
         if problem.graph().has_closed_stops() {
             return routes::separate(point, cuts);
         }
@@ -47,12 +53,13 @@ impl Separator for Connectivity {
                 if point.should_stop() {
                     return;
                 }
-                if position > 0 && !network.sends_one_unit(source, |part| sink_of[part] == Some(label)) {
+                if position > 0 && !network.sends(1.0 - MIN_VIOLATION, source, |part| sink_of[part] == Some(label)) {
                     cuts.extend(violated_crossing(point, |stop| usize::from(network.has_reached(part_of[stop]))));
                 }
                 sink_of[source] = Some(label);
                 phase.advance(1);
             }
         }
+        point.count_scanned(network.arcs_scanned);
     }
 }

@@ -5,7 +5,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use crate::families::crossing::Residual;
+use crate::families::crossing::{MIN_VIOLATION, Residual};
 use crate::tolerance::SUPPORT;
 use crate::{Cut, Point};
 
@@ -18,7 +18,7 @@ pub(super) fn separate(point: &Point<'_>, cuts: &mut Vec<Cut>) {
     let mut network = Residual::new(point, &part_of);
     network.is_closed.clone_from(&problem.data().is_closed);
     let flows = |network: &mut Residual, source: usize, sink: usize| {
-        source == sink || network.sends_one_unit(source, |part| part == sink)
+        source == sink || network.sends(1.0 - MIN_VIOLATION, source, |part| part == sink)
     };
     let mut reaches_hub: Vec<Option<bool>> = vec![None; part_of.len()];
     let mut has_cut = vec![false; part_of.len()];
@@ -32,6 +32,7 @@ pub(super) fn separate(point: &Point<'_>, cuts: &mut Vec<Cut>) {
             }
         }
     }
+    point.count_scanned(network.arcs_scanned);
 }
 
 /// The parts that the fully built links between open stops form.

@@ -19,6 +19,9 @@ const MAX_STOPS: usize = 6000;
 /// The shortest paths alone may have more stops, so a corridor is narrowed only this often.
 const MAX_NARROWINGS: usize = 4;
 
+/// Finding a stop of a corridor, and pricing its links, takes as long as relaxing so many arcs.
+const SCANS_PER_STOP: usize = 50;
+
 /// What all batches of one round share.
 pub(super) struct Network<'a, T> {
     pub point: &'a Point<'a>,
@@ -152,7 +155,8 @@ impl<'a, T: Length> BatchSolver<'a, T> {
                 is_idle,
             };
             let unsent = self.flows.solve(simd, &request);
-            if narrowings > 0 || unsent.iter().all(|&unsent| f64::from(unsent) <= point.effort().max_unsent) {
+            point.count_scanned(self.flows.arcs_scanned + SCANS_PER_STOP * self.corridor.stops.len());
+            if narrowings > 0 || f64::from(unsent.iter().sum::<f32>()) <= LANES as f64 * point.effort().max_unsent {
                 self.prices.is_cut_off = unsent.map(|unsent| unsent > 0.0);
                 return request;
             }

@@ -98,12 +98,15 @@ pub(super) struct Flows<T> {
     min_augmentation: f32,
     /// Step by step from the targets, each lane's arc.
     paths: Vec<Lanes<i32>>,
+    /// The arcs that the passes have relaxed since the network was started.
+    pub arcs_scanned: usize,
 }
 
 impl<T: Length> Flows<T> {
     /// Starts an empty network. Capacities count to the nearest `min_augmentation`.
     pub fn clear(&mut self, min_augmentation: f32) {
         self.min_augmentation = min_augmentation;
+        self.arcs_scanned = 0;
         self.to_target.clear();
         self.arcs.clear();
         self.costs.clear();
@@ -233,6 +236,7 @@ impl<T: Length> Flows<T> {
     #[inline(always)]
     fn pass<S: Simd, const DIRECTION: usize>(&mut self, simd: S) -> bool {
         let Incoming { first, arcs } = &self.incoming[DIRECTION];
+        self.arcs_scanned += arcs.len();
         let labels = &mut self.labels[..];
         let nodes = labels.len();
         let came_by = &mut self.came_by[..nodes];

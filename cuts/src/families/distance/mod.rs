@@ -38,7 +38,7 @@ use crate::{Cut, Graph, LinkState, Point, Problem, Separator};
 /// A pair's corridor admits detours of this multiple of its last one, and of this share of its distance more.
 const DETOUR_MARGIN: f64 = 1.3;
 const MIN_DETOUR: f64 = 0.02;
-/// Before its first flow, a pair's detour is taken for this share of its distance.
+/// In the first round, a pair's detour is taken for this share of its distance.
 const FIRST_DETOUR: f64 = 0.05;
 /// A remembered detour shrinks by at most this factor per round, since the search jumps between nodes.
 const DETOUR_DECAY: f64 = 0.8;
@@ -56,8 +56,10 @@ pub(super) struct Distance {
     graph: Graph,
     coarse: Option<Hierarchy<i32>>,
     fine: Option<Hierarchy<f64>>,
-    /// Per pair: by how much the longest path of its last flow exceeded the shortest path.
+    /// Per pair: by how much the longest path of its last flow exceeded the shortest path; NaN before the first.
     detours: Vec<f64>,
+    /// The same as a share of the distance, over the pairs of the last round. It stands in before a pair's first flow.
+    usual_detour: f64,
     /// Swapping a pair's ends gives another optimal π, and so varies the cuts between rounds.
     backwards: bool,
 }
@@ -90,30 +92,13 @@ impl Separator for Distance {
         }
         self.enter_node(point);
         self.backwards = !self.backwards;
-        let Self { graph, coarse, fine, detours, .. } = self;
-        let mut round = Round { has_passages: self.has_passages, backwards: self.backwards, detours, cuts };
+        let Self { graph, coarse, fine, detours, usual_detour, .. } = self;
+        let mut round =
+            Round { has_passages: self.has_passages, backwards: self.backwards, detours, usual_detour, cuts };
         if problem.coarse_grid().relative_error <= point.effort().length_error {
-            let grid = problem.coarse_grid();
-            let hierarchy = coarse.get_or_insert_with(|| customize(problem, graph, grid));
-            round.run(&Network {
-                point,
-                graph,
-                grid,
-                edges: &edges(point, graph, grid),
-                hierarchy,
-                passages: &passages,
-            });
+            round.run(point, graph, problem.coarse_grid(), coarse, &passages);
         } else {
-            let grid = problem.fine_grid();
-            let hierarchy = fine.get_or_insert_with(|| customize(problem, graph, grid));
-            round.run(&Network {
-                point,
-                graph,
-                grid,
-                edges: &edges(point, graph, grid),
-                hierarchy,
-                passages: &passages,
-            });
+            round.run(point, graph, problem.fine_grid(), fine, &passages);
         }
     }
 }
@@ -133,13 +118,10 @@ impl Distance {
             self.fine = None;
         }
         if self.detours.is_empty() {
-            self.detours = problem.pair_distances().iter().map(|distance| FIRST_DETOUR * distance).collect();
+            self.detours = vec![f64::NAN; problem.pairs().len()];
+            self.usual_detour = FIRST_DETOUR;
         }
     }
-}
-
-fn customize<T: Length>(problem: &Problem, graph: &Graph, grid: &Grid<T>) -> Hierarchy<T> {
-    Hierarchy::new(problem.order(), graph, |arc| grid.lengths[arc.link()])
 }
 
 /// One call of the separator.
@@ -147,6 +129,7 @@ struct Round<'a> {
     has_passages: bool,
     backwards: bool,
     detours: &'a mut [f64],
+    usual_detour: &'a mut f64,
     cuts: &'a mut Vec<Cut>,
 }
 
@@ -159,8 +142,18 @@ struct Found {
 }
 
 impl Round<'_> {
-    fn run<T: Length>(&mut self, network: &Network<'_, T>) {
-        let point = network.point;
+    /// `hierarchy` is that of `graph` on `grid`, and is made here if there is none.
+    fn run<T: Length>(
+        &mut self,
+        point: &Point<'_>,
+        graph: &Graph,
+        grid: &Grid<T>,
+        hierarchy: &mut Option<Hierarchy<T>>,
+        passages: &Passages,
+    ) {
+        let hierarchy = hierarchy
+            .get_or_insert_with(|| Hierarchy::new(point.problem().order(), graph, |arc| grid.lengths[arc.link()]));
+        let network = &Network { point, graph, grid, edges: &edges(point, graph, grid), hierarchy, passages };
         let all: Vec<usize> = (0..point.problem().groups().len()).collect();
         let tasks = split_into_tasks(point.problem(), point.effort().sample.unwrap_or(&all));
         let phase = &Phase::new("finding distance cuts", tasks.len());
@@ -172,11 +165,17 @@ impl Round<'_> {
             let (mut solver, mut sum) = new_scratch();
             tasks.into_iter().map(|groups| self.separate(network, groups, &mut solver, &mut sum, phase)).collect()
         };
+        let (mut all_detours, mut all_distances) = (0.0, 0.0);
         for Found { cuts, detours } in found {
             self.cuts.extend(cuts);
             for (pair, detour) in detours {
                 self.detours[pair] = detour.max(DETOUR_DECAY * self.detours[pair]);
+                all_detours += detour;
+                all_distances += point.problem().pair_distances()[pair];
             }
+        }
+        if all_distances > 0.0 && all_distances < f64::INFINITY {
+            *self.usual_detour = all_detours / all_distances;
         }
     }
 
@@ -228,7 +227,11 @@ impl Round<'_> {
         let from = pairs.map(|pair| problem.pairs()[pair].from);
         let to = pairs.map(|pair| problem.pairs()[pair].to);
         let (sources, targets) = if self.backwards { (to, from) } else { (from, to) };
-        let expected = |pair: usize| DETOUR_MARGIN * self.detours[pair] + MIN_DETOUR * problem.pair_distances()[pair];
+        let expected = |pair: usize| {
+            let distance = problem.pair_distances()[pair];
+            let detour = if self.detours[pair].is_nan() { *self.usual_detour * distance } else { self.detours[pair] };
+            DETOUR_MARGIN * detour + MIN_DETOUR * distance
+        };
         let expected_detours = if point.effort().uses_corridors { pairs.map(expected) } else { [f64::INFINITY; LANES] };
         Batch { sources, targets, expected_detours }
     }

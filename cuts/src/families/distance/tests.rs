@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
-use crate::engine::{FlowEffort, Goal, PointData, ProblemData};
+use crate::engine::{FlowEffort, Goal, PointData, ProblemData, Values};
 use crate::{Link, Pair};
 
 const STOPS: usize = 12;
@@ -62,14 +62,15 @@ fn least_excess(separator: &mut Distance, problem: &Problem, x: &[f64], effort: 
     let mut excess = vec![0.0; problem.groups().len()];
     let states = &vec![LinkState::Free; x.len()];
     let zeros = &excess.clone();
+    let arcs_scanned = &0.into();
     let point = Point::from(PointData {
         problem,
-        x,
-        excess: zeros,
+        values: Values { x, arcs: &[], excess: zeros },
         states,
         depth: 0,
         parallel: false,
         effort,
+        arcs_scanned,
         should_stop: &|| false,
     });
     let mut cuts = Vec::new();

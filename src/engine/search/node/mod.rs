@@ -10,9 +10,10 @@ use tracing::debug;
 use self::enumerate::Enumeration;
 pub(crate) use self::propagate::propagate;
 use super::domain::{Decision, Direction, Domain};
-use super::relaxation::{LpMethod, Relaxation, WarmStart};
+use super::relaxation::{Effort, LpMethod, Relaxation, WarmStart};
 use super::separation::{Accuracy, Parallelism, Request, Round, Sampler, Separation};
 use super::shared::Search;
+use crate::engine::work;
 use crate::lp::{LpStart, LpStatus};
 use crate::model::{Result, Technique};
 
@@ -30,6 +31,10 @@ const MAX_CUTS_FOR_VERTEX: usize = 10_000;
 pub(super) const MAX_ROUNDS: usize = 200;
 /// Without an incumbent, the cutoff is taken to lie this share above the bound.
 const ASSUMED_GAP: f64 = 0.1;
+
+/// Within reach is this share of what the LP has gained, and at least the second share of the gap.
+const GAP_WITHIN_REACH: f64 = 0.2;
+const MIN_GAP_WITHIN_REACH: f64 = 0.05;
 
 /// How a node's cutting ended.
 pub(super) enum NodeStatus {
@@ -143,6 +148,24 @@ impl<'a> NodeSolver<'a> {
         if cutoff.is_finite() { cutoff - self.lp.bound() } else { ASSUMED_GAP * self.lp.bound() }
     }
 
+    /// The part of that gap which the search can hope to close. Where it is far more than the LP has gained over the
+    /// bound without cuts, branching will not close it, and gains that are small beside it are still all there is.
+    pub fn gap_within_reach(&self) -> f64 {
+        let gap = self.gap_to_cutoff();
+        let gained = self.lp.bound() - self.lp.constant();
+        let is_large = self.search.problem.stop_count() >= self.search.settings.thresholds.corridor_stops;
+        if is_large {
+            (GAP_WITHIN_REACH * gained).clamp(MIN_GAP_WITHIN_REACH * gap.max(0.0), gap.max(0.0))
+        } else {
+            gap
+        }
+    }
+
+    /// Whether the root's rounds take samples of the groups.
+    pub fn is_sampled(&self) -> bool {
+        self.sampler.is_some()
+    }
+
     /// The separation loop of a node below the root.
     pub fn cut_loop(&mut self, decisions: &[Decision]) -> Result<NodeStatus> {
         let mut previous_bound = f64::NEG_INFINITY;
@@ -164,7 +187,7 @@ impl<'a> NodeSolver<'a> {
 
     /// Whether to solve again with the cuts of `round`. It is the node's round `number`, and the last brought `gain`.
     fn is_worth_cutting(&self, round: &Round, number: usize, gain: f64) -> bool {
-        let gap = self.gap_to_cutoff();
+        let gap = self.gap_within_reach();
         let min_estimated_gain = match self.lp.method() {
             LpMethod::Simplex => MIN_ESTIMATED_GAIN,
             LpMethod::FirstOrder => MIN_ESTIMATED_GAIN_OF_FIRST_ORDER,
@@ -257,8 +280,13 @@ impl<'a> NodeSolver<'a> {
             return Ok(Some(NodeStatus::Pruned));
         }
         self.lp.restrict(&self.domain)?;
-        let max_error = self.accuracy.max_lp_error(self.gap_to_cutoff());
-        let status = self.lp.solve(search.incumbent.cutoff(), max_error, &|| search.should_stop())?;
+        let round = work::separation_round(search.problem) / self.rounds_per_sweep() as f64;
+        let effort = Effort {
+            max_error: self.accuracy.max_lp_error(self.gap_to_cutoff()),
+            min_work: if decisions.is_empty() { work::MIN_LP_SHARE * round } else { 0.0 },
+            max_work: search.settings.work_limit - self.work(),
+        };
+        let status = self.lp.solve(search.incumbent.cutoff(), effort, &|| search.should_stop())?;
         if status == LpStatus::Failed && self.lp.method() == LpMethod::FirstOrder {
             self.lp.hand_over(&self.domain)?;
             return self.solve_lp_once(decisions);

@@ -1,30 +1,29 @@
-//! Runs simulated annealing within an allowance of work, on the search's problem or on a part of it.
+//! Runs simulated annealing within an allowance of work, on a table of all distances or in subareas.
 
-use gorg_cuts::{LinkState, Problem};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 use tracing::debug;
 
-use crate::engine::heuristics::{self, Annealing, IncrementalDistances, ScaledProblem};
-use crate::engine::presolve::{Depth, Presolved};
+use crate::engine::heuristics::{self, Annealing, IncrementalDistances, ScaledProblem, SubareaSearch, Subproblem};
 use crate::engine::search::shared::{PrimalSolution, Search};
 use crate::engine::work;
 use crate::model::Technique;
 
-/// The first temperature of a walk grows with its moves per link, since a short walk cannot recover from a high one.
-const TEMPERATURE_PER_SWEEP: f64 = 0.002;
-const MIN_TEMPERATURE: f64 = 0.01;
-const MAX_TEMPERATURE: f64 = 0.3;
-/// Each walk draws its temperature between that and this share of it, since the right one differs between instances.
+/// Each walk draws its temperature between the usual one and this share of it, since the right one differs between instances.
 const TEMPERATURE_SPREAD: f64 = 0.2;
 /// More moves per link than this find nothing new.
 const MAX_SWEEPS: usize = 2000;
 
+/// A walk whose moves take longer than usual ends at this multiple of its allowance.
+const MAX_OVERRUN: f64 = 3.0;
+/// Projects are too long for subareas. So where they move, all of them share one subproblem of up to so many stops.
+const MAX_STOPS_AROUND_PROJECTS: usize = 700;
+
 /// What one local search may spend.
 #[derive(Clone, Copy)]
 pub(super) struct Allowance {
-    /// Work units for each walk.
+    /// Work units for each thread.
     pub work: f64,
     /// Walks side by side, on a thread each.
     walks: usize,
@@ -38,11 +37,23 @@ impl Allowance {
     pub fn on_all_threads(work: f64, search: &Search<'_>) -> Self {
         Self { work, walks: search.settings.threads }
     }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { work: factor * self.work, ..self }
+    }
 }
 
-/// Whether a table of all distances in `problem` is small enough.
-pub(super) fn has_table(search: &Search<'_>, problem: &Problem) -> bool {
-    problem.stop_count() <= search.settings.thresholds.max_table_stops && !search.should_stop()
+/// Whether designs come from loads and subareas, and not from a table of all distances. Neither knows detour limits.
+pub(super) fn uses_subareas(search: &Search<'_>) -> bool {
+    let Search { problem, settings, .. } = search;
+    let is_large = problem.stop_count() >= settings.thresholds.loads_stops;
+    is_large && problem.detour_limits().is_empty() && settings.uses(Technique::Loads)
+}
+
+/// `design` with the table of its distances, unless that would be too large.
+pub(super) fn distances_of<'a>(search: &'a Search<'a>, design: Vec<bool>) -> Option<IncrementalDistances<'a>> {
+    let fits = search.problem.stop_count() <= search.settings.thresholds.max_table_stops && !search.should_stop();
+    fits.then(|| IncrementalDistances::new(search.scaled_problem(), design))?
 }
 
 /// Its methods say whether they found a new best design.
@@ -51,59 +62,77 @@ pub(super) struct LocalSearch<'a> {
     pub random: Pcg64Mcg,
     /// The work units spent.
     pub work: f64,
+    /// See [`SubareaSearch::price`].
+    price: Option<f64>,
 }
 
 impl<'a> LocalSearch<'a> {
     pub fn new(search: &'a Search<'a>, random: Pcg64Mcg) -> Self {
-        Self { search, random, work: 0.0 }
+        Self { search, random, work: 0.0, price: None }
     }
 
-    fn applies(&self) -> bool {
-        self.search.settings.uses(Technique::LocalSearch) && !self.search.has_few_decisions()
-    }
-
-    /// Starts from the best design. `is_movable` is asked for each link, and told whether that design has it.
-    ///
-    /// A move costs the square of the stops. So a large network is first presolved with all other links fixed.
-    pub fn around_incumbent(&mut self, is_movable: impl Fn(usize, bool) -> bool, allowance: Allowance) -> bool {
+    /// Walks from `design`, which must connect the demand but may be over the budget, by moving the links for which
+    /// `is_movable` holds.
+    pub fn improve(&mut self, design: Vec<bool>, is_movable: impl Fn(usize) -> bool, allowance: Allowance) -> bool {
         let search = self.search;
-        let Some(design) = search.incumbent.design().filter(|_| self.applies()) else { return false };
-        let movable: Vec<usize> = (0..design.len()).filter(|&link| is_movable(link, design[link])).collect();
-        if search.problem.stop_count() < search.settings.thresholds.loads_stops {
-            let start = IncrementalDistances::new(search.scaled_problem(), design);
-            return start.is_some_and(|start| self.run(start, &movable, allowance, |design| design));
+        match self.movable(is_movable) {
+            None => false,
+            Some(movable) if uses_subareas(search) => self.in_subareas(design, &movable, allowance),
+            Some(movable) => distances_of(search, design)
+                .is_some_and(|start| self.on_table(start, &movable, allowance, |design| design)),
         }
-        let Some(Presolved { data, reduction }) = self.presolve_around(&design, &movable) else { return false };
-        let part = Problem::new(data);
-        if !has_table(search, &part) {
-            return false;
-        }
-        self.work += work::distance_table(&part);
-        let scaled = ScaledProblem::new(&part, search.settings.control);
-        let movable: Vec<usize> = (0..part.links().len()).filter(|&link| !part.links()[link].built).collect();
-        let start = IncrementalDistances::new(&scaled, reduction.project(&design));
-        start.is_some_and(|start| self.run(start, &movable, allowance, |design| reduction.lift(&design)))
     }
 
-    /// `None` where the stops with demand alone are too many for a table.
-    fn presolve_around(&mut self, design: &[bool], movable: &[usize]) -> Option<Presolved> {
-        let Search { problem, settings, .. } = self.search;
-        if problem.terminal_count() > settings.thresholds.max_table_stops {
+    /// The same for a design that has its table already.
+    pub fn improve_table(
+        &mut self,
+        start: IncrementalDistances<'_>,
+        is_movable: impl Fn(usize) -> bool,
+        allowance: Allowance,
+    ) -> bool {
+        self.movable(is_movable).is_some_and(|movable| self.on_table(start, &movable, allowance, |design| design))
+    }
+
+    /// The first links of the bundles to move; `None` if there is to be no local search.
+    fn movable(&self, is_movable: impl Fn(usize) -> bool) -> Option<Vec<usize>> {
+        let Search { problem, settings, has_few_decisions, .. } = self.search;
+        if !settings.uses(Technique::LocalSearch) || *has_few_decisions || self.search.should_stop() {
             return None;
         }
-        let fixed = |&chosen: &bool| if chosen { LinkState::Built } else { LinkState::Excluded };
-        let mut states: Vec<LinkState> = design.iter().map(fixed).collect();
-        for &link in movable.iter().filter(|&&link| !problem.links()[link].built).flat_map(|&link| problem.bundle(link))
+        let movable: Vec<usize> =
+            problem.bundles().firsts().filter(|&link| !problem.links()[link].built && is_movable(link)).collect();
+        (!movable.is_empty()).then_some(movable)
+    }
+
+    fn in_subareas(&mut self, design: Vec<bool>, movable: &[usize], allowance: Allowance) -> bool {
+        let search = self.search;
+        let Search { problem, settings, .. } = search;
+        let mut is_movable = vec![false; design.len()];
+        movable.iter().for_each(|&link| problem.bundles().set(&mut is_movable, link, true));
+        let max_stops = MAX_STOPS_AROUND_PROJECTS.min(settings.thresholds.max_table_stops);
+        if movable.iter().any(|&link| problem.bundle(link).len() > 1)
+            && let Some(part) = Subproblem::around(problem, &design, &is_movable, max_stops, &|| search.should_stop())
         {
-            states[link] = LinkState::Free;
+            self.work += work::subproblem(part.problem.stop_count());
+            let scaled = ScaledProblem::new(&part.problem, settings.control);
+            let start = IncrementalDistances::new(&scaled, part.start.clone());
+            return start
+                .is_some_and(|start| self.on_table(start, &part.movable(), allowance, |end| part.lift(&end, &design)));
         }
-        self.work += work::presolve(problem);
-        let depth = if settings.uses(Technique::Presolve) { Depth::Neutral } else { Depth::None };
-        settings.presolve(problem.data(), &states, depth)
+        let subareas = SubareaSearch {
+            problem,
+            control: settings.control,
+            is_movable: &is_movable,
+            size: settings.thresholds.subarea_stops,
+            threads: allowance.walks,
+            price: &mut self.price,
+            work: &mut self.work,
+        };
+        search.run_heuristic("local search", || subareas.run(design, allowance.work, &mut self.random))
     }
 
     /// `lift` makes a design of the search's problem from one of the problem of `start`.
-    pub fn run(
+    fn on_table(
         &mut self,
         start: IncrementalDistances<'_>,
         movable: &[usize],
@@ -111,20 +140,12 @@ impl<'a> LocalSearch<'a> {
         lift: impl Fn(Vec<bool>) -> Vec<bool>,
     ) -> bool {
         let search = self.search;
-        let problem = start.scaled.problem;
-        let movable: &[usize] =
-            &movable.iter().copied().filter(|&link| problem.bundles().is_first(link)).collect::<Vec<_>>();
-        if !self.applies() || movable.is_empty() {
-            return false;
-        }
-        let move_work = work::local_search_move(problem, movable);
+        let move_work = work::local_search_move(start.scaled.problem, movable);
         let moves = ((allowance.work / move_work) as usize).clamp(1, MAX_SWEEPS * movable.len());
         self.work += moves as f64 * move_work;
         debug!(technique = %Technique::LocalSearch, moves, movable = movable.len(), "simulated annealing");
-        let temperature =
-            (TEMPERATURE_PER_SWEEP * moves as f64 / movable.len() as f64).clamp(MIN_TEMPERATURE, MAX_TEMPERATURE);
-        let max_recomputations = (allowance.work / work::distance_table(problem)) as usize;
-        let plan = Annealing { moves, max_recomputations, temperature, movable };
+        let temperature = heuristics::first_temperature(moves as f64 / movable.len() as f64);
+        let plan = Annealing { moves, max_work: start.work + MAX_OVERRUN * allowance.work, temperature, movable };
         search.run_heuristic("local search", || {
             let starts: Vec<_> =
                 std::iter::repeat_n(start, allowance.walks).map(|start| (start, self.random.random())).collect();
@@ -145,7 +166,7 @@ fn walk(mut start: IncrementalDistances<'_>, plan: &Annealing<'_>, seed: u64) ->
     let stop = &|| scaled.control.should_stop();
     let mut random = Pcg64Mcg::seed_from_u64(seed);
     let plan = Annealing { temperature: plan.temperature * TEMPERATURE_SPREAD.powf(random.random()), ..*plan };
-    let design = heuristics::anneal(&mut start, &plan, &mut random, stop)?;
+    let design = heuristics::anneal(&mut start, &plan, None, &mut random, stop)?;
     let Some(mut distances) = IncrementalDistances::new(start.scaled, design.clone()) else {
         return Some(PrimalSolution { design, objective: f64::INFINITY });
     };

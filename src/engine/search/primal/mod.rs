@@ -1,30 +1,32 @@
 //! Schedules the primal heuristics: which one runs when, and for how many work units.
 
 mod local_search;
+mod pace;
 mod rins;
+mod runner;
+mod start;
 
-use gorg_cuts::engine::Goal;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use tracing::debug;
 
-use self::local_search::{Allowance, LocalSearch, has_table};
+use self::local_search::{Allowance, LocalSearch, uses_subareas};
+use self::pace::Pace;
 use self::rins::rins;
+use self::runner::{ROUTINGS_TO_REPAIR, Runner};
+use self::start::{find_first_designs, first_walk};
 use super::domain::Domain;
 use super::shared::{Role, Search};
-use crate::engine::heuristics::{self, IncrementalDistances};
+use crate::engine::heuristics;
+use crate::engine::steiner::DualAscent;
 use crate::engine::work;
 use crate::model::{Result, Technique};
 
-/// Local search moves the links whose x differs from a design by more than this.
-const DISAGREEMENT: f64 = 0.01;
-/// On a large network, moves are too slow to spend on links that are nearly decided.
-const LARGE_DISAGREEMENT: f64 = 0.2;
+/// On a large network, local search moves the links whose x differs from its design by more than this.
+const LARGE_DISAGREEMENT: f64 = 0.1;
 /// Between the root's rounds, heuristics run again once the work on bounds has grown by this factor.
 const GROWTH_BETWEEN_RUNS: f64 = 1.3;
-/// How often the demand is routed for a design from loads: from all links, and from a design that is nearly right.
-const ROUTINGS_FROM_ALL_LINKS: usize = 8;
-const ROUTINGS_TO_REPAIR: usize = 3;
+/// On a large network, each local search gets at least this many times the work of the last.
+const GROWTH_BETWEEN_WALKS: f64 = 1.3;
 
 /// The heuristics that take turns in the tree. One that does not apply gives its turn to `NodeRounding`.
 #[derive(Clone, Copy)]
@@ -42,12 +44,18 @@ const TURNS: [Turn; 4] = [Turn::RootRounding, Turn::Rins, Turn::NodeRounding, Tu
 /// One worker's heuristics.
 pub(super) struct Primal<'a> {
     search: &'a Search<'a>,
-    local_search: LocalSearch<'a>,
-    work: f64,
+    runner: Runner<'a>,
+    /// The part of the work that does not count against the share.
+    head_start: f64,
     /// The work on bounds at the last run between rounds.
     last_run_at: f64,
     runs_in_tree: usize,
     failures_in_a_row: u32,
+    /// The work that the last local search on a large network was given.
+    last_walk: f64,
+    /// How fast the best design has lately improved with the work on it, and the bound with the work on that.
+    designs: Pace,
+    bounds: Pace,
 }
 
 impl<'a> Primal<'a> {
@@ -55,237 +63,162 @@ impl<'a> Primal<'a> {
         let random = Pcg64Mcg::seed_from_u64(search.settings.seed ^ (worker as u64) << 48);
         Self {
             search,
-            local_search: LocalSearch::new(search, random),
-            work: 0.0,
+            runner: Runner { search, local_search: LocalSearch::new(search, random), work: 0.0 },
+            head_start: 0.0,
             last_run_at: 0.0,
             runs_in_tree: 0,
             failures_in_a_row: 0,
+            last_walk: 0.0,
+            designs: Pace::default(),
+            bounds: Pace::default(),
         }
     }
 
     /// The work units spent on heuristics.
     pub fn work(&self) -> f64 {
-        self.work + self.local_search.work
+        self.runner.work + self.runner.local_search.work
     }
 
     /// Finds designs before there is an LP. `hints` may be over the budget or under it.
-    pub fn at_start(&mut self, hints: &[Vec<bool>]) {
-        let search = self.search;
-        let problem = search.problem;
-        let stop = &|| search.should_stop();
-        let origin = vec![0.0; problem.links().len()];
-        if problem.data().goal == Goal::Building && problem.detour_limits().is_empty() {
-            search.run_heuristic("spanning forest", || Some(heuristics::spanning_forest(problem, &origin, stop)));
+    pub fn at_start(&mut self, hints: &[Vec<bool>], ascent: Option<&DualAscent<'_>>) {
+        find_first_designs(&mut self.runner, hints, ascent);
+        if uses_subareas(self.search) && self.search.routes_passengers() {
+            // Otherwise no heuristic would run again until the bounds had taken several times as long.
+            self.head_start = self.work();
+            self.last_walk = first_walk(self.search).work / 2.0;
         }
-        if !search.settings.uses(Technique::Heuristics) || stop() {
-            return;
-        }
-        // The caller of RINS has run these already.
-        if search.settings.role == Role::Rins && search.routes_passengers() && search.incumbent.design().is_some() {
-            return;
-        }
-        debug!(technique = %Technique::Heuristics, hints = hints.len(), "initial heuristics");
-        if !search.routes_passengers() {
-            self.reverse_delete(&origin);
-        } else if self.uses_loads() {
-            self.construct_from_loads(hints);
-        } else {
-            self.construct(hints);
-            let work = work::separation_round(problem).min(work::MAX_INITIAL_HEURISTIC);
-            self.improve_incumbent(&search.global_domain(), Allowance::on_all_threads(work, search));
-        }
+        self.designs.record(self.work(), self.search.incumbent.value());
     }
 
     /// Finds designs near the stability centre, so that a long root does not keep the user waiting for a good one.
-    pub fn between_rounds(&mut self, centre: &[f64], domain: &Domain, bounding_work: f64) {
+    pub fn between_rounds(&mut self, centre: &[f64], domain: &Domain, bound: f64, bounding_work: f64) {
+        self.bounds.record(bounding_work, bound);
         let is_due = bounding_work > work::LONG_ROOT.max(GROWTH_BETWEEN_RUNS * self.last_run_at);
-        if is_due && self.work() < self.share() * bounding_work {
+        if is_due && self.work_left(bounding_work) > 0.0 {
             self.last_run_at = bounding_work;
             // Half of the share, so that the end of the root has some left.
-            self.at_root(centre, domain, bounding_work / 2.0);
+            let work = self.work_for_a_run(self.share() * bounding_work / 2.0, bounding_work);
+            self.round_at_root(centre, domain, work);
         }
     }
 
     /// Finds designs near the root's LP point, with work in proportion to what that point took.
     pub fn at_root(&mut self, x: &[f64], domain: &Domain, bounding_work: f64) {
+        // The bound has just stalled, so its pace says nothing of what branching will gain.
+        self.round_at_root(x, domain, self.least_share() * bounding_work);
+    }
+
+    fn round_at_root(&mut self, x: &[f64], domain: &Domain, work: f64) {
         if self.search.settings.uses(Technique::Heuristics) {
-            let succeeded = self.round(x, domain, Allowance::on_all_threads(self.share() * bounding_work, self.search));
-            self.count(succeeded);
+            let outcome = self.round(x, domain, Allowance::on_all_threads(work, self.search));
+            self.count(outcome);
         }
     }
 
     /// A long subtree search finds no design until its last step, and a time limit may come before that.
     pub fn between_subtree_steps(&mut self, domain: &Domain, step_work: f64) {
         if self.search.settings.uses(Technique::Heuristics) && step_work > work::LONG_ROOT {
-            self.improve_incumbent(domain, Allowance::on_all_threads(work::HEURISTIC_SHARE * step_work, self.search));
+            self.runner
+                .improve_incumbent(domain, Allowance::on_all_threads(work::HEURISTIC_SHARE * step_work, self.search));
         }
     }
 
     /// Runs the next heuristic if their share of `bounding_work` allows.
     pub fn at_node(&mut self, x: &[f64], domain: &Domain, root: &Domain, bounding_work: f64) -> Result<()> {
         let search = self.search;
-        if !search.settings.uses(Technique::Heuristics)
-            || self.work() > self.share() * bounding_work
-            || search.should_stop()
-        {
+        self.bounds.record(bounding_work, search.tree.open().bound);
+        if !search.settings.uses(Technique::Heuristics) || self.work_left(bounding_work) < 0.0 || search.should_stop() {
             return Ok(());
         }
-        let allowance = Allowance::on_one_thread(work::HEURISTIC_RUN_SHARE * bounding_work);
+        let allowance =
+            Allowance::on_one_thread(self.work_for_a_run(work::HEURISTIC_RUN_SHARE * bounding_work, bounding_work));
         let uses_rins = search.settings.uses(Technique::NeighbourhoodSearch) && search.settings.role != Role::Rins;
-        let succeeded = match TURNS[self.runs_in_tree % TURNS.len()] {
+        let outcome = match TURNS[self.runs_in_tree % TURNS.len()] {
             Turn::RootRounding => self.round(x, root, allowance),
             Turn::Rins if uses_rins => {
-                let end = rins(search, x, root, work::RINS_RUNS * allowance.work, self.local_search.random.random())?;
-                self.work += end.work;
-                end.found_better
+                let work_limit = work::RINS_RUNS * work::HEURISTIC_RUN_SHARE * bounding_work;
+                let end = rins(search, x, root, work_limit, self.runner.local_search.random.random())?;
+                self.runner.work += end.work;
+                Some(end.found_better)
             }
-            Turn::LocalSearch if search.routes_passengers() => self.improve_incumbent(root, allowance),
+            Turn::LocalSearch if search.routes_passengers() && self.is_long_enough(allowance) => {
+                self.last_walk = allowance.work;
+                Some(self.runner.improve_incumbent(root, allowance))
+            }
             _ => self.round(x, domain, allowance),
         };
         self.runs_in_tree += 1;
-        self.count(succeeded);
+        self.count(outcome);
         Ok(())
     }
 
-    /// The heuristics' share of the work on bounds. It shrinks while they fail.
-    fn share(&self) -> f64 {
+    fn work_left(&self, bounding_work: f64) -> f64 {
+        self.share() * bounding_work - (self.work() - self.head_start)
+    }
+
+    /// `usual`, or on a large network all that is left.
+    fn work_for_a_run(&self, usual: f64, bounding_work: f64) -> f64 {
+        if uses_subareas(self.search) { self.work_left(bounding_work) } else { usual }
+    }
+
+    /// On a large network a walk must be longer than the last to do better, so the work is saved up until it can be.
+    fn is_long_enough(&self, allowance: Allowance) -> bool {
+        !uses_subareas(self.search) || allowance.work >= GROWTH_BETWEEN_WALKS * self.last_walk
+    }
+
+    /// The heuristics' share of the work on bounds, which shrinks while they fail.
+    fn least_share(&self) -> f64 {
         work::MIN_HEURISTIC_SHARE + work::HEURISTIC_SHARE / f64::from(1 + self.failures_in_a_row)
     }
 
-    fn count(&mut self, succeeded: bool) {
+    /// On a large network it is greater if they have lately closed the gap faster than the bound has.
+    fn share(&self) -> f64 {
+        let least = self.least_share();
+        let paces = self.designs.lately().zip(self.bounds.lately());
+        match paces.filter(|&(designs, _)| designs > 0.0 && uses_subareas(self.search)) {
+            Some((designs, bounds)) => {
+                (work::SHARE_AT_EQUAL_PACE * designs / bounds).clamp(least, work::MAX_HEURISTIC_SHARE)
+            }
+            None => least,
+        }
+    }
+
+    /// `outcome` says whether a run found a better design. It is `None` for one too slight to count.
+    fn count(&mut self, outcome: Option<bool>) {
+        let Some(succeeded) = outcome else { return };
         self.failures_in_a_row = if succeeded { 0 } else { self.failures_in_a_row + 1 };
+        self.designs.record(self.work(), self.search.incumbent.value());
     }
 
-    /// Designs from loads know nothing of detour limits.
-    fn uses_loads(&self) -> bool {
-        let Search { problem, settings, .. } = self.search;
-        let is_large = problem.stop_count() >= settings.thresholds.loads_stops;
-        is_large && problem.detour_limits().is_empty() && settings.uses(Technique::Loads)
-    }
-
-    /// Cuts all links, and each of `hints`, back to the budget.
-    fn construct_from_loads(&self, hints: &[Vec<bool>]) {
+    /// Finds a design near `x`. See [`Primal::count`] for what it returns.
+    fn round(&mut self, x: &[f64], domain: &Domain, allowance: Allowance) -> Option<bool> {
         let search = self.search;
-        let problem = search.problem;
-        let links = problem.links().len();
-        debug!(technique = %Technique::Loads, "designs from loads");
-        let run = |name: &str, design: Vec<bool>, routings: usize| {
-            let no_bias = &vec![0.0; links];
-            search.run_heuristic(name, || self.fit_by_loads(design, no_bias, routings));
-        };
-        if ROUTINGS_FROM_ALL_LINKS as f64 * work::routing(problem) > work::MAX_INITIAL_HEURISTIC {
-            // A rough design first, in case the time is short.
-            run("loads", vec![true; links], 1);
-        }
-        run("loads", vec![true; links], ROUTINGS_FROM_ALL_LINKS);
-        for hint in self.usable(hints) {
-            run("seed", hint, ROUTINGS_TO_REPAIR);
-        }
-    }
-
-    fn fit_by_loads(&self, design: Vec<bool>, x: &[f64], routings: usize) -> Option<Vec<bool>> {
-        let problem = self.search.problem;
-        let stop = &|| self.search.should_stop();
-        let design = heuristics::drop_by_loads(problem, design, x, routings, stop)?;
-        Some(heuristics::choose_upgrades_again(problem, design, routings, stop))
-    }
-
-    /// The construction heuristics, each of whose designs is cut back to the budget and then filled up.
-    fn construct(&self, hints: &[Vec<bool>]) {
-        let search = self.search;
-        let problem = search.problem;
-        let links = problem.links().len();
-        let stop = &|| search.should_stop();
-        let repair = |design: Vec<bool>| {
-            let Some(mut distances) = self.distances_of(&design) else { return Some(design) };
-            heuristics::greedy_drop(&mut distances, stop);
-            heuristics::greedy_add(&mut distances, stop);
-            Some(distances.design().to_vec())
-        };
-        search.run_heuristic("greedy spanner", || repair(heuristics::fitted_spanner(problem, stop)?));
-        for hint in self.usable(hints) {
-            search.run_heuristic("seed", || repair(hint));
-        }
-        search.run_heuristic("greedy add", || repair(heuristics::spanning_forest(problem, &vec![0.0; links], stop)));
-        if links as f64 * work::table_update(problem) < work::MAX_INITIAL_HEURISTIC {
-            search.run_heuristic("greedy drop", || repair(vec![true; links]));
-        }
-    }
-
-    /// Those of `hints` that connect the demand, with their bundles made whole.
-    fn usable(&self, hints: &[Vec<bool>]) -> Vec<Vec<bool>> {
-        let problem = self.search.problem;
-        hints
-            .iter()
-            .map(|hint| problem.bundles().completed(hint.clone()))
-            .filter(|hint| problem.connects(hint))
-            .collect()
-    }
-
-    fn distances_of(&self, design: &[bool]) -> Option<IncrementalDistances<'a>> {
-        let search = self.search;
-        has_table(search, search.problem)
-            .then(|| IncrementalDistances::new(search.scaled_problem(), design.to_vec()))?
-    }
-
-    fn reverse_delete(&self, x: &[f64]) -> bool {
-        let search = self.search;
-        search
-            .run_heuristic("thinning", || Some(heuristics::reverse_delete(search.problem, x, &|| search.should_stop())))
-    }
-
-    /// Rounds `x`, and improves the result by moving the links on which it, `x` and the best design disagree.
-    fn round(&mut self, x: &[f64], domain: &Domain, allowance: Allowance) -> bool {
-        let search = self.search;
-        let problem = search.problem;
-        let stop = &|| search.should_stop();
         if !search.routes_passengers() {
-            self.work += work::reverse_delete(problem);
-            return self.reverse_delete(x);
+            Some(self.runner.round_to_least_cost(x))
+        } else if uses_subareas(search) {
+            self.round_by_loads(x, allowance)
+        } else {
+            Some(self.runner.round_on_table(x, domain, allowance))
         }
-        if self.uses_loads() {
-            return self.round_by_loads(x, allowance);
-        }
-        self.work += work::rounding(problem);
-        let mut rounded = None;
-        let is_better = search.run_heuristic("LP rounding", || {
-            let design = if problem.detour_limits().is_empty() {
-                heuristics::round(problem, x, stop)
-            } else {
-                heuristics::reverse_delete(problem, x, stop)
-            };
-            rounded = self.distances_of(&design);
-            let Some(distances) = &mut rounded else { return Some(design) };
-            heuristics::greedy_add(distances, stop);
-            Some(distances.design().to_vec())
-        });
-        let Some(distances) = rounded else { return is_better };
-        let best = search.incumbent.design();
-        let is_movable = |&link: &usize| {
-            let disagrees = |design: &[bool]| (x[link] - f64::from(design[link])).abs() > DISAGREEMENT;
-            let best_disagrees = domain.is_free(link) && best.as_deref().is_some_and(disagrees);
-            !problem.links()[link].built && (disagrees(distances.design()) || best_disagrees)
-        };
-        let movable: Vec<usize> = (0..x.len()).filter(is_movable).collect();
-        self.local_search.run(distances, &movable, allowance, |design| design) || is_better
     }
 
-    /// Rounds `x` without a table. Then moves the links on which `x` and the best design disagree.
-    fn round_by_loads(&mut self, x: &[f64], allowance: Allowance) -> bool {
+    /// Rounds `x` without a table. Then moves the links on which `x` disagrees with the best design. Where that
+    /// has just failed, the walk starts from the rounded design instead.
+    fn round_by_loads(&mut self, x: &[f64], allowance: Allowance) -> Option<bool> {
         let search = self.search;
-        let problem = search.problem;
-        self.work += (ROUTINGS_TO_REPAIR + 1) as f64 * work::routing(problem);
-        let is_better = search.run_heuristic("LP rounding", || {
-            let rounded_up = heuristics::round_up(problem, x, &|| search.should_stop());
-            self.fit_by_loads(rounded_up, x, ROUTINGS_TO_REPAIR)
-        });
-        let disagrees = |link: usize, chosen: bool| (x[link] - f64::from(chosen)).abs() > LARGE_DISAGREEMENT;
-        self.local_search.around_incumbent(disagrees, allowance) || is_better
-    }
-
-    /// Local search from the best design, over the links that `domain` leaves free or has decided the other way.
-    fn improve_incumbent(&mut self, domain: &Domain, allowance: Allowance) -> bool {
-        let is_movable = |link: usize, chosen: bool| domain.is_free(link) || !domain.allows(link, f64::from(chosen));
-        self.local_search.around_incumbent(is_movable, allowance)
+        let value_before = search.incumbent.value();
+        let rounded_up = heuristics::round_up(search.problem, x, &|| search.should_stop());
+        let rounded = self.runner.fit_by_loads("LP rounding", rounded_up, x, ROUTINGS_TO_REPAIR);
+        if self.is_long_enough(allowance) {
+            self.last_walk = allowance.work;
+        } else if search.incumbent.value() >= value_before {
+            return None;
+        }
+        let best = search.incumbent.design();
+        let is_fresh_start = self.failures_in_a_row % 2 == 1;
+        let start = if is_fresh_start { rounded.or(best) } else { best.or(rounded) }?;
+        let disagrees = |link: usize| (x[link] - f64::from(start[link])).abs() > LARGE_DISAGREEMENT;
+        self.runner.local_search.improve(start.clone(), disagrees, allowance);
+        Some(search.incumbent.value() < value_before)
     }
 }

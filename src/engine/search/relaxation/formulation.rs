@@ -17,6 +17,8 @@ const MAX_SIDE: f64 = 1e18;
 pub(crate) struct Formulation {
     /// The links of a bundle, or of an orbit, share a column. The groups' columns follow those of the links.
     pub column_of: Vec<usize>,
+    /// The arcs of the problem's orientation, if it has one, lie between the two.
+    pub first_arc: usize,
     pub first_theta: usize,
     pub columns: Vec<Column>,
     /// Per link column, its value if rows are to have it on their right-hand side.
@@ -43,6 +45,10 @@ impl Formulation {
         let column_of: Vec<usize> = leader.iter().map(|link| leaders.partition_point(|other| other < link)).collect();
 
         let mut columns = vec![Column::continuous(0.0, 0.0..=1.0); leaders.len()];
+        for link in links.iter().filter(|_| problem.orientation().is_some()) {
+            columns.extend([Column::continuous(0.0, 0.0..=if link.built { 0.0 } else { 1.0 }); 2]);
+        }
+        let first_theta = columns.len();
         let positive_or_one = |value: f64| if value > 0.0 && value.is_finite() { value } else { 1.0 };
         let mut length_unit = 1.0;
         let mut constant = data.offset;
@@ -71,7 +77,8 @@ impl Formulation {
         }
         Self {
             column_of,
-            first_theta: leaders.len(),
+            first_arc: leaders.len(),
+            first_theta,
             substituted: vec![None; leaders.len()],
             dense: vec![0.0; columns.len()],
             columns,
@@ -97,7 +104,7 @@ impl Formulation {
     /// Rows with θ are scaled by that, so that violations compare with the objective; others by their largest term.
     pub fn scale(&self, cut: &Cut) -> f64 {
         let largest = |terms: &[(usize, f64)]| terms.iter().fold(0.0f64, |largest, &(_, a)| largest.max(a.abs()));
-        let links = largest(cut.link_terms());
+        let links = largest(cut.link_terms()).max(largest(cut.arc_terms()));
         let groups = largest(cut.excess_terms()) * self.length_unit;
         let scale = if groups > 0.0 { groups.max(links * MIN_ROW_SCALE) } else { links };
         if scale > 0.0 { scale } else { cut.rhs().abs().max(f64::MIN_POSITIVE) }
@@ -118,6 +125,7 @@ impl Formulation {
                 None => terms.push((self.column_of[link] as u32, a * factor)),
             }
         }
+        terms.extend(cut.arc_terms().iter().map(|&(arc, a)| ((self.first_arc + arc) as u32, a * factor)));
         let excess = |&(group, b): &(usize, f64)| ((self.first_theta + group) as u32, b * self.length_unit * factor);
         terms.extend(cut.excess_terms().iter().map(excess));
         let mut terms = self.gather(terms);

@@ -5,6 +5,7 @@ mod warm_start;
 
 use std::sync::Arc;
 
+use gorg_cuts::engine::Values;
 use gorg_cuts::{Cut, LinkState, Problem, tolerance};
 use tracing::debug;
 
@@ -22,6 +23,8 @@ const MAX_AGE: u8 = 3;
 const ERROR_SHARE: f64 = 0.05;
 /// A solve mostly takes 10 to 60 passes. One that takes this many gains more from new cuts than from further passes.
 const MAX_PASSES: usize = 200;
+/// However long the flows take, more passes than this gain nothing.
+const MAX_EXTRA_PASSES: usize = 25;
 /// Enough to rank the branches, and far fewer than a node takes.
 const PROBING_PIVOTS: usize = 60;
 const PROBING_PASSES: usize = 10;
@@ -37,12 +40,12 @@ pub(super) enum LpMethod {
 
 /// How far a solve goes.
 #[derive(Clone, Copy)]
-enum Effort {
-    /// To the optimum, or for the first-order method to within this error.
-    Full {
-        max_error: f64,
-    },
-    Probing,
+pub(super) struct Effort {
+    /// The first-order method may leave this error, once it has spent `min_work`.
+    pub max_error: f64,
+    pub min_work: f64,
+    /// The simplex method gives up after this.
+    pub max_work: f64,
 }
 
 pub(super) struct Relaxation<'a> {
@@ -54,7 +57,10 @@ pub(super) struct Relaxation<'a> {
     lp: Lp,
     cuts: Vec<ActiveCut>,
     x: Vec<f64>,
+    arcs: Vec<f64>,
     excess: Vec<f64>,
+    /// The rows of the cardinality sets, the budget and the orientation come before the cuts.
+    first_cut: usize,
     iterations: u64,
     work: f64,
 }
@@ -68,6 +74,8 @@ impl<'a> Relaxation<'a> {
             cardinality_sets,
             rounds_per_sweep,
             lp: Lp::FirstOrder(FirstOrder::new(formulation.first_theta)),
+            arcs: vec![0.0; formulation.first_theta - formulation.first_arc],
+            first_cut: 0,
             formulation,
             cuts: Vec::new(),
             x: vec![0.0; problem.links().len()],
@@ -102,6 +110,11 @@ impl<'a> Relaxation<'a> {
         // Without a budget an empty row keeps its place.
         let budget_row = if budget.is_finite() { Cut::at_least(-budget).links(costs) } else { Cut::at_least(-1.0) };
         rows.push(formulation.row(&budget_row));
+        for link in (0..self.arcs.len() / 2).filter(|&link| !self.problem.links()[link].built) {
+            let one_way = Cut::at_least(0.0).links([(link, 1.0)]).arcs([(2 * link, -1.0), (2 * link + 1, -1.0)]);
+            rows.push(formulation.row(&one_way));
+        }
+        self.first_cut = rows.len();
         rows.extend(start.cuts().map(|cut| formulation.row(cut)));
         self.cuts.clone_from(&start.cuts);
         self.work += work::lp_load(rows.len());
@@ -142,7 +155,7 @@ impl<'a> Relaxation<'a> {
     /// Drops the cuts that have been slack for a while, and adds `cuts`. One batch, since each change of
     /// rows costs a factorisation.
     pub fn renew_cuts(&mut self, cuts: Vec<Arc<Cut>>) -> Result<()> {
-        let first_cut = self.first_cut();
+        let first_cut = self.first_cut;
         let rounds_per_sweep = if self.method() == LpMethod::FirstOrder { self.rounds_per_sweep } else { 1 };
         let max_age = rounds_per_sweep.max(MAX_AGE.into());
         let is_kept = |row: usize| {
@@ -156,18 +169,21 @@ impl<'a> Relaxation<'a> {
         self.lp.add_rows(rows)
     }
 
-    /// Solves the LP, and on success makes its point the current one. The first-order method may leave `max_error`.
-    pub fn solve(&mut self, cutoff: f64, max_error: f64, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
-        let status = self.run(cutoff, Effort::Full { max_error }, should_stop)?;
+    /// Solves the LP, and on success makes its point the current one.
+    pub fn solve(&mut self, cutoff: f64, effort: Effort, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
+        let status = self.run(cutoff, Some(effort), should_stop)?;
         if status == LpStatus::Optimal {
             let (links, groups) = self.lp.values().split_at(self.formulation.first_theta);
             for (x, &column) in self.x.iter_mut().zip(&self.formulation.column_of) {
                 *x = links[column].clamp(0.0, 1.0);
             }
+            for (y, value) in self.arcs.iter_mut().zip(&links[self.formulation.first_arc..]) {
+                *y = value.clamp(0.0, 1.0);
+            }
             for (excess, value) in self.excess.iter_mut().zip(groups) {
                 *excess = value.max(0.0) * self.formulation.length_unit;
             }
-            let duals = &self.lp.duals()[self.first_cut()..];
+            let duals = &self.lp.duals()[self.first_cut..];
             for (active, &dual) in self.cuts.iter_mut().zip(duals) {
                 active.age = if dual == 0.0 { active.age.saturating_add(1) } else { 0 };
             }
@@ -177,27 +193,43 @@ impl<'a> Relaxation<'a> {
 
     /// Takes a few iterations for strong branching. They give a bound and an estimate, but no point.
     pub fn probe(&mut self, cutoff: f64, should_stop: &dyn Fn() -> bool) -> Result<()> {
-        self.run(cutoff, Effort::Probing, should_stop).map(drop)
+        self.run(cutoff, None, should_stop).map(drop)
     }
 
-    fn run(&mut self, cutoff: f64, effort: Effort, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
+    /// Without an `effort`, it takes the few iterations of strong branching.
+    fn run(&mut self, cutoff: f64, effort: Option<Effort>, should_stop: &dyn Fn() -> bool) -> Result<LpStatus> {
         let Formulation { constant, objective_unit, ref columns, .. } = self.formulation;
         let cutoff = (cutoff - constant) / objective_unit;
         let before = self.lp.iterations();
         let status = match &mut self.lp {
             Lp::Simplex(lp) => {
-                let status =
-                    lp.solve(cutoff, matches!(effort, Effort::Probing).then_some(PROBING_PIVOTS), should_stop)?;
-                self.work += work::lp_solve(self.cuts.len() + columns.len(), lp.iterations() - before);
+                let size = self.first_cut + self.cuts.len() + columns.len();
+                let max_pivots = match effort {
+                    Some(Effort { max_work, .. }) => {
+                        max_work.is_finite().then(|| (max_work / work::lp_pivot(size)) as usize)
+                    }
+                    None => Some(PROBING_PIVOTS),
+                };
+                let status = lp.solve(cutoff, max_pivots, should_stop)?;
+                self.work += work::lp_solve(size, lp.iterations() - before);
                 status
             }
             Lp::FirstOrder(lp) => {
-                let (max_passes, max_error) = match effort {
-                    Effort::Full { max_error } => (MAX_PASSES, max_error / objective_unit),
-                    Effort::Probing => (PROBING_PASSES, f64::INFINITY),
+                let probing = Termination {
+                    cutoff,
+                    share_of_gap: ERROR_SHARE,
+                    max_error: f64::INFINITY,
+                    min_passes: 0,
+                    max_passes: PROBING_PASSES,
                 };
-                let status =
-                    lp.solve(Termination { cutoff, share_of_gap: ERROR_SHARE, max_error, max_passes }, should_stop);
+                let end = effort.map_or(probing, |effort| Termination {
+                    max_error: effort.max_error / objective_unit,
+                    min_passes: (effort.min_work / work::first_order_pass(lp.entries_per_pass))
+                        .min(MAX_EXTRA_PASSES as f64) as usize,
+                    max_passes: MAX_PASSES,
+                    ..probing
+                });
+                let status = lp.solve(end, should_stop);
                 let entries = lp.entries_per_pass;
                 let passes = self.lp.iterations() - before;
                 debug!(technique = %Technique::FirstOrder, passes, cuts = self.cuts.len(), "LP solved");
@@ -244,6 +276,10 @@ impl<'a> Relaxation<'a> {
         &self.x
     }
 
+    pub fn values(&self) -> Values<'_> {
+        Values { x: &self.x, arcs: &self.arcs, excess: &self.excess }
+    }
+
     pub fn is_integral(&self) -> bool {
         self.x.iter().all(|&x| x.min(1.0 - x) <= tolerance::INTEGRALITY)
     }
@@ -254,13 +290,13 @@ impl<'a> Relaxation<'a> {
 
     /// The violation of `cut` at the current point, on the scale at which the LP would see it.
     pub fn scaled_violation(&self, cut: &Cut) -> f64 {
-        let shortfall = cut.shortfall(&self.x, &self.excess);
+        let shortfall = cut.shortfall(self.values());
         if shortfall > 0.0 { shortfall / self.formulation.scale(cut) } else { 0.0 }
     }
 
     /// What the objective would rise by if θ alone had to repair `cut`; 0 for a cut without θ.
     pub fn estimated_gain(&self, cut: &Cut) -> f64 {
-        self.formulation.price_of_violation(cut) * cut.shortfall(&self.x, &self.excess)
+        self.formulation.price_of_violation(cut) * cut.shortfall(self.values())
     }
 
     /// The basis or iterate, for [`Relaxation::restore`] after changes of bounds alone.
@@ -284,11 +320,6 @@ impl<'a> Relaxation<'a> {
     /// The work units spent on LPs.
     pub fn work(&self) -> f64 {
         self.work
-    }
-
-    /// The rows of the cardinality sets and the budget come first.
-    fn first_cut(&self) -> usize {
-        self.cardinality_sets.len() + 1
     }
 }
 

@@ -40,7 +40,10 @@ impl WarmStart {
     pub fn bytes(&self) -> usize {
         self.domain.links.len()
             + self.lp.as_ref().map_or(0, LpStart::bytes)
-            + self.cuts().map(|cut| CUT_BYTES + TERM_BYTES * cut.link_terms().len()).sum::<usize>()
+            + self
+                .cuts()
+                .map(|cut| CUT_BYTES + TERM_BYTES * (cut.link_terms().len() + cut.arc_terms().len()))
+                .sum::<usize>()
     }
 }
 
@@ -48,4 +51,12 @@ impl WarmStart {
 pub(crate) struct RootLp {
     pub start: WarmStart,
     pub centre: Vec<f64>,
+}
+
+impl RootLp {
+    /// Before the first solve, with `cuts` that are known beforehand.
+    pub fn cold(domain: Domain, cuts: Vec<Cut>) -> Self {
+        let cuts = cuts.into_iter().map(|cut| ActiveCut { cut: Arc::new(cut), age: 0 }).collect();
+        Self { centre: vec![1.0; domain.links.len()], start: WarmStart { domain, cuts, lp: None } }
+    }
 }

@@ -8,12 +8,12 @@ use gorg_cuts::LinkState;
 use tracing::{debug, debug_span};
 
 use self::fold::{Leaf, common_penalties, narrow_to_leaves, search_folded};
-use self::stabilise::cut_loop;
+use self::stabilise::{centre_near, cut_loop};
 use self::subtrees::{Request, best_tree};
 use super::domain::{Decision, Direction, Domain};
 use super::node::{Fixing, NodeSolver, NodeStatus, Penalty};
 use super::primal::Primal;
-use super::relaxation::{RootLp, WarmStart};
+use super::relaxation::RootLp;
 use super::shared::{Event, Node, Role};
 use super::tree::{NodeEnd, SolvedRoot, Worker};
 use crate::model::{Result, Technique};
@@ -43,10 +43,10 @@ pub(super) fn solve_root(
     let Worker { solver, primal } = worker;
     let search = solver.search;
     search.log.count_node();
-    let RootLp { start, mut centre } = inherited.unwrap_or_else(|| RootLp {
-        start: WarmStart::cold(search.global_domain()),
-        centre: vec![1.0; search.problem.links().len()],
-    });
+    let RootLp { start, mut centre } = inherited.unwrap_or_else(|| RootLp::cold(search.global_domain(), Vec::new()));
+    if let Some(design) = search.incumbent.design().filter(|_| start.lp.is_none() && solver.is_sampled()) {
+        centre = centre_near(&design);
+    }
     let mut end = RootEnd { status: NodeStatus::Pruned, penalties: Vec::new(), leaves: Vec::new(), exported: None };
     solver.domain = start.domain.clone();
     if !solver.propagate(&[])? {
@@ -96,7 +96,7 @@ fn cut_and_round(
     let incumbent = &solver.search.incumbent;
     let mut cut = |solver: &mut NodeSolver<'_>, primal: &mut Primal<'_>| {
         cut_loop(solver, centre, Fixing::On, &mut |solver, centre| {
-            primal.between_rounds(centre, &solver.domain, solver.work());
+            primal.between_rounds(centre, &solver.domain, solver.bound(), solver.work());
             after_round(solver, centre);
         })
     };
@@ -106,7 +106,7 @@ fn cut_and_round(
     };
     let value_before = incumbent.value();
     primal.at_root(solver.lp.x(), &solver.domain, solver.work());
-    if incumbent.value() >= value_before || solver.search.has_few_decisions() {
+    if incumbent.value() >= value_before || solver.search.has_few_decisions {
         return Ok(NodeStatus::Solved(round));
     }
     solver.lp.renew_cuts(round.cuts)?;

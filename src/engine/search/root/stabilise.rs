@@ -9,7 +9,7 @@ use crate::engine::search::node::{Coverage, Fixing, MAX_ROUNDS, NodeSolver, Node
 use crate::engine::search::separation::{Accuracy, Round};
 use crate::model::{Result, Technique};
 
-/// The bound tails off if so many rounds together gain no more than the share `MIN_GAIN` of the gap to the cutoff.
+/// The bound tails off if so many rounds together gain no more than the share `MIN_GAIN` of the gap within reach.
 const SHORT_TAIL: usize = 3;
 const LONG_TAIL: usize = 12;
 const MIN_GAIN: f64 = 0.03;
@@ -24,6 +24,14 @@ const STEP: f64 = 0.5;
 /// The centre snaps to an x this close. Otherwise links keep tiny capacities, each of which costs a flow one more
 /// augmenting path.
 const SNAP_DISTANCE: f64 = 0.01;
+
+/// Where rounds are dear, the centre starts this far from the best design in each link.
+const FIRST_DISTANCE: f64 = 0.25;
+
+/// A first centre. Links that are all partly built give cuts that hold well on both sides of it.
+pub(crate) fn centre_near(design: &[bool]) -> Vec<f64> {
+    design.iter().map(|&chosen| if chosen { 1.0 - FIRST_DISTANCE } else { FIRST_DISTANCE }).collect()
+}
 
 /// Called after each solve, with the stability centre.
 pub(crate) type RoundHook<'h> = &'h mut dyn FnMut(&NodeSolver<'_>, &[f64]);
@@ -61,11 +69,14 @@ impl RootLoop<'_, '_> {
             return Ok(None);
         }
         let mut bounds: Vec<f64> = Vec::new();
+        let mut is_first = self.node.lp.iterations() == 0;
         loop {
             let mut sweep = Round::default();
             for _ in 0..rounds {
                 // Each round changes a part of the LP, and errors of independent parts grow with the root of their number.
-                let step = if self.node.lp.cut_count() == 0 { STEP } else { STEP / (rounds as f64).sqrt() };
+                // The first point comes from no distance cut, and says nothing.
+                let step = if is_first { 0.0 } else { STEP / (rounds as f64).sqrt() };
+                is_first = false;
                 if let Some(status) = self.solve(step)? {
                     return Ok(Some(status));
                 }
@@ -137,27 +148,26 @@ fn separate_in_out(node: &mut NodeSolver<'_>, centre: &[f64], history: &BoundHis
 /// The LP's bound after each round, or sweep, so far.
 struct BoundHistory<'a> {
     bounds: &'a [f64],
-    gap_to_cutoff: f64,
+    gap: f64,
     min_estimated_gain: f64,
 }
 
 impl<'a> BoundHistory<'a> {
     fn new(bounds: &'a [f64], node: &NodeSolver<'_>) -> Self {
         let min_estimated_gain =
-            if node.search.has_few_decisions() { MIN_ESTIMATED_GAIN_OF_FEW_DECISIONS } else { MIN_ESTIMATED_GAIN };
-        Self { bounds, gap_to_cutoff: node.gap_to_cutoff(), min_estimated_gain }
+            if node.search.has_few_decisions { MIN_ESTIMATED_GAIN_OF_FEW_DECISIONS } else { MIN_ESTIMATED_GAIN };
+        Self { bounds, gap: node.gap_within_reach(), min_estimated_gain }
     }
 
     fn tails_off(&self, rounds: usize) -> bool {
         let Some(earlier) = self.bounds.len().checked_sub(rounds + 1) else { return false };
-        self.bounds[earlier + rounds] - self.bounds[earlier] <= MIN_GAIN * self.gap_to_cutoff
+        self.bounds[earlier + rounds] - self.bounds[earlier] <= MIN_GAIN * self.gap
     }
 
     /// Whether adding `round` is unlikely to pay.
     fn is_exhausted(&self, round: &Round) -> bool {
-        let expects_much = round.estimated_gain > LARGE_ESTIMATED_GAIN * self.gap_to_cutoff;
-        let expects_nothing =
-            !round.has_link_cuts && round.estimated_gain <= self.min_estimated_gain * self.gap_to_cutoff;
+        let expects_much = round.estimated_gain > LARGE_ESTIMATED_GAIN * self.gap;
+        let expects_nothing = !round.has_link_cuts && round.estimated_gain <= self.min_estimated_gain * self.gap;
         expects_nothing || self.tails_off(LONG_TAIL) || (self.tails_off(SHORT_TAIL) && !expects_much)
     }
 }

@@ -19,7 +19,7 @@ const LENGTH_ERROR: f64 = 0.01;
 const AUGMENTATION_PER_GAIN: f64 = 0.2;
 /// Eight paths per flow. With four, the bound stalls early.
 const MAX_AUGMENTATION: f64 = 0.12;
-/// A flow that misses no more than this within its corridor is not solved again in a wider one.
+/// A batch whose flows miss no more than this on average is not solved again in a wider corridor.
 const MAX_UNSENT: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug)]

@@ -5,9 +5,10 @@ mod pool;
 mod sampling;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use gorg_cuts::engine::{FastSet, FlowEffort, PointData};
+use gorg_cuts::engine::{FastSet, FlowEffort, PointData, Values};
 use gorg_cuts::tolerance::ROW_VIOLATION;
 use gorg_cuts::{Cut, Family, Point, Separator};
 use tracing::debug;
@@ -32,6 +33,11 @@ const KEPT_GAIN_OF_FIRST_ORDER: f64 = 0.99;
 const FIRST_ORDER_VIOLATION: f64 = 0.025;
 /// A costly family runs once the estimated gain of the others is below this share of the gap to the cutoff.
 const COSTLY_BELOW: f64 = 0.35;
+
+/// While a large root takes samples, the others gain more for their time for much longer: until their estimated gain is
+/// below this share of what the LP has gained, and too small to reach the cutoff, which it overstates by this factor.
+const COSTLY_BELOW_GAINED: f64 = 0.06;
+const OVERSTATEMENT: f64 = 3.0;
 
 /// The cuts of a round.
 #[derive(Debug, Default)]
@@ -104,20 +110,20 @@ impl Separation {
     }
 
     pub fn separate(&mut self, search: &Search<'_>, lp: &Relaxation<'_>, request: Request<'_>) -> Result<Round> {
-        self.work += request.share * work::separation_round(search.problem);
+        let arcs_scanned = &AtomicUsize::default();
         let mut round = self.separate_pool(lp);
         let mut seen: FastSet<u64> = round.cuts.iter().map(|cut| fingerprint(cut)).collect();
         let is_integral = lp.is_integral();
+        let costly_below = request.share * gain_for_costly_families(search, lp, request);
         for active in &mut self.families {
             let is_scheduled = active.family.schedule().is_due(request.decisions.len());
             let checks_design = is_integral && active.family.defines_problem();
-            let is_delayed = active.family.is_costly()
-                && round.estimated_gain > COSTLY_BELOW * request.share * request.gap_to_cutoff;
+            let is_delayed = active.family.is_costly() && round.estimated_gain > costly_below;
             if is_delayed || !(is_scheduled || checks_design) {
                 continue;
             }
             let start = Instant::now();
-            let mut found = active.separate(search, lp, request)?;
+            let mut found = active.separate(search, lp, request, arcs_scanned)?;
             found.retain(|cut| is_violated(cut, lp) && (cut.is_local() || seen.insert(fingerprint(cut))));
             active.statistics.found += found.len() as u64;
             let selected = round.select(found.into_iter().map(Arc::new).collect(), lp);
@@ -128,6 +134,7 @@ impl Separation {
             }
             record_call(&mut active.statistics, start, selected.len());
         }
+        self.work += work::separation(search.problem, arcs_scanned.load(Relaxed));
         Ok(round)
     }
 
@@ -145,9 +152,25 @@ impl Separation {
     }
 }
 
+/// The estimated gain of the other families, on all groups, below which the costly ones run.
+fn gain_for_costly_families(search: &Search<'_>, lp: &Relaxation<'_>, request: Request<'_>) -> f64 {
+    if request.share >= 1.0 || !request.decisions.is_empty() {
+        return COSTLY_BELOW * request.gap_to_cutoff;
+    }
+    let gap_to_incumbent = search.incumbent.value() - lp.bound();
+    let gained = lp.bound() - lp.constant();
+    (COSTLY_BELOW * gap_to_incumbent).min(COSTLY_BELOW_GAINED * gained).min(OVERSTATEMENT * request.gap_to_cutoff)
+}
+
 impl ActiveFamily {
     /// The family's cuts, each checked for its form and by the audit.
-    fn separate(&mut self, search: &Search<'_>, lp: &Relaxation<'_>, request: Request<'_>) -> Result<Vec<Cut>> {
+    fn separate(
+        &mut self,
+        search: &Search<'_>,
+        lp: &Relaxation<'_>,
+        request: Request<'_>,
+        arcs_scanned: &AtomicUsize,
+    ) -> Result<Vec<Cut>> {
         let problem = search.problem;
         let centre = request.stability_centre.filter(|_| self.family.bounds_excess());
         // With θ at 0, the family returns its cut for every group. Those that the LP's point satisfies go later.
@@ -155,12 +178,16 @@ impl ActiveFamily {
         let should_stop = || search.should_stop();
         let point = Point::from(PointData {
             problem,
-            x: centre.unwrap_or(lp.x()),
-            excess: zero_excess.as_deref().unwrap_or(lp.excess()),
+            values: Values {
+                x: centre.unwrap_or(lp.x()),
+                excess: zero_excess.as_deref().unwrap_or(lp.excess()),
+                ..lp.values()
+            },
             states: &request.domain.links,
             depth: request.decisions.len(),
             parallel: request.parallelism == Parallelism::AllThreads,
             effort: request.effort,
+            arcs_scanned,
             should_stop: &should_stop,
         });
         let mut cuts = Vec::new();

@@ -53,7 +53,7 @@ pub(crate) fn fingerprint(cut: &Cut) -> u64 {
         let hashes = terms.iter().map(|&(at, a)| hash64(&(a.to_bits().rotate_left(32), at)));
         hashes.fold(0u64, |sum, hash| sum.wrapping_add(hash.wrapping_mul(hash >> 17 | 1)))
     };
-    hash64(&(cut.rhs().to_bits().rotate_left(32), sum(cut.link_terms()), sum(cut.excess_terms())))
+    hash64(&(cut.rhs().to_bits().rotate_left(32), sum(cut.link_terms()), sum(cut.arc_terms()), sum(cut.excess_terms())))
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Checks each step of the search against a debug solution, and stops at the first that wrongly excludes it.
 
+use gorg_cuts::engine::DesignValues;
 use gorg_cuts::{Cut, LinkState, Problem, tolerance};
 
 use super::incumbent::PrimalSolution;
@@ -16,15 +17,9 @@ pub(crate) struct DebugSolution {
     pub link_names: Vec<String>,
 }
 
-/// The debug solution under one symmetry, as a point of the LP.
-struct Image {
-    x: Vec<f64>,
-    excess: Vec<f64>,
-}
-
 /// The design and its images under the symmetries, of which the search must keep the greatest.
 pub(crate) struct Audit {
-    images: Vec<Image>,
+    images: Vec<DesignValues>,
     value: f64,
     cardinality_sets: Vec<Vec<usize>>,
     longest_distance: f64,
@@ -52,8 +47,7 @@ impl Audit {
             if problem.evaluate(&design).is_none_or(|other| (other - value).abs() > tolerance::OBJECTIVE * value) {
                 return Err(Error::Audit("a symmetry maps the design to one of another value".to_owned()));
             }
-            let x = design.iter().map(|&chosen| f64::from(u8::from(chosen))).collect();
-            images.push(Image { x, excess: problem.excess(&design) });
+            images.push(DesignValues::new(problem, &design));
         }
         let names = reduction.kept.iter().map(|&link| debug.link_names[link].clone());
         Ok(Self {
@@ -67,7 +61,7 @@ impl Audit {
 
     pub fn check_cut(&self, decisions: &[Decision], domain: &Domain, cut: &Cut, family: &str) -> Result<()> {
         let concerned = if cut.is_local() { self.within(decisions, domain) } else { self.images.iter().collect() };
-        let is_cut_off = |image: &&Image| cut.cuts_off(&image.x, &image.excess, self.longest_distance);
+        let is_cut_off = |image: &&DesignValues| cut.cuts_off(image.values(), self.longest_distance);
         let Some(image) = concerned.into_iter().find(is_cut_off) else { return Ok(()) };
         let legend = cut
             .link_terms()
@@ -75,7 +69,7 @@ impl Audit {
             .map(|&(link, _)| format!("\n  x{link} = {} is {}", image.x[link], self.link_names[link]));
         Err(Error::Audit(format!(
             "the family '{family}' cuts off the design by {} at depth {}: {cut}{}",
-            cut.shortfall(&image.x, &image.excess),
+            cut.shortfall(image.values()),
             decisions.len(),
             legend.collect::<String>()
         )))
@@ -114,7 +108,7 @@ impl Audit {
         bound: f64,
         source: &str,
     ) -> Result<()> {
-        let agrees = |image: &&Image| also.is_none_or(|decision| self.agrees(image, decision));
+        let agrees = |image: &&DesignValues| also.is_none_or(|decision| self.agrees(image, decision));
         if bound > self.value * (1.0 + tolerance::OBJECTIVE) && self.within(decisions, domain).iter().any(agrees) {
             let depth = decisions.len();
             let value = self.value;
@@ -126,10 +120,10 @@ impl Audit {
     }
 
     /// The images that the node is responsible for.
-    fn within(&self, decisions: &[Decision], domain: &Domain) -> Vec<&Image> {
-        let mut left: Vec<&Image> = self.images.iter().collect();
+    fn within(&self, decisions: &[Decision], domain: &Domain) -> Vec<&DesignValues> {
+        let mut left: Vec<&DesignValues> = self.images.iter().collect();
         for &decision in decisions {
-            let takes_other = |image: &&Image| !self.agrees(image, decision);
+            let takes_other = |image: &&DesignValues| !self.agrees(image, decision);
             if !decision.leads && left.iter().any(takes_other) {
                 return Vec::new();
             }
@@ -142,11 +136,11 @@ impl Audit {
         left
     }
 
-    fn agrees(&self, image: &Image, decision: Decision) -> bool {
+    fn agrees(&self, image: &DesignValues, decision: Decision) -> bool {
         decision.admits(self.count(image, decision.variable))
     }
 
-    fn count(&self, image: &Image, variable: Variable) -> u32 {
+    fn count(&self, image: &DesignValues, variable: Variable) -> u32 {
         match variable {
             Variable::Link(link) => image.x[link] as u32,
             Variable::Cardinality(set) => self.cardinality_sets[set].iter().map(|&link| image.x[link] as u32).sum(),

@@ -43,6 +43,8 @@ pub(crate) struct Search<'a> {
     pub tree: Tree<'a>,
     pub heuristic_work: Mutex<Vec<Work>>,
     pub minimise: Minimise,
+    /// Whether the network is so much larger than the decision that branching beats any polishing.
+    pub has_few_decisions: bool,
     scaled_problem: OnceLock<ScaledProblem<'a>>,
 }
 
@@ -68,6 +70,8 @@ impl<'a> Search<'a> {
             tree: Tree::new(settings.control, settings.threads),
             heuristic_work: Mutex::default(),
             minimise,
+            has_few_decisions: problem.stop_count()
+                >= settings.thresholds.enumeration_stops.max(STOPS_PER_FEW_DECISIONS * problem.decision_count()),
             scaled_problem: OnceLock::new(),
         }
     }
@@ -136,13 +140,6 @@ impl<'a> Search<'a> {
     /// Whether the heuristics that add and drop links by their effect on passengers apply.
     pub fn routes_passengers(&self) -> bool {
         self.problem.data().goal == Goal::Routing
-    }
-
-    /// Whether the network is so much larger than the decision that branching beats any polishing.
-    pub fn has_few_decisions(&self) -> bool {
-        let stops = self.problem.stop_count();
-        stops >= self.settings.thresholds.enumeration_stops
-            && stops >= STOPS_PER_FEW_DECISIONS * self.problem.decision_count()
     }
 
     pub fn scaled_problem(&self) -> &ScaledProblem<'a> {

@@ -1,12 +1,13 @@
 //! What a search is given, and what it returns.
 
-use gorg_cuts::engine::ProblemData;
+use gorg_cuts::engine::{Goal, ProblemData};
 use gorg_cuts::{Family, LinkState, Problem, Schedule};
 use tracing::debug;
 
 use super::audit::DebugSolution;
 use super::incumbent::PrimalSolution;
 use super::snapshot::{Observer, Snapshot};
+use crate::engine::heuristics::spanning_forest;
 use crate::engine::presolve::{Depth, Presolved, Steps, presolve};
 use crate::engine::search::relaxation::RootLp;
 use crate::engine::thresholds::Thresholds;
@@ -20,6 +21,9 @@ const MIN_DECISIONS: usize = 200;
 const MAX_GROUPS_TIMES_STOPS: f64 = 6e8;
 /// Groups come from halving, and so hold about two thirds of the most that they may.
 const MAX_OVER_MEAN_GROUP_SIZE: f64 = 1.5;
+
+/// Up to this multiple of a cheap forest's cost, connecting the demand takes enough of the budget for directed cuts to pay.
+const TIGHT_BUDGET: f64 = 1.2;
 
 /// What a search is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +95,21 @@ impl Settings<'_> {
         self.grouping == Grouping::Pairs || self.families.iter().filter(counts).any(needs_them)
     }
 
+    fn is_worth_orienting(&self, problem: &Problem) -> bool {
+        let data = problem.data();
+        let is_asked_for = |family: &Family| family.needs_orientation() && family.schedule() != Schedule::Never;
+        let is_tight = || {
+            let forest = spanning_forest(problem, &vec![0.0; data.links.len()], &|| self.control.should_stop());
+            data.budget <= TIGHT_BUDGET * data.cost(&forest)
+        };
+        let is_spanning_tree = problem.connects_all() && !problem.graph().has_closed_stops() && data.bundles.is_empty();
+        self.families.iter().any(is_asked_for)
+            && match data.goal {
+                Goal::Routing => data.stop_count >= self.thresholds.orientation_stops && is_tight(),
+                Goal::Building => data.detours.is_empty() && !is_spanning_tree,
+            }
+    }
+
     /// Reduces `data` under the decisions in `states`. Returns `None` if no design agrees with them.
     pub(crate) fn presolve(&self, data: &ProblemData, states: &[LinkState], depth: Depth) -> Option<Presolved> {
         let stop = &|| self.control.should_stop();
@@ -113,6 +132,9 @@ impl Settings<'_> {
             debug!(technique = %Technique::Hierarchy, "distances come from a contraction hierarchy");
         } else {
             problem.forgo_hierarchy();
+        }
+        if self.is_worth_orienting(&problem) {
+            problem.orient();
         }
         if !self.has_single_pairs(&problem) && !self.control.should_stop() {
             // Where few stops have demand, cuts have more terms, and fewer of them pay.
@@ -166,6 +188,7 @@ pub(crate) struct LpSignature {
     original_links: Vec<usize>,
     data: ProblemData,
     groups: Vec<std::ops::Range<usize>>,
+    is_oriented: bool,
     cardinality_sets: Vec<Vec<usize>>,
 }
 
@@ -175,6 +198,7 @@ impl LpSignature {
             original_links: original_links.to_vec(),
             data: ProblemData { budget: 0.0, ..problem.data().clone() },
             groups: problem.groups().to_vec(),
+            is_oriented: problem.orientation().is_some(),
             cardinality_sets: cardinality_sets.to_vec(),
         }
     }
