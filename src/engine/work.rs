@@ -87,9 +87,9 @@ pub(super) fn subproblem(stops: usize) -> f64 {
     200.0 * stops.pow(2) as f64
 }
 
-/// A cheap forest: a search over all links, and for each pass of the local search one around each stop.
+/// A cheap forest, whose local search goes through a branch of the tree for each path.
 pub(super) fn cheap_forest(problem: &Problem) -> f64 {
-    2000.0 * problem.links().len() as f64
+    200.0 * (problem.links().len() as f64).powf(1.5)
 }
 
 /// In the subtree search: the first bound of a set of `stops`, which needs all distances within it.

@@ -1,14 +1,14 @@
-//! Local search for a cheaper design: takes a part out, and joins what is left by cheaper paths.
+//! Local search for a cheaper design: takes some links out, and joins the parts that are left by cheaper paths.
 //!
-//! The part is a bundle, a *key path*, or all key paths at one stop. A key path runs between two *key stops*: terminals,
+//! Those links are a bundle, a *key path*, or all key paths at one stop. A key path runs between two *key stops*: terminals,
 //! or stops at which the design branches.
 
 use gorg_cuts::{Arc, Problem, ShortestPaths, tolerance};
 
 use crate::model::StopTest;
 
-/// Later passes find next to nothing.
-const MAX_PASSES: usize = 4;
+/// A further pass follows one that has saved this share of the cost.
+const MIN_SAVING: f64 = 0.01;
 /// The search for the smallest of the parts that are left looks at so many stops first, and then at ever more.
 const FIRST_REACH: usize = 16;
 const GROWTH_OF_REACH: usize = 4;
@@ -16,25 +16,31 @@ const GROWTH_OF_REACH: usize = 4;
 /// Makes `design` cheaper. It must connect the demand, and still does afterwards. Built links count as links of no cost,
 /// which it need not have. Detour limits are ignored.
 pub(crate) fn exchange_key_paths(problem: &Problem, design: Vec<bool>, should_stop: StopTest<'_>) -> Vec<bool> {
-    let mut exchange = Exchange { problem, design, search: ShortestPaths::new(problem.stop_count()) };
-    for _ in 0..MAX_PASSES {
-        let mut has_changed = false;
-        for stop in (0..problem.stop_count()).take_while(|_| !should_stop()) {
+    let stops = problem.stop_count();
+    let mut exchange = Exchange { problem, design, part: ShortestPaths::new(stops), search: ShortestPaths::new(stops) };
+    loop {
+        let cost_before = problem.data().cost(&exchange.design);
+        for stop in (0..stops).take_while(|_| !should_stop()) {
             for arc in problem.graph().arcs(stop) {
-                has_changed |= exchange.part_from(stop, arc).is_some_and(|part| exchange.replace(&part, should_stop));
+                if let Some(links) = exchange.links_from(stop, arc) {
+                    exchange.replace(&links, should_stop);
+                }
             }
-            has_changed |= exchange.part_around(stop).is_some_and(|part| exchange.replace(&part, should_stop));
+            if let Some(links) = exchange.links_around(stop) {
+                exchange.replace(&links, should_stop);
+            }
         }
-        if !has_changed {
-            break;
+        if problem.data().cost(&exchange.design) >= (1.0 - MIN_SAVING) * cost_before {
+            return exchange.design;
         }
     }
-    exchange.design
 }
 
 struct Exchange<'a> {
     problem: &'a Problem,
     design: Vec<bool>,
+    /// Searches within the design, and for new paths.
+    part: ShortestPaths,
     search: ShortestPaths,
 }
 
@@ -68,7 +74,7 @@ impl Exchange<'_> {
     }
 
     /// The bundle or key path that begins with `arc`. Each is returned from one of its stops only.
-    fn part_from(&self, stop: usize, arc: &Arc) -> Option<Vec<usize>> {
+    fn links_from(&self, stop: usize, arc: &Arc) -> Option<Vec<usize>> {
         let link = &self.problem.links()[arc.link()];
         if !self.design[arc.link()] || !self.is_key(stop) {
             return None;
@@ -82,7 +88,7 @@ impl Exchange<'_> {
     }
 
     /// All key paths at `stop`, if it is a branching that the design could do without.
-    fn part_around(&self, stop: usize) -> Option<Vec<usize>> {
+    fn links_around(&self, stop: usize) -> Option<Vec<usize>> {
         let is_optional = !self.problem.is_terminal(stop) && self.arcs(stop).all(|arc| self.is_single(arc.link()));
         (is_optional && self.arcs(stop).count() > 2).then(|| {
             let mut links: Vec<usize> = self.arcs(stop).flat_map(|arc| self.key_path(arc).0).collect();
@@ -92,25 +98,26 @@ impl Exchange<'_> {
         })
     }
 
-    /// Takes `part` out if its ends can be joined again for less. Says whether it did.
-    fn replace(&mut self, part: &[usize], should_stop: StopTest<'_>) -> bool {
+    /// Takes the links `old` out if their ends can be joined again for less.
+    fn replace(&mut self, old: &[usize], should_stop: StopTest<'_>) {
         let problem = self.problem;
         let links = problem.links();
-        let mut money = part.iter().map(|&link| links[link].cost).sum::<f64>() * (1.0 - tolerance::OBJECTIVE);
+        let mut money = old.iter().map(|&link| links[link].cost).sum::<f64>() * (1.0 - tolerance::OBJECTIVE);
         if money == 0.0 {
-            return false;
+            return;
         }
-        part.iter().for_each(|&link| self.design[link] = false);
-        let mut ends: Vec<usize> = part.iter().flat_map(|&link| [links[link].from, links[link].to]).collect();
+        old.iter().for_each(|&link| self.design[link] = false);
+        let mut ends: Vec<usize> = old.iter().flat_map(|&link| [links[link].from, links[link].to]).collect();
         ends.sort_unstable();
         ends.dedup();
         ends.retain(|&stop| problem.is_terminal(stop) || self.arcs(stop).next().is_some());
         let mut added = Vec::new();
-        let mut is_joined = false;
         // Each path joins two of the parts, unless it ends at a closed stop.
-        for _ in (0..=ends.len()).take_while(|_| !should_stop()) {
+        for _ in 0..=ends.len() {
             let Some(source) = self.end_in_smallest_part(&ends, should_stop) else {
-                is_joined = !should_stop();
+                if money > 0.0 && !should_stop() {
+                    return;
+                }
                 break;
             };
             let Some(path) = self.path_to_another_part(source, money) else { break };
@@ -122,28 +129,25 @@ impl Exchange<'_> {
                 }
             }
         }
-        // With closed stops, joined ends do not yet mean that every pair has its route.
-        let is_better =
-            is_joined && money > 0.0 && (!problem.graph().has_closed_stops() || problem.connects(&self.design));
-        if !is_better {
-            added.into_iter().for_each(|link| problem.bundles().set(&mut self.design, link, false));
-            part.iter().for_each(|&link| self.design[link] = true);
-        }
-        is_better
+        added.into_iter().for_each(|link| problem.bundles().set(&mut self.design, link, false));
+        old.iter().for_each(|&link| self.design[link] = true);
     }
 
-    /// `None` if the design joins all `ends`, or after a stop. The effort follows the smallest part, which is mostly a short branch.
+    /// `None` if the design has a route between each two `ends`, or after a stop. The effort follows the smallest part,
+    /// which is mostly a short branch.
     fn end_in_smallest_part(&mut self, ends: &[usize], should_stop: StopTest<'_>) -> Option<usize> {
-        let Self { problem, design, search } = self;
+        let Self { problem, design, part, .. } = self;
         let within_design = |_, arc: &Arc| if design[arc.link()] { 1.0 } else { f64::INFINITY };
         let mut reach = FIRST_REACH;
         while !ends.is_empty() {
             for &end in ends {
-                search.run_within(problem.graph(), end, f64::INFINITY, reach, within_design);
-                if should_stop() || ends.iter().all(|&other| search.distances()[other].is_finite()) {
+                part.run_within(problem.graph(), end, f64::INFINITY, reach, within_design);
+                // Routes from a closed stop to two others make none between those.
+                let joins_others = ends.len() <= 2 || !problem.graph().is_closed(end);
+                if should_stop() || (joins_others && ends.iter().all(|&other| part.distances()[other].is_finite())) {
                     return None;
                 }
-                if search.reached().count() <= reach {
+                if part.reached().count() <= reach {
                     return Some(end);
                 }
             }
@@ -153,16 +157,14 @@ impl Exchange<'_> {
     }
 
     /// The cheapest links, for at most `money`, from the part of `source` to an open stop of another part or to a
-    /// terminal that stands alone. The last search must have been that of the part.
+    /// terminal that stands alone. That part must be the last one searched.
     fn path_to_another_part(&mut self, source: usize, money: f64) -> Option<Vec<usize>> {
-        let Self { problem, design, search } = self;
+        let Self { problem, design, part, search } = self;
         let graph = problem.graph();
-        let mut part: Vec<usize> = search.reached().collect();
-        part.sort_unstable();
         let has_link = |stop: usize| graph.arcs(stop).iter().any(|arc| design[arc.link()]);
         let is_target = |stop: usize| {
-            let is_in_design = if has_link(stop) { !graph.is_closed(stop) } else { problem.is_terminal(stop) };
-            is_in_design && part.binary_search(&stop).is_err()
+            part.distances()[stop].is_infinite()
+                && if has_link(stop) { !graph.is_closed(stop) } else { problem.is_terminal(stop) }
         };
         let cost = |stop: usize, arc: &Arc| match design[arc.link()] {
             _ if is_target(stop) => f64::INFINITY,

@@ -105,7 +105,7 @@ impl<'a> Primal<'a> {
     /// Finds designs near the root's LP point, with work in proportion to what that point took.
     pub fn at_root(&mut self, x: &[f64], domain: &Domain, bounding_work: f64) {
         // The bound has just stalled, so its pace says nothing of what branching will gain.
-        self.round_at_root(x, domain, self.least_share() * bounding_work);
+        self.round_at_root(x, domain, self.usual_share() * bounding_work);
     }
 
     fn round_at_root(&mut self, x: &[f64], domain: &Domain, work: f64) {
@@ -167,19 +167,18 @@ impl<'a> Primal<'a> {
     }
 
     /// The heuristics' share of the work on bounds, which shrinks while they fail.
-    fn least_share(&self) -> f64 {
+    fn usual_share(&self) -> f64 {
         work::MIN_HEURISTIC_SHARE + work::HEURISTIC_SHARE / f64::from(1 + self.failures_in_a_row)
     }
 
-    /// On a large network it is greater if they have lately closed the gap faster than the bound has.
+    /// On a large network it follows how fast they have lately closed the gap, compared with the bound.
     fn share(&self) -> f64 {
-        let least = self.least_share();
-        let paces = self.designs.lately().zip(self.bounds.lately());
-        match paces.filter(|&(designs, _)| designs > 0.0 && uses_subareas(self.search)) {
+        let usual = self.usual_share();
+        match self.designs.lately().zip(self.bounds.lately()).filter(|_| uses_subareas(self.search)) {
             Some((designs, bounds)) => {
-                (work::SHARE_AT_EQUAL_PACE * designs / bounds).clamp(least, work::MAX_HEURISTIC_SHARE)
+                (work::SHARE_AT_EQUAL_PACE * designs / bounds).max(usual / 2.0).min(work::MAX_HEURISTIC_SHARE)
             }
-            None => least,
+            None => usual,
         }
     }
 

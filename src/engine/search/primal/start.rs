@@ -71,16 +71,18 @@ fn construct_from_loads(runner: &mut Runner<'_>, hints: &[Vec<bool>]) {
     for hint in usable(problem, hints) {
         runner.fit_by_loads("seed", hint, no_bias, ROUTINGS_TO_REPAIR);
     }
-    let full = first_walk(search);
-    let mut too_dear = fitted.filter(|fitted| problem.data().cost(fitted) > problem.budget());
-    for allowance in [full.times(SHORT_WALK), full] {
-        if search.incumbent.prunes(search.tree.open().bound) {
-            return;
-        }
-        // Near the least budget, a walk from a design that is too dear may never come to fit.
-        if !too_dear.take().is_some_and(|design| runner.local_search.improve(design, |_| true, allowance)) {
-            runner.improve_incumbent(&search.global_domain(), allowance);
-        }
+    let domain = &search.global_domain();
+    let is_done = || search.incumbent.prunes(search.tree.open().bound);
+    let (long, short) = (first_walk(search), first_walk(search).times(SHORT_WALK));
+    let too_dear = fitted.filter(|fitted| problem.data().cost(fitted) > problem.budget());
+    // Near the least budget, a walk from a design that is too dear may never come to fit.
+    if !is_done() && !too_dear.is_some_and(|design| runner.local_search.improve(design, |_| true, short)) {
+        runner.improve_incumbent(domain, short);
+    }
+    // Where a network exists, rounding the first LPs soon does better than a long walk.
+    let existing: Vec<bool> = problem.links().iter().map(|link| link.built).collect();
+    if !is_done() && !problem.connects(&existing) {
+        runner.improve_incumbent(domain, long);
     }
 }
 
