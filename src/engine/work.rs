@@ -16,27 +16,22 @@ pub(super) fn lp_solve(size: usize, iterations: u64) -> f64 {
     50_000.0 + 400.0 * size as f64 + iterations as f64 * lp_pivot(size)
 }
 
+/// One such pivot.
 pub(super) fn lp_pivot(size: usize) -> f64 {
     2000.0 + 25.0 * size as f64
 }
 
 /// Solving an LP by the first-order method, whose passes go through so many entries of blocks and of sparse rows.
 /// Setting up takes about as long as ten of them.
-pub(super) fn first_order_solve(entries: [usize; 2], passes: u64) -> f64 {
-    (passes + 10) as f64 * first_order_pass(entries)
-}
-
-pub(super) fn first_order_pass([dense, sparse]: [usize; 2]) -> f64 {
-    1.0 + 1.2 * dense as f64 + 5.0 * sparse as f64
+pub(super) fn first_order_solve([dense, sparse]: [usize; 2], passes: u64) -> f64 {
+    (passes + 10) as f64 * (1.2 * dense as f64 + 5.0 * sparse as f64)
 }
 
 /// A round of separation whose flows have looked at so many arcs. It also takes a few searches per detour limit, and the
 /// connectivity families' passes over the links.
 pub(super) fn separation(problem: &Problem, arcs_scanned: usize) -> f64 {
-    ARC_SCAN * arcs_scanned as f64 + (2000 * problem.detour_limits().len() + 200 * problem.links().len()) as f64
+    3.0 * arcs_scanned as f64 + (2000 * problem.detour_limits().len() + 200 * problem.links().len()) as f64
 }
-
-const ARC_SCAN: f64 = 3.0;
 
 /// What a round on all groups is expected to take: a flow per pair, whose corridor grows with the network.
 pub(super) fn separation_round(problem: &Problem) -> f64 {
@@ -112,17 +107,14 @@ pub(super) fn subtree_branching(open: usize, room: usize) -> f64 {
     (80 + open * (15 + room)) as f64
 }
 
-/// At the root, the LP gets at least this share of the work of a round's flows, which gain more at a better point.
-pub(super) const MIN_LP_SHARE: f64 = 0.1;
-
 // What the heuristics get, as shares of the work spent on bounds.
 
 /// At the root, where a better design fixes the most links, and in the tree while the heuristics succeed.
 pub(super) const HEURISTIC_SHARE: f64 = 0.25;
 /// In the tree after many failures. A late design still saves most of the nodes that are left.
 pub(super) const MIN_HEURISTIC_SHARE: f64 = 0.04;
-/// On a large network they get more if they have lately closed the gap faster than the bounds: this much at the same
-/// pace, since the next run gains less than the last, and up to the second share.
+/// On a large network their share follows how fast they have lately closed the gap. It is this at the same pace as the
+/// bound, since the next run gains less than the last, and at most the second.
 pub(super) const SHARE_AT_EQUAL_PACE: f64 = 0.5;
 pub(super) const MAX_HEURISTIC_SHARE: f64 = 0.75;
 /// One run in the tree, so that several heuristics take turns within the least share.

@@ -9,7 +9,7 @@ use crate::engine::threads::on_own_threads;
 use crate::model::numbers::within_tolerance;
 use crate::model::{Control, Instance, Options, Result};
 
-/// About half a second. Work units limit the search, and not time, so that `1.1min` is the same amount everywhere.
+/// About a second. Work units limit the search, and not time, so that `1.1min` is the same amount everywhere.
 const WORK_LIMIT: f64 = 1e9;
 
 /// The range in which the least budget lies.

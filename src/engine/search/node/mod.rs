@@ -13,7 +13,6 @@ use super::domain::{Decision, Direction, Domain};
 use super::relaxation::{Effort, LpMethod, Relaxation, WarmStart};
 use super::separation::{Accuracy, Parallelism, Request, Round, Sampler, Separation};
 use super::shared::Search;
-use crate::engine::work;
 use crate::lp::{LpStart, LpStatus};
 use crate::model::{Result, Technique};
 
@@ -31,7 +30,9 @@ const MAX_CUTS_FOR_VERTEX: usize = 10_000;
 pub(super) const MAX_ROUNDS: usize = 200;
 /// Without an incumbent, the cutoff is taken to lie this share above the bound.
 const ASSUMED_GAP: f64 = 0.1;
-
+/// An orientation spreads by a few links in each pass of the first-order method, long after the objective has settled.
+/// So an oriented root makes at least so many passes in each solve.
+const PASSES_TO_ORIENT: usize = 25;
 /// Within reach is this share of what the LP has gained, and at least the second share of the gap.
 const GAP_WITHIN_REACH: f64 = 0.2;
 const MIN_GAP_WITHIN_REACH: f64 = 0.05;
@@ -280,10 +281,13 @@ impl<'a> NodeSolver<'a> {
             return Ok(Some(NodeStatus::Pruned));
         }
         self.lp.restrict(&self.domain)?;
-        let round = work::separation_round(search.problem) / self.rounds_per_sweep() as f64;
         let effort = Effort {
             max_error: self.accuracy.max_lp_error(self.gap_to_cutoff()),
-            min_work: if decisions.is_empty() { work::MIN_LP_SHARE * round } else { 0.0 },
+            min_passes: if decisions.is_empty() && search.problem.orientation().is_some() {
+                PASSES_TO_ORIENT
+            } else {
+                0
+            },
             max_work: search.settings.work_limit - self.work(),
         };
         let status = self.lp.solve(search.incumbent.cutoff(), effort, &|| search.should_stop())?;

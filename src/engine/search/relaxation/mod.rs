@@ -23,8 +23,6 @@ const MAX_AGE: u8 = 3;
 const ERROR_SHARE: f64 = 0.05;
 /// A solve mostly takes 10 to 60 passes. One that takes this many gains more from new cuts than from further passes.
 const MAX_PASSES: usize = 200;
-/// However long the flows take, more passes than this gain nothing.
-const MAX_EXTRA_PASSES: usize = 25;
 /// Enough to rank the branches, and far fewer than a node takes.
 const PROBING_PIVOTS: usize = 60;
 const PROBING_PASSES: usize = 10;
@@ -41,9 +39,9 @@ pub(super) enum LpMethod {
 /// How far a solve goes.
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
-    /// The first-order method may leave this error, once it has spent `min_work`.
+    /// The first-order method may leave this error, once it has made `min_passes`.
     pub max_error: f64,
-    pub min_work: f64,
+    pub min_passes: usize,
     /// The simplex method gives up after this.
     pub max_work: f64,
 }
@@ -224,8 +222,7 @@ impl<'a> Relaxation<'a> {
                 };
                 let end = effort.map_or(probing, |effort| Termination {
                     max_error: effort.max_error / objective_unit,
-                    min_passes: (effort.min_work / work::first_order_pass(lp.entries_per_pass))
-                        .min(MAX_EXTRA_PASSES as f64) as usize,
+                    min_passes: effort.min_passes,
                     max_passes: MAX_PASSES,
                     ..probing
                 });

@@ -36,7 +36,7 @@ const COSTLY_BELOW: f64 = 0.35;
 
 /// While a large root takes samples, the others gain more for their time for much longer: until their estimated gain is
 /// below this share of what the LP has gained, and too small to reach the cutoff, which it overstates by this factor.
-const COSTLY_BELOW_GAINED: f64 = 0.06;
+const COSTLY_BELOW_GAINED: f64 = 0.1;
 const OVERSTATEMENT: f64 = 3.0;
 
 /// The cuts of a round.

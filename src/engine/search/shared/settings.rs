@@ -95,6 +95,7 @@ impl Settings<'_> {
         self.grouping == Grouping::Pairs || self.families.iter().filter(counts).any(needs_them)
     }
 
+    /// Where the cheapest design is a minimum spanning tree, or the budget is loose, the larger LP does not pay.
     fn is_worth_orienting(&self, problem: &Problem) -> bool {
         let data = problem.data();
         let is_asked_for = |family: &Family| family.needs_orientation() && family.schedule() != Schedule::Never;
