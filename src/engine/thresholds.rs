@@ -52,7 +52,7 @@ impl Thresholds {
         pairs_per_draw: 1,
         corridor_stops: 0,
         loads_stops: 0,
-        subarea_stops: 4,
+        subarea_stops: 3,
         max_table_stops: 7,
         orientation_stops: 0,
         shrinking_stops: 0,

@@ -36,7 +36,7 @@ impl Schedule {
     /// `work` is for each of the `threads`.
     pub fn new(problem: &Problem, selector: &Selector<'_>, work: f64, threads: usize) -> Self {
         let (size, centres) = (selector.size, selector.centre_count());
-        let stops = ((1.0 + SURROUNDINGS) * size as f64) as usize;
+        let stops = problem.stop_count().min(((1.0 + SURROUNDINGS) * size as f64) as usize);
         let moves = MOVES_PER_STOP * size as f64;
         let walk_work = moves * work::table_update(stops);
         let subarea_work = walk_work + work::subproblem(stops);

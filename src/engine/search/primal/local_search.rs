@@ -119,11 +119,14 @@ impl<'a> LocalSearch<'a> {
             return start
                 .is_some_and(|start| self.on_table(start, &part.movable(), allowance, |end| part.lift(&end, &design)));
         }
+        // A network of less than two subareas is better taken whole, which cuts no trip.
+        let (usual, stops) = (settings.thresholds.subarea_stops, problem.stop_count());
+        let size = if stops < 2 * usual { stops } else { usual };
         let subareas = SubareaSearch {
             problem,
             control: settings.control,
             is_movable: &is_movable,
-            size: settings.thresholds.subarea_stops,
+            size,
             threads: allowance.walks,
             price: &mut self.price,
             work: &mut self.work,
