@@ -34,6 +34,9 @@ use crate::model::Control;
 const FIRST_PRICE: f64 = 2.0;
 /// A design that is too dear may have no detours yet. They then count as this share of the travel.
 const MIN_DETOURS: f64 = 1e-3;
+/// The temperature follows the price only up to this multiple of that first one. Near the least budget, heat would
+/// keep the design too dear, and so drive the price, and with it the heat, ever higher.
+const MAX_PRICE_FOR_HEAT: f64 = 3.0;
 /// In a subarea with few movable links, a walk ends after so many moves for each.
 const MAX_SWEEPS: usize = 40;
 
@@ -94,7 +97,8 @@ impl SubareaSearch<'_> {
                 (best, least_routing) = (Some(design.clone()), routing);
             }
             let detours = (routing - problem.least_routing_cost()).max(MIN_DETOURS * routing);
-            let price = self.price.unwrap_or(FIRST_PRICE * detours / problem.budget());
+            let first_price = FIRST_PRICE * detours / problem.budget();
+            let price = self.price.unwrap_or(first_price);
             if is_over || !price.is_normal() {
                 break;
             }
@@ -103,7 +107,7 @@ impl SubareaSearch<'_> {
                 allowance: money_left / subareas.len() as f64,
                 price,
                 must_fit: schedule.must_fit(round),
-                temperature: schedule.temperature(round),
+                temperature: schedule.temperature(round) * (MAX_PRICE_FOR_HEAT * first_price / price).min(1.0),
             };
             let whole = Whole {
                 problem,

@@ -26,7 +26,7 @@ const LARGE_DISAGREEMENT: f64 = 0.1;
 /// Between the root's rounds, heuristics run again once the work on bounds has grown by this factor.
 const GROWTH_BETWEEN_RUNS: f64 = 1.3;
 /// On a large network, each local search gets at least this many times the work of the last.
-const GROWTH_BETWEEN_WALKS: f64 = 1.3;
+const GROWTH_BETWEEN_WALKS: f64 = 1.8;
 
 /// The heuristics that take turns in the tree. One that does not apply gives its turn to `NodeRounding`.
 #[derive(Clone, Copy)]
