@@ -137,7 +137,7 @@ pub enum Technique {
     Sampling,
     /// Finding distances by a contraction hierarchy.
     Hierarchy,
-    /// Building designs from the links' loads, on large networks.
+    /// Building designs from the links' loads, and improving them in subareas, on large networks.
     Loads,
     /// Dropping the links that lie on no route which could match or beat today's.
     Confinement,
