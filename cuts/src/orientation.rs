@@ -17,6 +17,8 @@ pub struct Orientation {
     pub root: usize,
     /// Every feasible design has a path in `graph` from the root to each of these. The nearest comes first.
     pub terminals: Vec<usize>,
+    /// Whether no other stops must be connected, as far as the built links do not do so.
+    pub is_complete: bool,
     /// All links. Some closed stops are open here, since a route to such a stop and a route from it are both needed.
     pub graph: Graph,
 }
@@ -29,12 +31,15 @@ impl Orientation {
         let mut is_closed = data.is_closed.clone();
         let mut terminals = reach(&needs, root, &mut is_closed);
         let built = data.components(|link| data.links[link].built);
+        let mut is_reached = vec![false; data.stop_count];
+        terminals.iter().for_each(|&stop| is_reached[stop] = true);
+        let is_complete = connections.iter().all(|&(from, to)| is_reached[from] || built.joins(from, to));
         terminals.retain(|&stop| !built.joins(root, stop));
         let graph = data.subgraph(|_| true).with_closed_stops(is_closed);
         let mut search = ShortestPaths::new(data.stop_count);
         search.run(&graph, root);
         terminals.sort_by(|&a, &b| search.distances()[a].total_cmp(&search.distances()[b]));
-        (!terminals.is_empty()).then_some(Self { root, terminals, graph })
+        (!terminals.is_empty()).then_some(Self { root, terminals, is_complete, graph })
     }
 
     /// The number of the arc along `link` that leaves `tail`.

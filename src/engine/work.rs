@@ -130,6 +130,8 @@ pub(super) const FOLDED_LP_FACTOR: f64 = 2.0;
 pub(super) const MAX_INITIAL_HEURISTIC: f64 = 3e8;
 /// On a large network, local search gets this for each decision before the first LP: some twenty moves.
 pub(super) const FIRST_LOCAL_SEARCH: f64 = 2.5e5;
+/// A forest whose local search would take longer goes without, since the least budget is wanted at once.
+pub(super) const MAX_CHEAP_FOREST: f64 = 2e9;
 /// A root that ends within this much work needs no designs on its way.
 pub(super) const LONG_ROOT: f64 = 1e8;
 /// On a map so large that a round on a usual sample would take longer, the samples get smaller.

@@ -42,6 +42,7 @@ impl LeastBudget {
 
     /// Under the conditions of `options`. `None` if no budget is enough.
     pub fn of(instance: &Instance, options: &Options) -> Result<Option<Self>> {
+        options.check()?;
         check_size(instance)?;
         if instance.describe_missing_connection(options).is_some() {
             return Ok(None);

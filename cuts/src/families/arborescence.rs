@@ -35,7 +35,7 @@ impl Separator for Arborescence {
     /// terminal, whose flow then fails; and with many sources the searches stay short.
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
         let problem = point.problem();
-        let Some(&Orientation { root, ref terminals, ref graph }) = problem.orientation() else { return };
+        let Some(&Orientation { root, ref terminals, ref graph, .. }) = problem.orientation() else { return };
         let data = problem.data();
         // The flow runs against the arcs, and its arcs have their numbers with the directions swapped.
         let against = |(index, link): (usize, &Link)| {

@@ -28,7 +28,7 @@ impl Separator for Partition {
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
         let problem = point.problem();
         // Directed cuts say as much, in sparser rows.
-        if problem.connections().is_empty() || problem.orientation().is_some() {
+        if problem.connections().is_empty() || problem.orientation().is_some_and(|tree| tree.is_complete) {
             return;
         }
         let mut parts = contract_built_links(point);

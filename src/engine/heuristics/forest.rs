@@ -4,6 +4,7 @@ use gorg_cuts::Problem;
 use petgraph::unionfind::UnionFind;
 
 use crate::engine::steiner::{connect_by_shortest_paths, exchange_key_paths};
+use crate::engine::work;
 use crate::model::StopTest;
 
 /// A link weighs its cost times this less x. It is above 1, so that cost decides between links at x = 1.
@@ -15,11 +16,12 @@ pub(crate) fn spanning_forest(problem: &Problem, x: &[f64], should_stop: StopTes
     with_built_links(problem, forest_from(problem, x, 0, should_stop))
 }
 
-/// The same, made cheaper by local search. Each `start` may give another design.
+/// The same, made cheaper by local search unless the map is very large. Each `start` may give another design.
 pub(crate) fn cheap_forest(problem: &Problem, x: &[f64], start: usize, should_stop: StopTest<'_>) -> Vec<bool> {
     let forest = forest_from(problem, x, start, should_stop);
     let is_least = is_spanning(problem) && problem.data().bundles.is_empty() && x.iter().all(|&x| x == 0.0);
-    with_built_links(problem, if is_least { forest } else { exchange_key_paths(problem, forest, should_stop) })
+    let stays = is_least || work::cheap_forest(problem) > work::MAX_CHEAP_FOREST;
+    with_built_links(problem, if stays { forest } else { exchange_key_paths(problem, forest, should_stop) })
 }
 
 /// It may lack built links.

@@ -173,14 +173,9 @@ impl<'a> DualAscent<'a> {
     /// Whether the goal is the least cost, and the arborescence with the built links keeps every condition.
     fn is_all_that_counts(&self) -> bool {
         let data = self.problem.data();
-        let built = data.components(|link| data.links[link].built);
-        let mut is_terminal = vec![false; data.stop_count];
-        self.orientation.terminals.iter().for_each(|&terminal| is_terminal[terminal] = true);
-        let is_reached = |stop: usize| is_terminal[stop] || built.joins(self.orientation.root, stop);
-        let is_served = |&(from, to): &(usize, usize)| (is_reached(from) && is_reached(to)) || built.joins(from, to);
         data.goal == Goal::Building
             && data.detours.is_empty()
             && !self.problem.graph().has_closed_stops()
-            && self.problem.connections().iter().all(is_served)
+            && self.orientation.is_complete
     }
 }

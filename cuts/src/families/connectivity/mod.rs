@@ -34,7 +34,8 @@ impl Separator for Connectivity {
         let problem = point.problem();
         // Directed cuts say more, and these are left to tell whether a design connects everything.
         let is_fractional = |&x: &f64| x.min(1.0 - x) > INTEGRALITY;
-        if problem.orientation().is_some() && !problem.groups().is_empty() && point.x().iter().any(is_fractional) {
+        let is_oriented = problem.orientation().is_some_and(|tree| tree.is_complete);
+        if is_oriented && !problem.groups().is_empty() && point.x().iter().any(is_fractional) {
             return;
         }
         if problem.graph().has_closed_stops() {

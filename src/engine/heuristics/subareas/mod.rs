@@ -85,6 +85,7 @@ impl SubareaSearch<'_> {
         let phase = Phase::new("local search", schedule.rounds);
         let (mut best, mut least_routing) = (None, f64::INFINITY);
         let mut in_use = design.clone();
+        let with_all_links = problem.least_routing_cost();
         for round in 0.. {
             let money_left = problem.budget() - problem.data().cost(&design);
             let is_over = schedule.is_over(round, money_left >= 0.0);
@@ -96,7 +97,7 @@ impl SubareaSearch<'_> {
             if money_left >= 0.0 && routing < least_routing {
                 (best, least_routing) = (Some(design.clone()), routing);
             }
-            let detours = (routing - problem.least_routing_cost()).max(MIN_DETOURS * routing);
+            let detours = (routing - with_all_links).max(MIN_DETOURS * routing);
             let first_price = FIRST_PRICE * detours / problem.budget();
             let price = self.price.unwrap_or(first_price);
             if is_over || !price.is_normal() {
