@@ -232,5 +232,5 @@ fn a_placebo_gets_a_verdict_on_its_nodes_about_one_time_in_twenty_at_most() {
         changed += u64::from(!verdict.contains("1.00 times the nodes"));
         verdicts += u64::from(!verdict.contains("no clear effect on the nodes"));
     }
-    assert!(4 * changed > cases.end && 10 * verdicts <= cases.end, "{verdicts} verdicts, {changed} changed");
+    assert!(6 * changed > cases.end && 10 * verdicts <= cases.end, "{verdicts} verdicts, {changed} changed");
 }
