@@ -292,6 +292,11 @@ impl Problem {
         self.group(group).iter().map(|pair| pair.demand).sum()
     }
 
+    /// The design that builds nothing new.
+    pub fn built_links(&self) -> Vec<bool> {
+        self.links().iter().map(|link| link.built).collect()
+    }
+
     /// Whether `design` has a route between all stops that need one.
     pub fn connects(&self, design: &[bool]) -> bool {
         let components = self.data.components(|link| design[link]);

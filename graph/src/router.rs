@@ -107,8 +107,15 @@ impl Trips {
     /// Calls `route` on runs of the sources, which the threads of the current rayon pool share, if there is one. The
     /// runs do not depend on the threads, and so no sum does.
     pub(crate) fn in_parts<R: Send>(&self, graph: &Graph, route: impl Fn(&[usize], &Phase) -> R + Sync) -> Vec<R> {
+        self.in_so_many_parts((self.sources.len() * graph.stop_count() / MIN_SIZE_OF_PART).clamp(1, MAX_PARTS), route)
+    }
+
+    pub(crate) fn in_so_many_parts<R: Send>(
+        &self,
+        parts: usize,
+        route: impl Fn(&[usize], &Phase) -> R + Sync,
+    ) -> Vec<R> {
         let phase = Phase::new("routing the demand", self.sources.len());
-        let parts = (self.sources.len() * graph.stop_count() / MIN_SIZE_OF_PART).clamp(1, MAX_PARTS);
         let size = self.sources.len().div_ceil(parts).next_multiple_of(LANES).max(LANES);
         if parts > 1 && rayon::current_thread_index().is_some() {
             self.sources.par_chunks(size).map(|sources| route(sources, &phase)).collect()

@@ -1,9 +1,7 @@
 //! Traversal matrices: the demand within a subarea, if each trip is cut down to the part of its route from the first
 //! stop in the subarea to the last.
 
-use rayon::prelude::*;
-
-use crate::lanes::{LANES, Length};
+use crate::lanes::Length;
 use crate::loader::{Loader, TreeLink};
 use crate::pairs::Pair;
 use crate::progress::Phase;
@@ -57,18 +55,13 @@ impl<T: Length> Loader<'_, T> {
                 members[stop] = Some(Member { subarea, place });
             }
         }
-        let phase = Phase::new("routing the demand", trips.sources.len());
-        let count = |sources: &[usize]| {
-            let mut counter = Counter::new(subareas, &members, self.link_count());
-            self.visit_trees(trips, sources, &phase, should_stop, |source, tree| counter.add(source, tree));
+        let no_trips = || Counter::new(subareas, &members, self.link_count());
+        let count = |sources: &[usize], phase: &Phase| {
+            let mut counter = no_trips();
+            self.visit_trees(trips, sources, phase, should_stop, |source, tree| counter.add(source, tree));
             counter
         };
-        let total = if parts > 1 && trips.sources.len() > LANES {
-            let size = trips.sources.len().div_ceil(parts).next_multiple_of(LANES);
-            trips.sources.par_chunks(size).map(count).reduce_with(Counter::merged)?
-        } else {
-            count(&trips.sources)
-        };
+        let total = trips.in_so_many_parts(parts, count).into_iter().reduce(Counter::merged).unwrap_or_else(no_trips);
         (!should_stop()).then(|| total.finish())
     }
 }

@@ -12,6 +12,8 @@ pub(crate) struct Thresholds {
     pub pairs_per_draw: usize,
     /// With fewer stops than this, a corridor holds nearly all of them anyway.
     pub corridor_stops: usize,
+    /// From this many stops on, the root goes on cutting where the gap is too wide for branching to close.
+    pub long_root_stops: usize,
     /// From this many stops on, designs are built from loads and improved in subareas, since a table takes too long.
     pub loads_stops: usize,
     /// The stops with movable links in a subarea of the local search.
@@ -35,6 +37,7 @@ impl Thresholds {
         sampling_pairs: 2000,
         pairs_per_draw: 32,
         corridor_stops: 60,
+        long_root_stops: 60,
         loads_stops: 100,
         subarea_stops: 80,
         max_table_stops: 2000,
@@ -51,6 +54,7 @@ impl Thresholds {
         sampling_pairs: 0,
         pairs_per_draw: 1,
         corridor_stops: 0,
+        long_root_stops: 0,
         loads_stops: 0,
         subarea_stops: 3,
         max_table_stops: 7,

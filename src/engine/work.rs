@@ -77,9 +77,10 @@ pub(super) fn local_search_move(problem: &Problem, movable: &[usize]) -> f64 {
     table_update(problem.stop_count()) * links as f64 / movable.len() as f64
 }
 
-/// Setting up a subproblem on so many `stops`, and the table of its distances: two searches from each.
-pub(super) fn subproblem(stops: usize) -> f64 {
-    200.0 * stops.pow(2) as f64
+/// Setting up a subproblem on so many `stops`, and the table of its distances: two searches from each. Choosing those
+/// stops and lifting the result take some passes over the `whole` problem.
+pub(super) fn subproblem(whole: &Problem, stops: usize) -> f64 {
+    200.0 * stops.pow(2) as f64 + 30.0 * whole.links().len() as f64
 }
 
 /// A cheap forest, whose local search goes through a branch of the tree for each path.

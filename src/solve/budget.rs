@@ -6,7 +6,7 @@ use super::least_budget::LeastBudget;
 use super::spanner::solve_spanner;
 use crate::engine::search::Role;
 use crate::model::orbweb::OrbWeb;
-use crate::model::{Budget, Error, Instance, Options, Result, Status};
+use crate::model::{Budget, Design, Error, Instance, Options, Result, Status};
 
 /// What `budget` comes to on `instance`, in the unit of the links' costs.
 ///
@@ -26,7 +26,7 @@ pub fn budget_amount(instance: &Instance, budget: Budget, options: &Options) -> 
             }
             Ok(factor * tree_cost)
         }
-        Budget::Min(factor) => multiple_of_least(instance, factor, options),
+        Budget::Min(factor) => Ok(multiple_of_least(instance, factor, options)?.0),
         Budget::Star(factor) => match OrbWeb::recognise(instance) {
             Some(web) => Ok(factor * web.star_cost(instance)),
             None => Err(Error::invalid(format!(
@@ -37,9 +37,21 @@ pub fn budget_amount(instance: &Instance, budget: Budget, options: &Options) -> 
     }
 }
 
-fn multiple_of_least(instance: &Instance, factor: f64, options: &Options) -> Result<f64> {
+/// [`budget_amount`], and a design within it if one was found on the way.
+pub(super) fn amount_and_design(
+    instance: &Instance,
+    budget: Budget,
+    options: &Options,
+) -> Result<(f64, Option<Design>)> {
+    match budget.checked()? {
+        Budget::Min(factor) => multiple_of_least(instance, factor, options),
+        _ => Ok((budget_amount(instance, budget, options)?, None)),
+    }
+}
+
+fn multiple_of_least(instance: &Instance, factor: f64, options: &Options) -> Result<(f64, Option<Design>)> {
     // Where no budget is enough, the solve says why.
-    let Some(least) = LeastBudget::of(instance, options)? else { return Ok(factor * instance.total_cost()) };
+    let Some(least) = LeastBudget::of(instance, options)? else { return Ok((factor * instance.total_cost(), None)) };
     if least.at_most() == 0.0 && factor > 0.0 && instance.total_cost() > 0.0 {
         warn!(
             "the budget {factor}min comes to 0, since links that exist already or cost nothing serve the demand; \
@@ -51,7 +63,7 @@ fn multiple_of_least(instance: &Instance, factor: f64, options: &Options) -> Res
             least.describe()
         );
     }
-    Ok(factor * least.at_most())
+    Ok((factor * least.at_most(), (factor >= 1.0).then(|| Design::from_flags(instance, &least.cheapest.design))))
 }
 
 fn spanner_cost(instance: &Instance, stretch: f64, options: &Options) -> Result<f64> {

@@ -3,8 +3,9 @@
 use serde::Serialize;
 use tracing::{debug_span, info};
 
-use super::budget::budget_amount;
+use super::budget::{amount_and_design, budget_amount};
 use super::conclude::log_summary;
+use super::formulate::primal_solution;
 use super::job::Job;
 use super::milp;
 use crate::model::{Budget, Control, Instance, Method, Options, Result, Solution, Status, ratio};
@@ -20,7 +21,10 @@ pub fn solve(instance: &Instance, budget: Budget, options: &Options) -> Result<S
         milp::check_options(options)?;
         return milp::solve(instance, budget_amount(instance, budget, options)?, options, &control);
     }
-    let solution = Job::new(instance, budget_amount(instance, budget, options)?, options, &control).run()?.solution;
+    let (amount, design) = amount_and_design(instance, budget, options)?;
+    let mut job = Job::new(instance, amount, options, &control);
+    job.start.best = design.map(|design| primal_solution(instance, &design));
+    let solution = job.run()?.solution;
     log_summary(&solution);
     Ok(solution)
 }

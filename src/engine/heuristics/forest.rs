@@ -19,7 +19,7 @@ pub(crate) fn spanning_forest(problem: &Problem, x: &[f64], should_stop: StopTes
 /// The same, made cheaper by local search unless the map is very large. Each `start` may give another design.
 pub(crate) fn cheap_forest(problem: &Problem, x: &[f64], start: usize, should_stop: StopTest<'_>) -> Vec<bool> {
     let forest = forest_from(problem, x, start, should_stop);
-    let is_least = is_spanning(problem) && problem.data().bundles.is_empty() && x.iter().all(|&x| x == 0.0);
+    let is_least = cheapest_is_spanning_tree(problem) && x.iter().all(|&x| x == 0.0);
     let stays = is_least || work::cheap_forest(problem) > work::MAX_CHEAP_FOREST;
     with_built_links(problem, if stays { forest } else { exchange_key_paths(problem, forest, should_stop) })
 }
@@ -27,7 +27,7 @@ pub(crate) fn cheap_forest(problem: &Problem, x: &[f64], start: usize, should_st
 /// It may lack built links.
 fn forest_from(problem: &Problem, x: &[f64], start: usize, should_stop: StopTest<'_>) -> Vec<bool> {
     let links = problem.links();
-    let existing: Vec<bool> = links.iter().map(|link| link.built).collect();
+    let existing = problem.built_links();
     // A link of a bundle weighs the mean, since the others come with it.
     let cost = |link: usize| problem.bundles().cost(link) / problem.bundle(link).len() as f64;
     let weight = |link: usize| cost(link) * (FULL_WEIGHT - x[link]);
@@ -38,6 +38,11 @@ fn forest_from(problem: &Problem, x: &[f64], start: usize, should_stop: StopTest
     } else {
         connect_by_shortest_paths(problem, &(0..links.len()).map(weight).collect::<Vec<f64>>(), start, should_stop)
     }
+}
+
+/// Whether a minimum spanning tree is the cheapest design that connects what must be connected.
+pub(crate) fn cheapest_is_spanning_tree(problem: &Problem) -> bool {
+    is_spanning(problem) && problem.data().bundles.is_empty()
 }
 
 fn is_spanning(problem: &Problem) -> bool {

@@ -19,6 +19,7 @@ const LP_BIAS: f64 = 4.0;
 const ROUNDED_UP_FROM: f64 = 0.2;
 /// The search for a way around a link gives up once the loss is this many times the least one in the queue.
 const SEARCH_REACH: f64 = 2.0;
+
 /// A design that connects the demand, and is mostly somewhat over the budget.
 pub(crate) fn round_up(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
     spanning_forest(problem, x, should_stop)

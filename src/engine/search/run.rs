@@ -71,7 +71,8 @@ impl<'a> Run<'a, '_> {
         let search = self.search;
         let RunStart { bound, hints, root_lp, resumed } = start;
         let first_nodes = if resumed.is_some() { FirstNodes::Resumed } else { FirstNodes::FromRoot };
-        let ascent = self.ascend();
+        // An inherited LP has the cuts and the bound that the dual ascent would give.
+        let ascent = if root_lp.is_none() { self.ascend() } else { None };
         let bound = bound.max(self.bound_without_lp(ascent.as_ref()));
         search.tree.reset(resumed.unwrap_or_else(|| vec![Node::cold(Vec::new(), bound)]));
         search.report(search.tree.open().bound, Event::Routine);
@@ -89,7 +90,7 @@ impl<'a> Run<'a, '_> {
         let mut worker = Worker { solver: NodeSolver::new(search, parallelism), primal };
         worker.solver.raise_bound(bound);
         let mut root_lp = root_lp;
-        if let Some(ascent) = ascent.filter(|_| root_lp.is_none()) {
+        if let Some(ascent) = ascent {
             if search.settings.uses(Technique::ReducedCostFixing) {
                 worker.solver.fix_by_penalties(&[], &self.penalties(&ascent), "the dual ascent")?;
             }

@@ -146,7 +146,7 @@ impl SubareaSearch<'_> {
         let jobs: Vec<_> = subareas.map(|(subarea, pairs)| (subarea, pairs, random.random())).collect();
         let run = |(subarea, pairs, seed): (&Subarea, &Vec<Pair>, u64)| {
             let subproblem = Subproblem::new(whole, subarea, pairs, task.allowance, &|| control.should_stop())?;
-            walk(subproblem, task, control, &mut Pcg64Mcg::seed_from_u64(seed))
+            walk(whole.problem, subproblem, task, control, &mut Pcg64Mcg::seed_from_u64(seed))
         };
         if self.threads > 1 {
             jobs.into_par_iter().filter_map(run).collect()
@@ -169,7 +169,13 @@ impl SubareaSearch<'_> {
 }
 
 /// `None` if there is nothing to do, or after a stop.
-fn walk(subproblem: Subproblem, task: Task, control: &Control, random: &mut Pcg64Mcg) -> Option<Change> {
+fn walk(
+    whole: &Problem,
+    subproblem: Subproblem,
+    task: Task,
+    control: &Control,
+    random: &mut Pcg64Mcg,
+) -> Option<Change> {
     let stop = &|| control.should_stop();
     let movable = &subproblem.movable();
     if movable.is_empty() {
@@ -186,7 +192,7 @@ fn walk(subproblem: Subproblem, task: Task, control: &Control, random: &mut Pcg6
     } else {
         price = anneal_at_price(&mut distances, &plan, price, random, stop);
     }
-    let work = distances.work + work::subproblem(subproblem.problem.stop_count());
+    let work = distances.work + work::subproblem(whole, subproblem.problem.stop_count());
     if let Some(fitted) = fitted {
         distances = IncrementalDistances::new(&scaled, fitted)?;
         greedy_add(&mut distances, stop);

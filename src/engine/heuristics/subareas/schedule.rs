@@ -39,7 +39,7 @@ impl Schedule {
         let stops = problem.stop_count().min(((1.0 + SURROUNDINGS) * size as f64) as usize);
         let moves = MOVES_PER_STOP * size as f64;
         let walk_work = moves * work::table_update(stops);
-        let subarea_work = walk_work + work::subproblem(stops);
+        let subarea_work = walk_work + work::subproblem(problem, stops);
         let most = ((MAX_COVERAGE * centres as f64) as usize / size).clamp(1, MAX_SUBAREAS);
         let wanted = (WALKS_PER_ROUTING * work::routing(problem) / subarea_work) as usize;
         let subareas = wanted.clamp(1, most).next_multiple_of(threads);

@@ -83,14 +83,14 @@ impl Subproblem {
             subarea,
             place: vec![None; whole.problem.stop_count()],
             is_fixed: whole.design.to_vec(),
-            search: ShortestPaths::new(whole.problem.stop_count()),
             data: ProblemData::new(Goal::Routing, stops.len(), Vec::new()),
             paths: Vec::new(),
         };
         (0..).zip(stops).for_each(|(place, &stop)| builder.place[stop] = Some(place));
         builder.add_paths_of_the_design_and_links();
-        builder.add_new_paths();
-        builder.add_shortcuts(should_stop)?;
+        let search = &mut ShortestPaths::new(whole.problem.stop_count());
+        builder.add_new_paths(search);
+        builder.add_shortcuts(search, should_stop)?;
         let Builder { mut data, paths, is_fixed, .. } = builder;
         let start: Vec<bool> =
             (0..data.links.len()).map(|link| paths.get(link).is_none_or(|path| whole.design[path[0]])).collect();
@@ -136,7 +136,6 @@ struct Builder<'a> {
     place: Vec<Option<u32>>,
     /// Per link of the whole, whether it is in the design and stays there.
     is_fixed: Vec<bool>,
-    search: ShortestPaths,
     data: ProblemData,
     paths: Vec<Vec<usize>>,
 }
@@ -210,7 +209,7 @@ impl Builder<'_> {
         None
     }
 
-    fn add_new_paths(&mut self) {
+    fn add_new_paths(&mut self, search: &mut ShortestPaths) {
         let Whole { problem, design, .. } = self.whole;
         let is_unused: Vec<bool> = (0..problem.stop_count())
             .map(|stop| self.is_passable(stop) && self.arcs_of_design(stop).next().is_none())
@@ -219,7 +218,6 @@ impl Builder<'_> {
             self.data.links.iter().fold((0.0, 0.0), |sum, link| (sum.0 + link.length, sum.1 + link.cost));
         let cost_per_length = if length > 0.0 && cost > 0.0 { cost / length } else { 1.0 };
         let mut joined = FastSet::default();
-        let mut search = std::mem::replace(&mut self.search, ShortestPaths::new(0));
         for (from, &source) in self.subarea.stops.iter().enumerate() {
             let weight = |stop: usize, arc: &Arc| {
                 let is_open = (is_unused[stop] || (stop == source && is_unused[arc.head()]))
@@ -236,11 +234,10 @@ impl Builder<'_> {
                 }
             }
         }
-        self.search = search;
     }
 
     /// Joins each two stops between which the rest of the design has a way that no third one divides.
-    fn add_shortcuts(&mut self, should_stop: StopTest<'_>) -> Option<()> {
+    fn add_shortcuts(&mut self, search: &mut ShortestPaths, should_stop: StopTest<'_>) -> Option<()> {
         let graph = self.whole.problem.graph();
         let stops = &self.subarea.stops;
         let mut distance = vec![vec![f64::INFINITY; stops.len()]; stops.len()];
@@ -250,9 +247,9 @@ impl Builder<'_> {
                 let is_open = self.is_fixed[arc.link()] && (stop == source || self.place[stop].is_none());
                 if is_open { arc.length() } else { f64::INFINITY }
             };
-            self.search.run_within(graph, source, f64::INFINITY, REACH_OF_SHORTCUTS * stops.len(), weight);
-            for (stop, to) in self.search.reached().skip(1).filter_map(|stop| Some((stop, self.place(stop)?))) {
-                distance[from][to] = distance[from][to].min(self.search.distances()[stop]);
+            search.run_within(graph, source, f64::INFINITY, REACH_OF_SHORTCUTS * stops.len(), weight);
+            for (stop, to) in search.reached().skip(1).filter_map(|stop| Some((stop, self.place(stop)?))) {
+                distance[from][to] = distance[from][to].min(search.distances()[stop]);
                 distance[to][from] = distance[from][to];
             }
         }

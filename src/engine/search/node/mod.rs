@@ -154,7 +154,7 @@ impl<'a> NodeSolver<'a> {
     pub fn gap_within_reach(&self) -> f64 {
         let gap = self.gap_to_cutoff();
         let gained = self.lp.bound() - self.lp.constant();
-        let is_large = self.search.problem.stop_count() >= self.search.settings.thresholds.corridor_stops;
+        let is_large = self.search.problem.stop_count() >= self.search.settings.thresholds.long_root_stops;
         if is_large {
             (GAP_WITHIN_REACH * gained).clamp(MIN_GAP_WITHIN_REACH * gap.max(0.0), gap.max(0.0))
         } else {

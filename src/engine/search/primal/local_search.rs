@@ -113,7 +113,7 @@ impl<'a> LocalSearch<'a> {
         if movable.iter().any(|&link| problem.bundle(link).len() > 1)
             && let Some(part) = Subproblem::around(problem, &design, &is_movable, max_stops, &|| search.should_stop())
         {
-            self.work += work::subproblem(part.problem.stop_count());
+            self.work += work::subproblem(problem, part.problem.stop_count());
             let scaled = ScaledProblem::new(&part.problem, settings.control);
             let start = IncrementalDistances::new(&scaled, part.start.clone());
             return start

@@ -4,15 +4,16 @@ mod local_search;
 mod pace;
 mod rins;
 mod runner;
+mod share;
 mod start;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use self::local_search::{Allowance, LocalSearch, uses_subareas};
-use self::pace::Pace;
 use self::rins::rins;
 use self::runner::{ROUTINGS_TO_REPAIR, Runner};
+use self::share::Share;
 use self::start::{find_first_designs, first_walk};
 use super::domain::Domain;
 use super::shared::{Role, Search};
@@ -25,8 +26,6 @@ use crate::model::{Result, Technique};
 const LARGE_DISAGREEMENT: f64 = 0.1;
 /// Between the root's rounds, heuristics run again once the work on bounds has grown by this factor.
 const GROWTH_BETWEEN_RUNS: f64 = 1.3;
-/// On a large network, each local search gets at least this many times the work of the last.
-const GROWTH_BETWEEN_WALKS: f64 = 1.8;
 
 /// The heuristics that take turns in the tree. One that does not apply gives its turn to `NodeRounding`.
 #[derive(Clone, Copy)]
@@ -45,17 +44,10 @@ const TURNS: [Turn; 4] = [Turn::RootRounding, Turn::Rins, Turn::NodeRounding, Tu
 pub(super) struct Primal<'a> {
     search: &'a Search<'a>,
     runner: Runner<'a>,
-    /// The part of the work that does not count against the share.
-    head_start: f64,
+    share: Share,
     /// The work on bounds at the last run between rounds.
     last_run_at: f64,
     runs_in_tree: usize,
-    failures_in_a_row: u32,
-    /// The work that the last local search on a large network was given.
-    last_walk: f64,
-    /// How fast the best design has lately improved with the work on it, and the bound with the work on that.
-    designs: Pace,
-    bounds: Pace,
 }
 
 impl<'a> Primal<'a> {
@@ -64,13 +56,9 @@ impl<'a> Primal<'a> {
         Self {
             search,
             runner: Runner { search, local_search: LocalSearch::new(search, random), work: 0.0 },
-            head_start: 0.0,
+            share: Share::new(uses_subareas(search)),
             last_run_at: 0.0,
             runs_in_tree: 0,
-            failures_in_a_row: 0,
-            last_walk: 0.0,
-            designs: Pace::default(),
-            bounds: Pace::default(),
         }
     }
 
@@ -82,22 +70,19 @@ impl<'a> Primal<'a> {
     /// Finds designs before there is an LP. `hints` may be over the budget or under it.
     pub fn at_start(&mut self, hints: &[Vec<bool>], ascent: Option<&DualAscent<'_>>) {
         find_first_designs(&mut self.runner, hints, ascent);
-        if uses_subareas(self.search) && self.search.routes_passengers() {
-            // Otherwise no heuristic would run again until the bounds had taken several times as long.
-            self.head_start = self.work();
-            self.last_walk = first_walk(self.search).work / 2.0;
+        if self.search.routes_passengers() {
+            self.share.after_first_designs(self.work(), first_walk(self.search).work);
         }
-        self.designs.record(self.work(), self.search.incumbent.value());
+        self.share.designs.record(self.work(), self.search.incumbent.value());
     }
 
     /// Finds designs near the stability centre, so that a long root does not keep the user waiting for a good one.
     pub fn between_rounds(&mut self, centre: &[f64], domain: &Domain, bound: f64, bounding_work: f64) {
-        self.bounds.record(bounding_work, bound);
+        self.share.bounds.record(bounding_work, bound);
         let is_due = bounding_work > work::LONG_ROOT.max(GROWTH_BETWEEN_RUNS * self.last_run_at);
-        if is_due && self.work_left(bounding_work) > 0.0 {
+        // Half of the share, so that the end of the root has some left.
+        if is_due && let Some(work) = self.share.for_a_run(self.share.current() / 2.0, bounding_work, self.work()) {
             self.last_run_at = bounding_work;
-            // Half of the share, so that the end of the root has some left.
-            let work = self.work_for_a_run(self.share() * bounding_work / 2.0, bounding_work);
             self.round_at_root(centre, domain, work);
         }
     }
@@ -105,7 +90,7 @@ impl<'a> Primal<'a> {
     /// Finds designs near the root's LP point, with work in proportion to what that point took.
     pub fn at_root(&mut self, x: &[f64], domain: &Domain, bounding_work: f64) {
         // The bound has just stalled, so its pace says nothing of what branching will gain.
-        self.round_at_root(x, domain, self.usual_share() * bounding_work);
+        self.round_at_root(x, domain, self.share.usual() * bounding_work);
     }
 
     fn round_at_root(&mut self, x: &[f64], domain: &Domain, work: f64) {
@@ -126,12 +111,12 @@ impl<'a> Primal<'a> {
     /// Runs the next heuristic if their share of `bounding_work` allows.
     pub fn at_node(&mut self, x: &[f64], domain: &Domain, root: &Domain, bounding_work: f64) -> Result<()> {
         let search = self.search;
-        self.bounds.record(bounding_work, search.tree.open().bound);
-        if !search.settings.uses(Technique::Heuristics) || self.work_left(bounding_work) < 0.0 || search.should_stop() {
+        self.share.bounds.record(bounding_work, search.tree.open().bound);
+        let work = self.share.for_a_run(work::HEURISTIC_RUN_SHARE, bounding_work, self.work());
+        let Some(work) = work.filter(|_| search.settings.uses(Technique::Heuristics) && !search.should_stop()) else {
             return Ok(());
-        }
-        let allowance =
-            Allowance::on_one_thread(self.work_for_a_run(work::HEURISTIC_RUN_SHARE * bounding_work, bounding_work));
+        };
+        let allowance = Allowance::on_one_thread(work);
         let uses_rins = search.settings.uses(Technique::NeighbourhoodSearch) && search.settings.role != Role::Rins;
         let outcome = match TURNS[self.runs_in_tree % TURNS.len()] {
             Turn::RootRounding => self.round(x, root, allowance),
@@ -141,8 +126,7 @@ impl<'a> Primal<'a> {
                 self.runner.work += end.work;
                 Some(end.found_better)
             }
-            Turn::LocalSearch if search.routes_passengers() && self.is_long_enough(allowance) => {
-                self.last_walk = allowance.work;
+            Turn::LocalSearch if search.routes_passengers() && self.share.grants_walk(work) => {
                 Some(self.runner.improve_incumbent(root, allowance))
             }
             _ => self.round(x, domain, allowance),
@@ -152,41 +136,11 @@ impl<'a> Primal<'a> {
         Ok(())
     }
 
-    fn work_left(&self, bounding_work: f64) -> f64 {
-        self.share() * bounding_work - (self.work() - self.head_start)
-    }
-
-    /// `usual`, or on a large network all that is left.
-    fn work_for_a_run(&self, usual: f64, bounding_work: f64) -> f64 {
-        if uses_subareas(self.search) { self.work_left(bounding_work) } else { usual }
-    }
-
-    /// On a large network a walk must be longer than the last to do better, so the work is saved up until it can be.
-    fn is_long_enough(&self, allowance: Allowance) -> bool {
-        !uses_subareas(self.search) || allowance.work >= GROWTH_BETWEEN_WALKS * self.last_walk
-    }
-
-    /// The heuristics' share of the work on bounds, which shrinks while they fail.
-    fn usual_share(&self) -> f64 {
-        work::MIN_HEURISTIC_SHARE + work::HEURISTIC_SHARE / f64::from(1 + self.failures_in_a_row)
-    }
-
-    /// On a large network it follows how fast they have lately closed the gap, compared with the bound.
-    fn share(&self) -> f64 {
-        let usual = self.usual_share();
-        match self.designs.lately().zip(self.bounds.lately()).filter(|_| uses_subareas(self.search)) {
-            Some((designs, bounds)) => {
-                (work::SHARE_AT_EQUAL_PACE * designs / bounds).max(usual / 2.0).min(work::MAX_HEURISTIC_SHARE)
-            }
-            None => usual,
-        }
-    }
-
     /// `outcome` says whether a run found a better design. It is `None` for one too slight to count.
     fn count(&mut self, outcome: Option<bool>) {
         let Some(succeeded) = outcome else { return };
-        self.failures_in_a_row = if succeeded { 0 } else { self.failures_in_a_row + 1 };
-        self.designs.record(self.work(), self.search.incumbent.value());
+        self.share.failures_in_a_row = if succeeded { 0 } else { self.share.failures_in_a_row + 1 };
+        self.share.designs.record(self.work(), self.search.incumbent.value());
     }
 
     /// Finds a design near `x`. See [`Primal::count`] for what it returns.
@@ -208,13 +162,11 @@ impl<'a> Primal<'a> {
         let value_before = search.incumbent.value();
         let rounded_up = heuristics::round_up(search.problem, x, &|| search.should_stop());
         let rounded = self.runner.fit_by_loads("LP rounding", rounded_up, x, ROUTINGS_TO_REPAIR);
-        if self.is_long_enough(allowance) {
-            self.last_walk = allowance.work;
-        } else if search.incumbent.value() >= value_before {
+        if !self.share.grants_walk(allowance.work) && search.incumbent.value() >= value_before {
             return None;
         }
         let best = search.incumbent.design();
-        let is_fresh_start = self.failures_in_a_row % 2 == 1;
+        let is_fresh_start = self.share.failures_in_a_row % 2 == 1;
         let start = if is_fresh_start { rounded.or(best) } else { best.or(rounded) }?;
         let disagrees = |link: usize| (x[link] - f64::from(start[link])).abs() > LARGE_DISAGREEMENT;
         self.runner.local_search.improve(start.clone(), disagrees, allowance);

@@ -80,8 +80,7 @@ fn construct_from_loads(runner: &mut Runner<'_>, hints: &[Vec<bool>]) {
         runner.improve_incumbent(domain, short);
     }
     // Where a network exists, rounding the first LPs soon does better than a long walk.
-    let existing: Vec<bool> = problem.links().iter().map(|link| link.built).collect();
-    if !is_done() && !problem.connects(&existing) {
+    if !is_done() && !problem.connects(&problem.built_links()) {
         runner.improve_incumbent(domain, long);
     }
 }

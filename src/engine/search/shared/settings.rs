@@ -7,7 +7,7 @@ use tracing::debug;
 use super::audit::DebugSolution;
 use super::incumbent::PrimalSolution;
 use super::snapshot::{Observer, Snapshot};
-use crate::engine::heuristics::spanning_forest;
+use crate::engine::heuristics::{cheapest_is_spanning_tree, spanning_forest};
 use crate::engine::presolve::{Depth, Presolved, Steps, presolve};
 use crate::engine::search::relaxation::RootLp;
 use crate::engine::thresholds::Thresholds;
@@ -103,11 +103,10 @@ impl Settings<'_> {
             let forest = spanning_forest(problem, &vec![0.0; data.links.len()], &|| self.control.should_stop());
             data.budget <= TIGHT_BUDGET * data.cost(&forest)
         };
-        let is_spanning_tree = problem.connects_all() && !problem.graph().has_closed_stops() && data.bundles.is_empty();
         self.families.iter().any(is_asked_for)
             && match data.goal {
                 Goal::Routing => data.stop_count >= self.thresholds.orientation_stops && is_tight(),
-                Goal::Building => data.detours.is_empty() && !is_spanning_tree,
+                Goal::Building => data.detours.is_empty() && !cheapest_is_spanning_tree(problem),
             }
     }
 
