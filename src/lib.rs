@@ -15,7 +15,8 @@
 //!
 //! [`Instance::load`] reads files and generator specifications, and [`Instance::appraise`] says what a design gains.
 //! [`lightest_spanner`] bounds the detour instead of
-//! the budget, [`frontier()`] sweeps the budget, and [`cuts`] is where a cut family of your own starts.
+//! the budget, [`frontier()`] sweeps the budget, and [`schedule()`] says what to build when.
+//! [`cuts`] is where a cut family of your own starts.
 //!
 //! # Features
 //!
@@ -55,9 +56,9 @@ mod solve;
 pub use cli::run_command;
 pub use gorg_cuts as cuts;
 pub use model::{
-    Appraisal, BoundsAt, Budget, Budgets, Demand, Design, DetourClass, Error, FrontierPoint, Grouping, Instance,
-    InstanceBuilder, Interrupt, Investment, Link, Measures, Method, Objective, Options, Overview, Position, Progress,
-    ProgressCallback, Result, Solution, Status, Stop, Technique, TripDetour, Work,
+    Appraisal, BoundsAt, Budget, Budgets, Demand, Design, DetourClass, Error, Fallback, FrontierPoint, Grouping,
+    Instance, InstanceBuilder, Interrupt, Investment, Link, Measures, Method, Objective, Options, Overview, Period,
+    Position, Progress, ProgressCallback, Result, Rule, Schedule, Solution, Status, Stop, Technique, TripDetour, Work,
 };
 pub use petgraph;
 #[cfg(feature = "solver")]
@@ -66,5 +67,5 @@ pub use solve::kernels;
 #[cfg(feature = "solver")]
 pub use solve::{
     ExportedModel, SymmetryPrice, budget_amount, checkpoint, export, frontier, greedy_solution, greedy_spanner,
-    lightest_spanner, price_of_symmetry, solve, special,
+    lightest_spanner, price_of_symmetry, schedule, solve, special,
 };

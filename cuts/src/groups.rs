@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use gorg_graph::{Graph, Pair, stop_codes};
 
+use crate::data::ProblemData;
+
 /// Pairs in an order in which neighbours have both ends close, and ranges of that order.
 pub(crate) struct Grouping {
     /// Each pair, perhaps with its ends swapped, and its old number.
@@ -14,10 +16,12 @@ pub(crate) struct Grouping {
 }
 
 /// Makes groups of one pair, or of several whose `weights` add up to at most `max_weight`.
-pub(crate) fn group_pairs(graph: &Graph, pairs: &[Pair], weights: &[f64], max_weight: f64) -> Grouping {
-    let code = stop_codes(graph, pairs);
-    let oriented =
-        |pair: &Pair| if code[pair.from] <= code[pair.to] { *pair } else { Pair::new(pair.to, pair.from, pair.demand) };
+pub(crate) fn group_pairs(data: &ProblemData, undirected: &Graph, weights: &[f64], max_weight: f64) -> Grouping {
+    let pairs = &data.pairs[..];
+    let code = stop_codes(undirected, pairs);
+    let oriented = |pair: &Pair| {
+        if data.is_directed || code[pair.from] <= code[pair.to] { *pair } else { pair.with_ends(pair.to, pair.from) }
+    };
     let key = |pair: Pair| code[pair.from] << 1 | code[pair.to];
     let mut keyed: Vec<(u64, usize)> = pairs.iter().map(oriented).map(key).zip(0..).collect();
     keyed.sort_unstable();

@@ -33,11 +33,14 @@ mod check;
 mod cut;
 mod data;
 mod design_values;
+mod extension;
 mod families;
 mod groups;
 mod orientation;
 mod point;
 mod problem;
+mod row;
+mod rows;
 mod separator;
 #[doc(hidden)]
 pub mod tolerance;
@@ -45,6 +48,7 @@ pub mod tolerance;
 pub use check::{CheckFailure, Checked, Counterexample, check};
 pub use cut::Cut;
 pub use data::Link;
+pub use extension::Extension;
 pub use families::families;
 pub use gorg_graph::{Arc, DetourLimit, DistanceTable, Graph, Pair, ShortestPaths};
 pub use point::{LinkState, Point};
@@ -63,6 +67,8 @@ pub mod engine {
     pub use crate::design_values::DesignValues;
     pub use crate::orientation::Orientation;
     pub use crate::point::{FlowEffort, PointData, Values};
+    pub use crate::row::Row;
+    pub use crate::rows::Rows;
 
     /// The map for the engine's own keys, which need no defence against chosen collisions.
     pub type FastMap<K, V> = fxhash::FxHashMap<K, V>;

@@ -17,9 +17,9 @@ pub struct Orientation {
     pub root: usize,
     /// Every feasible design has a path in `graph` from the root to each of these. The nearest comes first.
     pub terminals: Vec<usize>,
-    /// Whether no other stops must be connected, as far as the built links do not do so.
+    /// Whether no other stops must be connected, as far as the built links do not do so, and directions do not matter.
     pub is_complete: bool,
-    /// All links. Some closed stops are open here, since a route to such a stop and a route from it are both needed.
+    /// All links, as two-way. Some closed stops are open here, since a route to such a stop and a route from it are both needed.
     pub graph: Graph,
 }
 
@@ -33,9 +33,10 @@ impl Orientation {
         let built = data.components(|link| data.links[link].built);
         let mut is_reached = vec![false; data.stop_count];
         terminals.iter().for_each(|&stop| is_reached[stop] = true);
-        let is_complete = connections.iter().all(|&(from, to)| is_reached[from] || built.joins(from, to));
+        let is_complete =
+            !data.is_directed && connections.iter().all(|&(from, to)| is_reached[from] || built.joins(from, to));
         terminals.retain(|&stop| !built.joins(root, stop));
-        let graph = data.subgraph(|_| true).with_closed_stops(is_closed);
+        let graph = data.subgraph(|_| true).undirected().into_owned().with_closed_stops(is_closed);
         let mut search = ShortestPaths::new(data.stop_count);
         search.run(&graph, root);
         terminals.sort_by(|&a, &b| search.distances()[a].total_cmp(&search.distances()[b]));

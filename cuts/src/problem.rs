@@ -1,5 +1,6 @@
 //! The problem as cut families see it: presolved, with dense indices.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -10,9 +11,11 @@ use gorg_graph::{
 use petgraph::unionfind::UnionFind;
 
 use crate::bundles::Bundles;
-use crate::data::{Goal, Link, ProblemData};
+use crate::data::{Link, ProblemData};
+use crate::extension::Extension;
 use crate::groups::{Grouping, group_pairs};
 use crate::orientation::Orientation;
+use crate::rows::Rows;
 use crate::tolerance;
 
 /// A presolved problem. Its stops and links are not the instance's: they are renumbered, and some are gone.
@@ -22,12 +25,18 @@ use crate::tolerance;
 pub struct Problem {
     data: ProblemData,
     graph: Graph,
+    /// `None` unless it differs from `graph`.
+    undirected_graph: Option<Graph>,
     bundles: Bundles,
+    rows: Rows,
+    has_fallbacks: bool,
     connections: Vec<(usize, usize)>,
     distances: OnceLock<DistanceTable>,
     order: OnceLock<ContractionOrder>,
     trips: OnceLock<Trips>,
     pair_distances: OnceLock<Vec<f64>>,
+    /// Unlike the other two, it need not reach the fallbacks.
+    loading_grid: OnceLock<Grid<i32>>,
     coarse_grid: OnceLock<Grid<i32>>,
     fine_grid: OnceLock<Grid<f64>>,
     groups: Vec<Range<usize>>,
@@ -58,7 +67,7 @@ impl Problem {
     /// The groups of pairs, as ranges of [`Problem::pairs`]. A group's index is that of its LP variable θ.
     ///
     /// θ is the group's *excess*: the mean, weighted by demand, of how much farther apart its pairs are
-    /// in the design than in the whole graph.
+    /// in the design than in the whole graph. A distance counts only up to its pair's fallback.
     pub fn groups(&self) -> &[Range<usize>] {
         &self.groups
     }
@@ -78,15 +87,26 @@ impl Problem {
         &self.graph
     }
 
+    /// The same with one-way links made two-way, so that the arcs of a stop are all its links.
+    pub fn undirected_graph(&self) -> &Graph {
+        self.undirected_graph.as_ref().unwrap_or(&self.graph)
+    }
+
+    /// Whether the problem uses `extension`.
+    pub fn has(&self, extension: Extension) -> bool {
+        if extension == Extension::Fallback { self.has_fallbacks } else { self.data.has(extension) }
+    }
+
     /// The links that are built together with `link` or not at all, itself included: its project, or in a design that
     /// must be symmetric its images. They share one LP variable.
     pub fn bundle(&self, link: usize) -> &[usize] {
         self.bundles.of(link)
     }
 
-    /// The distance of each of [`Problem::pairs`] in the whole graph, computed on first use.
+    /// The distance of each of [`Problem::pairs`] in the whole graph, or its fallback if that is less. It is computed
+    /// on first use.
     pub fn pair_distances(&self) -> &[f64] {
-        self.pair_distances.get_or_init(|| self.trips().distances(&self.graph, Some(self.order())))
+        self.pair_distances.get_or_init(|| self.trip_lengths(&self.graph, Some(self.order())))
     }
 
     /// The distances between all stops in the whole graph, computed on first use.
@@ -97,7 +117,8 @@ impl Problem {
     }
 
     /// The terminal component of `stop`: a set of two or more stops that every feasible design connects, named after
-    /// one of them. `None` for a stop that a design may leave out. The connecting paths may pass closed stops.
+    /// one of them. `None` for a stop that a design may leave out. The connecting paths may pass closed stops, and
+    /// run against one-way links.
     pub fn community(&self, stop: usize) -> Option<usize> {
         self.terminal_component[stop]
     }
@@ -124,20 +145,25 @@ impl Problem {
         for pair in &data.pairs {
             (has_demand[pair.from], has_demand[pair.to]) = (true, true);
         }
-        let mut is_terminal = vec![false; data.stop_count];
+        let mut is_terminal = has_demand.clone();
         for &(from, to) in &connections {
             (is_terminal[from], is_terminal[to]) = (true, true);
         }
+        let (graph, bundles) = (data.subgraph(|_| true), Bundles::new(&data));
         Self {
             is_terminal,
             terminal_count: has_demand.into_iter().filter(|&has_demand| has_demand).count(),
-            graph: data.subgraph(|_| true),
-            bundles: Bundles::new(&data),
+            undirected_graph: graph.is_directed().then(|| graph.undirected().into_owned()),
+            graph,
+            rows: Rows::new(&data.rows, &bundles, data.links.len()),
+            bundles,
+            has_fallbacks: data.has(Extension::Fallback),
             connections,
             distances: OnceLock::new(),
             order: OnceLock::new(),
             trips: OnceLock::new(),
             pair_distances: OnceLock::new(),
+            loading_grid: OnceLock::new(),
             coarse_grid: OnceLock::new(),
             fine_grid: OnceLock::new(),
             groups: (0..data.pairs.len()).map(|pair| pair..pair + 1).collect(),
@@ -166,7 +192,7 @@ impl Problem {
             |(pair, distance): (&Pair, &f64)| if distance.is_finite() { (pair.demand * distance).sqrt() } else { 0.0 };
         let weights: Vec<f64> = self.pairs().iter().zip(distances).map(weight).collect();
         let max_weight = size * weights.iter().sum::<f64>() / weights.len() as f64;
-        let Grouping { pairs, groups } = group_pairs(&self.graph, self.pairs(), &weights, max_weight);
+        let Grouping { pairs, groups } = group_pairs(&self.data, self.undirected_graph(), &weights, max_weight);
         self.pair_distances = pairs.iter().map(|&(_, old)| distances[old]).collect::<Vec<_>>().into();
         self.data.pairs = pairs.into_iter().map(|(pair, _)| pair).collect();
         self.trips = OnceLock::new();
@@ -190,12 +216,16 @@ impl Problem {
         &self.bundles
     }
 
+    pub fn rows(&self) -> &Rows {
+        &self.rows
+    }
+
     /// The bundles and single links that are not built yet.
     pub fn decision_count(&self) -> usize {
         self.bundles.firsts().filter(|&link| !self.links()[link].built).count()
     }
 
-    /// Whether a route must join `stop` to another. Unlike in [`Problem::community`], built links do not count.
+    /// Whether `stop` has demand, or a route must join it to another. Unlike in [`Problem::community`], built links do not count.
     pub fn is_terminal(&self, stop: usize) -> bool {
         self.is_terminal[stop]
     }
@@ -216,7 +246,7 @@ impl Problem {
         let is_undivided = |bundle: &Vec<usize>| bundle.iter().all(|&link| design[link] == design[bundle[0]]);
         let has_built = self.links().iter().zip(design).all(|(link, &chosen)| chosen || !link.built);
         let keeps_bundles = self.data.bundles.iter().chain(&self.data.orbits).all(is_undivided);
-        if cost > self.budget() || !has_built || !keeps_bundles {
+        if cost > self.budget() || !has_built || !keeps_bundles || !self.rows.hold(design) {
             return None;
         }
         self.objective(design)
@@ -237,13 +267,11 @@ impl Problem {
         {
             return None;
         }
-        Some(match self.data.goal {
-            Goal::Building => self.data.offset + self.data.cost(design),
-            Goal::Routing => self.data.offset + self.trips().routing_cost(&graph, Some(self.order())),
-        })
+        let travel = if self.pairs().is_empty() { 0.0 } else { self.trips().routing_cost(&graph, Some(self.order())) };
+        Some(self.data.offset + travel + self.data.weight_of_cost() * self.data.cost(design))
     }
 
-    /// The objective if all links were built.
+    /// The objective if all links were built, and had no price.
     pub fn least_routing_cost(&self) -> f64 {
         let travel = self.pairs().iter().zip(self.pair_distances()).map(|(pair, distance)| pair.demand * distance);
         self.data.offset + compensated_sum(travel)
@@ -252,25 +280,37 @@ impl Problem {
     /// The passengers on each link of `design`, if every pair takes one path that is shortest up to rounding.
     pub fn loads(&self, design: &[bool]) -> Vec<f64> {
         let graph = self.data.subgraph(|link| design[link]);
-        let loads = Loader::on_grid(&graph, self.order(), self.coarse_grid()).loads(self.trips());
-        loads.into_iter().map(|[upwards, downwards]| upwards + downwards).collect()
+        self.load(&graph, &self.trips_on_routes(&graph).0)
     }
 
-    /// The demand that the routes in `design` bring to each of `subareas`. See [`Loader::traversals`].
+    /// Per link of `design`, how much more its passengers would travel if they all took their fallbacks.
+    pub fn losses_to_fallbacks(&self, design: &[bool]) -> Vec<f64> {
+        let graph = self.data.subgraph(|link| design[link]);
+        let longest_trip = self.data.longest_trip();
+        let distances = self.trips().distances(&graph, Some(self.order()));
+        let served = self.pairs().iter().zip(&distances).filter(|&(pair, &distance)| pair.takes_route(distance));
+        let loss = |(pair, distance): (&Pair, &f64)| {
+            pair.with_demand(pair.demand * (pair.fallback.min(longest_trip) - distance).max(0.0))
+        };
+        self.load(&graph, &Trips::new(self.stop_count(), served.map(loss)))
+    }
+
+    /// The demand that the routes in `design` bring to each of `subareas`, and about the objective of `design`. See
+    /// [`Loader::traversals`].
     pub fn traversals(
         &self,
         design: &[bool],
         subareas: &[&[usize]],
         threads: usize,
         should_stop: &(dyn Fn() -> bool + Sync),
-    ) -> Option<Traversals> {
-        let graph = self.data.subgraph(|link| design[link]);
-        Loader::on_grid(&graph, self.order(), self.coarse_grid()).traversals(
-            self.trips(),
-            subareas,
-            threads,
-            should_stop,
-        )
+    ) -> Option<(Traversals, f64)> {
+        let data = &self.data;
+        let graph = data.subgraph(|link| design[link]);
+        let (trips, by_fallbacks) = self.trips_on_routes(&graph);
+        let loader = self.loader(&graph);
+        let routed = loader.traversals(&trips, subareas, threads, data.is_directed, should_stop)?;
+        let on_routes: f64 = data.links.iter().zip(&routed.loads).map(|(link, load)| link.length * load).sum();
+        Some((routed, data.offset + on_routes + by_fallbacks + data.price * data.cost(design)))
     }
 
     /// The value of each group's θ in a feasible `design`.
@@ -278,7 +318,7 @@ impl Problem {
         if self.groups.is_empty() {
             return Vec::new();
         }
-        let chosen = self.trips().distances(&self.data.subgraph(|link| design[link]), None);
+        let chosen = self.trip_lengths(&self.data.subgraph(|link| design[link]), None);
         let extra = |pair: usize| self.pairs()[pair].demand * (chosen[pair] - self.pair_distances()[pair]);
         let mean = |group: usize| self.groups[group].clone().map(extra).sum::<f64>() / self.group_demand(group);
         (0..self.groups.len()).map(mean).collect()
@@ -299,8 +339,10 @@ impl Problem {
 
     /// Whether `design` has a route between all stops that need one.
     pub fn connects(&self, design: &[bool]) -> bool {
-        let components = self.data.components(|link| design[link]);
-        self.connections.iter().all(|&(from, to)| components.joins(from, to))
+        self.connections.is_empty() || {
+            let components = self.data.components(|link| design[link]);
+            self.connections.iter().all(|&(from, to)| components.joins(from, to))
+        }
     }
 }
 
@@ -310,11 +352,42 @@ impl Problem {
     }
 
     pub(crate) fn coarse_grid(&self) -> &Grid<i32> {
-        self.coarse_grid.get_or_init(|| Grid::new(&self.graph, self.links().len()))
+        self.coarse_grid.get_or_init(|| Grid::reaching(&self.graph, self.links().len(), self.data.largest_fallback()))
     }
 
     pub(crate) fn fine_grid(&self) -> &Grid<f64> {
-        self.fine_grid.get_or_init(|| Grid::new(&self.graph, self.links().len()))
+        self.fine_grid.get_or_init(|| Grid::reaching(&self.graph, self.links().len(), self.data.largest_fallback()))
+    }
+
+    /// What the passengers of each pair travel in `graph`, by their route or their fallback.
+    fn trip_lengths(&self, graph: &Graph, order: Option<&ContractionOrder>) -> Vec<f64> {
+        let mut distances = self.trips().distances(graph, order);
+        distances.iter_mut().zip(self.pairs()).for_each(|(distance, pair)| *distance = distance.min(pair.fallback));
+        distances
+    }
+
+    /// The trips that take a route in `graph`, and what the others travel by their fallbacks.
+    fn trips_on_routes(&self, graph: &Graph) -> (Cow<'_, Trips>, f64) {
+        if !self.has_fallbacks {
+            return (Cow::Borrowed(self.trips()), 0.0);
+        }
+        let routed = self.pairs().iter().zip(self.trips().distances(graph, Some(self.order())));
+        let (served, others): (Vec<_>, Vec<_>) = routed.partition(|&(pair, distance)| pair.takes_route(distance));
+        let trips = Trips::new(self.stop_count(), served.iter().map(|&(pair, _)| *pair));
+        (Cow::Owned(trips), others.iter().map(|(pair, _)| pair.demand * pair.fallback).sum())
+    }
+
+    fn loader<'a>(&self, graph: &'a Graph) -> Loader<'a, i32> {
+        Loader::on_grid(
+            graph,
+            self.order(),
+            self.loading_grid.get_or_init(|| Grid::new(&self.graph, self.links().len())),
+        )
+    }
+
+    fn load(&self, graph: &Graph, trips: &Trips) -> Vec<f64> {
+        let loads = self.loader(graph).loads(trips);
+        loads.into_iter().map(|[upwards, downwards]| upwards + downwards).collect()
     }
 
     fn trips(&self) -> &Trips {

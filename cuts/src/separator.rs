@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::cut::Cut;
+use crate::extension::Extension;
 use crate::point::Point;
 use crate::problem::Problem;
 
@@ -43,6 +44,11 @@ pub trait Separator {
     fn allows_closed_stops(&self) -> bool {
         false
     }
+
+    /// Whether the cuts hold on problems with `extension`. A family runs, and is checked, on those only if it says so.
+    fn supports(&self, _extension: Extension) -> bool {
+        false
+    }
 }
 
 /// Where in the tree a family runs.
@@ -75,6 +81,7 @@ pub struct Family {
     summary: &'static str,
     schedule: Schedule,
     allows_closed_stops: bool,
+    extensions: Vec<Extension>,
     defines_problem: bool,
     bounds_excess: bool,
     is_costly: bool,
@@ -90,6 +97,7 @@ impl Family {
             summary: separator.summary(),
             schedule: Schedule::Every(1),
             allows_closed_stops: separator.allows_closed_stops(),
+            extensions: Extension::ALL.iter().copied().filter(|&extension| separator.supports(extension)).collect(),
             defines_problem: false,
             bounds_excess: false,
             is_costly: false,
@@ -122,6 +130,11 @@ impl Family {
     /// See [`Separator::allows_closed_stops`].
     pub fn allows_closed_stops(&self) -> bool {
         self.allows_closed_stops
+    }
+
+    /// See [`Separator::supports`].
+    pub fn supports(&self, extension: Extension) -> bool {
+        self.extensions.contains(&extension)
     }
 
     /// Whether the LP is not the problem without this family. It then runs at integral points whatever its schedule.

@@ -6,7 +6,7 @@ use crate::paths::ShortestPaths;
 
 /// A number for each stop with demand. In their order, neighbours lie close together.
 pub fn stop_codes(graph: &Graph, pairs: &[Pair]) -> Vec<u64> {
-    Bisection::codes(graph, pairs)
+    Bisection::codes(&graph.undirected(), pairs)
 }
 
 /// Halves the stops with demand along their longest axis, again and again, and spells each stop's way down in every

@@ -23,7 +23,7 @@ pub struct BlockTree {
 }
 
 impl BlockTree {
-    /// The algorithm of Hopcroft and Tarjan, on a stack of its own, since networks can be deep.
+    /// The algorithm of Hopcroft and Tarjan, on a stack of its own, since networks can be deep. `graph` is undirected.
     pub fn new(graph: &Graph, link_count: usize) -> Self {
         let stops = graph.stop_count();
         let mut tree = Self {
@@ -84,18 +84,24 @@ impl BlockTree {
         self.blocks.push(Block { top, bridge });
     }
 
-    /// Calls `pass` with each block between two stops and the two stops at which it is crossed.
+    /// Calls `pass` with each block between two stops and the stops at which it is entered and left.
     /// Returns `None` if no path joins them.
     pub fn walk(&self, mut from: usize, mut to: usize, mut pass: impl FnMut(usize, usize, usize)) -> Option<()> {
+        let mut is_turned = false;
         while from != to {
             // A block closes after all blocks below it, so the one that closed first cannot lie above the other.
             let closed_at = |stop: usize| self.block_above[stop].unwrap_or(usize::MAX);
             if closed_at(from) > closed_at(to) {
                 std::mem::swap(&mut from, &mut to);
+                is_turned = !is_turned;
             }
             let block = self.block_above[from]?;
             let exit = if self.block_above[to] == Some(block) { to } else { self.blocks[block].top };
-            pass(block, from, exit);
+            if is_turned {
+                pass(block, exit, from)
+            } else {
+                pass(block, from, exit)
+            }
             from = exit;
         }
         Some(())

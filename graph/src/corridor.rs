@@ -1,5 +1,7 @@
 //! The links that lie on a path within a detour limit.
 
+use std::borrow::Cow;
+
 use crate::graph::Graph;
 use crate::pairs::DetourLimit;
 use crate::paths::ShortestPaths;
@@ -7,21 +9,25 @@ use crate::tolerance;
 
 /// A reusable pair of searches, one from each end.
 #[derive(Clone, Debug)]
-pub struct CorridorSearch {
+pub struct CorridorSearch<'a> {
+    graph: &'a Graph,
+    reversed: Cow<'a, Graph>,
     from_start: ShortestPaths,
     from_end: ShortestPaths,
 }
 
-impl CorridorSearch {
-    /// A search for graphs of `stop_count` stops.
-    pub fn new(stop_count: usize) -> Self {
-        Self { from_start: ShortestPaths::new(stop_count), from_end: ShortestPaths::new(stop_count) }
+impl<'a> CorridorSearch<'a> {
+    /// A search in `graph`.
+    pub fn new(graph: &'a Graph) -> Self {
+        let search = ShortestPaths::new(graph.stop_count());
+        Self { graph, reversed: graph.reversed(), from_start: search.clone(), from_end: search }
     }
 
     /// The links of all walks that keep the limit of `detour`, in rising order. Rounding can only add to them.
-    pub fn links(&mut self, graph: &Graph, detour: &DetourLimit) -> Vec<usize> {
+    pub fn links(&mut self, detour: &DetourLimit) -> Vec<usize> {
+        let graph = self.graph;
         self.from_start.run_with(graph, detour.from, None, detour.limit, |_, arc| arc.length());
-        self.from_end.run_with(graph, detour.to, None, detour.limit, |_, arc| arc.length());
+        self.from_end.run_with(&self.reversed, detour.to, None, detour.limit, |_, arc| arc.length());
         let behind = self.from_start.distances();
         let ahead = self.from_end.distances();
         let limit = detour.limit * (1.0 + tolerance::SUM);

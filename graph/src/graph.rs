@@ -1,4 +1,6 @@
-//! An undirected graph on flat arrays, for the hot loops.
+//! A graph on flat arrays, for the hot loops.
+
+use std::borrow::Cow;
 
 /// One direction of a link.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,22 +30,25 @@ impl Arc {
     }
 }
 
-/// Adjacency lists. A subgraph keeps the link numbers of the whole.
+/// A link's number, its two ends and its length.
+type LinkEntry = (usize, usize, usize, f64);
+
 #[derive(Clone, Debug, Default)]
-pub struct Graph {
+struct Adjacency {
     first_arc: Vec<u32>,
     arcs: Vec<Arc>,
-    /// Per stop; empty if no stop is closed.
-    is_closed: Vec<bool>,
 }
 
-impl Graph {
-    /// Builds a graph from `(link, one end, other end, length)`. Arcs keep the order of the links.
-    pub fn new(stop_count: usize, links: impl Iterator<Item = (usize, usize, usize, f64)> + Clone) -> Self {
+impl Adjacency {
+    fn new(
+        stop_count: usize,
+        links: impl Iterator<Item = LinkEntry> + Clone,
+        is_one_way: impl Fn(usize) -> bool,
+    ) -> Self {
         let mut first_arc = vec![0u32; stop_count + 1];
-        for (_, from, to, _) in links.clone() {
+        for (link, from, to, _) in links.clone() {
             first_arc[from + 1] += 1;
-            first_arc[to + 1] += 1;
+            first_arc[to + 1] += u32::from(!is_one_way(link));
         }
         for stop in 0..stop_count {
             first_arc[stop + 1] += first_arc[stop];
@@ -52,12 +57,78 @@ impl Graph {
         let mut next = first_arc.clone();
         let mut arcs = vec![Arc::default(); first_arc[stop_count] as usize];
         for (link, from, to, length) in links {
-            for (tail, head) in [(from, to), (to, from)] {
+            let mut add = |tail: usize, head: usize| {
                 arcs[next[tail] as usize] = Arc { head: head as u32, link: link as u32, length };
                 next[tail] += 1;
+            };
+            add(from, to);
+            if !is_one_way(link) {
+                add(to, from);
             }
         }
-        Self { first_arc, arcs, is_closed: Vec::new() }
+        Self { first_arc, arcs }
+    }
+
+    #[inline]
+    fn at(&self, stop: usize) -> &[Arc] {
+        &self.arcs[self.first_arc[stop] as usize..self.first_arc[stop + 1] as usize]
+    }
+}
+
+/// Adjacency lists. A subgraph keeps the link numbers of the whole.
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    leaving: Adjacency,
+    /// `None` if all links are two-way.
+    entering: Option<Adjacency>,
+    /// Per stop; empty if no stop is closed.
+    is_closed: Vec<bool>,
+}
+
+impl Graph {
+    /// Builds a graph of two-way links from `(link, one end, other end, length)`. Arcs keep the order of the links.
+    pub fn new(stop_count: usize, links: impl Iterator<Item = (usize, usize, usize, f64)> + Clone) -> Self {
+        Self { leaving: Adjacency::new(stop_count, links, |_| false), entering: None, is_closed: Vec::new() }
+    }
+
+    /// The same, but a link for which `is_one_way` holds leads only from its first end to its second.
+    #[doc(hidden)]
+    pub fn with_one_way_links(
+        stop_count: usize,
+        links: impl Iterator<Item = LinkEntry> + Clone,
+        is_one_way: impl Fn(usize) -> bool,
+    ) -> Self {
+        let turned = links.clone().map(|(link, from, to, length)| (link, to, from, length));
+        let is_directed = links.clone().any(|(link, ..)| is_one_way(link));
+        Self {
+            leaving: Adjacency::new(stop_count, links, &is_one_way),
+            entering: is_directed.then(|| Adjacency::new(stop_count, turned, &is_one_way)),
+            is_closed: Vec::new(),
+        }
+    }
+
+    /// Whether some link is one-way.
+    #[inline]
+    pub fn is_directed(&self) -> bool {
+        self.entering.is_some()
+    }
+
+    /// The same graph with each one-way link turned round, for searching backwards.
+    pub fn reversed(&self) -> Cow<'_, Self> {
+        let Some(leaving) = self.entering.clone() else { return Cow::Borrowed(self) };
+        Cow::Owned(Self { leaving, entering: Some(self.leaving.clone()), is_closed: self.is_closed.clone() })
+    }
+
+    /// The same graph with all links two-way, so that the arcs of a stop are all its links.
+    pub fn undirected(&self) -> Cow<'_, Self> {
+        if !self.is_directed() {
+            return Cow::Borrowed(self);
+        }
+        let from = |stop: usize| self.arcs(stop).iter().map(move |arc| (arc.link(), stop, arc.head(), arc.length()));
+        let mut links: Vec<LinkEntry> = (0..self.stop_count()).flat_map(from).collect();
+        links.sort_by_key(|&(link, ..)| link);
+        links.dedup_by_key(|&mut (link, ..)| link);
+        Cow::Owned(Self::new(self.stop_count(), links.into_iter()).with_closed_stops(self.is_closed.clone()))
     }
 
     /// The same graph, in which the stops whose flag is set are closed.
@@ -82,7 +153,7 @@ impl Graph {
     /// The number of stops.
     #[inline]
     pub fn stop_count(&self) -> usize {
-        self.first_arc.len().saturating_sub(1)
+        self.leaving.first_arc.len().saturating_sub(1)
     }
 
     /// The ends and the length of each of `link_count` links, by number. Those that the graph lacks have zeros.
@@ -102,6 +173,12 @@ impl Graph {
     /// The arcs that leave `stop`.
     #[inline]
     pub fn arcs(&self, stop: usize) -> &[Arc] {
-        &self.arcs[self.first_arc[stop] as usize..self.first_arc[stop + 1] as usize]
+        self.leaving.at(stop)
+    }
+
+    /// The arcs that enter `stop`, each turned round: its head is the stop that it comes from.
+    #[inline]
+    pub fn arcs_into(&self, stop: usize) -> &[Arc] {
+        self.entering.as_ref().unwrap_or(&self.leaving).at(stop)
     }
 }

@@ -20,12 +20,17 @@ pub struct Grid<T> {
 impl<T: Length> Grid<T> {
     /// The finest grid that the number type allows, with one unit per stop to spare.
     pub fn new(graph: &Graph, link_count: usize) -> Self {
+        Self::reaching(graph, link_count, 0.0)
+    }
+
+    /// The same for a grid on which the distance `reach` counts as a path too.
+    pub fn reaching(graph: &Graph, link_count: usize, reach: f64) -> Self {
         let (ends, lengths) = graph.ends_and_lengths(link_count);
         let length = |link: usize| lengths[link];
         // A path is a forest, and so no longer than the longest one.
         let longest_forest =
             minimum_spanning_forest(graph.stop_count(), 0..link_count, |link| ends[link], |link| -length(link));
-        let longest: f64 = longest_forest.iter().map(|&link| length(link)).sum();
+        let longest = longest_forest.iter().map(|&link| length(link)).sum::<f64>().max(reach);
         let finest = (longest / (T::MAX_PATH - graph.stop_count() as f64)).max(f64::MIN_POSITIVE);
         let unit = next_power_of_two(finest);
         let steps = |link: usize| (length(link) / unit).floor();
@@ -33,7 +38,9 @@ impl<T: Length> Grid<T> {
         Self {
             unit,
             lengths: (0..link_count).map(|link| T::from_f64(steps(link))).collect(),
-            beyond_any_path: T::from_f64(longest_forest.iter().map(|&link| steps(link)).sum::<f64>() + 1.0),
+            beyond_any_path: T::from_f64(
+                longest_forest.iter().map(|&link| steps(link)).sum::<f64>().max((reach / unit).floor()) + 1.0,
+            ),
             relative_error: (0..link_count).map(loss).sum::<f64>() / link_count.max(1) as f64,
         }
     }

@@ -18,6 +18,7 @@ mod losses;
 mod pairs;
 mod paths;
 mod progress;
+mod reachability;
 mod router;
 pub mod tolerance;
 mod traversal;

@@ -128,7 +128,9 @@ impl<T: Length> Tree<'_, T> {
             passengers[stop] += trip.demand;
             let branch = links.len();
             while std::mem::replace(&mut in_tree_of[stop], source) != source {
-                for arc in graph.arcs(stop).iter().filter(|arc| !graph.is_closed(arc.head()) || arc.head() == source) {
+                for arc in
+                    graph.arcs_into(stop).iter().filter(|arc| !graph.is_closed(arc.head()) || arc.head() == source)
+                {
                     let before = search.distances(simd, arc.head())[lane];
                     if before + lengths[arc.link()] == distance {
                         links.push(TreeLink { stop, parent: arc.head(), link: arc.link(), load: 0.0 });

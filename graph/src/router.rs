@@ -31,6 +31,8 @@ pub struct Trips {
     /// Per stop.
     first_trip: Vec<usize>,
     pub(crate) trips: Vec<Trip>,
+    /// Per pair; empty if none has one.
+    fallbacks: Vec<f64>,
 }
 
 impl Trips {
@@ -46,11 +48,13 @@ impl Trips {
         }
         let mut next = first_trip.clone();
         let mut trips = vec![Trip::default(); first_trip[stop_count]];
+        let has_fallbacks = pairs.clone().any(|pair| pair.fallback.is_finite());
+        let fallbacks = if has_fallbacks { pairs.clone().map(|pair| pair.fallback).collect() } else { Vec::new() };
         for (index, pair) in pairs.enumerate() {
             trips[next[pair.from]] = Trip { to: pair.to as u32, pair: index as u32, demand: pair.demand };
             next[pair.from] += 1;
         }
-        Self { sources, first_trip, trips }
+        Self { sources, first_trip, trips, fallbacks }
     }
 
     /// The distance of each pair in `graph`, infinite where there is no path.
@@ -64,9 +68,19 @@ impl Trips {
         distances
     }
 
-    /// The sum of demand times [`Trips::distances`].
+    /// The sum of demand times [`Trips::distances`], or times the fallback where that is less.
     pub fn routing_cost(&self, graph: &Graph, order: Option<&ContractionOrder>) -> f64 {
-        compensated_sum(self.trips.iter().zip(self.route(graph, order)).map(|(trip, distance)| trip.demand * distance))
+        let travel = |(trip, distance): (&Trip, f64)| trip.demand * distance.min(self.fallback(trip));
+        compensated_sum(self.trips.iter().zip(self.route(graph, order)).map(travel))
+    }
+
+    #[inline]
+    pub(crate) fn fallback(&self, trip: &Trip) -> f64 {
+        self.fallbacks.get(trip.pair as usize).copied().unwrap_or(f64::INFINITY)
+    }
+
+    pub(crate) fn has_fallbacks(&self) -> bool {
+        !self.fallbacks.is_empty()
     }
 
     /// The distances in the order of the trips.

@@ -41,12 +41,13 @@ struct Visit {
 impl<T: Length> Loader<'_, T> {
     /// Routes `trips` in so many `parts`, side by side if there are several. No stop is in two of the `subareas`.
     ///
-    /// Returns `None` if stopped.
+    /// Unless it `keeps_directions`, the two directions of a pair add up. Returns `None` if stopped.
     pub fn traversals(
         &self,
         trips: &Trips,
         subareas: &[&[usize]],
         parts: usize,
+        keeps_directions: bool,
         should_stop: &(dyn Fn() -> bool + Sync),
     ) -> Option<Traversals> {
         let mut members = vec![None; self.graph.stop_count()];
@@ -62,7 +63,7 @@ impl<T: Length> Loader<'_, T> {
             counter
         };
         let total = trips.in_so_many_parts(parts, count).into_iter().reduce(Counter::merged).unwrap_or_else(no_trips);
-        (!should_stop()).then(|| total.finish())
+        (!should_stop()).then(|| total.finish(keeps_directions))
     }
 }
 
@@ -129,12 +130,16 @@ impl<'a> Counter<'a> {
         self
     }
 
-    fn finish(self) -> Traversals {
+    fn finish(self, keeps_directions: bool) -> Traversals {
         let pairs_of = |(stops, matrix): (&&[usize], &Vec<f64>)| {
             let size = stops.len();
-            let both_ways = |from: usize, to: usize| matrix[from * size + to] + matrix[to * size + from];
-            let pairs = (0..size).flat_map(|from| (from + 1..size).map(move |to| (from, to)));
-            pairs.map(|(from, to)| Pair::new(from, to, both_ways(from, to))).filter(|pair| pair.demand > 0.0).collect()
+            let trips = |from: usize, to: usize| matrix[from * size + to];
+            let pair = |from: usize, to: usize| {
+                Pair::new(from, to, trips(from, to) + if keeps_directions { 0.0 } else { trips(to, from) })
+            };
+            let pairs = (0..size)
+                .flat_map(|from| (if keeps_directions { 0 } else { from }..size).map(move |to| pair(from, to)));
+            pairs.filter(|pair| pair.from != pair.to && pair.demand > 0.0).collect()
         };
         Traversals { pairs: self.subareas.iter().zip(&self.matrices).map(pairs_of).collect(), loads: self.loads }
     }

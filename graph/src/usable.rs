@@ -3,7 +3,8 @@
 //! Of a trip's shortest routes, take one with the fewest optional links. It is no longer than the route on the fixed
 //! links, and neither is any part of it from its first stop on. Such a part is even shorter if it ends in an optional
 //! link, or fixed links could replace it. Distances over all links bound its parts from below. So the links that fail
-//! these tests for every trip can all go, and no trip gets longer.
+//! these tests for every trip can all go, and no trip gets longer. A route longer than the trip's fallback counts for
+//! nothing either.
 
 use fearless_simd::{Level, Simd, dispatch};
 
@@ -31,7 +32,7 @@ pub fn usable_links(
     let mut searches = Searches {
         at_best: HierarchySearch::new(&whole),
         at_worst: HierarchySearch::new(&fixed),
-        onward: HierarchySearch::new(&whole),
+        onward: HierarchySearch::new(&whole).reversed(),
     };
     let mut is_usable = vec![false; is_fixed.len()];
     let phase = Phase::new("finding the links that trips may take", trips.sources.len());
@@ -52,7 +53,7 @@ struct Searches<'a> {
     /// From the sources, over all links and over the fixed ones.
     at_best: HierarchySearch<'a, f64>,
     at_worst: HierarchySearch<'a, f64>,
-    /// Over all links from all targets of each source. A near target begins late, so that one limit serves them all.
+    /// Over all links to all targets of each source. A near target begins late, so that one limit serves them all.
     onward: HierarchySearch<'a, f64>,
 }
 
@@ -65,8 +66,9 @@ impl Searches<'_> {
         let mut limit = Lanes::<f64>::default();
         let mut targets = Vec::new();
         for (lane, &source) in sources.iter().enumerate() {
-            for target in trips.from(source).iter().map(|trip| trip.to as usize) {
-                let distance = self.at_worst.distances(simd, target)[lane].min(NO_LIMIT);
+            for trip in trips.from(source) {
+                let target = trip.to as usize;
+                let distance = self.at_worst.distances(simd, target)[lane].min(trips.fallback(trip)).min(NO_LIMIT);
                 limit[lane] = limit[lane].max(distance);
                 targets.push((lane, target, distance));
             }

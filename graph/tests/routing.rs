@@ -8,27 +8,38 @@ struct Network {
     stop_count: usize,
     links: Vec<(usize, usize, f64)>,
     is_closed: Vec<bool>,
+    /// Per link, or empty if the network is not directed.
+    is_one_way: Vec<bool>,
     pairs: Vec<Pair>,
 }
 
 impl Network {
     fn subgraph(&self, keep: impl Fn(usize) -> bool) -> Graph {
         let links = self.links.iter().enumerate().map(|(link, &(from, to, length))| (link, from, to, length));
-        Graph::new(self.stop_count, links.filter(|link| keep(link.0))).with_closed_stops(self.is_closed.clone())
+        let links = links.filter(|link| keep(link.0));
+        let graph = if self.is_one_way.is_empty() {
+            Graph::new(self.stop_count, links)
+        } else {
+            Graph::with_one_way_links(self.stop_count, links, |link| self.is_one_way[link])
+        };
+        graph.with_closed_stops(self.is_closed.clone())
     }
 }
 
-/// With parallel links, links of length 0, ties, and often several components or closed stops.
+/// With parallel links, links of length 0, ties, and often several components, closed stops or one-way links.
 fn random_network(random: &mut Pcg64, stops: usize, links: usize) -> Network {
     let mut ends = |_| {
         let from = random.random_range(0..stops);
         (from, (from + random.random_range(1..stops)) % stops, f64::from(random.random_range(0..6)))
     };
+    let link_count = links;
     let links = (0..links).map(&mut ends).map(|(from, to, length)| (from, to, length / 3.0)).collect();
     let pairs = (0..3 * stops).map(ends).map(|(from, to, demand)| Pair::new(from, to, demand + 1.0)).collect();
     let has_closed_stops = random.random_bool(0.5);
     let is_closed = (0..stops).map(|_| has_closed_stops && random.random_bool(0.25)).collect();
-    Network { stop_count: stops, links, is_closed, pairs }
+    let directed_links = if random.random_bool(0.4) { link_count } else { 0 };
+    let is_one_way = (0..directed_links).map(|_| random.random_bool(0.6)).collect();
+    Network { stop_count: stops, links, is_closed, is_one_way, pairs }
 }
 
 fn assert_close(found: f64, expected: f64) {
@@ -94,7 +105,11 @@ fn components_join_the_stops_between_which_there_is_a_route() {
         let stops = random.random_range(2..12);
         let network = random_network(random, stops, stops);
         let table = DistanceTable::new(&network.subgraph(|_| true));
-        let components = Components::new(stops, &network.is_closed, network.links.iter().map(|link| (link.0, link.1)));
+        let components = if network.is_one_way.is_empty() {
+            Components::new(stops, &network.is_closed, network.links.iter().map(|link| (link.0, link.1)))
+        } else {
+            Components::of_directed(network.subgraph(|_| true))
+        };
         for (from, to) in (0..stops).flat_map(|from| (0..stops).map(move |to| (from, to))) {
             assert_eq!(components.joins(from, to), table.between(from, to).is_finite(), "seed {seed}");
         }
@@ -112,6 +127,9 @@ fn losses_agree_with_routing_again() {
         let before = DistanceTable::new(&graph);
         network.pairs.sort_by_key(|pair| (pair.from, pair.to));
         network.pairs.dedup_by_key(|pair| (pair.from, pair.to));
+        for pair in network.pairs.iter_mut().filter(|_| seed % 4 == 1) {
+            *pair = pair.with_fallback(f64::from(random.random_range(0..12)) / 3.0);
+        }
         let links: Vec<usize> = (0..2 * stops).collect();
         let sets: Vec<&[usize]> = links.chunks(1).chain(links.chunks(3)).collect();
         // With few sets, each is searched again behind; with many, single links get replacement paths.
@@ -122,7 +140,8 @@ fn losses_agree_with_routing_again() {
         for (set, loss) in sets.iter().zip(losses) {
             let after = DistanceTable::new(&network.subgraph(|link| !set.contains(&link)));
             let served = network.pairs.iter().filter(|pair| before.between(pair.from, pair.to).is_finite());
-            let rise = |pair: &Pair| after.between(pair.from, pair.to) - before.between(pair.from, pair.to);
+            let trip = |table: &DistanceTable, pair: &Pair| table.between(pair.from, pair.to).min(pair.fallback);
+            let rise = |pair: &Pair| trip(&after, pair) - trip(&before, pair);
             let expected: f64 = served.map(|pair| pair.demand * rise(pair)).sum();
             assert!(loss == expected || (loss - expected).abs() < 1e-9, "seed {seed}: {loss} for {expected}");
             positive += usize::from(loss > 0.0);

@@ -19,7 +19,8 @@ from ._native import VERSION, AuditError, CheckError, InputError, SolverError
 from ._options import Progress
 from ._planning import Assignment, LinePlan, assign, lines
 from ._result import Result
-from ._solving import ExportedModel, evaluate, export, frontier, solve, spanner
+from ._schedule import Schedule
+from ._solving import ExportedModel, evaluate, export, frontier, schedule, solve, spanner
 
 __version__ = VERSION
 
@@ -36,6 +37,7 @@ __all__ = [
     "Notice",
     "Progress",
     "Result",
+    "Schedule",
     "SolverError",
     "assign",
     "cuts",
@@ -43,6 +45,7 @@ __all__ = [
     "export",
     "frontier",
     "lines",
+    "schedule",
     "solve",
     "spanner",
 ]

@@ -26,9 +26,12 @@ def optional_module(name: str) -> ModuleType:
 def to_networkx(instance: Instance, figures: Figures) -> Any:
     networkx = optional_module("networkx")
     network = instance._network
-    links = [instance.links[index] for index in figures]
-    has_parallel_links = len({frozenset(link[:2]) for link in links}) < len(links)
-    graph = networkx.MultiGraph() if has_parallel_links or (network and network.is_multigraph) else networkx.Graph()
+    arcs = [(index, instance.links[index][:2]) for index in figures]
+    if instance.is_directed:
+        arcs += [(index, (ends[1], ends[0])) for index, ends in arcs if not instance.one_way[index]]
+    has_parallel_links = len({ends if instance.is_directed else frozenset(ends) for _, ends in arcs}) < len(arcs)
+    kinds = [[networkx.Graph, networkx.MultiGraph], [networkx.DiGraph, networkx.MultiDiGraph]]
+    graph = kinds[instance.is_directed][has_parallel_links or bool(network and network.is_multigraph)]()
     if network:
         graph.graph.update(network.graph_attributes)
         graph.add_nodes_from(network.nodes.items())
@@ -37,11 +40,13 @@ def to_networkx(instance: Instance, figures: Figures) -> Any:
         for stop, name, place, pass_through in instance._native.stops():
             attributes = {"name": name, "pass_through": pass_through} | dict(zip(axes, place or (), strict=False))
             graph.add_node(stop, **{key: value for key, value in attributes.items() if value is not None})
-    for (index, said), link in zip(figures.items(), links, strict=True):
+    for index, ends in arcs:
+        link, said = instance.links[index], figures[index]
         own = {"length": link.length, "cost": link.cost, "link_id": link.link_id, "build_together": link.project}
+        own |= {"oneway": instance.one_way[index]} if instance.is_directed else {}
         given = instance._edges[index].attributes if instance._edges else {}
         merged = {key: value for key, value in own.items() if value is not None} | dict(given) | dict(said)
-        graph.add_edges_from([(link.source, link.target, merged)])
+        graph.add_edges_from([(*ends, merged)])
     return graph
 
 
@@ -56,6 +61,8 @@ def to_frame(instance: Instance, figures: Figures) -> Any:
         names = ["from", "to", "length", "cost", "existing", "link_id", "build_together", "key"]
         frame = pandas.DataFrame([instance.links[index] for index in figures], columns=names)
         frame = frame.drop(columns=[name for name in names[5:] if frame[name].isna().all()])
+        if instance.is_directed:
+            frame["oneway"] = [instance.one_way[index] for index in figures]
     for name in said.columns:
         frame[name] = said[name].to_numpy()
     return frame

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import itertools
+import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
@@ -16,18 +18,22 @@ Trip: TypeAlias = tuple[Hashable, Hashable, Any]
 _FORMS = "a dict {(origin, destination): passengers}, a frame, or (matrix, ids)"
 
 
-def indexed_trips(demand: Any, index_of: Mapping[Hashable, int]) -> list[tuple[int, int, float]]:
-    """The trips of `demand` between the stops that `index_of` numbers."""
+def indexed_trips(
+    demand: Any, index_of: Mapping[Hashable, int], fallback_column: str | None
+) -> list[tuple[int, int, float, float]]:
+    """The trips of `demand` between the stops that `index_of` numbers, each with its fallback."""
     trips = []
     missing = []
-    for origin, destination, value in _trips(demand, index_of):
+    fallbacks = itertools.repeat(None) if fallback_column is None else columns_of(demand)[fallback_column]
+    for (origin, destination, value), fallback in zip(_trips(demand, index_of), fallbacks, strict=False):
         if is_missing(value):
             missing.append((origin, destination))
             continue
         amount = number(value, lambda: f"the demand from {origin!r} to {destination!r}")  # noqa: B023 (called at once)
         # Full tables list zeros even for stops that are not in the network, which is harmless.
         if amount != 0:
-            trips.append((_stop(origin, index_of), _stop(destination, index_of), amount))
+            most = math.inf if is_missing(fallback) else number(fallback, lambda: f"a fallback in {fallback_column!r}")
+            trips.append((_stop(origin, index_of), _stop(destination, index_of), amount, most))
     if missing:
         _log.notice(
             f"{len(missing)} value(s) of the demand are missing, and count as 0; the first is at {missing[0]!r}"

@@ -7,14 +7,16 @@ import os
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 from . import _log, _native, _sources
 from ._demand import indexed_trips
 from ._native import InputError
-from ._network import Attributes, Edge, Field, Network, flag, getter, is_missing, number, text
+from ._network import Attributes, Edge, Field, Network, flag, getter, is_missing, number, required_name, text
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from ._native import _LinkRow, _StopRow
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -23,7 +25,7 @@ _POSITION_NAMES = [("lon", "lat"), ("longitude", "latitude"), ("x", "y"), ("x_co
 
 
 class Link(NamedTuple):
-    """A two-way link of an instance."""
+    """A link of an instance. It is two-way unless `Instance.one_way` says otherwise."""
 
     source: Hashable
     target: Hashable
@@ -37,11 +39,19 @@ class Link(NamedTuple):
     """The edge of the graph, as (u, v) or (u, v, key), or the row of the frame, that it came from; otherwise None."""
 
 
+class Extensions(TypedDict, total=False):
+    directed: bool
+    fallback: float | str | None
+    resources: Iterable[str] | str
+    keep_links: Iterable[str | int] | str | int
+
+
 class Instance:
     """Stops, candidate and existing links, and demand. Make one with `read`, `from_networkx` or `from_frames`.
 
-    Links are two-way. Of several between the same stops, one that is neither shorter nor cheaper than another is
-    dropped. Demand in the two directions adds up. A `Notice` says whenever this changes the meaning of the data.
+    Unless it is made with `directed=True`, links are two-way and demand in the two directions adds up. Of several links
+    between the same stops, one that is neither shorter nor cheaper than another is dropped. A `Notice` says whenever
+    this changes the meaning of the data.
     """
 
     def __init__(self, native: _native.Instance, network: Network | None = None, edges: list[Edge] | None = None):
@@ -66,11 +76,13 @@ class Instance:
         through_zones: bool = False,
         lon_lat: bool = False,
         with_demand: bool = True,
+        **extensions: Unpack[Extensions],
     ) -> Instance:
         """Reads a CSV, GMNS, LinTim or TNTP folder, or generates a network such as "planar:200:1". Ids are strings.
 
         The keywords are the command's flags for reading, and `columns` maps roles to headers. `with_demand=False`
-        spares a large network the demand that a spanner does not need.
+        spares a large network the demand that a spanner does not need. See `from_networkx` for `directed`, `fallback`,
+        `resources` and `keep_links`.
         """
         keywords = {
             "demand_file": demand_file,
@@ -82,7 +94,7 @@ class Instance:
             "lon_lat": lon_lat,
             "with_demand": with_demand,
         }
-        return cls(_native.Instance.read(name, keywords))
+        return cls(_native.Instance.read(name, keywords | _native_keywords(extensions)))
 
     @classmethod
     def from_networkx(
@@ -95,6 +107,7 @@ class Instance:
         existing: Field = None,
         project: Field = None,
         lon_lat: bool | None = None,
+        **extensions: Unpack[Extensions],
     ) -> Instance:
         """Takes the nodes of any NetworkX graph as stops, and its edges as links.
 
@@ -107,10 +120,16 @@ class Instance:
             existing: The same for whether a link is there today. By default "existing" or "built".
             project: The same for the name of links that are built together. By default "build_together".
             lon_lat: Whether the nodes' x and y are longitude and latitude. By default the graph's "crs" says so.
+            directed: Keep the directions of the demand, and of the edges of a directed graph or the rows of a frame.
+                One whose attribute "oneway" is false is two-way.
+            fallback: What passengers travel at most, by going another way: an amount, a multiple of their distance with
+                everything built such as "1.5x", or a column of the frame of demand.
+            resources: The attributes that `limit=` of a solve may name, such as ["land"].
+            keep_links: The link_ids that rules will name, if another link between the same stops may beat them.
 
         Nodes may have the attributes name, pass_through, and x and y, lon and lat, or pos.
         """
-        return cls._of(_sources.from_graph(graph), demand, [length, cost, existing, project], lon_lat)
+        return cls._of(_sources.from_graph(graph), demand, [length, cost, existing, project], lon_lat, extensions)
 
     @classmethod
     def from_frames(
@@ -126,6 +145,7 @@ class Instance:
         existing: Field = None,
         project: Field = None,
         lon_lat: bool | None = None,
+        **extensions: Unpack[Extensions],
     ) -> Instance:
         """Takes the rows of a DataFrame or GeoDataFrame as links. See `from_networkx` for the other arguments.
 
@@ -136,10 +156,12 @@ class Instance:
                 ids are (x, y).
         """
         network = _sources.from_frames(links, stops, source, target, measures_length=length is None)
-        return cls._of(network, demand, [length, cost, existing, project], lon_lat)
+        return cls._of(network, demand, [length, cost, existing, project], lon_lat, extensions)
 
     @classmethod
-    def _of(cls, network: Network, demand: Any, fields: list[Field], lon_lat: bool | None) -> Instance:
+    def _of(
+        cls, network: Network, demand: Any, fields: list[Field], lon_lat: bool | None, extensions: Extensions
+    ) -> Instance:
         if not network.edges:
             raise InputError("the network has no link; add some")
         index_of = {node: index for index, node in enumerate(network.nodes)}
@@ -153,9 +175,14 @@ class Instance:
             lon_lat = bool(places) and (network.is_geographic or names[0].startswith("lon"))
         if lon_lat and any(abs(y) > 90 for _, y in places) and all(abs(x) <= 90 for x, _ in places):
             raise InputError("a latitude is beyond ±90, so longitude and latitude seem to be swapped; exchange them")
-        links = _link_rows(network.edges, index_of, fields)
-        trips = indexed_trips(demand, index_of)
-        native = _native.Instance.build(network.name, stops, links, trips, lon_lat, network.is_directed)
+        keywords: dict[str, Any] = _native_keywords(extensions) | {"lon_lat": lon_lat}
+        has_directions = bool(keywords.get("directed")) and (network.is_directed or network.frame is not None)
+        links = _link_rows(network.edges, index_of, fields, has_directions, keywords.get("resources", []))
+        is_column = keywords.get("fallback") in [
+            name for name in getattr(demand, "columns", []) if name not in index_of
+        ]
+        trips = indexed_trips(demand, index_of, keywords.pop("fallback") if is_column else None)
+        native = _native.Instance.build(network.name, stops, links, trips, network.is_directed, keywords)
         # Merging keeps the order, and of equal links the first.
         given = iter(zip(links, network.edges, strict=True))
         edges = [next(edge for row, edge in given if row == kept) for kept in native.links()]
@@ -182,13 +209,27 @@ class Instance:
         rows = self._native.links()
         keys = [edge.key for edge in self._edges] if self._edges else [None] * len(rows)
         return [
-            Link(self.stops[row[0]], self.stops[row[1]], *row[2:], key) for row, key in zip(rows, keys, strict=True)
+            Link(self.stops[row[0]], self.stops[row[1]], *row[2:7], key) for row, key in zip(rows, keys, strict=True)
         ]
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether links may be one-way, and demand belongs to ordered pairs."""
+        return self._native.is_directed
+
+    @cached_property
+    def one_way(self) -> list[bool]:
+        """For each of `links`, whether it leads only from its source to its target."""
+        return [row[7] for row in self._native.links()]
 
     @cached_property
     def demand(self) -> dict[tuple[Hashable, Hashable], float]:
-        """The passengers of each pair of stops, in both directions together."""
-        return {(self.stops[one], self.stops[other]): amount for one, other, amount in self._native.demand()}
+        """The passengers of each pair of stops, in both directions together unless the instance is directed."""
+        demand: dict[tuple[Hashable, Hashable], float] = {}
+        for one, other, amount in self._native.demand():
+            ends = self.stops[one], self.stops[other]
+            demand[ends] = demand.get(ends, 0.0) + amount
+        return demand
 
     def info(self) -> dict[str, Any]:
         """What `gorg info` reports: the size, and the budgets worth trying."""
@@ -220,6 +261,19 @@ def as_instance(instance: Instance | Path) -> Instance:
     if isinstance(instance, str | os.PathLike):
         return Instance.read(instance)
     raise TypeError(f"expected an Instance or a path, not {type(instance).__name__}; see Instance.from_networkx")
+
+
+def _native_keywords(extensions: Extensions) -> dict[str, Any]:
+    unknown = extensions.keys() - Extensions.__annotations__.keys()
+    if unknown:
+        raise TypeError(f"there is no keyword {min(unknown)!r} here")
+    keywords: dict[str, Any] = {key: value for key, value in extensions.items() if value is not None}
+    if "fallback" in keywords:
+        keywords["fallback"] = str(keywords["fallback"])
+    if "resources" in keywords:
+        names = keywords["resources"]
+        keywords["resources"] = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    return keywords
 
 
 def _labels(nodes: Iterable[Hashable]) -> list[str]:
@@ -255,13 +309,18 @@ def _stop_row(node: Hashable, label: str, attributes: Attributes, names: tuple[s
     return label, text(attributes.get("name")), place, is_open
 
 
-def _link_rows(edges: list[Edge], index_of: dict[Hashable, int], fields: list[Field]) -> list[_LinkRow]:
+def _link_rows(
+    edges: list[Edge], index_of: dict[Hashable, int], fields: list[Field], has_directions: bool, resources: list[str]
+) -> list[_LinkRow]:
     names = dict.fromkeys(name for edge in edges for name in edge.attributes)
     length_of = getter("length", fields[0], names, is_required=True)
     cost_of, existing_of, project_of, id_of = (
         getter(role, field, names)
         for role, field in zip(["cost", "existing", "project", "link_id"], [*fields[1:], None], strict=True)
     )
+    one_way_of = getter("oneway", None, names)
+    for resource in resources:
+        required_name("resources", resource, names, "the links")
     costs: list[float | None] = []
 
     def row(edge: Edge) -> _LinkRow:
@@ -276,7 +335,14 @@ def _link_rows(edges: list[Edge], index_of: dict[Hashable, int], fields: list[Fi
             costs.append(None if is_missing(stated) else number(stated, lambda: describe("the cost")))
             cost = length if costs[-1] is None else costs[-1]
         ends = index_of[edge.source], index_of[edge.target]
-        return *ends, length, cost, exists, text(id_of(edge.attributes)), None if exists else project
+        one_way = has_directions and flag(one_way_of(edge.attributes), lambda: describe("oneway"), default=True)
+
+        def amount_of(resource: str) -> float:
+            value = edge.attributes.get(resource)
+            return 0.0 if exists or is_missing(value) else number(value, lambda: describe(resource))
+
+        link_id, amounts = text(id_of(edge.attributes)), [amount_of(resource) for resource in resources]
+        return *ends, length, cost, exists, link_id, None if exists else project, one_way, amounts
 
     rows = [row(edge) for edge in edges]
     if 0 < costs.count(None) < len(costs):

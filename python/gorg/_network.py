@@ -21,6 +21,7 @@ _USUAL_NAMES = {
     "existing": ["existing", "built"],
     "project": ["build_together"],
     "link_id": ["link_id"],
+    "oneway": ["oneway", "directed"],
     "demand": ["demand", "trips", "passengers", "flow", "volume", "count"],
     "stop": ["id", "stop_id", "node_id", "osmid", "stop", "node"],
 }

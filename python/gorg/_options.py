@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple, TypedDict
 
@@ -38,7 +38,15 @@ class Limits(TypedDict, total=False):
     """Called for each better design, and about once a second. If it returns True, the solve stops."""
 
 
-class Conditions(TypedDict, total=False):
+class Rules(TypedDict, total=False):
+    price: float | None
+    require: Iterable[str | int] | str | int
+    forbid: Iterable[str | int] | str | int
+    rule: Iterable[str] | str
+    limit: Mapping[str, float]
+
+
+class Conditions(Rules, total=False):
     connect_all: bool
     max_detour: float | None
     symmetric: bool
@@ -97,6 +105,12 @@ class LineOptions(AssignOptions, total=False):
     count_links: bool
     single_links: bool
     all_links: bool
+
+
+def optional_budget_text(budget: float | str | None, options: Mapping[str, Any]) -> str | None:
+    if budget is None and options.get("price") is None:
+        raise InputError("the budget is None; give a budget, or a price for each unit of cost")
+    return None if budget is None else budget_text(budget)
 
 
 def budget_text(budget: float | str) -> str:

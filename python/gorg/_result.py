@@ -19,9 +19,10 @@ class Result:
 
     Attributes:
         status: "optimal", "feasible", "time_limit", "node_limit", "memory_limit", "interrupted" or "infeasible".
-            A design that was given is "feasible" if it serves all demand, and otherwise "infeasible".
+            A design that was given is "feasible" if it serves all demand and keeps the rules, else "infeasible".
         routing_cost: Total travel: the sum of demand times distance. Infinite without a design.
         building_cost: The cost of the new links. Infinite without a design.
+        objective_value: What was minimised, to which the bound and the gap refer. With a price, the total cost.
         lower_bound: No design is better than this.
         gap: (value - lower_bound) / value. Infinite without a design, or without a search.
         budget: The budget as an amount, if there was one.
@@ -38,11 +39,12 @@ class Result:
         self._outcome = outcome
         solved = outcome.solution_json()
         keys = self._keys if solved is None else json.loads(solved)
-        self.status: str = keys.get("status") or ("feasible" if keys["serves_all_demand"] else "infeasible")
-        self.routing_cost = _or_infinite(keys["routing_cost"])
-        self.building_cost = _or_infinite(keys["building_cost"])
-        self.lower_bound = _or_infinite(keys.get("lower_bound", keys.get("least_routing_cost")))
-        self.gap = _or_infinite(keys.get("gap"))
+        self.status: str = keys.get("status") or ("feasible" if keys["explanation"] is None else "infeasible")
+        self.routing_cost = or_infinite(keys["routing_cost"])
+        self.building_cost = or_infinite(keys["building_cost"])
+        self.objective_value = or_infinite(keys["objective_value"])
+        self.lower_bound = or_infinite(keys.get("lower_bound", keys.get("least_routing_cost")))
+        self.gap = or_infinite(keys.get("gap"))
         self.budget: float | None = keys.get("budget")
         self.root_bound: float | None = keys.get("root_bound")
         self.seconds: float = keys.get("seconds", 0.0)
@@ -95,12 +97,17 @@ class Result:
     @property
     def least_routing_cost(self) -> float:
         """The travel if everything were built."""
-        return _or_infinite(self._keys["least_routing_cost"])
+        return or_infinite(self._keys["least_routing_cost"])
+
+    @property
+    def passengers_served(self) -> float:
+        """The passengers who travel on the design, and not by their fallback."""
+        return float(self._keys["passengers_served"] or 0.0)
 
     @property
     def maximum_detour(self) -> float:
         """The largest ratio of a distance to that in the whole network, over all pairs of stops."""
-        return _or_infinite(self._keys["maximum_detour"])
+        return or_infinite(self._keys["maximum_detour"])
 
     @property
     def worst_trips(self) -> list[dict[str, Any]]:
@@ -118,9 +125,10 @@ class Result:
         return keys
 
     def to_networkx(self) -> Any:
-        """The design as an undirected graph of all stops, with the attributes that the nodes and edges came with.
+        """The design as a graph of all stops, with the attributes that the nodes and edges came with.
 
-        Each edge gains "status" ("new" or "existing"), "load", and if new "loss_without".
+        Each edge gains "status" ("new" or "existing"), "load", and if new "loss_without". The graph is directed if the
+        instance is, and a two-way link is then two edges that each have the figures of the whole link.
         """
         return _conversions.to_networkx(self.instance, self._figures())
 
@@ -167,7 +175,7 @@ class Result:
     def _figures(self) -> _conversions.Figures:
         investments, loads = self._outcome.investments_and_loads()
         figures = {
-            index: {"status": "new", "load": loads[index], "loss_without": _or_infinite(item["loss_without"])}
+            index: {"status": "new", "load": loads[index], "loss_without": or_infinite(item["loss_without"])}
             for item, indices in zip(self._keys["to_build"], investments, strict=True)
             for index in indices
         }
@@ -194,10 +202,11 @@ def links_of(design: Design, instance: Instance) -> list[int]:
     for index, link in enumerate(instance.links):
         between.setdefault(frozenset(link[:2]), []).append(index)
     items = (part for item in design for part in (item.get("links", [item]) if isinstance(item, Mapping) else [item]))
-    return [_link_index(item, instance.links, between) for item in items]
+    return [_link_index(item, instance, between) for item in items]
 
 
-def _link_index(item: Any, links: list[Link], between: Mapping[frozenset[Hashable], list[int]]) -> int:
+def _link_index(item: Any, instance: Instance, between: Mapping[frozenset[Hashable], list[int]]) -> int:
+    links = instance.links
     if isinstance(item, Mapping) and {"from", "to"} <= item.keys():
         ends, length, key = (item["from"], item["to"]), item.get("length"), item.get("key")
     elif isinstance(item, Link):
@@ -209,6 +218,9 @@ def _link_index(item: Any, links: list[Link], between: Mapping[frozenset[Hashabl
     parallel = between.get(frozenset(ends), [])
     if not parallel:
         raise InputError(f"the instance has no link between {ends[0]!r} and {ends[1]!r}")
+    parallel = [index for index in parallel if not instance.one_way[index] or links[index].source == ends[0]]
+    if not parallel:
+        raise InputError(f"the instance has a link from {ends[1]!r} to {ends[0]!r}, but none the other way")
     is_named = len(parallel) > 1 and not (isinstance(item, tuple | list) and len(item) == 2)
     for fitting in (
         [index for index in parallel if is_named and key is not None and links[index].key == key],
@@ -221,5 +233,5 @@ def _link_index(item: Any, links: list[Link], between: Mapping[frozenset[Hashabl
     raise InputError(f"several links join {ends[0]!r} and {ends[1]!r}; name one of instance.links instead")
 
 
-def _or_infinite(value: float | None) -> float:
+def or_infinite(value: float | None) -> float:
     return math.inf if value is None else value

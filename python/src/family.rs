@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use gorg::cuts::{Cut, Family, Graph, LinkState, Point, Problem, Separator, ShortestPaths};
+use gorg::cuts::{Cut, Extension, Family, Graph, LinkState, Point, Problem, Separator, ShortestPaths};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
+
+use crate::errors::InputError;
 
 /// The terms in x, the terms in θ, the right-hand side, and whether it is local.
 type CutParts = (Vec<(usize, f64)>, Vec<(usize, f64)>, f64, bool);
@@ -18,6 +20,7 @@ struct PythonSeparator {
     name: &'static str,
     needs_single_pairs: bool,
     allows_closed_stops: bool,
+    supports: Vec<Extension>,
     /// What the adapter has made for this separator's problem.
     separate: Option<Arc<Py<PyAny>>>,
 }
@@ -27,9 +30,25 @@ pub(crate) fn family(adapter: &Bound<'_, PyAny>) -> PyResult<Family> {
         name: interned(adapter.getattr("name")?.extract()?),
         needs_single_pairs: adapter.getattr("needs_single_pairs")?.extract()?,
         allows_closed_stops: adapter.getattr("allows_closed_stops")?.extract()?,
+        supports: adapter
+            .getattr("supports")?
+            .extract::<Vec<String>>()?
+            .iter()
+            .map(|name| extension(name))
+            .collect::<PyResult<_>>()?,
         adapter: Arc::new(adapter.clone().unbind()),
         separate: None,
     }))
+}
+
+fn extension(name: &str) -> PyResult<Extension> {
+    Extension::ALL.iter().copied().find(|extension| extension.to_string() == name).ok_or_else(|| {
+        let names: Vec<String> = Extension::ALL.iter().map(ToString::to_string).collect();
+        InputError::new_err(format!(
+            "a family supports '{name}', which is no extension; there are {}",
+            names.join(", ")
+        ))
+    })
 }
 
 /// A family's name must live as long as the program, so each is leaked once.
@@ -54,6 +73,10 @@ impl Separator for PythonSeparator {
 
     fn allows_closed_stops(&self) -> bool {
         self.allows_closed_stops
+    }
+
+    fn supports(&self, extension: Extension) -> bool {
+        self.supports.contains(&extension)
     }
 
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
@@ -102,9 +125,12 @@ impl PythonSeparator {
 fn lists<'py>(py: Python<'py>, problem: &Problem) -> PyResult<Bound<'py, PyDict>> {
     let (links, pairs, stops) = (problem.links(), problem.pairs(), 0..problem.stop_count());
     let lists = PyDict::new(py);
-    let link_rows = links.iter().map(|link| (link.from, link.to, link.length, link.cost, link.built));
+    let link_rows = links.iter().map(|link| (link.from, link.to, link.length, link.cost, link.built, link.one_way));
     lists.set_item("links", link_rows.collect::<Vec<_>>())?;
-    lists.set_item("pairs", pairs.iter().map(|pair| (pair.from, pair.to, pair.demand)).collect::<Vec<_>>())?;
+    lists.set_item(
+        "pairs",
+        pairs.iter().map(|pair| (pair.from, pair.to, pair.demand, pair.fallback)).collect::<Vec<_>>(),
+    )?;
     lists.set_item("pair_distances", problem.pair_distances())?;
     lists.set_item("groups", problem.groups().iter().map(|group| (group.start, group.end)).collect::<Vec<_>>())?;
     lists.set_item("bundles", (0..links.len()).map(|link| problem.bundle(link)[0]).collect::<Vec<_>>())?;
@@ -112,6 +138,7 @@ fn lists<'py>(py: Python<'py>, problem: &Problem) -> PyResult<Bound<'py, PyDict>
     lists.set_item("communities", stops.map(|stop| problem.community(stop)).collect::<Vec<_>>())?;
     let limits = problem.detour_limits().iter().map(|detour| (detour.from, detour.to, detour.limit));
     lists.set_item("detour_limits", limits.collect::<Vec<_>>())?;
+    lists.set_item("is_directed", problem.has(Extension::Directed))?;
     lists.set_item("budget", problem.budget())?;
     lists.set_item("connects_all", problem.connects_all())?;
     lists.set_item("forces_tree", problem.forces_tree())?;

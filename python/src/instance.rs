@@ -14,8 +14,11 @@ use crate::running::run;
 
 /// Id, name, position, and whether routes may pass through.
 type StopRow = (String, Option<String>, Option<(f64, f64)>, bool);
-/// The two ends, length, cost, whether it exists, id and project.
-type LinkRow = (usize, usize, f64, f64, bool, Option<String>, Option<String>);
+/// The two ends, length, cost, whether it exists, id, project, whether it is one-way, and its resources.
+type LinkRow = (usize, usize, f64, f64, bool, Option<String>, Option<String>, bool, Vec<f64>);
+
+/// The two ends, the passengers and their fallback.
+type TripRow = (usize, usize, f64, f64);
 
 /// Clones share the instance.
 #[pyclass(frozen, module = "gorg._native")]
@@ -47,10 +50,13 @@ impl Instance {
         name: &str,
         stops: Vec<StopRow>,
         links: Vec<LinkRow>,
-        demand: Vec<(usize, usize, f64)>,
-        geographic: bool,
-        directed: bool,
+        demand: Vec<TripRow>,
+        is_given_one_way: bool,
+        keywords: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
+        let mut keywords = Keywords::new(keywords);
+        let options = keywords.read_options()?;
+        keywords.finish()?;
         let ends = links.iter().map(|link| link.0.max(link.1)).chain(demand.iter().map(|trip| trip.0.max(trip.1)));
         if ends.max().is_some_and(|end| end >= stops.len()) {
             return Err(InputError::new_err("a link or a trip names a stop that is not listed"));
@@ -58,12 +64,16 @@ impl Instance {
         let inner = run(py, || {
             let mut builder = gorg::Instance::builder();
             builder.name(name);
-            if geographic {
+            if options.lon_lat {
                 builder.geographic();
             }
-            if directed {
+            if is_given_one_way {
                 builder.directed();
             }
+            if options.directed {
+                builder.keep_directions();
+            }
+            options.keep_links.iter().for_each(|id| _ = builder.keep_link(id));
             for (id, name, place, pass_through) in &stops {
                 builder.stop(id, name.as_deref(), place.map(|(x, y)| Position { x, y }));
                 if !pass_through {
@@ -71,7 +81,7 @@ impl Instance {
                 }
             }
             let id = |stop: usize| &stops[stop].0;
-            for (from, to, length, cost, exists, link_id, project) in links {
+            for (from, to, length, cost, exists, link_id, project, one_way, resources) in links {
                 if exists {
                     builder.built_link(id(from), id(to), length);
                 } else {
@@ -79,11 +89,15 @@ impl Instance {
                 }
                 link_id.into_iter().for_each(|link_id| _ = builder.link_id(link_id));
                 project.into_iter().for_each(|project| _ = builder.project(project));
+                if options.directed && !one_way {
+                    builder.two_way();
+                }
+                options.resources.iter().zip(resources).for_each(|(name, amount)| _ = builder.resource(name, amount));
             }
-            for (from, to, amount) in demand {
-                builder.demand(id(from), id(to), amount);
+            for (from, to, amount, fallback) in demand {
+                builder.demand_with_fallback(id(from), id(to), amount, fallback);
             }
-            builder.build()
+            options.fallback.into_iter().try_fold(builder.build()?, gorg::Instance::with_fallback)
         })?;
         Ok(Self { inner: Arc::new(inner), read_options: ReadOptions::default(), inputs: Vec::new() })
     }
@@ -104,6 +118,11 @@ impl Instance {
     }
 
     #[getter]
+    fn is_directed(&self) -> bool {
+        self.inner.is_directed()
+    }
+
+    #[getter]
     fn pair_count(&self) -> usize {
         self.inner.demand().len()
     }
@@ -117,7 +136,8 @@ impl Instance {
 
     fn links(&self) -> Vec<LinkRow> {
         let row = |link: &gorg::Link| {
-            (link.from, link.to, link.length, link.price(), link.built, link.id.clone(), link.project.clone())
+            let (id, project, resources) = (link.id.clone(), link.project.clone(), link.resources().to_vec());
+            (link.from, link.to, link.length, link.price(), link.built, id, project, link.one_way, resources)
         };
         self.inner.links().iter().map(row).collect()
     }

@@ -1,16 +1,17 @@
 //! Turns Python's keyword arguments into options.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
 use gorg::checkpoint::{LongRunOptions, Task};
 use gorg::io::{Decimal, DemandNeed, LengthFrom, ReadOptions};
-use gorg::{Design, Instance, Options};
+use gorg::{Design, Instance, Options, Rule};
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 
 use crate::errors::{InputError, OrRaise};
 use crate::family::family;
@@ -61,6 +62,17 @@ impl<'py> Keywords<'py> {
         self.take(key, TEXT)?.map(choose).transpose()
     }
 
+    /// One name or several. Ids are often numbers, so any value stands for its text.
+    fn texts(&mut self, key: &'static str) -> PyResult<Vec<String>> {
+        let Some(value) = self.take::<Bound<'py, PyAny>>(key, TEXT)? else { return Ok(Vec::new()) };
+        match value.try_iter() {
+            Ok(items) if !value.is_instance_of::<PyString>() => {
+                items.map(|item| Ok(item?.str()?.to_string())).collect()
+            }
+            _ => Ok(vec![value.str()?.to_string()]),
+        }
+    }
+
     fn seconds(&mut self, key: &'static str) -> PyResult<Option<Duration>> {
         let duration = |seconds: f64| {
             let refuse = |_| InputError::new_err(format!("{key} is {seconds}; give seconds that are not negative"));
@@ -90,8 +102,7 @@ impl<'py> Keywords<'py> {
         let has_demand = self.take("with_demand", FLAG)?.unwrap_or(true);
         options.demand_need = if has_demand { DemandNeed::Optional } else { DemandNeed::Unused };
         options.demand_file = self.take("demand_file", PATH)?;
-        let columns: Option<std::collections::HashMap<String, String>> =
-            self.take("columns", "a dict of role and header")?;
+        let columns: Option<BTreeMap<String, String>> = self.take("columns", "a dict of role and header")?;
         for (role, header) in columns.unwrap_or_default() {
             options.columns.push(format!("{role}={header}").parse().or_raise()?);
         }
@@ -101,6 +112,10 @@ impl<'py> Keywords<'py> {
         options.length_from = length_from.unwrap_or_default();
         self.set(&mut options.through_zones, "through_zones", FLAG)?;
         self.set(&mut options.lon_lat, "lon_lat", FLAG)?;
+        self.set(&mut options.directed, "directed", FLAG)?;
+        options.fallback = self.parsed("fallback")?;
+        options.resources = self.texts("resources")?;
+        options.keep_links = self.texts("keep_links")?;
         Ok(options)
     }
 
@@ -118,7 +133,20 @@ impl<'py> Keywords<'py> {
     pub fn conditions(&mut self, options: &mut Options) -> PyResult<()> {
         self.set(&mut options.connect_all, "connect_all", FLAG)?;
         options.max_detour = self.take("max_detour", NUMBER)?;
-        self.set(&mut options.symmetric, "symmetric", FLAG)
+        self.set(&mut options.symmetric, "symmetric", FLAG)?;
+        self.price_and_rules(options)
+    }
+
+    pub fn price_and_rules(&mut self, options: &mut Options) -> PyResult<()> {
+        options.price = self.take("price", NUMBER)?;
+        options.rules.extend(self.texts("require")?.iter().map(Rule::require));
+        options.rules.extend(self.texts("forbid")?.iter().map(Rule::forbid));
+        for text in self.texts("rule")? {
+            options.rules.push(text.parse().or_raise()?);
+        }
+        let limits: Option<BTreeMap<String, f64>> = self.take("limit", "a dict of column and amount")?;
+        options.rules.extend(limits.into_iter().flatten().map(|(resource, amount)| Rule::limit(resource, amount)));
+        Ok(())
     }
 
     pub fn model(&mut self, options: &mut Options) -> PyResult<()> {

@@ -10,6 +10,7 @@ mod lab;
 mod outcome;
 mod planning;
 mod running;
+mod schedule;
 mod solving;
 
 use std::ffi::OsString;
@@ -35,7 +36,8 @@ mod _native {
         outcome::Outcome,
         planning::{Plan, assign},
         run_command,
-        solving::{Frontier, evaluate, export, frontier, solve, spanner},
+        schedule::{Schedule, schedule},
+        solving::{Frontier, evaluate, export, frontier, needs_of_rules, solve, spanner},
     };
 
     #[pymodule_export]

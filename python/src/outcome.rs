@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use gorg::io::Summary;
-use gorg::{Appraisal, Design, Options, Solution, plot};
+use gorg::{Appraisal, Design, Options, Rule, Solution, plot};
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
@@ -17,18 +17,35 @@ pub(crate) struct Outcome {
     design: Option<Design>,
     /// `None` for a design that was given.
     solution: Option<Solution>,
+    /// What a given design is judged by.
+    price: Option<f64>,
+    rules: Vec<Rule>,
     /// It can take longer than the solve, and so waits until it is asked for.
     appraisal: OnceLock<Appraisal>,
 }
 
 impl Outcome {
     pub fn solved(instance: &Instance, solution: Solution) -> Self {
-        let design = solution.design.clone();
-        Self { instance: instance.clone(), design, solution: Some(solution), appraisal: OnceLock::new() }
+        Self::new(instance, solution.design.clone(), Some(solution))
     }
 
     pub fn given(instance: &Instance, design: Design) -> Self {
-        Self { instance: instance.clone(), design: Some(design), solution: None, appraisal: OnceLock::new() }
+        Self::new(instance, Some(design), None)
+    }
+
+    pub fn judged_by(self, options: &Options) -> Self {
+        Self { price: options.price, rules: options.rules.clone(), ..self }
+    }
+
+    fn new(instance: &Instance, design: Option<Design>, solution: Option<Solution>) -> Self {
+        Self {
+            instance: instance.clone(),
+            design,
+            solution,
+            price: None,
+            rules: Vec::new(),
+            appraisal: OnceLock::new(),
+        }
     }
 
     fn design(&self) -> PyResult<&Design> {
@@ -47,7 +64,9 @@ impl Outcome {
         }
         let design = self.design()?;
         let appraise = |options: &Options| self.instance.inner.appraise(design, options);
-        let appraisal = run_with(py, Options::default(), None, OnCtrlC::Raise, appraise)?;
+        let mut options = Options::default();
+        (options.price, options.rules) = (self.price, self.rules.clone());
+        let appraisal = run_with(py, options, None, OnCtrlC::Raise, appraise)?;
         Ok(self.appraisal.get_or_init(|| appraisal))
     }
 
@@ -68,6 +87,7 @@ impl Outcome {
         let solution = self.solution.as_ref()?;
         let mut keys = serde_json::json!(solution);
         keys["gap"] = solution.gap().into();
+        keys["objective_value"] = solution.value().into();
         Some(keys.to_string())
     }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use gorg::checkpoint::LongRun;
-use gorg::{Budget, Budgets, Design, FrontierPoint, Method, Options, plot};
+use gorg::{Budget, Budgets, Design, FrontierPoint, Method, Options, Rule, plot};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -13,15 +13,29 @@ use crate::keywords::Keywords;
 use crate::outcome::Outcome;
 use crate::running::{OnCtrlC, run, run_with};
 
+fn parse_budget(text: Option<&str>) -> PyResult<Budget> {
+    text.map_or(Ok(Budget::Unlimited), str::parse).or_raise()
+}
+
+/// The ids of links and the resources that the rules among `keywords` name, for reading an instance that has them.
+#[pyfunction]
+pub(crate) fn needs_of_rules(keywords: &Bound<'_, PyDict>) -> PyResult<(Vec<String>, Vec<String>)> {
+    let mut options = Options::default();
+    Keywords::new(keywords).price_and_rules(&mut options)?;
+    let (names, resources) =
+        (options.rules.iter().flat_map(Rule::names), options.rules.iter().filter_map(Rule::resource));
+    Ok((names.map(str::to_owned).collect(), resources.map(str::to_owned).collect()))
+}
+
 #[pyfunction]
 pub(crate) fn solve(
     py: Python<'_>,
     instance: &Instance,
-    budget: &str,
+    budget: Option<&str>,
     keywords: &Bound<'_, PyDict>,
     progress: Option<&Bound<'_, PyAny>>,
 ) -> PyResult<Outcome> {
-    let budget: Budget = budget.parse().or_raise()?;
+    let budget = parse_budget(budget)?;
     let mut keywords = Keywords::new(keywords);
     let mut options = keywords.limits()?;
     keywords.conditions(&mut options)?;
@@ -62,8 +76,12 @@ pub(crate) fn spanner(
 }
 
 #[pyfunction]
-pub(crate) fn evaluate(instance: &Instance, links: Vec<usize>) -> PyResult<Outcome> {
-    Ok(Outcome::given(instance, Design::try_with_links(&instance.inner, links).or_raise()?))
+pub(crate) fn evaluate(instance: &Instance, links: Vec<usize>, keywords: &Bound<'_, PyDict>) -> PyResult<Outcome> {
+    let mut keywords = Keywords::new(keywords);
+    let mut options = Options::default();
+    keywords.price_and_rules(&mut options)?;
+    keywords.finish()?;
+    Ok(Outcome::given(instance, Design::try_with_links(&instance.inner, links).or_raise()?).judged_by(&options))
 }
 
 /// Returns the model's title, and its numbers of columns, rows and coefficients.
@@ -71,11 +89,11 @@ pub(crate) fn evaluate(instance: &Instance, links: Vec<usize>) -> PyResult<Outco
 pub(crate) fn export(
     py: Python<'_>,
     instance: &Instance,
-    budget: &str,
+    budget: Option<&str>,
     path: PathBuf,
     keywords: &Bound<'_, PyDict>,
 ) -> PyResult<(String, u64, u64, u64)> {
-    let budget: Budget = budget.parse().or_raise()?;
+    let budget = parse_budget(budget)?;
     let mut keywords = Keywords::new(keywords);
     let mut options = Options::default();
     options.method = Method::Milp2;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use gorg_cuts::{CheckFailure, Family, Schedule, families};
+use gorg_cuts::{CheckFailure, Extension, Family, Schedule, families};
 use serde_json::json;
 use tracing::warn;
 
@@ -75,6 +75,7 @@ fn listing(families: &[Family]) -> String {
             "schedule": schedule(family),
             "defines_problem": family.defines_problem(),
             "allows_closed_stops": family.allows_closed_stops(),
+            "supports": Extension::ALL.iter().filter(|&&extension| family.supports(extension)).map(ToString::to_string).collect::<Vec<_>>(),
             "summary": family.summary(),
         })
     };

@@ -17,8 +17,17 @@ use crate::plot;
 const MAX_INVESTMENTS_SHOWN: usize = 10;
 const TRIPS_SHOWN: usize = 3;
 /// The sentences of a summary say the same in other words.
-const KEYS_SAID_IN_WORDS: [&str; 5] =
-    ["instance", "average_detour", "current_routing_cost", "least_routing_cost", "passengers_without_route"];
+const KEYS_SAID_IN_WORDS: [&str; 9] = [
+    "instance",
+    "objective_value",
+    "price",
+    "passengers_served",
+    "passengers_by_fallback",
+    "average_detour",
+    "current_routing_cost",
+    "least_routing_cost",
+    "passengers_without_route",
+];
 /// No sentence says these, and whoever asks for a symmetric design wants them.
 const KEYS_OF_SYMMETRY: [&str; 3] = ["free_routing_cost", "price_of_symmetry", "price_is_proved"];
 /// The command may take a fifth longer than its time limit, and gives this share of the limit to the appraisal.
@@ -36,7 +45,7 @@ impl OutputArgs {
 
     pub fn appraise(&self, instance: &Instance, design: &Design, limits: &Options) -> Result<Appraisal> {
         if self.no_losses {
-            return instance.appraise_without_losses(design);
+            return instance.appraise_without_losses(design, limits);
         }
         instance.appraise(design, limits).inspect(|appraisal| warn_of_missing_losses([appraisal]))
     }
@@ -103,7 +112,7 @@ impl OutputArgs {
         let search = design.solution.filter(|_| self.statistics);
         let parts = [
             Some(design.sentences().join("\n") + "\n"),
-            list_to_build(design),
+            list_to_build(design, ""),
             detours(design),
             (!figures.is_empty()).then(|| summary(&figures)),
             search.and_then(|search| work_table("Cut family", "in LP", &search.cut_families)),
@@ -161,14 +170,15 @@ fn write(path: &Path, instance: &Instance, design: Option<Summary<'_>>, keys: &O
     }
 }
 
-fn list_to_build(design: Summary<'_>) -> Option<String> {
+/// `when` follows the words "To build".
+pub(super) fn list_to_build(design: Summary<'_>, when: &str) -> Option<String> {
     let count = design.appraisal.map(|appraisal| appraisal.to_build.len()).filter(|&count| count > 0)?;
     let table = Table::new(INVESTMENT_HEADINGS, design.investment_rows().take(MAX_INVESTMENTS_SHOWN));
     let rest = match count.saturating_sub(MAX_INVESTMENTS_SHOWN) {
         0 => String::new(),
         rest => format!("and {rest} more; -o report.html or -o design.csv lists them all\n"),
     };
-    Some(format!("To build, {}:\n{}{rest}", design.order_of_investments(), table.text()))
+    Some(format!("To build{when}, {}:\n{}{rest}", design.order_of_investments(), table.text()))
 }
 
 fn detours(design: Summary<'_>) -> Option<String> {

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use super::Exit;
-use crate::flags::{InstanceArgs, OutputArgs};
+use crate::flags::{InstanceArgs, OutputArgs, RuleArgs};
 use crate::io::summary::Summary;
 use crate::io::{DemandNeed, evaluation_json};
 use crate::model::{Design, Options, Result};
 
 /// Say what a given design builds and gains, and who is left with a detour
 ///
-/// Exits with 3 if the design leaves a pair with demand apart.
+/// Exits with 3 if the design leaves a pair with demand apart, or breaks a rule.
 #[derive(Debug, clap::Args)]
 #[command(
     after_help = "Example:\n  gorg solve grid:4x4 --budget 1.2mst -o design.csv\n  gorg evaluate grid:4x4 design.csv"
@@ -29,10 +29,14 @@ pub(super) struct Args {
     existing: bool,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten)]
+    rules: RuleArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load(DemandNeed::Optional)?;
+    let options = args.rules.apply(Options::default());
+    options.check()?;
+    let instance = args.instance.load_for(DemandNeed::Optional, &options.rules)?;
     let file = args.design.or(args.solution);
     args.output.check(&instance, &[args.instance.inputs(), Vec::from_iter(file.clone())].concat())?;
     let design = match file {
@@ -40,8 +44,12 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         None if args.existing => Design::with_links(&instance, []),
         None => Design::complete(&instance),
     };
-    let appraisal = args.output.appraise(&instance, &design, &Options::default())?;
+    let appraisal = args.output.appraise(&instance, &design, &options)?;
     let summary = Summary { instance: &instance, design: &design, appraisal: Some(&appraisal), solution: None };
     args.output.report(&instance, Some(summary), &evaluation_json(&instance, &design, &appraisal))?;
-    Ok(if instance.unserved_pair(&design).is_some() { Exit::Infeasible } else { Exit::Done })
+    Ok(if instance.unserved_pair(&design).is_some() || !appraisal.broken_rules.is_empty() {
+        Exit::Infeasible
+    } else {
+        Exit::Done
+    })
 }

@@ -16,8 +16,8 @@ use crate::solve::{FileFormat, budget_amount, export};
 #[command(after_help = "Example:\n  gorg export orbweb:4x4:euclidean:1,1 --budget 1.5star --method milp2 -o model.mps")]
 pub(super) struct Args {
     /// The most that the links may cost: 248.3, 60%, 1.25mst, 1.1min, 1.5star or spanner:1.5
-    #[arg(long, value_name = "B", allow_hyphen_values = true)]
-    budget: Budget,
+    #[arg(long, value_name = "B", allow_hyphen_values = true, required_unless_present = "price")]
+    budget: Option<Budget>,
     /// Model (1) has one flow per pair, and model (2) one per source
     #[arg(long, default_value = "milp2", value_parser = model_parser())]
     method: Method,
@@ -44,10 +44,13 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         FileFormat::of(path)?;
         check_output(path, &instance.inputs())?;
     }
-    let instance = instance.load(DemandNeed::Required)?;
+    let instance = instance.load_for(DemandNeed::Required, &conditions.rules())?;
 
     let options = conditions.apply(Options { method, cuts: Some(cuts), ..Options::default() });
-    let budget = Budget::Amount(budget_amount(&instance, budget, &options)?);
+    let budget = match budget.unwrap_or(Budget::Unlimited) {
+        Budget::Unlimited => Budget::Unlimited,
+        budget => Budget::Amount(budget_amount(&instance, budget, &options)?),
+    };
     for path in &output {
         let model = export(&instance, budget, &options, path)?;
         print(format!("wrote {}, {model}", path.display()))?;

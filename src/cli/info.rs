@@ -35,7 +35,9 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         print(json_text(&facts))?;
     } else {
         facts.retain(|key, _| !key.contains("budget") && key != "rings" && key != "spokes");
-        facts.retain(|key, value| !(["projects", "closed_stops"].contains(&key.as_str()) && *value == 0));
+        facts.retain(|key, value| {
+            !(["projects", "closed_stops", "one_way_links"].contains(&key.as_str()) && *value == 0)
+        });
         if let Some((rings, spokes)) = overview.rings.zip(overview.spokes) {
             facts["structure"] = json!(format!("{} with {rings} ring(s) and {spokes} spokes", overview.structure));
         }

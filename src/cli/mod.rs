@@ -17,6 +17,7 @@ mod merge;
 mod output;
 mod plot;
 mod reproduce;
+mod schedule;
 mod signals;
 mod solve;
 mod spanner;
@@ -48,6 +49,7 @@ enum Command {
     Solve(SolveArgs),
     Spanner(spanner::Args),
     Frontier(frontier::Args),
+    Schedule(schedule::Args),
     Info(info::Args),
     Generate(generate::Args),
     Evaluate(evaluate::Args),
@@ -122,6 +124,7 @@ fn run(command: Command) -> Result<Exit> {
         Command::Solve(args) => solve::run(args),
         Command::Spanner(args) => spanner::run(args),
         Command::Frontier(args) => frontier::run(args),
+        Command::Schedule(args) => schedule::run(args),
         Command::Info(args) => info::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Evaluate(args) => evaluate::run(args),

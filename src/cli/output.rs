@@ -35,6 +35,7 @@ pub(super) fn summary(object: &Object) -> String {
     let shown =
         object.iter().filter(|(key, _)| !KEYS_FOR_PROGRAMS.contains(&key.as_str())).filter_map(|(key, value)| {
             let text = match (key.as_str(), value) {
+                ("objective_value", _) if !object.contains_key("price") => return None,
                 (_, Value::String(text)) if !text.is_empty() => printable(text).into_owned(),
                 (_, Value::Bool(flag)) => if *flag { "yes" } else { "no" }.to_owned(),
                 ("gap", _) => format!("{:.4} %", 100.0 * value.as_f64()?),

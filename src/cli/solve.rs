@@ -14,17 +14,18 @@ use crate::solve::checkpoint::LongRunResult;
 use crate::solve::{price_of_symmetry, solve};
 
 pub(super) fn run(args: SolveArgs) -> Result<Exit> {
-    let instance = args.ordered(args.instance.load(DemandNeed::Required)?);
+    let instance = args.ordered(args.instance.load_for(DemandNeed::Required, &args.conditions.rules())?);
     let mut inputs = args.instance.inputs();
     inputs.extend(args.start.iter().chain(&args.audit).cloned());
     args.output.check(&instance, &[&inputs, args.long_run.input()].concat())?;
     let options = args.options(&instance, Path::new(""), args.limits.options()?)?;
+    let budget = args.budget();
     let long_run = args.long_run.open(&inputs, &args.output.output)?;
 
     let LongRunResult { solution, ready_for_parts, part_result, saved } = match long_run {
-        Some(run) => run.solve(&instance, args.budget, &options)?,
+        Some(run) => run.solve(&instance, budget, &options)?,
         None => {
-            let solution = solve(&instance, args.budget, &options)?;
+            let solution = solve(&instance, budget, &options)?;
             LongRunResult { solution, ready_for_parts: None, part_result: None, saved: Ok(()) }
         }
     };

@@ -83,9 +83,15 @@ pub(super) fn subproblem(whole: &Problem, stops: usize) -> f64 {
     200.0 * stops.pow(2) as f64 + 30.0 * whole.links().len() as f64
 }
 
-/// A cheap forest, whose local search goes through a branch of the tree for each path.
+/// A cheap forest, whose local search goes through a branch of the tree for each path. In a directed problem it
+/// checks all connections for each link.
 pub(super) fn cheap_forest(problem: &Problem) -> f64 {
-    200.0 * (problem.links().len() as f64).powf(1.5)
+    let links = problem.links().len() as f64;
+    if problem.data().is_directed {
+        links * (30.0 * links + 2.0 * problem.connections().len() as f64)
+    } else {
+        200.0 * links.powf(1.5)
+    }
 }
 
 /// In the subtree search: the first bound of a set of `stops`, which needs all distances within it.

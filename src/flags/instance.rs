@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::io::{CodePage, Decimal, DemandNeed, LengthFrom, NamedColumn, ReadOptions, instance_files};
-use crate::model::{Design, Instance, Result};
+use crate::model::{Design, Fallback, Instance, Result, Rule};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct InstanceArgs {
@@ -13,8 +13,8 @@ pub(crate) struct InstanceArgs {
     /// Take the demand from this file instead of the instance's own
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     demand_file: Option<PathBuf>,
-    /// Name a CSV column, as in length=km. Roles: from, to, length, cost, built, link, project; origin, destination,
-    /// demand; stop, name, x, y, lon, lat, pass_through
+    /// Name a CSV column, as in length=km. Roles: from, to, length, cost, built, link, project, oneway; origin,
+    /// destination, demand, fallback; stop, name, x, y, lon, lat, pass_through
     #[arg(long = "column", value_name = "ROLE=HEADER", help_heading = "Reading")]
     columns: Vec<NamedColumn>,
     /// The decimal mark, where a file leaves it open (1,234)
@@ -32,6 +32,12 @@ pub(crate) struct InstanceArgs {
     /// The stops' x and y are longitude and latitude
     #[arg(long, help_heading = "Reading")]
     lon_lat: bool,
+    /// Keep directions: a link leads from `from` to `to` unless its column oneway is 0 or no, and so does demand
+    #[arg(long, help_heading = "Reading")]
+    directed: bool,
+    /// Let passengers go another way if that is shorter: a length such as 500, or 1.5x their distance with everything built
+    #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = "Reading")]
+    fallback: Option<Fallback>,
 }
 
 impl InstanceArgs {
@@ -46,12 +52,30 @@ impl InstanceArgs {
             length_from: self.length_from,
             through_zones: self.through_zones,
             lon_lat: self.lon_lat,
+            directed: self.directed,
+            fallback: self.fallback,
+            resources: Vec::new(),
+            keep_links: Vec::new(),
         }
+    }
+
+    /// The same with the columns and the links that `rules` need.
+    fn read_options_for(&self, rules: &[Rule]) -> ReadOptions {
+        let mut resources: Vec<String> = rules.iter().filter_map(Rule::resource).map(str::to_owned).collect();
+        resources.sort_unstable();
+        resources.dedup();
+        let keep_links = rules.iter().flat_map(Rule::names).map(str::to_owned).collect();
+        ReadOptions { resources, keep_links, ..self.read_options() }
     }
 
     /// Reads the instance, and logs its notices.
     pub fn load(&self, demand_need: DemandNeed) -> Result<Instance> {
-        let instance = Instance::read(&self.instance, &ReadOptions { demand_need, ..self.read_options() })?;
+        self.load_for(demand_need, &[])
+    }
+
+    /// The same for a question with `rules`.
+    pub fn load_for(&self, demand_need: DemandNeed, rules: &[Rule]) -> Result<Instance> {
+        let instance = Instance::read(&self.instance, &ReadOptions { demand_need, ..self.read_options_for(rules) })?;
         for notice in instance.notices() {
             tracing::warn!("notice: {notice}");
         }
@@ -59,10 +83,13 @@ impl InstanceArgs {
     }
 
     /// Reads the instance as a command that was started in `folder` would.
-    pub fn read_from(&self, folder: &Path) -> Result<Instance> {
+    pub fn read_from(&self, folder: &Path, rules: &[Rule]) -> Result<Instance> {
         let demand_file = self.demand_file.as_ref().map(|file| folder.join(file));
         let path = Some(folder.join(&self.instance)).filter(|path| path.exists());
-        Instance::read(path.as_ref().unwrap_or(&self.instance), &ReadOptions { demand_file, ..self.read_options() })
+        Instance::read(
+            path.as_ref().unwrap_or(&self.instance),
+            &ReadOptions { demand_file, ..self.read_options_for(rules) },
+        )
     }
 
     pub fn read_design(&self, instance: &Instance, path: &Path) -> Result<Design> {

@@ -11,5 +11,5 @@ pub(crate) use instance::InstanceArgs;
 pub(crate) use limits::{LimitArgs, parse_seconds};
 pub(crate) use long_run::refuse_same_file;
 pub(crate) use output::{LogArgs, OutputArgs};
-pub(crate) use problem::{ConditionArgs, EngineArgs};
+pub(crate) use problem::{ConditionArgs, EngineArgs, RuleArgs};
 pub(crate) use solve::SolveArgs;

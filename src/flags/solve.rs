@@ -18,8 +18,8 @@ pub(crate) struct SolveArgs {
     /// What may be spent: 248.3, 60% of the cost of all candidate links, 1.25mst (times the cheapest links that connect
     /// all stops), 1.1min (times the least budget that serves the demand), 1.5star (times an orb-web's spokes) or
     /// spanner:1.5
-    #[arg(long, value_name = "B", allow_hyphen_values = true)]
-    pub budget: Budget,
+    #[arg(long, value_name = "B", allow_hyphen_values = true, required_unless_present = "price")]
+    budget: Option<Budget>,
     /// Our own engine, or one of the paper's models on HiGHS's MIP solver
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
@@ -47,6 +47,10 @@ pub(crate) struct SolveArgs {
 }
 
 impl SolveArgs {
+    pub fn budget(&self) -> Budget {
+        self.budget.unwrap_or(Budget::Unlimited)
+    }
+
     /// `instance` in the order in which it is to be solved.
     pub fn ordered(&self, instance: Instance) -> Instance {
         if self.renumber { instance.renumbered(self.limits.seed) } else { instance }
@@ -67,8 +71,8 @@ impl SolveArgs {
 
     /// What the command would solve if it were started in `folder`, for solving it within another program.
     pub fn problem_within_host(&self, folder: &Path) -> Result<(Instance, Budget, Options)> {
-        let instance = self.ordered(self.instance.read_from(folder)?);
+        let instance = self.ordered(self.instance.read_from(folder, &self.conditions.rules())?);
         let options = self.options(&instance, folder, self.limits.options_within_host())?;
-        Ok((instance, self.budget, options))
+        Ok((instance, self.budget(), options))
     }
 }

@@ -192,7 +192,7 @@ impl RootGap {
     }
 
     fn of(results: &Results<'_>, case: usize, configuration: usize) -> Option<Self> {
-        let values = results.runs_on(case).filter_map(|run| results.of(&run)?.outcome.routing_cost);
+        let values = results.runs_on(case).filter_map(|run| results.of(&run)?.outcome.value());
         let best = values.reduce(f64::min)?;
         let bound = root_bound(results, case, configuration)?;
         (best - bound > CLOSED * best).then_some(Self { case, bound, width: best - bound })

@@ -45,6 +45,8 @@ pub(crate) struct Outcome {
     pub error: Option<String>,
     pub budget: Option<f64>,
     pub routing_cost: Option<f64>,
+    /// Earlier releases wrote none.
+    pub objective_value: Option<f64>,
     pub building_cost: Option<f64>,
     pub lower_bound: Option<f64>,
     pub root_bound: Option<f64>,
@@ -71,6 +73,7 @@ impl Outcome {
             status: solution.status.to_string(),
             budget: solution.budget,
             routing_cost: finite(solution.routing_cost),
+            objective_value: finite(solution.value()),
             building_cost: finite(solution.building_cost),
             lower_bound: finite(solution.lower_bound),
             root_bound: solution.root_bound,
@@ -80,6 +83,11 @@ impl Outcome {
             wall_seconds: solution.seconds,
             ..Self::default()
         }
+    }
+
+    /// What the lower bound refers to.
+    pub fn value(&self) -> Option<f64> {
+        self.objective_value.or(self.routing_cost)
     }
 
     pub fn is(&self, status: Status) -> bool {

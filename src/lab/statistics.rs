@@ -212,7 +212,7 @@ impl<'a> Results<'a> {
 }
 
 fn conflict(claim: &Record, design: &Record) -> Option<String> {
-    let value = design.outcome.routing_cost?;
+    let value = design.outcome.value()?;
     // A `spanner:` budget is itself the result of a solve, and may come out differently.
     if let (Some(budget), Some(cost)) = (claim.outcome.budget, design.outcome.building_cost)
         && claim.outcome.budget != design.outcome.budget

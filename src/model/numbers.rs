@@ -1,4 +1,4 @@
-//! Numbers as text, their means, and their order.
+//! Numbers and lists as text, their means, and their order.
 
 use gorg_cuts::TOLERANCE;
 
@@ -72,6 +72,14 @@ pub(crate) fn percent(share: f64) -> String {
 /// The fewest digits that read back as exactly `value`.
 pub(crate) fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+}
+
+/// `items` as a part of a sentence: `a, b and c`.
+pub(crate) fn listed(items: &[impl std::fmt::Display]) -> String {
+    match &items.iter().map(ToString::to_string).collect::<Vec<_>>()[..] {
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        few => few.concat(),
+    }
 }
 
 /// The arithmetic mean; `None` of no values.

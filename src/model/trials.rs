@@ -35,7 +35,13 @@ impl Dice {
 pub(crate) fn with_demand(name: &str, mut amount: impl FnMut(usize, usize) -> f64) -> Instance {
     let mut instance = Instance::load(name).unwrap();
     let pairs = (0..instance.stops.len()).flat_map(|from| (from + 1..instance.stops.len()).map(move |to| (from, to)));
-    let demand = pairs.map(|(from, to)| super::Demand { from, to, amount: amount(from, to), forward: 0.0 });
+    let demand = pairs.map(|(from, to)| super::Demand {
+        from,
+        to,
+        amount: amount(from, to),
+        forward: 0.0,
+        fallback: f64::INFINITY,
+    });
     instance.demand = demand.filter(|pair| pair.amount > 0.0).collect();
     instance
 }

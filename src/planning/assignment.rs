@@ -164,6 +164,7 @@ impl Assignment {
 /// If an option is out of range, a design has only part of a project, or the links on offer do not connect a pair with demand.
 pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions) -> Result<Assignment> {
     options.check()?;
+    instance.check_is_plain("an assignment for line planning")?;
     let deadline =
         Deadline::new(options.time_limit, &options.interrupt, "the assignment leaves out its remaining rounds");
     let complete = Design::complete(instance);

@@ -74,6 +74,10 @@ pub(crate) fn stated_or_shortest_path_loads(instance: &Instance, design: &Design
     if let Some(reason) = instance.describe_unserved_pair(design) {
         tracing::warn!("notice: {reason}; such pairs add no load");
     }
+    if instance.is_directed || instance.has_fallbacks() {
+        let graph = instance.graph(design);
+        return instance.loads(&graph, &instance.trips().distances(&graph, None));
+    }
     stated_loads(instance, design, path).unwrap_or_else(|| loads_within(instance, design))
 }
 

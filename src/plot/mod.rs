@@ -23,7 +23,7 @@ mod style;
 pub use line_map::line_map;
 pub use maps::{demand_map, design_map, network_map};
 #[cfg(feature = "solver")]
-pub use page::{design_page, frontier_page, plan_page};
+pub use page::{design_page, frontier_page, plan_page, schedule_page};
 pub use results::{bounds_chart, frontier_chart};
 #[cfg(feature = "commands")]
 pub(crate) use {

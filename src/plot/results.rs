@@ -18,7 +18,7 @@ pub fn frontier_chart(points: &[FrontierPoint]) -> Result<String> {
     points.sort_by(|a, b| a.budget.total_cmp(&b.budget));
     let proved = |point: &FrontierPoint| point.solution.status.is_proved();
     let best =
-        |point: &&FrontierPoint| Point { proved: proved(point), ..(point.budget, point.solution.routing_cost).into() };
+        |point: &&FrontierPoint| Point { proved: proved(point), ..(point.budget, point.solution.value()).into() };
     let covers_gap = |two: &[&FrontierPoint]| two[0].bound_holds_up_to >= two[1].budget * (1.0 - UNSOLVED_SHARE);
     let is_all_known = points.iter().all(|point| proved(point)) && points.windows(2).all(covers_gap);
     let size = if points.len() > MAX_FULL_MARKERS { 0.6 } else { 1.0 };
@@ -28,7 +28,8 @@ pub fn frontier_chart(points: &[FrontierPoint]) -> Result<String> {
     } else {
         Series::points(name, points.iter().map(best))
     };
-    Chart::new("Routing cost against budget", Axis::linear("Budget"), Axis::linear("Routing cost"))
+    let value = name_of(points.first().map_or(Objective::RoutingCost, |point| point.solution.objective));
+    Chart::new(&format!("{value} against budget"), Axis::linear("Budget"), Axis::linear(value))
         .with([designs.marked(size)])
         .with((!is_all_known).then(|| Series::area("the optimum lies in here", known_range(&points))))
         .svg()
@@ -43,9 +44,9 @@ fn known_range(points: &[&FrontierPoint]) -> Vec<(f64, f64)> {
     for (index, point) in points.iter().enumerate() {
         let next = points.get(index + 1).unwrap_or(point);
         let affordable_from = next.solution.building_cost.clamp(point.budget, next.budget);
-        best = best.min(point.solution.routing_cost);
+        best = best.min(point.solution.value());
         upper.extend([(point.budget, best), (affordable_from, best)]);
-        upper.push((affordable_from, best.min(next.solution.routing_cost)));
+        upper.push((affordable_from, best.min(next.solution.value())));
         let bound = point.solution.lower_bound;
         let bound_until = point.bound_holds_up_to.clamp(point.budget, next.budget);
         lower.extend([(point.budget, bound), (bound_until, bound), (bound_until, next.solution.lower_bound)]);
@@ -55,10 +56,7 @@ fn known_range(points: &[&FrontierPoint]) -> Vec<(f64, f64)> {
 
 /// The best design's value and the lower bound over the time of a solve, from [`Solution::progress`](crate::Solution::progress).
 pub fn bounds_chart(title: &str, objective: Objective, progress: &[BoundsAt]) -> Result<String> {
-    let value = match objective {
-        Objective::RoutingCost => "Routing cost",
-        Objective::BuildingCost => "Building cost",
-    };
+    let value = name_of(objective);
     let size = if progress.len() > MAX_FULL_MARKERS { 0.0 } else { 0.7 };
     let best = progress.iter().filter_map(|at| Some((at.seconds, at.best?)));
     // A bound of 0 says nothing, and would squeeze the rest against the top.
@@ -66,4 +64,12 @@ pub fn bounds_chart(title: &str, objective: Objective, progress: &[BoundsAt]) ->
     Chart::new(title, Axis::linear("Time (s)").including(0.0), Axis::linear(value))
         .with([Series::steps("best design", best).marked(size), Series::steps("lower bound", bounds).marked(size)])
         .svg()
+}
+
+fn name_of(objective: Objective) -> &'static str {
+    match objective {
+        Objective::RoutingCost => "Routing cost",
+        Objective::BuildingCost => "Building cost",
+        Objective::TotalCost => "Total cost",
+    }
 }

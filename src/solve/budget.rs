@@ -8,13 +8,14 @@ use crate::engine::search::Role;
 use crate::model::orbweb::OrbWeb;
 use crate::model::{Budget, Design, Error, Instance, Options, Result, Status};
 
-/// What `budget` comes to on `instance`, in the unit of the links' costs.
+/// What `budget` comes to on `instance`, in the unit of the links' costs. Without a limit, that is infinite.
 ///
 /// Two kinds need a search, within the limits of `options`. That of [`Budget::Min`] is short, and keeps the conditions
 /// of `options`. That of [`Budget::Spanner`] gets half of the time limit.
 pub fn budget_amount(instance: &Instance, budget: Budget, options: &Options) -> Result<f64> {
     match budget.checked()? {
         Budget::Amount(amount) => Ok(amount),
+        Budget::Unlimited => Ok(f64::INFINITY),
         Budget::Percent(percent) => Ok(percent / 100.0 * instance.total_cost()),
         Budget::Mst(factor) => {
             let tree_cost = instance.mst_cost();
@@ -51,7 +52,9 @@ pub(super) fn amount_and_design(
 
 fn multiple_of_least(instance: &Instance, factor: f64, options: &Options) -> Result<(f64, Option<Design>)> {
     // Where no budget is enough, the solve says why.
-    let Some(least) = LeastBudget::of(instance, options)? else { return Ok((factor * instance.total_cost(), None)) };
+    let Some(least) = LeastBudget::of(instance, options)?.filter(|least| least.cheapest.is_some()) else {
+        return Ok((factor * instance.total_cost(), None));
+    };
     if least.at_most() == 0.0 && factor > 0.0 && instance.total_cost() > 0.0 {
         warn!(
             "the budget {factor}min comes to 0, since links that exist already or cost nothing serve the demand; \
@@ -63,7 +66,10 @@ fn multiple_of_least(instance: &Instance, factor: f64, options: &Options) -> Res
             least.describe()
         );
     }
-    Ok((factor * least.at_most(), (factor >= 1.0).then(|| Design::from_flags(instance, &least.cheapest.design))))
+    Ok((
+        factor * least.at_most(),
+        least.cheapest.filter(|_| factor >= 1.0).map(|best| Design::from_flags(instance, &best.design)),
+    ))
 }
 
 fn spanner_cost(instance: &Instance, stretch: f64, options: &Options) -> Result<f64> {

@@ -4,7 +4,7 @@ use gorg_cuts::tolerance;
 use tracing::{info, warn};
 
 use crate::engine::search::Statistics;
-use crate::model::{Design, Error, Instance, Objective, Proof, Result, Solution, Status};
+use crate::model::{Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status};
 
 /// Evaluates `design` on the instance itself. The status rests on that value and on `proof` alone.
 pub(super) fn conclude(
@@ -12,10 +12,10 @@ pub(super) fn conclude(
     objective: Objective,
     design: Option<Design>,
     proof: Proof,
-    requested_gap: f64,
+    options: &Options,
     statistics: Statistics,
 ) -> Result<Solution> {
-    let solution = Solution::new(instance, objective, design, proof, requested_gap);
+    let solution = Solution::new(instance, objective, design, proof, options);
     let value = solution.value();
     let is_contradicted = proof.bound() > value * (1.0 + tolerance::OBJECTIVE);
     if is_contradicted || (solution.design.is_some() && value.is_infinite()) {

@@ -2,14 +2,14 @@
 
 use gorg_cuts::engine::{Goal, ProblemData};
 use gorg_cuts::{Link, TOLERANCE};
-use gorg_graph::{DetourLimit, Pair};
+use gorg_graph::DetourLimit;
 use petgraph::unionfind::UnionFind;
 
 use crate::engine::search::PrimalSolution;
 use crate::model::limits::MAX_STOPS_TO_SOLVE;
 use crate::model::orbweb::OrbWeb;
 use crate::model::web_layout::rotation_classes;
-use crate::model::{Design, Error, Instance, Options, Result, spendable};
+use crate::model::{Demand, Design, Error, Instance, Options, Result, spendable};
 
 /// Refuses an instance that is larger than the search is made for.
 pub(super) fn check_size(instance: &Instance) -> Result<()> {
@@ -24,8 +24,11 @@ pub(super) fn check_size(instance: &Instance) -> Result<()> {
 /// The least routing cost within `budget`, under the conditions of `options`.
 pub(super) fn routing_problem(instance: &Instance, budget: f64, options: &Options) -> Result<ProblemData> {
     let mut data = network(instance, Goal::Routing);
-    data.budget = spendable(budget);
-    data.pairs = instance.demand.iter().map(|pair| Pair::new(pair.from, pair.to, pair.amount)).collect();
+    // The heuristics need an amount.
+    data.budget = spendable(if budget.is_finite() { budget } else { instance.total_cost() });
+    data.price = options.price.unwrap_or(0.0);
+    data.rows = instance.rows_of(&options.rules)?.concat();
+    data.pairs = instance.demand.iter().map(Demand::pair).collect();
     if let Some(stretch) = options.max_detour {
         data.detours = detour_limits(instance, stretch);
         data.must_connect =
@@ -55,6 +58,8 @@ pub(super) fn least_cost_problem(routing: &ProblemData) -> ProblemData {
         must_connect: routing.connections(),
         detours: routing.detours.clone(),
         bundles: routing.bundles.clone(),
+        is_directed: routing.is_directed,
+        rows: routing.rows.clone(),
         ..ProblemData::new(Goal::Building, routing.stop_count, routing.links.clone())
     }
 }
@@ -65,8 +70,12 @@ pub(super) fn spanner_problem(instance: &Instance, stretch: f64) -> ProblemData 
 }
 
 fn network(instance: &Instance, goal: Goal) -> ProblemData {
-    let links = instance.links.iter().map(|link| Link::new(link.from, link.to, link.length, link.cost, link.built));
+    let links = instance
+        .links
+        .iter()
+        .map(|link| Link::new(link.from, link.to, link.length, link.cost, link.built).with_one_way(link.one_way));
     ProblemData {
+        is_directed: instance.is_directed,
         is_closed: instance.closed_flags().to_vec(),
         bundles: instance.projects().into_iter().filter(|links| links.len() > 1).collect(),
         ..ProblemData::new(goal, instance.stops.len(), links.collect())
@@ -91,10 +100,15 @@ fn merged<'a>(link_count: usize, sets: impl Iterator<Item = &'a Vec<usize>>) -> 
 /// that need a limit. That holds for routes too, whose inner stops are open.
 pub(super) fn detour_limits(instance: &Instance, stretch: f64) -> Vec<DetourLimit> {
     let candidates = instance.links.iter().filter(|link| !link.built);
-    candidates.map(|link| DetourLimit::new(link.from, link.to, link.length * stretch * (1.0 + TOLERANCE))).collect()
+    let limits = candidates.flat_map(|link| {
+        instance
+            .directions(link)
+            .map(|(from, to)| DetourLimit::new(from, to, link.length * stretch * (1.0 + TOLERANCE)))
+    });
+    limits.collect()
 }
 
 /// A feasible `design` as a solution of the routing problem.
-pub(super) fn primal_solution(instance: &Instance, design: &Design) -> PrimalSolution {
-    PrimalSolution { design: design.to_flags(), objective: instance.routing_cost(design) }
+pub(super) fn primal_solution(instance: &Instance, design: &Design, options: &Options) -> PrimalSolution {
+    PrimalSolution { design: design.to_flags(), objective: instance.objective_value(design, options) }
 }

@@ -70,19 +70,16 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     fn run(&mut self, budgets: &Budgets) -> Result<()> {
         let instance = self.instance;
-        if instance.describe_missing_connection(self.options).is_some() {
+        let mut conditions = routing_problem(instance, 0.0, self.options)?;
+        let points = if let Budgets::Evenly(count) = *budgets { count } else { 1 };
+        let Some(cheapest) = self.first_design(&conditions, points + 2)? else {
             let point = self.solve(instance.total_cost(), 1)?;
             self.points.push(point);
             return Ok(());
-        }
-        let mut conditions = routing_problem(instance, 0.0, self.options)?;
-        let points = if let Budgets::Evenly(count) = *budgets { count } else { 1 };
-        let found = self.cheapest_design(&conditions, &Control::new(&self.next_search(points + 2)))?;
-        let tree = Some(instance.minimum_spanning_tree().with_whole_projects(instance));
-        let tree = tree.filter(|tree| unmet_condition(instance, tree, f64::INFINITY, self.options).is_none());
-        let cheapest = found.or(tree).unwrap_or_else(|| Design::complete(instance));
+        };
         let smallest = instance.building_cost(&cheapest);
-        self.cheapest = Some(primal_solution(instance, &cheapest));
+        self.cheapest = Some(primal_solution(instance, &cheapest, self.options));
+
         let control = Control::new(&self.next_search(points + 1));
         let mut shortest = None;
         let is_small = instance.stops.len() <= MAX_STOPS_FOR_QUICK_ROUTING;
@@ -90,12 +87,31 @@ impl Sweep<'_> {
             conditions.detours.extend(limits);
             shortest = self.cheapest_design(&conditions, &control)?;
         }
-        let largest =
-            instance.building_cost(&shortest.unwrap_or_else(|| self.design_with_shortest_routes())).max(smallest);
+        let mut largest = instance.building_cost(&shortest.unwrap_or_else(|| self.design_with_shortest_routes()));
+        if self.options.price.is_some() || !self.options.rules.is_empty() {
+            // Then the best design of all may leave detours, and cost less.
+            let control = Control::new(&self.next_search(points + 1));
+            let start = Start { best: self.cheapest.clone(), ..Start::default() };
+            let job = Job { role: Role::Auxiliary, start, ..Job::new(instance, f64::INFINITY, self.options, &control) };
+            largest = largest.min(job.run_on_this_thread()?.solution.building_cost);
+        }
+        let largest = largest.max(smallest);
         match *budgets {
             Budgets::Evenly(count) => self.solve_evenly(smallest, largest, count),
             Budgets::Pareto => self.solve_pareto(smallest, largest),
         }
+    }
+
+    /// The cheapest design that is found in the first of so many `searches`; `None` if there seems to be none.
+    fn first_design(&self, conditions: &ProblemData, searches: usize) -> Result<Option<Design>> {
+        let instance = self.instance;
+        if instance.describe_missing_connection(self.options).is_some() {
+            return Ok(None);
+        }
+        let found = self.cheapest_design(conditions, &Control::new(&self.next_search(searches)))?;
+        let plain = [instance.minimum_spanning_tree().with_whole_projects(instance), Design::complete(instance)];
+        let is_feasible = |design: &Design| unmet_condition(instance, design, f64::INFINITY, self.options).is_none();
+        Ok(found.or_else(|| plain.into_iter().find(is_feasible)))
     }
 
     /// Without a search for the cheapest such design.
@@ -133,9 +149,8 @@ impl Sweep<'_> {
         let mut budget = largest;
         while !self.options.interrupt.is_raised() {
             let mut point = self.solve(budget, 1)?;
-            let Solution { building_cost, routing_cost, .. } = point.solution;
-            let is_dominated =
-                |dearer: &mut FrontierPoint| routing_cost <= dearer.solution.routing_cost * (1.0 + tolerance::SUM);
+            let (building_cost, value) = (point.solution.building_cost, point.solution.value());
+            let is_dominated = |dearer: &mut FrontierPoint| value <= dearer.solution.value() * (1.0 + tolerance::SUM);
             while self.points.pop_if(is_dominated).is_some() {}
             point.budget = building_cost.min(budget);
             point.solution.budget = Some(point.budget);
@@ -199,7 +214,8 @@ fn reused(optimum: &Solution, budget: f64) -> Solution {
 fn shortest_path_limits(instance: &Instance, control: &Control) -> Option<Vec<DetourLimit>> {
     let graph = instance.graph(&Design::complete(instance));
     let mut search = ShortestPaths::new(instance.stops.len());
-    let is_pair = |one: usize, other: usize| instance.demand_between(one, other) > 0.0;
+    let is_plain = !instance.is_directed && !instance.has_fallbacks();
+    let is_pair = |one: usize, other: usize| is_plain && instance.demand_between(one, other) > 0.0;
     let mut limits = Vec::new();
     for pairs in instance.demand.chunk_by(|a, b| a.from == b.from) {
         if control.should_stop() {
@@ -211,7 +227,7 @@ fn shortest_path_limits(instance: &Instance, control: &Control) -> Option<Vec<De
             let distance = search.distances()[pair.to];
             let is_between = |stop: usize| 0.0 < search.distances()[stop] && search.distances()[stop] < distance;
             let splits = |stop: usize| is_between(stop) && is_pair(pair.from, stop) && is_pair(stop, pair.to);
-            if !search.path_back(pair.to).any(|(stop, _)| splits(stop)) {
+            if distance < pair.fallback && !search.path_back(pair.to).any(|(stop, _)| splits(stop)) {
                 limits.push(DetourLimit::new(pair.from, pair.to, distance * (1.0 + tolerance::SUM)));
             }
         }

@@ -3,21 +3,22 @@
 use std::time::Instant;
 
 use gorg_cuts::engine::ProblemData;
-use gorg_cuts::{Family, tolerance};
-use tracing::{debug, info, warn};
+use gorg_cuts::tolerance;
+use tracing::{debug, info};
 
 use super::conclude::conclude;
 use super::feasibility::{Feasibility, feasibility};
 use super::formulate::{check_size, primal_solution, routing_problem};
-use super::selection;
+use super::selection::{self, warn_of_families_left_out};
 use super::special::{Theorem, seeds, solve_exactly};
 use crate::engine::search::{
     DebugSolution, Observer, PrimalSolution, Role, RootWarmStart, Settings, Snapshot, Start, minimise,
 };
 use crate::engine::threads::on_own_threads;
-use crate::model::numbers::figure;
+use crate::model::numbers::{figure, listed};
 use crate::model::{
-    Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status, Technique, unmet_condition,
+    Budget, Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status, Technique,
+    unmet_condition,
 };
 
 /// After a stop, a heuristic that is under way may route its design, and the best design is routed on the instance.
@@ -70,18 +71,18 @@ impl<'a> Job<'a> {
         };
         let given = options.start.as_ref().map(|design| self.checked(design, "start")).transpose()?;
         self.start.best = PrimalSolution::better(given, self.start.best.take());
-        self.announce(&settings);
+        self.announce(&data, &settings);
 
         let mut result = match self.solve_by_theorem(&settings) {
             Some(solution) => solution.into(),
             None => self.search(&data, &settings)?,
         };
-        result.solution.budget = Some(budget);
+        result.solution = result.solution.with_budget(budget);
         result.solution.seconds = control.seconds();
         Ok(result)
     }
 
-    fn announce(&self, settings: &Settings<'_>) {
+    fn announce(&self, data: &ProblemData, settings: &Settings<'_>) {
         if self.role == Role::Main {
             let stops = self.instance.stops.len();
             let links = self.instance.links.len();
@@ -95,14 +96,9 @@ impl<'a> Job<'a> {
                 budget,
                 threads,
                 "{stops} stops, {links} links, {pairs} pairs, budget {}, {threads} thread(s)",
-                figure(budget)
+                if budget.is_finite() { figure(budget) } else { Budget::Unlimited.to_string() }
             );
-            let is_left_out = |family: &&Family| !family.allows_closed_stops() && self.instance.has_closed_stops();
-            for name in self.options.families.iter().filter(is_left_out).map(Family::name) {
-                warn!(
-                    "the cut family '{name}' does not say that it allows closed stops, and runs only where presolve leaves none"
-                );
-            }
+            warn_of_families_left_out(self.options, data);
         }
     }
 
@@ -115,7 +111,7 @@ impl<'a> Job<'a> {
         debug!(technique = %Technique::Theorems, statement, "solved without a search");
         // No other design is better, so the bound is the design's own value.
         let proof = Proof::Finished { bound: f64::INFINITY };
-        let solution = Solution::new(self.instance, Objective::RoutingCost, Some(design), proof, self.options.gap);
+        let solution = Solution::new(self.instance, Objective::RoutingCost, Some(design), proof, self.options);
         Some(Solution { root_bound: Some(solution.lower_bound), explanation: Some(statement.to_owned()), ..solution })
     }
 
@@ -133,8 +129,8 @@ impl<'a> Job<'a> {
         }
         if start.best.is_none() {
             match feasibility(instance, data, budget, options, settings)? {
-                Feasibility::Design(design) => start.best = Some(primal_solution(instance, &design)),
-                Feasibility::Infeasible(reason) => return Ok(Solution::infeasible(instance, reason).into()),
+                Feasibility::Design(design) => start.best = Some(primal_solution(instance, &design, options)),
+                Feasibility::Infeasible(reason) => return Ok(Solution::infeasible(instance, reason, options).into()),
                 Feasibility::Unknown => {}
             }
         }
@@ -144,9 +140,11 @@ impl<'a> Job<'a> {
         let result = minimise(data, settings, start)?;
         let design = result.best.map(|best| Design::from_flags(instance, &best.design));
         let mut solution =
-            conclude(instance, Objective::RoutingCost, design, result.proof, options.gap, result.statistics)?;
+            conclude(instance, Objective::RoutingCost, design, result.proof, options, result.statistics)?;
         if solution.status == Status::Infeasible {
-            solution.explanation = Some(format!("the budget {} is too small", figure(budget)));
+            let rules =
+                if options.rules.is_empty() { String::new() } else { format!(" for {}", listed(&options.rules)) };
+            solution.explanation = Some(format!("the budget {} is too small{rules}", figure(budget)));
         }
         Ok(JobResult { solution, snapshot: result.snapshot, root_warm_start: result.root_warm_start })
     }
@@ -155,7 +153,7 @@ impl<'a> Job<'a> {
     fn checked(&self, design: &Design, purpose: &str) -> Result<PrimalSolution> {
         match unmet_condition(self.instance, design, self.budget, self.options) {
             Some(reason) => Err(Error::invalid(format!("the design to {purpose} {reason}; give a feasible one"))),
-            None => Ok(primal_solution(self.instance, design)),
+            None => Ok(primal_solution(self.instance, design, self.options)),
         }
     }
 

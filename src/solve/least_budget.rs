@@ -14,15 +14,15 @@ const WORK_LIMIT: f64 = 1e9;
 
 /// The range in which the least budget lies.
 pub(crate) struct LeastBudget {
-    /// No design costs less.
+    /// No design costs less. It is infinite if the rules leave none.
     pub at_least: f64,
-    /// The cheapest design found, or else all links.
-    pub(super) cheapest: PrimalSolution,
+    /// The cheapest design found, or else all links if they keep the rules.
+    pub(super) cheapest: Option<PrimalSolution>,
 }
 
 impl LeastBudget {
     /// Searches until a design costs no more than `enough`, if given. `cheapest` is a problem of least cost, which must
-    /// have a design.
+    /// have a design but for its rules.
     pub(super) fn search(cheapest: &ProblemData, enough: Option<f64>, settings: &Settings<'_>) -> Result<Self> {
         let settings = Settings {
             objective_target: enough,
@@ -35,9 +35,9 @@ impl LeastBudget {
         };
         let SearchResult { best, proof, .. } = minimise(cheapest, &settings, Start::default())?;
         let all_links = vec![true; cheapest.links.len()];
-        let cheapest =
-            best.unwrap_or_else(|| PrimalSolution { objective: cheapest.cost(&all_links), design: all_links });
-        Ok(Self { at_least: proof.bound().min(cheapest.objective), cheapest })
+        let all_links = PrimalSolution { objective: cheapest.cost(&all_links), design: all_links };
+        let cheapest = best.or(cheapest.rows.iter().all(|row| row.holds(|_| true)).then_some(all_links));
+        Ok(Self { at_least: proof.bound().min(PrimalSolution::objective_of(cheapest.as_ref())), cheapest })
     }
 
     /// Under the conditions of `options`. `None` if no budget is enough.
@@ -55,9 +55,9 @@ impl LeastBudget {
         on_own_threads(1, || Self::search(&cheapest, None, &settings)).map(Some)
     }
 
-    /// The cost of the cheapest design found.
+    /// The cost of the cheapest design found; infinite without one.
     pub fn at_most(&self) -> f64 {
-        self.cheapest.objective
+        PrimalSolution::objective_of(self.cheapest.as_ref())
     }
 
     /// Whether the two ends agree, up to what a proof leaves.
@@ -70,6 +70,8 @@ impl LeastBudget {
         let at_most = within_tolerance(self.at_most());
         if self.is_exact() {
             format!("is {at_most}")
+        } else if self.cheapest.is_none() {
+            format!("is at least {}", within_tolerance(self.at_least))
         } else {
             format!("lies between {} and {at_most}", within_tolerance(self.at_least))
         }

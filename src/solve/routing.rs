@@ -10,7 +10,7 @@ use super::job::Job;
 use super::milp;
 use crate::model::{Budget, Control, Instance, Method, Options, Result, Solution, Status, ratio};
 
-/// Finds the design of least routing cost within `budget`.
+/// Finds the design of least routing cost within `budget`, or with a [price](Options::price) that of least total cost.
 ///
 /// A limit, or a budget that no design meets, is no error: see [`Solution::status`].
 pub fn solve(instance: &Instance, budget: Budget, options: &Options) -> Result<Solution> {
@@ -23,7 +23,7 @@ pub fn solve(instance: &Instance, budget: Budget, options: &Options) -> Result<S
     }
     let (amount, design) = amount_and_design(instance, budget, options)?;
     let mut job = Job::new(instance, amount, options, &control);
-    job.start.best = design.map(|design| primal_solution(instance, &design));
+    job.start.best = design.map(|design| primal_solution(instance, &design, options));
     let solution = job.run()?.solution;
     log_summary(&solution);
     Ok(solution)
@@ -37,7 +37,7 @@ pub struct SymmetryPrice {
     pub free_routing_cost: f64,
     /// No design is better than this.
     pub free_lower_bound: f64,
-    /// The symmetric design's routing cost over `free_routing_cost`.
+    /// The symmetric design's objective value over that of the free one.
     pub price_of_symmetry: f64,
     /// Whether both designs are proved optimal.
     pub price_is_proved: bool,
@@ -48,7 +48,7 @@ impl SymmetryPrice {
         Self {
             free_routing_cost: free.routing_cost,
             free_lower_bound: free.lower_bound,
-            price_of_symmetry: ratio(symmetric.routing_cost, free.routing_cost),
+            price_of_symmetry: ratio(symmetric.value(), free.value()),
             price_is_proved: symmetric.status == Status::Optimal && free.status == Status::Optimal,
         }
     }
@@ -60,7 +60,8 @@ pub fn price_of_symmetry(
     symmetric: &Solution,
     options: &Options,
 ) -> Result<Option<SymmetryPrice>> {
-    let (Some(_), Some(budget)) = (&symmetric.design, symmetric.budget) else { return Ok(None) };
+    let budget = symmetric.budget.map(Budget::Amount).or(symmetric.price.map(|_| Budget::Unlimited));
+    let (Some(_), Some(budget)) = (&symmetric.design, budget) else { return Ok(None) };
     info!("solving without symmetry, for its price");
     Ok(Some(SymmetryPrice::new(symmetric, &solve_without_symmetry(instance, budget, symmetric, options)?)))
 }
@@ -68,10 +69,10 @@ pub fn price_of_symmetry(
 /// From the symmetric design as a start, even an unproved result is no worse than that.
 pub(crate) fn solve_without_symmetry(
     instance: &Instance,
-    budget: f64,
+    budget: Budget,
     symmetric: &Solution,
     options: &Options,
 ) -> Result<Solution> {
     let options = Options { symmetric: false, start: symmetric.design.clone(), audit: None, ..options.clone() };
-    solve(instance, Budget::Amount(budget), &options)
+    solve(instance, budget, &options)
 }

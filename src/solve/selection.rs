@@ -1,6 +1,8 @@
 //! Turns the options into settings of the search, and their list of cuts into families.
 
-use gorg_cuts::{Family, Schedule};
+use gorg_cuts::engine::ProblemData;
+use gorg_cuts::{Extension, Family, Schedule};
+use tracing::warn;
 
 use crate::engine::search::{Role, Settings};
 use crate::engine::thresholds::Thresholds;
@@ -25,6 +27,24 @@ pub(super) fn settings<'a>(options: &'a Options, control: &'a Control, role: Rol
         observer: None,
         progress: options.progress.clone().filter(|_| role != Role::Auxiliary),
     })
+}
+
+/// Names each family of the user's that does not say that it is valid on `data`.
+pub(super) fn warn_of_families_left_out(options: &Options, data: &ProblemData) {
+    for family in &options.families {
+        let name = family.name();
+        if !family.allows_closed_stops() && !data.is_closed.is_empty() {
+            warn!(
+                "the cut family '{name}' does not say that it allows closed stops, and runs only where presolve leaves none"
+            );
+        }
+        for extension in Extension::ALL.iter().filter(|&&extension| data.has(extension) && !family.supports(extension))
+        {
+            warn!(
+                "the cut family '{name}' does not say that it supports the extension '{extension}', and runs only where that plays no part"
+            );
+        }
+    }
 }
 
 /// The built-in families and the user's, each on the schedule that `options.cuts` gives it.

@@ -7,6 +7,8 @@ mod command_line;
 mod common;
 
 mod conditions;
+mod extended_towns;
+mod extensions;
 mod frontiers;
 mod laboratory;
 mod large;
@@ -17,6 +19,7 @@ mod optima;
 mod oracle;
 mod paper;
 mod restrictions;
+mod schedules;
 mod spanners;
 mod stopping;
 mod symmetry;

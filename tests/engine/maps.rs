@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use gorg::{Budget, Design, Instance, Status, Technique};
+use gorg::{Budget, Design, Fallback, Instance, Status, Technique};
 
 use crate::town::{Dice, Road, Town, seeds};
 use crate::trial::{is_close, one_thread};
@@ -70,12 +70,26 @@ fn street_map(dice: &mut Dice) -> Town {
     town
 }
 
+/// Makes a quarter of the links one-way.
+fn with_one_way_streets(mut town: Town, dice: &mut Dice) -> Town {
+    town.is_directed = true;
+    for road in &mut town.roads {
+        road.two_way = !dice.one_in(4);
+        if road.built && dice.one_in(2) {
+            (road.from, road.to) = (road.to, road.from);
+        }
+    }
+    let backwards: Vec<_> = town.trips.iter().map(|&(from, to, amount)| (to, from, amount)).collect();
+    town.trips.extend(backwards.into_iter().filter(|_| dice.one_in(2)));
+    town
+}
+
 /// By Dijkstra's algorithm, on whole numbers.
 fn routing_cost(instance: &Instance, is_chosen: impl Fn(usize) -> bool) -> f64 {
     let mut arcs = vec![Vec::new(); instance.stops().len()];
     for (_, link) in instance.links().iter().enumerate().filter(|&(index, _)| is_chosen(index)) {
         arcs[link.from].push((link.to, link.length as u64));
-        arcs[link.to].push((link.from, link.length as u64));
+        arcs[link.to].extend((!link.one_way).then_some((link.from, link.length as u64)));
     }
     let from_one_origin = |pairs: &[gorg::Demand]| {
         let mut distance = vec![None; arcs.len()];
@@ -89,7 +103,10 @@ fn routing_cost(instance: &Instance, is_chosen: impl Fn(usize) -> bool) -> f64 {
                 );
             }
         }
-        pairs.iter().map(|pair| pair.amount * distance[pair.to].unwrap()).sum::<f64>()
+        pairs
+            .iter()
+            .map(|pair| pair.amount * distance[pair.to].unwrap_or(f64::INFINITY).min(pair.fallback))
+            .sum::<f64>()
     };
     instance.demand().chunk_by(|a, b| a.from == b.from).map(from_one_origin).sum()
 }
@@ -110,9 +127,19 @@ fn best_choice(instance: &Instance, budget: f64) -> (f64, Vec<usize>) {
 #[test]
 fn the_optimum_is_that_of_trying_every_choice() {
     let (mut gains, mut by_lp) = (0, 0);
-    for seed in seeds(80) {
+    for seed in seeds(120) {
         let dice = &mut Dice::for_test("maps", seed);
-        let instance = street_map(dice).shuffled(dice).instance();
+        let mut town = street_map(dice);
+        if seed % 2 == 1 {
+            town = with_one_way_streets(town, dice);
+        }
+        let mut instance = town.shuffled(dice).instance();
+        if seed % 4 >= 2 {
+            instance = instance.with_fallback(Fallback::Multiple(dice.pick(&[1.125, 1.5]))).unwrap();
+        }
+        if routing_cost(&instance, |link| instance.links()[link].built).is_infinite() {
+            continue;
+        }
         let budget = (instance.total_cost() * (0.2 + 0.5 * dice.share())).round();
         let (optimum, optimal) = best_choice(&instance, budget);
         let mut options = one_thread();

@@ -2,7 +2,7 @@
 
 use gorg::{Design, Instance, Options};
 
-use crate::town::{Dice, Town, USUAL, all_pairs, seeds};
+use crate::town::{Condition, Dice, Town, USUAL, all_pairs, seeds};
 
 /// Budgets and stretches hold to this factor.
 pub const SLACK: f64 = 1.0 + 1e-9;
@@ -16,6 +16,9 @@ pub struct Oracle {
     pub instance: Instance,
     connect_all: bool,
     max_detour: Option<f64>,
+    price: f64,
+    /// On the instance's links.
+    conditions: Vec<Condition>,
     /// What a design takes or leaves as a whole, dearest first.
     choices: Vec<Links>,
     all: Links,
@@ -51,7 +54,38 @@ impl Oracle {
         let all = (1 << links.len()) - 1;
         let (connect_all, max_detour, ideal) = (options.connect_all, options.max_detour, distances(&instance, all));
         choices.sort_by(|&a, &b| links[b.ilog2() as usize].cost.total_cmp(&links[a.ilog2() as usize].cost));
-        Self { instance, connect_all, max_detour, choices, all, ideal }
+        let named = |&(id, factor): &(usize, f64)| {
+            (links.iter().position(|link| link.id == Some(format!("r{id}"))).unwrap(), factor)
+        };
+        let on_links =
+            |condition: &Condition| Condition { terms: condition.terms.iter().map(named).collect(), ..*condition };
+        let mut conditions: Vec<Condition> = town.conditions.iter().map(on_links).collect();
+        conditions.extend(town.most_land.map(|most| {
+            Condition {
+                terms: (0..links.len())
+                    .filter(|&link| !links[link].built)
+                    .map(|link| (link, links[link].resources()[0]))
+                    .collect(),
+                range: (f64::NEG_INFINITY, most),
+            }
+        }));
+        Self { instance, connect_all, max_detour, price: options.price.unwrap_or(0.0), conditions, choices, all, ideal }
+    }
+
+    pub fn keeps_rules(&self, links: Links) -> bool {
+        self.conditions.iter().all(|Condition { terms, range }| {
+            let sum: f64 = terms.iter().filter(|term| links >> term.0 & 1 == 1).map(|term| term.1).sum();
+            (range.0..=range.1).contains(&sum)
+        })
+    }
+
+    /// What is minimised, or infinity if a condition other than the budget fails.
+    pub fn value(&self, links: Links) -> f64 {
+        if self.keeps_rules(links) { self.routing(links) + self.price * self.cost(links) } else { f64::INFINITY }
+    }
+
+    fn ordered_pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        all_pairs(self.instance.stops().len()).flat_map(|(from, to)| [(from, to), (to, from)])
     }
 
     pub fn cost(&self, links: Links) -> f64 {
@@ -66,7 +100,7 @@ impl Oracle {
         self.routing(self.all).is_finite()
     }
 
-    /// The routing cost, or infinity if a condition other than the budget fails.
+    /// The routing cost, or infinity if a condition other than the budget and the rules fails.
     pub fn routing(&self, links: Links) -> f64 {
         let distance = distances(&self.instance, links);
         let is_broken = |(from, to): (usize, usize)| {
@@ -75,36 +109,36 @@ impl Oracle {
         };
         let is_whole = self.choices.iter().all(|&choice| [0, choice].contains(&(links & choice)));
         let fixed = self.choices.iter().fold(self.all, |rest, choice| rest & !choice);
-        if !is_whole || links & fixed != fixed || all_pairs(self.instance.stops().len()).any(is_broken) {
+        if !is_whole || links & fixed != fixed || self.ordered_pairs().any(is_broken) {
             return f64::INFINITY;
         }
-        self.instance.demand().iter().map(|pair| pair.amount * distance[pair.from][pair.to]).sum()
+        self.instance.demand().iter().map(|pair| pair.amount * distance[pair.from][pair.to].min(pair.fallback)).sum()
     }
 
     pub fn maximum_detour(&self, links: Links) -> f64 {
         let distance = distances(&self.instance, links);
-        let ratios = all_pairs(self.instance.stops().len()).map(|(from, to)| distance[from][to] / self.ideal[from][to]);
+        let ratios = self.ordered_pairs().map(|(from, to)| distance[from][to] / self.ideal[from][to]);
         // `max` skips 0/0 and ∞/∞, which are no detour.
         ratios.fold(1.0, f64::max)
     }
 
-    /// Every design that meets the conditions, with its building and routing cost.
+    /// Every design that meets the conditions, with its building cost and its value.
     pub fn designs(&self) -> Vec<(Links, f64, f64)> {
         let without = |dropped: Links| members(dropped).fold(self.all, |links, choice| links & !self.choices[choice]);
         let designs =
-            (0..1 << self.choices.len()).map(without).map(|links| (links, self.cost(links), self.routing(links)));
+            (0..1 << self.choices.len()).map(without).map(|links| (links, self.cost(links), self.value(links)));
         designs.filter(|design| design.2.is_finite()).collect()
     }
 
-    /// The least routing cost within `budget`, infinite if there is none, and a design that has it.
+    /// The least value within `budget`, infinite if there is none, and a design that has it.
     pub fn best(&self, budget: f64) -> (f64, Links) {
         let mut best = (f64::INFINITY, 0);
         self.descend(&self.choices, self.all, 0, self.routing(self.all), &mut |links, kept, routing| {
-            let fits = self.cost(links) <= budget * SLACK;
-            if fits && routing < best.0 {
-                best = (routing, links);
+            let value = routing + self.price * self.cost(links);
+            if value < best.0 && self.cost(links) <= budget * SLACK && self.keeps_rules(links) {
+                best = (value, links);
             }
-            routing < best.0 && self.cost(kept) <= budget * SLACK
+            routing + self.price * self.cost(kept) < best.0 && self.cost(kept) <= budget * SLACK
         });
         best
     }
@@ -113,7 +147,9 @@ impl Oracle {
     pub fn least_budget(&self) -> f64 {
         let mut least = f64::INFINITY;
         self.descend(&self.choices, self.all, 0, self.routing(self.all), &mut |links, kept, _| {
-            least = least.min(self.cost(links));
+            if self.keeps_rules(links) {
+                least = least.min(self.cost(links));
+            }
             self.cost(kept) < least
         });
         least
@@ -128,7 +164,7 @@ impl Oracle {
                 links &= !choice;
             }
         }
-        (self.cost(links) <= budget && self.routing(links).is_finite()).then_some(links)
+        (self.cost(links) <= budget && self.value(links).is_finite()).then_some(links)
     }
 
     pub fn design(&self, links: Links) -> Design {
@@ -172,8 +208,11 @@ fn distances(instance: &Instance, links: Links) -> Distances {
     let mut distance = [[f64::INFINITY; MAX_STOPS]; MAX_STOPS];
     (0..stops).for_each(|stop| distance[stop][stop] = 0.0);
     for link in members(links).map(|link| &instance.links()[link]) {
-        let length = link.length.min(distance[link.from][link.to]);
-        (distance[link.from][link.to], distance[link.to][link.from]) = (length, length);
+        for (from, to) in
+            [(link.from, link.to), (link.to, link.from)].into_iter().take(if link.one_way { 1 } else { 2 })
+        {
+            distance[from][to] = link.length.min(distance[from][to]);
+        }
     }
     for via in (0..stops).filter(|&via| instance.stops()[via].pass_through) {
         let onward = distance[via];
@@ -194,7 +233,8 @@ fn the_shortcuts_of_the_oracle_lose_no_design() {
         let dice = &mut Dice::for_test("oracle", seed);
         let mut options = Options::default();
         (options.connect_all, options.max_detour) = (dice.one_in(3), dice.pick(&[None, Some(1.5)]));
-        let oracle = Oracle::new(&Town::odd(dice, &USUAL), &options);
+        let town = Town::odd(dice, &USUAL).with_some_extensions(&mut options, dice);
+        let oracle = Oracle::new(&town, &options);
         let (designs, budget) = (oracle.designs(), dice.share() * oracle.total_cost());
         let within = designs.iter().filter(|design| design.1 <= budget * SLACK);
         assert_eq!(oracle.best(budget).0, within.map(|design| design.2).fold(f64::INFINITY, f64::min));

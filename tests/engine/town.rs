@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use gorg::{Instance, Options};
+use gorg::{Instance, Options, Rule};
 
 pub use crate::common::dice::Dice;
 use crate::oracle::Oracle;
@@ -50,11 +50,23 @@ pub struct Road {
     pub cost: f64,
     pub built: bool,
     pub project: Option<usize>,
+    /// In a directed town.
+    pub two_way: bool,
+    /// Its name in rules.
+    pub id: Option<usize>,
+    pub land: f64,
+}
+
+/// `Σ factor · road` lies in `range`.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub terms: Vec<(usize, f64)>,
+    pub range: (f64, f64),
 }
 
 impl Road {
     pub fn new((from, to): (usize, usize), length: f64, cost: f64) -> Self {
-        Self { from, to, length, cost, built: false, project: None }
+        Self { from, to, length, cost, built: false, project: None, two_way: false, id: None, land: 0.0 }
     }
 }
 
@@ -68,6 +80,11 @@ pub struct Town {
     pub rotation: Vec<usize>,
     /// The stops that no route may pass.
     pub closed: Vec<usize>,
+    pub is_directed: bool,
+    /// Of the trips between these stops.
+    pub fallbacks: Vec<((usize, usize), f64)>,
+    pub conditions: Vec<Condition>,
+    pub most_land: Option<f64>,
 }
 
 pub fn all_pairs(stops: usize) -> impl Iterator<Item = (usize, usize)> {
@@ -147,6 +164,10 @@ impl Town {
         if dice.one_in(3) {
             self.trips.retain(|trip| self.closed.contains(&trip.0) && self.closed.contains(&trip.1));
         }
+        self.mostly_with_routes(dice)
+    }
+
+    pub fn mostly_with_routes(mut self, dice: &mut Dice) -> Self {
         if !dice.one_in(10) {
             let trips = std::mem::take(&mut self.trips);
             let has_route = |trip: &(usize, usize, f64)| {
@@ -194,6 +215,9 @@ impl Town {
 
     pub fn instance(&self) -> Instance {
         let mut builder = Instance::builder();
+        if self.is_directed {
+            builder.keep_directions();
+        }
         for stop in &self.stops {
             builder.stop(stop, None, None);
         }
@@ -205,14 +229,38 @@ impl Town {
             if let Some(project) = road.project {
                 builder.project(project);
             }
+            if road.two_way {
+                builder.two_way();
+            }
+            if let Some(id) = road.id {
+                builder.link_id(format!("r{id}")).keep_link(format!("r{id}"));
+            }
+            if self.most_land.is_some() {
+                builder.resource("land", road.land);
+            }
         }
         for stop in &self.closed {
             builder.close_stop(stop);
         }
         for &(from, to, amount) in &self.trips {
-            builder.demand(from, to, amount);
+            let fallback = self.fallbacks.iter().find(|(ends, _)| *ends == (from, to));
+            builder.demand_with_fallback(from, to, amount, fallback.map_or(f64::INFINITY, |fallback| fallback.1));
         }
         builder.build().unwrap()
+    }
+
+    pub fn rules(&self) -> Vec<Rule> {
+        let rule = |Condition { terms, range }: &Condition| {
+            let sum: Vec<String> = terms.iter().map(|(id, factor)| format!("{factor:+} * r{id}")).collect();
+            match (&terms[..], *range) {
+                ([(id, 1.0)], (1.0, _)) => Rule::require(format!("r{id}")),
+                ([(id, 1.0)], (_, 0.0)) => Rule::forbid(format!("r{id}")),
+                (_, (f64::NEG_INFINITY, most)) => format!("{} <= {most}", sum.join(" ")).parse().unwrap(),
+                (_, (least, f64::INFINITY)) => format!("{} >= {least}", sum.join(" ")).parse().unwrap(),
+                (_, (value, _)) => format!("{} = {value}", sum.join(" ")).parse().unwrap(),
+            }
+        };
+        self.conditions.iter().map(rule).chain(self.most_land.map(|most| Rule::limit("land", most))).collect()
     }
 
     /// The towns with one link or one trip less.
@@ -226,6 +274,8 @@ impl Town {
         }
         // A rotation needs all its links.
         towns.truncate(if self.rotation.is_empty() { usize::MAX } else { self.trips.len() });
+        let named = |town: &Self| town.roads.iter().filter(|road| road.id.is_some()).count();
+        towns.retain(|town| named(town) == named(self) && !town.roads.is_empty());
         towns
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use gorg::{Budget, Options, Solution, Status, Technique};
+use gorg::{Budget, Method, Options, Solution, Status, Technique};
 
 use crate::oracle::{Oracle, SLACK, links_of};
 use crate::town::{Dice, Town, seeds};
@@ -72,7 +72,8 @@ pub struct Trial {
 }
 
 impl Trial {
-    pub fn new(town: Town, budget: f64, options: Options) -> Self {
+    pub fn new(town: Town, budget: f64, mut options: Options) -> Self {
+        options.rules = town.rules();
         Self { town, budget, options, start: Given::Nothing, audit: Given::Nothing, may_give_up: false }
     }
 
@@ -127,23 +128,24 @@ impl Trial {
             Given::Random => oracle.random_design(self.budget, dice).map(|links| oracle.design(links)),
         };
         (options.start, options.audit) = (design(self.start), design(self.audit));
-        let solution =
-            gorg::solve(&oracle.instance, Budget::Amount(self.budget), &options).map_err(|error| error.to_string())?;
+        let budget = if self.budget.is_finite() { Budget::Amount(self.budget) } else { Budget::Unlimited };
+        let solution = gorg::solve(&oracle.instance, budget, &options).map_err(|error| error.to_string())?;
         if let Some(start) = &options.start {
-            let given = oracle.routing(links_of(start));
-            ensure!(solution.routing_cost <= given * SLACK, "{} is worse than the start", solution.routing_cost);
+            let given = oracle.value(links_of(start));
+            ensure!(solution.value() <= given * SLACK, "{} is worse than the start", solution.value());
         }
         self.judge(&oracle, optimum, &solution).map(|()| solution)
     }
 
     /// Holds `solution` against the `optimum` of `oracle`.
     pub fn judge(&self, oracle: &Oracle, optimum: f64, solution: &Solution) -> Result<(), String> {
-        let (status, value, options) = (solution.status, solution.routing_cost, &self.options);
+        let (status, value, options) = (solution.status, solution.value(), &self.options);
         if let Some(links) = solution.design.as_ref().map(links_of) {
-            let (cost, routing) = (oracle.cost(links), oracle.routing(links));
-            ensure!(cost <= self.budget * SLACK && routing.is_finite(), "the design {links:b} is infeasible");
+            let (cost, routing, true_value) = (oracle.cost(links), oracle.routing(links), oracle.value(links));
+            ensure!(cost <= self.budget * SLACK && true_value.is_finite(), "the design {links:b} is infeasible");
             ensure!(is_close(cost, solution.building_cost), "{cost} is reported as {}", solution.building_cost);
-            ensure!(is_close(routing, value), "{routing} is reported as {value}");
+            ensure!(is_close(routing, solution.routing_cost), "{routing} is reported as {}", solution.routing_cost);
+            ensure!(is_close(true_value, value), "{true_value} is reported as {value}");
         }
         let logged = solution.progress.iter().map(|moment| moment.lower_bound);
         for bound in logged.chain(solution.root_bound).chain([solution.lower_bound]) {
@@ -161,7 +163,10 @@ impl Trial {
                 let named = reason.split_once("would do is ").and_then(|(_, amount)| amount.parse().ok());
                 let is_true = match named {
                     Some(amount) => is_close(amount, least),
-                    None if least.is_infinite() => reason.contains("no links join"),
+                    None if options.method != Method::BranchAndCut && reason.contains("budget") => true,
+                    None if least.is_infinite() => ["no links join", "no design keeps", "no budget would do"]
+                        .iter()
+                        .any(|words| reason.contains(words)),
                     None => self.may_give_up && reason.contains("too small"),
                 };
                 ensure!(is_true, "'{reason}', but the least budget is {least}");

@@ -4,6 +4,7 @@
 mod common;
 mod dialects;
 mod exports;
+mod extensions;
 mod folders;
 mod generators;
 mod gmns;

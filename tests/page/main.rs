@@ -59,7 +59,13 @@ impl Folder {
 #[test]
 fn a_page_says_everything_without_its_script_and_refers_to_no_other_file() {
     let folder = Folder::with_markup();
-    for command in ["solve town --budget 100%", "evaluate town", "frontier town --points 3", "lines town"] {
+    for command in [
+        "solve town --budget 100%",
+        "evaluate town",
+        "frontier town --points 3",
+        "schedule town --budgets 30%,60%",
+        "lines town",
+    ] {
         let run = folder.gorg(&format!("{command} -o page.html"));
         run.ends(0, &[]);
         let page = folder.read("page.html");
@@ -124,6 +130,33 @@ fn a_frontier_steps_through_its_budgets() {
         assert_eq!(notes[name][1], notes[name][2]);
     }
     assert!(notes["largest"][1].as_u64() > notes["middle"][1].as_u64(), "{notes}");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_schedule_steps_through_its_periods_and_keeps_the_earlier_links() {
+    let notes = Folder::with_millbrook().browse(
+        "schedule town --budgets 20%,60%",
+        "const links = (selector) => [...document.querySelectorAll(selector)].map((path) => path.getAttribute('d')).join('');
+         const state = () => [texts('#summary h2')[0], links('#map .new path'), links('#map .earlier')];
+         note('first', state()); click(one('#larger')); note('second', state());",
+    );
+    let (first, second) = (&notes["first"], &notes["second"]);
+    assert_mentions(&format!("{} {}", first[0], second[0]), &["Period 1 of 2", "Period 2 of 2"]);
+    assert!(first[1] != "" && first[2] == "" && second[2] == first[1] && second[1] != first[1], "{notes}");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn one_way_links_have_an_arrow() {
+    let folder = Folder::new()
+        .with("town/links.csv", "from,to,length,oneway\na,b,1,1\nb,c,1,0\nc,a,1,1\n")
+        .with("town/demand.csv", "from,to,demand\nb,a,1\n");
+    let notes = folder.browse(
+        "evaluate town --directed",
+        "note('arrows', one('#map .arrows').getAttribute('d').split('M').length - 1);",
+    );
+    assert_eq!(notes["arrows"], 2);
 }
 
 #[test]

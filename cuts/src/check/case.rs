@@ -5,7 +5,8 @@ use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use crate::data::{Goal, ProblemData};
-use crate::{DetourLimit, Link, Pair, Problem, TOLERANCE};
+use crate::row::Row;
+use crate::{DetourLimit, Extension, Link, Pair, Problem, TOLERANCE};
 
 const MAX_LINKS: usize = 12;
 
@@ -19,11 +20,22 @@ pub(super) struct Case {
     pub connect_all: bool,
     pub max_detour: Option<f64>,
     pub group_size: usize,
-    /// Per link, the number of its project.
-    pub project_of: Vec<Option<usize>>,
+    pub is_directed: bool,
+    pub price: f64,
+    /// The limit on a second resource, `land`.
+    pub max_land: Option<f64>,
+    /// Per link.
+    pub attributes: Vec<Attributes>,
     /// Per stop.
     pub is_closed: Vec<bool>,
     ring_of: Vec<usize>,
+}
+
+/// What a file says of a link, besides what [`Link`] holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Attributes {
+    pub project: Option<usize>,
+    pub land: f64,
 }
 
 pub(super) fn pick<T: Copy>(random: &mut Pcg64, values: &[T]) -> T {
@@ -77,15 +89,67 @@ impl Case {
         let has_projects = random.random_ratio(1, 5);
         let project =
             |link: &Link| pick(random, &[None, None, Some(1), Some(2)]).filter(|_| has_projects && !link.built);
-        let project_of = links.iter().map(project).collect();
+        let attributes = links.iter().map(project).map(|project| Attributes { project, land: 0.0 }).collect();
         let has_closed_stops = allows_closed_stops && random.random_ratio(1, 4);
         let is_closed = (0..stop_count).map(|_| has_closed_stops && random.random_ratio(1, 3)).collect();
-        Self { stop_count, links, pairs, budget, connect_all, max_detour, group_size, project_of, is_closed, ring_of }
+        Self {
+            stop_count,
+            links,
+            pairs,
+            budget,
+            connect_all,
+            max_detour,
+            group_size,
+            is_directed: false,
+            price: 0.0,
+            max_land: None,
+            attributes,
+            is_closed,
+            ring_of,
+        }
+    }
+
+    /// The same case, at times with each extension that is `supported`.
+    pub fn extended(mut self, random: &mut Pcg64, supported: impl Fn(Extension) -> bool) -> Self {
+        let [is_directed, has_fallbacks, has_price, has_rules] =
+            [Extension::Directed, Extension::Fallback, Extension::Price, Extension::Rules]
+                .map(|extension| supported(extension) && random.random_ratio(1, 5));
+        self.is_directed = is_directed;
+        for link in self.links.iter_mut().filter(|_| is_directed) {
+            link.one_way = random.random_ratio(1, 3);
+            if random.random() {
+                (link.from, link.to) = (link.to, link.from);
+            }
+        }
+        for pair in &mut self.pairs {
+            if is_directed && random.random() {
+                *pair = pair.with_ends(pair.to, pair.from);
+            }
+            if has_fallbacks && self.budget.is_some() {
+                pair.fallback = pick(random, &[0.0, 1.0, 2.0, 2.5, 3.0, 4.5, 8.0, 100.0, f64::INFINITY]);
+            }
+        }
+        if has_price && self.budget.is_some() {
+            self.price = pick(random, &[0.5, 1.0, 4.0]);
+        }
+        if has_rules {
+            let amounts: &[f64] = pick(random, &[&[0.0, 1.0, 2.0, 3.0], &[-1.0, 0.0, 0.0, 1.0, 1.0, 2.0]]);
+            for (link, attributes) in self.links.iter().zip(&mut self.attributes) {
+                attributes.land = if link.built { 0.0 } else { pick(random, amounts) };
+            }
+            self.max_land = Some((0.7 * self.attributes.iter().map(|link| link.land).sum::<f64>()).floor());
+        }
+        self
     }
 
     pub fn problem(&self) -> Problem {
         let goal = if self.budget.is_some() { Goal::Routing } else { Goal::Building };
         let mut data = ProblemData::new(goal, self.stop_count, self.links.clone());
+        (data.is_directed, data.price) = (self.is_directed, self.price);
+        let land = self.attributes.iter().map(|link| link.land).enumerate();
+        data.rows.extend(self.max_land.map(|limit| Row::at_most(land.collect(), limit)));
+        let both_ways =
+            |from: usize, to: usize| [(from, to), (to, from)].into_iter().take(1 + usize::from(self.is_directed));
         match self.budget {
             Some(budget) => {
                 data.budget = budget * (1.0 + TOLERANCE);
@@ -94,16 +158,22 @@ impl Case {
             None => data.must_connect.extend(self.pairs.iter().map(|pair| (pair.from, pair.to))),
         }
         if self.connect_all {
-            data.must_connect.extend((0..self.stop_count).flat_map(|from| (0..from).map(move |to| (to, from))));
+            data.must_connect
+                .extend((0..self.stop_count).flat_map(|from| (0..from).flat_map(move |to| both_ways(to, from))));
         }
         if self.is_closed.contains(&true) {
             data.is_closed.clone_from(&self.is_closed);
         }
-        let links_of = |project| (0..self.links.len()).filter(|&link| self.project_of[link] == Some(project)).collect();
+        let links_of =
+            |project| (0..self.links.len()).filter(|&link| self.attributes[link].project == Some(project)).collect();
         data.bundles = [1, 2].into_iter().map(links_of).filter(|links: &Vec<usize>| links.len() > 1).collect();
         if let Some(stretch) = self.max_detour {
-            let limit = |link: &Link| DetourLimit::new(link.from, link.to, link.length * stretch * (1.0 + TOLERANCE));
-            data.detours = self.links.iter().filter(|link| !link.built).map(limit).collect();
+            for link in self.links.iter().filter(|link| !link.built) {
+                let ways = both_ways(link.from, link.to).filter(|&(from, _)| link.leaves(from));
+                data.detours.extend(
+                    ways.map(|(from, to)| DetourLimit::new(from, to, link.length * stretch * (1.0 + TOLERANCE))),
+                );
+            }
         }
         data.ring_of.clone_from(&self.ring_of);
         Problem::new(data)
@@ -115,7 +185,7 @@ impl Case {
             (0..self.stop_count).flat_map(|stop| self.cheaper(self.without_stop(stop))).collect();
         for index in 0..self.links.len() {
             cases.extend(
-                self.cheaper(self.changed(|case| _ = (case.links.remove(index), case.project_of.remove(index)))),
+                self.cheaper(self.changed(|case| _ = (case.links.remove(index), case.attributes.remove(index)))),
             );
         }
         cases.extend((0..self.pairs.len()).map(|index| self.changed(|case| _ = case.pairs.remove(index))));
@@ -123,13 +193,18 @@ impl Case {
             self.changed(|case| case.connect_all = false),
             self.changed(|case| case.max_detour = None),
             self.changed(|case| case.group_size = 1),
-            self.changed(|case| case.project_of.fill(None)),
+            self.changed(|case| case.attributes.iter_mut().for_each(|link| link.project = None)),
+            self.changed(|case| case.price = 0.0),
+            self.changed(|case| case.max_land = None),
+            self.changed(|case| case.pairs.iter_mut().for_each(|pair| pair.fallback = f64::INFINITY)),
             self.changed(|case| case.pairs.iter_mut().for_each(|pair| pair.demand = 1.0)),
         ]);
         cases.extend((0..self.stop_count).map(|stop| self.changed(|case| case.is_closed[stop] = false)));
         for (index, link) in self.links.iter().enumerate() {
-            let plain = Link::new(link.from, link.to, 1.0, 1.0, false);
-            for link in [plain, Link { length: 1.0, ..*link }, Link { length: link.length, ..plain }] {
+            let plain = Link::new(link.from, link.to, 1.0, 1.0, false).with_one_way(link.one_way);
+            for link in
+                [plain, Link { length: 1.0, ..*link }, Link { length: link.length, ..plain }, link.with_one_way(false)]
+            {
                 cases.extend(self.cheaper(self.changed(|case| case.links[index] = link)));
             }
         }
@@ -159,7 +234,7 @@ impl Case {
             case.stop_count -= 1;
             case.is_closed.remove(stop);
             let mut stays = self.links.iter().map(|link| link.from != stop && link.to != stop);
-            case.project_of.retain(|_| stays.next() == Some(true));
+            case.attributes.retain(|_| stays.next() == Some(true));
             case.links.retain_mut(|link| renumber(&mut link.from, &mut link.to));
             case.pairs.retain_mut(|pair| renumber(&mut pair.from, &mut pair.to));
             if !case.ring_of.is_empty() {
@@ -182,7 +257,7 @@ impl Case {
 
 /// Of two links between the same stops, reading drops one unless the longer is cheaper.
 fn can_coexist(a: &Link, b: &Link) -> bool {
-    (a.from, a.to) != (b.from, b.to) || (a.length - b.length) * (a.cost - b.cost) < 0.0
+    ![(b.from, b.to), (b.to, b.from)].contains(&(a.from, a.to)) || (a.length - b.length) * (a.cost - b.cost) < 0.0
 }
 
 fn tree_cost(stop_count: usize, links: &[Link]) -> f64 {

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::path::Path;
 
-use super::case::Case;
+use super::case::{Attributes, Case};
 use super::points::Sample;
 use crate::design_values::DesignValues;
-use crate::{Cut, Link, LinkState, Problem};
+use crate::{Cut, Extension, Link, LinkState, Problem};
 
 pub(super) const SINGLE_PAIRS_HINT: &str = "Here several pairs share one θ, and the fault goes away if each has its own. \
     If the family numbers θ by pairs, needs_single_pairs must be true for it.";
@@ -54,21 +54,34 @@ impl Counterexample {
     pub fn write(&self, folder: impl AsRef<Path>) -> std::io::Result<()> {
         let folder = folder.as_ref();
         std::fs::create_dir_all(folder)?;
+        let (is_directed, has_land) = (self.case.is_directed, self.case.max_land.is_some());
+        let has_fallbacks = self.problem().has(Extension::Fallback);
         let row = |index: usize| {
-            let Link { from, to, length, cost, built } = self.case.links[index];
-            let project = self.case.project_of[index].map_or(String::new(), |project| project.to_string());
-            format!("{from},{to},{length},{cost},{},{project}\n", u8::from(built))
+            let Link { from, to, length, cost, built, one_way } = self.case.links[index];
+            let Attributes { project, land } = self.case.attributes[index];
+            let project = project.map_or(String::new(), |project| project.to_string());
+            let one_way = cell(is_directed, u8::from(one_way));
+            format!("{from},{to},{length},{cost},{},{project}{one_way}{}\n", u8::from(built), cell(has_land, land))
         };
-        let table = |links: Vec<usize>| {
-            "from,to,length,cost,built,build_together\n".to_owned() + &links.into_iter().map(row).collect::<String>()
-        };
+        let header = format!(
+            "from,to,length,cost,built,build_together{}{}\n",
+            cell(is_directed, "oneway"),
+            cell(has_land, "land")
+        );
+        let table = |links: Vec<usize>| header.clone() + &links.into_iter().map(row).collect::<String>();
         let stops =
             self.case.is_closed.iter().enumerate().map(|(stop, &closed)| format!("{stop},{}\n", u8::from(!closed)));
         std::fs::write(folder.join("nodes.csv"), "id,pass_through\n".to_owned() + &stops.collect::<String>())?;
-        let pairs = self.case.pairs.iter().map(|pair| format!("{},{},{}\n", pair.from, pair.to, pair.demand));
+        let pairs = self.case.pairs.iter().map(|pair| {
+            let fallback = if pair.fallback.is_finite() { pair.fallback.to_string() } else { String::new() };
+            format!("{},{},{}{}\n", pair.from, pair.to, pair.demand, cell(has_fallbacks, fallback))
+        });
         std::fs::write(folder.join("cut.txt"), format!("{self}\n"))?;
         std::fs::write(folder.join("links.csv"), table((0..self.case.links.len()).collect()))?;
-        std::fs::write(folder.join("demand.csv"), "from,to,demand\n".to_owned() + &pairs.collect::<String>())?;
+        std::fs::write(
+            folder.join("demand.csv"),
+            format!("from,to,demand{}\n", cell(has_fallbacks, "fallback")) + &pairs.collect::<String>(),
+        )?;
         std::fs::write(folder.join("design.csv"), table(self.design().unwrap_or_default()))
     }
 
@@ -77,9 +90,23 @@ impl Counterexample {
         let budget = self.case.budget.map(|budget| format!("--budget {budget}"));
         let budget =
             budget.unwrap_or_else(|| "the least building cost is sought, so there is no budget and no θ".to_owned());
-        let detour = self.case.max_detour.map_or(String::new(), |stretch| format!(" --max-detour {stretch}"));
-        budget + if self.case.connect_all { " --connect-all" } else { "" } + &detour
+        let case = &self.case;
+        let flags = [
+            Some(budget),
+            case.connect_all.then(|| "--connect-all".to_owned()),
+            case.max_detour.map(|stretch| format!("--max-detour {stretch}")),
+            case.is_directed.then(|| "--directed".to_owned()),
+            self.problem().has(Extension::Fallback).then(|| "--column fallback=fallback".to_owned()),
+            (case.price > 0.0).then(|| format!("--price {}", case.price)),
+            case.max_land.map(|limit| format!("--limit land={limit}")),
+        ];
+        flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
+}
+
+/// A further cell of a row, if the table has that column.
+fn cell(has_column: bool, value: impl fmt::Display) -> String {
+    if has_column { format!(",{value}") } else { String::new() }
 }
 
 impl fmt::Display for Counterexample {
@@ -106,17 +133,24 @@ impl fmt::Display for Counterexample {
                 LinkState::Built => write!(f, ", cost {}, built at this node", link.cost)?,
                 LinkState::Excluded => write!(f, ", cost {}, excluded at this node", link.cost)?,
             }
-            if let Some(project) = self.case.project_of[index] {
+            if link.one_way {
+                write!(f, ", one-way")?;
+            }
+            if let Some(project) = self.case.attributes[index].project {
                 write!(f, ", project {project}")?;
+            }
+            if self.case.max_land.is_some() {
+                write!(f, ", land {}", self.case.attributes[index].land)?;
             }
         }
         for (group, &excess) in sample.excess.iter().enumerate() {
             let point = shown(Some(excess));
             let design = shown(cut_off.as_ref().map(|design| design.excess[group]));
-            let pairs = problem
-                .group(group)
-                .iter()
-                .map(|pair| format!("pair {}-{}, demand {}", pair.from, pair.to, pair.demand));
+            let pairs = problem.group(group).iter().map(|pair| {
+                let fallback =
+                    if pair.fallback.is_finite() { format!(", fallback {}", pair.fallback) } else { String::new() };
+                format!("pair {}-{}, demand {}{fallback}", pair.from, pair.to, pair.demand)
+            });
             write!(f, "\nθ{group:<3} {point:>7} {design:>7}  {}", pairs.collect::<Vec<_>>().join("; "))?;
         }
         for stop in (0..problem.stop_count()).filter(|&stop| problem.graph().is_closed(stop)) {

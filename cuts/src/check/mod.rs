@@ -73,8 +73,8 @@ struct Trial<'a> {
 /// Runs `family` on one problem of at most 7 stops and 12 links per seed, and tests each cut on every feasible design.
 ///
 /// The problems have ties, zero lengths, existing and parallel links, projects, stops without demand, single and grouped
-/// pairs, budgets that allow only trees, detour limits, and closed stops if the family allows them. Some are orb-webs,
-/// and some have neither pairs nor a budget, as when the solver looks for the lightest spanner. The points are
+/// pairs, budgets that allow only trees, detour limits, and the closed stops and extensions that the family allows. Some are
+/// orb-webs, and some have neither pairs nor a budget, as when the solver looks for the lightest spanner. The points are
 /// fractional and integral, at the root and below it.
 ///
 /// ```
@@ -107,7 +107,8 @@ pub fn ever_needs_single_pairs(family: &Family) -> bool {
 }
 
 fn random_case(family: &Family, seed: u64) -> Case {
-    Case::random(&mut Pcg64::seed_from_u64(seed), family.allows_closed_stops())
+    let random = &mut Pcg64::seed_from_u64(seed);
+    Case::random(random, family.allows_closed_stops()).extended(random, |extension| family.supports(extension))
 }
 
 impl Trial<'_> {
@@ -125,7 +126,7 @@ impl Trial<'_> {
         if designs.is_empty() {
             return None;
         }
-        let longest_distance = problem.links().iter().map(|link| link.length).sum();
+        let longest_distance = problem.data().longest_trip();
         let mut random = Pcg64::seed_from_u64(!self.seed);
         let cuts_before = checked.cuts;
         for _ in 0..self.points {

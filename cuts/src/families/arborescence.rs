@@ -5,10 +5,13 @@
 //!
 //! Where all stops must be connected, these cuts say as much as all partition inequalities, but each has few terms and
 //! a round finds many. Where stops may be left out, they say much more.
+//!
+//! They hold under every extension. A route along one-way links is a path of the undirected graph too, a pair with a
+//! fallback makes no terminal, and a price or a rule makes no further design feasible.
 
 use super::crossing::{MIN_VIOLATION, Residual};
 use crate::orientation::Orientation;
-use crate::{Cut, Link, Point, Separator};
+use crate::{Cut, Extension, Link, Point, Separator};
 
 /// After a cut, its arcs count as built and the search goes on, for up to so many *nested* cuts around one terminal.
 const MAX_NESTED: usize = 8;
@@ -28,6 +31,10 @@ impl Separator for Arborescence {
     }
 
     fn allows_closed_stops(&self) -> bool {
+        true
+    }
+
+    fn supports(&self, _: Extension) -> bool {
         true
     }
 

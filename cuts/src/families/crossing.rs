@@ -5,7 +5,8 @@
 //!
 //! `x(links between parts) ≥ (number of parts) − (number of components that the joins leave)`
 //!
-//! Closed stops and bundles only rule out further designs, so it holds with them too.
+//! Closed stops, bundles, one-way links and rules only rule out further designs, and a price rules out none. So it
+//! holds with them too. A pair with a fallback ties no stops into a terminal component.
 
 use petgraph::unionfind::UnionFind;
 

@@ -2,9 +2,11 @@
 //! each ring and the next.
 //!
 //! As instances of [`super::crossing`] they apply only where a terminal component has stops on both sides.
+//!
+//! They hold under every extension, as all of [`super::crossing`] do.
 
 use super::crossing::violated_crossing;
-use crate::{Cut, Point, Separator};
+use crate::{Cut, Extension, Point, Separator};
 
 #[derive(Clone)]
 pub(super) struct OrbWeb;
@@ -19,6 +21,10 @@ impl Separator for OrbWeb {
     }
 
     fn allows_closed_stops(&self) -> bool {
+        true
+    }
+
+    fn supports(&self, _: Extension) -> bool {
         true
     }
 

@@ -2,12 +2,14 @@
 //!
 //! Separation is exact where all stops must be connected. Otherwise each stop that no design needs first joins
 //! the neighbour to which x ties it most.
+//!
+//! They hold under every extension, as all of [`super::crossing`] do.
 
 use petgraph::unionfind::UnionFind;
 
 use super::crossing::{Residual, contract_built_links, violated_crossing};
 use crate::tolerance::SUPPORT;
-use crate::{Cut, Point, Separator};
+use crate::{Cut, Extension, Point, Separator};
 
 #[derive(Clone)]
 pub(super) struct Partition;
@@ -22,6 +24,10 @@ impl Separator for Partition {
     }
 
     fn allows_closed_stops(&self) -> bool {
+        true
+    }
+
+    fn supports(&self, _: Extension) -> bool {
         true
     }
 

@@ -1,9 +1,13 @@
 //! Length-bounded path cuts: `x(C) ≥ 1` for a set of links C that meets every path within a detour limit.
 //!
 //! Valid since a feasible design holds one such path. The searches pass no closed stop, so only routes count.
+//!
+//! They hold under every extension. The searches obey one-way links, and a detour limit knows no fallback, price or rule.
+
+use std::borrow::Cow;
 
 use crate::tolerance::SUPPORT;
-use crate::{Cut, DetourLimit, Graph, Point, Separator, ShortestPaths};
+use crate::{Cut, DetourLimit, Extension, Graph, Point, Separator, ShortestPaths};
 
 const MIN_VIOLATION: f64 = 1e-3;
 /// Finding the lightest such set is NP-hard, so one limit gets this many searches. An integral point needs one.
@@ -22,6 +26,10 @@ impl Separator for Path {
     }
 
     fn allows_closed_stops(&self) -> bool {
+        true
+    }
+
+    fn supports(&self, _: Extension) -> bool {
         true
     }
 
@@ -50,6 +58,7 @@ enum Mark {
 
 struct Blocker<'a> {
     graph: &'a Graph,
+    reversed: Cow<'a, Graph>,
     x: &'a [f64],
     marks: Vec<Mark>,
     to_target: ShortestPaths,
@@ -60,7 +69,15 @@ struct Blocker<'a> {
 impl<'a> Blocker<'a> {
     fn new(graph: &'a Graph, x: &'a [f64]) -> Self {
         let search = ShortestPaths::new(graph.stop_count());
-        Self { graph, x, marks: vec![Mark::Untouched; x.len()], to_target: search.clone(), search, searches_left: 0 }
+        Self {
+            graph,
+            reversed: graph.reversed(),
+            x,
+            marks: vec![Mark::Untouched; x.len()],
+            to_target: search.clone(),
+            search,
+            searches_left: 0,
+        }
     }
 
     /// A minimal blocking set whose x sums to less than 1. After a stop it need not be minimal.
@@ -68,7 +85,7 @@ impl<'a> Blocker<'a> {
         if self.search.is_within(self.graph, detour, |link| self.x[link] >= 1.0 - SUPPORT) {
             return None;
         }
-        self.to_target.run_with(self.graph, detour.to, None, detour.limit, |_, arc| arc.length());
+        self.to_target.run_with(&self.reversed, detour.to, None, detour.limit, |_, arc| arc.length());
         if self.to_target.distances()[detour.from].is_infinite() {
             return Some(Vec::new());
         }

@@ -7,11 +7,14 @@
 //!
 //! Tours grow by greedy insertion. The Dreyfus–Wagner table of a tour's stops prices every next stop at once. It
 //! relies on the triangle inequality, so the family does not run where stops are closed.
+//!
+//! A price or a rule makes no further design feasible, so the cuts hold with those. One-way links make distances
+//! asymmetric, and a fallback lets θ fall below the distance, so they do not hold with these.
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use crate::{Cut, DistanceTable, Point, Problem, Separator};
+use crate::{Cut, DistanceTable, Extension, Point, Problem, Separator};
 
 const MAX_STOPS: usize = 7;
 /// Beyond this a θ per pair makes the LP too slow to gain from.
@@ -36,6 +39,10 @@ impl Separator for Tour {
 
     fn needs_single_pairs(&self, problem: &Problem) -> bool {
         problem.forces_tree() && problem.pairs().len() <= MAX_PAIRS && problem.stop_count().pow(2) <= 8 * MAX_PAIRS
+    }
+
+    fn supports(&self, extension: Extension) -> bool {
+        matches!(extension, Extension::Price | Extension::Rules)
     }
 
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {

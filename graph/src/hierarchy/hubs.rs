@@ -31,10 +31,10 @@ pub(crate) struct Route<T> {
 }
 
 impl<'a, T: Length> Hubs<'a, T> {
-    /// `None` if there are closed stops or a core, or if searching from the `sources` of the `pairs` is quicker.
+    /// `None` if there are closed stops, one-way links or a core, or if searching from the `sources` of the `pairs` is quicker.
     pub fn if_quicker(hierarchy: &'a Hierarchy<T>, sources: usize, pairs: usize) -> Option<Self> {
         let stops = hierarchy.rank.len();
-        if hierarchy.first_open > 0 || hierarchy.first_core < stops {
+        if hierarchy.first_open > 0 || hierarchy.falling.is_some() || hierarchy.first_core < stops {
             return None;
         }
         let mut depth = vec![0; stops];
@@ -93,7 +93,7 @@ impl<'a, T: Length> Hubs<'a, T> {
             by_sweep[route.hub_depth as usize / LANES].push((*route, demand));
         }
         // Upwards and downwards. A route rises from its first end, and falls to its second.
-        let mut on_arcs = vec![[0.0; 2]; hierarchy.arc_count()];
+        let mut on_arcs = vec![[0.0; 2]; hierarchy.rising.count()];
         let mut sweep = Sweep::new(self);
         for (number, routes) in by_sweep.iter().enumerate().filter(|(_, routes)| !routes.is_empty()) {
             sweep.run(simd, number * LANES);
@@ -101,7 +101,7 @@ impl<'a, T: Length> Hubs<'a, T> {
                 let distance = |rank: usize| sweep.labels[rank][route.hub_depth as usize % LANES];
                 for (direction, &end) in route.ends.iter().enumerate() {
                     let mut rank = end as usize;
-                    while let Some((arc, &(head, _))) = (hierarchy.numbered_arcs(rank))
+                    while let Some((arc, &(head, _))) = (hierarchy.rising.numbered(rank))
                         .find(|&(_, &(head, length))| distance(head as usize) + length == distance(rank))
                     {
                         on_arcs[arc][direction] += demand;
@@ -120,20 +120,20 @@ impl<'a, T: Length> Hubs<'a, T> {
         let mut from_below = vec![Vec::new(); self.depth.len()];
         for (stop, &rank) in hierarchy.rank.iter().enumerate() {
             stop_of[rank as usize] = stop;
-            for (arc, &(head, length)) in hierarchy.numbered_arcs(rank as usize) {
+            for (arc, &(head, length)) in hierarchy.rising.numbered(rank as usize) {
                 from_below[head as usize].push((rank as usize, arc, length));
             }
         }
         let mut loads = vec![[0.0; 2]; lengths.len()];
         for rank in (0..stop_of.len()).rev() {
-            for (arc, &(head, length)) in hierarchy.numbered_arcs(rank) {
+            for (arc, &(head, length)) in hierarchy.rising.numbered(rank) {
                 let [upwards, downwards] = on_arcs[arc];
                 if upwards + downwards == 0.0 {
                     continue;
                 }
                 let (low, high) = (stop_of[rank], stop_of[head as usize]);
                 let onward = |&(middle, down, first): &(usize, usize, T)| {
-                    let mut arcs = hierarchy.numbered_arcs(middle);
+                    let mut arcs = hierarchy.rising.numbered(middle);
                     arcs.find(|&(_, &(other, second))| other == head && first + second == length)
                         .map(|(up, _)| (down, up))
                 };
@@ -210,7 +210,7 @@ impl<'a, T: Length> Sweep<'a, T> {
         effort::add(self.deep.len());
         for rank in self.deep.iter().map(|&rank| rank as usize) {
             let mut label = Lanes::splat(T::FAR);
-            for &(head, length) in hierarchy.arcs(rank) {
+            for &(head, length) in hierarchy.rising.at(rank) {
                 label = label.min(simd, self.labels[head as usize].plus(simd, Lanes::splat(length)));
             }
             self.labels[rank] = label;

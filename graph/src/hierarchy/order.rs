@@ -111,6 +111,7 @@ struct RemainingGraph {
 
 impl RemainingGraph {
     fn new(graph: &Graph) -> Self {
+        let graph = &*graph.undirected();
         let neighbours_of = |stop: usize| {
             let joins_open_stops = |head: usize| head != stop && !graph.is_closed(stop) && !graph.is_closed(head);
             let others = graph.arcs(stop).iter().filter(|arc| joins_open_stops(arc.head()));

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::metric::{Hierarchy, lower};
+use super::metric::{Hierarchy, UpwardArcs, lower};
 use crate::effort;
 use crate::lanes::{LANES, Lanes, Length};
 
@@ -19,6 +19,9 @@ enum State {
 #[derive(Clone, Debug)]
 pub struct HierarchySearch<'a, T> {
     hierarchy: &'a Hierarchy<T>,
+    /// The lengths on its way up from the sources, and on its way down.
+    up: &'a UpwardArcs<T>,
+    down: &'a UpwardArcs<T>,
     /// Per rank.
     labels: Vec<Lanes<T>>,
     /// Per rank, and one more for the parent of a root. That one and the core are always settled.
@@ -33,7 +36,21 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
         let stops = hierarchy.rank.len();
         let mut states = vec![State::Unreached; stops + 1];
         states[hierarchy.first_core..].fill(State::Settled);
-        Self { hierarchy, labels: vec![Lanes::default(); stops], states, touched: Vec::new(), ancestors: Vec::new() }
+        Self {
+            hierarchy,
+            up: &hierarchy.rising,
+            down: hierarchy.falling.as_ref().unwrap_or(&hierarchy.rising),
+            labels: vec![Lanes::default(); stops],
+            states,
+            touched: Vec::new(),
+            ancestors: Vec::new(),
+        }
+    }
+
+    /// The search against the direction of one-way links, which finds the distances *to* its sources.
+    #[must_use]
+    pub fn reversed(self) -> Self {
+        Self { up: self.down, down: self.up, ..self }
     }
 
     /// Searches upwards from one source per lane.
@@ -55,14 +72,14 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
             let rank = hierarchy.rank[source] as usize;
             self.seed(rank, lane, distance);
             if rank < hierarchy.first_open {
-                for &(head, length) in hierarchy.arcs(rank) {
+                for &(head, length) in self.up.at(rank) {
                     self.seed(head as usize, lane, distance + length);
                 }
             }
         }
         self.touched.sort_unstable();
         for rank in self.touched.iter().map(|&rank| rank as usize).filter(|&rank| rank >= hierarchy.first_open) {
-            push_upwards(simd, hierarchy, &mut self.labels, rank);
+            push_upwards(simd, self.up, &mut self.labels, rank);
         }
         self.search_core(simd);
     }
@@ -100,7 +117,7 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
     fn settle_closed<S: Simd>(&mut self, simd: S, rank: usize) {
         let hierarchy = self.hierarchy;
         self.mark_settled(rank);
-        for &(head, length) in hierarchy.arcs(rank).iter().filter(|&&(head, _)| head as usize >= hierarchy.first_open) {
+        for &(head, length) in self.down.at(rank).iter().filter(|&&(head, _)| head as usize >= hierarchy.first_open) {
             self.settle_open(simd, head as usize);
             self.labels[rank] =
                 self.labels[rank].min(simd, self.labels[head as usize].plus(simd, Lanes::splat(length)));
@@ -125,7 +142,7 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
         }
         while let Some(rank) = self.ancestors.pop().map(|rank| rank as usize) {
             self.mark_settled(rank);
-            self.labels[rank] = pull_downwards(simd, hierarchy, &self.labels, rank);
+            self.labels[rank] = pull_downwards(simd, self.down, &self.labels, rank);
         }
     }
 
@@ -143,10 +160,10 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for rank in core.clone() {
-                push_upwards(simd, hierarchy, &mut self.labels, rank);
+                push_upwards(simd, self.up, &mut self.labels, rank);
             }
             for rank in core.clone().rev() {
-                let label = pull_downwards(simd, hierarchy, &self.labels, rank);
+                let label = pull_downwards(simd, self.down, &self.labels, rank);
                 has_changed |= label.any_below(simd, self.labels[rank]);
                 self.labels[rank] = label;
             }
@@ -155,17 +172,17 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
 }
 
 #[inline(always)]
-fn push_upwards<S: Simd, T: Length>(simd: S, hierarchy: &Hierarchy<T>, labels: &mut [Lanes<T>], rank: usize) {
+fn push_upwards<S: Simd, T: Length>(simd: S, arcs: &UpwardArcs<T>, labels: &mut [Lanes<T>], rank: usize) {
     let here = labels[rank];
-    for &(head, length) in hierarchy.arcs(rank) {
+    for &(head, length) in arcs.at(rank) {
         labels[head as usize] = labels[head as usize].min(simd, here.plus(simd, Lanes::splat(length)));
     }
 }
 
 #[inline(always)]
-fn pull_downwards<S: Simd, T: Length>(simd: S, hierarchy: &Hierarchy<T>, labels: &[Lanes<T>], rank: usize) -> Lanes<T> {
+fn pull_downwards<S: Simd, T: Length>(simd: S, arcs: &UpwardArcs<T>, labels: &[Lanes<T>], rank: usize) -> Lanes<T> {
     let mut label = labels[rank];
-    for &(head, length) in hierarchy.arcs(rank) {
+    for &(head, length) in arcs.at(rank) {
         label = label.min(simd, labels[head as usize].plus(simd, Lanes::splat(length)));
     }
     label

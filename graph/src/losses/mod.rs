@@ -1,6 +1,7 @@
 //! What passengers lose if some links of a design are dropped, for many such sets in turn.
 //!
 //! Both methods search only where routes change. One takes a time for each origin and set, and the other for each trip.
+//! The second holds only for two-way links, and knows no fallback.
 
 mod replacement;
 mod subtrees;
@@ -65,7 +66,9 @@ impl<'a> Losses<'a> {
         let mut origins = trips.sources.clone();
         origins.sort_by_key(|&stop| code[stop]);
         let singles = sets.iter().filter(|set| set.len() == 1).count();
-        let replaces = (pairs.len() as f64) < MAX_TRIPS_PER_LINK * singles as f64 * origins.len() as f64;
+        let has_replacement_paths = !graph.is_directed() && !trips.has_fallbacks();
+        let replaces =
+            has_replacement_paths && (pairs.len() as f64) < MAX_TRIPS_PER_LINK * singles as f64 * origins.len() as f64;
         let order = ContractionOrder::new(graph);
         Self {
             graph,

@@ -26,6 +26,8 @@ pub(super) struct Routes<'a> {
     /// These are per stop.
     distance: Vec<Lanes<f64>>,
     demand: Vec<Lanes<f64>>,
+    /// The lane, demand and fallback of the trips that end here and have one. They do not count in `demand`.
+    with_fallback: Vec<Vec<(usize, f64, f64)>>,
     is_origin: Vec<LaneSet>,
     /// The lanes in which the stop lies on a shortest route to a destination.
     is_needed: Vec<LaneSet>,
@@ -48,6 +50,7 @@ impl<'a> Routes<'a> {
             ends: graph.ends_and_lengths(link_count).0,
             distance: vec![Lanes::default(); stops],
             demand: vec![Lanes::default(); stops],
+            with_fallback: vec![Vec::new(); stops],
             is_origin: vec![0; stops],
             is_needed: vec![0; stops],
             is_behind: vec![0; stops],
@@ -69,13 +72,17 @@ impl<'a> Routes<'a> {
         }
         self.new_distance.copy_from_slice(&self.distance);
         self.demand.fill(Lanes::default());
+        self.with_fallback.iter_mut().for_each(Vec::clear);
         self.is_origin.fill(0);
         self.is_needed.fill(0);
         for (lane, &origin) in origins.iter().enumerate() {
             self.is_origin[origin] = 1 << lane;
             for trip in trips.from(origin) {
                 let destination = trip.to as usize;
-                self.demand[destination][lane] += trip.demand;
+                match trips.fallback(trip) {
+                    f64::INFINITY => self.demand[destination][lane] += trip.demand,
+                    fallback => self.with_fallback[destination].push((lane, trip.demand, fallback)),
+                }
                 self.is_needed[destination] |= 1 << lane;
                 self.enqueue(destination);
             }
@@ -92,7 +99,7 @@ impl<'a> Routes<'a> {
             }
         }
         while let Some(stop) = self.dequeue() {
-            for arc in graph.arcs(stop) {
+            for arc in graph.arcs_into(stop) {
                 let lanes = self.is_needed[stop] & self.tight(arc.link(), arc.head(), stop);
                 if lanes & !self.is_needed[arc.head()] != 0 {
                     self.is_needed[arc.head()] |= lanes;
@@ -120,6 +127,10 @@ impl<'a> Routes<'a> {
                 // Another route of the same length differs by rounding.
                 let counts = (demand > 0.0) & (new[lane] > old[lane] * (1.0 + tolerance::TIE));
                 loss[lane] += if counts { demand * rise } else { 0.0 };
+            }
+            for &(lane, demand, fallback) in &self.with_fallback[stop] {
+                let new = new[lane].min(fallback);
+                loss[lane] += if new > old[lane] * (1.0 + tolerance::TIE) { demand * (new - old[lane]) } else { 0.0 };
             }
             self.is_behind[stop] = 0;
         }
@@ -179,7 +190,7 @@ impl<'a> Routes<'a> {
         }
         while let Some(stop) = self.dequeue() {
             let mut best = self.new_distance[stop];
-            for arc in graph.arcs(stop).iter().filter(|arc| !self.is_dropped[arc.link()]) {
+            for arc in graph.arcs_into(stop).iter().filter(|arc| !self.is_dropped[arc.link()]) {
                 best = best.min(simd, self.onward(arc.head()).plus(simd, Lanes::splat(arc.length())));
             }
             if best.any_below(simd, self.new_distance[stop]) {

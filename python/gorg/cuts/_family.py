@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -78,11 +78,14 @@ class Family(ABC):
         name: Names it in `cuts=` and in tables. By default, that of the class in lower case.
         needs_single_pairs: Whether each pair needs a θ of its own, which makes the LP larger.
         allows_closed_stops: Whether the cuts hold where routes may not pass some stops. If not, it does not run there.
+        supports: The extensions under which the cuts hold: "directed", "fallback", "price" and "rules". It does not run
+            under another.
     """
 
     name: str = ""
     needs_single_pairs: bool = False
     allows_closed_stops: bool = False
+    supports: Collection[str] = ()
 
     def prepare(self, problem: Problem) -> None:  # noqa: B027 (most families need none)
         """Called once for each problem, before `separate`. Keep in `self` whatever does not depend on the point."""
@@ -90,6 +93,12 @@ class Family(ABC):
     @abstractmethod
     def separate(self, point: Point) -> Iterable[Cut]:
         """Returns or yields cuts. Each must hold for every feasible design; those that `point` meets are dropped."""
+
+
+def _declared(supports: object) -> list[str]:
+    names = [supports] if isinstance(supports, str) else supports
+    is_declaration = isinstance(names, list | tuple | set | frozenset) and all(isinstance(name, str) for name in names)
+    return list(names) if is_declaration else []  # type: ignore[call-overload]
 
 
 class _Adapter:
@@ -106,6 +115,8 @@ class _Adapter:
         self.name = family.name or type(family).__name__.lower()
         self.needs_single_pairs = bool(family.needs_single_pairs)
         self.allows_closed_stops = bool(family.allows_closed_stops)
+        # A family that is older than the extensions may use that name for something else.
+        self.supports = _declared(family.supports)
         self.error: BaseException | None = None
 
     def start(self, lists: Mapping[str, Any]) -> Callable[..., list[Any]]:

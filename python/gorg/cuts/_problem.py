@@ -30,9 +30,11 @@ class Problem:
         stop_count: The number of stops.
         links: The two ends of each link. A link's index is that of its x.
         lengths, costs, built: Per link. One that is built is in every design, and costs nothing.
+        is_directed, one_way: Whether pairs are ordered, and per link whether it leads only from its first end.
         bundles: Per link, the first of the links that are built together with it.
         pairs: The two ends of each pair with demand.
         demand, pair_distances: Per pair, its passengers and its distance in the whole network.
+        fallbacks: Per pair, what it travels at most; infinite if it needs a route.
         groups: Per θ, the range of its pairs. With `Family.needs_single_pairs`, group k is pair k.
         budget: The most that a design may cost.
         closed: Per stop, whether routes may only begin or end there.
@@ -48,9 +50,12 @@ class Problem:
         self.lengths: NDArray[numpy.float64] = _array([link[2] for link in links], float)
         self.costs: NDArray[numpy.float64] = _array([link[3] for link in links], float)
         self.built: NDArray[numpy.bool_] = _array([link[4] for link in links], bool)
+        self.is_directed: bool = lists["is_directed"]
+        self.one_way: NDArray[numpy.bool_] = _array([link[5] for link in links], bool)
         self.bundles: NDArray[numpy.int_] = _array(lists["bundles"], int)
         self.pairs: NDArray[numpy.int_] = _array([pair[:2] for pair in pairs], int, 2)
         self.demand: NDArray[numpy.float64] = _array([pair[2] for pair in pairs], float)
+        self.fallbacks: NDArray[numpy.float64] = _array([pair[3] for pair in pairs], float)
         self.pair_distances: NDArray[numpy.float64] = _array(lists["pair_distances"], float)
         self.groups: list[range] = [range(*group) for group in lists["groups"]]
         self.budget: float = lists["budget"]
@@ -62,12 +67,12 @@ class Problem:
         self._paths: _native.Paths = lists["paths"]
 
     def arcs(self, stop: int) -> list[tuple[int, int]]:
-        """(neighbour, link) for each link at `stop`."""
+        """(neighbour, link) for each link that passengers can take from `stop`."""
         return self._arcs[stop]
 
     def pair(self, one: int, other: int) -> int | None:
         """The index of the pair of two stops, or None if they have no demand."""
-        return self._pair_of.get((min(one, other), max(one, other)))
+        return self._pair_of.get(self._ordered(one, other))
 
     def distance(self, one: int, other: int, without: Iterable[int] = ()) -> float:
         """The distance between two stops if all links but those `without` are built; infinite if there is no route."""
@@ -82,9 +87,13 @@ class Problem:
         arcs: list[list[tuple[int, int]]] = [[] for _ in range(self.stop_count)]
         for link, (one, other) in enumerate(self.links.tolist()):
             arcs[one].append((other, link))
-            arcs[other].append((one, link))
+            if not self.one_way[link]:
+                arcs[other].append((one, link))
         return arcs
 
     @cached_property
     def _pair_of(self) -> dict[tuple[int, int], int]:
-        return {(min(ends), max(ends)): index for index, ends in enumerate(self.pairs.tolist())}
+        return {self._ordered(*ends): index for index, ends in enumerate(self.pairs.tolist())}
+
+    def _ordered(self, one: int, other: int) -> tuple[int, int]:
+        return (one, other) if self.is_directed or one < other else (other, one)

@@ -1,14 +1,15 @@
 //! Local search: simulated annealing over adding, dropping and exchanging links.
 //!
 //! Under a tight budget few single moves lead from one feasible design to another. So the budget is priced rather
-//! than enforced, and the price adapts to keep the walk crossing it.
+//! than enforced, and the price adapts to keep the walk crossing it. It is never below the problem's own price.
+//! No move makes a broken rule worse.
 
-use gorg_cuts::{Problem, tolerance};
+use gorg_cuts::{Extension, Problem, tolerance};
 use gorg_graph::Phase;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
-use super::incremental::IncrementalDistances;
+use super::incremental::{IncrementalDistances, ScaledProblem};
 use crate::model::StopTest;
 
 /// Spending is priced this share higher above the budget, and as much lower below it.
@@ -91,7 +92,7 @@ pub(crate) fn anneal(
     let price = price.or_else(|| marginal_price(distances, plan.movable))?;
     let mut walk = Walk::new(distances, plan.movable, price, SURCHARGE, random);
     let mut best_design = None;
-    let mut best_routing = f64::INFINITY;
+    let mut best_objective = f64::INFINITY;
     let phase = Phase::new("local search", plan.moves);
     for step in 0..=plan.moves {
         phase.advance(1);
@@ -100,8 +101,9 @@ pub(crate) fn anneal(
             break;
         }
         let is_within = walk.distances.cost() <= problem.budget();
-        if is_within && walk.routing < best_routing * (1.0 - tolerance::OBJECTIVE) {
-            best_routing = walk.routing;
+        let objective = walk.routing + walk.distances.scaled.price * walk.distances.cost();
+        if is_within && objective < best_objective * (1.0 - tolerance::OBJECTIVE) && walk.distances.keeps_rows() {
+            best_objective = objective;
             best_design = Some(walk.distances.design().to_vec());
         }
         if walk.distances.work > plan.max_work {
@@ -119,6 +121,10 @@ pub(crate) fn anneal(
 /// What a unit of budget would save passengers, judged by the best of a sample of missing links.
 fn marginal_price(distances: &mut IncrementalDistances<'_>, movable: &[usize]) -> Option<f64> {
     const SAMPLE: usize = 64;
+    let ScaledProblem { problem, price: own_price, .. } = *distances.scaled;
+    if own_price > 0.0 && problem.links().iter().map(|link| link.cost).sum::<f64>() <= problem.budget() {
+        return Some(own_price);
+    }
     let bundles = distances.scaled.problem.bundles();
     let missing: Vec<usize> = movable.iter().copied().filter(|&link| !distances.design()[link]).collect();
     let sample = missing.iter().step_by(missing.len() / SAMPLE + 1).filter(|&&link| bundles.cost(link) > 0.0);
@@ -128,7 +134,7 @@ fn marginal_price(distances: &mut IncrementalDistances<'_>, movable: &[usize]) -
         .map(|&link| distances.gain(link) / bundles.cost(link))
         .fold(0.0, f64::max);
     let fallback = FALLBACK_PRICE * distances.routing_cost() / distances.cost();
-    let price = if best > 0.0 { best } else { fallback };
+    let price = if best > 0.0 { best } else { fallback }.max(own_price);
     (price.is_finite() && price > 0.0 && !movable.is_empty()).then_some(price)
 }
 
@@ -170,7 +176,7 @@ impl<'a, 'b> Walk<'a, 'b> {
 
     fn penalty(&self, cost: f64) -> f64 {
         let over = cost - self.problem.budget();
-        self.price * over * (1.0 + self.surcharge.copysign(over))
+        over * (self.price * (1.0 + self.surcharge.copysign(over))).max(self.distances.scaled.price)
     }
 
     fn step(&mut self, movable: &[usize], temperature: f64) {
@@ -184,7 +190,7 @@ impl<'a, 'b> Walk<'a, 'b> {
             self.exchange(link, movable, threshold)
         };
         match routing {
-            Some(routing) if self.distances.keeps_detours() => {
+            Some(routing) if self.distances.may_commit() => {
                 self.routing = routing;
                 self.distances.commit();
             }
@@ -203,8 +209,8 @@ impl<'a, 'b> Walk<'a, 'b> {
         }
         // A link to an unused stop is of no use until the way leads on from there.
         let mut way = vec![link];
-        while self.problem.bundle(link).len() == 1 && !self.distances.connects(from, to) {
-            let arcs = self.problem.graph().arcs(to);
+        while self.problem.bundle(link).len() == 1 && self.is_dead_end(from, to) {
+            let arcs = self.problem.undirected_graph().arcs(to);
             let arc = &arcs[self.random.random_range(0..arcs.len())];
             if self.distances.design()[arc.link()] || !self.is_movable[arc.link()] || way.contains(&arc.link()) {
                 return None;
@@ -219,7 +225,11 @@ impl<'a, 'b> Walk<'a, 'b> {
                 routing -= self.distances.add(link);
             }
         }
-        if routing + self.penalty(self.distances.cost()) < threshold {
+        if let Some(row) = self.distances.row_made_worse() {
+            let makes_room =
+                |&&(other, a): &&(usize, f64)| a > 0.0 && self.is_movable[other] && self.distances.design()[other];
+            self.path = row.terms.iter().filter(makes_room).map(|&(other, _)| other).collect();
+        } else if routing + self.penalty(self.distances.cost()) < threshold {
             return Some(routing);
         }
         for attempt in 0..DROPS_PER_EXCHANGE {
@@ -246,8 +256,8 @@ impl<'a, 'b> Walk<'a, 'b> {
         let is_single = |link: usize| self.problem.bundle(link).len() == 1;
         for mut stop in [links[link].from, links[link].to].into_iter().filter(|_| is_single(link)) {
             let mut came_by = link;
-            while self.problem.community(stop).is_none() && self.degree(stop) == 2 {
-                let mut arcs = self.problem.graph().arcs(stop).iter();
+            while self.problem.community(stop).is_none() && !self.problem.is_terminal(stop) && self.degree(stop) == 2 {
+                let mut arcs = self.problem.undirected_graph().arcs(stop).iter();
                 let onward = arcs.find(|arc| self.distances.design()[arc.link()] && arc.link() != came_by)?;
                 let may_go = self.is_movable[onward.link()] && is_single(onward.link());
                 if onward.link() == link || !may_go || dead_ends.contains(&onward.link()) {
@@ -270,7 +280,17 @@ impl<'a, 'b> Walk<'a, 'b> {
         })
     }
 
+    /// Whether a new way from `from` that ends at `to` is of no use.
+    fn is_dead_end(&self, from: usize, to: usize) -> bool {
+        // Otherwise all stops that are in use lie in one part, as a rule.
+        if self.problem.has(Extension::Directed) || self.problem.has(Extension::Fallback) {
+            self.degree(to) == 0 && !self.problem.is_terminal(to)
+        } else {
+            !self.distances.connects(from, to)
+        }
+    }
+
     fn degree(&self, stop: usize) -> usize {
-        self.problem.graph().arcs(stop).iter().filter(|arc| self.distances.design()[arc.link()]).count()
+        self.problem.undirected_graph().arcs(stop).iter().filter(|arc| self.distances.design()[arc.link()]).count()
     }
 }

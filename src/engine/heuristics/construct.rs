@@ -29,8 +29,12 @@ pub(crate) fn round(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> 
 }
 
 /// Greedy spanners, with the stretch bisected towards the least whose spanner fits the budget. Returns that one.
+/// A directed problem has none.
 pub(crate) fn fitted_spanner(problem: &Problem, should_stop: StopTest<'_>) -> Option<Vec<bool>> {
     const BISECTIONS: usize = 6;
+    if problem.data().is_directed {
+        return None;
+    }
     let links = problem.links();
     let order = by_length(problem);
     // Bisecting the reciprocal covers all stretches from 1 to infinity.
@@ -52,13 +56,15 @@ pub(crate) fn fitted_spanner(problem: &Problem, should_stop: StopTest<'_>) -> Op
     best
 }
 
-/// Adds the link that saves most for its cost, until nothing useful fits.
+/// Adds the link that saves most for its cost, until nothing fits that is worth its price.
 ///
 /// This is lazy greedy: gains mostly fall as links are added, so a link is looked at again only when its old gain
 /// leads.
 pub(crate) fn greedy_add(distances: &mut IncrementalDistances<'_>, should_stop: StopTest<'_>) {
     let problem = distances.scaled.problem;
     let bundles = problem.bundles();
+    let price = distances.scaled.price;
+    distances.commit();
     let mut queue: BinaryHeap<(u64, usize)> =
         bundles.firsts().filter(|&link| !distances.design()[link]).map(|link| (u64::MAX, link)).collect();
     while let Some((_, link)) = queue.pop().filter(|_| !should_stop()) {
@@ -66,29 +72,36 @@ pub(crate) fn greedy_add(distances: &mut IncrementalDistances<'_>, should_stop: 
             continue;
         }
         let worth = distances.gain(link) / bundles.cost(link);
-        if queue.peek().is_some_and(|&(next, _)| next > sortable(worth)) && worth > 0.0 {
+        if queue.peek().is_some_and(|&(next, _)| next > sortable(worth)) && worth > price {
             queue.push((sortable(worth), link));
-        } else if worth > 0.0 {
+        } else if worth > price {
             distances.add(link);
+            if distances.row_made_worse().is_none() { distances.commit() } else { distances.roll_back() }
         }
     }
-    distances.commit();
 }
 
-/// Drops the link that passengers miss least for its cost, until the budget holds or no link can go.
+/// Drops the link that passengers miss least for its cost, until the budget holds and all are worth their price,
+/// or no link can go.
 pub(crate) fn greedy_drop(distances: &mut IncrementalDistances<'_>, should_stop: StopTest<'_>) {
     let problem = distances.scaled.problem;
     let bundles = problem.bundles();
     let droppable = bundles.firsts().filter(|&link| distances.design()[link] && bundles.cost(link) > 0.0);
     // Keys are complemented, so that the least loss leads.
     let mut queue: BinaryHeap<(u64, usize)> = droppable.map(|link| (u64::MAX, link)).collect();
-    while let Some((_, link)) = queue.pop().filter(|_| distances.cost() > problem.budget() && !should_stop()) {
+    let price = distances.scaled.price;
+    while let Some((key, link)) = queue.pop().filter(|_| !should_stop()) {
+        let fits = distances.cost() <= problem.budget();
+        if fits && f64::from_bits(!key) >= price {
+            break;
+        }
         let next = queue.peek().map_or(f64::MAX, |&(key, _)| f64::from_bits(!key));
-        let max_loss = (next * bundles.cost(link) * NEAR_TIE).clamp(f64::MIN_POSITIVE, f64::MAX);
+        let most = if fits { price.min(next * NEAR_TIE) } else { next * NEAR_TIE };
+        let max_loss = (most * bundles.cost(link)).clamp(f64::MIN_POSITIVE, f64::MAX);
         let loss = distances.remove_if_below(link, max_loss);
         if loss >= max_loss && loss.is_finite() {
-            queue.push((!sortable(loss / bundles.cost(link)), link));
-        } else if distances.keeps_detours() {
+            queue.push((!sortable(most.max(loss / bundles.cost(link))), link));
+        } else if distances.may_commit() {
             distances.commit();
         } else {
             distances.roll_back();

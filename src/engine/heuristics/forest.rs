@@ -3,6 +3,7 @@
 use gorg_cuts::Problem;
 use petgraph::unionfind::UnionFind;
 
+use super::reverse_delete::thin_out;
 use crate::engine::steiner::{connect_by_shortest_paths, exchange_key_paths};
 use crate::engine::work;
 use crate::model::StopTest;
@@ -21,7 +22,13 @@ pub(crate) fn cheap_forest(problem: &Problem, x: &[f64], start: usize, should_st
     let forest = forest_from(problem, x, start, should_stop);
     let is_least = cheapest_is_spanning_tree(problem) && x.iter().all(|&x| x == 0.0);
     let stays = is_least || work::cheap_forest(problem) > work::MAX_CHEAP_FOREST;
-    with_built_links(problem, if stays { forest } else { exchange_key_paths(problem, forest, should_stop) })
+    if stays {
+        with_built_links(problem, forest)
+    } else if problem.data().is_directed {
+        thin_out(problem, with_built_links(problem, forest), x, should_stop)
+    } else {
+        with_built_links(problem, exchange_key_paths(problem, forest, should_stop))
+    }
 }
 
 /// It may lack built links.
@@ -42,11 +49,11 @@ fn forest_from(problem: &Problem, x: &[f64], start: usize, should_stop: StopTest
 
 /// Whether a minimum spanning tree is the cheapest design that connects what must be connected.
 pub(crate) fn cheapest_is_spanning_tree(problem: &Problem) -> bool {
-    is_spanning(problem) && problem.data().bundles.is_empty()
+    is_spanning(problem) && problem.data().bundles.is_empty() && problem.data().rows.is_empty()
 }
 
 fn is_spanning(problem: &Problem) -> bool {
-    problem.connects_all() && !problem.graph().has_closed_stops()
+    problem.connects_all() && !problem.graph().has_closed_stops() && !problem.data().is_directed
 }
 
 fn with_built_links(problem: &Problem, forest: Vec<bool>) -> Vec<bool> {

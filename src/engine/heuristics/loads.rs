@@ -1,13 +1,14 @@
 //! Designs from loads: routes everyone, drops the links that are missed least for their cost, and routes again.
 //!
 //! What a link's passengers would lose is estimated by the shortest way around it. That takes one local search and no
-//! table of distances, so this heuristic works at any size.
+//! table of distances, so this heuristic works at any size. Passengers with a fallback lose no more than by taking it.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use gorg_cuts::Problem;
-use gorg_graph::{Arc, Phase, ShortestPaths};
+use gorg_cuts::{Extension, Problem};
+use gorg_graph::{Arc, Graph, Phase, ShortestPaths};
 
 use super::construct::sortable;
 use super::forest::spanning_forest;
@@ -29,9 +30,10 @@ pub(crate) fn round_up(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) 
         .collect()
 }
 
-/// Cuts `design`, which must connect the demand, back to the budget. It routes the demand `steps` times on the way.
+/// Cuts `design`, which must connect the demand, back to the budget and to what is worth its price. It routes the
+/// demand `steps` times on the way.
 ///
-/// Links of high `x` are favoured, and detour limits ignored. Under a tight budget it may end in a forest that is too
+/// Links of high `x` are favoured, and detour limits and rules ignored. Under a tight budget it may end in a forest that is too
 /// dear, which is still a better start for local search than a cheap one.
 pub(crate) fn drop_by_loads(
     problem: &Problem,
@@ -66,8 +68,12 @@ struct Dropping<'a> {
     design: Vec<bool>,
     cost: f64,
     loads: Vec<f64>,
+    /// See [`Problem::losses_to_fallbacks`]; empty without fallbacks.
+    losses_to_fallbacks: Vec<f64>,
     is_bridge: Vec<bool>,
+    /// Those that went for the budget alone.
     dropped: Vec<usize>,
+    reversed: Cow<'a, Graph>,
     search: ShortestPaths,
     /// The links of the ways around that the last loss was worked out from, each with the load that it would get.
     diverted: Vec<(usize, f64)>,
@@ -81,27 +87,34 @@ impl<'a> Dropping<'a> {
             cost: problem.data().cost(&design),
             design,
             loads: Vec::new(),
+            losses_to_fallbacks: Vec::new(),
             is_bridge: vec![false; x.len()],
             dropped: Vec::new(),
+            reversed: problem.graph().reversed(),
             search: ShortestPaths::new(problem.stop_count()),
             diverted: Vec::new(),
         }
     }
 
     fn run(mut self, steps: usize, should_stop: StopTest<'_>) -> Option<Vec<bool>> {
-        let budget = self.problem.budget();
-        let excess = self.cost - budget;
+        let (budget, price) = (self.problem.budget(), self.problem.data().price);
+        let excess = (self.cost - budget).max(0.0);
         let phase = Phase::new("dropping links by their loads", steps);
         for step in (0..steps).rev() {
-            if self.cost <= budget {
+            if self.cost <= budget && price == 0.0 {
                 break;
             }
             if should_stop() {
                 return None;
             }
             self.loads = self.problem.loads(&self.design);
+            if self.problem.has(Extension::Fallback) {
+                self.losses_to_fallbacks = self.problem.losses_to_fallbacks(&self.design);
+            }
             // The last links to go are the hardest to choose, so the steps get smaller.
-            self.drop_down_to(budget + excess * (step as f64 / steps as f64).powi(2), should_stop)?;
+            let still_to_do = (step as f64 / steps as f64).powi(2);
+            self.drop_down_to(budget + excess * still_to_do, should_stop)?;
+            self.drop_below_price(price * (1.0 - still_to_do), should_stop)?;
             phase.advance(1);
         }
         Some(self.refill())
@@ -119,12 +132,37 @@ impl<'a> Dropping<'a> {
             }
             let next = queue.peek().map_or(f64::INFINITY, |&Reverse((key, _))| f64::from_bits(key));
             match self.loss(link, next, should_stop)? {
-                Loss::Exactly(loss) if loss <= next => self.drop_link(link),
+                Loss::Exactly(loss) if loss <= next => {
+                    self.drop_link(link);
+                    if loss >= self.bias(link) * self.problem.data().price {
+                        self.dropped.push(link);
+                    }
+                }
                 Loss::Exactly(loss) | Loss::AtLeast(loss) => queue.push(Reverse((sortable(loss), link))),
                 Loss::Bridge => self.is_bridge[link] = true,
             }
         }
         Some(())
+    }
+
+    /// Drops the links that save less than `price` for each unit of cost, those with the least load for it first.
+    fn drop_below_price(&mut self, price: f64, should_stop: StopTest<'_>) -> Option<()> {
+        let bundles = self.problem.bundles();
+        let may_go = |&link: &usize| self.design[link] && price * bundles.cost(link) > 0.0;
+        let mut links: Vec<usize> = bundles.firsts().filter(may_go).collect();
+        links.sort_by_key(|&link| sortable(self.bias(link) * self.loads[link] / bundles.cost(link)));
+        for link in links {
+            (!should_stop()).then_some(())?;
+            let enough = self.bias(link) * price;
+            if matches!(self.loss(link, enough, should_stop)?, Loss::Exactly(loss) if loss < enough) {
+                self.drop_link(link);
+            }
+        }
+        Some(())
+    }
+
+    fn bias(&self, link: usize) -> f64 {
+        (LP_BIAS * self.x[link]).exp()
     }
 
     fn is_unused(&self, link: usize) -> bool {
@@ -143,7 +181,7 @@ impl<'a> Dropping<'a> {
         }
         let bundles = self.problem.bundles();
         let chains = self.chains(link);
-        let weight = (LP_BIAS * self.x[link]).exp() / bundles.cost(link);
+        let weight = self.bias(link) / bundles.cost(link);
         bundles.set(&mut self.design, link, false);
         let mut total = Loss::Exactly(0.0);
         for &chain in &chains {
@@ -160,6 +198,17 @@ impl<'a> Dropping<'a> {
                 }
                 Loss::Bridge => Loss::Bridge,
             };
+        }
+        if !self.losses_to_fallbacks.is_empty() {
+            let at_most = weight * bundles.of(link).iter().map(|&link| self.losses_to_fallbacks[link]).sum::<f64>();
+            let is_less = match total {
+                Loss::Exactly(loss) | Loss::AtLeast(loss) => at_most < loss,
+                Loss::Bridge => true,
+            };
+            if is_less && self.problem.connects(&self.design) {
+                self.diverted.clear();
+                total = Loss::Exactly(at_most);
+            }
         }
         bundles.set(&mut self.design, link, true);
         Some(total)
@@ -178,21 +227,33 @@ impl<'a> Dropping<'a> {
             let link = &problem.links()[first];
             let mut chain = Chain { from: link.from, to: link.to, length: link.length, load: self.loads[first] };
             for end in [&mut chain.from, &mut chain.to] {
-                while problem.community(*end).is_none() && self.arcs(*end).count() == 2 {
+                while problem.community(*end).is_none()
+                    && !problem.is_terminal(*end)
+                    && self.arcs(problem.undirected_graph(), *end).count() == 2
+                {
                     let untaken = |arc: &Arc| bundle.binary_search(&arc.link()).ok().filter(|&place| !is_taken[place]);
-                    let Some((place, arc)) = self.arcs(*end).find_map(|arc| Some((untaken(arc)?, arc))) else { break };
+                    let Some((place, arc)) =
+                        self.arcs(problem.undirected_graph(), *end).find_map(|arc| Some((untaken(arc)?, arc)))
+                    else {
+                        break;
+                    };
                     is_taken[place] = true;
                     chain.length += arc.length();
                     *end = arc.head();
                 }
+            }
+            // The way around for one direction may be none for the other.
+            if problem.data().is_directed && !link.one_way {
+                chain.load /= 2.0;
+                chains.push(Chain { from: chain.to, to: chain.from, ..chain });
             }
             chains.push(chain);
         }
         chains
     }
 
-    fn arcs(&self, stop: usize) -> impl Iterator<Item = &'a Arc> + use<'a, '_> {
-        self.problem.graph().arcs(stop).iter().filter(|arc| self.design[arc.link()])
+    fn arcs<'g>(&self, graph: &'g Graph, stop: usize) -> impl Iterator<Item = &'g Arc> + use<'g, 'a, '_> {
+        graph.arcs(stop).iter().filter(|arc| self.design[arc.link()])
     }
 
     /// Searches the way around a chain that is not in the design.
@@ -200,9 +261,10 @@ impl<'a> Dropping<'a> {
         let max_detour = (SEARCH_REACH * rival / loss_per_detour).max(chain.length);
         // A bound of 0 would not move the link back in the queue.
         let max_detour = if loss_per_detour * max_detour > 0.0 { max_detour } else { f64::INFINITY };
-        let graph = self.problem.graph();
         // The second search only serves to find that the other end lies in a small part of its own.
-        for (source, target) in [(chain.from, chain.to), (chain.to, chain.from)] {
+        for (graph, source, target) in
+            [(self.problem.graph(), chain.from, chain.to), (&*self.reversed, chain.to, chain.from)]
+        {
             let weight = |_, arc: &Arc| if self.design[arc.link()] { arc.length() } else { f64::INFINITY };
             self.search.run_with(graph, source, Some(target), chain.length + max_detour, weight);
             let distances = self.search.distances();
@@ -212,7 +274,7 @@ impl<'a> Dropping<'a> {
             }
             let leads_on = |stop: usize| {
                 (stop == source || !graph.is_closed(stop))
-                    && self.arcs(stop).any(|arc| distances[arc.head()].is_infinite())
+                    && self.arcs(graph, stop).any(|arc| distances[arc.head()].is_infinite())
             };
             if distances[target].is_infinite() && !self.search.reached().any(leads_on) {
                 return Loss::Bridge;
@@ -228,7 +290,6 @@ impl<'a> Dropping<'a> {
         }
         self.problem.bundles().set(&mut self.design, link, false);
         self.cost -= self.problem.bundles().cost(link);
-        self.dropped.push(link);
     }
 
     /// Spends what is left of the budget on the links that went last.

@@ -6,9 +6,9 @@ mod anneal;
 mod construct;
 mod forest;
 mod incremental;
-mod kernels;
 mod loads;
 mod reverse_delete;
+mod rules;
 mod spanner;
 mod subareas;
 #[cfg(test)]
@@ -21,6 +21,7 @@ pub(crate) use forest::{cheap_forest, cheapest_is_spanning_tree, spanning_forest
 pub(crate) use incremental::{IncrementalDistances, ScaledProblem};
 pub(crate) use loads::{drop_by_loads, round_up};
 pub(crate) use reverse_delete::reverse_delete;
+pub(crate) use rules::{keep_rules, worth_by_loads};
 pub(crate) use spanner::extend_to_spanner;
 pub(crate) use subareas::{SubareaSearch, Subproblem};
 pub(crate) use upgrades::choose_upgrades_again;

@@ -8,13 +8,18 @@ use crate::model::StopTest;
 
 /// Drops links, or bundles, in rising order of `x` and falling order of cost.
 ///
-/// Where passengers count, it stops once the budget holds. The design keeps every condition but perhaps the budget.
+/// Where passengers count, it stops once the budget holds. The design keeps every condition but perhaps the budget and
+/// the rules.
 pub(crate) fn reverse_delete(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
+    thin_out(problem, vec![true; x.len()], x, should_stop)
+}
+
+/// The same from `design`, which must have the routes that are needed.
+pub(super) fn thin_out(problem: &Problem, mut design: Vec<bool>, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
     let data = problem.data();
     let links = problem.links();
-    let mut design = vec![true; links.len()];
     let mut units: Vec<&[usize]> = problem.bundles().firsts().map(|first| problem.bundle(first)).collect();
-    units.retain(|unit| unit.iter().all(|&link| !links[link].built));
+    units.retain(|unit| unit.iter().all(|&link| !links[link].built && design[link]));
     let cost_of = |unit: &[usize]| problem.bundles().cost(unit[0]);
     units.sort_by(|a, b| x[a[0]].total_cmp(&x[b[0]]).then(cost_of(b).total_cmp(&cost_of(a))));
 

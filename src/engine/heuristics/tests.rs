@@ -6,14 +6,19 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
 use super::{Annealing, IncrementalDistances, ScaledProblem, anneal, drop_by_loads, greedy_add, greedy_drop, round};
-use crate::engine::presolve::tests::{designs, random_problem};
+use crate::engine::presolve::tests::{designs, extend, random_problem};
 use crate::model::trials::Dice;
 use crate::model::{Control, Options};
 
 fn problem(dice: &mut Dice) -> Problem {
     // Sizes on both sides of the vector widths.
     let stops = dice.pick(&[4, 7, 15, 16, 17, 35]);
-    Problem::new(random_problem(dice, stops, 2 * stops))
+    let mut data = random_problem(dice, stops, 2 * stops);
+    if dice.one_in(2) {
+        extend(&mut data, dice);
+        data.rows.clear();
+    }
+    Problem::new(data)
 }
 
 #[track_caller]
@@ -25,7 +30,7 @@ fn assert_close(value: f64, expected: f64, scale: f64, seed: u64) {
 fn adding_removing_and_undoing_match_recomputation() {
     let mut removed = 0;
     let mut refused = 0;
-    for seed in 0..60 {
+    for seed in 0..120 {
         let dice = &mut Dice::new(seed);
         let problem = problem(dice);
         let control = Control::new(&Options::default());
@@ -42,7 +47,7 @@ fn adding_removing_and_undoing_match_recomputation() {
             let after = if problem.connects(&flipped) { afresh(&flipped) } else { f64::INFINITY };
             if flipped[link] {
                 assert_close(distances.gain(link), before - after, before, seed);
-                if problem.bundle(link).len() > 1 {
+                if problem.bundle(link).len() > 1 || problem.data().is_directed {
                     committed = distances.design().to_vec();
                 }
                 assert_close(distances.add(link), before - after, before, seed);

@@ -4,11 +4,11 @@
 //! times the difference in length, whatever the others do, and choosing among them is a knapsack problem. Passengers
 //! then find routes that are no longer, so the two steps take turns until the choice stays.
 
-use gorg_cuts::Problem;
+use gorg_cuts::{Extension, Problem};
 
 use crate::model::StopTest;
 
-/// `design` after at most `routings` such turns.
+/// `design` after at most `routings` such turns. Under rules it stays as it is.
 pub(crate) fn choose_upgrades_again(
     problem: &Problem,
     mut design: Vec<bool>,
@@ -19,14 +19,14 @@ pub(crate) fn choose_upgrades_again(
     let built_beside = |link: usize| {
         let beside = problem.graph().arcs(links[link].from).iter().filter(|arc| arc.head() == links[link].to);
         beside
-            .filter(|arc| links[arc.link()].built)
+            .filter(|arc| links[arc.link()].built && links[arc.link()].one_way == links[link].one_way)
             .min_by(|a, b| a.length().total_cmp(&b.length()))
             .map(|arc| arc.link())
     };
     let road: Vec<Option<usize>> = (0..links.len()).map(built_beside).collect();
     let is_upgrade = |&first: &usize| !links[first].built && bundles.of(first).iter().all(|&link| road[link].is_some());
     let upgrades: Vec<usize> = bundles.firsts().filter(is_upgrade).collect();
-    if upgrades.is_empty() {
+    if upgrades.is_empty() || problem.has(Extension::Rules) {
         return design;
     }
     for _ in (0..routings).take_while(|_| !should_stop()) {
@@ -35,8 +35,12 @@ pub(crate) fn choose_upgrades_again(
             road[link]
                 .map_or(0.0, |road| (loads[link] + loads[road]) * (links[road].length - links[link].length).max(0.0))
         };
-        let mut savings: Vec<(usize, f64)> =
-            upgrades.iter().map(|&first| (first, bundles.of(first).iter().map(saving).sum())).collect();
+        let mut savings: Vec<(usize, f64)> = upgrades
+            .iter()
+            .map(|&first| {
+                (first, bundles.of(first).iter().map(saving).sum::<f64>() - problem.data().price * bundles.cost(first))
+            })
+            .collect();
         let per_cost = |&(first, saving): &(usize, f64)| saving / bundles.cost(first);
         savings.sort_by(|a, b| per_cost(b).total_cmp(&per_cost(a)));
         let mut chosen = design.clone();

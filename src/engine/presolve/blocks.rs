@@ -8,11 +8,16 @@
 //! Where two blocks meet at a closed stop, no route leads from one to the other. A bridge at a closed stop stays a block,
 //! since one stop could not be closed on one side and open on the other. A bundle is built if it has such a needed
 //! bridge, goes if all its links are dead ends, and otherwise stays whole.
+//!
+//! Blocks take no account of directions, and a one-way bridge stays a block. A pair with a fallback needs no bridge and
+//! is not split, since its fallback is for the whole trip. A dead end that a rule may need stays.
 
 use gorg_cuts::engine::{Bundles, FastMap, ProblemData};
 use gorg_cuts::{Link, LinkState};
 use gorg_graph::{BlockTree, Pair};
 use petgraph::unionfind::UnionFind;
+
+use super::rows::Locks;
 
 /// What became of the stops and links.
 pub(super) struct Decomposition {
@@ -35,32 +40,42 @@ impl Decomposition {
 pub(super) fn decompose(
     whole: &ProblemData,
     states: &mut [LinkState],
+    locks: &Locks,
     data: &mut ProblemData,
 ) -> Option<Decomposition> {
     let links = &whole.links[..];
     let graph = whole.subgraph(|link| states[link] != LinkState::Excluded);
+    let graph = graph.undirected();
     // With one neighbour, a stop lies inside no route whether or not it is closed.
     for (stop, is_closed) in data.is_closed.iter_mut().enumerate() {
         *is_closed &= graph.arcs(stop).windows(2).any(|arcs| arcs[0].head() != arcs[1].head());
     }
     let tree = BlockTree::new(&graph, links.len());
-    let is_closed = data.is_closed.clone();
-    let mut splitter = Splitter { links, tree: &tree, is_closed, is_passed: vec![false; tree.blocks.len()] };
+    let unpassed = vec![false; tree.blocks.len()];
+    let mut splitter = Splitter {
+        whole,
+        tree: &tree,
+        is_closed: data.is_closed.clone(),
+        is_needed: unpassed.clone(),
+        is_passed: unpassed,
+    };
+    let with_fallback: Vec<Pair> = data.pairs.extract_if(.., |pair| pair.fallback.is_finite()).collect();
     splitter.split_pairs(data)?;
     splitter.split_connections(data)?;
     splitter.shorten_detour_limits(data)?;
+    splitter.shorten_fallbacks(with_fallback, data);
 
     let bundles = Bundles::new(whole);
     let mut contracted = UnionFind::<usize>::new(data.stop_count);
     let mut is_gone = vec![true; links.len()];
     for (index, link) in links.iter().enumerate() {
         let Some(block) = tree.block_of_link[index].filter(|&block| splitter.is_passed[block]) else { continue };
-        if tree.blocks[block].bridge.is_some() && states[index] == LinkState::Free {
+        if tree.blocks[block].bridge.is_some() && splitter.is_needed[block] && states[index] == LinkState::Free {
             for &link in bundles.of(index) {
                 states[link] = LinkState::Built;
             }
         }
-        if splitter.open_bridge(block).is_some() {
+        if splitter.bridge_that_goes(block).is_some() {
             contracted.union(link.from, link.to);
         } else {
             is_gone[index] = false;
@@ -68,7 +83,7 @@ pub(super) fn decompose(
     }
     for bundle in bundles.firsts().map(|first| bundles.of(first)) {
         if states[bundle[0]] == LinkState::Free {
-            let is_dead_end = bundle.iter().all(|&link| is_gone[link]);
+            let is_dead_end = bundle.iter().all(|&link| is_gone[link]) && locks.may_drop(bundle[0]);
             for &link in bundle {
                 is_gone[link] = is_dead_end;
                 states[link] = if is_dead_end { LinkState::Excluded } else { LinkState::Free };
@@ -82,11 +97,12 @@ pub(super) fn decompose(
 
 /// Splits what the problem asks of two stops into what it asks of each block between them.
 struct Splitter<'a> {
-    links: &'a [Link],
+    whole: &'a ProblemData,
     tree: &'a BlockTree,
     is_closed: Vec<bool>,
-    /// Whether each block lies between two such stops.
+    /// Whether each block lies between two such stops, and whether between two that need a route.
     is_passed: Vec<bool>,
+    is_needed: Vec<bool>,
 }
 
 impl Splitter<'_> {
@@ -94,20 +110,27 @@ impl Splitter<'_> {
         self.is_closed.get(stop) == Some(&true)
     }
 
-    /// The block's only link, if both its ends are open.
-    fn open_bridge(&self, block: usize) -> Option<usize> {
-        let is_open = |&link: &usize| !self.is_closed(self.links[link].from) && !self.is_closed(self.links[link].to);
-        self.tree.blocks[block].bridge.filter(is_open)
+    /// The block's only link, if it is two-way, has open ends, and is in every design.
+    fn bridge_that_goes(&self, block: usize) -> Option<&Link> {
+        let link = &self.whole.links[self.tree.blocks[block].bridge?];
+        let is_open = !self.is_closed(link.from) && !self.is_closed(link.to);
+        (is_open && !link.one_way && (link.built || self.is_needed[block])).then_some(link)
     }
 
     /// Calls `pass` with the two stops at which each block between `ends` is crossed, and with its length if it is a
     /// bridge that goes. Returns `None` if no route can join them.
-    fn walk(&mut self, ends: (usize, usize), mut pass: impl FnMut(usize, usize, Option<f64>)) -> Option<()> {
+    fn walk(
+        &mut self,
+        ends: (usize, usize),
+        needs_route: bool,
+        mut pass: impl FnMut((usize, usize), Option<f64>),
+    ) -> Option<()> {
         let mut is_blocked = false;
         self.tree.walk(ends.0, ends.1, |block, from, to| {
             self.is_passed[block] = true;
+            self.is_needed[block] |= needs_route;
             is_blocked |= [from, to].into_iter().any(|stop| self.is_closed(stop) && stop != ends.0 && stop != ends.1);
-            pass(from, to, self.open_bridge(block).map(|link| self.links[link].length));
+            pass(self.whole.ordered(from, to), self.bridge_that_goes(block).map(|link| link.length));
         })?;
         (!is_blocked).then_some(())
     }
@@ -117,15 +140,16 @@ impl Splitter<'_> {
         let mut pieces: FastMap<(usize, usize), f64> = FastMap::default();
         let mut pairs = Vec::with_capacity(data.pairs.len());
         for pair in &data.pairs {
-            self.walk((pair.from, pair.to), |from, to, bridge| match bridge {
+            let whole_trip = self.whole.ordered(pair.from, pair.to);
+            self.walk(whole_trip, true, |ends, bridge| match bridge {
                 Some(length) => data.offset += pair.demand * length,
-                None if ordered(from, to) == ordered(pair.from, pair.to) => pairs.push(*pair),
-                None => *pieces.entry(ordered(from, to)).or_default() += pair.demand,
+                None if ends == whole_trip => pairs.push(*pair),
+                None => *pieces.entry(ends).or_default() += pair.demand,
             })?;
         }
         if !pieces.is_empty() {
             for pair in &mut pairs {
-                pair.demand += pieces.remove(&ordered(pair.from, pair.to)).unwrap_or(0.0);
+                pair.demand += pieces.remove(&self.whole.ordered(pair.from, pair.to)).unwrap_or(0.0);
             }
             pairs.extend(pieces.into_iter().map(|((from, to), demand)| Pair::new(from, to, demand)));
         }
@@ -135,7 +159,7 @@ impl Splitter<'_> {
 
     fn split_connections(&mut self, data: &mut ProblemData) -> Option<()> {
         for ends in std::mem::take(&mut data.must_connect) {
-            self.walk(ends, |from, to, bridge| data.must_connect.extend(bridge.is_none().then(|| ordered(from, to))))?;
+            self.walk(ends, true, |piece, bridge| data.must_connect.extend(bridge.is_none().then_some(piece)))?;
         }
         data.must_connect.sort_unstable();
         data.must_connect.dedup();
@@ -145,12 +169,28 @@ impl Splitter<'_> {
     /// A limit spans its blocks together, and only loses the length of its bridges.
     fn shorten_detour_limits(&mut self, data: &mut ProblemData) -> Option<()> {
         for detour in &mut data.detours {
-            self.walk((detour.from, detour.to), |_, _, bridge| detour.limit -= bridge.unwrap_or(0.0))?;
+            self.walk((detour.from, detour.to), true, |_, bridge| detour.limit -= bridge.unwrap_or(0.0))?;
             if detour.limit < 0.0 {
                 return None;
             }
         }
         Some(())
+    }
+
+    /// So does a fallback. This comes last, when the bridges that go are known.
+    fn shorten_fallbacks(&mut self, pairs: Vec<Pair>, data: &mut ProblemData) {
+        for pair in pairs {
+            let (mut on_bridges, mut passes_a_block) = (0.0, false);
+            let route = self.walk((pair.from, pair.to), false, |_, bridge| {
+                on_bridges += bridge.unwrap_or(0.0);
+                passes_a_block |= bridge.is_none();
+            });
+            let settled = if route.is_some() { pair.fallback.min(on_bridges) } else { pair.fallback };
+            data.offset += pair.demand * settled;
+            if passes_a_block && settled < pair.fallback {
+                data.pairs.push(pair.with_fallback(pair.fallback - settled));
+            }
+        }
     }
 }
 
@@ -170,9 +210,11 @@ fn renumber_stops<'a>(
         detour.from = stop_of[detour.from];
         detour.to = stop_of[detour.to];
     }
-    for pair in &mut data.pairs {
-        (pair.from, pair.to) = ordered(stop_of[pair.from], stop_of[pair.to]);
-    }
+    let renumbered = |pair: &Pair| {
+        let (from, to) = data.ordered(stop_of[pair.from], stop_of[pair.to]);
+        pair.with_ends(from, to)
+    };
+    data.pairs = data.pairs.iter().map(renumbered).collect();
     for ends in &mut data.must_connect {
         *ends = (stop_of[ends.0], stop_of[ends.1]);
     }
@@ -185,8 +227,4 @@ fn renumber_stops<'a>(
     }
     data.stop_count = survivors.len();
     stop_of
-}
-
-fn ordered(a: usize, b: usize) -> (usize, usize) {
-    (a.min(b), a.max(b))
 }

@@ -1,4 +1,4 @@
-//! Builds the links that a detour limit cannot do without.
+//! Builds the links that a detour limit cannot do without. Every design has them, under any extension.
 
 use gorg_cuts::LinkState;
 use gorg_cuts::engine::{Bundles, ProblemData};

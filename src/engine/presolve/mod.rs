@@ -1,22 +1,26 @@
 //! Shrinks a problem without changing its optimum.
+//!
+//! No step gives a design a higher building cost, so all hold under a price.
 
 mod blocks;
 pub(crate) mod bundles;
 mod detours;
 mod reduction;
+pub(crate) mod rows;
 mod shrink;
 pub(crate) mod steps;
 #[cfg(test)]
 pub(crate) mod tests;
 mod useless;
 
-use gorg_cuts::engine::{Goal, ProblemData};
-use gorg_cuts::{Link, LinkState, tolerance};
+use gorg_cuts::engine::ProblemData;
+use gorg_cuts::{Extension, Link, LinkState, tolerance};
 use gorg_graph::Trips;
 use tracing::debug;
 
 use self::blocks::Decomposition;
-pub(crate) use self::reduction::Reduction;
+pub(crate) use self::reduction::{Reduction, initial_states};
+use self::rows::Locks;
 pub(crate) use self::shrink::Steps;
 use crate::model::{StopTest, Technique};
 
@@ -47,11 +51,6 @@ impl Presolved {
     }
 }
 
-/// The states that `data` itself dictates.
-pub(crate) fn initial_states(data: &ProblemData) -> Vec<LinkState> {
-    data.links.iter().map(|link| if link.built { LinkState::Built } else { LinkState::Free }).collect()
-}
-
 /// Reduces `data` under the decisions in `states`. Returns `None` if no design agrees with them.
 pub(crate) fn presolve(
     data: &ProblemData,
@@ -60,21 +59,22 @@ pub(crate) fn presolve(
     should_stop: StopTest<'_>,
 ) -> Option<Presolved> {
     let mut states = states.to_vec();
-    bundles::share_states(data, &mut states).then_some(())?;
+    (bundles::share_states(data, &mut states) && rows::decide(data, &mut states)).then_some(())?;
+    let locks = &Locks::new(data, &states);
     let mut substitutes = Vec::new();
     if depth == Depth::Full {
-        useless::decide_by_cost(data, &mut states);
-        substitutes = useless::exclude_replaceable(data, &mut states, should_stop);
+        useless::decide_by_cost(data, &mut states, locks);
+        substitutes = useless::exclude_replaceable(data, &mut states, locks, should_stop);
     }
     let mut reduced = ProblemData { links: Vec::new(), bundles: Vec::new(), ..data.clone() };
     let decomposition = if depth == Depth::None {
         Decomposition::identity(data)
     } else {
         reduced.detours = detours::decide(data, &mut states, should_stop)?;
-        blocks::decompose(data, &mut states, &mut reduced)?
+        blocks::decompose(data, &mut states, locks, &mut reduced)?
     };
     let kept = keep_remaining_links(data, &states, &decomposition, &mut reduced);
-    if reduced.budget < 0.0 || !has_routes(&reduced) {
+    if reduced.budget < 0.0 || reduced.rows.iter().any(|row| row.terms.is_empty()) || !has_routes(&reduced) {
         return None;
     }
     if depth != Depth::None {
@@ -88,7 +88,7 @@ pub(crate) fn presolve(
     })
 }
 
-/// Gives `reduced` the links and bundles that stay, and pays for the built ones. Returns the links' original numbers.
+/// Gives `reduced` the links, bundles and rows that stay, and pays for the built ones. Returns the links' original numbers.
 fn keep_remaining_links(
     data: &ProblemData,
     states: &[LinkState],
@@ -99,40 +99,43 @@ fn keep_remaining_links(
     let is_built = |link: &usize| states[*link] == LinkState::Built;
     let spent: f64 = (0..states.len()).filter(is_built).map(|link| data.links[link].cost).sum();
     reduced.budget -= spent;
-    if data.goal == Goal::Building {
-        reduced.offset += spent;
-    }
+    reduced.offset += data.weight_of_cost() * spent;
     let kept: Vec<usize> =
         (0..states.len()).filter(|&link| states[link] != LinkState::Excluded && !is_gone[link]).collect();
     let renumbered = |index: &usize| {
         let link = &data.links[*index];
         Link::new(stop_of[link.from], stop_of[link.to], link.length, link.cost, is_built(index))
+            .with_one_way(link.one_way)
     };
     reduced.links = kept.iter().map(renumbered).collect();
     reduced.bundles = bundles::undecided(data, states, &kept);
+    let rows = rows::remaining(&data.rows, states);
+    reduced.rows = rows.iter().map(|row| row.mapped(|link| kept.binary_search(&link).ok())).collect();
     kept
 }
 
-/// Whether all links together have the routes that are needed. Only closed stops make that more than a matter of blocks.
+/// Whether all links together have the routes that are needed. Only closed stops and one-way links make that
+/// more than a matter of blocks.
 fn has_routes(data: &ProblemData) -> bool {
-    data.is_closed.is_empty() || {
+    (data.is_closed.is_empty() && !data.is_directed) || {
         let components = data.components(|_| true);
         data.connections().into_iter().all(|(from, to)| components.joins(from, to))
     }
 }
 
-/// A pair that the built links serve as well as all links do adds a constant, and stays connected without asking.
+/// A pair that the built links or its fallback serve as well as all links do adds a constant, and stays connected without asking.
 fn settle_pairs(data: &mut ProblemData, should_stop: StopTest<'_>) {
-    if data.pairs.is_empty() || !data.links.iter().any(|link| link.built) || should_stop() {
+    let has_fallbacks = data.has(Extension::Fallback);
+    if data.pairs.is_empty() || !(has_fallbacks || data.links.iter().any(|link| link.built)) || should_stop() {
         return;
     }
     let trips = Trips::new(data.stop_count, data.pairs.iter().copied());
     let in_built = trips.distances(&data.subgraph(|link| data.links[link].built), None);
-    if !in_built.iter().any(|distance| distance.is_finite()) || should_stop() {
+    if !(has_fallbacks || in_built.iter().any(|distance| distance.is_finite())) || should_stop() {
         return;
     }
     let mut distances = in_built.into_iter().zip(trips.distances(&data.subgraph(|_| true), None));
-    data.pairs.retain(|pair| match distances.next() {
+    data.pairs.retain(|pair| match distances.next().map(|(built, least)| (built.min(pair.fallback), least)) {
         Some((built, least)) if built.is_finite() && built <= least * (1.0 + tolerance::TIE) => {
             data.offset += pair.demand * built;
             false

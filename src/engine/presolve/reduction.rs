@@ -1,6 +1,7 @@
 //! The way between a problem and the smaller one that presolve made of it.
 
 use gorg_cuts::LinkState;
+use gorg_cuts::engine::ProblemData;
 
 use super::useless::Substitute;
 
@@ -65,4 +66,9 @@ impl Reduction {
         }
         projected
     }
+}
+
+/// The states that `data` itself dictates.
+pub(crate) fn initial_states(data: &ProblemData) -> Vec<LinkState> {
+    data.links.iter().map(|link| if link.built { LinkState::Built } else { LinkState::Free }).collect()
 }

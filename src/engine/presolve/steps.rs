@@ -34,8 +34,13 @@ pub(crate) fn objective_step(data: &ProblemData) -> Option<f64> {
     match data.goal {
         Goal::Building => common_step(data.links.iter().map(|link| link.cost)),
         Goal::Routing => {
-            let lengths = common_step(data.links.iter().map(|link| link.length))?;
-            Some(lengths * common_step(data.pairs.iter().map(|pair| pair.demand))?)
+            let fallbacks = data.pairs.iter().map(|pair| pair.fallback).filter(|fallback| fallback.is_finite());
+            let lengths = common_step(data.links.iter().map(|link| link.length).chain(fallbacks))?;
+            let travel = lengths * common_step(data.pairs.iter().map(|pair| pair.demand))?;
+            if data.price == 0.0 {
+                return Some(travel);
+            }
+            common_step(data.links.iter().map(|link| data.price * link.cost).chain([travel]))
         }
     }
 }

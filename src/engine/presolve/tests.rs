@@ -1,6 +1,6 @@
 //! Presolve design by design: what it keeps has the same value, and what it drops has a stand-in.
 
-use gorg_cuts::engine::{Goal, ProblemData};
+use gorg_cuts::engine::{Goal, ProblemData, Row};
 use gorg_cuts::{Link, LinkState, Problem};
 use gorg_graph::{DetourLimit, Pair};
 
@@ -36,6 +36,34 @@ pub(crate) fn random_problem(dice: &mut Dice, stops: usize, links: usize) -> Pro
     data
 }
 
+/// Adds some of one-way links, fallbacks, a price and rows.
+pub(crate) fn extend(data: &mut ProblemData, dice: &mut Dice) {
+    if dice.one_in(2) {
+        data.is_directed = true;
+        for link in &mut data.links {
+            link.one_way = !dice.one_in(3);
+            if dice.one_in(2) {
+                (link.from, link.to) = (link.to, link.from);
+            }
+        }
+        let backwards: Vec<Pair> = data.pairs.iter().map(|pair| pair.with_ends(pair.to, pair.from)).collect();
+        data.pairs.extend(backwards.into_iter().filter(|_| dice.one_in(2)));
+        let components = data.components(|_| true);
+        data.pairs.retain(|pair| components.joins(pair.from, pair.to));
+    }
+    if dice.one_in(2) {
+        data.pairs
+            .iter_mut()
+            .for_each(|pair| *pair = pair.with_fallback(dice.pick(&[0.3, 0.8, 1.0, 2.0, f64::INFINITY])));
+    }
+    data.price = dice.pick(&[0.0, 0.0, 0.5, 3.0]);
+    for _ in 0..dice.pick(&[0, 0, 1, 2]) {
+        let terms =
+            (0..2 + dice.below(2)).map(|_| (dice.below(data.links.len()), dice.pick(&[1.0, 1.0, -1.0]))).collect();
+        data.rows.push(Row::at_most(terms, dice.pick(&[-1.0, 0.0, 0.0, 1.0, 1.0])).mapped(Some));
+    }
+}
+
 /// Leaves demand at a few stops only, and builds more of the links.
 fn make_map(data: &mut ProblemData, dice: &mut Dice) {
     let is_terminal: Vec<bool> = (0..data.stop_count).map(|_| dice.one_in(2)).collect();
@@ -55,13 +83,16 @@ pub(crate) fn designs(links: usize) -> impl Iterator<Item = Vec<bool>> {
 fn designs_keep_their_value_on_the_way_down_and_up() {
     let mut removed = 0;
     let mut shrunk = [0; 3];
-    for seed in 0..4000 {
+    for seed in 0..10_000 {
         let dice = &mut Dice::new(seed);
         let stops = 3 + dice.below(5);
         let links = stops + dice.below(3);
         let mut data = random_problem(dice, stops, links);
         if seed >= 1200 {
             make_map(&mut data, dice);
+        }
+        if seed >= 4000 {
+            extend(&mut data, dice);
         }
         data.must_connect.extend(dice.one_in(4).then_some((0, stops - 1)));
         data.detours.extend(dice.one_in(3).then_some(DetourLimit::new(1, stops - 1, 1.05)));

@@ -5,6 +5,8 @@
 //! amount to the bound. So an arborescence costs at least the bound plus the *reduced costs* that its arcs have left.
 //!
 //! Routes pass no closed stop, so no arc from one counts. A link counts with its own cost, and its bundle only adds.
+//! One-way links count as two-way and rules are ignored, which can only lower the bound. A pair with a fallback makes no
+//! terminal, and a price changes no cost.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -175,6 +177,7 @@ impl<'a> DualAscent<'a> {
         let data = self.problem.data();
         data.goal == Goal::Building
             && data.detours.is_empty()
+            && data.rows.is_empty()
             && !self.problem.graph().has_closed_stops()
             && self.orientation.is_complete
     }

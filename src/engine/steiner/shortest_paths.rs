@@ -29,7 +29,7 @@ pub(crate) fn connect_by_shortest_paths(
         came_by: vec![None; stops],
         queue: BinaryHeap::new(),
     };
-    let connections = problem.connections();
+    let (connections, reversed) = (problem.connections(), problem.graph().reversed());
     let mut search = ShortestPaths::new(stops);
     let mut components = problem.data().components(|link| growth.design[link]);
     for &(from, to) in connections.iter().cycle().skip(first % connections.len().max(1)).take(connections.len()) {
@@ -40,13 +40,15 @@ pub(crate) fn connect_by_shortest_paths(
             return vec![true; weights.len()];
         }
         // This route is needed whatever the tree does, which may begin only at an open stop.
-        search.run_with(problem.graph(), to, Some(from), f64::INFINITY, |_, arc| growth.weight(arc));
+        search.run_with(&reversed, to, Some(from), f64::INFINITY, |_, arc| growth.weight(arc));
         let mut open_stop = Some(from).filter(|&stop| !problem.graph().is_closed(stop));
         for (stop, link) in search.path_back(from) {
             problem.bundles().set(&mut growth.design, link, true);
             open_stop = open_stop.or(Some(stop).filter(|&stop| !problem.graph().is_closed(stop)));
         }
-        if let Some(start) = open_stop.filter(|_| growth.is_waiting[from] || growth.is_waiting[to]) {
+        // Along one-way links, a tree does not join its terminals to each other.
+        let has_tree = !problem.data().is_directed && (growth.is_waiting[from] || growth.is_waiting[to]);
+        if let Some(start) = open_stop.filter(|_| has_tree) {
             growth.grow(start, problem.community(from), should_stop);
         }
         components = problem.data().components(|link| growth.design[link]);

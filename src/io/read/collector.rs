@@ -6,10 +6,11 @@ use std::path::Path;
 use super::lookalikes::{doubtful_ids, suggestion};
 use super::options::ReadOptions;
 use crate::io::table::Row;
+use crate::io::table::columns::FALLBACK;
 use crate::io::text::{TextFile, quoted};
 use crate::model::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, at_most};
 use crate::model::option_names::option;
-use crate::model::{Instance, InstanceBuilder, Link, Position, Result};
+use crate::model::{Error, Instance, InstanceBuilder, Link, Position, Result};
 
 /// An error that the caller places in its file.
 pub(crate) type Checked<T> = std::result::Result<T, String>;
@@ -40,19 +41,25 @@ pub(crate) struct Collector<'a> {
     /// The file whose rows have named stops, and the line that first names each.
     naming_file: String,
     first_lines: Vec<usize>,
-    trips: Vec<(u32, u32, f64)>,
+    /// Origin, destination, demand and fallback.
+    trips: Vec<(u32, u32, f64, f64)>,
+    pub has_column_of_fallbacks: bool,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
+        let mut builder = Instance::builder();
+        builder.instance.is_directed = options.directed;
+        options.keep_links.iter().for_each(|id| _ = builder.keep_link(id));
         Self {
-            builder: Instance::builder(),
+            builder,
             options,
             stops_file: None,
             assumed_code_page: false,
             naming_file: String::new(),
             first_lines: Vec::new(),
             trips: Vec::new(),
+            has_column_of_fallbacks: false,
         }
     }
 
@@ -160,25 +167,40 @@ impl<'a> Collector<'a> {
     }
 
     pub fn trip(&mut self, from: usize, to: usize, amount: f64) -> Checked<()> {
+        self.trip_with_fallback(from, to, amount, f64::INFINITY)
+    }
+
+    pub fn trip_with_fallback(&mut self, from: usize, to: usize, amount: f64, fallback: f64) -> Checked<()> {
         at_most(self.trips.len() / 2 + 1, MAX_PAIRS, "pairs with demand")?;
         self.trips.try_reserve(1).map_err(|_| "the demand does not fit in the memory available")?;
-        self.trips.push((from as u32, to as u32, amount));
+        self.trips.push((from as u32, to as u32, amount, fallback));
         Ok(())
     }
 
     /// The origin, destination and demand of each trip so far.
     pub fn trips(&self) -> impl Iterator<Item = (usize, usize, f64)> {
-        self.trips.iter().map(|&(from, to, amount)| (from as usize, to as usize, amount))
+        self.trips.iter().map(|&(from, to, amount, _)| (from as usize, to as usize, amount))
     }
 
     pub fn finish(mut self, repeats: Repeats) -> Result<Instance> {
+        if let Some(header) =
+            FALLBACK.named(&self.options.columns).filter(|_| !self.has_column_of_fallbacks && !self.trips.is_empty())
+        {
+            let remedy = format!("list one pair in each row of a CSV file, or give {}", option("fallback"));
+            return Err(Error::invalid(format!(
+                "the demand is no table that could have the column {}; {remedy}",
+                quoted(header)
+            )));
+        }
         let mut trips = std::mem::take(&mut self.trips);
-        trips.sort_by_key(|&(from, to, _)| (from, to));
+        trips.sort_by_key(|&(from, to, ..)| (from, to));
         let mut repeated = 0;
         for rows in trips.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             repeated += rows.len() - 1;
-            for &(from, to, amount) in if repeats == Repeats::Replace { &rows[rows.len() - 1..] } else { rows } {
-                self.builder.push_demand(from as usize, to as usize, amount);
+            for &(from, to, amount, fallback) in
+                if repeats == Repeats::Replace { &rows[rows.len() - 1..] } else { rows }
+            {
+                self.builder.push_demand_with_fallback(from as usize, to as usize, amount, fallback);
             }
         }
         drop(trips);

@@ -10,7 +10,7 @@ use super::lookalikes::suggestion;
 use super::options::ReadOptions;
 use crate::io::foreign;
 use crate::io::json::{number_in, parse_json};
-use crate::io::table::columns::{COST, FROM, LENGTH, LINK_ID, PROJECT, TO};
+use crate::io::table::columns::{COST, FROM, LENGTH, LINK_ID, ONE_WAY, PROJECT, TO, resource_column};
 use crate::io::table::{Decimal, FirstColumn, Table};
 use crate::io::text::{TextFile, quoted};
 use crate::model::{Design, Instance, Link, Result};
@@ -60,7 +60,12 @@ fn links_in_json(file: &TextFile, finder: &LinkFinder) -> Result<Vec<usize>> {
         let alternatives = finder.between(&from, &to)?;
         let [id, project] = ["link_id", "project"].map(text);
         let [length, cost] = ["length", "cost"].map(|key| number_in(&edge[key]));
-        finder.choose(alternatives, Given { id: id.as_deref(), project: project.as_deref(), length, cost })
+        let resources = finder.instance.resources.iter().map(|name| number_in(&edge["resources"][name])).collect();
+        let one_way = edge["one_way"].as_bool();
+        finder.choose(
+            alternatives,
+            Given { id: id.as_deref(), project: project.as_deref(), length, cost, one_way, resources },
+        )
     };
     (1..)
         .zip(edges)
@@ -78,7 +83,10 @@ fn links_in_table(file: &TextFile, finder: &LinkFinder, decimal: Option<Decimal>
     let project = table.column(&PROJECT, &[])?;
     let length = table.column(&LENGTH, &[])?;
     let cost = table.column(&COST, &[])?;
-    table.expect_numbers(length.into_iter().chain(cost), decimal);
+    let one_way = table.column(&ONE_WAY, &[]).ok().flatten();
+    let resources = finder.instance.resources.iter().map(|name| resource_column(name));
+    let resources: Vec<_> = resources.map(|(role, named)| table.column(role, &named).ok().flatten()).collect();
+    table.expect_numbers(length.into_iter().chain(cost).chain(resources.iter().copied().flatten()), decimal);
     let stops = || finder.instance.stops.iter().map(|stop| stop.id.clone()).collect();
     for notice in table.sort_out_comments(FirstColumn::KnownStops.if_among(&[from, to]), stops) {
         tracing::warn!("notice: {notice}");
@@ -92,10 +100,10 @@ fn links_in_table(file: &TextFile, finder: &LinkFinder, decimal: Option<Decimal>
             row.filled(column).filter(|_| alternatives.len() > 1).map(|column| row.number(column, what)).transpose()
         };
         let (id, project) = (row.optional_text(id, "link id")?, row.optional_text(project, "project")?);
-        let link = finder.choose(
-            alternatives,
-            Given { id, project, length: number(length, "length")?, cost: number(cost, "cost")? },
-        );
+        let (length, cost) = (number(length, "length")?, number(cost, "cost")?);
+        let one_way = row.filled(one_way).and_then(|column| row.flag(column, "oneway").ok());
+        let resources = resources.iter().map(|&column| number(column, "resource")).collect::<Result<_>>()?;
+        let link = finder.choose(alternatives, Given { id, project, length, cost, one_way, resources });
         links.push(link.map_err(|reason| row.error(reason))?);
         Ok(())
     })?;
@@ -108,6 +116,9 @@ struct Given<'a> {
     project: Option<&'a str>,
     length: Option<f64>,
     cost: Option<f64>,
+    one_way: Option<bool>,
+    /// For each of the instance's.
+    resources: Vec<Option<f64>>,
 }
 
 /// Finds links by the ids of their ends.
@@ -116,25 +127,44 @@ struct LinkFinder<'a> {
 }
 
 impl LinkFinder<'_> {
-    fn between(&self, from: &str, to: &str) -> Checked<&[usize]> {
+    fn between(&self, from: &str, to: &str) -> Checked<Vec<usize>> {
         let stop = |id: &str| {
             let unknown = || format!("the instance has no stop {}{}", quoted(id), suggestion(&self.instance.stops, id));
             self.instance.stop_index(id).ok_or_else(unknown)
         };
-        let links = self.instance.links_between(stop(from)?, stop(to)?);
+        let origin = stop(from)?;
+        let mut links = self.instance.links_between(origin, stop(to)?).to_vec();
         if links.is_empty() {
             return Err(format!("the instance has no link between {} and {}", quoted(from), quoted(to)));
+        }
+        links.retain(|&link| !self.instance.links[link].one_way || self.instance.links[link].from == origin);
+        if links.is_empty() {
+            return Err(format!(
+                "the instance has no link from {} to {}, only the other way",
+                quoted(from),
+                quoted(to)
+            ));
         }
         Ok(links)
     }
 
     /// The one of `alternatives` that the given values single out. A spreadsheet may have rounded them.
-    fn choose(&self, alternatives: &[usize], Given { id, project, length, cost }: Given<'_>) -> Checked<usize> {
+    fn choose(&self, mut alternatives: Vec<usize>, given: Given<'_>) -> Checked<usize> {
+        let Given { id, project, length, cost, one_way, resources } = given;
         let near = |given: Option<f64>, value: f64| {
-            given.is_some_and(|given| (given - value).abs() <= tolerance::SPREADSHEET * value)
+            given.is_some_and(|given| (given - value).abs() <= tolerance::SPREADSHEET * value.abs())
         };
+        let is_of_kind = |&link: &usize| {
+            let link = &self.instance.links[link];
+            let mut amounts = resources.iter().zip(link.resources());
+            one_way.is_none_or(|one_way| one_way == link.one_way)
+                && amounts.all(|(&given, &amount)| given.is_none() || near(given, amount))
+        };
+        if alternatives.iter().any(is_of_kind) {
+            alternatives.retain(is_of_kind);
+        }
         let in_project = |link: &Link| link.project.as_deref() == project;
-        let tests: [&dyn Fn(&Link) -> bool; 8] = [
+        let tests: [&dyn Fn(&Link) -> bool; 9] = [
             &|_| true,
             &|link| id.is_some() && link.id.as_deref() == id,
             &|link| in_project(link) && length == Some(link.length),
@@ -143,6 +173,7 @@ impl LinkFinder<'_> {
             &|link| near(length, link.length),
             &|link| near(cost, link.cost),
             &|link| project.is_some() && in_project(link),
+            &|link| in_project(link) && near(length, link.length) && near(cost, link.cost),
         ];
         let singled_out = tests.iter().find_map(|fits| {
             let mut fitting = alternatives.iter().filter(|&&link| fits(&self.instance.links[link]));

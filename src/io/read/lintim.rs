@@ -76,7 +76,9 @@ pub(crate) fn read(mut collector: Collector, files: &Files, config: &Config) -> 
         let from = collector.link_end(row, 1)?;
         let to = collector.link_end(row, 2)?;
         let length = row.amount(3, "length")?;
-        collector.link(Link { from, to, id: Some(id), ..Link::of_length(length) }).map_err(|reason| row.error(reason))
+        collector
+            .link(Link { from, to, id: Some(id), one_way: undirected == Some(false), ..Link::of_length(length) })
+            .map_err(|reason| row.error(reason))
     })?;
     // Only GeoJSON needs this file, so a fault in it is no obstacle.
     if let Some(Err(error)) = files.lon_lat.as_ref().map(|path| read_lon_lat(&mut collector, path)) {

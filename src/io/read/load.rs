@@ -8,6 +8,7 @@ use super::folder::{Files, Folder, extension, file_name};
 use super::options::{DemandNeed, ReadOptions};
 use super::{coordinates, lintim, lintim_config, native, tntp};
 use crate::io::generate::{self, Specification};
+use crate::io::text::quoted;
 use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
 use crate::model::option_names::option;
 use crate::model::{Error, Instance, Result};
@@ -73,6 +74,10 @@ impl Instance {
                     option("demand_file")
                 )));
             }
+            Some(_) if options.directed => {
+                let remedy = format!("leave out {}, or write the network first and edit it", option("directed"));
+                return Err(Error::invalid(format!("a generated network has only two-way links; {remedy}")));
+            }
             Some(specification) => specification?.generate(options.demand_need == DemandNeed::Unused)?,
             None => read_files(name, options)?,
         };
@@ -87,7 +92,16 @@ impl Instance {
         if instance.demand.is_empty() && options.demand_need != DemandNeed::Unused {
             instance.notices.push("the instance has no demand, so every design has routing cost 0".to_owned());
         }
-        Ok(instance)
+        if let Some(resource) = options.resources.iter().find(|&name| !instance.resources.contains(name)) {
+            return Err(Error::in_file(
+                name,
+                format!("only a table of links can have a column such as {}", quoted(resource)),
+            ));
+        }
+        match options.fallback {
+            Some(fallback) => instance.with_fallback(fallback),
+            None => Ok(instance),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::io::table::Decimal;
 use crate::io::table::columns::NamedColumn;
 use crate::io::text::CodePage;
+use crate::model::Fallback;
 
 /// Settings of the readers. Start from `ReadOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +27,15 @@ pub struct ReadOptions {
     pub through_zones: bool,
     /// The stops' x and y are longitude and latitude.
     pub lon_lat: bool,
+    /// Keep one-way links one-way, and the two directions of a pair's demand apart.
+    pub directed: bool,
+    /// The fallback of each pair that has none from the column with the role `fallback`.
+    pub fallback: Option<Fallback>,
+    /// The headers of further columns of the links, which become the instance's resources. An empty cell is 0.
+    pub resources: Vec<String>,
+    /// The ids of links that a rule is to name. Such a link stays apart from the others between its stops, even if one
+    /// beats another.
+    pub keep_links: Vec<String>,
 }
 
 /// What passengers travel, where a file gives both.

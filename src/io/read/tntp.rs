@@ -182,7 +182,7 @@ fn read_net<'a>(collector: &mut Collector, file: &'a TextFile) -> Result<Metadat
         let from = collector.any_stop(&node(values[0])?)?;
         let to = collector.any_stop(&node(values[1])?)?;
         let length = amount(values[column], what).map_err(|reason| format!("{reason}, or try {other}"))?;
-        collector.link(Link { from, to, ..Link::of_length(length) })
+        collector.link(Link { from, to, one_way: true, ..Link::of_length(length) })
     })?;
     let found = collector.builder.instance.links.len();
     if found == 0 {

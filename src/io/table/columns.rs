@@ -95,7 +95,10 @@ pub(crate) const OTHER_STOP_ID: Role = Role {
 pub(crate) const ZONE: Role = role("zone", &["zoneid", "zone taz"]);
 pub(crate) const NODE_TYPE: Role = role("node_type", &["nodetype"]);
 pub(crate) const CRS: Role = role("crs", &["crs"]);
-pub(crate) const DIRECTED: Role = role("directed", &["directed"]);
+pub(crate) const ONE_WAY: Role = role("oneway", &["oneway", "directed"]);
+/// It counts only where it is named, since it changes the question.
+pub(crate) const FALLBACK: Role = role("fallback", &[]);
+const RESOURCE: Role = role("resource", &[]);
 const NAMES: &str = "name stopname nodename stationname longname";
 pub(crate) const NAME: Role = role("name", &["name", NAMES, "label"]);
 pub(crate) const X: Role = role("x", &["x xcoord xcoordinate easting"]);
@@ -106,8 +109,8 @@ pub(crate) const PASS_THROUGH: Role = role("pass_through", &["passthrough"]);
 
 /// The roles in a file of links, of demand and of stops.
 const ROLES: [&[&Role]; 3] = [
-    &[&FROM, &TO, &LENGTH, &COST, &BUILT, &LINK_ID, &PROJECT],
-    &[&ORIGIN, &DESTINATION, &DEMAND],
+    &[&FROM, &TO, &LENGTH, &COST, &BUILT, &LINK_ID, &PROJECT, &ONE_WAY],
+    &[&ORIGIN, &DESTINATION, &DEMAND, &FALLBACK],
     &[&STOP_ID, &NAME, &X, &Y, &LON, &LAT, &PASS_THROUGH],
 ];
 
@@ -120,8 +123,8 @@ const COLUMNS_SEARCHED: usize = 200;
 
 /// Gives the column with some header a role. It is parsed from `ROLE=HEADER`, as in `length=km`.
 ///
-/// The roles are from, to, length, cost, built, link and project in the links; origin, destination and demand in the
-/// demand; and stop, name, x, y, lon, lat and pass_through in the stops.
+/// The roles are from, to, length, cost, built, link, project and oneway in the links; origin, destination, demand and
+/// fallback in the demand; and stop, name, x, y, lon, lat and pass_through in the stops.
 #[derive(Clone, Debug)]
 pub struct NamedColumn {
     role: &'static str,
@@ -139,6 +142,11 @@ impl std::str::FromStr for NamedColumn {
         });
         named.ok_or_else(|| Error::invalid(format!("write ROLE=HEADER, with a role of {}", names.join(", "))))
     }
+}
+
+/// The role and the name by which to look for the column of a resource.
+pub(crate) fn resource_column(header: &str) -> (&'static Role, [NamedColumn; 1]) {
+    (&RESOURCE, [NamedColumn { role: RESOURCE.name, header: header.to_owned() }])
 }
 
 impl Role {

@@ -150,6 +150,17 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// The same for an amount that may be negative.
+    pub fn signed_amount(&self, column: usize, what: &str) -> Result<f64> {
+        match self.number(column, what)? {
+            value if value.abs() <= MAX_VALUE => Ok(value + 0.0),
+            _ => {
+                Err(self
+                    .error(format!("the {what} is {}; give a number within ±{MAX_VALUE:e}", quoted(self.cell(column)))))
+            }
+        }
+    }
+
     /// Yes or no.
     pub fn flag(&self, column: usize, what: &str) -> Result<bool> {
         match self.cell(column).to_lowercase().as_str() {

@@ -5,14 +5,23 @@ use serde_json::{Value, json};
 use crate::io::json::{Object, object, without_nulls};
 use crate::model::{Appraisal, Instance, Investment, TripDetour};
 
-const KEYS: [&str; 5] =
-    ["maximum_passenger_detour", "to_build", "passengers_by_detour", "passengers_without_route", "worst_trips"];
+const KEYS: [&str; 7] = [
+    "maximum_passenger_detour",
+    "to_build",
+    "passengers_served",
+    "passengers_by_fallback",
+    "passengers_by_detour",
+    "passengers_without_route",
+    "worst_trips",
+];
 
 pub(crate) fn appraisal_json(instance: &Instance, appraisal: &Appraisal) -> Object {
     let classes = appraisal.passengers_by_detour.iter();
     let values: [Value; KEYS.len()] = [
         json!(appraisal.maximum_passenger_detour),
         appraisal.to_build.iter().map(|investment| investment_json(instance, investment)).collect(),
+        json!(appraisal.passengers_served),
+        json!(appraisal.passengers_by_fallback),
         classes.map(|class| json!({"up_to": class.up_to, "passengers": class.passengers})).collect(),
         json!(appraisal.passengers_without_route),
         appraisal.worst_trips.iter().map(|trip| trip_json(instance, trip)).collect(),

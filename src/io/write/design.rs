@@ -14,18 +14,23 @@ pub(crate) fn edges_json(instance: &Instance, design: &Design) -> Vec<Object> {
 
 fn edge_json(instance: &Instance, link: &Link) -> Object {
     let mut keys = ends_json(instance, link.from, link.to);
+    let resources: Object =
+        instance.resources.iter().cloned().zip(link.resources().iter().map(|&amount| amount.into())).collect();
     keys.extend(without_nulls(json!({
         "link_id": link.id,
         "length": link.length,
         "cost": link.cost,
         "built": link.built,
         "project": link.project,
+        "one_way": instance.is_directed.then_some(link.one_way),
+        "resources": (!resources.is_empty()).then_some(resources),
     })));
     keys
 }
 
 /// A link with what an appraisal, if there is one, says of it.
 struct Row<'a> {
+    index: usize,
     link: &'a Link,
     load: Option<f64>,
     /// That of its whole project, if it has one.
@@ -41,6 +46,7 @@ impl Row<'_> {
 /// The new links, the most valuable first, and then the existing ones.
 fn rows<'a>(instance: &'a Instance, design: &Design, appraisal: Option<&Appraisal>) -> Vec<Row<'a>> {
     let row = |index: usize, loss_without: Option<f64>| Row {
+        index,
         link: &instance.links[index],
         load: appraisal.map(|appraisal| appraisal.loads[index]),
         loss_without,
@@ -57,10 +63,20 @@ fn rows<'a>(instance: &'a Instance, design: &Design, appraisal: Option<&Appraisa
     rows
 }
 
+/// The links in the order of [`link_table`].
+pub(super) fn links_in_order(
+    instance: &Instance,
+    design: &Design,
+    appraisal: Option<&Appraisal>,
+) -> impl Iterator<Item = usize> {
+    rows(instance, design, appraisal).into_iter().map(|row| row.index)
+}
+
 pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option<&Appraisal>) -> Table {
     let text = |text: &Option<String>| Cell::from(text.as_deref().unwrap_or_default());
-    Table::of_columns(
-        &rows(instance, design, appraisal),
+    let rows = rows(instance, design, appraisal);
+    let mut table = Table::of_columns(
+        &rows,
         &[
             ("from", &|row| instance.stops[row.link.from].id.as_str().into()),
             ("to", &|row| instance.stops[row.link.to].id.as_str().into()),
@@ -75,14 +91,28 @@ pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option
             ("load", &|row| row.load.map_or(Cell::EMPTY, Cell::figure)),
             ("loss_without", &|row| row.loss_without.map_or(Cell::EMPTY, Cell::Figure)),
         ],
-    )
+    );
+    if instance.is_directed {
+        table.push_column("oneway", rows.iter().map(|row| Cell::count(row.link.one_way.into())));
+    }
+    for (index, name) in instance.resources.iter().enumerate() {
+        table.push_column(name, rows.iter().map(|row| Cell::figure(row.link.resources()[index])));
+    }
+    table
 }
 
-pub(crate) fn geojson(instance: &Instance, design: &Design, appraisal: Option<&Appraisal>) -> Object {
+/// `more` gives further properties of a link.
+pub(crate) fn geojson(
+    instance: &Instance,
+    design: &Design,
+    appraisal: Option<&Appraisal>,
+    more: impl Fn(usize) -> Object,
+) -> Object {
     let line = |row: Row<'_>| {
         let mut properties = edge_json(instance, row.link);
         properties.extend(without_nulls(json!({"status": row.status(), "load": row.load})));
         properties.extend(row.loss_without.map(|loss| ("loss_without".to_owned(), json!(loss))));
+        properties.extend(more(row.index));
         line_feature(instance, &[row.link.from, row.link.to], properties)
     };
     let stops = instance.stops.iter().enumerate();

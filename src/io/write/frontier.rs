@@ -13,6 +13,7 @@ struct Row {
     budget: f64,
     building_cost: f64,
     routing_cost: f64,
+    objective_value: f64,
     lower_bound: f64,
     average_detour: f64,
     maximum_detour: f64,
@@ -27,6 +28,7 @@ fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<Row> {
         budget: *budget,
         building_cost: solution.building_cost,
         routing_cost: solution.routing_cost,
+        objective_value: solution.value(),
         lower_bound: solution.lower_bound,
         average_detour: ratio(solution.routing_cost, least_routing_cost),
         maximum_detour: *maximum_detour,
@@ -38,8 +40,9 @@ fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<Row> {
 }
 
 pub(crate) fn frontier_table(instance: &Instance, points: &[FrontierPoint]) -> Table {
-    Table::of_columns(
-        &rows(instance, points),
+    let rows = rows(instance, points);
+    let mut table = Table::of_columns(
+        &rows,
         &[
             ("budget", &|row| Cell::figure(row.budget)),
             ("building_cost", &|row| Cell::figure(row.building_cost)),
@@ -51,7 +54,11 @@ pub(crate) fn frontier_table(instance: &Instance, points: &[FrontierPoint]) -> T
             ("nodes", &|row| Cell::figure(row.nodes as f64)),
             ("seconds", &|row| Cell::decimals(row.seconds, 3)),
         ],
-    )
+    );
+    if points.iter().any(|point| point.solution.price.is_some()) {
+        table.push_column("objective_value", rows.iter().map(|row| Cell::figure(row.objective_value)));
+    }
+    table
 }
 
 /// The frontier of `instance` as CSV, with one row for each point.

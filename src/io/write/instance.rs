@@ -14,7 +14,8 @@ pub(crate) fn native_files(folder: &Path) -> [PathBuf; 3] {
 
 impl Instance {
     /// Writes `nodes.csv`, `links.csv` and `demand.csv` into `folder`, which is created if need be. Files of these names
-    /// are replaced. The stops, the links and the demand read back the same.
+    /// are replaced. The stops, the links and the demand read back the same, if directions, fallbacks and resources are asked
+    /// for again.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = folder.as_ref();
         std::fs::create_dir_all(folder).map_err(|source| Error::Output { file: folder.into(), source })?;
@@ -45,7 +46,12 @@ fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     let is_plain = instance.links.iter().all(|link| link.cost == link.length && !link.built && link.id.is_none());
     let has_projects = instance.links.iter().any(|link| link.project.is_some());
     write!(out, "from,to,length{}", if is_plain { "" } else { ",cost,built,link_id" })?;
-    writeln!(out, "{}", if has_projects { ",build_together" } else { "" })?;
+    write!(out, "{}", if has_projects { ",build_together" } else { "" })?;
+    write!(out, "{}", if instance.is_directed { ",oneway" } else { "" })?;
+    let is_own_column = |&(_, name): &(usize, &String)| name != "length" && (is_plain || name != "cost");
+    let resources: Vec<(usize, &String)> = instance.resources.iter().enumerate().filter(is_own_column).collect();
+    resources.iter().try_for_each(|(_, name)| write!(out, ",{}", csv_field(name)))?;
+    writeln!(out)?;
     for link in &instance.links {
         write!(out, "{},{},{}", id(link.from), id(link.to), link.length)?;
         if !is_plain {
@@ -55,6 +61,10 @@ fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
         if has_projects {
             write!(out, ",{}", csv_field(link.project.as_deref().unwrap_or_default()))?;
         }
+        if instance.is_directed {
+            write!(out, ",{}", u8::from(link.one_way))?;
+        }
+        resources.iter().try_for_each(|&(index, _)| write!(out, ",{}", link.resources()[index]))?;
         writeln!(out)?;
     }
     Ok(())
@@ -62,12 +72,18 @@ fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
 
 fn write_demand(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     let id = |stop: usize| csv_field(&instance.stops[stop].id);
-    writeln!(out, "from,to,demand")?;
+    let has_fallbacks = instance.has_fallbacks();
+    writeln!(out, "from,to,demand{}", if has_fallbacks { ",fallback" } else { "" })?;
     for pair in &instance.demand {
+        let fallback = match pair.fallback {
+            _ if !has_fallbacks => String::new(),
+            f64::INFINITY => ",".to_owned(),
+            fallback => format!(",{fallback}"),
+        };
         for (from, to, amount) in [(pair.from, pair.to, pair.forward), (pair.to, pair.from, pair.amount - pair.forward)]
         {
             if amount > 0.0 {
-                writeln!(out, "{},{},{amount}", id(from), id(to))?;
+                writeln!(out, "{},{},{amount}{fallback}", id(from), id(to))?;
             }
         }
     }

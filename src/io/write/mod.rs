@@ -6,6 +6,7 @@ pub(super) mod design;
 pub(super) mod frontier;
 pub(super) mod instance;
 pub(super) mod overwrite;
+mod schedule;
 pub(super) mod solution;
 pub(crate) mod summary;
 pub(crate) mod tabular;

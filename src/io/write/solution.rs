@@ -10,7 +10,7 @@ use super::atomic::write_text;
 use super::design::{edges_json, geojson, link_table};
 use crate::io::json::{FORMAT, Object, json_text, object, read_json, without_nulls};
 use crate::io::read::folder::extension;
-use crate::model::numbers::infinite_as_null;
+use crate::model::numbers::{infinite_as_null, listed};
 use crate::model::option_names::option;
 use crate::model::{Appraisal, BoundsAt, Design, Error, Instance, Objective, Options, Result, Solution, Status, ratio};
 
@@ -49,6 +49,10 @@ pub(crate) struct SolutionFigures {
     pub status: Status,
     #[serde(with = "infinite_as_null")]
     pub routing_cost: f64,
+    /// Earlier releases wrote none.
+    objective_value: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    price: Option<f64>,
     current_routing_cost: Option<f64>,
     least_routing_cost: Option<f64>,
     #[serde(with = "infinite_as_null")]
@@ -67,6 +71,11 @@ pub(crate) struct SolutionFigures {
 }
 
 impl SolutionFigures {
+    /// The objective value of a solve's design; infinite without one.
+    pub fn value(&self) -> f64 {
+        self.objective_value.unwrap_or(self.routing_cost)
+    }
+
     pub fn new(instance: &Instance, solution: &Solution) -> Self {
         let design = solution.design.as_ref();
         let carries_demand = design.is_some() && !instance.demand.is_empty();
@@ -75,6 +84,8 @@ impl SolutionFigures {
             instance: instance.name.clone(),
             status: solution.status,
             routing_cost: solution.routing_cost,
+            objective_value: Some(solution.value()),
+            price: solution.price,
             current_routing_cost: instance.current_routing_cost(),
             least_routing_cost: Some(instance.least_routing_cost()),
             building_cost: solution.building_cost,
@@ -96,6 +107,8 @@ impl SolutionFigures {
 pub(crate) struct SolutionDetails {
     objective: Objective,
     pub root_bound: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    rules: Vec<String>,
     notices: Vec<String>,
     edges: Vec<Object>,
     stops: Vec<Object>,
@@ -115,6 +128,7 @@ impl SolutionRecord {
         let details = SolutionDetails {
             objective: solution.objective,
             root_bound: solution.root_bound,
+            rules: solution.rules.clone(),
             notices: instance.notices.clone(),
             edges: solution.design.as_ref().map(|design| edges_json(instance, design)).unwrap_or_default(),
             stops: stops_json(instance),
@@ -159,7 +173,7 @@ impl Solution {
 
     /// The design, unless it is a spanner of a network without demand.
     pub(crate) fn design_to_appraise(&self, instance: &Instance) -> Option<&Design> {
-        self.design.as_ref().filter(|_| self.objective == Objective::RoutingCost || !instance.demand.is_empty())
+        self.design.as_ref().filter(|_| self.objective != Objective::BuildingCost || !instance.demand.is_empty())
     }
 }
 
@@ -174,7 +188,9 @@ pub(crate) fn write_solution(
     match (SolutionFormat::of(path, instance)?, design) {
         (SolutionFormat::Json, _) => write_text(path, &json_text(keys)),
         (SolutionFormat::Csv, Some(design)) => write_text(path, &link_table(instance, design, appraisal).csv()),
-        (SolutionFormat::GeoJson, Some(design)) => write_text(path, &json_text(&geojson(instance, design, appraisal))),
+        (SolutionFormat::GeoJson, Some(design)) => {
+            write_text(path, &json_text(&geojson(instance, design, appraisal, |_| Object::new())))
+        }
         (_, None) => {
             warn_of_no_design(path);
             Ok(())
@@ -190,11 +206,13 @@ pub(crate) fn warn_of_no_design(path: &Path) {
 pub(crate) fn evaluation_json(instance: &Instance, design: &Design, appraisal: &Appraisal) -> Object {
     let building_cost = instance.building_cost(design);
     let unserved = instance.describe_unserved_pair(design);
+    let broken: Vec<String> = appraisal.broken_rules.iter().map(ToString::to_string).collect();
     let mut keys = object(json!({
         "format": FORMAT,
         "instance": instance.name,
         "links": design.links().count(),
         "routing_cost": appraisal.routing_cost,
+        "objective_value": appraisal.routing_cost + appraisal.price.unwrap_or(0.0) * building_cost,
         "current_routing_cost": appraisal.current_routing_cost,
         "least_routing_cost": appraisal.least_routing_cost,
         "building_cost": building_cost,
@@ -202,8 +220,10 @@ pub(crate) fn evaluation_json(instance: &Instance, design: &Design, appraisal: &
         "maximum_detour": instance.maximum_detour(design),
         "lightness": ratio(building_cost, instance.mst_cost()),
         "serves_all_demand": unserved.is_none(),
-        "explanation": unserved,
+        "explanation": unserved.or(broken.first().map(|_| format!("the design breaks {}", listed(&broken)))),
+        "broken_rules": broken,
     }));
+    keys.extend(without_nulls(json!({"price": appraisal.price})));
     keys.extend(appraisal_json(instance, appraisal));
     keys.extend(object(json!({"notices": instance.notices, "edges": edges_json(instance, design)})));
     keys

@@ -5,13 +5,13 @@ use std::path::Path;
 use super::solution::{evaluation_json, solution_json, write_solution};
 use super::tabular::{Cell, Table};
 use crate::io::json::{Object, json_text};
-use crate::model::numbers::{percent, readable, rounded};
+use crate::model::numbers::{listed, percent, readable, rounded};
 use crate::model::{
     Appraisal, Design, Error, Instance, Investment, Objective, Result, Solution, Status, Stop, TripDetour,
 };
 
 /// A smaller gap is no news to a planner.
-const NEGLIGIBLE_GAP: f64 = 1e-6;
+pub(super) const NEGLIGIBLE_GAP: f64 = 1e-6;
 
 pub(crate) const INVESTMENT_HEADINGS: [&str; 4] = ["Link or project", "Cost", "Passengers", "More travel without it"];
 
@@ -67,7 +67,39 @@ impl<'a> Summary<'a> {
         let travel = appraisal.map(|appraisal| self.travel(appraisal)).unwrap_or_default();
         let today = appraisal.and_then(|appraisal| appraisal.current_routing_cost);
         let quality = self.solution.map(|solution| quality(solution, today));
-        [vec![self.what_to_build()], travel, Vec::from_iter(quality)].concat()
+        [vec![self.what_to_build()], travel, self.conditions(), Vec::from_iter(quality)].concat()
+    }
+
+    /// What the fallbacks, the price and the rules make of the design.
+    fn conditions(&self) -> Vec<String> {
+        let mut sentences = Vec::new();
+        if let Some(appraisal) = self.appraisal.filter(|_| self.instance.has_fallbacks()) {
+            let Appraisal { passengers_served: served, passengers_by_fallback: others, .. } = *appraisal;
+            let share = percent(served / (served + others + appraisal.passengers_without_route));
+            sentences.push(format!(
+                "It serves {} passengers ({share}), and {} take their fallback.",
+                readable(served),
+                readable(others)
+            ));
+        }
+        let price =
+            self.solution.and_then(|solution| solution.price).or(self.appraisal.and_then(|appraisal| appraisal.price));
+        if let Some((price, appraisal)) =
+            price.zip(self.appraisal).filter(|(_, appraisal)| appraisal.routing_cost.is_finite())
+        {
+            let total = readable(appraisal.routing_cost + price * self.instance.building_cost(self.design));
+            sentences.push(format!(
+                "With each unit of cost priced at {} of travel, the total cost is {total}.",
+                readable(price)
+            ));
+        }
+        if let Some(solution) = self.solution.filter(|solution| !solution.rules.is_empty()) {
+            sentences.push(format!("It keeps {}.", listed(&solution.rules)));
+        }
+        if let Some(appraisal) = self.appraisal.filter(|appraisal| !appraisal.broken_rules.is_empty()) {
+            sentences.push(format!("It breaks {}.", listed(&appraisal.broken_rules)));
+        }
+        sentences
     }
 
     fn what_to_build(&self) -> String {
@@ -85,6 +117,9 @@ impl<'a> Summary<'a> {
         match (self.solution.map(|solution| solution.budget), new().count()) {
             (Some(Some(budget)), 0) => format!("Build nothing with a budget of {}.", readable(budget)),
             (Some(Some(budget)), _) => format!("Build {what}, for {cost} of a budget of {}.", readable(budget)),
+            (Some(None), 0) if self.solution.is_some_and(|solution| solution.price.is_some()) => {
+                "Build nothing.".to_owned()
+            }
             (Some(None), _) => format!("Build {what}, for {cost}."),
             (None, 0) => "This is today's network: it has no new links.".to_owned(),
             (None, _) => format!("This design builds {what}, for {cost}."),
@@ -118,7 +153,9 @@ impl<'a> Summary<'a> {
             sentences.push("Today's network leaves some passengers without a route.".to_owned());
         }
         sentences.push(match current_routing_cost {
-            _ if appraisal.worst_trips.is_empty() => "Building more would save no travel.".to_owned(),
+            _ if appraisal.worst_trips.is_empty() && routing_cost <= least_routing_cost * (1.0 + NEGLIGIBLE_GAP) => {
+                "Building more would save no travel.".to_owned()
+            }
             Some(today) => {
                 format!("{everything} would cut today's travel by {}, to {least}.", saving(today, least_routing_cost))
             }
@@ -154,7 +191,7 @@ impl<'a> Summary<'a> {
 
     fn name_of(&self, investment: &Investment) -> String {
         let link = &self.instance.links[investment.links[0]];
-        let ends = self.between(link.from, link.to);
+        let ends = self.between(link.from, link.to, link.one_way);
         let candidates =
             self.instance.links_between(link.from, link.to).iter().filter(|&&link| !self.instance.links[link].built);
         match (&link.project, &link.id) {
@@ -164,13 +201,13 @@ impl<'a> Summary<'a> {
         }
     }
 
-    fn between(&self, from: usize, to: usize) -> String {
+    fn between(&self, from: usize, to: usize, is_one_way: bool) -> String {
         // Two stops may share a name, and the id leads back to the user's files.
         let [from, to] = [from, to].map(|stop| match &self.instance.stops[stop] {
             Stop { id, name: Some(name), .. } => format!("{name} ({id})"),
             unnamed => unnamed.id.clone(),
         });
-        format!("{from} – {to}")
+        format!("{from} {} {to}", if is_one_way { "→" } else { "–" })
     }
 
     /// The passengers by how much longer they travel than if everything were built. `None` if nobody does.
@@ -188,6 +225,7 @@ impl<'a> Summary<'a> {
             rows.push((name, class.passengers));
             above = class.up_to;
         }
+        rows.push(("by the fallback".to_owned(), appraisal.passengers_by_fallback));
         rows.push(("no route".to_owned(), appraisal.passengers_without_route));
         rows.retain(|&(_, passengers)| passengers > 0.0);
         let all: f64 = rows.iter().map(|&(_, passengers)| passengers).sum();
@@ -206,7 +244,9 @@ impl<'a> Summary<'a> {
         Table::of_columns(
             &trips[..count.min(trips.len())],
             &[
-                ("Worst trips", &|trip| Cell::Text(self.between(pair(trip).from, pair(trip).to))),
+                ("Worst trips", &|trip| {
+                    Cell::Text(self.between(pair(trip).from, pair(trip).to, self.instance.is_directed))
+                }),
                 ("Passengers", &|trip| Cell::Amount(readable(pair(trip).amount))),
                 ("Length", &|trip| length(trip.distance)),
                 ("With everything built", &|trip| length(trip.least_distance)),
@@ -218,27 +258,42 @@ impl<'a> Summary<'a> {
 /// `today` is the routing cost without new links, where those that exist serve everyone.
 fn quality(solution: &Solution, today: Option<f64>) -> String {
     let gap = solution.gap();
-    let (rivals, less) = match solution.objective {
-        Objective::RoutingCost => ("within the budget", "has less travel"),
-        Objective::BuildingCost => ("within the stretch", "costs less"),
+    let rivals = match (solution.objective, solution.budget, solution.rules.is_empty()) {
+        (Objective::BuildingCost, ..) => " within the stretch",
+        (_, Some(_), true) => " within the budget",
+        (_, Some(_), false) => " within the budget and the rules",
+        (_, None, true) => "",
+        (_, None, false) => " within the rules",
     };
-    let why = match solution.status {
-        Status::Optimal if gap <= NEGLIGIBLE_GAP => return format!("This is optimal: no design {rivals} {less}."),
+    let less = match solution.objective {
+        Objective::RoutingCost => "has less travel",
+        Objective::BuildingCost => "costs less",
+        Objective::TotalCost => "has a lower total cost",
+    };
+    if solution.status == Status::Optimal && gap <= NEGLIGIBLE_GAP {
+        return format!("This is optimal: no design{rivals} {less}.");
+    }
+    let why = why_not_proved(solution.status);
+    let sentence = format!("{why}: the best design{rivals} is at most {} better.", percent(gap));
+    // Most travel remains whatever is built, so a small gap can be much of what is at stake.
+    match today.filter(|&today| solution.objective != Objective::BuildingCost && today > solution.lower_bound) {
+        Some(today) => {
+            let share = (solution.value() - solution.lower_bound) / (today - solution.lower_bound);
+            let source = if solution.budget.is_some() { "the budget" } else { "building" };
+            format!("{sentence} That is {} of the most that {source} could gain over today.", percent(share))
+        }
+        None => sentence,
+    }
+}
+
+pub(super) fn why_not_proved(status: Status) -> &'static str {
+    match status {
         Status::Optimal => "This is within the gap that was asked for",
         Status::TimeLimit => "The time limit came before a proof",
         Status::NodeLimit => "The node limit came before a proof",
         Status::MemoryLimit => "The memory limit came before a proof",
         Status::Interrupted => "The search was interrupted before a proof",
         _ => "This is not proved to be the best",
-    };
-    let sentence = format!("{why}: the best design {rivals} is at most {} better.", percent(gap));
-    // Most travel remains whatever is built, so a small gap can be much of what is at stake.
-    match today.filter(|&today| solution.objective == Objective::RoutingCost && today > solution.lower_bound) {
-        Some(today) => {
-            let share = (solution.routing_cost - solution.lower_bound) / (today - solution.lower_bound);
-            format!("{sentence} That is {} of the most that the budget could gain over today.", percent(share))
-        }
-        None => sentence,
     }
 }
 

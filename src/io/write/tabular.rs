@@ -72,6 +72,16 @@ impl Table {
         Self::new(columns.iter().map(|&(heading, _)| heading), rows.iter().map(cells))
     }
 
+    /// Adds a column, unless the table has one with this `heading`.
+    pub fn push_column(&mut self, heading: &str, cells: impl IntoIterator<Item = Cell>) {
+        if !self.lines[0].iter().any(|cell| matches!(cell, Cell::Text(text) if text == heading)) {
+            self.lines
+                .iter_mut()
+                .zip([heading.into()].into_iter().chain(cells))
+                .for_each(|(line, cell)| line.push(cell));
+        }
+    }
+
     fn is_text(&self, column: usize) -> bool {
         self.lines.iter().all(|line| matches!(line[column], Cell::Text(_)))
     }

@@ -137,7 +137,8 @@ impl Runner {
         let budget = budget_amount(instance, Budget::Star(stars), &self.limits)?;
         let symmetric =
             self.solve(instance, Budget::Amount(budget), &Options { symmetric: true, ..self.limits.clone() })?;
-        let free = self.quietly(|| solve_without_symmetry(instance, budget, &symmetric, &self.limits))?;
+        let free =
+            self.quietly(|| solve_without_symmetry(instance, Budget::Amount(budget), &symmetric, &self.limits))?;
         let Some(design) = &free.design else { return Ok(()) };
         let share = |links: &[Vec<usize>]| {
             mean(links.iter().flatten().map(|&link| f64::from(design.contains(link)))).unwrap_or(0.0)

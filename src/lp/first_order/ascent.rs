@@ -66,6 +66,8 @@ pub(super) struct Ascent {
     pub duals: Duals,
     stepper: BlockStepper,
     link_visits: usize,
+    /// What the columns that are left out cost.
+    fixed_cost: f64,
 }
 
 impl Ascent {
@@ -89,6 +91,11 @@ impl Ascent {
             },
             stepper: BlockStepper::new(layout.blocks.iter().map(|block| block.chunks.len()).max().unwrap_or(0)),
             link_visits: (layout.dense_size() / (1 + SPARSE_TERM_COST * link_terms)).clamp(1, MAX_LINK_VISITS),
+            fixed_cost: columns
+                .iter()
+                .zip(&layout.left_out)
+                .map(|(column, value)| column.cost * value.unwrap_or(0.0))
+                .sum(),
             layout,
         };
         let from_sparse_rows = this.prices_of_sparse_rows(|price| price);
@@ -117,7 +124,11 @@ impl Ascent {
         let row_error = dispatch!(Level::new(), simd => self.visit_rows(simd));
         let of_blocks = self.layout.block_rows.iter().zip(&self.duals.blocks).map(|(row, dual)| row.lower * dual);
         let of_sparse_rows = self.layout.sparse_rows().zip(&self.duals.sparse).map(|(row, &dual)| row.side_times(dual));
-        let mut progress = Progress { bound: of_blocks.chain(of_sparse_rows).sum(), row_error, column_error: 0.0 };
+        let mut progress = Progress {
+            bound: self.fixed_cost + of_blocks.chain(of_sparse_rows).sum::<f64>(),
+            row_error,
+            column_error: 0.0,
+        };
         for (variable, &unclipped) in self.variables.iter().zip(&self.unclipped) {
             if variable.step > 0.0 {
                 let reduced_cost = (variable.centre - unclipped) / (self.scale * variable.step);
@@ -217,7 +228,9 @@ impl Ascent {
         let upwards = self.prices_of_sparse_rows(|price| price.max(0.0));
         let Layout { blocks, block_columns, block_values, first_theta, left_out, .. } = &mut self.layout;
         let free: Vec<usize> = (0..*first_theta).filter(|&link| left_out[link].is_none()).collect();
-        let price = |link: usize| (from_blocks[link].abs() + upwards[link]).max(upwards[link] - from_sparse_rows[link]);
+        let price = |link: usize| {
+            (from_blocks[link].abs() + upwards[link]).max(columns[link].cost + upwards[link] - from_sparse_rows[link])
+        };
         let mean = free.iter().map(|&link| price(link)).sum::<f64>() / free.len() as f64;
         let floor = if mean > 0.0 { MIN_PRICE * mean } else { 1.0 };
         for link in free {

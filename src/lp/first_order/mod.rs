@@ -1,4 +1,4 @@
-//! A first-order method for LPs of the form `min Σ cost · θ` over `θ ≥ b − a · x`, further rows, and `0 ≤ x ≤ 1`.
+//! A first-order method for LPs of the form `min c · x + Σ cost · θ` over `θ ≥ b − a · x`, further rows, and `0 ≤ x ≤ 1`.
 //!
 //! It is the proximal point method, with one pass of dual coordinate ascent between two moves of the centre. A pass
 //! costs about as much as a product with the matrix, and nothing is factorised.
@@ -79,7 +79,7 @@ pub(crate) struct FirstOrder {
 }
 
 impl FirstOrder {
-    /// The columns from `first_theta` on are epigraph columns. The others cost nothing, and are fixed or from 0 to 1.
+    /// The columns from `first_theta` on are epigraph columns. The others are fixed or from 0 to 1.
     pub fn new(first_theta: usize) -> Self {
         Self { first_theta, bound: f64::NEG_INFINITY, ..Self::default() }
     }

@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use gorg_cuts::TOLERANCE;
-use gorg_graph::{Loader, Losses, Pair};
+use gorg_graph::{Losses, Pair};
 
-use crate::model::{Design, Error, Instance, Options, Result, ratio};
+use crate::model::{Demand, Design, Error, Instance, Options, Result, Rule, ratio};
 
 /// The upper ends of the classes of detours.
 const DETOUR_CLASSES: [f64; 6] = [1.0, 1.1, 1.25, 1.5, 2.0, f64::INFINITY];
@@ -27,14 +27,22 @@ pub struct Appraisal {
     pub to_build: Vec<Investment>,
     /// The passengers on each link of the instance, in both directions together.
     pub loads: Vec<f64>,
-    /// The largest detour of a pair with demand. A *detour* is the distance in the design over that in the whole network.
+    /// The largest detour of a pair that takes no fallback. A *detour* is the distance in the design over that in the whole network.
     pub maximum_passenger_detour: f64,
-    /// The passengers who have a route, by the size of their detour.
+    /// The passengers who travel in the design.
+    pub passengers_served: f64,
+    /// Those who take their fallback instead.
+    pub passengers_by_fallback: f64,
+    /// Those who travel in the design, by the size of their detour.
     pub passengers_by_detour: Vec<DetourClass>,
-    /// The passengers who have none.
+    /// The passengers who have neither a route nor a fallback.
     pub passengers_without_route: f64,
     /// Up to ten pairs with demand and a detour, the largest detour first.
     pub worst_trips: Vec<TripDetour>,
+    /// See [`Options::price`].
+    pub price: Option<f64>,
+    /// Those of [`Options::rules`] that the design breaks.
+    pub broken_rules: Vec<Rule>,
 }
 
 impl Appraisal {
@@ -95,8 +103,8 @@ impl TripDetour {
 impl Instance {
     /// Says what `design` builds, what that gains, and who is left with a detour.
     ///
-    /// Of `options`, the threads, the time limit and the interrupt apply. On a large network the losses take longest, and
-    /// a limit leaves them out.
+    /// Of `options`, the price, the rules, the threads, the time limit and the interrupt apply. On a large network the
+    /// losses take longest, and a limit leaves them out.
     ///
     /// ```
     /// use gorg::{Design, Instance, Options};
@@ -115,20 +123,18 @@ impl Instance {
     pub fn appraise(&self, design: &Design, options: &Options) -> Result<Appraisal> {
         options.check()?;
         let options = Options { started: options.started.or(Some(Instant::now())), ..options.clone() };
-        let mut appraisal = self.appraise_without_losses(design)?;
+        let mut appraisal = self.appraise_without_losses(design, &options)?;
         self.rank_by_loss(design, &mut appraisal.to_build, &options);
         Ok(appraisal)
     }
 
     /// The same with the investments in the order of their loads.
-    pub(crate) fn appraise_without_losses(&self, design: &Design) -> Result<Appraisal> {
+    pub(crate) fn appraise_without_losses(&self, design: &Design, options: &Options) -> Result<Appraisal> {
         design.check_fits(self)?;
         design.check_has_whole_projects(self)?;
         let graph = self.graph(design);
-        let trips = self.trips();
-        let distances = trips.distances(&graph, None);
-        let loads: Vec<f64> =
-            Loader::new(&graph, self.links.len()).loads(&trips).into_iter().map(|[up, down]| up + down).collect();
+        let distances = self.trips().distances(&graph, None);
+        let loads = self.loads(&graph, &distances);
         let mut appraisal = Appraisal {
             routing_cost: self.travel(&distances),
             current_routing_cost: self.current_routing_cost(),
@@ -139,6 +145,10 @@ impl Instance {
             passengers_by_detour: DETOUR_CLASSES.map(|up_to| DetourClass { up_to, passengers: 0.0 }).to_vec(),
             passengers_without_route: 0.0,
             worst_trips: Vec::new(),
+            passengers_served: 0.0,
+            passengers_by_fallback: 0.0,
+            price: options.price,
+            broken_rules: self.broken_rules(design, &options.rules)?,
         };
         self.count_detours(&distances, &mut appraisal);
         Ok(appraisal)
@@ -167,13 +177,19 @@ impl Instance {
         };
         let mut least_worst = 1.0 + TOLERANCE;
         for (pair, (&distance, &least_distance)) in distances.iter().zip(self.least_distances()).enumerate() {
+            let demand = &self.demand[pair];
+            if !demand.needs_route() && !demand.pair().takes_route(distance) {
+                appraisal.passengers_by_fallback += demand.amount;
+                continue;
+            }
             let trip = TripDetour { pair, distance, least_distance };
             let detour = trip.detour();
             let class = DETOUR_CLASSES.partition_point(|&up_to| detour > up_to * (1.0 + TOLERANCE));
             if distance.is_finite() {
-                appraisal.passengers_by_detour[class].passengers += self.demand[pair].amount;
+                appraisal.passengers_by_detour[class].passengers += demand.amount;
+                appraisal.passengers_served += demand.amount;
             } else {
-                appraisal.passengers_without_route += self.demand[pair].amount;
+                appraisal.passengers_without_route += demand.amount;
             }
             if detour >= least_worst {
                 appraisal.worst_trips.push(trip);
@@ -196,7 +212,7 @@ impl Instance {
         };
         let loaded = investments.partition_point(|investment| investment.load > 0.0);
         if loaded > 0 {
-            let pairs: Vec<Pair> = self.demand.iter().map(|pair| Pair::new(pair.from, pair.to, pair.amount)).collect();
+            let pairs: Vec<Pair> = self.demand.iter().map(Demand::pair).collect();
             let graph = self.graph(design);
             let sets: Vec<&[usize]> = investments[..loaded].iter().map(|investment| &investment.links[..]).collect();
             let losses = Losses::new(&graph, self.links.len(), &pairs, &sets);

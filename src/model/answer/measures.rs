@@ -1,8 +1,8 @@
 //! The paper's measures of a design, by shortest paths.
 
-use gorg_graph::{DetourLimit, Loader, Pair, Trips, compensated_sum, distances_of_near_pairs};
+use gorg_graph::{DetourLimit, Graph, Loader, Trips, compensated_sum, distances_of_near_pairs};
 
-use crate::model::{Demand, Design, Instance, Link, Result};
+use crate::model::{Demand, Design, Instance, Link, Options, Result};
 
 /// How good a design is. A measure is infinite where the design leaves a pair apart that it counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,7 +10,7 @@ use crate::model::{Demand, Design, Instance, Link, Result};
 pub struct Measures {
     /// The sum of the links' costs. Existing links cost nothing.
     pub building_cost: f64,
-    /// The sum of demand times distance.
+    /// The sum of demand times distance, or times the fallback where that is less.
     pub routing_cost: f64,
     /// The routing cost over that of the whole network.
     pub average_detour: f64,
@@ -51,6 +51,11 @@ impl Instance {
         self.travel(&self.trips().distances(&self.graph(design), None))
     }
 
+    /// What a solve under `options` minimises.
+    pub(crate) fn objective_value(&self, design: &Design, options: &Options) -> f64 {
+        self.routing_cost(design) + options.price.unwrap_or(0.0) * self.building_cost(design)
+    }
+
     /// The routing cost of the whole network, which no design beats.
     pub(crate) fn least_routing_cost(&self) -> f64 {
         *self.lookup.least_routing_cost.get_or_init(|| self.travel(self.least_distances()))
@@ -71,18 +76,27 @@ impl Instance {
 
     /// The routing cost if the pairs with demand are these distances apart.
     pub(crate) fn travel(&self, distances: &[f64]) -> f64 {
-        compensated_sum(self.demand.iter().zip(distances).map(|(pair, distance)| pair.amount * distance))
+        compensated_sum(
+            self.demand.iter().zip(distances).map(|(pair, distance)| pair.amount * distance.min(pair.fallback)),
+        )
     }
 
     /// A shortest path is stretched no more than its most stretched link, so links are all that need checking.
     pub(crate) fn maximum_detour(&self, design: &Design) -> f64 {
         let graph = self.graph(design);
-        let missing: Vec<&Link> =
-            self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index)).map(|(_, link)| link).collect();
-        let ends: Vec<DetourLimit> =
-            missing.iter().map(|link| DetourLimit::new(link.from, link.to, f64::INFINITY)).collect();
+        let missing = self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index));
+        let (ends, lengths): (Vec<DetourLimit>, Vec<f64>) = missing
+            .flat_map(|(_, link)| {
+                self.directions(link).map(|(from, to)| (DetourLimit::new(from, to, f64::INFINITY), link.length))
+            })
+            .unzip();
         let distances = distances_of_near_pairs(&graph, &ends);
-        missing.iter().zip(distances).map(|(link, distance)| ratio(distance, link.length)).fold(1.0, f64::max)
+        distances.into_iter().zip(lengths).map(|(distance, length)| ratio(distance, length)).fold(1.0, f64::max)
+    }
+
+    /// The ends of `link`, and the same the other way round if it leads both ways and distances may differ.
+    pub(crate) fn directions(&self, link: &Link) -> impl Iterator<Item = (usize, usize)> + use<> {
+        std::iter::once((link.from, link.to)).chain((self.is_directed && !link.one_way).then_some((link.to, link.from)))
     }
 
     /// The largest ratio of a distance to that in the whole network, over the pairs with demand.
@@ -92,19 +106,27 @@ impl Instance {
     }
 
     pub(crate) fn trips(&self) -> Trips {
-        Trips::new(self.stops.len(), self.demand.iter().map(|pair| Pair::new(pair.from, pair.to, pair.amount)))
+        Trips::new(self.stops.len(), self.demand.iter().map(Demand::pair))
+    }
+
+    /// The passengers on each link of `graph`, in which the pairs are these `distances` apart.
+    pub(crate) fn loads(&self, graph: &Graph, distances: &[f64]) -> Vec<f64> {
+        let routed = self.demand.iter().map(Demand::pair).zip(distances);
+        let served = routed.filter(|(pair, distance)| pair.takes_route(**distance)).map(|(pair, _)| pair);
+        let loads = Loader::new(graph, self.links.len()).loads(&Trips::new(self.stops.len(), served));
+        loads.into_iter().map(|[up, down]| up + down).collect()
     }
 
     /// One shortest route in the whole network for each pair with demand, with the rest of their projects.
     pub(crate) fn links_of_shortest_routes(&self) -> Design {
-        let loads = Loader::new(&self.graph(&Design::complete(self)), self.links.len()).loads(&self.trips());
-        Design::with_links(self, (0..loads.len()).filter(|&link| loads[link] != [0.0; 2])).with_whole_projects(self)
+        let loads = self.loads(&self.graph(&Design::complete(self)), self.least_distances());
+        Design::with_links(self, (0..loads.len()).filter(|&link| loads[link] > 0.0)).with_whole_projects(self)
     }
 
-    /// The first pair with demand that `design` leaves apart.
+    /// The first pair that needs a route, and that `design` leaves apart.
     pub(crate) fn unserved_pair(&self, design: &Design) -> Option<&Demand> {
         let components = self.components(design);
-        self.demand.iter().find(|pair| !components.joins(pair.from, pair.to))
+        self.demand.iter().find(|pair| pair.needs_route() && !components.joins(pair.from, pair.to))
     }
 }
 

@@ -6,4 +6,5 @@ pub(super) mod frontier;
 pub(super) mod measures;
 pub(super) mod progress;
 pub(super) mod proof;
+pub(super) mod schedule;
 pub(super) mod solution;

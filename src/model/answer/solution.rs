@@ -3,17 +3,19 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::numbers::infinite_as_null;
-use crate::model::{BoundsAt, Design, Instance, Proof, Status, relative_gap};
+use crate::model::{BoundsAt, Design, Instance, Options, Proof, Status, relative_gap};
 
 /// What was minimised, and so what the lower bound bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Objective {
-    /// The sum of demand times distance.
+    /// The sum of demand times distance or fallback.
     RoutingCost,
     /// The sum of the links' costs.
     BuildingCost,
+    /// The routing cost, and the building cost at its price.
+    TotalCost,
 }
 
 /// The effort and yield of one cut family or heuristic.
@@ -71,8 +73,14 @@ pub struct Solution {
     pub lower_bound: f64,
     /// The bound before the first branching.
     pub root_bound: Option<f64>,
-    /// The budget as an amount.
+    /// The budget as an amount, if there is one.
     pub budget: Option<f64>,
+    /// See [`Options::price`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub price: Option<f64>,
+    /// [`Options::rules`], in words.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<String>,
     /// Wall time.
     pub seconds: f64,
     /// Nodes of the search tree that were solved.
@@ -94,17 +102,19 @@ impl Solution {
         objective: Objective,
         design: Option<Design>,
         proof: Proof,
-        requested_gap: f64,
+        options: &Options,
     ) -> Self {
         let mut solution = Self {
             status: Status::Feasible,
-            objective,
+            objective: if options.price.is_some() { Objective::TotalCost } else { objective },
             routing_cost: design.as_ref().map_or(f64::INFINITY, |design| instance.routing_cost(design)),
             building_cost: design.as_ref().map_or(f64::INFINITY, |design| instance.building_cost(design)),
             design,
             lower_bound: proof.bound(),
             root_bound: None,
             budget: None,
+            price: options.price,
+            rules: options.rules.iter().map(ToString::to_string).collect(),
             seconds: 0.0,
             nodes: 0,
             explanation: None,
@@ -113,13 +123,21 @@ impl Solution {
             heuristics: Vec::new(),
         };
         solution.lower_bound = proof.bound().min(solution.value());
-        solution.status = proof.status(solution.value(), requested_gap);
+        solution.status = proof.status(solution.value(), options.gap);
         solution
     }
 
     /// The solution of a problem that has been proved to have no design.
-    pub(crate) fn infeasible(instance: &Instance, reason: String) -> Self {
-        Self { explanation: Some(reason), ..Self::new(instance, Objective::RoutingCost, None, Proof::INFEASIBLE, 0.0) }
+    pub(crate) fn infeasible(instance: &Instance, reason: String, options: &Options) -> Self {
+        Self {
+            explanation: Some(reason),
+            ..Self::new(instance, Objective::RoutingCost, None, Proof::INFEASIBLE, options)
+        }
+    }
+
+    /// The same with the budget `amount`, which is infinite if there is none.
+    pub(crate) fn with_budget(self, amount: f64) -> Self {
+        Self { budget: amount.is_finite().then_some(amount), ..self }
     }
 
     /// Withdraws `optimal` or `infeasible`, for a run that is documented to claim neither.
@@ -133,6 +151,8 @@ impl Solution {
         match self.objective {
             Objective::RoutingCost => self.routing_cost,
             Objective::BuildingCost => self.building_cost,
+            Objective::TotalCost if self.routing_cost.is_infinite() => f64::INFINITY,
+            Objective::TotalCost => self.routing_cost + self.price.unwrap_or(0.0) * self.building_cost,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Collects stops, links and demand, and checks them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, MAX_VALUE};
 use super::merging::{merge_demand, merge_links};
@@ -11,8 +11,9 @@ use crate::model::{Demand, Error, Instance, Link, Position, Result, Stop};
 #[derive(Clone, Debug, Default)]
 pub struct InstanceBuilder {
     pub(crate) instance: Instance,
-    /// Whether a link listed in one direction only was meant as one-way.
+    /// Whether the source says which links are one-way. Until [`InstanceBuilder::build`], those are marked so in any case.
     pub(crate) directed: bool,
+    kept_link_ids: HashSet<String>,
     index_of: HashMap<String, usize>,
     self_demand: f64,
     error: Option<String>,
@@ -34,6 +35,13 @@ impl InstanceBuilder {
     /// Says that links are given one-way, so that a notice counts those that are made two-way.
     pub fn directed(&mut self) -> &mut Self {
         self.directed = true;
+        self
+    }
+
+    /// Makes the instance directed: demand belongs to ordered pairs, and a link leads from its first stop to its second
+    /// unless it is marked [`InstanceBuilder::two_way`].
+    pub fn keep_directions(&mut self) -> &mut Self {
+        self.instance.is_directed = true;
         self
     }
 
@@ -65,14 +73,14 @@ impl InstanceBuilder {
     pub fn link_with_cost(&mut self, from: impl ToString, to: impl ToString, length: f64, cost: f64) -> &mut Self {
         let from = self.intern(&from.to_string());
         let to = self.intern(&to.to_string());
-        self.push_link(Link { from, to, cost, ..Link::of_length(length) })
+        self.push_link(Link { from, to, cost, one_way: true, ..Link::of_length(length) })
     }
 
     /// Adds a link that exists already: every design has it, at no cost.
     pub fn built_link(&mut self, from: impl ToString, to: impl ToString, length: f64) -> &mut Self {
         let from = self.intern(&from.to_string());
         let to = self.intern(&to.to_string());
-        self.push_link(Link { from, to, built: true, ..Link::of_length(length) })
+        self.push_link(Link { from, to, built: true, one_way: true, ..Link::of_length(length) })
     }
 
     /// Gives the link that was added last an id.
@@ -93,28 +101,73 @@ impl InstanceBuilder {
         self
     }
 
-    /// Adds passengers. Both directions of a pair add up; demand from a stop to itself is dropped.
+    /// Lets the link that was added last lead both ways in a directed instance too.
+    pub fn two_way(&mut self) -> &mut Self {
+        match self.instance.links.last_mut() {
+            Some(link) => link.one_way = false,
+            None => self.refuse("there is no link to make two-way; add the link first".to_owned()),
+        }
+        self
+    }
+
+    /// Says how much of the resource `name`, such as land, it takes to build the link that was added last. A link takes
+    /// none unless this says so.
+    pub fn resource(&mut self, name: &str, amount: f64) -> &mut Self {
+        let resources = &mut self.instance.resources;
+        let index = resources.iter().position(|known| known == name).unwrap_or(resources.len());
+        resources.extend((index == resources.len()).then(|| name.to_owned()));
+        match self.instance.links.last_mut() {
+            Some(link) if amount.abs() <= MAX_VALUE => {
+                link.resources.resize(link.resources.len().max(index + 1), 0.0);
+                link.resources[index] = amount + 0.0;
+            }
+            Some(_) => self.refuse(format!("a link takes {amount} of '{name}'; give a number within ±{MAX_VALUE:e}")),
+            None => self.refuse(format!("the resource '{name}' belongs to no link; add the link first")),
+        }
+        self
+    }
+
+    /// Keeps the link `id` apart from the others between its stops, even if one beats another, so that a
+    /// [`Rule`](crate::Rule) can name it.
+    pub fn keep_link(&mut self, id: impl ToString) -> &mut Self {
+        self.kept_link_ids.insert(id.to_string());
+        self
+    }
+
+    /// Adds passengers. Both directions of a pair add up, unless the instance is directed; demand from a stop to itself
+    /// is dropped.
     pub fn demand(&mut self, from: impl ToString, to: impl ToString, amount: f64) -> &mut Self {
+        self.demand_with_fallback(from, to, amount, f64::INFINITY)
+    }
+
+    /// Adds passengers who travel at most `fallback`, by going another way, and so need no route.
+    pub fn demand_with_fallback(
+        &mut self,
+        from: impl ToString,
+        to: impl ToString,
+        amount: f64,
+        fallback: f64,
+    ) -> &mut Self {
         let from = self.intern(&from.to_string());
         let to = self.intern(&to.to_string());
-        self.push_demand(from, to, amount)
+        self.push_demand_with_fallback(from, to, amount, fallback)
     }
 
     /// Returns the instance, and leaves the builder empty.
     ///
     /// Of the links between two stops, one that another beats or equals in both length and cost is dropped, if
-    /// both belong to the same project or to none.
+    /// both belong to the same project or to none, and agree in their directions and resources.
     pub fn build(&mut self) -> Result<Instance> {
-        let Self { mut instance, self_demand, error, directed, .. } = std::mem::take(self);
+        let Self { mut instance, self_demand, error, directed, kept_link_ids, .. } = std::mem::take(self);
         if let Some(error) = error {
             return Err(Error::Invalid(error));
         }
         if instance.geographic && !instance.lies_on_earth() {
             return Err(Error::invalid("geographic stops need positions, with x within ±180 and y within ±90"));
         }
-        instance.was_directed = directed;
-        merge_links(&mut instance, directed);
-        merge_demand(&mut instance.demand);
+        instance.was_directed = directed && instance.links.iter().all(|link| link.one_way);
+        merge_links(&mut instance, directed, &kept_link_ids);
+        merge_demand(&mut instance.demand, instance.is_directed);
         if self_demand > 0.0 {
             instance.notices.push(format!("dropped demand of {self_demand} from stops to themselves"));
         }
@@ -162,12 +215,31 @@ impl InstanceBuilder {
     }
 
     pub(crate) fn push_demand(&mut self, from: usize, to: usize, amount: f64) -> &mut Self {
+        self.push_demand_with_fallback(from, to, amount, f64::INFINITY)
+    }
+
+    pub(crate) fn push_demand_with_fallback(
+        &mut self,
+        from: usize,
+        to: usize,
+        amount: f64,
+        fallback: f64,
+    ) -> &mut Self {
         self.check("demand", from, to, amount);
+        if fallback != f64::INFINITY {
+            self.check("fallback", from, to, fallback);
+        }
         if from == to {
             self.self_demand += amount;
         } else if amount > 0.0 {
             let forward = if from < to { amount } else { 0.0 };
-            self.instance.demand.push(Demand { from: from.min(to), to: from.max(to), amount, forward });
+            self.instance.demand.push(Demand {
+                from: from.min(to),
+                to: from.max(to),
+                amount,
+                forward,
+                fallback: fallback + 0.0,
+            });
         }
         self
     }

@@ -27,11 +27,13 @@ impl Instance {
     /// Few pairs of stops, which a design joins exactly if it has a route between every two stops.
     pub(crate) fn pairs_that_connect_all(&self) -> Vec<(usize, usize)> {
         let stops = 0..self.stops.len();
-        match stops.clone().find(|&stop| !self.is_closed(stop)) {
+        let pairs: Vec<(usize, usize)> = match stops.clone().find(|&stop| !self.is_closed(stop)) {
             // Routes can be chained at an open stop.
             Some(open) => stops.filter(|&stop| stop != open).map(|stop| (open, stop)).collect(),
             // Each pair needs a link of its own, so one pair more than there are links shows that some is missing.
             None => stops.flat_map(|from| (0..from).map(move |to| (from, to))).take(self.links.len() + 1).collect(),
-        }
+        };
+        let backwards = pairs.iter().filter(|_| self.is_directed).map(|&(from, to)| (to, from));
+        pairs.iter().copied().chain(backwards).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod builder;
 mod closed_stops;
+pub(super) mod fallback;
 pub(crate) mod limits;
 mod lookup;
 mod merging;
@@ -12,11 +13,12 @@ mod projects;
 mod renumber;
 pub(crate) mod web_layout;
 
-use gorg_graph::{Components, Graph, minimum_spanning_forest};
+use gorg_graph::{Components, Graph, Pair, minimum_spanning_forest};
 use petgraph::unionfind::UnionFind;
 
 use self::lookup::Lookup;
-use super::{Design, InstanceBuilder};
+use super::option_names::option;
+use super::{Design, Error, InstanceBuilder, Result};
 
 /// Where a stop lies. Geographic positions have the longitude as `x` and the latitude as `y`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +55,7 @@ impl Stop {
     }
 }
 
-/// An undirected candidate link.
+/// A candidate or existing link.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Link {
@@ -71,32 +73,64 @@ pub struct Link {
     pub id: Option<String>,
     /// The name of its *project*, whose links are built together or not at all. An existing link has none.
     pub project: Option<String>,
+    /// Whether it leads only from `from` to `to`. Only a [directed](Instance::is_directed) instance has such links.
+    pub one_way: bool,
+    /// What building it takes of each of [`Instance::resources`].
+    pub(crate) resources: Vec<f64>,
 }
 
 impl Link {
     /// A link that costs its length, for [`InstanceBuilder::petgraph`], which gives it its ends.
     pub fn of_length(length: f64) -> Self {
-        Self { from: 0, to: 0, length, cost: length, built: false, id: None, project: None }
+        Self {
+            from: 0,
+            to: 0,
+            length,
+            cost: length,
+            built: false,
+            id: None,
+            project: None,
+            one_way: false,
+            resources: Vec::new(),
+        }
     }
 
     /// What the budget pays: the cost, or nothing for an existing link.
     pub fn price(&self) -> f64 {
         if self.built { 0.0 } else { self.cost }
     }
+
+    /// What building it takes of each of [`Instance::resources`].
+    pub fn resources(&self) -> &[f64] {
+        &self.resources
+    }
 }
 
-/// The passengers of an unordered pair of stops.
+/// The passengers of a pair of stops, which is unordered unless the instance is [directed](Instance::is_directed).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Demand {
-    /// The stop of lower index.
+    /// The stop of lower index; in a directed instance, the origin.
     pub from: usize,
-    /// The stop of higher index.
+    /// The other stop.
     pub to: usize,
     /// Both directions together; positive.
     pub amount: f64,
     /// The part of `amount` that was listed as going from `from` to `to`.
     pub forward: f64,
+    /// What they travel at most, by going another way. If it is infinite, they need a route. Passengers between the same
+    /// stops with different fallbacks are different pairs.
+    pub fallback: f64,
+}
+
+impl Demand {
+    pub(crate) fn pair(&self) -> Pair {
+        Pair::new(self.from, self.to, self.amount).with_fallback(self.fallback)
+    }
+
+    pub(crate) fn needs_route(&self) -> bool {
+        self.fallback.is_infinite()
+    }
 }
 
 /// Stops, candidate links and demand. Stops and links are numbered from 0 in the order given.
@@ -114,6 +148,12 @@ pub struct Instance {
     pub(crate) lon_lat: Vec<Option<Position>>,
     /// The ids of the links that merging dropped, each with the link that stands for it.
     pub(crate) merged_link_ids: Vec<(String, usize)>,
+    /// The links that merging has put in the place of one that is not their opposite direction.
+    pub(crate) stand_ins: Vec<usize>,
+    pub(crate) is_directed: bool,
+    pub(crate) resources: Vec<String>,
+    /// The multiple of their distances that pairs have been given as their fallback.
+    pub(crate) fallback_multiple: Option<f64>,
     /// Whether the links were given as one-way, and so the lines of a given pool are.
     pub(crate) was_directed: bool,
     /// The settings of a LinTim data set that gorg only hands on to those that it writes.
@@ -161,6 +201,38 @@ impl Instance {
         self.geographic
     }
 
+    /// Whether demand belongs to ordered pairs, and links may be one-way.
+    pub fn is_directed(&self) -> bool {
+        self.is_directed
+    }
+
+    /// The names of what links take besides money, such as land. A [`Rule`](crate::Rule) can limit them.
+    pub fn resources(&self) -> &[String] {
+        &self.resources
+    }
+
+    /// Refuses a directed instance, or one with fallbacks, for `what` knows neither.
+    pub(crate) fn check_is_plain(&self, what: &str) -> Result<()> {
+        self.check_is_undirected(what)?;
+        if self.has_fallbacks() {
+            let remedy = format!("leave out {} and the column of fallbacks", option("fallback"));
+            return Err(Error::invalid(format!(
+                "{what} gives every passenger a route, and knows no fallback; {remedy}"
+            )));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_is_undirected(&self, what: &str) -> Result<()> {
+        if self.is_directed {
+            return Err(Error::invalid(format!(
+                "{what} takes all links for two-way; leave out {}",
+                option("directed")
+            )));
+        }
+        Ok(())
+    }
+
     /// The building cost of all links.
     pub fn total_cost(&self) -> f64 {
         self.links.iter().map(Link::price).sum()
@@ -168,7 +240,7 @@ impl Instance {
 
     /// The cheapest design that connects whatever the network connects.
     ///
-    /// It takes no account of projects and closed stops, and so need not be feasible where there are some. But it
+    /// It takes no account of projects, directions and closed stops, and so need not be feasible where there are some. But it
     /// takes no short cut through a zone's centroid: a closed stop with existing links of no length.
     pub fn minimum_spanning_tree(&self) -> Design {
         let weight = |link: &Link| if self.is_connector(link) { f64::INFINITY } else { link.price() };
@@ -210,7 +282,7 @@ impl Instance {
         if self.geographic { self.stops[stop].position } else { *self.lon_lat.get(stop)? }
     }
 
-    /// The demand between two stops, in both directions together.
+    /// The demand between two stops of an undirected instance without fallbacks, in both directions together.
     pub(crate) fn demand_between(&self, one: usize, other: usize) -> f64 {
         let found = self.demand.binary_search_by_key(&(one.min(other), one.max(other)), |pair| (pair.from, pair.to));
         found.map_or(0.0, |index| self.demand[index].amount)
@@ -219,11 +291,16 @@ impl Instance {
     /// The links of `design` as adjacency lists, under the instance's link numbers.
     pub(crate) fn graph(&self, design: &Design) -> Graph {
         let ends = |index: usize| (index, self.links[index].from, self.links[index].to, self.links[index].length);
-        Graph::new(self.stops.len(), design.links().map(ends)).with_closed_stops(self.closed_flags().to_vec())
+        let is_one_way = |link: usize| self.is_directed && self.links[link].one_way;
+        Graph::with_one_way_links(self.stops.len(), design.links().map(ends), is_one_way)
+            .with_closed_stops(self.closed_flags().to_vec())
     }
 
     /// Which stops `design` joins by a route.
     pub(crate) fn components(&self, design: &Design) -> Components {
+        if self.is_directed {
+            return Components::of_directed(self.graph(design));
+        }
         let ends = design.links().map(|link| (self.links[link].from, self.links[link].to));
         Components::new(self.stops.len(), self.closed_flags(), ends)
     }

@@ -25,7 +25,7 @@ impl OrbWeb {
         if instance.stops.len() < 4 || instance.links.len() != 2 * (instance.stops.len() - 1) {
             return None;
         }
-        let graph = instance.graph(&Design::complete(instance));
+        let graph = instance.graph(&Design::complete(instance)).undirected().into_owned();
         let webs = possible_centres(&graph).into_iter().filter_map(|centre| Self::around(&graph, centre));
         webs.min_by_key(|web| web.asymmetry(instance))
     }

@@ -18,6 +18,8 @@ pub struct Overview {
     pub links: usize,
     /// How many of them exist already.
     pub built_links: usize,
+    /// How many of them are one-way.
+    pub one_way_links: usize,
     /// The number of projects.
     pub projects: usize,
     /// The stops that no route may pass through.
@@ -77,7 +79,7 @@ impl Overview {
         for pair in &instance.demand {
             has_demand[pair.from] = true;
             has_demand[pair.to] = true;
-            demand_tree_links += usize::from(demand_parts.union(pair.from, pair.to));
+            demand_tree_links += usize::from(pair.needs_route() && demand_parts.union(pair.from, pair.to));
         }
         let is_served = instance.unserved_pair(&all).is_none();
         let (least_routing_cost, saturating_budget) = (is_served && stops <= MAX_STOPS_TO_SOLVE)
@@ -101,6 +103,7 @@ impl Overview {
             stops,
             links: instance.links.len(),
             built_links: instance.links.iter().filter(|link| link.built).count(),
+            one_way_links: instance.links.iter().filter(|link| link.one_way).count(),
             projects: instance.projects().len(),
             closed_stops: instance.stops.iter().filter(|stop| !stop.pass_through).count(),
             pairs: instance.demand.len(),

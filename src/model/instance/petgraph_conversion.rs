@@ -21,7 +21,7 @@ impl Instance {
 
 impl InstanceBuilder {
     /// Adds the nodes and edges of any petgraph graph, as the stops and links that the two functions make of their
-    /// weights. A link's ends come from the graph. Two nodes with one id are an error.
+    /// weights. A link's ends and direction come from the graph. Two nodes with one id are an error.
     ///
     /// ```
     /// use gorg::petgraph::graph::UnGraph;
@@ -61,7 +61,7 @@ impl InstanceBuilder {
         for edge in graph.edge_references() {
             let from = stop_of_node[graph.to_index(edge.source())];
             let to = stop_of_node[graph.to_index(edge.target())];
-            self.push_link(Link { from, to, ..link_of(edge.weight()) });
+            self.push_link(Link { from, to, one_way: graph.is_directed(), ..link_of(edge.weight()) });
         }
         self.directed |= graph.is_directed();
         self

@@ -23,8 +23,8 @@ impl Instance {
         let (new_stop, new_link) = (inverse(&old_stops), inverse(&old_links));
         let link = |old: &Link| Link { from: new_stop[old.from], to: new_stop[old.to], ..old.clone() };
         let pair = |old: &Demand| match (new_stop[old.from], new_stop[old.to]) {
-            (from, to) if from < to => Demand { from, to, ..*old },
-            (to, from) => Demand { from, to, amount: old.amount, forward: old.amount - old.forward },
+            (from, to) if from < to || self.is_directed => Demand { from, to, ..*old },
+            (to, from) => Demand { from, to, forward: old.amount - old.forward, ..*old },
         };
         let mut demand: Vec<Demand> = self.demand.iter().map(pair).collect();
         demand.sort_unstable_by_key(|pair| (pair.from, pair.to));
@@ -34,6 +34,7 @@ impl Instance {
             demand,
             lon_lat: old_stops.iter().filter_map(|&old| self.lon_lat.get(old).copied()).collect(),
             merged_link_ids: self.merged_link_ids.into_iter().map(|(id, old)| (id, new_link[old])).collect(),
+            stand_ins: self.stand_ins.iter().map(|&old| new_link[old]).collect(),
             lookup: Lookup::default(),
             ..self
         }

@@ -28,7 +28,7 @@ pub(crate) fn parametric_city(instance: &Instance) -> Option<OrbWeb> {
     if spokes < 3 || instance.stops.len() != 2 * spokes + 1 || instance.links.len() != 3 * spokes {
         return None;
     }
-    let graph = instance.graph(&Design::complete(instance));
+    let graph = instance.graph(&Design::complete(instance)).undirected().into_owned();
     let leaf_arc = |stop: usize| graph.arcs(stop).iter().find(|arc| graph.arcs(arc.head()).len() == 1);
     let centre = (0..graph.stop_count()).find(|&stop| graph.arcs(stop).len() == spokes && leaf_arc(stop).is_none())?;
     let mut city = wheel(&graph, centre)?;

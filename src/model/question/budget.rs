@@ -21,6 +21,8 @@ pub enum Budget {
     Spanner(f64),
     /// `1.1min`: times the least budget that serves the demand, or the cost of the cheapest such design found.
     Min(f64),
+    /// `unlimited`: for a solve with a [price](crate::Options::price).
+    Unlimited,
 }
 
 impl Budget {
@@ -32,6 +34,7 @@ impl Budget {
             | Self::Star(number)
             | Self::Min(number) => (number, 0.0),
             Self::Spanner(stretch) => (stretch, 1.0),
+            Self::Unlimited => return Ok(self),
         };
         if number.is_finite() && number >= minimum {
             Ok(self)
@@ -51,6 +54,7 @@ impl FromStr for Budget {
         number(Some(&word))
             .map(Self::Amount)
             .or_else(|| number(word.strip_suffix('%')).map(Self::Percent))
+            .or_else(|| (word == "unlimited").then_some(Self::Unlimited))
             .or_else(|| multiple("mst").map(Self::Mst))
             .or_else(|| multiple("min").map(Self::Min))
             .or_else(|| multiple("star").map(Self::Star))
@@ -73,6 +77,7 @@ impl fmt::Display for Budget {
             Self::Min(factor) => write!(f, "{factor}min"),
             Self::Star(factor) => write!(f, "{factor}star"),
             Self::Spanner(stretch) => write!(f, "spanner:{stretch}"),
+            Self::Unlimited => f.write_str("unlimited"),
         }
     }
 }

@@ -11,31 +11,30 @@ pub(crate) fn spendable(budget: f64) -> f64 {
 }
 
 /// Why `design` is not feasible under `budget` and the conditions of `options`, to follow the words "the design".
-pub(crate) fn unmet_condition(
-    instance: &Instance,
-    design: &Design,
-    budget: f64,
-    options: &Options,
-) -> Option<&'static str> {
+pub(crate) fn unmet_condition(instance: &Instance, design: &Design, budget: f64, options: &Options) -> Option<String> {
     let is_uniform = |class: &Vec<usize>| class.iter().all(|&link| design.contains(link) == design.contains(class[0]));
     let is_symmetric = || rotation_classes(instance).is_ok_and(|classes| classes.iter().all(is_uniform));
-    if !design.fits(instance) {
-        Some("was made for another instance")
+    let reason = if !design.fits(instance) {
+        "was made for another instance"
     } else if instance.missing_part_of_project(design).is_some() {
-        Some("has only part of a project")
+        "has only part of a project"
     } else if instance.building_cost(design) > spendable(budget) {
-        Some("costs more than the budget")
+        "costs more than the budget"
     } else if instance.unserved_pair(design).is_some() {
-        Some("leaves a pair with demand apart")
+        "leaves a pair with demand apart"
     } else if options.connect_all && instance.stops_apart(design).is_some() {
-        Some("does not connect all stops")
+        "does not connect all stops"
     } else if options.symmetric && !is_symmetric() {
-        Some("is not symmetric")
+        "is not symmetric"
     } else if options.max_detour.is_some_and(|limit| instance.maximum_detour(design) > limit * (1.0 + TOLERANCE)) {
-        Some("exceeds the maximum detour")
+        "exceeds the maximum detour"
     } else {
-        None
-    }
+        return match instance.broken_rules(design, &options.rules) {
+            Ok(broken) => broken.first().map(|rule| format!("breaks {rule}")),
+            Err(error) => Some(format!("cannot be checked: {error}")),
+        };
+    };
+    Some(reason.to_owned())
 }
 
 impl Instance {
@@ -53,11 +52,12 @@ impl Instance {
     /// Names a pair with demand that `design` leaves apart, if there is one.
     pub(crate) fn describe_unserved_pair(&self, design: &Design) -> Option<String> {
         let pair = self.unserved_pair(design)?;
-        let ends = format!("{} and {}", self.stops[pair.from].id, self.stops[pair.to].id);
+        let (from, to) = (&self.stops[pair.from].id, &self.stops[pair.to].id);
+        let ends = if self.is_directed { format!("from {from} to {to}") } else { format!("between {from} and {to}") };
         Some(if design.links().count() == self.links.len() {
-            format!("there is demand between {ends}, but no links join them{}", self.by_a_route(pair.from, pair.to))
+            format!("there is demand {ends}, but no links join them{}", self.by_a_route(pair.from, pair.to))
         } else {
-            format!("there is demand between {ends}, but the design does not connect them")
+            format!("there is demand {ends}, but the design does not connect them")
         })
     }
 
@@ -73,9 +73,14 @@ impl Instance {
         Some(format!("all stops must be connected, but no links join {ends}"))
     }
 
-    /// What to add to "no links join them", if a path through a closed stop does.
+    /// What to add to "no links join them", if a path through a closed stop or against a one-way link does.
     fn by_a_route(&self, one: usize, other: usize) -> &'static str {
-        if self.connected_parts().equiv(one, other) { " without passing through a closed stop" } else { "" }
+        match (self.is_directed, self.has_closed_stops()) {
+            _ if !self.connected_parts().equiv(one, other) => "",
+            (false, _) => " without passing through a closed stop",
+            (true, false) => " in that direction",
+            (true, true) => " in that direction, without passing through a closed stop",
+        }
     }
 
     /// Two stops between which `design` has no route.

@@ -9,3 +9,4 @@ pub(crate) mod memory;
 pub(super) mod method;
 pub(crate) mod option_names;
 pub(super) mod options;
+pub(super) mod rule;

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use gorg_cuts::Family;
 
-use crate::model::{Design, Error, Grouping, Method, ProgressCallback, Result, Technique};
+use crate::model::limits::MAX_VALUE;
+use crate::model::{Design, Error, Grouping, Method, ProgressCallback, Result, Rule, Technique};
 
 /// More threads than any machine has cores are a typing error.
 const MAX_THREADS: usize = 4096;
@@ -46,6 +47,10 @@ pub struct Options {
     pub max_detour: Option<f64>,
     /// Admit only designs that every rotation of the orb-web or parametric city maps to themselves.
     pub symmetric: bool,
+    /// Minimise the routing cost plus this many times the building cost.
+    pub price: Option<f64>,
+    /// What a design must build or leave out, and its limits besides the budget.
+    pub rules: Vec<Rule>,
     /// The relative gap at which a design counts as optimal; from 0 to 1, by default 1e-6.
     pub gap: f64,
     /// Stop after this wall time.
@@ -94,6 +99,8 @@ impl Default for Options {
             connect_all: false,
             max_detour: None,
             symmetric: false,
+            price: None,
+            rules: Vec::new(),
             gap: 1e-6,
             time_limit: None,
             node_limit: None,
@@ -127,6 +134,9 @@ impl Options {
         }
         if let Some(detour) = self.max_detour.filter(|detour| !(detour.is_finite() && *detour >= 1.0)) {
             return Err(Error::invalid(format!("the maximum detour is {detour}; give a finite number of at least 1")));
+        }
+        if let Some(price) = self.price.filter(|price| !(0.0..=MAX_VALUE).contains(price)) {
+            return Err(Error::invalid(format!("the price is {price}; give a number from 0 to {MAX_VALUE:e}")));
         }
         match self.threads {
             Some(threads) if !(1..=MAX_THREADS).contains(&threads) => {

@@ -5,12 +5,15 @@ class NetworkMap {
   static MARGIN = 36;
   static MAX_ZOOM = 2000;
   static MAX_LABELS = 70;
+  /** A link shorter than this many pixels has no room for an arrow. */
+  static MIN_ARROW_LINK = 28;
   /** A pointer that moves fewer pixels than this has clicked, and not dragged. */
   static CLICK_DISTANCE = 4;
 
   /**
    * @param {SVGSVGElement} svg
-   * @param {{places: number[][], names: string[], byDemand: number[], closed: number[], links: number[][], existing: number[]}} network
+   * @param {{places: number[][], names: string[], byDemand: number[], closed: number[], links: number[][], existing: number[],
+   *   oneWay: number[]}} network
    * @param {(investment: number) => void} onClick
    */
   constructor(svg, network, onClick) {
@@ -23,11 +26,15 @@ class NetworkMap {
     this.layers = this.add(svg, "g", "layers");
     this.drawLinks(this.add(this.layers, "path", "candidate"), [...network.links.keys()]);
     this.drawLinks(this.add(this.layers, "path", "existing"), network.existing);
+    this.earlier = this.add(this.layers, "path", "earlier");
     this.investments = this.add(this.layers, "g", "new");
     this.chosen = this.add(this.layers, "path", "chosen");
     this.drawStops(this.add(this.layers, "path", "closed"), network.closed);
     this.stops = this.add(this.layers, "path", "stops");
     this.drawStops(this.stops, network.byDemand);
+    /** @type {number[]} The one-way links of the design on show. */
+    this.oneWay = [];
+    this.arrows = this.add(svg, "path", "arrows");
     this.labels = this.add(svg, "g", "labels");
     this.listen(onClick);
     this.showAll();
@@ -56,8 +63,14 @@ class NetworkMap {
     this.drawChains(path, stops.map((stop) => [stop, stop]));
   }
 
-  /** @param {{links: number[], load: number}[]} investments @param {(index: number) => string} nameOf */
-  drawInvestments(investments, nameOf) {
+  /**
+   * @param {{links: number[], load: number}[]} investments @param {number[]} earlier The links of earlier periods.
+   * @param {(index: number) => string} nameOf
+   */
+  drawInvestments(investments, earlier, nameOf) {
+    const inDesign = new Set([...this.network.existing, ...earlier, ...investments.flatMap(({ links }) => links)]);
+    this.oneWay = this.network.oneWay.filter((link) => inDesign.has(link));
+    this.drawLinks(this.earlier, earlier);
     const maxLoad = investments.reduce((max, { load }) => Math.max(max, load), Number.MIN_VALUE);
     const isCrowded = this.network.links.length > 1500;
     const [thinnest, widest] = isCrowded ? [1, 5] : [2.5, 9];
@@ -69,6 +82,7 @@ class NetworkMap {
       path.setAttribute("stroke-width", thinnest + ((widest - thinnest) * load) / maxLoad);
       this.add(path, "title", "").textContent = nameOf(index);
     });
+    this.update();
   }
 
   /** Marks `chains`, and labels their stops. @param {number[][]} chains @param {string} kind */
@@ -135,6 +149,19 @@ class NetworkMap {
     const visible = this.network.byDemand.filter((stop) => isVisible(pixel(stop)));
     this.stops.setAttribute("stroke-width", visible.length > 600 ? 1.5 : visible.length > 120 ? 3 : 5);
     this.drawLabels(this.named.filter((stop) => isVisible(pixel(stop))), visible, pixel, width);
+    this.drawArrows(this.oneWay.map((link) => this.network.links[link].map(pixel)).filter((ends) => ends.some(isVisible)));
+  }
+
+  /** Each arrow is past the middle, so that two opposite links show both. @param {number[][][]} links Their ends in pixels. */
+  drawArrows(links) {
+    const arrow = ([[x, y], [toX, toY]]) => {
+      const length = Math.hypot(toX - x, toY - y);
+      if (length < NetworkMap.MIN_ARROW_LINK) return "";
+      const [dx, dy] = [(5 * (toX - x)) / length, (5 * (toY - y)) / length];
+      const [tipX, tipY] = [x + 0.7 * (toX - x), y + 0.7 * (toY - y)];
+      return `M${tipX - dx - dy} ${tipY - dy + dx}L${tipX} ${tipY}L${tipX - dx + dy} ${tipY - dy - dx}`;
+    };
+    this.arrows.setAttribute("d", links.map(arrow).join(""));
   }
 
   /**

@@ -10,12 +10,14 @@ use crate::plot::layout::{self, in_unit_square};
 const SIDE: f64 = 1e5;
 
 /// The map with its buttons and legend.
-pub(super) fn section(instance: &Instance, has_lines: bool) -> String {
+pub(super) fn section(instance: &Instance, has_lines: bool, is_schedule: bool) -> String {
     let entries = [
         ("line", "the chosen line", has_lines),
         ("new", "new, as wide as its load", true),
+        ("earlier", "built in an earlier period", is_schedule),
         ("existing", "existing", instance.links.iter().any(|link| link.built)),
         ("candidate", "not chosen", true),
+        ("one-way", "one-way, marked when zoomed in", instance.links.iter().any(|link| link.one_way)),
         ("closed", "closed to through routes", instance.stops.iter().any(|stop| !stop.pass_through)),
     ];
     let entry = |(class, text, _): &(&str, &str, bool)| format!("<span><i class=\"{class}\"></i>{text}</span>");
@@ -48,6 +50,7 @@ pub(super) fn map_json(instance: &Instance) -> Value {
         "byDemand": by_demand,
         "closed": (0..places.len()).filter(|&stop| !instance.stops[stop].pass_through).collect::<Value>(),
         "links": instance.links.iter().map(|link| json!([link.from, link.to])).collect::<Value>(),
+        "oneWay": (0..instance.links.len()).filter(|&link| instance.links[link].one_way).collect::<Value>(),
         "existing": (0..instance.links.len()).filter(|&link| instance.links[link].built).collect::<Value>(),
     })
 }

@@ -13,7 +13,7 @@ use crate::io::summary::{INVESTMENT_HEADINGS, Summary, counted};
 use crate::io::tabular::Table;
 use crate::io::text::xml;
 use crate::model::numbers::readable;
-use crate::model::{Appraisal, FrontierPoint, Instance, Result};
+use crate::model::{Appraisal, Error, FrontierPoint, Instance, Result, Schedule};
 use crate::planning::Report;
 
 const STYLE: &str = include_str!("page.css");
@@ -44,15 +44,43 @@ pub fn frontier_page(
             });
         }
     }
-    let last = page.designs.len().saturating_sub(1);
-    page.controls = format!(
-        "<nav id=\"budgets\"><button id=\"smaller\">Smaller budget</button>\
-         <input id=\"budget\" type=\"range\" min=\"0\" max=\"{last}\" value=\"{}\" aria-label=\"Budget\" autocomplete=\"off\">\
-         <button id=\"larger\">Larger budget</button></nav>\n",
-        page.first_shown()
-    );
+    let budgets = page.designs.iter().map(|summary| summary.solution.and_then(|solution| solution.budget));
+    let count = page.designs.len();
+    page.headings = (1..)
+        .zip(budgets)
+        .map(|(number, budget)| format!("Budget {number} of {count}: {}", readable(budget.unwrap_or_default())))
+        .collect();
+    // The smallest budget often builds nothing, and the largest everything.
+    page.first_shown = count / 2;
+    page.controls = page.stepper("Budget", "Smaller budget", "Larger budget");
     page.below =
         format!("<section id=\"chart\"><h2>What each budget buys</h2>\n{}</section>\n", frontier_chart(points)?);
+    Ok(page.html())
+}
+
+/// The report page that steps through the periods of a schedule. `appraisals` has that of each period's design.
+pub fn schedule_page(instance: &Instance, schedule: &Schedule, appraisals: &[Appraisal]) -> Result<String> {
+    let count = schedule.periods.len();
+    if count == 0 || appraisals.len() != count {
+        return Err(Error::invalid("the page of a schedule needs its periods, and an appraisal of each"));
+    }
+    schedule.check_fits(instance)?;
+    appraisals.iter().try_for_each(|appraisal| appraisal.check_fits(instance))?;
+    let additions: Vec<Appraisal> =
+        appraisals.iter().enumerate().map(|(period, appraisal)| schedule.additions(period, appraisal)).collect();
+    let mut page = Page::new(instance, Vec::new());
+    for (index, (period, appraisal)) in schedule.periods.iter().zip(&additions).enumerate() {
+        page.designs.push(Summary { instance, design: &period.design, appraisal: Some(appraisal), solution: None });
+        page.headings.push(format!(
+            "Period {} of {count}, with a budget so far of {}",
+            index + 1,
+            readable(period.budget)
+        ));
+    }
+    page.is_schedule = true;
+    page.lead = paragraphs(&schedule.sentences(instance));
+    page.controls = page.stepper("Period", "Earlier period", "Later period");
+    page.below = format!("<section><h2>All periods</h2>\n{}</section>\n", schedule.table().html());
     Ok(page.html())
 }
 
@@ -71,6 +99,11 @@ struct Page<'a> {
     instance: &'a Instance,
     /// One is shown at a time.
     designs: Vec<Summary<'a>>,
+    first_shown: usize,
+    /// One for each design, if there are several.
+    headings: Vec<String>,
+    /// Whether each design adds to the one before, and its list has only those additions.
+    is_schedule: bool,
     /// The stops of each line.
     lines: Vec<Value>,
     /// Further HTML, by its place.
@@ -83,22 +116,38 @@ struct Page<'a> {
 impl<'a> Page<'a> {
     fn new(instance: &'a Instance, designs: Vec<Summary<'a>>) -> Self {
         let [controls, lead, beside_map, below] = Default::default();
-        Self { instance, designs, lines: Vec::new(), controls, lead, beside_map, below }
+        Self {
+            instance,
+            designs,
+            first_shown: 0,
+            headings: Vec::new(),
+            is_schedule: false,
+            lines: Vec::new(),
+            controls,
+            lead,
+            beside_map,
+            below,
+        }
     }
 
-    /// The smallest budget often builds nothing, and the largest everything.
-    fn first_shown(&self) -> usize {
-        self.designs.len() / 2
+    /// The buttons and the slider that step through the designs.
+    fn stepper(&self, name: &str, back: &str, forward: &str) -> String {
+        let (last, first) = (self.designs.len().saturating_sub(1), self.first_shown);
+        format!(
+            "<nav id=\"budgets\"><button id=\"smaller\">{back}</button>\
+             <input id=\"budget\" type=\"range\" min=\"0\" max=\"{last}\" value=\"{first}\" aria-label=\"{name}\" autocomplete=\"off\">\
+             <button id=\"larger\">{forward}</button></nav>\n"
+        )
     }
 
     fn html(&self) -> String {
         let Self { instance, controls, lead, beside_map, below, .. } = self;
         let title = xml(if instance.name.is_empty() { "Network design" } else { &instance.name });
-        let summaries =
-            self.per_design(|index, summary| self.heading(index, summary) + &paragraphs(&summary.sentences()));
-        let lists = self.per_design(|_, summary| to_build(summary));
+        let summaries = self.per_design(|index, summary| self.heading(index) + &paragraphs(&summary.sentences()));
+        let lists =
+            self.per_design(|_, summary| to_build(summary, if self.is_schedule { " in this period" } else { "" }));
         let detours = self.per_design(|_, summary| detours(summary));
-        let map = map::section(instance, !self.lines.is_empty());
+        let map = map::section(instance, !self.lines.is_empty(), self.is_schedule);
         let notices = notices(instance);
         let data = self.data();
         let scripts = SCRIPTS.concat();
@@ -117,18 +166,14 @@ impl<'a> Page<'a> {
 
     fn per_design(&self, html: impl Fn(usize, Summary<'_>) -> String) -> String {
         let part = |(index, &summary): (usize, &Summary<'_>)| {
-            let hidden = if index == self.first_shown() { "" } else { " hidden" };
+            let hidden = if index == self.first_shown { "" } else { " hidden" };
             format!("<div data-design=\"{index}\"{hidden}>\n{}</div>\n", html(index, summary))
         };
         self.designs.iter().enumerate().map(part).collect()
     }
 
-    fn heading(&self, index: usize, summary: Summary<'_>) -> String {
-        let Some(budget) = summary.solution.and_then(|solution| solution.budget).filter(|_| !self.controls.is_empty())
-        else {
-            return String::new();
-        };
-        format!("<h2>Budget {} of {}: {}</h2>\n", index + 1, self.designs.len(), readable(budget))
+    fn heading(&self, index: usize) -> String {
+        self.headings.get(index).map(|heading| format!("<h2>{heading}</h2>\n")).unwrap_or_default()
     }
 
     /// What the script needs, with nothing in it that could end its element.
@@ -146,7 +191,13 @@ impl<'a> Page<'a> {
             json!({"investments": investments.collect::<Value>(), "trips": trips})
         };
         let designs: Value = self.designs.iter().map(design_json).collect();
-        let data = json!({"map": map_json(self.instance), "designs": designs, "first": self.first_shown(), "lines": self.lines});
+        let data = json!({
+            "map": map_json(self.instance),
+            "designs": designs,
+            "first": self.first_shown,
+            "isSchedule": self.is_schedule,
+            "lines": self.lines,
+        });
         data.to_string().replace('<', "\\u003c")
     }
 }
@@ -160,7 +211,7 @@ fn chooser(kind: &str, table: &Table) -> String {
     format!("<div class=\"chooser {kind}\" tabindex=\"0\">\n{}</div>\n", table.html())
 }
 
-fn to_build(summary: Summary<'_>) -> String {
+fn to_build(summary: Summary<'_>, when: &str) -> String {
     let count = summary.appraisal.map_or(0, |appraisal| appraisal.to_build.len());
     if count == 0 {
         return String::new();
@@ -169,7 +220,7 @@ fn to_build(summary: Summary<'_>) -> String {
     let order = summary.order_of_investments();
     let list = chooser("investments", &Table::new(INVESTMENT_HEADINGS, summary.investment_rows()));
     format!(
-        "<section><h2>What to build: {items}, {order}</h2>\n<p class=\"hint\">The last column is how much total \
+        "<section><h2>What to build{when}: {items}, {order}</h2>\n<p class=\"hint\">The last column is how much total \
          travel would rise if that item alone were left out. Choose a row to see it on the map.</p>\n{list}</section>\n"
     )
 }

@@ -54,7 +54,8 @@ function showDesign(index) {
   clearChoice();
   const list = chooser("investments");
   const rows = list ? rowsOf(list) : [];
-  map.drawInvestments(data.designs[design].investments, (row) => rows[row]?.cells[0].textContent ?? "");
+  const earlier = data.designs.slice(0, data.isSchedule ? design : 0).flatMap(({ investments }) => investments.flatMap(({ links }) => links));
+  map.drawInvestments(data.designs[design].investments, earlier, (row) => rows[row]?.cells[0].textContent ?? "");
   if (document.getElementById("budgets")) {
     document.getElementById("budget").value = design;
     document.getElementById("smaller").disabled = design === 0;

@@ -172,7 +172,7 @@ impl Checkpoint {
 
     /// The value of the best design; infinite without one.
     pub fn value(&self) -> f64 {
-        self.solution.figures.routing_cost
+        self.solution.figures.value()
     }
 
     /// The search that this is a part of, or else this one.

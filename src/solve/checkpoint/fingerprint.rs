@@ -1,12 +1,13 @@
 //! Identifies a problem, and numbers its links, in a way that depends on neither the order of rows nor the reader.
 
+use gorg_cuts::engine::Row;
 use gorg_cuts::tolerance;
 use serde::{Deserialize, Serialize};
 
 use super::digest::Digest;
-use crate::model::numbers::inverse;
+use crate::model::numbers::{infinite_as_null, inverse};
 use crate::model::option_names::{option, option_set_to};
-use crate::model::{Design, Instance, Options};
+use crate::model::{Budget, Design, Instance, Options, Result};
 
 /// All that decides which designs are feasible and what they are worth.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -15,14 +16,24 @@ pub(super) struct Fingerprint {
     links: String,
     demand: String,
     pub link_count: usize,
+    #[serde(with = "infinite_as_null")]
     pub budget: f64,
     connect_all: bool,
     max_detour: Option<f64>,
     symmetric: bool,
+    // These are stored only where they apply, so that the digests of earlier problems stay.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    directed: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fallbacks: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    price: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rules: Option<String>,
 }
 
 impl Fingerprint {
-    pub fn new(instance: &Instance, numbering: &Numbering, budget: f64, options: &Options) -> Self {
+    pub fn new(instance: &Instance, numbering: &Numbering, budget: f64, options: &Options) -> Result<Self> {
         let mut stops = Digest::default();
         let mut links = Digest::default();
         let mut demand = Digest::default();
@@ -30,10 +41,10 @@ impl Fingerprint {
             stops.text(&instance.stops[stop].id);
         }
         for link in numbering.links.iter().map(|&link| &instance.links[link]) {
-            let (from, to) = numbering.ends(link.from, link.to);
+            let (from, to) = numbering.ends(link.from, link.to, link.one_way);
             links.number(from as f64).number(to as f64).number(link.length).number(link.cost).flag(link.built);
         }
-        // Closed stops and projects add to the digests only where there are some, so that earlier checkpoints still fit.
+        // Closed stops, projects and one-way links add to the digests only where there are some, so that earlier checkpoints still fit.
         for (number, _) in numbering.stops.iter().enumerate().filter(|&(_, &stop)| instance.is_closed(stop)) {
             links.text("closed").number(number as f64);
         }
@@ -41,14 +52,16 @@ impl Fingerprint {
             if let Some(project) = &instance.links[link].project {
                 links.text(project).number(number as f64);
             }
+            if instance.links[link].one_way {
+                links.text("one-way").number(number as f64);
+            }
         }
-        let mut pairs: Vec<_> =
-            instance.demand.iter().map(|pair| (numbering.ends(pair.from, pair.to), pair.amount)).collect();
-        pairs.sort_unstable_by_key(|&(ends, _)| ends);
-        for ((from, to), amount) in pairs {
-            demand.number(from as f64).number(to as f64).number(amount);
+        let pairs = numbering.pairs(instance);
+        for pair in pairs.iter().map(|&pair| &instance.demand[pair]) {
+            let (from, to) = numbering.ends(pair.from, pair.to, instance.is_directed);
+            demand.number(from as f64).number(to as f64).number(pair.amount);
         }
-        Self {
+        Ok(Self {
             stops: stops.hex(),
             links: links.hex(),
             demand: demand.hex(),
@@ -57,18 +70,22 @@ impl Fingerprint {
             connect_all: options.connect_all,
             max_detour: options.max_detour,
             symmetric: options.symmetric,
-        }
+            directed: instance.is_directed,
+            fallbacks: instance.has_fallbacks().then(|| fallbacks_digest(instance, &pairs)),
+            price: options.price,
+            rules: rules_digest(&instance.rows_of(&options.rules)?.concat(), numbering),
+        })
     }
 
     /// Each way in which this stored problem is not the `given` one, or `None` if they are the same.
     pub fn differences(&self, given: &Self) -> Option<String> {
         let mut differences: Vec<String> = self.instance_differences(given).into_iter().map(str::to_owned).collect();
         // A budget such as `60%` is a sum, whose last bits depend on the order of the links.
-        if (self.budget - given.budget).abs() > tolerance::SUM * self.budget {
+        if (self.budget - given.budget).abs() > tolerance::SUM * self.budget.min(given.budget) {
             differences.push(format!(
                 "it was made with {}, not {}",
-                option_set_to("budget", self.budget),
-                given.budget
+                option_set_to("budget", as_budget(self.budget)),
+                as_budget(given.budget)
             ));
         }
         let switches =
@@ -78,11 +95,21 @@ impl Fingerprint {
                 differences.push(format!("it was made {} {}", if stored { "with" } else { "without" }, option(field)));
             }
         }
-        if self.max_detour != given.max_detour {
-            differences.push(match self.max_detour {
-                Some(detour) => format!("it was made with {}", option_set_to("max_detour", detour)),
-                None => format!("it was made without {}", option("max_detour")),
-            });
+        for (field, stored, given) in
+            [("max_detour", self.max_detour, given.max_detour), ("price", self.price, given.price)]
+        {
+            if stored != given {
+                differences.push(match stored {
+                    Some(value) => format!("it was made with {}", option_set_to(field, value)),
+                    None => format!("it was made without {}", option(field)),
+                });
+            }
+        }
+        if self.rules != given.rules {
+            differences.push(format!(
+                "it was made {} rules or limits",
+                if self.rules.is_some() { "with other" } else { "without" }
+            ));
         }
         (!differences.is_empty()).then(|| differences.join("; "))
     }
@@ -93,7 +120,15 @@ impl Fingerprint {
         if self.stops != given.stops {
             return vec!["the instance has other stops"];
         }
+        match (self.directed, given.directed) {
+            (true, false) => return vec!["its instance was read as directed"],
+            (false, true) => return vec!["its instance was not read as directed"],
+            _ => {}
+        }
         let mut differences = Vec::new();
+        if self.fallbacks != given.fallbacks {
+            differences.push("the instance has other fallbacks");
+        }
         if self.links != given.links || self.link_count != given.link_count {
             differences.push("the instance has other links, lengths or costs, or other projects or closed stops");
         }
@@ -104,7 +139,43 @@ impl Fingerprint {
     }
 }
 
-/// The canonical order: stops by id, and links by their ends, length, cost, whether they exist, and project.
+fn as_budget(amount: f64) -> Budget {
+    if amount.is_finite() { Budget::Amount(amount) } else { Budget::Unlimited }
+}
+
+/// `pairs` are in the canonical order. A multiple of a distance goes by its factor, since the last bits of a distance
+/// depend on the order of the links.
+fn fallbacks_digest(instance: &Instance, pairs: &[usize]) -> String {
+    let mut digest = Digest::default();
+    for &pair in pairs {
+        let fallback = instance.demand[pair].fallback;
+        let gives_it =
+            |factor: &f64| (factor * instance.least_distances()[pair] - fallback).abs() <= tolerance::SUM * fallback;
+        match instance.fallback_multiple.filter(|factor| fallback.is_finite() && gives_it(factor)) {
+            Some(factor) => digest.text("x").number(factor),
+            None => digest.number(fallback),
+        };
+    }
+    digest.hex()
+}
+
+/// It depends on neither the order nor the spelling of the rules.
+fn rules_digest(rows: &[Row], numbering: &Numbering) -> Option<String> {
+    let of_row = |row: &Row| {
+        let mut digest = Digest::default();
+        for (number, a) in row.mapped(|link| Some(numbering.number(link))).terms {
+            digest.number(number as f64).number(a);
+        }
+        // Its tolerance is a sum too.
+        digest.text(&format!("{:.10e}", row.limit + 0.0)).hex()
+    };
+    let mut digests: Vec<String> = rows.iter().map(of_row).collect();
+    digests.sort_unstable();
+    (!digests.is_empty()).then(|| Digest::default().text(&digests.concat()).hex())
+}
+
+/// The canonical order: stops by id, and links by their ends, length, cost, whether they exist, project, whether they are
+/// one-way, id and resources.
 pub(super) struct Numbering {
     /// The instance's stops and links in that order.
     stops: Vec<usize>,
@@ -124,11 +195,14 @@ impl Numbering {
             // The bits of numbers that are not negative order as they do.
             let link = &instance.links[link];
             (
-                of_stops.ends(link.from, link.to),
+                of_stops.ends(link.from, link.to, link.one_way),
                 link.length.abs().to_bits(),
                 link.cost.abs().to_bits(),
                 link.built,
                 &link.project,
+                link.one_way,
+                &link.id,
+                link.resources().iter().map(|amount| amount.to_bits()).collect::<Vec<_>>(),
             )
         });
         Self { link_numbers: inverse(&links), links, ..of_stops }
@@ -154,9 +228,19 @@ impl Numbering {
         (0..self.links.len()).filter(|&number| chosen(self.links[number])).collect()
     }
 
-    fn ends(&self, from: usize, to: usize) -> (usize, usize) {
+    /// The pairs in the order of their ends and fallbacks.
+    fn pairs(&self, instance: &Instance) -> Vec<usize> {
+        let mut pairs: Vec<usize> = (0..instance.demand.len()).collect();
+        pairs.sort_unstable_by_key(|&pair| {
+            let pair = &instance.demand[pair];
+            (self.ends(pair.from, pair.to, instance.is_directed), pair.fallback.to_bits())
+        });
+        pairs
+    }
+
+    fn ends(&self, from: usize, to: usize, is_ordered: bool) -> (usize, usize) {
         let from = self.stop_numbers[from];
         let to = self.stop_numbers[to];
-        (from.min(to), from.max(to))
+        if is_ordered { (from, to) } else { (from.min(to), from.max(to)) }
     }
 }

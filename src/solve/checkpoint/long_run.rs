@@ -113,7 +113,7 @@ impl LongRun {
             warn!("interrupted before the budget was known, so there is nothing to save");
             files.checkpoint = None;
         }
-        let mut problem = CanonicalProblem::new(instance, amount, options);
+        let mut problem = CanonicalProblem::new(instance, amount, options)?;
         if let Some(stored) = &resumed {
             problem.adopt(stored)?;
         }

@@ -57,6 +57,11 @@ impl Merged {
         self.solution.figures.routing_cost
     }
 
+    /// The same with the price of its building cost, if there is one.
+    pub fn objective_value(&self) -> f64 {
+        self.solution.figures.value()
+    }
+
     /// No design is better than this.
     pub fn lower_bound(&self) -> f64 {
         self.solution.figures.lower_bound
@@ -70,7 +75,7 @@ impl Merged {
     /// The best design, if there is one. It is an error if `instance` is not that of the search.
     pub fn design(&self, instance: &Instance) -> Result<Option<Design>> {
         let numbering = Numbering::new(instance);
-        let given = Fingerprint::new(instance, &numbering, self.header.problem.budget, &Options::default());
+        let given = Fingerprint::new(instance, &numbering, self.header.problem.budget, &Options::default())?;
         if let Some(difference) = self.header.problem.instance_differences(&given).first() {
             return Err(Error::invalid(format!("the parts are of another problem: {difference}")));
         }
@@ -97,7 +102,7 @@ impl Merged {
         keys.extend(no_appraisal_json());
         keys.extend(object(json!({
             // The parts ran side by side, so there is no one history. Their own results have their statistics.
-            "progress": [{"seconds": self.solution.figures.seconds, "lower_bound": self.lower_bound(), "best": self.routing_cost()}],
+            "progress": [{"seconds": self.solution.figures.seconds, "lower_bound": self.lower_bound(), "best": self.objective_value()}],
             "cut_families": [],
             "heuristics": [],
             "parts": self.part_count,

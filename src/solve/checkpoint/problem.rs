@@ -19,9 +19,9 @@ pub(super) struct CanonicalProblem<'a> {
 }
 
 impl<'a> CanonicalProblem<'a> {
-    pub fn new(instance: &'a Instance, budget: f64, options: &'a Options) -> Self {
+    pub fn new(instance: &'a Instance, budget: f64, options: &'a Options) -> Result<Self> {
         let numbering = Numbering::new(instance);
-        Self { instance, options, fingerprint: Fingerprint::new(instance, &numbering, budget, options), numbering }
+        Ok(Self { instance, options, fingerprint: Fingerprint::new(instance, &numbering, budget, options)?, numbering })
     }
 
     /// Takes over the budget of `checkpoint` to the last bit, unless it is of another problem.
@@ -37,10 +37,10 @@ impl<'a> CanonicalProblem<'a> {
     }
 
     /// `design` as the engine takes it, or why it is not feasible.
-    pub fn evaluate(&self, design: &Design) -> std::result::Result<PrimalSolution, &'static str> {
+    pub fn evaluate(&self, design: &Design) -> std::result::Result<PrimalSolution, String> {
         match unmet_condition(self.instance, design, self.fingerprint.budget, self.options) {
             Some(reason) => Err(reason),
-            None => Ok(primal_solution(self.instance, design)),
+            None => Ok(primal_solution(self.instance, design, self.options)),
         }
     }
 
@@ -63,7 +63,8 @@ impl<'a> CanonicalProblem<'a> {
             self.evaluate(&design).map_err(|reason| damaged(&checkpoint.path, &format!("its design {reason}")))?;
         let value = solution.objective;
         if (value - checkpoint.value()).abs() > tolerance::OBJECTIVE * value {
-            let reason = format!("its design has the routing cost {value}, not {}", checkpoint.value());
+            let what = if self.options.price.is_some() { "objective value" } else { "routing cost" };
+            let reason = format!("its design has the {what} {value}, not {}", checkpoint.value());
             return Err(damaged(&checkpoint.path, &reason));
         }
         Ok(Some(solution))

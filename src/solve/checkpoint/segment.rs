@@ -175,14 +175,14 @@ impl<'a> Segment<'a> {
             solution.explanation = Some(explanation);
         }
         if let Some(design) = &solution.design {
-            observer.publish(&PrimalSolution { design: design.to_flags(), objective: solution.routing_cost });
+            observer.publish(&PrimalSolution { design: design.to_flags(), objective: solution.value() });
         }
         Ok(LongRunResult { ready_for_parts, ..self.finish(solution, &state, outlets.checkpoint) })
     }
 
     /// A design below the bound of the checkpoint shows that its closed nodes cannot be trusted.
     fn check_stored_bound(&self, solution: &Solution) -> Result<()> {
-        let value = solution.routing_cost;
+        let value = solution.value();
         if value * (1.0 + tolerance::OBJECTIVE) < self.stored_bound {
             let claim = format!("the checkpoint has the bound {}, but there is a design of {value}", self.stored_bound);
             return Err(Error::Failed(format!("{claim}; start again without it, and please report this")));
@@ -213,10 +213,10 @@ impl<'a> Segment<'a> {
         let state = SearchState::of(snapshot, &self.problem.numbering);
         let proof = Proof::Stopped { bound: state.bound(), limit: Limit::Interrupt };
         let solution = Solution {
-            budget: Some(self.problem.fingerprint.budget),
             seconds: self.control.seconds(),
             nodes,
-            ..Solution::new(instance, Objective::RoutingCost, design, proof, self.header.requested_gap)
+            ..Solution::new(instance, Objective::RoutingCost, design, proof, self.problem.options)
+                .with_budget(self.problem.fingerprint.budget)
         };
         self.save(path, &self.for_whole_problem(solution, &state), &state)
     }

@@ -79,7 +79,8 @@ impl<'a> SharedFolder<'a> {
         let instance = self.problem.instance;
         let edges = json!(edges_json(instance, &Design::from_flags(instance, &solution.design)));
         let name = format!("{}{}.json", self.prefix, &Digest::of(&edges)[..NAME_DIGITS]);
-        let content = object(json!({"format": FORMAT, "routing_cost": value, "edges": edges}));
+        let key = if self.problem.options.price.is_some() { "objective_value" } else { "routing_cost" };
+        let content = object(json!({"format": FORMAT, key: value, "edges": edges}));
         match write_text(&self.folder.join(&name), &json_text(&content)) {
             Ok(()) => {
                 self.seen.insert(name.into());

@@ -18,16 +18,30 @@ const FLOW_RANGE: [f64; 2] = [0.01, 1e3];
 pub(super) struct Commodity {
     pub kind: Kind,
     pub source: usize,
-    /// Stops, with the units that end there.
-    pub sinks: Vec<(usize, f64)>,
+    pub sinks: Vec<Sink>,
     /// The passengers that one unit stands for.
     pub passengers: f64,
 }
 
+/// A stop at which some units of a flow end.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sink {
+    pub stop: usize,
+    pub units: f64,
+    /// The length at which they can get there without a link; infinite if they cannot.
+    pub fallback: f64,
+}
+
+impl Sink {
+    fn unit(stop: usize) -> Self {
+        Self { stop, units: 1.0, fallback: f64::INFINITY }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum Kind {
-    /// One pair of model (1).
-    Pair,
+    /// One pair of model (1), after so many `earlier` ones between the same stops with other fallbacks.
+    Pair { earlier: usize },
     /// One source of model (2). Its demands fall into several bands only if they differ very widely.
     Source { band: usize },
     /// Joins stops that no demand joins.
@@ -37,13 +51,17 @@ pub(super) enum Kind {
 }
 
 pub(super) fn per_pair(instance: &Instance) -> impl Iterator<Item = Commodity> {
-    let flow = |pair: &Demand| Commodity {
-        kind: Kind::Pair,
+    let flow = |(earlier, pair): (usize, &Demand)| Commodity {
+        kind: Kind::Pair { earlier },
         source: pair.from,
-        sinks: vec![(pair.to, 1.0)],
+        sinks: vec![Sink { fallback: pair.fallback, ..Sink::unit(pair.to) }],
         passengers: pair.amount,
     };
-    instance.demand.iter().map(flow)
+    instance
+        .demand
+        .chunk_by(|a, b| (a.from, a.to) == (b.from, b.to))
+        .flat_map(|pairs| pairs.iter().enumerate())
+        .map(flow)
 }
 
 pub(super) fn per_source(instance: &Instance) -> impl Iterator<Item = Commodity> {
@@ -53,7 +71,8 @@ pub(super) fn per_source(instance: &Instance) -> impl Iterator<Item = Commodity>
             let smallest = left.iter().map(|pair| pair.amount).reduce(f64::min)?;
             let scale = scale_into(smallest, FLOW_RANGE);
             let taken = left.extract_if(.., |pair| pair.amount <= smallest * WIDEST_RATIO);
-            let sinks = taken.map(|pair| (pair.to, pair.amount * scale)).collect();
+            let sinks =
+                taken.map(|pair| Sink { stop: pair.to, units: pair.amount * scale, fallback: pair.fallback }).collect();
             Some(Commodity { kind: Kind::Source { band }, source: pairs[0].from, sinks, passengers: 1.0 / scale })
         })
     })
@@ -62,7 +81,7 @@ pub(super) fn per_source(instance: &Instance) -> impl Iterator<Item = Commodity>
 /// Which stops the demand alone forces together.
 pub(super) fn demand_groups(instance: &Instance) -> UnionFind<usize> {
     let mut groups = UnionFind::new(instance.stops.len());
-    for pair in &instance.demand {
+    for pair in instance.demand.iter().filter(|pair| pair.needs_route()) {
         groups.union(pair.from, pair.to);
     }
     groups
@@ -70,19 +89,20 @@ pub(super) fn demand_groups(instance: &Instance) -> UnionFind<usize> {
 
 /// Flows from one stop to one stop of every other group of the demand: one each in model (1), and else one for all.
 ///
-/// Demand joins no groups by way of a closed stop. Only if all stops are closed do the flows have several sources.
+/// Demand joins no groups by way of a closed stop. Only if all stops are closed, or in a directed instance, do
+/// the flows have several sources.
 pub(super) fn connections(instance: &Instance, method: Method) -> Vec<Commodity> {
     let is_open = |stop: usize| !instance.is_closed(stop);
     let mut groups = UnionFind::<usize>::new(instance.stops.len());
-    for pair in instance.demand.iter().filter(|pair| is_open(pair.from) && is_open(pair.to)) {
+    for pair in instance.demand.iter().filter(|pair| pair.needs_route() && is_open(pair.from) && is_open(pair.to)) {
         groups.union(pair.from, pair.to);
     }
     let mut apart = instance.pairs_that_connect_all();
-    apart.retain(|&(source, sink)| !is_open(source) || groups.union(source, sink));
+    apart.retain(|&(source, sink)| instance.is_directed || !is_open(source) || groups.union(source, sink));
     let flow = |pairs: &[(usize, usize)]| Commodity {
         kind: Kind::Connection,
         source: pairs[0].0,
-        sinks: pairs.iter().map(|&(_, sink)| (sink, 1.0)).collect(),
+        sinks: pairs.iter().map(|&(_, sink)| Sink::unit(sink)).collect(),
         passengers: 0.0,
     };
     apart.chunk_by(|a, b| a.0 == b.0 && method != Method::Milp1).map(flow).collect()
@@ -96,13 +116,14 @@ pub(super) fn detours<'a>(
     graph: &'a Graph,
     stretch: f64,
 ) -> impl Iterator<Item = Commodity> + 'a {
-    let mut corridor = CorridorSearch::new(instance.stops.len());
+    let mut corridor = CorridorSearch::new(graph);
     let candidates = instance.links.iter().filter(|link| !link.built);
-    candidates.zip(detour_limits(instance, stretch)).filter_map(move |(link, detour)| {
-        let links = corridor.links(graph, &detour);
+    let directions = candidates.flat_map(|link| instance.directions(link).map(move |_| link));
+    directions.zip(detour_limits(instance, stretch)).filter_map(move |(link, detour)| {
+        let links = corridor.links(&detour);
         let DetourLimit { from, to, limit, .. } = detour;
         let is_shortest_path = corridor.distance_to(to) >= link.length;
         let kind = Kind::Detour { links, reach: limit };
-        is_shortest_path.then(|| Commodity { kind, source: from, sinks: vec![(to, 1.0)], passengers: 0.0 })
+        is_shortest_path.then(|| Commodity { kind, source: from, sinks: vec![Sink::unit(to)], passengers: 0.0 })
     })
 }

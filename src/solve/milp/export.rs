@@ -17,8 +17,6 @@ use crate::model::option_names::option;
 use crate::model::{Budget, Error, Instance, Method, Options, Result};
 use crate::solve::budget::budget_amount;
 
-const OBJECTIVE: &str = "routing_cost";
-
 /// A line of an LP file is broken once it is this long, since some readers stop at 255 letters.
 const LINE_WIDTH: usize = 90;
 
@@ -58,7 +56,7 @@ impl fmt::Display for ExportedModel {
     }
 }
 
-/// Writes one of the paper's models for another solver, as `.mps` or `.lp`. Its optimum is the least routing cost.
+/// Writes one of the paper's models for another solver, as `.mps` or `.lp`. Its optimum is that of a solve.
 ///
 /// [`Options::method`] chooses the model, and [`Options::cuts`] its inequalities. The conditions of `options` apply.
 pub fn export(instance: &Instance, budget: Budget, options: &Options, path: impl AsRef<Path>) -> Result<ExportedModel> {
@@ -80,11 +78,24 @@ pub fn export(instance: &Instance, budget: Budget, options: &Options, path: impl
     let Some(names) = &mip.names else { unreachable!("the model was made to keep names") };
     let mut comments = vec![
         format!("Written by gorg {}: {}", env!("CARGO_PKG_VERSION"), formulation.title()),
-        format!("Instance \"{}\", budget {}", ascii(instance.name()), exact(budget)),
+        format!(
+            "Instance \"{}\", budget {}",
+            ascii(instance.name()),
+            if budget.is_finite() { exact(budget) } else { Budget::Unlimited.to_string() }
+        ),
         "x_U_V is 1 where the link between the stops U and V is built".to_owned(),
     ];
+    comments.extend(
+        (1..).zip(&options.rules).map(|(number, rule)| format!("rule_{number} is {}", ascii(&rule.to_string()))),
+    );
     comments.extend(formulation.names.legend());
-    let file = ModelFile { mip: &mip, columns: &names.columns, rows: &names.rows, comments };
+    let file = ModelFile {
+        mip: &mip,
+        columns: &names.columns,
+        rows: &names.rows,
+        objective: if options.price.is_some() { "total_cost" } else { "routing_cost" },
+        comments,
+    };
     write_atomically(path, |out| if format == FileFormat::Mps { file.write_mps(out) } else { file.write_lp(out) })?;
     let Size { columns, rows, entries } = Size::of(&mip);
     Ok(ExportedModel { title: formulation.title(), columns, rows, nonzeros: entries })
@@ -95,6 +106,7 @@ struct ModelFile<'a> {
     mip: &'a Mip,
     columns: &'a [String],
     rows: &'a [String],
+    objective: &'static str,
     comments: Vec<String>,
 }
 
@@ -124,7 +136,7 @@ impl ModelFile<'_> {
 
     fn write_mps(&self, out: &mut dyn Write) -> io::Result<()> {
         self.comments.iter().try_for_each(|comment| writeln!(out, "* {comment}"))?;
-        writeln!(out, "NAME gorg\nROWS\n N  {OBJECTIVE}")?;
+        writeln!(out, "NAME gorg\nROWS\n N  {}", self.objective)?;
         let mut by_column = vec![Vec::new(); self.columns.len()];
         for (row, name) in self.rows.iter().enumerate() {
             writeln!(out, " {}  {name}", Sense::of(self.mip.rows.range(row)).letter)?;
@@ -139,7 +151,7 @@ impl ModelFile<'_> {
             }
             for (index, column) in self.mip.columns.iter().enumerate().filter(|(_, column)| column.integer == integer) {
                 let name = &self.columns[index];
-                writeln!(out, "    {name}  {OBJECTIVE}  {}", exact(column.cost))?;
+                writeln!(out, "    {name}  {}  {}", self.objective, exact(column.cost))?;
                 by_column[index]
                     .iter()
                     .try_for_each(|&(row, value)| writeln!(out, "    {name}  {row}  {}", exact(value)))?;
@@ -167,7 +179,7 @@ impl ModelFile<'_> {
         self.comments.iter().try_for_each(|comment| writeln!(out, "\\ {comment}"))?;
         writeln!(out, "Minimize")?;
         // Naming every column here declares it, also one that no row holds.
-        self.write_sum(out, OBJECTIVE, self.mip.columns.iter().map(|column| column.cost).enumerate())?;
+        self.write_sum(out, self.objective, self.mip.columns.iter().map(|column| column.cost).enumerate())?;
         writeln!(out, "\nSubject To")?;
         for (row, name) in self.rows.iter().enumerate() {
             let filler = self.mip.rows.entries(row).next().is_none().then_some((0, 0.0));

@@ -4,14 +4,18 @@
 //! directions of a link share one bound, y(uv) + y(vu) ≤ (the flow's total) · x(uv). That is valid because a tree of
 //! shortest paths uses a link in one direction only. Such a tree has no arc into its source or out of its only sink
 //! either, so these are left out. So are the arcs out of a closed stop that is not the source.
+//!
+//! A one-way link has one arc. A fallback is an arc of its own from the source to the sink, which needs no link and carries
+//! at most the units of that sink. The price is the cost of x, and a rule is a row on x.
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 
+use gorg_cuts::engine::Row;
 use gorg_graph::{Graph, ShortestPaths};
 use petgraph::unionfind::UnionFind;
 
-use super::commodities::{self, Commodity, Kind};
+use super::commodities::{self, Commodity, Kind, Sink};
 use super::inequalities::{Inequalities, Requirements};
 use super::names::Names;
 use super::scaling::scale_into;
@@ -34,6 +38,8 @@ pub(super) struct Formulation<'a> {
     inequalities: Inequalities,
     /// Links that symmetry has built together or not at all.
     classes: Vec<Vec<usize>>,
+    /// Those of each rule.
+    rows: Vec<Vec<Row>>,
 }
 
 impl<'a> Formulation<'a> {
@@ -54,6 +60,7 @@ impl<'a> Formulation<'a> {
             options,
             names: Names::new(instance),
             groups,
+            rows: instance.rows_of(&options.rules)?,
             inequalities: options.cuts.as_deref().unwrap_or("default").parse()?,
             classes: if options.symmetric { rotation_classes(instance)? } else { Vec::new() },
         })
@@ -89,11 +96,14 @@ impl<'a> Formulation<'a> {
         })
     }
 
-    /// No routing cost lies between 0 and this.
-    pub fn least_positive_routing_cost(&self) -> f64 {
-        let lengths = self.instance.links.iter().map(|link| link.length).filter(|&length| length > 0.0);
-        let amounts = self.instance.demand.iter().map(|pair| pair.amount);
-        lengths.fold(f64::INFINITY, f64::min) * amounts.fold(f64::INFINITY, f64::min)
+    /// No objective value lies between 0 and this.
+    pub fn least_positive_value(&self) -> f64 {
+        let Instance { links, demand, .. } = self.instance;
+        let least =
+            |values: &mut dyn Iterator<Item = f64>| values.filter(|&value| value > 0.0).fold(f64::INFINITY, f64::min);
+        let length = least(&mut links.iter().map(|link| link.length).chain(demand.iter().map(|pair| pair.fallback)));
+        let travel = length * least(&mut demand.iter().map(|pair| pair.amount));
+        travel.min(least(&mut links.iter().map(|link| self.options.price.unwrap_or(0.0) * link.price())))
     }
 
     fn connections(&self) -> Vec<Commodity> {
@@ -118,7 +128,7 @@ impl<'a> Formulation<'a> {
         }
     }
 
-    /// Fills the empty `mip`, with `start` as its start solution. The objective is the routing cost.
+    /// Fills the empty `mip`, with `start` as its start solution. The objective is the routing cost, with the price.
     pub fn build(&self, mip: Mip, start: Option<&Design>) -> Mip {
         let Ok(mip) = self.build_checked(mip, start, || Ok::<(), Infallible>(()));
         mip
@@ -135,7 +145,10 @@ impl<'a> Formulation<'a> {
         self.add_links(&mut mip);
         mip.start =
             start.map(|design| (0..instance.links.len()).map(|link| f64::from(design.contains(link))).collect());
-        self.inequalities.add_to(&mut mip, &Requirements { instance, groups: &self.groups, names: &self.names }, start);
+        self.add_rules(&mut mip);
+        let requirements =
+            Requirements { instance, has_rules: !self.rows.is_empty(), groups: &self.groups, names: &self.names };
+        self.inequalities.add_to(&mut mip, &requirements, start);
 
         let graph = instance.graph(&Design::complete(instance));
         let start_graph = start.map(|design| instance.graph(design));
@@ -149,10 +162,10 @@ impl<'a> Formulation<'a> {
         for flow in trips.chain(self.connections()).chain(detours) {
             check()?;
             let links = if let Kind::Detour { links, .. } = &flow.kind { links } else { &all_links };
-            let arcs = self.add_flow(&mut mip, &flow, links);
+            let (arcs, fallbacks) = self.add_flow(&mut mip, &flow, links);
             if let (Some(values), Some(graph)) = (&mut mip.start, &start_graph) {
                 values.resize(mip.columns.len(), 0.0);
-                route(&flow, graph, &arcs, values);
+                route(&flow, graph, &arcs, &fallbacks, values);
             }
         }
         Ok(mip)
@@ -164,12 +177,17 @@ impl<'a> Formulation<'a> {
         let affordable = |link: &Link| link.price() <= limit;
         for (index, link) in links.iter().enumerate() {
             let range = f64::from(link.built)..=f64::from(affordable(link));
-            mip.add_named_column(|| format!("x_{}", self.names.link(index)), Column::integer(0.0, range));
+            mip.add_named_column(
+                || format!("x_{}", self.names.link(index)),
+                Column::integer(self.options.price.unwrap_or(0.0) * link.price(), range),
+            );
         }
         let scale = scale_into(limit, SIDE_RANGE);
         let prices = links.iter().enumerate().filter(|(_, link)| affordable(link));
         let prices = prices.map(|(index, link)| (index, link.price() * scale));
-        mip.add_named_row(|| "budget".into(), f64::NEG_INFINITY..=limit * scale, prices);
+        if limit.is_finite() {
+            mip.add_named_row(|| "budget".into(), f64::NEG_INFINITY..=limit * scale, prices);
+        }
         for class in &self.classes {
             for &link in &class[1..] {
                 let name = || format!("symmetry_{}", self.names.link(link));
@@ -184,22 +202,43 @@ impl<'a> Formulation<'a> {
         }
     }
 
-    fn add_flow(&self, mip: &mut Mip, flow: &Commodity, links: &[usize]) -> Vec<FlowArc> {
+    fn add_rules(&self, mip: &mut Mip) {
+        for (number, rows) in (1..).zip(&self.rows) {
+            for (suffix, row) in ["", "_at_least"].into_iter().zip(rows) {
+                let scale = scale_into(row.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max), SIDE_RANGE);
+                let terms = row.terms.iter().map(|&(link, a)| (link, a * scale));
+                mip.add_named_row(|| format!("rule_{number}{suffix}"), f64::NEG_INFINITY..=row.limit * scale, terms);
+            }
+        }
+    }
+
+    /// Returns its arcs, and for each sink the column of its fallback.
+    fn add_flow(&self, mip: &mut Mip, flow: &Commodity, links: &[usize]) -> (Vec<FlowArc>, Vec<Option<usize>>) {
         let names = &self.names;
-        let total = flow.sinks.iter().map(|&(_, units)| units).sum::<f64>();
+        let total = flow.sinks.iter().map(|sink| sink.units).sum::<f64>();
         let name = names.flow(flow);
-        let only_sink = (flow.sinks.len() == 1).then(|| flow.sinks[0].0);
+        let only_sink = (flow.sinks.len() == 1).then(|| flow.sinks[0].stop);
         let mut arcs = Vec::new();
-        let mut balance: BTreeMap<usize, Balance> = flow
-            .sinks
-            .iter()
-            .chain(&[(flow.source, -total)])
-            .map(|&(stop, units)| (stop, Balance { units, entries: Vec::new() }))
-            .collect();
+        let mut balance: BTreeMap<usize, Balance> = BTreeMap::new();
+        balance.entry(flow.source).or_default().units = -total;
+        let mut fallbacks = Vec::new();
+        for (number, &Sink { stop, units, fallback }) in (1..).zip(&flow.sinks) {
+            balance.entry(stop).or_default().units += units;
+            fallbacks.push(fallback.is_finite().then(|| {
+                let variable = Column::continuous(flow.passengers * fallback, 0.0..=f64::INFINITY);
+                let column = mip.add_named_column(|| format!("fallback_{name}_{number}"), variable);
+                mip.add_named_row(|| format!("own_{name}_{number}"), f64::NEG_INFINITY..=units, [(column, 1.0)]);
+                balance.entry(flow.source).or_default().entries.push((column, -1.0));
+                balance.entry(stop).or_default().entries.push((column, 1.0));
+                column
+            }));
+        }
         for &index in links {
             let link = &self.instance.links[index];
             let first = mip.columns.len();
-            for (tail, head) in [(link.from, link.to), (link.to, link.from)] {
+            for (tail, head) in
+                [(link.from, link.to), (link.to, link.from)].into_iter().take(if link.one_way { 1 } else { 2 })
+            {
                 let may_leave = tail == flow.source || !self.instance.is_closed(tail);
                 if may_leave && head != flow.source && Some(tail) != only_sink {
                     let variable = Column::continuous(flow.passengers * link.length, 0.0..=f64::INFINITY);
@@ -222,7 +261,7 @@ impl<'a> Formulation<'a> {
             let lengths = arcs.iter().map(|arc| (arc.column, self.instance.links[arc.link].length * scale));
             mip.add_named_row(|| format!("length_{name}"), f64::NEG_INFINITY..=reach * scale, lengths);
         }
-        arcs
+        (arcs, fallbacks)
     }
 }
 
@@ -241,11 +280,15 @@ struct FlowArc {
     column: usize,
 }
 
-/// Sends `flow` along shortest paths of `graph`. `arcs` are sorted by link.
-fn route(flow: &Commodity, graph: &Graph, arcs: &[FlowArc], values: &mut [f64]) {
+/// Sends `flow` along shortest paths of `graph`, or its fallbacks. `arcs` are sorted by link.
+fn route(flow: &Commodity, graph: &Graph, arcs: &[FlowArc], fallbacks: &[Option<usize>], values: &mut [f64]) {
     let mut search = ShortestPaths::new(graph.stop_count());
     search.run(graph, flow.source);
-    for &(sink, units) in &flow.sinks {
+    for (&Sink { stop: sink, units, fallback }, column) in flow.sinks.iter().zip(fallbacks) {
+        if let Some(column) = column.filter(|_| fallback < search.distances()[sink]) {
+            values[column] = units;
+            continue;
+        }
         for (tail, link) in search.path_back(sink) {
             let along = arcs[arcs.partition_point(|arc| arc.link < link)..].iter().take_while(|arc| arc.link == link);
             for arc in along.filter(|arc| arc.tail == tail) {

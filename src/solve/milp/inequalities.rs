@@ -14,6 +14,7 @@ use crate::model::{Design, Error, Instance, Result};
 /// What the inequalities rest on.
 pub(super) struct Requirements<'a> {
     pub instance: &'a Instance,
+    pub has_rules: bool,
     /// Every feasible design connects the stops of each group.
     pub groups: &'a UnionFind<usize>,
     pub names: &'a Names<'a>,
@@ -78,21 +79,22 @@ fn at_least(mip: &mut Mip, name: impl FnOnce() -> String, count: usize, links: i
 /// (3): a design has no more components than there are groups, so it has at least n − (groups) links.
 /// (4): a stop that is not alone in its group has a link.
 fn add_general(mip: &mut Mip, requirements: &Requirements<'_>) {
-    let Requirements { instance, groups, names } = requirements;
+    let Requirements { instance, groups, names, .. } = requirements;
     let mut members = vec![0; instance.stops.len()];
     for stop in 0..members.len() {
         members[groups.find(stop)] += 1;
     }
     let joins: usize = members.iter().map(|&count: &usize| count.saturating_sub(1)).sum();
     at_least(mip, || "links".into(), joins, 0..instance.links.len());
-    let graph = instance.graph(&Design::complete(instance));
+    let graph = instance.graph(&Design::complete(instance)).undirected().into_owned();
     for stop in (0..members.len()).filter(|&stop| members[groups.find(stop)] > 1) {
         at_least(mip, || format!("degree_{}", names.stop(stop)), 1, graph.arcs(stop).iter().map(|arc| arc.link()));
     }
 }
 
 /// (5), (6): a layer of spoke links is a cut, so one of them is built if a group lies on both sides.
-/// (7): if a link at the centre is needed and rotating changes nothing, some optimum has any given one.
+/// (7): if a link at the centre is needed and rotating changes nothing, some optimum has any given one. That is
+/// not looked for with directions, fallbacks or rules.
 fn add_orb_web(mip: &mut Mip, requirements: &Requirements<'_>, web: &OrbWeb, start: Option<&Design>) {
     let Requirements { instance, groups, .. } = requirements;
     let mut outermost = vec![0; instance.stops.len()];
@@ -102,7 +104,7 @@ fn add_orb_web(mip: &mut Mip, requirements: &Requirements<'_>, web: &OrbWeb, sta
         }
     }
     let mut reached = outermost[groups.find(web.centre)];
-    if reached > 0 && rotation_changes_nothing(instance, web) {
+    if reached > 0 && !requirements.has_rules && rotation_changes_nothing(instance, web) {
         let mut at_centre = web.spoke_links[0].iter().copied();
         let fixed = at_centre.find(|&link| start.is_none_or(|design| design.contains(link)));
         at_least(mip, || "first_spoke".into(), 1, fixed);
@@ -126,6 +128,8 @@ fn rotation_changes_nothing(instance: &Instance, web: &OrbWeb) -> bool {
     }
     let keeps_closed = |stop: usize| instance.is_closed(stop) == instance.is_closed(turned[stop]);
     instance.projects().is_empty()
+        && !instance.is_directed
+        && !instance.has_fallbacks()
         && (0..turned.len()).all(keeps_closed)
         && web.spoke_links.iter().chain(&web.ring_links).all(is_even)
         && instance.demand.iter().all(|pair| instance.demand_between(turned[pair.from], turned[pair.to]) == pair.amount)

@@ -49,9 +49,10 @@ impl<'a> Names<'a> {
 
     pub fn flow(&self, flow: &Commodity) -> String {
         let source = self.stop(flow.source);
-        let sink = self.stop(flow.sinks[0].0);
+        let sink = self.stop(flow.sinks[0].stop);
         match flow.kind {
-            Kind::Pair => format!("y_{source}_{sink}"),
+            Kind::Pair { earlier: 0 } => format!("y_{source}_{sink}"),
+            Kind::Pair { earlier } => format!("y{}_{source}_{sink}", earlier + 1),
             Kind::Source { band: 0 } => format!("y_{source}"),
             Kind::Source { band } => format!("y{}_{source}", band + 1),
             Kind::Connection => format!("c_{source}_{sink}"),

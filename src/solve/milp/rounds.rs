@@ -18,6 +18,7 @@ use crate::model::{
     BoundsAt, Control, Design, Error, Instance, Limit, Objective, Options, Progress, Proof, Result, Solution,
     spendable, unmet_condition,
 };
+use crate::solve::feasibility::conflict_of_rules;
 use crate::solve::formulate::primal_solution;
 
 /// After so many misjudged designs the best one is returned without a proof.
@@ -50,7 +51,7 @@ pub(in crate::solve) fn solve(
 ) -> Result<Solution> {
     let formulation = Formulation::new(instance, budget, options)?;
     let solution = match formulation.evident_infeasibility() {
-        Some(reason) => Solution::infeasible(instance, reason),
+        Some(reason) => Solution::infeasible(instance, reason, options),
         None => {
             formulation.check_size(BYTES_TO_SOLVE)?;
             let mut rounds = Rounds::new(&formulation, control)?;
@@ -59,7 +60,7 @@ pub(in crate::solve) fn solve(
             rounds.conclude(proof)?
         }
     };
-    Ok(Solution { budget: Some(budget), seconds: control.seconds(), ..solution })
+    Ok(Solution { seconds: control.seconds(), ..solution.with_budget(budget) })
 }
 
 /// What the runs of HiGHS have shown so far.
@@ -128,7 +129,7 @@ impl<'a> Rounds<'a> {
     fn offer(&mut self, design: &Design) {
         let Formulation { instance, budget, options, .. } = *self.formulation;
         if unmet_condition(instance, design, budget, options).is_none() {
-            self.best = PrimalSolution::better(self.best.take(), Some(primal_solution(instance, design)));
+            self.best = PrimalSolution::better(self.best.take(), Some(primal_solution(instance, design, options)));
         }
     }
 
@@ -168,14 +169,21 @@ impl<'a> Rounds<'a> {
     fn conclude(mut self, proof: Proof) -> Result<Solution> {
         let Formulation { instance, budget, options, .. } = *self.formulation;
         if self.best.is_none() && proof == Proof::INFEASIBLE {
-            let reason = format!("no design within the budget of {budget} {}", self.formulation.requirements());
-            return Ok(Solution { nodes: self.nodes, ..Solution::infeasible(instance, reason) });
+            let conflict = if options.rules.is_empty() {
+                None
+            } else {
+                conflict_of_rules(instance, budget, options, self.control)?
+            };
+            let reason = conflict.unwrap_or_else(|| {
+                format!("no design within the budget of {budget} {}", self.formulation.requirements())
+            });
+            return Ok(Solution { nodes: self.nodes, ..Solution::infeasible(instance, reason, options) });
         }
         if self.best.is_none() && proof.limit() == Some(Limit::Request) {
             return Err(Error::Failed("the data are beyond HiGHS's tolerances; use the default method".into()));
         }
         let design = self.best.as_ref().map(|best| Design::from_flags(instance, &best.design));
-        let solution = Solution::new(instance, Objective::RoutingCost, design, proof, options.gap);
+        let solution = Solution::new(instance, Objective::RoutingCost, design, proof, options);
         let Solution { status, lower_bound, .. } = solution;
         let nodes = self.nodes;
         let end = BoundsAt { seconds: self.control.seconds(), lower_bound, best: self.best.map(|best| best.objective) };
@@ -191,7 +199,7 @@ impl<'a> Rounds<'a> {
     /// One run, whose bounds are taken over.
     fn run_highs(&mut self, mut mip: Mip) -> Result<MipResult> {
         let options = self.formulation.options;
-        let typical = if self.bound > 0.0 { self.bound } else { self.formulation.least_positive_routing_cost() };
+        let typical = if self.bound > 0.0 { self.bound } else { self.formulation.least_positive_value() };
         let unscaling = Unscaling {
             scale: scale_into(typical, OBJECTIVE_RANGE),
             known_bound: self.bound,
@@ -245,12 +253,15 @@ impl<'a> Rounds<'a> {
     }
 
     /// A design over the budget takes its supersets with it. Any other takes its subsets, which route no better and
-    /// connect no more.
+    /// connect no more, unless a price or a rule may favour them.
     fn add_no_good_cut(&self, mip: &mut Mip, design: &Design) {
-        let Formulation { instance, budget, .. } = *self.formulation;
+        let Formulation { instance, budget, options, .. } = *self.formulation;
         if instance.building_cost(design) > spendable(budget) {
             let paid = design.links().filter(|&link| instance.links[link].price() > 0.0);
             mip.add_row(f64::NEG_INFINITY..=paid.clone().count() as f64 - 1.0, paid.map(|link| (link, 1.0)));
+        } else if options.price.is_some() || !options.rules.is_empty() {
+            let changes = (0..instance.links.len()).map(|link| (link, if design.contains(link) { -1.0 } else { 1.0 }));
+            mip.add_row(1.0 - design.links().count() as f64..=f64::INFINITY, changes);
         } else {
             let others = (0..instance.links.len()).filter(|&link| !design.contains(link));
             mip.add_row(1.0..=f64::INFINITY, others.map(|link| (link, 1.0)));

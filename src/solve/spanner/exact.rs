@@ -27,10 +27,14 @@ const SMALL_PART: usize = 100;
 /// for each independent part of the network. Demand plays no role.
 pub fn lightest_spanner(instance: &Instance, stretch: f64, options: &Options) -> Result<Solution> {
     options.check()?;
-    let has_conditions = options.connect_all || options.symmetric || options.max_detour.is_some();
+    let has_conditions = options.price.is_some()
+        || !options.rules.is_empty()
+        || options.connect_all
+        || options.symmetric
+        || options.max_detour.is_some();
     let has_designs = options.start.is_some() || options.audit.is_some();
     if has_conditions || has_designs || options.method != Method::BranchAndCut {
-        return Err(Error::invalid("the lightest spanner takes no further condition, method, start or audit"));
+        return Err(Error::invalid("the lightest spanner takes no further condition, price, method, start or audit"));
     }
     let solution = solve_spanner(instance, stretch, options, Role::Main)?;
     log_summary(&solution);
@@ -65,7 +69,7 @@ pub(in crate::solve) fn solve_spanner(
     let last = BoundsAt { seconds: control.seconds(), lower_bound: proof.bound().min(cost), best: Some(cost) };
     report(last, statistics.nodes);
     statistics.progress = vec![first, last];
-    let solution = conclude(instance, Objective::BuildingCost, Some(design), proof, options.gap, statistics)?;
+    let solution = conclude(instance, Objective::BuildingCost, Some(design), proof, options, statistics)?;
     Ok(Solution { seconds: control.seconds(), ..solution })
 }
 

@@ -23,11 +23,12 @@ use crate::solve::selection::select_families;
 /// ```
 ///
 /// # Errors
-/// If `stretch` is below 1 or not finite.
+/// If `stretch` is below 1 or not finite, or the instance is directed.
 pub fn greedy_spanner(instance: &Instance, stretch: f64) -> Result<Design> {
     if !(stretch.is_finite() && stretch >= 1.0) {
         return Err(Error::invalid(format!("the stretch is {stretch}; give a finite number of at least 1")));
     }
+    instance.check_is_undirected("a spanner")?;
     let mut present: Vec<bool> = instance.links.iter().map(|link| link.built).collect();
     extend_to_spanner(
         &instance.graph(&Design::complete(instance)),
@@ -45,10 +46,13 @@ pub fn greedy_spanner(instance: &Instance, stretch: f64) -> Result<Design> {
 pub fn greedy_solution(instance: &Instance, stretch: f64, options: &Options) -> Result<Solution> {
     options.check()?;
     select_families(options)?;
+    if options.price.is_some() || !options.rules.is_empty() {
+        return Err(Error::invalid("the greedy spanner takes no price and no rule"));
+    }
     let started = Instant::now();
     let design = greedy_spanner(instance, stretch)?;
     let proof = Proof::Stopped { bound: instance.building_cost(&instance.cheapest_forest()), limit: Limit::Request };
-    let solution = Solution::new(instance, Objective::BuildingCost, Some(design), proof, options.gap).without_proof();
+    let solution = Solution::new(instance, Objective::BuildingCost, Some(design), proof, options).without_proof();
     Ok(Solution { seconds: started.elapsed().as_secs_f64(), ..solution })
 }
 

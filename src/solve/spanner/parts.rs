@@ -18,7 +18,7 @@ pub(super) struct Part {
 pub(super) fn split(data: &ProblemData, should_stop: StopTest<'_>) -> Option<Vec<Part>> {
     let graph = data.subgraph(|_| true);
     let bundles = Bundles::new(data);
-    let mut corridor = CorridorSearch::new(data.stop_count);
+    let mut corridor = CorridorSearch::new(&graph);
     // Limits and links share one numbering here, the limits first.
     let limits = data.detours.len();
     let mut joined = UnionFind::<usize>::new(limits + data.links.len());
@@ -27,8 +27,7 @@ pub(super) fn split(data: &ProblemData, should_stop: StopTest<'_>) -> Option<Vec
         if should_stop() {
             return None;
         }
-        let links: Vec<usize> =
-            corridor.links(&graph, detour).into_iter().flat_map(|link| bundles.of(link)).copied().collect();
+        let links: Vec<usize> = corridor.links(detour).into_iter().flat_map(|link| bundles.of(link)).copied().collect();
         for &link in links.iter().filter(|&&link| !data.links[link].built) {
             joined.union(index, limits + link);
         }

@@ -24,7 +24,9 @@ pub(super) struct Theorem {
 
 /// The optimum under `options`, if a theorem gives it.
 pub(super) fn solve_exactly(instance: &Instance, budget: f64, options: &Options) -> Option<Theorem> {
-    let web = web_layout::recognise(instance).filter(|_| !instance.has_closed_stops())?;
+    let is_plain =
+        !instance.has_closed_stops() && !instance.is_directed && !instance.has_fallbacks() && options.price.is_none();
+    let web = web_layout::recognise(instance).filter(|_| is_plain)?;
     // These networks are connected, so a detour limit leaves no stop out.
     let connect_all = options.connect_all || options.max_detour.is_some();
     // The optimum without a condition is the optimum with it too, if it happens to meet it.
@@ -47,7 +49,7 @@ pub(super) fn solve_exactly(instance: &Instance, budget: f64, options: &Options)
 
 /// What the two algorithms give as heuristics, whatever the costs and demand: connected designs within `budget`.
 pub(super) fn seeds(instance: &Instance, budget: f64) -> Vec<Design> {
-    let Some(web) = web_layout::recognise(instance) else { return Vec::new() };
+    let Some(web) = web_layout::recognise(instance).filter(|_| !instance.is_directed) else { return Vec::new() };
     let found = [heavy_centre::seed(instance, &web, budget), symmetric_rings::seed(instance, &web, budget)];
     let mut designs: Vec<Design> = found.into_iter().flatten().collect();
     designs.dedup();

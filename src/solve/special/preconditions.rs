@@ -32,7 +32,7 @@ pub(super) fn require_plain(theorem: u8, instance: &Instance) -> Result<()> {
     if instance.has_closed_stops() || !instance.projects().is_empty() {
         return Err(not_applicable(theorem, "the instance has projects or closed stops"));
     }
-    Ok(())
+    instance.check_is_plain(&format!("Theorem {theorem}"))
 }
 
 pub(super) fn not_applicable(theorem: u8, reason: impl std::fmt::Display) -> Error {

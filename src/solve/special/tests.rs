@@ -105,7 +105,13 @@ fn at_the_edge_of_the_preconditions_every_claim_is_true() {
             1 => instance.links[link].cost *= 0.5,
             2 => instance.links[link].built = true,
             3 => instance.demand.retain(|pair| pair.from != stop && pair.to != stop),
-            4 => instance.demand.push(crate::model::Demand { from: 1, to: stop, amount: 30.0, forward: 0.0 }),
+            4 => instance.demand.push(crate::model::Demand {
+                from: 1,
+                to: stop,
+                amount: 30.0,
+                forward: 0.0,
+                fallback: f64::INFINITY,
+            }),
             _ => {}
         }
         let instance = dice.shuffled(&instance);

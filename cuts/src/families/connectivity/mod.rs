@@ -3,6 +3,9 @@
 //! Valid since a feasible design has a path from the terminal component's stops in S to those outside.
 //!
 //! Where stops are closed, a path is not yet a route, and [`routes`] gives the stronger cuts that ask for one.
+//!
+//! They hold under every extension. One-way links get the stronger cuts of [`routes`] too, a pair with a fallback
+//! belongs to no terminal component, and a price or a rule makes no further design feasible.
 
 mod routes;
 
@@ -10,7 +13,7 @@ use gorg_graph::Phase;
 
 use super::crossing::{MIN_VIOLATION, Residual, contract_built_links, violated_crossing};
 use crate::tolerance::INTEGRALITY;
-use crate::{Cut, Point, Separator};
+use crate::{Cut, Extension, Point, Separator};
 
 #[derive(Clone)]
 pub(super) struct Connectivity;
@@ -28,6 +31,10 @@ impl Separator for Connectivity {
         true
     }
 
+    fn supports(&self, _: Extension) -> bool {
+        true
+    }
+
     /// Each stop sends one unit to the stops of its terminal component that came before it. A violated cut has a
     /// first stop on its far side, whose flow then fails; and with many sinks the searches stay short.
     fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
@@ -38,7 +45,7 @@ impl Separator for Connectivity {
         if is_oriented && !problem.groups().is_empty() && point.x().iter().any(is_fractional) {
             return;
         }
-        if problem.graph().has_closed_stops() {
+        if problem.graph().has_closed_stops() || problem.graph().is_directed() {
             return routes::separate(point, cuts);
         }
         let part_of = contract_built_links(point).into_labeling();

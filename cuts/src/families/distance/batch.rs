@@ -25,8 +25,10 @@ const SCANS_PER_STOP: usize = 50;
 /// What all batches of one round share.
 pub(super) struct Network<'a, T> {
     pub point: &'a Point<'a>,
-    /// The links that are not excluded.
+    /// The links that are not excluded, in the direction of the flows.
     pub graph: &'a Graph,
+    /// Whether that is against the direction of travel.
+    pub is_backwards: bool,
     pub grid: &'a Grid<T>,
     /// Per link.
     pub edges: &'a [Edge<T>],
@@ -37,7 +39,7 @@ pub(super) struct Network<'a, T> {
 /// For each lane, `distance ≥ least + rise − Σ price · capacity`, in units of the grid.
 #[derive(Default)]
 pub(super) struct Prices<T> {
-    /// `T::FAR` if no path joins the pair.
+    /// `T::FAR` if the pair has neither a path nor a fallback.
     pub least: Lanes<T>,
     pub rise: Lanes<T>,
     /// Whether a wider corridor might have given a greater rise.
@@ -72,7 +74,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
     pub fn new(network: &'a Network<'a, T>) -> Self {
         Self {
             network,
-            corridor: Corridor::new(network.hierarchy, network.graph.stop_count()),
+            corridor: Corridor::new(network.hierarchy, network.graph.stop_count(), network.is_backwards),
             flows: Flows::default(),
             gates: Vec::new(),
             levels: network.passages.all.iter().map(|passage| [passage.tightest; LANES]).collect(),
@@ -103,17 +105,20 @@ impl<'a, T: Length> BatchSolver<'a, T> {
     #[inline(always)]
     fn solve_with_levels<S: Simd>(&mut self, simd: S, batch: &Batch) {
         let least = self.corridor.start(simd, &batch.sources, &batch.targets);
-        self.prices.least = least;
+        let unit = self.network.grid.unit;
+        let fallbacks =
+            Lanes(batch.fallbacks.map(|fallback| T::from_f64((fallback / unit).floor().min(T::FAR.to_f64()))));
+        self.prices.least = least.min(simd, fallbacks);
         self.prices.rise = Lanes::default();
         for (link, _) in self.prices.links.drain(..) {
             self.priced[link] = None;
         }
         self.prices.levels.clear();
         self.prices.is_cut_off = [false; LANES];
-        if !least.any_below(simd, Lanes::splat(T::FAR)) {
+        if !least.any_below(simd, fallbacks) {
             return;
         }
-        let request = self.solve_flows(simd, batch, least);
+        let request = self.solve_flows(simd, batch, least, fallbacks);
         let top = Lanes::from_fn(|lane| self.flows.labels[request.targets[lane]][lane]);
         self.make_potentials(simd, top.min(simd, request.horizon));
         let potentials = &self.flows.labels;
@@ -124,12 +129,14 @@ impl<'a, T: Length> BatchSolver<'a, T> {
         self.price_links(simd);
     }
 
-    /// Solves the flows, in wider and wider corridors until they fit. `least` are the pairs' distances.
+    /// Solves the flows, in wider and wider corridors until they fit. `least` are the pairs' distances. What
+    /// finds no path shorter than its fallback takes that.
     #[inline(always)]
-    fn solve_flows<S: Simd>(&mut self, simd: S, batch: &Batch, least: Lanes<T>) -> Request<T> {
+    fn solve_flows<S: Simd>(&mut self, simd: S, batch: &Batch, least: Lanes<T>, fallbacks: Lanes<T>) -> Request<T> {
         let Network { point, graph, grid, .. } = *self.network;
-        let is_idle = least.0.map(|distance| distance >= T::FAR);
-        let widest = Lanes(is_idle.map(|is_idle| if is_idle { T::default() } else { grid.beyond_any_path }));
+        let is_idle: [bool; LANES] = std::array::from_fn(|lane| least[lane] >= fallbacks[lane]);
+        let widest = Lanes(is_idle.map(|is_idle| if is_idle { T::default() } else { grid.beyond_any_path }))
+            .min(simd, fallbacks);
         let mut widths = batch.expected_detours.map(|detour| detour / grid.unit);
         let (mut widenings, mut narrowings) = (0, 0);
         loop {
@@ -151,10 +158,12 @@ impl<'a, T: Length> BatchSolver<'a, T> {
                 sources: batch.sources.map(|stop| gates(stop).exit),
                 targets: batch.targets.map(|stop| gates(stop).entry),
                 horizon,
-                is_unbounded: std::array::from_fn(|lane| horizon[lane] == widest[lane]),
+                is_unbounded: std::array::from_fn(|lane| horizon[lane] == grid.beyond_any_path),
                 is_idle,
             };
             let unsent = self.flows.solve(simd, &request);
+            let unsent: [f32; LANES] =
+                std::array::from_fn(|lane| if horizon[lane] < fallbacks[lane] { unsent[lane] } else { 0.0 });
             point.count_scanned(self.flows.arcs_scanned + SCANS_PER_STOP * self.corridor.stops.len());
             if narrowings > 0 || f64::from(unsent.iter().sum::<f32>()) <= LANES as f64 * point.effort().max_unsent {
                 self.prices.is_cut_off = unsent.map(|unsent| unsent > 0.0);
@@ -195,13 +204,15 @@ impl<'a, T: Length> BatchSolver<'a, T> {
         for (place, (&stop, here)) in corridor.stops.iter().zip(&*gates).enumerate() {
             for arc in graph.arcs(stop) {
                 let edge = edges[arc.link()];
-                let Some(there) =
-                    corridor.place(arc.head()).filter(|&there| there > place && edge.capacity > flows.negligible())
-                else {
-                    continue;
-                };
+                let is_one_way = graph.is_directed() && point.problem().links()[arc.link()].one_way;
+                let is_new = |&there: &usize| (there > place || is_one_way) && edge.capacity > flows.negligible();
+                let Some(there) = corridor.place(arc.head()).filter(is_new) else { continue };
                 let there = gates[there];
-                if here.entry == here.exit && there.entry == there.exit {
+                if is_one_way && here.exit < there.entry {
+                    flows.add_edge([here.exit, there.entry], Ways::Up, edge);
+                } else if is_one_way {
+                    flows.add_edge([there.entry, here.exit], Ways::Down, edge);
+                } else if here.entry == here.exit && there.entry == there.exit {
                     flows.add_edge([here.exit, there.entry], Ways::Both, edge);
                 } else {
                     flows.add_edge([here.exit, there.entry], Ways::Up, edge);

@@ -19,6 +19,7 @@ const SORTING_LANES: [usize; 4] = [2, 6, 9, 13];
 pub(super) struct Batch {
     pub sources: [usize; LANES],
     pub targets: [usize; LANES],
+    pub fallbacks: [f64; LANES],
     /// How much longer than the shortest path the longest path of each flow is expected to be.
     pub expected_detours: [f64; LANES],
 }
@@ -35,10 +36,13 @@ pub(super) struct Corridor<'a, T> {
 }
 
 impl<'a, T: Length> Corridor<'a, T> {
-    pub fn new(hierarchy: &'a Hierarchy<T>, stop_count: usize) -> Self {
+    /// If it `is_backwards`, its flows run against the direction of travel.
+    pub fn new(hierarchy: &'a Hierarchy<T>, stop_count: usize, is_backwards: bool) -> Self {
+        let (along, against) = (HierarchySearch::new(hierarchy), HierarchySearch::new(hierarchy).reversed());
+        let (from_source, to_target) = if is_backwards { (against, along) } else { (along, against) };
         Self {
-            from_source: HierarchySearch::new(hierarchy),
-            to_target: HierarchySearch::new(hierarchy),
+            from_source,
+            to_target,
             stops: Vec::new(),
             place: vec![UNSEEN; stop_count],
             border: Vec::new(),

@@ -15,8 +15,12 @@ pub(super) fn edges<T: Length>(point: &Point<'_>, graph: &Graph, grid: &Grid<T>)
     let mut edges: Vec<Edge<T>> = grid.lengths.iter().zip(point.x()).map(edge).collect();
     // Per neighbour of a stop, the shortest fully built link to it.
     let mut full_link: Vec<Option<usize>> = vec![None; graph.stop_count()];
-    for stop in 0..graph.stop_count() {
-        let arcs = || graph.arcs(stop).iter().filter(|arc| arc.head() > stop).map(|arc| (arc.head(), arc.link()));
+    let links = point.problem().links();
+    // Two-way links are seen from their lower end, and one-way links only beside each other.
+    let kinds = if graph.is_directed() { &[false, true][..] } else { &[false] };
+    for (stop, &one_way) in (0..graph.stop_count()).flat_map(|stop| kinds.iter().map(move |kind| (stop, kind))) {
+        let is_of_kind = |&(head, link): &(usize, usize)| links[link].one_way == one_way && (one_way || head > stop);
+        let arcs = || graph.arcs(stop).iter().map(|arc| (arc.head(), arc.link())).filter(is_of_kind);
         for (head, link) in arcs().filter(|&(_, link)| edges[link].capacity >= 1.0) {
             if full_link[head].is_none_or(|full| edges[link].length < edges[full].length) {
                 full_link[head] = Some(link);

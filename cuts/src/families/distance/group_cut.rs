@@ -5,7 +5,7 @@ use std::ops::Range;
 use gorg_graph::{LANES, Length};
 
 use super::batch::{Network, Prices};
-use crate::{Cut, LinkState, tolerance};
+use crate::{Arc, Cut, LinkState, tolerance};
 
 /// `θ ≥ floor + rise − Σ price · capacity`, summed over the pairs so far with their demands as weights.
 pub(super) struct GroupCut {
@@ -99,13 +99,17 @@ impl GroupCut {
 
     /// Moves the prices of the passages' capacities onto the links that make them.
     fn charge_capacities<T>(&mut self, network: &Network<'_, T>) {
-        let Network { point, graph, passages, .. } = *network;
+        let Network { point, passages, .. } = *network;
+        let graph = point.problem().undirected_graph();
         for (level, price) in self.levels.drain() {
             let level = passages.levels[level];
             let inside = &passages.all[level.passage].stops[..level.size];
             for (position, &stop) in inside.iter().enumerate() {
                 self.rise += if point.problem().community(stop).is_some() { price } else { 0.0 };
-                for arc in graph.arcs(stop).iter().filter(|arc| !inside[..position].contains(&arc.head())) {
+                let is_allowed = |arc: &&Arc| point.states()[arc.link()] != LinkState::Excluded;
+                for arc in
+                    graph.arcs(stop).iter().filter(is_allowed).filter(|arc| !inside[..position].contains(&arc.head()))
+                {
                     self.links.add(arc.link(), price);
                 }
             }

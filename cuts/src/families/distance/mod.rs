@@ -15,6 +15,9 @@
 //!
 //! In the family `passage`, π may also fall within a stop. That fall is charged to the capacity of a set around it: see
 //! [`passages`]. Any link at the set weakens such a cut, so these add to the plain ones and do not replace them.
+//!
+//! Both hold under every extension. A one-way link is charged only for a fall in its own direction. With a fallback f,
+//! π(s) − π(t) is at most f, so the right side is at most min(d(s, t), f). A price or a rule changes no distance.
 
 mod batch;
 mod corridor;
@@ -25,6 +28,8 @@ mod passages;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
+
 use gorg_graph::{Grid, Hierarchy, LANES, Length, Phase};
 use rayon::prelude::*;
 
@@ -33,7 +38,7 @@ use self::corridor::Batch;
 use self::edges::edges;
 use self::group_cut::GroupCut;
 use self::passages::Passages;
-use crate::{Cut, Graph, LinkState, Point, Problem, Separator};
+use crate::{Cut, Extension, Graph, LinkState, Point, Problem, Separator};
 
 /// A pair's corridor admits detours of this multiple of its last one, and of this share of its distance more.
 const DETOUR_MARGIN: f64 = 1.3;
@@ -78,6 +83,10 @@ impl Separator for Distance {
     }
 
     fn allows_closed_stops(&self) -> bool {
+        true
+    }
+
+    fn supports(&self, _: Extension) -> bool {
         true
     }
 
@@ -153,7 +162,9 @@ impl Round<'_> {
     ) {
         let hierarchy = hierarchy
             .get_or_insert_with(|| Hierarchy::new(point.problem().order(), graph, |arc| grid.lengths[arc.link()]));
-        let network = &Network { point, graph, grid, edges: &edges(point, graph, grid), hierarchy, passages };
+        let graph = &*if self.backwards { graph.reversed() } else { Cow::Borrowed(graph) };
+        let edges = &edges(point, graph, grid);
+        let network = &Network { point, graph, is_backwards: self.backwards, grid, edges, hierarchy, passages };
         let all: Vec<usize> = (0..point.problem().groups().len()).collect();
         let tasks = split_into_tasks(point.problem(), point.effort().sample.unwrap_or(&all));
         let phase = &Phase::new("finding distance cuts", tasks.len());
@@ -233,7 +244,7 @@ impl Round<'_> {
             DETOUR_MARGIN * detour + MIN_DETOUR * distance
         };
         let expected_detours = if point.effort().uses_corridors { pairs.map(expected) } else { [f64::INFINITY; LANES] };
-        Batch { sources, targets, expected_detours }
+        Batch { sources, targets, fallbacks: pairs.map(|pair| problem.pairs()[pair].fallback), expected_detours }
     }
 }
 

@@ -6,10 +6,14 @@
 //!
 //! `(the path passes the stop) ≤ x(links with an end in U) − r`, the *capacity* of U.
 //!
+//! One-way links count like any other. A pair with a fallback may have ends that nothing must connect, and then there
+//! are no passages.
+//!
 //! Under a tight budget the LP saves a little on each link of a chain and still sends nearly all passengers along
 //! it. As capacities on stops, these bounds make it pay for the sum of its savings. They are what an arborescence
 //! per source would add, as far as sets near a stop can say it.
 
+use crate::Extension;
 use crate::point::Point;
 use crate::tolerance::SUPPORT;
 
@@ -61,11 +65,15 @@ impl Passages {
     pub fn find(point: &Point<'_>) -> Self {
         let problem = point.problem();
         let x = point.x();
-        let graph = problem.graph();
+        let graph = problem.undirected_graph();
         let stops = problem.stop_count();
         let mut found = Self::none(point);
         let component = problem.pairs().first().and_then(|pair| problem.community(pair.from));
-        if (0..stops).any(|stop| problem.community(stop).is_some_and(|label| Some(label) != component)) {
+        let is_outside = |stop: usize| component.is_none() || problem.community(stop) != component;
+        let has_end_outside = || problem.pairs().iter().any(|pair| is_outside(pair.from) || is_outside(pair.to));
+        if (0..stops).any(|stop| problem.community(stop).is_some() && is_outside(stop))
+            || (problem.has(Extension::Fallback) && has_end_outside())
+        {
             return found;
         }
         let degree = |stop: usize| graph.arcs(stop).iter().map(|arc| x[arc.link()]).sum::<f64>();
@@ -116,7 +124,7 @@ impl Passages {
 
 /// What the links alone let through a stop: each unit needs two of them.
 fn plain_capacity(point: &Point<'_>, stop: usize) -> f64 {
-    let values = point.problem().graph().arcs(stop).iter().map(|arc| point.x()[arc.link()]);
+    let values = point.problem().undirected_graph().arcs(stop).iter().map(|arc| point.x()[arc.link()]);
     let (sum, largest) = values.fold((0.0, 0.0f64), |(sum, largest), x| (sum + x, largest.max(x)));
     (sum / 2.0).min(sum - largest).min(1.0)
 }

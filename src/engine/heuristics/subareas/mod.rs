@@ -4,6 +4,8 @@
 //! its last stop there, which gives a small problem of the same kind. Passengers can always keep the rest of their
 //! route, so what a change saves in that problem, it saves at least in the whole.
 //!
+//! A trip that takes its fallback plays no part, and one that does not must keep a route.
+//!
 //! A round routes the demand once, and then changes several subareas side by side. They share one price for the budget,
 //! so that money moves to where it saves most, until the last rounds make the design fit.
 
@@ -13,6 +15,7 @@ mod subproblem;
 #[cfg(test)]
 mod tests;
 
+use gorg_cuts::engine::Row;
 use gorg_cuts::{Pair, Problem};
 use gorg_graph::Phase;
 use rand::{RngExt, SeedableRng};
@@ -83,7 +86,7 @@ impl SubareaSearch<'_> {
         let mut selector = Selector::new(problem, is_movable, self.size);
         let schedule = Schedule::new(problem, &selector, work, threads);
         let phase = Phase::new("local search", schedule.rounds);
-        let (mut best, mut least_routing) = (None, f64::INFINITY);
+        let (mut best, mut best_objective) = (None, f64::INFINITY);
         let mut in_use = design.clone();
         let with_all_links = problem.least_routing_cost();
         for round in 0.. {
@@ -91,15 +94,17 @@ impl SubareaSearch<'_> {
             let is_over = schedule.is_over(round, money_left >= 0.0);
             let subareas = selector.select(&in_use, if is_over { 0 } else { schedule.subareas }, random);
             let stops: Vec<&[usize]> = subareas.iter().map(|subarea| &subarea.stops[..]).collect();
-            let Some(routed) = problem.traversals(&design, &stops, threads, &|| control.should_stop()) else { break };
-            let travel = problem.links().iter().zip(&routed.loads).map(|(link, load)| link.length * load);
-            let routing = problem.data().offset + travel.sum::<f64>();
-            if money_left >= 0.0 && routing < least_routing {
-                (best, least_routing) = (Some(design.clone()), routing);
+            let Some((routed, objective)) = problem.traversals(&design, &stops, threads, &|| control.should_stop())
+            else {
+                break;
+            };
+            if money_left >= 0.0 && objective < best_objective && problem.rows().hold(&design) {
+                (best, best_objective) = (Some(design.clone()), objective);
             }
-            let detours = (routing - with_all_links).max(MIN_DETOURS * routing);
-            let first_price = FIRST_PRICE * detours / problem.budget();
-            let price = self.price.unwrap_or(first_price);
+            let detours = (objective - with_all_links).max(MIN_DETOURS * objective);
+            let own_price = problem.data().price;
+            let first_price = (FIRST_PRICE * detours / problem.budget()).max(own_price);
+            let price = self.price.unwrap_or(first_price).max(own_price);
             if is_over || !price.is_normal() {
                 break;
             }
@@ -158,8 +163,10 @@ impl SubareaSearch<'_> {
     fn apply(&mut self, changes: &[Change], design: &mut Vec<bool>) {
         for change in changes.iter().take_while(|_| !self.control.should_stop()) {
             let changed = change.subproblem.lift(&change.end, design);
-            // Two subareas may each have cut the way around that the other relied on.
-            if self.problem.connects(&changed) {
+            // Two subareas may each have cut the way around that the other relied on, or used up the same slack of a rule.
+            let keeps =
+                |row: &Row| row.activity(|link| changed[link]) <= row.limit.max(row.activity(|link| design[link]));
+            if self.problem.connects(&changed) && self.problem.rows().all().iter().all(keeps) {
                 *design = changed;
             }
         }

@@ -39,7 +39,8 @@ impl<'a> Selector<'a> {
     /// A subarea has about `size` stops with movable links.
     pub fn new(problem: &'a Problem, is_movable: &'a [bool], size: usize) -> Self {
         let stops = problem.stop_count();
-        let has_movable = |&stop: &usize| problem.graph().arcs(stop).iter().any(|arc| is_movable[arc.link()]);
+        let has_movable =
+            |&stop: &usize| problem.undirected_graph().arcs(stop).iter().any(|arc| is_movable[arc.link()]);
         let centres: Vec<usize> = (0..stops).filter(has_movable).collect();
         let next_centre = centres.len();
         Self {
@@ -117,7 +118,7 @@ impl<'s, 'a> Growth<'s, 'a> {
     /// The nearest stop that has not been looked at, and that no other subarea has.
     fn next(&mut self) -> Option<usize> {
         while let Some(stop) = self.queue.pop_front() {
-            for head in self.selector.problem.graph().arcs(stop).iter().map(|arc| arc.head()) {
+            for head in self.selector.problem.undirected_graph().arcs(stop).iter().map(|arc| arc.head()) {
                 if !std::mem::replace(&mut self.is_seen[head], true) {
                     self.queue.push_back(head);
                 }
@@ -147,11 +148,13 @@ impl<'s, 'a> Growth<'s, 'a> {
 
     fn take_movable(&mut self, random: &mut Pcg64Mcg) {
         let Selector { problem, is_movable, size, .. } = *self.selector;
-        let density = DENSITIES.choose(random).copied().unwrap_or(1.0);
+        // In a directed problem, links move one by one.
+        let density = DENSITIES.choose(random).copied().filter(|_| !problem.data().is_directed).unwrap_or(1.0);
         while self.stops.len() < size
             && let Some(stop) = self.next()
         {
-            let movable = || problem.graph().arcs(stop).iter().map(|arc| arc.link()).filter(|&link| is_movable[link]);
+            let movable =
+                || problem.undirected_graph().arcs(stop).iter().map(|arc| arc.link()).filter(|&link| is_movable[link]);
             self.selector.owner[stop] = Some(self.number);
             self.selector.is_covered[stop] = true;
             let chance = if self.degree[stop] == 0 { density.powf(POWER_FOR_UNUSED) } else { density };
@@ -190,7 +193,7 @@ impl<'s, 'a> Growth<'s, 'a> {
         while let Some(leaf) = leaves.pop() {
             if degree[leaf] == 1 && !self.is_taken[leaf] {
                 degree[leaf] = 0;
-                let mut arcs = self.selector.problem.graph().arcs(leaf).iter();
+                let mut arcs = self.selector.problem.undirected_graph().arcs(leaf).iter();
                 if let Some(arc) = arcs.find(|arc| self.design[arc.link()] && degree[arc.head()] > 0) {
                     degree[arc.head()] -= 1;
                     leaves.push(arc.head());

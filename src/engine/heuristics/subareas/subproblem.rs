@@ -6,7 +6,7 @@
 //! | Not chosen | A movable link, or movable links through stops that the design leaves out |
 //! | Built | The shortest way over the rest of the design |
 
-use gorg_cuts::engine::{FastMap, FastSet, Goal, ProblemData};
+use gorg_cuts::engine::{FastMap, FastSet, Goal, ProblemData, Row};
 use gorg_cuts::{Arc, Link, Pair, Problem, ShortestPaths};
 use gorg_graph::tolerance::SUM;
 
@@ -49,7 +49,7 @@ impl Subproblem {
         max_stops: usize,
         should_stop: StopTest<'_>,
     ) -> Option<Self> {
-        let has_movable = |stop: usize| problem.graph().arcs(stop).iter().any(|arc| is_movable[arc.link()]);
+        let has_movable = |stop: usize| problem.undirected_graph().arcs(stop).iter().any(|arc| is_movable[arc.link()]);
         let stops: Vec<usize> =
             (0..problem.stop_count()).filter(|&stop| problem.is_terminal(stop) || has_movable(stop)).collect();
         if stops.len() > max_stops {
@@ -57,7 +57,7 @@ impl Subproblem {
         }
         let place = |stop: usize| stops.partition_point(|&other| other < stop);
         let pairs: Vec<Pair> =
-            problem.pairs().iter().map(|pair| Pair::new(place(pair.from), place(pair.to), pair.demand)).collect();
+            problem.pairs().iter().map(|pair| pair.with_ends(place(pair.from), place(pair.to))).collect();
         let whole = Whole { problem, design, in_use: design, is_movable, owner: &vec![None; problem.stop_count()] };
         Self::new(
             whole,
@@ -83,7 +83,11 @@ impl Subproblem {
             subarea,
             place: vec![None; whole.problem.stop_count()],
             is_fixed: whole.design.to_vec(),
-            data: ProblemData::new(Goal::Routing, stops.len(), Vec::new()),
+            data: ProblemData {
+                price: whole.problem.data().price,
+                is_directed: whole.problem.data().is_directed,
+                ..ProblemData::new(Goal::Routing, stops.len(), Vec::new())
+            },
             paths: Vec::new(),
         };
         (0..).zip(stops).for_each(|(place, &stop)| builder.place[stop] = Some(place));
@@ -98,11 +102,17 @@ impl Subproblem {
             data.is_closed = stops.iter().map(|&stop| whole.problem.graph().is_closed(stop)).collect();
         }
         data.budget = data.cost(&start) + allowance;
+        data.rows = rows_on_paths(whole, &paths);
         // A way around that is beyond the reach of the shortcuts may be all that joins a pair.
         let components = data.components(|link| start[link]);
-        data.pairs = pairs.iter().copied().filter(|pair| components.joins(pair.from, pair.to)).collect();
+        data.pairs = pairs
+            .iter()
+            .copied()
+            .filter(|pair| pair.fallback.is_finite() || components.joins(pair.from, pair.to))
+            .collect();
         if !whole.problem.data().must_connect.is_empty() {
-            let leads_out = |stop: usize| whole.problem.graph().arcs(stop).iter().any(|arc| is_fixed[arc.link()]);
+            let leads_out =
+                |stop: usize| whole.problem.undirected_graph().arcs(stop).iter().any(|arc| is_fixed[arc.link()]);
             let is_needed = |&place: &usize| whole.problem.is_terminal(stops[place]) || leads_out(stops[place]);
             let needed: Vec<usize> = (0..stops.len()).filter(is_needed).collect();
             let partner = |at: usize| needed[..at].iter().find(|&&other| components.joins(other, needed[at]));
@@ -129,6 +139,22 @@ impl Subproblem {
     }
 }
 
+/// The rows of the whole that `paths` touch, with all other links as they are.
+fn rows_on_paths(whole: Whole<'_>, paths: &[Vec<usize>]) -> Vec<Row> {
+    let all = whole.problem.rows();
+    let mut rows: FastMap<usize, Row> = FastMap::default();
+    for (index, &link) in paths.iter().enumerate().flat_map(|(index, path)| path.iter().map(move |link| (index, link)))
+    {
+        for &(row, a) in all.column(link) {
+            let slack = || all.all()[row].limit - all.all()[row].activity(|link| whole.design[link]);
+            let row = rows.entry(row).or_insert_with(|| Row { terms: Vec::new(), limit: slack() });
+            row.terms.push((index, a));
+            row.limit += if whole.design[link] { a } else { 0.0 };
+        }
+    }
+    rows.into_values().collect()
+}
+
 struct Builder<'a> {
     whole: Whole<'a>,
     subarea: &'a Subarea,
@@ -144,7 +170,10 @@ impl Builder<'_> {
     fn add(&mut self, from: usize, to: usize, path: Vec<usize>) {
         let links = || path.iter().map(|&link| &self.whole.problem.links()[link]);
         let (length, cost) = (links().map(|link| link.length).sum(), links().map(|link| link.cost).sum());
-        self.data.links.push(Link::new(from, to, length, cost, false));
+        // A one-way link is a path of its own.
+        let first = &self.whole.problem.links()[path[0]];
+        let (from, to) = if first.leaves(self.subarea.stops[from]) { (from, to) } else { (to, from) };
+        self.data.links.push(Link::new(from, to, length, cost, false).with_one_way(first.one_way));
         path.iter().for_each(|&link| self.is_fixed[link] = false);
         self.paths.push(path);
     }
@@ -154,7 +183,7 @@ impl Builder<'_> {
     }
 
     fn arcs_of_design(&self, stop: usize) -> impl Iterator<Item = &Arc> {
-        self.whole.problem.graph().arcs(stop).iter().filter(|arc| self.whole.in_use[arc.link()])
+        self.whole.problem.undirected_graph().arcs(stop).iter().filter(|arc| self.whole.in_use[arc.link()])
     }
 
     /// Whether a path may pass `stop`, which is then no concern of any passenger or other subarea.
@@ -162,6 +191,7 @@ impl Builder<'_> {
         let Whole { problem, owner, .. } = self.whole;
         owner[stop] == Some(self.subarea.number)
             && self.place[stop].is_none()
+            && !problem.data().is_directed
             && !problem.is_terminal(stop)
             && !problem.graph().is_closed(stop)
     }
@@ -174,7 +204,7 @@ impl Builder<'_> {
         let Whole { problem, design, is_movable, .. } = self.whole;
         let mut bundles: FastMap<usize, Vec<usize>> = FastMap::default();
         for (from, &stop) in self.subarea.stops.iter().enumerate() {
-            for arc in problem.graph().arcs(stop).iter().filter(|arc| is_movable[arc.link()]) {
+            for arc in problem.undirected_graph().arcs(stop).iter().filter(|arc| is_movable[arc.link()]) {
                 let bundle = problem.bundle(arc.link());
                 let is_inside = |&link: &usize| {
                     [problem.links()[link].from, problem.links()[link].to].iter().all(|&end| self.place[end].is_some())
@@ -238,7 +268,7 @@ impl Builder<'_> {
 
     /// Joins each two stops between which the rest of the design has a way that no third one divides.
     fn add_shortcuts(&mut self, search: &mut ShortestPaths, should_stop: StopTest<'_>) -> Option<()> {
-        let graph = self.whole.problem.graph();
+        let (graph, is_directed) = (self.whole.problem.graph(), self.data.is_directed);
         let stops = &self.subarea.stops;
         let mut distance = vec![vec![f64::INFINITY; stops.len()]; stops.len()];
         for (from, &source) in stops.iter().enumerate() {
@@ -250,19 +280,21 @@ impl Builder<'_> {
             search.run_within(graph, source, f64::INFINITY, REACH_OF_SHORTCUTS * stops.len(), weight);
             for (stop, to) in search.reached().skip(1).filter_map(|stop| Some((stop, self.place(stop)?))) {
                 distance[from][to] = distance[from][to].min(search.distances()[stop]);
-                distance[to][from] = distance[from][to];
+                if !is_directed {
+                    distance[to][from] = distance[from][to];
+                }
             }
         }
         for from in 0..stops.len() {
             let near: Vec<usize> = (0..stops.len()).filter(|&to| distance[from][to].is_finite()).collect();
-            for &to in near.iter().filter(|&&to| to > from) {
+            for &to in near.iter().filter(|&&to| to > from || is_directed) {
                 let length = distance[from][to];
                 let divides = |&via: &usize| {
-                    let (first, second) = (distance[from][via], distance[to][via]);
+                    let (first, second) = (distance[from][via], distance[via][to]);
                     !graph.is_closed(stops[via]) && first.max(second) < length && first + second <= length * (1.0 + SUM)
                 };
                 if !near.iter().any(divides) {
-                    self.data.links.push(Link::new(from, to, length, 0.0, true));
+                    self.data.links.push(Link::new(from, to, length, 0.0, true).with_one_way(is_directed));
                 }
             }
         }

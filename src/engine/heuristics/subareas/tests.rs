@@ -9,7 +9,7 @@ use super::select::Selector;
 use super::subproblem::Whole;
 use super::{SubareaSearch, Subproblem};
 use crate::engine::heuristics::spanning_forest;
-use crate::engine::presolve::tests::{designs, random_problem};
+use crate::engine::presolve::tests::{designs, extend, random_problem};
 use crate::model::trials::Dice;
 use crate::model::{Control, Options};
 
@@ -17,6 +17,10 @@ use crate::model::{Control, Options};
 fn sparse_problem(dice: &mut Dice) -> Option<(Problem, Vec<bool>)> {
     let stops = dice.pick(&[12, 20, 30]);
     let mut data = ProblemData { detours: Vec::new(), ..random_problem(dice, stops, 2 * stops) };
+    if dice.one_in(2) {
+        extend(&mut data, dice);
+        data.rows.clear();
+    }
     let step = dice.pick(&[1, 2, 4]);
     data.pairs.retain(|pair| pair.from % step == 0 && pair.to % step == 0);
     let problem = Problem::new(data);
@@ -47,7 +51,7 @@ fn what_a_change_saves_in_a_subarea_it_saves_at_least_in_the_whole() {
         let mut selector = Selector::new(&problem, is_movable, 6);
         let subareas = selector.select(&design, 2, &mut Pcg64Mcg::seed_from_u64(seed));
         let stops: Vec<&[usize]> = subareas.iter().map(|subarea| &subarea.stops[..]).collect();
-        let routed = problem.traversals(&design, &stops, dice.pick(&[1, 2]), &|| false).unwrap();
+        let (routed, _) = problem.traversals(&design, &stops, dice.pick(&[1, 2]), &|| false).unwrap();
         let whole = Whole { problem: &problem, design: &design, in_use: &design, is_movable, owner: &selector.owner };
         let before = problem.objective(&design).unwrap();
         for (subarea, pairs) in subareas.iter().zip(&routed.pairs) {
@@ -91,7 +95,8 @@ fn the_subproblem_around_all_movable_links_is_exact() {
             let end = random_change(&part, dice);
             let (inside, whole) = (part.problem.objective(&end), problem.objective(&part.lift(&end, &design)));
             if let Some((inside, whole)) = inside.zip(whole) {
-                assert!((inside + problem.data().offset - whole).abs() <= 1e-9 * whole, "seed {seed}");
+                let fixed_cost = problem.data().cost(&design) - part.problem.data().cost(&part.start);
+                assert!((inside + problem.data().price * fixed_cost - whole).abs() <= 1e-9 * whole, "seed {seed}");
                 changes += usize::from(end != part.start);
             }
         }

@@ -4,7 +4,8 @@ use gorg_cuts::engine::ProblemData;
 use gorg_cuts::{Link, LinkState};
 use gorg_graph::Graph;
 
-use crate::engine::presolve::reduction::Reduction;
+use crate::engine::presolve::reduction::{Reduction, initial_states};
+use crate::engine::presolve::rows::Locks;
 
 #[derive(Clone, Copy)]
 enum Fate {
@@ -24,7 +25,8 @@ pub(super) struct Map {
     is_closed: Vec<bool>,
     pub is_terminal: Vec<bool>,
     /// Whether decisions may be made or merged.
-    pub may_choose: bool,
+    may_choose: bool,
+    locks: Locks,
     has_changed: bool,
 }
 
@@ -41,6 +43,7 @@ impl Map {
             is_closed: data.is_closed.clone(),
             is_terminal,
             may_choose,
+            locks: Locks::new(data, &initial_states(data)),
             has_changed: false,
         }
     }
@@ -60,8 +63,9 @@ impl Map {
     /// The graph of the links that are present, and for which `keep` holds.
     pub fn graph(&self, keep: impl Fn(&Link) -> bool + Clone) -> Graph {
         let kept = self.links().enumerate().filter_map(|(index, link)| Some((index, link.filter(keep.clone())?)));
-        Graph::new(self.is_terminal.len(), kept.map(|(index, link)| (index, link.from, link.to, link.length)))
-            .with_closed_stops(self.is_closed.clone())
+        let kept = kept.map(|(index, link)| (index, link.from, link.to, link.length));
+        let is_one_way = |link: usize| self.link(link).is_some_and(|link| link.one_way);
+        Graph::with_one_way_links(self.is_terminal.len(), kept, is_one_way).with_closed_stops(self.is_closed.clone())
     }
 
     /// The bundle of an undecided link, if it has other links left.
@@ -69,8 +73,13 @@ impl Map {
         self.bundle_of[link].filter(|&bundle| self.bundles[bundle].len() > 1)
     }
 
-    pub fn add_shortcut(&mut self, from: usize, to: usize, length: f64) {
-        self.links.push(Fate::Present(Link::new(from, to, length, 0.0, true)));
+    /// Whether the undecided `link` may be left out of the designs in which it is of no use.
+    pub fn may_drop(&self, link: usize) -> bool {
+        self.may_choose && self.locks.may_drop(link)
+    }
+
+    pub fn add_shortcut(&mut self, shortcut: Link) {
+        self.links.push(Fate::Present(shortcut));
     }
 
     /// Lets an undecided link stand for a path.
@@ -99,7 +108,7 @@ impl Map {
         let Some(Link { built, .. }) = self.link(link) else { return false };
         match if built { None } else { self.bundle(link) } {
             Some(bundle) => self.merge(link, self.bundles[bundle][usize::from(self.bundles[bundle][0] == link)]),
-            None if built || self.may_choose => self.links[link] = Fate::Unused,
+            None if built || self.may_drop(link) => self.links[link] = Fate::Unused,
             None => return false,
         }
         self.has_changed = true;
@@ -121,6 +130,11 @@ impl Map {
                 _ => reduction.states[original] = LinkState::Excluded,
             }
         }
+        let mut image = |link: usize| {
+            let leader = self.leader(link);
+            self.link(leader).map(|_| new_link[leader])
+        };
+        data.rows = data.rows.iter().map(|row| row.mapped(&mut image)).collect();
         data.links = self.links().flatten().collect();
         reduction.shortcuts = data.links.len() - reduction.kept.len();
         let bundles = self.bundles.iter().filter(|links| links.len() > 1);

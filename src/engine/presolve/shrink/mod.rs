@@ -1,7 +1,8 @@
 //! Shrinks a map on which many stops are only passed through.
 //!
 //! A *terminal* is a stop that a pair, a connection or a detour limit names. In every design, each step keeps the
-//! distances between the terminals that belong together. So values and conditions stay as they are.
+//! distances between the terminals that belong together. So values and conditions stay as they are. With a fallback,
+//! only distances below it count. A link that a rule may need is neither dropped nor tied to another.
 
 mod contract;
 mod map;
@@ -29,18 +30,18 @@ pub(super) fn shrink(
     may_choose: bool,
     should_stop: StopTest<'_>,
 ) {
-    let pairs = data.pairs.iter().map(|pair| (pair.from, pair.to));
     let detours = data.detours.iter().map(|detour| (detour.from, detour.to));
-    let trips = pairs.chain(detours).chain(data.must_connect.iter().copied());
+    let others = detours.chain(data.must_connect.iter().copied()).map(|(from, to)| Pair::new(from, to, 1.0));
+    let trips = data.pairs.iter().copied().chain(others);
     let mut is_terminal = vec![false; data.stop_count];
-    for (from, to) in trips.clone() {
+    for Pair { from, to, .. } in trips.clone() {
         is_terminal[from] = true;
         is_terminal[to] = true;
     }
     if is_terminal.iter().filter(|&&is_terminal| is_terminal).count() as f64 > MAX_TERMINALS * data.stop_count as f64 {
         return;
     }
-    let trips = Trips::new(data.stop_count, trips.map(|(from, to)| Pair::new(from, to, 1.0)));
+    let trips = Trips::new(data.stop_count, trips);
     let mut map = Map::new(data, is_terminal, may_choose);
     // Contraction makes shortcuts that no trip takes, and without those it can go further.
     for _ in 0..2 {

@@ -2,9 +2,13 @@
 //!
 //! A link never lengthens a trip or breaks a condition other than the budget. So the routing cost with all links that
 //! can still be built bounds every design below it, and only designs to which nothing can be added need a look.
+//!
+//! One-way links and fallbacks change none of this. Under a price, the bound gains the price of what is built so far.
+//! Under a price or rules, a further link may do harm, so all designs get a look.
 
 use gorg_cuts::LinkState::{self, Built, Excluded};
-use gorg_cuts::tolerance;
+use gorg_cuts::engine::Row;
+use gorg_cuts::{Extension, tolerance};
 use tracing::debug;
 
 use crate::engine::search::domain::{Decision, Domain};
@@ -49,7 +53,7 @@ impl<'a, 'd> Enumeration<'a, 'd> {
     /// Searches the designs that agree with the domain on `free[..next]`, which leaves `money`.
     ///
     /// `least_skipped` is the cost of the cheapest bundle that was left out. `known` is a set of links that contains
-    /// all these designs, with its routing cost.
+    /// all these designs, with its objective.
     fn visit(&mut self, next: usize, money: f64, least_skipped: f64, known: Option<(&[bool], f64)>) -> Result<bool> {
         let search = self.search;
         let problem = search.problem;
@@ -65,30 +69,41 @@ impl<'a, 'd> Enumeration<'a, 'd> {
                 bundles.set(&mut design, link, false);
             }
         }
-        if money + margin < 0.0 || price_of_rest + least_skipped < money - margin {
+        let may_add = price_of_rest + least_skipped < money - margin
+            && !problem.has(Extension::Price)
+            && !problem.has(Extension::Rules);
+        let is_chosen = |link: usize, a: f64| if a > 0.0 { self.domain.links[link] == Built } else { design[link] };
+        let is_broken = |row: &Row| {
+            row.terms.iter().filter(|&&(link, a)| is_chosen(link, a)).map(|term| term.1).sum::<f64>() > row.limit
+        };
+        if money + margin < 0.0 || may_add || problem.rows().all().iter().any(is_broken) {
             return Ok(true);
         }
-        let bound = match known {
-            Some((links, bound)) if links == design => bound,
+        let value = match known {
+            Some((links, value)) if links == design => value,
             _ if search.should_stop() => return Ok(false),
             _ => {
                 self.work += work::routing(problem);
                 problem.objective(&design).unwrap_or(f64::INFINITY)
             }
         };
+        let price_saved = problem.data().price * price_of_rest;
+        let bound = if price_saved > 0.0 { value * (1.0 - tolerance::SUM) - price_saved } else { value };
         search.audit_bound(self.decisions, &self.domain, None, bound, "enumeration")?;
-        if bound.is_finite() && problem.data().cost(&design) <= problem.budget() {
-            if bound < search.incumbent.value() {
-                search.run_heuristic("enumeration", || Some(design));
+        if value.is_finite() && problem.data().cost(&design) <= problem.budget() && problem.rows().hold(&design) {
+            if value < search.incumbent.value() {
+                search.run_heuristic("enumeration", || Some(design.clone()));
             }
-            return Ok(true);
+            if price_saved == 0.0 {
+                return Ok(true);
+            }
         }
         let Some(&link) = self.free.get(next).filter(|_| !search.incumbent.prunes(bound)) else { return Ok(true) };
         let cost = bundles.cost(link);
         let mut is_finished = true;
         for (state, money, least_skipped) in [(Built, money - cost, least_skipped), (Excluded, money, cost)] {
             self.set(link, state);
-            is_finished = is_finished && self.visit(next + 1, money, least_skipped, Some((&design, bound)))?;
+            is_finished = is_finished && self.visit(next + 1, money, least_skipped, Some((&design, value)))?;
         }
         self.set(link, LinkState::Free);
         Ok(is_finished)

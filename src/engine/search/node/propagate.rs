@@ -6,6 +6,7 @@ use gorg_graph::RootedForest;
 use tracing::debug;
 
 use crate::engine::presolve::bundles::share_states;
+use crate::engine::presolve::rows::RowPropagation;
 use crate::engine::search::domain::{Decision, Domain};
 use crate::engine::search::shared::Search;
 use crate::model::{Result, Technique};
@@ -26,6 +27,10 @@ pub(crate) fn propagate(search: &Search<'_>, decisions: &[Decision], domain: &mu
     let propagators = [
         Propagator { name: "the symmetry rule", run: &|domain| search.symmetry.propagate(decisions, domain) },
         Propagator { name: "the rule for bundles", run: &|domain| share_states(problem.data(), &mut domain.links) },
+        Propagator {
+            name: "row propagation",
+            run: &|domain| RowPropagation::new(problem.rows(), problem.bundles(), &mut domain.links).is_some(),
+        },
         Propagator { name: "the rule for tallies", run: &|domain| propagate_counts(&search.cardinality_sets, domain) },
         Propagator {
             name: "budget propagation",
@@ -73,7 +78,8 @@ fn propagate_counts(cardinality_sets: &[Vec<usize>], domain: &mut Domain) -> boo
 
 /// Decides each link for which the other choice cannot be completed within the budget.
 ///
-/// A spanning tree is a lower bound on the cost of completing, since bundles and closed stops only ask for more.
+/// A spanning tree is a lower bound on the cost of completing, since bundles, closed stops, one-way links and rules only
+/// ask for more. A price changes no design's feasibility, and a pair with a fallback ties no stops together.
 fn propagate_budget(search: &Search<'_>, states: &mut [LinkState]) -> bool {
     let problem = search.problem;
     let links = problem.links();
@@ -108,7 +114,7 @@ fn propagate_spanning_tree(search: &Search<'_>, price: &[f64], budget_left: f64,
     for &link in &tree_links {
         in_tree[link] = true;
     }
-    let tree = RootedForest::new(problem.graph(), &in_tree);
+    let tree = RootedForest::new(problem.undirected_graph(), &in_tree);
     let mut replacement_price = vec![f64::INFINITY; links.len()];
     for (count, link) in (1..).zip(allowed.into_iter().filter(|&link| !in_tree[link])) {
         if count % CYCLES_PER_POLL == 0 && search.should_stop() {

@@ -1,5 +1,6 @@
 //! Runs simulated annealing within an allowance of work, on a table of all distances or in subareas.
 
+use gorg_cuts::Extension;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
@@ -17,7 +18,8 @@ const MAX_SWEEPS: usize = 2000;
 
 /// A walk whose moves take longer than usual ends at this multiple of its allowance.
 const MAX_OVERRUN: f64 = 3.0;
-/// Projects are too long for subareas. So where they move, all of them share one subproblem of up to so many stops.
+/// Projects are too long for subareas, and a fallback is for a whole trip. So with these, all links move in one
+/// subproblem of up to so many stops.
 const MAX_STOPS_AROUND_PROJECTS: usize = 700;
 
 /// What one local search may spend.
@@ -110,7 +112,7 @@ impl<'a> LocalSearch<'a> {
         let mut is_movable = vec![false; design.len()];
         movable.iter().for_each(|&link| problem.bundles().set(&mut is_movable, link, true));
         let max_stops = MAX_STOPS_AROUND_PROJECTS.min(settings.thresholds.max_table_stops);
-        if movable.iter().any(|&link| problem.bundle(link).len() > 1)
+        if (problem.has(Extension::Fallback) || movable.iter().any(|&link| problem.bundle(link).len() > 1))
             && let Some(part) = Subproblem::around(problem, &design, &is_movable, max_stops, &|| search.should_stop())
         {
             self.work += work::subproblem(problem, part.problem.stop_count());
@@ -174,5 +176,8 @@ fn walk(mut start: IncrementalDistances<'_>, plan: &Annealing<'_>, seed: u64) ->
         return Some(PrimalSolution { design, objective: f64::INFINITY });
     };
     heuristics::greedy_add(&mut distances, stop);
-    Some(PrimalSolution { design: distances.design().to_vec(), objective: distances.routing_cost() })
+    Some(PrimalSolution {
+        design: distances.design().to_vec(),
+        objective: distances.routing_cost() + scaled.price * distances.cost(),
+    })
 }

@@ -12,6 +12,18 @@ const DISAGREEMENT: f64 = 0.01;
 /// How often the demand is routed to bring a design that is nearly right within the budget.
 pub(super) const ROUTINGS_TO_REPAIR: usize = 3;
 
+/// `design`, or where it breaks a rule one near it that does not. `x` is the LP's point, or all 0.
+pub(super) fn within_rules(search: &Search<'_>, design: Vec<bool>, x: &[f64]) -> Vec<bool> {
+    let problem = search.problem;
+    if problem.rows().hold(&design) || search.should_stop() {
+        return design;
+    }
+    let by_loads = (search.routes_passengers() && x.iter().all(|&x| x == 0.0))
+        .then(|| heuristics::worth_by_loads(problem, &design));
+    let kept = heuristics::keep_rules(problem, &design, by_loads.as_deref().unwrap_or(x), &|| search.should_stop());
+    kept.filter(|kept| problem.connects(kept)).unwrap_or(design)
+}
+
 /// Its methods that return a flag say whether they found a new best design.
 pub(super) struct Runner<'a> {
     pub search: &'a Search<'a>,
@@ -40,7 +52,7 @@ impl Runner<'_> {
         self.work += (routings + 1) as f64 * work::routing(problem);
         let mut fitted = None;
         search.run_heuristic(name, || {
-            let design = heuristics::drop_by_loads(problem, design, x, routings, stop)?;
+            let design = within_rules(search, heuristics::drop_by_loads(problem, design, x, routings, stop)?, x);
             fitted = Some(heuristics::choose_upgrades_again(problem, design, routings, stop));
             fitted.clone()
         });
@@ -50,14 +62,16 @@ impl Runner<'_> {
     pub fn connect_cheaply(&mut self, x: &[f64], start: usize) -> bool {
         let search = self.search;
         self.work += work::cheap_forest(search.problem);
-        let forest = || Some(heuristics::cheap_forest(search.problem, x, start, &|| search.should_stop()));
+        let forest = || {
+            Some(within_rules(search, heuristics::cheap_forest(search.problem, x, start, &|| search.should_stop()), x))
+        };
         search.run_heuristic("spanning forest", forest)
     }
 
     pub fn reverse_delete(&self, x: &[f64]) -> bool {
         let search = self.search;
-        search
-            .run_heuristic("thinning", || Some(heuristics::reverse_delete(search.problem, x, &|| search.should_stop())))
+        let thinned = || heuristics::reverse_delete(search.problem, x, &|| search.should_stop());
+        search.run_heuristic("thinning", || Some(within_rules(search, thinned(), x)))
     }
 
     /// Rounds `x`, and improves the result by moving the links on which it, `x` and the best design disagree.
@@ -73,6 +87,7 @@ impl Runner<'_> {
             } else {
                 heuristics::reverse_delete(problem, x, stop)
             };
+            let design = within_rules(search, design, x);
             rounded = distances_of(search, design.clone());
             let Some(distances) = &mut rounded else { return Some(design) };
             heuristics::greedy_add(distances, stop);

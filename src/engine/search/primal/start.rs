@@ -4,7 +4,7 @@ use gorg_cuts::Problem;
 use tracing::debug;
 
 use super::local_search::{Allowance, distances_of, uses_subareas};
-use super::runner::{ROUTINGS_TO_REPAIR, Runner};
+use super::runner::{ROUTINGS_TO_REPAIR, Runner, within_rules};
 use crate::engine::search::shared::{Role, Search};
 use crate::engine::steiner::DualAscent;
 use crate::engine::{heuristics, work};
@@ -96,7 +96,9 @@ fn construct<'a>(search: &'a Search<'a>, hints: &[Vec<bool>]) {
     let problem = search.problem;
     let links = problem.links().len();
     let stop = &|| search.should_stop();
+    let no_bias = &vec![0.0; links];
     let repair = |design: Vec<bool>| {
+        let design = within_rules(search, design, no_bias);
         let Some(mut distances) = distances_of(search, design.clone()) else { return Some(design) };
         heuristics::greedy_drop(&mut distances, stop);
         heuristics::greedy_add(&mut distances, stop);
@@ -106,7 +108,7 @@ fn construct<'a>(search: &'a Search<'a>, hints: &[Vec<bool>]) {
     for hint in usable(problem, hints) {
         search.run_heuristic("seed", || repair(hint));
     }
-    search.run_heuristic("greedy add", || repair(heuristics::spanning_forest(problem, &vec![0.0; links], stop)));
+    search.run_heuristic("greedy add", || repair(heuristics::spanning_forest(problem, no_bias, stop)));
     if links as f64 * work::table_update(problem.stop_count()) < work::MAX_INITIAL_HEURISTIC {
         search.run_heuristic("greedy drop", || repair(vec![true; links]));
     }

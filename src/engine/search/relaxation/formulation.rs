@@ -2,7 +2,6 @@
 //!
 //! Cuts are in the instance's units. Scaling and the numbering of columns stay in here.
 
-use gorg_cuts::engine::Goal;
 use gorg_cuts::{Cut, Problem, tolerance};
 
 use crate::lp::{Column, Row};
@@ -52,14 +51,13 @@ impl Formulation {
         let positive_or_one = |value: f64| if value > 0.0 && value.is_finite() { value } else { 1.0 };
         let mut length_unit = 1.0;
         let mut constant = data.offset;
-        if data.goal == Goal::Building {
-            for (link, &column) in links.iter().zip(&column_of) {
-                columns[column].cost += link.cost;
-            }
-        } else if groups > 0 {
+        for (link, &column) in links.iter().zip(&column_of) {
+            columns[column].cost += data.weight_of_cost() * link.cost;
+        }
+        if groups > 0 {
             constant = problem.least_routing_cost();
             let demand: f64 = problem.pairs().iter().map(|pair| pair.demand).sum();
-            let longest_path: f64 = links.iter().map(|link| link.length).sum();
+            let longest_path = data.longest_trip();
             let mean_trip = (constant - data.offset) / demand;
             length_unit = positive_or_one(if mean_trip > 0.0 {
                 mean_trip * EXCESS_UNIT

@@ -57,7 +57,7 @@ pub(super) struct Relaxation<'a> {
     x: Vec<f64>,
     arcs: Vec<f64>,
     excess: Vec<f64>,
-    /// The rows of the cardinality sets, the budget and the orientation come before the cuts.
+    /// The rows of the cardinality sets, the budget, the rules and the orientation come before the cuts.
     first_cut: usize,
     iterations: u64,
     work: f64,
@@ -108,6 +108,9 @@ impl<'a> Relaxation<'a> {
         // Without a budget an empty row keeps its place.
         let budget_row = if budget.is_finite() { Cut::at_least(-budget).links(costs) } else { Cut::at_least(-1.0) };
         rows.push(formulation.row(&budget_row));
+        for row in self.problem.rows().all() {
+            rows.push(formulation.row(&Cut::at_least(-row.limit).links(row.terms.iter().map(|&(link, a)| (link, -a)))));
+        }
         for link in (0..self.arcs.len() / 2).filter(|&link| !self.problem.links()[link].built) {
             let one_way = Cut::at_least(0.0).links([(link, 1.0)]).arcs([(2 * link, -1.0), (2 * link + 1, -1.0)]);
             rows.push(formulation.row(&one_way));

@@ -4,6 +4,8 @@
 //! satisfies every cut that all designs do. So the LP with one x per orbit of links, and one pair standing for each
 //! orbit of pairs, bounds the whole problem. All images have the same cardinalities, so it does so below cardinality
 //! branchings too, and the top of the tree can be searched folded.
+//!
+//! A price and the rules are linear in x, and the pairs of an orbit have one fallback, so it holds with these too.
 
 use gorg_cuts::Problem;
 use gorg_cuts::engine::{FastMap, ProblemData};
@@ -229,13 +231,15 @@ fn fold(problem: &Problem, symmetry: &Symmetry) -> ProblemData {
         let unmoved = if first[from] == from { to } else { usize::MAX };
         (first[from], leading[from].iter().map(|element| element.stops[to] as usize).fold(unmoved, usize::min))
     };
-    let mut demand: FastMap<(usize, usize), f64> = FastMap::default();
+    let mut merged: FastMap<(usize, usize), Pair> = FastMap::default();
     for pair in problem.pairs() {
-        *demand.entry(least_image(pair.from, pair.to).min(least_image(pair.to, pair.from))).or_default() += pair.demand;
+        let (from, to) = least_image(pair.from, pair.to).min(least_image(pair.to, pair.from));
+        merged.entry((from, to)).or_insert(pair.with_ends(from, to).with_demand(0.0)).demand += pair.demand;
     }
     let data = problem.data();
     ProblemData {
-        pairs: demand.into_iter().map(|((from, to), demand)| Pair::new(from, to, demand)).collect(),
+        pairs: merged.into_values().collect(),
+        rows: data.rows.clone(),
         must_connect: problem.connections().to_vec(),
         orbits: orbits.into_values().collect(),
         bundles: data.bundles.clone(),

@@ -4,7 +4,7 @@ mod fold;
 mod stabilise;
 mod subtrees;
 
-use gorg_cuts::LinkState;
+use gorg_cuts::{Extension, LinkState};
 use tracing::{debug, debug_span};
 
 use self::fold::{Leaf, common_penalties, narrow_to_leaves, search_folded};
@@ -117,8 +117,9 @@ fn cut_and_round(
 pub(super) fn search_subtrees(Worker { solver, primal }: &mut Worker<'_>) -> Result<bool> {
     let search = solver.search;
     let problem = search.problem;
-    // Its bounds rest on the triangle inequality, and its best tree would mostly divide a bundle.
-    let is_plain = !problem.graph().has_closed_stops() && problem.data().bundles.is_empty();
+    // Its bounds rest on the triangle inequality, and its best tree would mostly divide a bundle. It knows no extension.
+    let is_extended = Extension::ALL.iter().any(|&extension| problem.has(extension));
+    let is_plain = !problem.graph().has_closed_stops() && problem.data().bundles.is_empty() && !is_extended;
     let applies = problem.forces_tree() && search.routes_passengers() && is_plain && search.settings.role != Role::Rins;
     let is_far_off = solver.gap_to_cutoff() >= MIN_GAP_FOR_SUBTREES * solver.bound();
     if !(applies && is_far_off && search.settings.uses(Technique::SubtreeSearch)) {

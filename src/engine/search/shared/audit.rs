@@ -54,7 +54,7 @@ impl Audit {
             images,
             value,
             cardinality_sets: cardinality_sets.to_vec(),
-            longest_distance: problem.links().iter().map(|link| link.length).sum(),
+            longest_distance: problem.data().longest_trip(),
             link_names: names.chain(std::iter::repeat("a shortcut".to_owned())).take(design.len()).collect(),
         })
     }

@@ -1,7 +1,7 @@
 //! What a search is given, and what it returns.
 
 use gorg_cuts::engine::{Goal, ProblemData};
-use gorg_cuts::{Family, LinkState, Problem, Schedule};
+use gorg_cuts::{Extension, Family, LinkState, Problem, Schedule};
 use tracing::debug;
 
 use super::audit::DebugSolution;
@@ -85,6 +85,7 @@ impl Settings<'_> {
 
     fn may_run(&self, family: &Family, problem: &Problem) -> bool {
         (family.allows_closed_stops() || !problem.graph().has_closed_stops())
+            && Extension::ALL.iter().all(|&extension| family.supports(extension) || !problem.has(extension))
             && !(self.grouping == Grouping::Groups && family.separator().needs_single_pairs(problem))
     }
 

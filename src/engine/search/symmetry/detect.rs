@@ -3,7 +3,7 @@
 //! Colours are hashes and only guide the search: each permutation is checked in full before it counts.
 
 use gorg_cuts::engine::{FastMap, FastSet};
-use gorg_cuts::{Problem, tolerance};
+use gorg_cuts::{Extension, Problem, tolerance};
 
 use crate::model::StopTest;
 
@@ -47,6 +47,21 @@ pub(in crate::engine::search) fn value_classes(values: impl Iterator<Item = f64>
     values.map(|value| class_of[&mix(value.to_bits())]).collect()
 }
 
+/// Numbers each pair by its demand and its fallback, from 1.
+fn pair_classes(problem: &Problem) -> Vec<u32> {
+    let demands = value_classes(problem.pairs().iter().map(|pair| pair.demand));
+    if !problem.has(Extension::Fallback) {
+        return demands;
+    }
+    let fallbacks = value_classes(problem.pairs().iter().map(|pair| pair.fallback.min(f64::MAX)));
+    let mut class_of = FastMap::default();
+    let class = |both: (u32, u32)| {
+        let next = class_of.len() as u32 + 1;
+        *class_of.entry(both).or_insert(next)
+    };
+    demands.into_iter().zip(fallbacks).map(class).collect()
+}
+
 /// A bijection that scatters its argument's bits.
 fn mix(value: u64) -> u64 {
     let value = (value ^ value >> 31).wrapping_add(0x9e37_79b9_7f4a_7c15).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -61,10 +76,10 @@ fn combine(a: u64, b: u64) -> u64 {
 /// A group of symmetries, without the identity.
 pub(super) fn group(problem: &Problem, should_stop: StopTest<'_>) -> Vec<Permutation> {
     let stops = problem.stop_count();
-    if stops > MAX_STOPS || stops == 0 || should_stop() {
+    if stops > MAX_STOPS || stops == 0 || problem.data().is_directed || should_stop() {
         return Vec::new();
     }
-    let mut finder = Finder::new(problem, should_stop);
+    let Some(mut finder) = Finder::new(problem, should_stop) else { return Vec::new() };
     // The first path: individualise one stop after another until all colours differ.
     let mut path = vec![finder.first_colours()];
     let mut base = Vec::new();
@@ -151,20 +166,24 @@ struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    fn new(problem: &'a Problem, should_stop: StopTest<'a>) -> Self {
+    /// `None` if two pairs join the same stops.
+    fn new(problem: &'a Problem, should_stop: StopTest<'a>) -> Option<Self> {
         let stops = problem.stop_count();
         let links = problem.links();
         let lengths = value_classes(links.iter().map(|link| link.length));
         let costs = value_classes(links.iter().map(|link| link.cost));
         let mut demand_class = vec![0; stops * stops];
-        for (pair, class) in problem.pairs().iter().zip(value_classes(problem.pairs().iter().map(|pair| pair.demand))) {
+        for (pair, class) in problem.pairs().iter().zip(pair_classes(problem)) {
+            if demand_class[pair.from * stops + pair.to] != 0 {
+                return None;
+            }
             demand_class[pair.from * stops + pair.to] = class;
             demand_class[pair.to * stops + pair.from] = class;
         }
         let link_kind = (0..links.len())
             .map(|link| LinkKind { length_class: lengths[link], cost_class: costs[link], built: links[link].built })
             .collect();
-        Self { problem, link_kind, demand_class, refinements_left: MAX_REFINEMENTS, should_stop }
+        Some(Self { problem, link_kind, demand_class, refinements_left: MAX_REFINEMENTS, should_stop })
     }
 
     fn demand_row(&self, stop: usize) -> &[u32] {

@@ -5,12 +5,16 @@
 //! node are, on the links branched on and in that order, lexicographically ahead of all their images. So a node may
 //! demand that much. This includes orbital branching and orbital fixing, and holds for any branching order, any choice
 //! of leading branches and any subset of the symmetries. Cardinalities are the same for all images.
+//!
+//! A symmetry keeps the costs, and so the price. It must keep each fallback and each rule too. In a directed problem none
+//! is looked for.
 
 mod detect;
 
 pub(super) use detect::{Permutation, value_classes};
 use gorg_cuts::LinkState::{Built, Free};
 use gorg_cuts::Problem;
+use gorg_cuts::engine::Row;
 
 use super::domain::{Decision, Direction, Domain, Variable};
 use crate::model::StopTest;
@@ -26,6 +30,7 @@ impl Symmetry {
     pub fn detect(problem: &Problem, cardinality_sets: &[Vec<usize>], should_stop: StopTest<'_>) -> Self {
         let mut elements = detect::group(problem, should_stop);
         elements.retain(|element| problem.data().bundles.iter().all(|bundle| maps_to_bundle(problem, element, bundle)));
+        elements.retain(|element| problem.rows().all().iter().all(|row| keeps_row(problem, element, row)));
         for set in cardinality_sets {
             let mut is_member = vec![false; problem.links().len()];
             for &link in set.iter() {
@@ -90,6 +95,11 @@ impl Symmetry {
 fn maps_to_bundle(problem: &Problem, element: &Permutation, bundle: &[usize]) -> bool {
     let image = |link: usize| problem.bundle(element.links[link] as usize);
     image(bundle[0]).len() == bundle.len() && bundle.iter().all(|&link| image(link)[0] == image(bundle[0])[0])
+}
+
+/// Those permutations that map a row to itself form a subgroup too.
+fn keeps_row(problem: &Problem, element: &Permutation, row: &Row) -> bool {
+    row.mapped(|link| Some(problem.bundle(element.links[link] as usize)[0])) == *row
 }
 
 /// Lexicographic propagation for one element. Returns false if its image is sure to be ahead.

@@ -6,7 +6,7 @@ use super::totals::{DemandTotal, check_demand_totals, is_total_label, subject_of
 use super::zones::Zones;
 use crate::io::read::collector::Collector;
 use crate::io::read::options::ReadOptions;
-use crate::io::table::columns::{DEMAND, DESTINATION, ORIGIN, Role, plain};
+use crate::io::table::columns::{DEMAND, DESTINATION, FALLBACK, ORIGIN, Role, plain};
 use crate::io::table::{FirstColumn, Row, Table, openings};
 use crate::io::text::TextFile;
 use crate::model::{Error, Result};
@@ -42,11 +42,13 @@ pub(super) fn read(collector: &mut Collector, file: &TextFile, mut zones: Zones)
 
 fn read_list(collector: &mut Collector, mut list: List<'_>, zones: &mut Zones) -> Result<Vec<DemandTotal>> {
     list.settle_header(collector, |collector| collector.builder.find("0").is_some());
-    list.notice_unused(collector, &[]);
+    let fallbacks = list.table.column(&FALLBACK, &collector.options.columns)?;
+    collector.has_column_of_fallbacks = fallbacks.is_some();
+    list.notice_unused(collector, &[fallbacks]);
     zones.choose_for_list(collector, &list);
     let notices = list.table.sort_out_comments(FirstColumn::KnownStops.if_among(&list.ends), || collector.stop_ids());
     collector.builder.instance.notices.extend(notices);
-    list.table.expect_numbers([list.amount], collector.options.decimal);
+    list.table.expect_numbers([list.amount].into_iter().chain(fallbacks), collector.options.decimal);
     let is_pivot_table = is_pivot_table(&list);
     let mut origin_above = String::new();
     let (mut totals, mut without_value, mut filled_down) = (Vec::new(), Vec::new(), Vec::new());
@@ -74,8 +76,10 @@ fn read_list(collector: &mut Collector, mut list: List<'_>, zones: &mut Zones) -
         if is_empty_entry && !(zones.knows(collector, from) && zones.knows(collector, to)) {
             return Ok(());
         }
+        let fallback = row.filled(fallbacks).map_or(Ok(f64::INFINITY), |column| row.amount(column, "fallback"))?;
         let ends = zones.stop(collector, from).and_then(|from| Ok((from, zones.stop(collector, to)?)));
-        ends.and_then(|(from, to)| collector.trip(from, to, amount.unwrap_or(0.0))).map_err(|reason| row.error(reason))
+        ends.and_then(|(from, to)| collector.trip_with_fallback(from, to, amount.unwrap_or(0.0), fallback))
+            .map_err(|reason| row.error(reason))
     })?;
     collector.notice_at(list.table.file, &without_value, NO_VALUE);
     collector.notice_at(

@@ -8,7 +8,9 @@ use super::totals::{Sum, TOTALS_LEFT_OUT, is_total_label};
 use crate::io::read::collector::Collector;
 use crate::io::read::lookalikes::folded;
 use crate::io::read::options::{LengthFrom, ReadOptions};
-use crate::io::table::columns::{BUILT, COST, DIRECTED, FROM, LENGTH, LINK_ID, PROJECT, TIME, TO, plain};
+use crate::io::table::columns::{
+    BUILT, COST, FROM, LENGTH, LINK_ID, ONE_WAY, PROJECT, TIME, TO, plain, resource_column,
+};
 use crate::io::table::{FirstColumn, Row, Table};
 use crate::io::text::{TextFile, quoted};
 use crate::model::option_names::option_set_to;
@@ -27,7 +29,28 @@ struct Columns {
     built: Option<usize>,
     id: Option<usize>,
     project: Option<usize>,
-    directed: Option<usize>,
+    one_way: Option<usize>,
+    /// For each of [`ReadOptions::resources`].
+    resources: Vec<usize>,
+}
+
+/// Which way a row's link leads.
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Forwards,
+    /// OpenStreetMap writes -1 for this.
+    Backwards,
+    Both,
+}
+
+impl Direction {
+    fn of(row: &Row<'_>, one_way: Option<usize>) -> Result<Self> {
+        Ok(match row.filled(one_way) {
+            Some(column) if row.cell(column) == "-1" => Self::Backwards,
+            Some(column) if !row.flag(column, "oneway")? => Self::Both,
+            _ => Self::Forwards,
+        })
+    }
 }
 
 pub(super) fn find<'a>(file: &'a TextFile, options: &ReadOptions) -> Result<List<'a>> {
@@ -49,7 +72,10 @@ pub(super) fn read(
     let notices = list.table.sort_out_comments(first.if_among(&list.ends), || stops(collector));
     collector.builder.instance.notices.extend(notices);
     let columns = optional_columns(collector, &list, is_gmns)?;
-    list.table.expect_numbers([list.amount].into_iter().chain(columns.cost), collector.options.decimal);
+    list.table.expect_numbers(
+        [list.amount].into_iter().chain(columns.cost).chain(columns.resources.iter().copied()),
+        collector.options.decimal,
+    );
     read_rows(collector, &list, &columns)?;
     if let Some(cost) = columns.cost {
         notice_costs_of_zero(collector, &list.table, cost);
@@ -67,8 +93,16 @@ fn optional_columns(collector: &mut Collector, list: &List<'_>, is_gmns: bool) -
     let built = list.table.column(&BUILT, named)?;
     let id = list.table.column(&LINK_ID, named)?;
     let project = list.table.column(&PROJECT, named)?;
-    let directed = list.table.column(&DIRECTED, &[]).ok().flatten().filter(|_| is_gmns);
-    let used = [cost, built, id, project, directed];
+    let one_way = list
+        .table
+        .column(&ONE_WAY, named)
+        .or_else(|error| if collector.options.directed { Err(error) } else { Ok(None) })?;
+    let mut resources = Vec::new();
+    for (role, named) in collector.options.resources.iter().map(|header| resource_column(header)) {
+        resources.extend(list.table.column(role, &named)?);
+    }
+    let used: Vec<_> =
+        [cost, built, id, project, one_way].into_iter().chain(resources.iter().copied().map(Some)).collect();
     let offered = project.is_none().then(|| offer_project_column(collector, list, &used)).flatten();
     list.notice_unused(collector, &[&used[..], &[offered]].concat());
     if let Some(toll) = toll {
@@ -77,15 +111,16 @@ fn optional_columns(collector: &mut Collector, list: &List<'_>, is_gmns: bool) -
             format!("in GMNS 'cost' is a toll, so links cost their length; {option} takes it as the building cost");
         collector.notice_at(list.table.file, &[list.table.header_line], &text);
     }
-    Ok(Columns { cost: cost.filter(|_| toll.is_none()), built, id, project, directed })
+    Ok(Columns { cost: cost.filter(|_| toll.is_none()), built, id, project, one_way, resources })
 }
 
 fn read_rows(collector: &mut Collector, list: &List<'_>, columns: &Columns) -> Result<()> {
-    let &Columns { cost, built, id, project, directed } = columns;
+    let &Columns { cost, built, id, project, one_way, ref resources } = columns;
     let file = list.table.file;
     let (mut without_cost, mut totals) = (Vec::new(), Vec::new());
     let mut stated_costs = Sum::default();
-    let mut is_all_one_way = directed.is_some();
+    collector.builder.directed = one_way.is_some();
+    collector.builder.instance.resources.clone_from(&collector.options.resources);
     list.table.for_each_row(|row| {
         let number = |column, what| row.filled(column).map(|column| row.amount(column, what)).transpose();
         if is_row_of_totals(collector, row, list) {
@@ -103,13 +138,28 @@ fn read_rows(collector: &mut Collector, list: &List<'_>, columns: &Columns) -> R
             None if cost.is_some() && !built => without_cost.push(row.line),
             None => {}
         }
-        is_all_one_way &= row.filled(directed).is_some_and(|column| row.flag(column, "directed").unwrap_or(false));
+        let direction = Direction::of(row, one_way)
+            .or_else(|error| if collector.options.directed { Err(error) } else { Ok(Direction::Both) })?;
+        let (from, to) =
+            if direction == Direction::Backwards && collector.options.directed { (to, from) } else { (from, to) };
+        let resource =
+            |&column: &usize| row.filled(Some(column)).map_or(Ok(0.0), |column| row.signed_amount(column, "resource"));
+        let resources = resources.iter().map(resource).collect::<Result<_>>()?;
         let id = row.optional_text(id, "link id")?.map(str::to_owned);
         let project = row.optional_text(project, "project")?.map(str::to_owned);
-        let link = Link { from, to, length, cost: stated_cost.unwrap_or(length), built, id, project };
+        let link = Link {
+            from,
+            to,
+            length,
+            cost: stated_cost.unwrap_or(length),
+            built,
+            id,
+            project,
+            one_way: direction != Direction::Both,
+            resources,
+        };
         collector.link(link).map_err(|reason| row.error(reason))
     })?;
-    collector.builder.directed = is_all_one_way;
     check_totals(collector, file, &totals, stated_costs)?;
     collector.notice_at(file, &without_cost, "the link has an empty cost, and so costs its length");
     Ok(())

@@ -63,6 +63,37 @@ impl Matrix {
     }
 }
 
+/// The passengers between each two stops, and their fallbacks if any have one.
+#[derive(Clone, Debug)]
+pub(super) struct Demand {
+    pub amounts: Matrix,
+    pub fallbacks: Option<Matrix>,
+}
+
+impl Demand {
+    #[inline(always)]
+    pub fn from(&self, stop: usize) -> DemandRow<'_> {
+        DemandRow { amounts: self.amounts.row(stop), fallbacks: self.fallbacks.as_ref().map(|matrix| matrix.row(stop)) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct DemandRow<'a> {
+    amounts: &'a [Lanes],
+    fallbacks: Option<&'a [Lanes]>,
+}
+
+impl DemandRow<'_> {
+    /// What passengers travel where one `block` of the row has these distances.
+    #[inline(always)]
+    fn trips<S: Simd>(&self, simd: S, block: usize, distances: f32x16<S>) -> f32x16<S> {
+        match self.fallbacks {
+            Some(fallbacks) => distances.min(fallbacks[block].load(simd)),
+            None => distances,
+        }
+    }
+}
+
 /// The stops that reach `far` sooner by way of `near` and a link of `length` than `factor` times their distance.
 pub(super) fn side(near: &[Lanes], far: &[Lanes], length: f32, factor: f32, stops: &mut Vec<u32>) {
     stops.clear();
@@ -78,14 +109,22 @@ pub(super) fn side(near: &[Lanes], far: &[Lanes], length: f32, factor: f32, stop
     });
 }
 
-/// What the passengers from `stops` save by a link of `length` from `near` to `far`.
-pub(super) fn saving(distance: &Matrix, demand: &Matrix, stops: &[u32], near: usize, far: usize, length: f32) -> f32 {
+/// What the passengers from `stops` save by a link of `length` from `near` to a stop whose distances are `onward`.
+pub(super) fn saving(
+    distance: &Matrix,
+    demand: &Demand,
+    stops: &[u32],
+    near: usize,
+    onward: &[Lanes],
+    length: f32,
+) -> f32 {
     dispatch!(Level::new(), simd => {
         let mut sum = f32x16::splat(simd, 0.0);
         for stop in stops.iter().map(|&stop| stop as usize) {
-            let to_far = distance.get(near, stop) + length;
-            for ((old, onward), demand) in distance.row(stop).iter().zip(distance.row(far)).zip(demand.row(stop)) {
-                sum += demand.load(simd) * (old.load(simd) - (onward.load(simd) + to_far)).max(0.0);
+            let (to_far, demand) = (distance.get(stop, near) + length, demand.from(stop));
+            for (block, ((old, onward), amounts)) in distance.row(stop).iter().zip(onward).zip(demand.amounts).enumerate() {
+                let old = demand.trips(simd, block, old.load(simd));
+                sum += amounts.load(simd) * (old - (onward.load(simd) + to_far)).max(0.0);
             }
         }
         sum.iter().sum()
@@ -117,11 +156,12 @@ pub(super) fn best_way_on<'a>(row: &mut [Lanes], ways: impl Iterator<Item = (&'a
 }
 
 /// What the passengers of one stop lose if its distances change from `old` to `new`.
-pub(super) fn rise(old: &[Lanes], new: &[Lanes], demand: &[Lanes]) -> f32 {
+pub(super) fn rise(old: &[Lanes], new: &[Lanes], demand: DemandRow<'_>) -> f32 {
     dispatch!(Level::new(), simd => {
         let mut sum = f32x16::splat(simd, 0.0);
-        for ((old, new), demand) in old.iter().zip(new).zip(demand) {
-            sum += demand.load(simd) * (new.load(simd) - old.load(simd));
+        for (block, ((old, new), amounts)) in old.iter().zip(new).zip(demand.amounts).enumerate() {
+            let (old, new) = (demand.trips(simd, block, old.load(simd)), demand.trips(simd, block, new.load(simd)));
+            sum += amounts.load(simd) * (new - old);
         }
         sum.iter().sum()
     })
@@ -183,10 +223,11 @@ impl Repair {
 ///
 /// No other distance changes. So this is the Bellman–Ford algorithm within one side, for all targets of the other
 /// at once, starting from the rows of the stops around it. A closed stop leads on to no target but itself.
+/// Where links are one-way, a stop may lie on both sides.
 pub(super) fn repair(
     repair: &mut Repair,
     distance: &Matrix,
-    demand: &Matrix,
+    demand: &Demand,
     graph: &Graph,
     lengths: &[f32],
     chosen: &[bool],
@@ -205,23 +246,32 @@ pub(super) fn repair(
             for lanes in row.iter_mut() {
                 f32x16::splat(simd, FAR).store_array(&mut lanes.0);
             }
-            for arc in graph.arcs(stop as usize).iter().filter(|arc| chosen[arc.link()] && place[arc.head()].is_none()) {
+            let mut reach = |row: &mut [Lanes], target: usize, length: f32| {
+                let at = block_of[target] as usize;
+                if let Some((_, outside)) = blocks.get(at).filter(|(block, _)| *block == target / WIDTH) {
+                    let entry = &mut row[at].0[target % WIDTH];
+                    *entry = entry.min(length + outside.0[target % WIDTH]);
+                    if *entry < FAR && !std::mem::replace(&mut is_queued[index as usize], true) {
+                        queue.push_back(index);
+                    }
+                }
+            };
+            reach(row, stop as usize, 0.0);
+            let mut has_way_out = false;
+            for arc in graph.arcs(stop as usize).iter().filter(|arc| chosen[arc.link()]) {
                 let (head, length) = (arc.head(), lengths[arc.link()]);
                 if graph.is_closed(head) {
-                    let at = block_of[head] as usize;
-                    if let Some((_, outside)) = blocks.get(at).filter(|(block, _)| *block == head / WIDTH) {
-                        let entry = &mut row[at].0[head % WIDTH];
-                        *entry = entry.min(length + outside.0[head % WIDTH]);
-                    }
-                } else {
+                    reach(row, head, length);
+                } else if place[head].is_none() {
+                    has_way_out = true;
                     for (lanes, (block, outside)) in row.iter_mut().zip(blocks.iter()) {
                         let around = distance.row(head)[*block].load(simd) + length + outside.load(simd);
                         lanes.load(simd).min(around).store_array(&mut lanes.0);
                     }
                 }
-                if !std::mem::replace(&mut is_queued[index as usize], true) {
-                    queue.push_back(index);
-                }
+            }
+            if has_way_out && !std::mem::replace(&mut is_queued[index as usize], true) {
+                queue.push_back(index);
             }
         }
         while let Some(index) = queue.pop_front() {
@@ -229,7 +279,7 @@ pub(super) fn repair(
             if graph.is_closed(stops[index as usize] as usize) {
                 continue;
             }
-            for arc in graph.arcs(stops[index as usize] as usize).iter().filter(|arc| chosen[arc.link()]) {
+            for arc in graph.arcs_into(stops[index as usize] as usize).iter().filter(|arc| chosen[arc.link()]) {
                 let Some(next) = place[arc.head()] else { continue };
                 let Ok([onward, row]) = rows.get_disjoint_mut([row_at(index), row_at(next)]) else { continue };
                 *relaxations += 1;
@@ -248,9 +298,10 @@ pub(super) fn repair(
         for (index, &stop) in (0..).zip(stops.iter()) {
             place[stop as usize] = None;
             let old = distance.row(stop as usize);
-            let demand = demand.row(stop as usize);
+            let demand = demand.from(stop as usize);
             for (new, (block, outside)) in rows[row_at(index)].iter().zip(blocks.iter()) {
-                sum += demand[*block].load(simd) * (new.load(simd) - outside.load(simd) - old[*block].load(simd)).max(0.0);
+                let (old, new) = (demand.trips(simd, *block, old[*block].load(simd)), demand.trips(simd, *block, new.load(simd)));
+                sum += demand.amounts[*block].load(simd) * (new - outside.load(simd) - old).max(0.0);
             }
         }
         sum.iter().sum()

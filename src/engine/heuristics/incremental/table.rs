@@ -1,25 +1,35 @@
-//! A design with all its distances, kept up to date as links come and go.
+//! The table of a design's distances, and how it changes with a two-way link.
 
-use gorg_cuts::{Problem, tolerance};
+use gorg_cuts::engine::Row;
+use gorg_cuts::tolerance;
 use gorg_graph::{ShortestPaths, effort};
 
-use super::kernels::{self, FAR, Matrix, Repair};
+use super::kernels::{self, Demand, FAR, Matrix, Repair};
+use super::scaled::{ScaledProblem, TOKEN_DEMAND};
 use crate::engine::work;
-use crate::model::Control;
 
-/// Keeps the demand that stands for "must be connected" from vanishing, and from mattering otherwise.
-const TOKEN_DEMAND: f32 = 1e-12;
 /// A loss above this means that a pair has come apart.
 const APART: f32 = FAR * TOKEN_DEMAND / 4.0;
 const SEARCHES_PER_POLL: usize = 32;
 
 /// Which stops count as using a link.
 #[derive(Clone, Copy)]
-enum Use {
+pub(super) enum Use {
     /// Those that it would bring closer, for adding it.
     Shorter,
     /// Also those for which it ties, for removing it.
     ShorterOrTied,
+}
+
+impl Use {
+    /// A stop uses a link of `length` if the way over a link of the first value is below its distance times the second.
+    pub(super) fn reach_and_factor(self, length: f32) -> (f32, f32) {
+        match self {
+            Self::Shorter => (length, 1.0),
+            // A tie at distance 0 must count as one too.
+            Self::ShorterOrTied => (length - f32::MIN_POSITIVE, 1.0 + tolerance::SINGLE_TIE),
+        }
+    }
 }
 
 /// A link as seen from the smaller of its two sides.
@@ -29,51 +39,23 @@ struct Crossing {
     length: f32,
 }
 
-/// A problem in single precision, scaled so that the longest link and the largest demand are 1.
-#[derive(Debug)]
-pub(crate) struct ScaledProblem<'a> {
-    pub problem: &'a Problem,
-    /// Once this says stop, no change is finished, and a design may be left with a part of a bundle.
-    pub control: &'a Control,
-    demand: Matrix,
-    lengths: Vec<f32>,
-    length_unit: f64,
-    /// What a unit of its routing cost is in the problem.
-    pub travel_unit: f64,
-}
-
-impl<'a> ScaledProblem<'a> {
-    pub fn new(problem: &'a Problem, control: &'a Control) -> Self {
-        let stops = problem.stop_count();
-        let length_unit = problem.links().iter().map(|link| link.length).fold(f64::MIN_POSITIVE, f64::max);
-        let demand_unit = problem.pairs().iter().map(|pair| pair.demand).fold(f64::MIN_POSITIVE, f64::max);
-        let mut demand = Matrix::new(stops, stops, 0.0);
-        let ties = problem.connections().iter().map(|&(from, to)| (from, to, 0.0));
-        for (from, to, amount) in ties.chain(problem.pairs().iter().map(|pair| (pair.from, pair.to, pair.demand))) {
-            let amount = ((amount / demand_unit) as f32).max(TOKEN_DEMAND);
-            demand.set(from, to, amount);
-            demand.set(to, from, amount);
-        }
-        let lengths = problem.links().iter().map(|link| (link.length / length_unit) as f32).collect();
-        Self { problem, control, demand, lengths, length_unit, travel_unit: length_unit * demand_unit }
-    }
-}
-
 /// A design under change, in which a link comes and goes with its bundle. Gains and losses are in the scaled problem's units.
 #[derive(Clone, Debug)]
 pub(crate) struct IncrementalDistances<'a> {
     pub scaled: &'a ScaledProblem<'a>,
     chosen: Vec<bool>,
     cost: f64,
-    distance: Matrix,
+    /// The left side of each row.
+    activities: Vec<f64>,
+    pub(super) distance: Matrix,
     /// The distances as of the last commit, and what has changed since.
     committed: Matrix,
-    is_dirty: Vec<bool>,
+    pub(super) is_dirty: Vec<bool>,
     dirty_rows: Vec<u32>,
     flipped: Vec<usize>,
-    near_side: Vec<u32>,
-    far_side: Vec<u32>,
-    onward: Matrix,
+    pub(super) near_side: Vec<u32>,
+    pub(super) far_side: Vec<u32>,
+    pub(super) onward: Matrix,
     repair: Repair,
     /// The work units spent on changes.
     pub work: f64,
@@ -87,6 +69,7 @@ impl<'a> IncrementalDistances<'a> {
         Some(Self {
             scaled,
             cost: scaled.problem.data().cost(&design),
+            activities: scaled.problem.rows().all().iter().map(|row| row.activity(|link| design[link])).collect(),
             chosen: design,
             committed: distance.clone(),
             distance,
@@ -110,15 +93,41 @@ impl<'a> IncrementalDistances<'a> {
     }
 
     pub fn routing_cost(&self) -> f64 {
-        let row = |stop| self.distance.values(stop).zip(self.scaled.demand.values(stop));
-        (0..self.is_dirty.len()).flat_map(row).map(|(distance, demand)| f64::from(distance * demand)).sum::<f64>() / 2.0
+        let Demand { amounts, fallbacks } = &self.scaled.demand;
+        let from = |stop: usize| {
+            let fallbacks = fallbacks.iter().flat_map(move |matrix| matrix.values(stop)).chain(std::iter::repeat(FAR));
+            let trips = self.distance.values(stop).zip(fallbacks).map(|(distance, fallback)| distance.min(fallback));
+            trips.zip(amounts.values(stop)).map(|(trip, amount)| f64::from(trip * amount))
+        };
+        (0..self.is_dirty.len()).flat_map(from).sum::<f64>() / if self.is_directed() { 1.0 } else { 2.0 }
+    }
+
+    fn is_directed(&self) -> bool {
+        self.scaled.problem.data().is_directed
     }
 
     pub fn connects(&self, from: usize, to: usize) -> bool {
         self.distance.get(from, to) < FAR
     }
 
-    pub fn keeps_detours(&self) -> bool {
+    pub fn keeps_rows(&self) -> bool {
+        self.scaled.problem.rows().all().iter().zip(&self.activities).all(|(row, &activity)| activity <= row.limit)
+    }
+
+    /// A row that is broken, and that a change since the last commit has raised.
+    pub fn row_made_worse(&self) -> Option<&'a Row> {
+        let rows = self.scaled.problem.rows();
+        let raised = |&link: &usize| rows.column(link).iter().filter(move |&&(_, a)| (a > 0.0) == self.chosen[link]);
+        let mut raised = self.flipped.iter().flat_map(raised).map(|&(row, _)| (&rows.all()[row], self.activities[row]));
+        raised.find(|&(row, activity)| activity > row.limit).map(|(row, _)| row)
+    }
+
+    /// Whether the changes since the last commit may stay: they keep the detour limits, and make no broken row worse.
+    pub fn may_commit(&self) -> bool {
+        self.row_made_worse().is_none() && self.keeps_detours()
+    }
+
+    fn keeps_detours(&self) -> bool {
         let unit = self.scaled.length_unit / (1.0 + tolerance::SINGLE_DETOUR);
         let detours = self.scaled.problem.detour_limits();
         detours.iter().all(|detour| f64::from(self.distance.get(detour.from, detour.to)) * unit <= detour.limit)
@@ -129,7 +138,10 @@ impl<'a> IncrementalDistances<'a> {
         path.clear();
         while from != to && path.len() < self.is_dirty.len() {
             let arcs = self.scaled.problem.graph().arcs(from).iter();
-            let onward = |arc: &gorg_cuts::Arc| self.scaled.lengths[arc.link()] + self.distance.get(to, arc.head());
+            let ahead = |stop: usize| {
+                if self.is_directed() { self.distance.get(stop, to) } else { self.distance.get(to, stop) }
+            };
+            let onward = |arc: &gorg_cuts::Arc| self.scaled.lengths[arc.link()] + ahead(arc.head());
             let open = arcs.filter(|arc| self.chosen[arc.link()] && path.last() != Some(&arc.link()));
             let Some(arc) = open.min_by(|a, b| onward(a).total_cmp(&onward(b))) else { return };
             path.push(arc.link());
@@ -139,9 +151,9 @@ impl<'a> IncrementalDistances<'a> {
 
     /// What adding `link` would save.
     ///
-    /// For a bundle, this commits the changes so far.
+    /// For a bundle or in a directed problem, this commits the changes so far.
     pub fn gain(&mut self, link: usize) -> f64 {
-        if self.scaled.problem.bundle(link).len() > 1 {
+        if self.scaled.problem.bundle(link).len() > 1 || self.is_directed() {
             self.commit();
             let gain = self.add(link);
             self.roll_back();
@@ -151,7 +163,14 @@ impl<'a> IncrementalDistances<'a> {
             return -self.reroute_from(stop, link);
         }
         let Crossing { near, far, length } = self.split(link, Use::Shorter);
-        f64::from(kernels::saving(&self.distance, &self.scaled.demand, &self.near_side, near, far, length))
+        f64::from(kernels::saving(
+            &self.distance,
+            &self.scaled.demand,
+            &self.near_side,
+            near,
+            self.distance.row(far),
+            length,
+        ))
     }
 
     /// Adds `link` and returns what that saves.
@@ -184,13 +203,17 @@ impl<'a> IncrementalDistances<'a> {
     }
 
     fn add_single(&mut self, link: usize) -> f64 {
+        if self.is_directed() {
+            return self.add_arcs(link);
+        }
         if let Some(stop) = self.closed_end(link) {
             let gain = -self.reroute_from(stop, link);
             self.adopt_rerouted(stop, link);
             return gain;
         }
         let Crossing { near, far, length } = self.split(link, Use::Shorter);
-        let gain = kernels::saving(&self.distance, &self.scaled.demand, &self.near_side, near, far, length);
+        let gain =
+            kernels::saving(&self.distance, &self.scaled.demand, &self.near_side, near, self.distance.row(far), length);
         self.onward.row_mut(0).copy_from_slice(self.distance.row(far));
         self.onward.row_mut(1).copy_from_slice(self.distance.row(near));
         kernels::shorten(&mut self.distance, &self.near_side, near, self.onward.row(0), length);
@@ -200,6 +223,9 @@ impl<'a> IncrementalDistances<'a> {
     }
 
     fn remove_single(&mut self, link: usize, max_loss: f64) -> f64 {
+        if self.is_directed() {
+            return self.remove_arcs(link, max_loss);
+        }
         if let Some(stop) = self.closed_end(link) {
             let loss = self.reroute_from(stop, link);
             let loss = if loss < f64::from(APART) { loss } else { f64::INFINITY };
@@ -209,12 +235,17 @@ impl<'a> IncrementalDistances<'a> {
             return loss;
         }
         self.split(link, Use::ShorterOrTied);
-        self.chosen[link] = false;
-        let scaled = self.scaled;
         // A link of next to no length has its own ends on both sides, and no repair of one side will do.
         if self.near_side.iter().any(|stop| self.far_side.binary_search(stop).is_ok()) {
             return self.remove_by_recomputing(link, max_loss);
         }
+        self.repair_without(link, max_loss)
+    }
+
+    /// Removes `link`, which only the distances between the two sides depend on, if the loss is below `max_loss`.
+    pub(super) fn repair_without(&mut self, link: usize, max_loss: f64) -> f64 {
+        let (scaled, is_directed) = (self.scaled, self.is_directed());
+        self.chosen[link] = false;
         self.repair.stops.clone_from(&self.near_side);
         self.repair.set_columns(&self.far_side);
         let graph = scaled.problem.graph();
@@ -228,7 +259,9 @@ impl<'a> IncrementalDistances<'a> {
                 for to in self.far_side.iter().map(|&stop| stop as usize) {
                     let distance = self.repair.distance(place, to);
                     self.distance.set(from, to, distance);
-                    self.distance.set(to, from, distance);
+                    if !is_directed {
+                        self.distance.set(to, from, distance);
+                    }
                 }
             }
             self.record(link);
@@ -277,7 +310,7 @@ impl<'a> IncrementalDistances<'a> {
             self.onward.set(0, arc.head(), self.onward.get(0, arc.head()).min(lengths[arc.link()]));
         }
         self.onward.set(0, stop, 0.0);
-        f64::from(kernels::rise(self.distance.row(stop), self.onward.row(0), demand.row(stop)))
+        f64::from(kernels::rise(self.distance.row(stop), self.onward.row(0), demand.from(stop)))
     }
 
     /// Flips `link`, with the distances that [`Self::reroute_from`] has just found.
@@ -302,11 +335,7 @@ impl<'a> IncrementalDistances<'a> {
         let length = self.scaled.lengths[link];
         let from = self.distance.row(ends.from);
         let to = self.distance.row(ends.to);
-        // A tie at distance 0 must count as one when a link is removed.
-        let (reach, factor) = match usage {
-            Use::Shorter => (length, 1.0),
-            Use::ShorterOrTied => (length - f32::MIN_POSITIVE, 1.0 + tolerance::SINGLE_TIE),
-        };
+        let (reach, factor) = usage.reach_and_factor(length);
         kernels::side(from, to, reach, factor, &mut self.near_side);
         kernels::side(to, from, reach, factor, &mut self.far_side);
         if self.near_side.len() <= self.far_side.len() {
@@ -318,6 +347,7 @@ impl<'a> IncrementalDistances<'a> {
 
     fn remove_by_recomputing(&mut self, link: usize, max_loss: f64) -> f64 {
         let before = self.routing_cost();
+        self.chosen[link] = false;
         let recomputed = all_distances(self.scaled, &self.chosen);
         self.chosen[link] = true;
         self.work += work::distance_table(self.scaled.problem);
@@ -336,6 +366,11 @@ impl<'a> IncrementalDistances<'a> {
 
     /// Flips `link`, and notes that the rows of both sides have changed.
     fn record(&mut self, link: usize) {
+        self.mark_sides_as_changed();
+        self.record_flip(link);
+    }
+
+    pub(super) fn mark_sides_as_changed(&mut self) {
         for &stop in self.near_side.iter().chain(&self.far_side) {
             if !std::mem::replace(&mut self.is_dirty[stop as usize], true) {
                 self.dirty_rows.push(stop);
@@ -344,14 +379,20 @@ impl<'a> IncrementalDistances<'a> {
         let rows = self.near_side.len() + self.far_side.len();
         effort::add(rows);
         self.work += work::table_rows(self.is_dirty.len(), 2 * rows);
+    }
+
+    pub(super) fn record_flip(&mut self, link: usize) {
         self.flipped.push(link);
         self.flip(link);
     }
 
     fn flip(&mut self, link: usize) {
         self.chosen[link] ^= true;
-        let cost = self.scaled.problem.links()[link].cost;
-        self.cost += if self.chosen[link] { cost } else { -cost };
+        let sign = if self.chosen[link] { 1.0 } else { -1.0 };
+        self.cost += sign * self.scaled.problem.links()[link].cost;
+        for &(row, a) in self.scaled.problem.rows().column(link) {
+            self.activities[row] += sign * a;
+        }
     }
 }
 

@@ -1,0 +1,131 @@
+//! A schedule in sentences, as a table and as files.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::atomic::write_text;
+use super::design::{edges_json, geojson, link_table, links_in_order};
+use super::solution::{SolutionFormat, warn_of_no_design};
+use super::summary::{NEGLIGIBLE_GAP, why_not_proved};
+use super::tabular::{Cell, Table};
+use crate::io::json::{FORMAT, Object, json_text, object, without_nulls};
+use crate::model::numbers::{listed, percent, readable};
+use crate::model::{Appraisal, Instance, Period, Result, Schedule, Status};
+
+impl Schedule {
+    /// What the schedule gains, and how far from the best it can be.
+    pub fn sentences(&self, instance: &Instance) -> Vec<String> {
+        if self.periods.is_empty() {
+            let reason = self.explanation.as_ref().map(|reason| format!("There is no schedule: {reason}."));
+            return vec![reason.unwrap_or_else(|| "A limit came before any schedule was found.".to_owned())];
+        }
+        let travel = self.routing_cost();
+        let all_weights: f64 = self.periods.iter().map(|period| period.weight).sum();
+        let today = instance.current_routing_cost().map(|today| today * all_weights).filter(|&today| travel < today);
+        let saving =
+            today.map(|today| format!(", which is {} less than on today's network", percent(1.0 - travel / today)));
+        let mut sentences =
+            vec![format!("The weighted travel of all periods is {}{}.", readable(travel), saving.unwrap_or_default())];
+        sentences.extend(self.price.map(|price| {
+            let (price, total) = (readable(price), readable(self.value()));
+            format!("With each unit of cost priced at {price} of travel in each period, the total cost is {total}.")
+        }));
+        sentences.extend((!self.rules.is_empty()).then(|| format!("Every period keeps {}.", listed(&self.rules))));
+        sentences.push(match self.status {
+            Status::Optimal if self.gap() <= NEGLIGIBLE_GAP => "This is optimal: no schedule is better.".to_owned(),
+            status => {
+                format!("{}: the best schedule is at most {} better.", why_not_proved(status), percent(self.gap()))
+            }
+        });
+        sentences
+    }
+
+    /// The JSON of `gorg schedule`, which names the stops of `instance` by their ids.
+    ///
+    /// # Errors
+    /// If the schedule is that of another instance.
+    pub fn to_json(&self, instance: &Instance) -> Result<String> {
+        self.check_fits(instance)?;
+        let period = |Period { budget, weight, design, routing_cost, building_cost }: &Period| {
+            json!({
+                "budget": budget,
+                "weight": weight,
+                "routing_cost": routing_cost,
+                "building_cost": building_cost,
+                "edges": edges_json(instance, design),
+            })
+        };
+        let mut keys = object(json!({
+            "format": FORMAT,
+            "instance": instance.name,
+            "status": self.status,
+            "routing_cost": self.routing_cost(),
+            "objective_value": self.value(),
+            "lower_bound": self.lower_bound,
+            "gap": self.gap(),
+            "current_routing_cost": instance.current_routing_cost(),
+            "seconds": self.seconds,
+            "nodes": self.nodes,
+            "explanation": self.explanation,
+        }));
+        keys.extend(without_nulls(
+            json!({"price": self.price, "rules": (!self.rules.is_empty()).then_some(&self.rules)}),
+        ));
+        let periods: Value = self.periods.iter().map(period).collect();
+        keys.extend(object(json!({"notices": instance.notices, "periods": periods})));
+        Ok(json_text(&keys))
+    }
+
+    /// Writes a `.json`, `.csv` or `.geojson` file. The last two have the links of the last period, each new one with the
+    /// `period` in which it is built, counted from 1.
+    pub fn write(&self, instance: &Instance, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        self.check_fits(instance)?;
+        let number =
+            |link: usize| self.period_of(link).filter(|_| !instance.links[link].built).map(|period| period + 1);
+        let text = match (SolutionFormat::of(path, instance)?, self.periods.last()) {
+            (SolutionFormat::Json, _) => self.to_json(instance)?,
+            (SolutionFormat::Csv, Some(Period { design, .. })) => {
+                let mut table = link_table(instance, design, None);
+                let links = links_in_order(instance, design, None);
+                table.push_column("period", links.map(|link| number(link).map_or(Cell::EMPTY, Cell::count)));
+                table.csv()
+            }
+            (SolutionFormat::GeoJson, Some(Period { design, .. })) => {
+                let period = |link: usize| -> Object { without_nulls(json!({"period": number(link)})) };
+                json_text(&geojson(instance, design, None, period))
+            }
+            (_, None) => {
+                warn_of_no_design(path);
+                return Ok(());
+            }
+        };
+        write_text(path, &text)
+    }
+
+    pub(crate) fn check_fits(&self, instance: &Instance) -> Result<()> {
+        self.periods.iter().try_for_each(|period| period.design.check_fits(instance))
+    }
+
+    /// One row for each period.
+    pub(crate) fn table(&self) -> Table {
+        let row = |(index, period): (usize, &Period)| {
+            let amounts = [period.weight, period.budget, period.building_cost, period.routing_cost];
+            std::iter::once(Cell::count(index + 1))
+                .chain(amounts.map(|amount| Cell::Amount(readable(amount))))
+                .collect()
+        };
+        Table::new(
+            ["Period", "Weight", "Budget so far", "Spent so far", "Travel"],
+            self.periods.iter().enumerate().map(row),
+        )
+    }
+
+    /// `appraisal`, which is that of the design of `period`, with only those investments that are made in that period.
+    pub(crate) fn additions(&self, period: usize, appraisal: &Appraisal) -> Appraisal {
+        let mut appraisal = appraisal.clone();
+        appraisal.to_build.retain(|investment| self.period_of(investment.links[0]) == Some(period));
+        appraisal
+    }
+}

@@ -1,0 +1,70 @@
+//! What to build when.
+
+use crate::model::{Design, Status, relative_gap};
+
+/// One design for each period, of which each contains the one before.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// How the search ended.
+    pub status: Status,
+    /// In the order of time; empty if no schedule was found.
+    pub periods: Vec<Period>,
+    /// No schedule has a lower [value](Schedule::value).
+    pub lower_bound: f64,
+    /// See [`Options::price`](crate::Options::price).
+    pub price: Option<f64>,
+    /// [`Options::rules`](crate::Options::rules), in words.
+    pub rules: Vec<String>,
+    /// Wall time.
+    pub seconds: f64,
+    /// Nodes that were solved, in all searches together.
+    pub nodes: u64,
+    /// Why there is no schedule.
+    pub explanation: Option<String>,
+}
+
+/// One period of a [`Schedule`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Period {
+    /// What may be spent in this period and all before it.
+    pub budget: f64,
+    /// How much the period counts, such as its length in years.
+    pub weight: f64,
+    /// All that has been built by then.
+    pub design: Design,
+    /// That of the design.
+    pub routing_cost: f64,
+    /// What has been spent by then.
+    pub building_cost: f64,
+}
+
+impl Schedule {
+    /// The weighted sum of the periods' routing costs; infinite without a schedule.
+    pub fn routing_cost(&self) -> f64 {
+        self.weighted(|period| period.routing_cost)
+    }
+
+    /// What was minimised: the routing cost, and the weighted sum of the building costs at their price.
+    pub fn value(&self) -> f64 {
+        self.weighted(|period| period.routing_cost + self.price.unwrap_or(0.0) * period.building_cost)
+    }
+
+    /// (value − bound) / value; infinite without a schedule.
+    pub fn gap(&self) -> f64 {
+        relative_gap(self.value(), self.lower_bound)
+    }
+
+    /// The index of the first period that has `link`.
+    pub fn period_of(&self, link: usize) -> Option<usize> {
+        self.periods.iter().position(|period| period.design.contains(link))
+    }
+
+    fn weighted(&self, cost: impl Fn(&Period) -> f64) -> f64 {
+        if self.periods.is_empty() {
+            return f64::INFINITY;
+        }
+        self.periods.iter().map(|period| period.weight * cost(period)).sum()
+    }
+}
