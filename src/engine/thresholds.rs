@@ -16,6 +16,8 @@ pub(crate) struct Thresholds {
     pub long_root_stops: usize,
     /// From this many stops on, designs are built from loads and improved in subareas, since a table takes too long.
     pub loads_stops: usize,
+    /// Up to this many stops, the heuristics go back to a table once the search branches.
+    pub table_stops_in_tree: usize,
     /// The stops with movable links in a subarea of the local search.
     pub subarea_stops: usize,
     /// Above this many stops, no heuristic keeps a table of all distances.
@@ -39,6 +41,7 @@ impl Thresholds {
         corridor_stops: 60,
         long_root_stops: 60,
         loads_stops: 100,
+        table_stops_in_tree: 300,
         subarea_stops: 80,
         max_table_stops: 2000,
         orientation_stops: 300,
@@ -56,6 +59,7 @@ impl Thresholds {
         corridor_stops: 0,
         long_root_stops: 0,
         loads_stops: 0,
+        table_stops_in_tree: 6,
         subarea_stops: 3,
         max_table_stops: 7,
         orientation_stops: 0,

@@ -66,11 +66,13 @@ pub(super) struct LocalSearch<'a> {
     pub work: f64,
     /// See [`SubareaSearch::price`].
     price: Option<f64>,
+    /// At first as [`uses_subareas`] says.
+    pub is_in_subareas: bool,
 }
 
 impl<'a> LocalSearch<'a> {
     pub fn new(search: &'a Search<'a>, random: Pcg64Mcg) -> Self {
-        Self { search, random, work: 0.0, price: None }
+        Self { search, random, work: 0.0, price: None, is_in_subareas: uses_subareas(search) }
     }
 
     /// Walks from `design`, which must connect the demand but may be over the budget, by moving the links for which
@@ -79,7 +81,7 @@ impl<'a> LocalSearch<'a> {
         let search = self.search;
         match self.movable(is_movable) {
             None => false,
-            Some(movable) if uses_subareas(search) => self.in_subareas(design, &movable, allowance),
+            Some(movable) if self.is_in_subareas => self.in_subareas(design, &movable, allowance),
             Some(movable) => distances_of(search, design)
                 .is_some_and(|start| self.on_table(start, &movable, allowance, |design| design)),
         }

@@ -111,6 +111,10 @@ impl<'a> Primal<'a> {
     /// Runs the next heuristic if their share of `bounding_work` allows.
     pub fn at_node(&mut self, x: &[f64], domain: &Domain, root: &Domain, bounding_work: f64) -> Result<()> {
         let search = self.search;
+        // Many short walks from the points of different nodes find more than a few long ones, while a table is cheap.
+        if search.problem.stop_count() <= search.settings.thresholds.table_stops_in_tree {
+            (self.runner.local_search.is_in_subareas, self.share.is_large) = (false, false);
+        }
         self.share.bounds.record(bounding_work, search.tree.open().bound);
         let work = self.share.for_a_run(work::HEURISTIC_RUN_SHARE, bounding_work, self.work());
         let Some(work) = work.filter(|_| search.settings.uses(Technique::Heuristics) && !search.should_stop()) else {
@@ -148,7 +152,7 @@ impl<'a> Primal<'a> {
         let search = self.search;
         if !search.routes_passengers() {
             Some(self.runner.round_to_least_cost(x))
-        } else if uses_subareas(search) {
+        } else if self.runner.local_search.is_in_subareas {
             self.round_by_loads(x, allowance)
         } else {
             Some(self.runner.round_on_table(x, domain, allowance))

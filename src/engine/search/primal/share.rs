@@ -9,7 +9,7 @@ const GROWTH_BETWEEN_WALKS: f64 = 1.8;
 #[derive(Default)]
 pub(super) struct Share {
     /// On a large network, the share follows the gains, and is saved up for ever longer walks.
-    is_large: bool,
+    pub is_large: bool,
     /// The part of the work that does not count against the share.
     head_start: f64,
     pub failures_in_a_row: u32,
