@@ -26,6 +26,7 @@ test: tools
 	@$(MAKE) --no-print-directory test-python
 
 test-python: tools $(VENV)/ready
+	@scripts/install-tools gdal
 	$(CARGO) build $(CHECKED) --workspace --lib
 	install $(NATIVE) python/gorg/_native.abi3.so
 	cd python && PYTHONPATH=$(CURDIR)/python $(VENV)/bin/pytest -q
@@ -50,7 +51,7 @@ lint: tools $(VENV)/ready
 	$(CARGO) check $(CHECKED) --workspace --all-targets
 	$(CARGO) clippy $(CHECKED) --workspace --all-targets -- -D warnings
 	$(CARGO) clippy $(CHECKED) --no-default-features -- -D warnings
-	$(CARGO) clippy $(CHECKED) --no-default-features --features plot -- -D warnings
+	$(CARGO) clippy $(CHECKED) --no-default-features --features gis,plot -- -D warnings
 	$(CARGO) clippy $(CHECKED) --no-default-features --features solver -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc $(CHECKED) --workspace --no-deps
 	cd python && $(VENV)/bin/ruff check && $(VENV)/bin/ruff format --check && $(VENV)/bin/mypy

@@ -25,8 +25,9 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `solver` | Solving, [`checkpoint`] and [`planning`]. It compiles HiGHS. |
+//! | `gis` | Reading GeoJSON, GeoPackage, shapefiles and GraphML, converting coordinates, and writing GeoPackage. It compiles SQLite. |
 //! | `plot` | Maps and charts in [`plot`] |
-//! | `commands` | The laboratory for cut families in [`lab`], [`run_command`], and the two features above |
+//! | `commands` | The laboratory for cut families in [`lab`], [`run_command`], and the three features above |
 //! | `cli` | The `gorg` executable, and all other features |
 
 // Helpers that the layers share have no caller where the layers above them are left out.

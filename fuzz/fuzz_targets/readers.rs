@@ -16,7 +16,7 @@ use libfuzzer_sys::fuzz_target;
 const WEB: (&str, Budget) = ("orbweb:3x4:unit:1,1", Budget::Amount(15.0));
 
 /// Sound files of every kind, of which one at a time is changed.
-const FILES: [(&str, &str); 28] = [
+const FILES: [(&str, &str); 38] = [
     ("csv/links.csv", "from,to,length,cost,build_together\n1,2,1,2,\n1,2,2,NA,P\n2,#3,3,3,P\n#3,1,1,1,\nTotal,,7,6,\n"),
     ("csv/demand.csv", "from,to,Sum of trips\n1,2,1\n,#3,2\n1 Total,,3\nGrand Total,,3\n"),
     ("csv/nodes.csv", "id,name,lon,lat,pass_through\n1,A,9.5,51,\n2,B,9.6,NA,yes\n#3,C,9,52,no\nTotal,,,\n"),
@@ -29,6 +29,16 @@ const FILES: [(&str, &str); 28] = [
     ("gmns/node.csv", "node_id,zone_id,node_type,x_coord,y_coord\n1,7,,9.1,51\n2,7,,9.2,51\n3,8,centroid,9.3,51\n"),
     ("gmns/demand.csv", "o_zone_id,d_zone_id,volume\n7,8,1\n"),
     ("gmns/config.csv", "dataset_name,crs\nTown,EPSG:4326\n"),
+    ("measured/link.csv", "from_node_id,to_node_id,geometry_id,allowed_uses\n1,2,7,bike\n"),
+    ("measured/node.csv", "node_id,x_coord,y_coord\n1,9,51\n2,9,52\n"),
+    ("measured/geometry.csv", "geometry_id,geometry\n7,\"MULTILINESTRING ((9 51, 9.1 51.5), (9.1 51.5, 9 52))\"\n"),
+    ("measured/config.csv", "long_length,crs\nkm,+proj=longlat +ellps=bessel +towgs84=1\n"),
+    ("geojson/links.geojson", STREETS),
+    ("geojson/trips.csv", include_str!("../../instances/oakfield/trips.csv")),
+    ("lines/links.geojson", STREETS),
+    ("lines/demand.geojson", STREETS),
+    ("graphml/links.graphml", GRAPH),
+    ("shapefile/links.prj", PROJECTION),
     ("basis/Edge.giv", "1;1;2;1;1;1\n2;2;1;1;1;1\n"),
     ("basis/OD.giv", "1;2;1\n"),
     ("basis/Stop.giv", "1;A;Alm;0;0\n2;B;Berg;1;0\n"),
@@ -47,6 +57,28 @@ const FILES: [(&str, &str); 28] = [
     ("runs/records.jsonl", include_str!("../../tests/baselines/fixtures/records-format-1.jsonl")),
 ];
 
+const STREETS: &str = include_str!("../../instances/oakfield/streets.geojson");
+const GRAPH: &str = r#"<graphml><key id="g" attr.name="geometry"/><key id="c" attr.name="crs"/><key id="x" for="node"><default>9</default></key>
+<key id="y" attr.type="double"/><graph edgedefault="directed"><data key="c">epsg:4326</data><node id="a"><data key="y">51</data></node>
+<node id="&#98;"><data key="y">52</data></node><edge source="a" target="b"><data key="g">LINESTRING (9 51, 9 52)</data></edge></graph></graphml>"#;
+const PROJECTION: &str = r#"PROJCS["GK",GEOGCS["G",DATUM["D_Tokyo",SPHEROID["B",6377397.155,299.15]],PRIMEM["G",0],UNIT["Degree",0.017453292519943]],
+PROJECTION["Gauss_Kruger"],PARAMETER["Central_Meridian",9],PARAMETER["Scale_Factor",1],UNIT["Meter",1]]"#;
+
+/// Sound files too, which are made at the start.
+const BINARY_FILES: [&str; 3] = ["geopackage/links.gpkg", "shapefile/links.shp", "shapefile/links.dbf"];
+
+fn write_binary_files(scratch: &Path) {
+    let town = Instance::read(scratch.join("geojson"), &ReadOptions::default()).unwrap();
+    fs::create_dir(scratch.join("geopackage")).unwrap();
+    gorg::greedy_solution(&town, 9.0, &Options::default()).unwrap().write(&town, scratch.join(BINARY_FILES[0])).unwrap();
+    let table = shapefile::dbase::TableWriterBuilder::new().add_numeric_field("cost".try_into().unwrap(), 8, 2);
+    let mut record = shapefile::dbase::Record::default();
+    record.insert("cost".to_owned(), Some(2.5).into());
+    let line = shapefile::Polyline::new(vec![shapefile::Point::new(0.0, 0.0), shapefile::Point::new(30.0, 40.0)]);
+    let mut writer = shapefile::Writer::from_path(scratch.join(BINARY_FILES[1]), table).unwrap();
+    writer.write_shape_and_record(&line, &record).unwrap();
+}
+
 /// libFuzzer ends the process without running destructors, so this is left for the system to clear.
 static SCRATCH: LazyLock<PathBuf> = LazyLock::new(|| {
     let scratch = tempfile::tempdir().unwrap().keep();
@@ -54,12 +86,17 @@ static SCRATCH: LazyLock<PathBuf> = LazyLock::new(|| {
         fs::create_dir_all(scratch.join(name).parent().unwrap()).unwrap();
         fs::write(scratch.join(name), text).unwrap();
     }
+    write_binary_files(&scratch);
     // A sound file that is refused would hide all that lies behind the refusal.
-    for (name, _) in FILES {
+    for name in names() {
         read(&scratch.join(name)).unwrap();
     }
     scratch
 });
+
+fn names() -> impl Iterator<Item = &'static str> {
+    FILES.iter().map(|&(name, _)| name).chain(BINARY_FILES)
+}
 
 fn check(instance: &Instance) {
     let stops = instance.stops().len();
@@ -110,6 +147,7 @@ fn read_checkpoint(file: &Path) -> gorg::Result<()> {
 }
 
 fn read_argument(text: &str) {
+    let _ = (text.parse::<gorg::Rule>(), text.parse::<gorg::Fallback>());
     if let Ok(budget) = text.parse::<Budget>() {
         assert_eq!(budget.to_string().parse::<Budget>().unwrap(), budget);
     }
@@ -132,11 +170,12 @@ fuzz_target!(|input: &[u8]| {
     let Some((&choice, bytes)) = input.split_first() else { return };
     // Configurations, suites and arguments name paths, which must not lead out of the scratch folder.
     let has_path = bytes.contains(&b'/') || bytes.windows(2).any(|two| two == b"..");
-    match FILES.get(usize::from(choice / 2) % (FILES.len() + 1)) {
-        Some((name, _)) if has_path && (name.ends_with(".cnf") || name.ends_with(".toml")) => {}
-        Some((name, sound)) => {
+    match names().nth(usize::from(choice / 2) % (names().count() + 1)) {
+        Some(name) if has_path && (name.ends_with(".cnf") || name.ends_with(".toml")) => {}
+        Some(name) => {
             let file = SCRATCH.join(name);
-            fs::write(&file, if choice % 2 == 0 { bytes.to_vec() } else { spliced(sound.as_bytes(), bytes) }).unwrap();
+            let sound = fs::read(&file).unwrap();
+            fs::write(&file, if choice % 2 == 0 { bytes.to_vec() } else { spliced(&sound, bytes) }).unwrap();
             let _ = read(&file);
             fs::write(&file, sound).unwrap();
         }

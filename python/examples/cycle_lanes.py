@@ -13,7 +13,8 @@ The factors and the trips below are made up; put in your own.
 import random
 import sys
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 import networkx as nx
 
@@ -24,38 +25,29 @@ ON_OTHER_STREETS = 1.2
 TRIPS = 2000
 
 
-def streets_and_lanes(streets: nx.MultiDiGraph) -> nx.MultiGraph:
-    """Each street twice: as it is today, and with the lane that could be built."""
-    network = nx.MultiGraph(**streets.graph)
-    network.add_nodes_from(streets.nodes(data=True))
-    for u, v, street in streets.edges(data=True):
-        if u == v:
-            continue
-        metres = float(street["length"])
-        kinds = [factor for kind, factor in FEELS_LONGER.items() if kind in str(street.get("highway"))]
-        network.add_edge(u, v, **street, felt=metres * max(kinds, default=ON_OTHER_STREETS), existing=True)
-        network.add_edge(u, v, **street, felt=metres, cost=metres)
-    return network
+def felt_length(street: Mapping[str, Any]) -> float:
+    kinds = [factor for kind, factor in FEELS_LONGER.items() if kind in str(street.get("highway"))]
+    return float(street["length"]) * max(kinds, default=ON_OTHER_STREETS)
 
 
-def made_up_trips(network: nx.MultiGraph) -> dict[tuple[Hashable, Hashable], int]:
+def made_up_trips(network: nx.MultiDiGraph) -> dict[tuple[Hashable, Hashable], int]:
     """From anywhere to one of ten destinations, such as schools and shops."""
     dice = random.Random(1)
-    nodes = sorted(max(nx.connected_components(network), key=len), key=str)
+    nodes = sorted(max(nx.connected_components(network.to_undirected()), key=len), key=str)
     destinations = dice.sample(nodes, min(10, len(nodes)))
     trips = ((dice.choice(nodes), dice.choice(destinations)) for _ in range(TRIPS))
     return Counter(trip for trip in trips if trip[0] != trip[1])
 
 
 def main(path: str, kilometres: float) -> None:
-    network = streets_and_lanes(nx.read_graphml(path, force_multigraph=True))
-    instance = gorg.Instance.from_networkx(network, made_up_trips(network), length="felt")
+    network = nx.read_graphml(path, force_multigraph=True)
+    instance = gorg.Instance.from_networkx(network, made_up_trips(network), length=felt_length, upgraded="length")
     result = gorg.solve(instance, budget=1000 * kilometres, time_limit=60)
     print(result)
 
     lanes: dict[str, float] = {}
     for lane in result.to_build:
-        name = network.edges[lane["key"]].get("name", "unnamed streets")
+        name = lane.get("link_name", "unnamed streets")
         lanes[name] = lanes.get(name, 0) + lane["cost"]
     print("\nLanes, from the street with the most valuable one:")
     for name, metres in lanes.items():

@@ -6,11 +6,13 @@ import importlib
 import json
 import pathlib
 import tempfile
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping
 from types import ModuleType
 from typing import Any
 
 from ._instance import Instance, Path
+from ._native import InputError
 
 Figures = Mapping[int, Mapping[str, Any]]
 """For the index of each link, what a result says of it."""
@@ -40,14 +42,30 @@ def to_networkx(instance: Instance, figures: Figures) -> Any:
         for stop, name, place, pass_through in instance._native.stops():
             attributes = {"name": name, "pass_through": pass_through} | dict(zip(axes, place or (), strict=False))
             graph.add_node(stop, **{key: value for key, value in attributes.items() if value is not None})
+    keys = multigraph_keys(instance)
     for index, ends in arcs:
         link, said = instance.links[index], figures[index]
         own = {"length": link.length, "cost": link.cost, "link_id": link.link_id, "build_together": link.project}
         own |= {"oneway": instance.one_way[index]} if instance.is_directed else {}
         given = instance._edges[index].attributes if instance._edges else {}
         merged = {key: value for key, value in own.items() if value is not None} | dict(given) | dict(said)
-        graph.add_edges_from([(*ends, merged)])
+        graph.add_edges_from([(*ends, keys[index], merged) if graph.is_multigraph() else (*ends, merged)])
     return graph
+
+
+def multigraph_keys(instance: Instance) -> list[Hashable]:
+    """For each link, a key that no other between its stops has: that of the user's multigraph, or else its index.
+
+    Where two would clash, as (u, v, 0) and (v, u, 0) do in an undirected graph, each gets (its own key, its index).
+    """
+    links, network = instance.links, instance._network
+    if not (network and network.is_multigraph):
+        return list(range(len(links)))
+    own: list[Any] = [link.key for link in links]
+    is_ordered = instance.is_directed and all(instance.one_way)
+    places = [(key[:2] if is_ordered else frozenset(key[:2]), key[2]) for key in own]
+    counts = Counter(places)
+    return [key if counts[ends, key] == 1 else (key, index) for index, (ends, key) in enumerate(places)]
 
 
 def to_frame(instance: Instance, figures: Figures) -> Any:
@@ -55,8 +73,15 @@ def to_frame(instance: Instance, figures: Figures) -> Any:
     said = pandas.DataFrame(list(figures.values()))
     network, edges = instance._network, instance._edges
     if network and edges and network.frame is not None:
-        row_of = {id(edge): row for row, edge in enumerate(network.edges)}
-        frame = network.frame.iloc[[row_of[id(edges[index])] for index in figures]].copy()
+        chosen = [edges[index] for index in figures]
+        frame = network.frame.iloc[[edge.row for edge in chosen]].copy()
+        if any(edge.share < 1 for edge in chosen):
+            line = optional_module("shapely").LineString
+            shapes = [
+                line(edge.lines[0]) if edge.share < 1 else shape
+                for edge, shape in zip(chosen, frame.geometry, strict=True)
+            ]
+            frame = frame.set_geometry(shapes, crs=frame.crs)
     else:
         names = ["from", "to", "length", "cost", "existing", "link_id", "build_together", "key"]
         frame = pandas.DataFrame([instance.links[index] for index in figures], columns=names)
@@ -71,7 +96,10 @@ def to_frame(instance: Instance, figures: Figures) -> Any:
 def to_geojson(instance: Instance, write: Callable[[Path], None]) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         path = pathlib.Path(folder, "result.geojson")
-        write(path)
+        try:
+            write(path)
+        except InputError as error:
+            raise InputError(str(error).removeprefix(f"cannot write {path}: ")) from None
         collection: dict[str, Any] = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
     for feature in collection.get("features", []):
         properties = feature["properties"] = instance._with_own_ids(feature["properties"])

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from . import _log
 from ._native import InputError
 from ._network import is_missing, number, usual_name
+from ._places import Places
 from ._sources import columns_of, ids_in
 
 Trip: TypeAlias = tuple[Hashable, Hashable, Any]
@@ -19,13 +20,15 @@ _FORMS = "a dict {(origin, destination): passengers}, a frame, or (matrix, ids)"
 
 
 def indexed_trips(
-    demand: Any, index_of: Mapping[Hashable, int], fallback_column: str | None
+    demand: Any, index_of: Mapping[Hashable, int], fallback_column: str | None, places: Places
 ) -> list[tuple[int, int, float, float]]:
     """The trips of `demand` between the stops that `index_of` numbers, each with its fallback."""
     trips = []
     missing = []
+    between_places = places.trips_in_frame(demand) if _is_list(demand, index_of) else None
+    given = places.snapped(list(_trips(demand, index_of))) if between_places is None else between_places
     fallbacks = itertools.repeat(None) if fallback_column is None else columns_of(demand)[fallback_column]
-    for (origin, destination, value), fallback in zip(_trips(demand, index_of), fallbacks, strict=False):
+    for (origin, destination, value), fallback in zip(given, fallbacks, strict=False):
         if is_missing(value):
             missing.append((origin, destination))
             continue
@@ -59,7 +62,9 @@ def _trips(demand: Any, stops: Mapping[Hashable, int]) -> Iterable[Trip]:
     if hasattr(demand, "items"):
         return _in_pairs(demand.items())
     if isinstance(demand, tuple) and len(demand) == 2:
-        return _in_matrix(demand[0], _ids_by_place(demand[1]), _ids_by_place(demand[1]))
+        matrix, ids = demand[0], _ids_by_place(demand[1])
+        axes = [_labelled(axis, ids) for axis in matrix.axes] if hasattr(matrix, "columns") else [ids, ids]
+        return _in_matrix(matrix, axes[0], axes[1])
     if isinstance(demand, list | Iterator):
         trips = list(demand)
         if all(map(_is_trip, trips)):
@@ -81,9 +86,13 @@ def _in_pairs(items: Iterable[tuple[Any, Any]]) -> Iterator[Trip]:
             raise InputError(f"the demand has the key {key!r}; give {_FORMS}")
 
 
-def _in_frame(frame: Any, stops: Mapping[Hashable, int]) -> Iterable[Trip]:
+def _is_list(demand: Any, stops: Mapping[Hashable, int]) -> bool:
     """A frame is a matrix if its columns are stops, and otherwise a list."""
-    is_matrix = 2 * sum(name in stops for name in frame.columns) > len(frame.columns)
+    return hasattr(demand, "columns") and 2 * sum(name in stops for name in demand.columns) <= len(demand.columns)
+
+
+def _in_frame(frame: Any, stops: Mapping[Hashable, int]) -> Iterable[Trip]:
+    is_matrix = not _is_list(frame, stops)
     columns = {} if is_matrix else columns_of(frame)
     names = [usual_name(role, columns) for role in ("source", "target", "demand")]
     if is_matrix and list(frame.columns) == [0, 1, 2] and len(stops) > 3:
@@ -101,6 +110,25 @@ def _in_frame(frame: Any, stops: Mapping[Hashable, int]) -> Iterable[Trip]:
     return zip(ids_in(columns, names[0], frame), ids_in(columns, names[1], frame), columns[names[2]], strict=True)
 
 
+def _labelled(axis: Any, ids: list[Hashable]) -> list[Hashable]:
+    """The ids of the rows or the columns of a frame. Where its labels are ids, their own order counts."""
+    by_text = {str(stop): stop for stop in ids}
+    labels = [str(label) for label in axis]
+    # Those of a frame that was given none say nothing.
+    if (
+        (type(axis).__name__ == "RangeIndex" and axis.start == 0)
+        or len(by_text) < len(ids)
+        or not by_text.keys() & labels
+    ):
+        return ids
+    unknown = [label for label in labels if label not in by_text]
+    if unknown:
+        raise InputError(
+            f"the matrix of demand has the label {unknown[0]!r}, which is none of the ids; give frame.to_numpy()"
+        )
+    return [by_text[label] for label in labels]
+
+
 def _ids_by_place(ids: Any) -> list[Hashable]:
     """OMX gives a mapping from each id to its row."""
     if not isinstance(ids, Mapping):
@@ -114,6 +142,8 @@ def _in_matrix(matrix: Any, origins: list[Hashable], destinations: list[Hashable
     import numpy
 
     try:
+        if numpy.ma.isMaskedArray(matrix):
+            matrix = numpy.ma.filled(matrix.astype(float), numpy.nan)
         if getattr(matrix, "dtype", None) == numpy.dtype(object):
             matrix = [[numpy.nan if is_missing(cell) else cell for cell in row] for row in matrix]
         values = numpy.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=float)

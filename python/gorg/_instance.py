@@ -11,13 +11,16 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 from . import _log, _native, _sources
 from ._demand import indexed_trips
+from ._geometry import crs_text
+from ._links import description, link_rows
 from ._native import InputError
-from ._network import Attributes, Edge, Field, Network, flag, getter, is_missing, number, required_name, text
+from ._network import Attributes, Edge, Field, Network, flag, is_missing, number, text
+from ._places import WGS84, Places
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._native import _LinkRow, _StopRow
+    from ._native import _StopRow
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -44,6 +47,8 @@ class Extensions(TypedDict, total=False):
     fallback: float | str | None
     resources: Iterable[str] | str
     keep_links: Iterable[str | int] | str | int
+    drop_unreachable: bool
+    crs: Any
 
 
 class Instance:
@@ -54,12 +59,19 @@ class Instance:
     this changes the meaning of the data.
     """
 
-    def __init__(self, native: _native.Instance, network: Network | None = None, edges: list[Edge] | None = None):
+    def __init__(
+        self,
+        native: _native.Instance,
+        network: Network | None = None,
+        edges: list[Edge] | None = None,
+        lengths: dict[Hashable, float] | None = None,
+    ):
         if not isinstance(native, _native.Instance):
             raise TypeError("make an instance with Instance.read, Instance.from_networkx or Instance.from_frames")
         self._native = native
         self._network = network
         self._edges = edges
+        self._length_of_key = lengths or {}
         for notice in native.notices:
             _log.notice(notice)
 
@@ -76,13 +88,15 @@ class Instance:
         through_zones: bool = False,
         lon_lat: bool = False,
         with_demand: bool = True,
+        layer: str | None = None,
+        use: str | None = None,
         **extensions: Unpack[Extensions],
     ) -> Instance:
-        """Reads a CSV, GMNS, LinTim or TNTP folder, or generates a network such as "planar:200:1". Ids are strings.
+        """Reads a CSV, GMNS, LinTim or TNTP folder or a map, or generates a network such as "planar:200:1".
 
-        The keywords are the command's flags for reading, and `columns` maps roles to headers. `with_demand=False`
-        spares a large network the demand that a spanner does not need. See `from_networkx` for `directed`, `fallback`,
-        `resources` and `keep_links`.
+        Ids are strings. The keywords are the command's flags for reading, and `columns` maps roles to headers.
+        `with_demand=False` spares a large network the demand that a spanner does not need. `from_networkx` explains
+        the keywords from `directed` on.
         """
         keywords = {
             "demand_file": demand_file,
@@ -93,6 +107,8 @@ class Instance:
             "through_zones": through_zones,
             "lon_lat": lon_lat,
             "with_demand": with_demand,
+            "layer": layer,
+            "use": use,
         }
         return cls(_native.Instance.read(name, keywords | _native_keywords(extensions)))
 
@@ -106,6 +122,7 @@ class Instance:
         cost: Field = None,
         existing: Field = None,
         project: Field = None,
+        upgraded: Field = None,
         lon_lat: bool | None = None,
         **extensions: Unpack[Extensions],
     ) -> Instance:
@@ -113,12 +130,15 @@ class Instance:
 
         Args:
             demand: A dict {(origin, destination): passengers}; a frame with the columns origin, destination and
-                demand; a frame whose index and columns are stops; or (matrix, ids).
+                demand; a frame whose index and columns are stops; or (matrix, ids). Trips between places go to
+                the nearest stops: a frame with from_lon and so on, with from_x and so on, or with lines.
             length: The edge attribute that passengers travel, or a function of an edge's attributes. By default
                 "length", "distance" or "weight".
             cost: The same for what the budget pays. By default "cost", and the length where there is none.
             existing: The same for whether a link is there today. By default "existing" or "built".
             project: The same for the name of links that are built together. By default "build_together".
+            upgraded: The same for the length after an upgrade. Each link then exists, and where it has that length
+                it is a candidate too.
             lon_lat: Whether the nodes' x and y are longitude and latitude. By default the graph's "crs" says so.
             directed: Keep the directions of the demand, and of the edges of a directed graph or the rows of a frame.
                 One whose attribute "oneway" is false is two-way.
@@ -126,10 +146,14 @@ class Instance:
                 everything built such as "1.5x", or a column of the frame of demand.
             resources: The attributes that `limit=` of a solve may name, such as ["land"].
             keep_links: The link_ids that rules will name, if another link between the same stops may beat them.
+            drop_unreachable: Leave out the demand that no design can serve.
+            crs: The coordinate system, in place of that of the graph or the frame.
 
         Nodes may have the attributes name, pass_through, and x and y, lon and lat, or pos.
         """
-        return cls._of(_sources.from_graph(graph), demand, [length, cost, existing, project], lon_lat, extensions)
+        return cls._of(
+            _sources.from_graph(graph), demand, [length, cost, existing, project, upgraded], lon_lat, extensions
+        )
 
     @classmethod
     def from_frames(
@@ -144,6 +168,7 @@ class Instance:
         cost: Field = None,
         existing: Field = None,
         project: Field = None,
+        upgraded: Field = None,
         lon_lat: bool | None = None,
         **extensions: Unpack[Extensions],
     ) -> Instance:
@@ -152,11 +177,13 @@ class Instance:
         Args:
             stops: A frame with the ids in its index or in a column id, and with the attributes of nodes as columns.
             source: The column or index level of a link's first stop. By default "from", "source" or "u".
-            target: That of its second. Without both, the ends of a GeoDataFrame's lines are the stops, and their
-                ids are (x, y).
+            target: That of its second. Without both, a GeoDataFrame's lines are joined where they share a point,
+                and the ids of the stops are (x, y).
         """
+        if extensions.get("crs") is not None and hasattr(links, "set_crs"):
+            links = links.set_crs(extensions["crs"], allow_override=True)
         network = _sources.from_frames(links, stops, source, target, measures_length=length is None)
-        return cls._of(network, demand, [length, cost, existing, project], lon_lat, extensions)
+        return cls._of(network, demand, [length, cost, existing, project, upgraded], lon_lat, extensions)
 
     @classmethod
     def _of(
@@ -171,22 +198,29 @@ class Instance:
             for (node, attributes), label in zip(network.nodes.items(), _labels(index_of), strict=True)
         ]
         places = [stop[2] for stop in stops if stop[2] is not None]
+        keywords = _native_keywords(extensions)
+        # Attributes called lon and lat are those of WGS 84, whatever x and y are in.
+        crs = WGS84 if names[0].startswith("lon") else keywords.get("crs", network.crs)
+        is_geographic = crs is not None and _native.is_geographic(crs)
         if lon_lat is None:
-            lon_lat = bool(places) and (network.is_geographic or names[0].startswith("lon"))
+            lon_lat = bool(places) and is_geographic
+        elif lon_lat != is_geographic:
+            crs = WGS84 if lon_lat else None
         if lon_lat and any(abs(y) > 90 for _, y in places) and all(abs(x) <= 90 for x, _ in places):
             raise InputError("a latitude is beyond ±90, so longitude and latitude seem to be swapped; exchange them")
-        keywords: dict[str, Any] = _native_keywords(extensions) | {"lon_lat": lon_lat}
+        keywords |= {"lon_lat": lon_lat, "crs": crs}
         has_directions = bool(keywords.get("directed")) and (network.is_directed or network.frame is not None)
-        links = _link_rows(network.edges, index_of, fields, has_directions, keywords.get("resources", []))
-        is_column = keywords.get("fallback") in [
-            name for name in getattr(demand, "columns", []) if name not in index_of
-        ]
-        trips = indexed_trips(demand, index_of, keywords.pop("fallback") if is_column else None)
+        rows = link_rows(network.edges, index_of, fields, has_directions, keywords.get("resources", []))
+        columns = [name for name in getattr(demand, "columns", []) if name not in index_of]
+        fallbacks = keywords.pop("fallback") if "fallback" in keywords and keywords["fallback"] in columns else None
+        positions = {node: stop[2] for node, stop in zip(index_of, stops, strict=True) if stop[2] is not None}
+        trips = indexed_trips(demand, index_of, fallbacks, Places(network, positions, crs))
+        links = [(row, description(edge)) for row, edge in rows]
         native = _native.Instance.build(network.name, stops, links, trips, network.is_directed, keywords)
         # Merging keeps the order, and of equal links the first.
-        given = iter(zip(links, network.edges, strict=True))
+        given = iter(rows)
         edges = [next(edge for row, edge in given if row == kept) for kept in native.links()]
-        return cls(native, network, edges)
+        return cls(native, network, edges, {edge.key: row[2] for row, edge in rows})
 
     @property
     def name(self) -> str:
@@ -221,6 +255,11 @@ class Instance:
     def one_way(self) -> list[bool]:
         """For each of `links`, whether it leads only from its source to its target."""
         return [row[7] for row in self._native.links()]
+
+    @cached_property
+    def link_names(self) -> list[str | None]:
+        """For each of `links`, what people call it, such as the name of its street."""
+        return self._native.link_names()
 
     @cached_property
     def demand(self) -> dict[tuple[Hashable, Hashable], float]:
@@ -268,6 +307,8 @@ def _native_keywords(extensions: Extensions) -> dict[str, Any]:
     if unknown:
         raise TypeError(f"there is no keyword {min(unknown)!r} here")
     keywords: dict[str, Any] = {key: value for key, value in extensions.items() if value is not None}
+    if "crs" in keywords:
+        keywords["crs"] = crs_text(keywords["crs"])
     if "fallback" in keywords:
         keywords["fallback"] = str(keywords["fallback"])
     if "resources" in keywords:
@@ -307,46 +348,3 @@ def _stop_row(node: Hashable, label: str, attributes: Attributes, names: tuple[s
         place = (number(x, lambda: f"{names[0]} of {node!r}"), number(y, lambda: f"{names[1]} of {node!r}"))
     is_open = flag(attributes.get("pass_through"), lambda: f"pass_through of {node!r}", default=True)
     return label, text(attributes.get("name")), place, is_open
-
-
-def _link_rows(
-    edges: list[Edge], index_of: dict[Hashable, int], fields: list[Field], has_directions: bool, resources: list[str]
-) -> list[_LinkRow]:
-    names = dict.fromkeys(name for edge in edges for name in edge.attributes)
-    length_of = getter("length", fields[0], names, is_required=True)
-    cost_of, existing_of, project_of, id_of = (
-        getter(role, field, names)
-        for role, field in zip(["cost", "existing", "project", "link_id"], [*fields[1:], None], strict=True)
-    )
-    one_way_of = getter("oneway", None, names)
-    for resource in resources:
-        required_name("resources", resource, names, "the links")
-    costs: list[float | None] = []
-
-    def row(edge: Edge) -> _LinkRow:
-        def describe(what: str) -> str:
-            return f"{what} of the link from {edge.source!r} to {edge.target!r}"
-
-        length = number(length_of(edge.attributes), lambda: describe("the length"))
-        exists = flag(existing_of(edge.attributes), lambda: describe("existing"), default=False)
-        cost, project = 0.0, text(project_of(edge.attributes))
-        if not exists:
-            stated = cost_of(edge.attributes)
-            costs.append(None if is_missing(stated) else number(stated, lambda: describe("the cost")))
-            cost = length if costs[-1] is None else costs[-1]
-        ends = index_of[edge.source], index_of[edge.target]
-        one_way = has_directions and flag(one_way_of(edge.attributes), lambda: describe("oneway"), default=True)
-
-        def amount_of(resource: str) -> float:
-            value = edge.attributes.get(resource)
-            return 0.0 if exists or is_missing(value) else number(value, lambda: describe(resource))
-
-        link_id, amounts = text(id_of(edge.attributes)), [amount_of(resource) for resource in resources]
-        return *ends, length, cost, exists, link_id, None if exists else project, one_way, amounts
-
-    rows = [row(edge) for edge in edges]
-    if 0 < costs.count(None) < len(costs):
-        _log.notice(f"{costs.count(None)} link(s) have no cost, and so cost their length")
-    if costs and costs.count(0) == len(costs):
-        _log.notice("every cost is 0, so any budget builds everything; name the right costs with cost=")
-    return rows

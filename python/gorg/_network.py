@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -21,6 +22,7 @@ _USUAL_NAMES = {
     "existing": ["existing", "built"],
     "project": ["build_together"],
     "link_id": ["link_id"],
+    "link_name": ["link_name", "street_name", "name", "street"],
     "oneway": ["oneway", "directed"],
     "demand": ["demand", "trips", "passengers", "flow", "volume", "count"],
     "stop": ["id", "stop_id", "node_id", "osmid", "stop", "node"],
@@ -36,6 +38,12 @@ class Edge:
     attributes: Attributes
     key: Hashable
     """What its graph or frame calls it."""
+    lines: list[list[tuple[float, float]]] = field(default_factory=list)
+    """Those of its geometry."""
+    row: int = 0
+    """Its place in its frame."""
+    share: float = 1.0
+    """Of its row's line, which may have been split at junctions."""
 
 
 @dataclass
@@ -44,8 +52,9 @@ class Network:
     edges: list[Edge]
     name: str = ""
     is_directed: bool = False
-    is_geographic: bool = False
-    """Whether x and y are longitude and latitude."""
+    crs: str | None = None
+    """The coordinate system of x and y."""
+    has_places_as_ids: bool = False
     graph_attributes: Attributes = field(default_factory=dict)
     is_multigraph: bool = False
     frame: Any = None
@@ -53,11 +62,11 @@ class Network:
 
 
 def is_missing(value: Any) -> bool:
-    """Whether `value` is None, NaN, or one of pandas's marks for no value."""
+    """Whether `value` is None, NaN, or one of pandas's and NumPy's marks for no value."""
     return (
         value is None
-        or type(value).__name__ in ("NAType", "NaTType")
-        or (isinstance(value, float) and math.isnan(value))
+        or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
+        or (isinstance(value, numbers.Real) and value != value)
     )
 
 

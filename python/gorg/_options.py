@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple, TypedDict
 
+from ._designs import Design, links_of
 from ._instance import Instance, Path
 from ._native import InputError
-from ._result import Design, links_of
 from .cuts._family import Family, adapted
 
 

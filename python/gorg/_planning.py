@@ -10,10 +10,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from . import _conversions, _log, _native
+from ._designs import Design, links_of
 from ._instance import Instance, Link, Path, as_instance
 from ._native import InputError
 from ._options import AssignOptions, Limits, LineOptions, native_arguments
-from ._result import Design, links_of
 from ._solving import solve, spanner
 
 if TYPE_CHECKING:

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import json
 import math
-import os
-from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 from . import _conversions, _native
 from ._instance import Instance, Link, Path
-from ._native import InputError
 
 
 class Result:
@@ -135,12 +132,13 @@ class Result:
     def to_frame(self) -> Any:
         """One row per link of the design, the most valuable first, with status, load and loss_without.
 
-        For an instance from a frame these are rows of that frame, so a GeoDataFrame keeps its geometry.
+        For an instance from a frame these are rows of that frame, so a GeoDataFrame keeps its geometry. A line that
+        was split at junctions has a row for each piece.
         """
         return _conversions.to_frame(self.instance, self._figures())
 
     def to_geojson(self) -> dict[str, Any]:
-        """A FeatureCollection of the design's links and of the stops. It needs longitudes and latitudes."""
+        """A FeatureCollection of the design's links and of the stops. It needs to know where they lie on the earth."""
         return _conversions.to_geojson(self.instance, self._outcome.write)
 
     def to_svg(self) -> str:
@@ -152,7 +150,7 @@ class Result:
         return self._outcome.html()
 
     def write(self, path: Path) -> None:
-        """Writes a report page (.html), a map (.svg), or the design (.json, .csv or .geojson)."""
+        """Writes a report page (.html), a map (.svg), or the design (.json, .csv, .geojson or .gpkg)."""
         if not _conversions.write_text(self.instance, path, {".html": self.to_html, ".svg": self.to_svg}):
             self.instance._native.check_output(path)
             self._outcome.write(path)
@@ -181,56 +179,6 @@ class Result:
         }
         existing = (index for index in self._outcome.links() or [] if index not in figures)
         return figures | {index: {"status": "existing", "load": loads[index]} for index in existing}
-
-
-Design: TypeAlias = Result | Path | Iterable[Any]
-"""A result, a solution file, or new links: each a `Link`, an entry of `to_build`, (u, v) or (u, v, key)."""
-
-
-def links_of(design: Design, instance: Instance) -> list[int]:
-    """The indices of the links that `design` names."""
-    if isinstance(design, str | os.PathLike):
-        return instance._native.read_design(design)
-    if isinstance(design, Result):
-        indices = design._outcome.links()
-        if indices is None:
-            raise InputError(f"the result has no design: {design.explanation or design.status}")
-        if design.instance is instance:
-            return indices
-        design = design.new_links
-    between: dict[frozenset[Hashable], list[int]] = {}
-    for index, link in enumerate(instance.links):
-        between.setdefault(frozenset(link[:2]), []).append(index)
-    items = (part for item in design for part in (item.get("links", [item]) if isinstance(item, Mapping) else [item]))
-    return [_link_index(item, instance, between) for item in items]
-
-
-def _link_index(item: Any, instance: Instance, between: Mapping[frozenset[Hashable], list[int]]) -> int:
-    links = instance.links
-    if isinstance(item, Mapping) and {"from", "to"} <= item.keys():
-        ends, length, key = (item["from"], item["to"]), item.get("length"), item.get("key")
-    elif isinstance(item, Link):
-        ends, length, key = item[:2], item.length, item.key
-    elif isinstance(item, tuple | list) and len(item) in (2, 3):
-        ends, length, key = (item[0], item[1]), None, tuple(item)
-    else:
-        raise TypeError(f"a design lists links such as (u, v), not {item!r}")
-    parallel = between.get(frozenset(ends), [])
-    if not parallel:
-        raise InputError(f"the instance has no link between {ends[0]!r} and {ends[1]!r}")
-    parallel = [index for index in parallel if not instance.one_way[index] or links[index].source == ends[0]]
-    if not parallel:
-        raise InputError(f"the instance has a link from {ends[1]!r} to {ends[0]!r}, but none the other way")
-    is_named = len(parallel) > 1 and not (isinstance(item, tuple | list) and len(item) == 2)
-    for fitting in (
-        [index for index in parallel if is_named and key is not None and links[index].key == key],
-        [index for index in parallel if links[index].length == length],
-        [index for index in parallel if not links[index].existing],
-        parallel,
-    ):
-        if len(fitting) == 1:
-            return fitting[0]
-    raise InputError(f"several links join {ends[0]!r} and {ends[1]!r}; name one of instance.links instead")
 
 
 def or_infinite(value: float | None) -> float:

@@ -60,7 +60,7 @@ class Schedule:
         return self._native.html()
 
     def write(self, path: Path) -> None:
-        """Writes a report page (.html), or the schedule (.json, .csv or .geojson)."""
+        """Writes a report page (.html), or the schedule (.json, .csv, .geojson or .gpkg)."""
         if not _conversions.write_text(self.instance, path, {".html": self.to_html}):
             self.instance._native.check_output(path)
             self._native.write(path)

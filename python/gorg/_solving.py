@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _native
+from ._designs import Design, links_of
 from ._frontier import Frontier
 from ._instance import Instance, Path, as_instance
 from ._native import InputError
@@ -21,7 +22,7 @@ from ._options import (
     native_arguments,
     optional_budget_text,
 )
-from ._result import Design, Result, links_of
+from ._result import Result
 from ._schedule import Schedule
 
 if TYPE_CHECKING:

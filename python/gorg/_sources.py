@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from . import _log
+from . import _log, _native
+from ._geometry import crs_text, lines_of, point_of
 from ._native import InputError
 from ._network import Attributes, Edge, Network, is_missing, required_name, usual_name
+
+if TYPE_CHECKING:
+    from ._native import _Lines
 
 
 def from_graph(graph: Any) -> Network:
     if not hasattr(graph, "is_multigraph"):
         raise TypeError(f"expected a NetworkX graph, not {type(graph).__name__}")
     listed = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
-    crs = str(graph.graph.get("crs", "")).lower()
+    # NetworkX keeps the default values of GraphML apart from the nodes and edges.
+    of_nodes, of_edges = (dict(graph.graph.get(key) or {}) for key in ("node_default", "edge_default"))
     return Network(
-        nodes={node: dict(attributes) for node, attributes in graph.nodes(data=True)},
-        edges=[Edge(edge[0], edge[1], dict(edge[-1]), edge[:-1]) for edge in listed],
+        nodes={node: of_nodes | dict(attributes) for node, attributes in graph.nodes(data=True)},
+        edges=[
+            Edge(edge[0], edge[1], of_edges | dict(edge[-1]), edge[:-1], lines_of(edge[-1].get("geometry")))
+            for edge in listed
+        ],
         name=str(graph.graph.get("name", "")),
         is_directed=graph.is_directed(),
-        is_geographic="epsg:4326" in crs or "+proj=longlat" in crs,
+        crs=crs_text(graph.graph.get("crs")),
         graph_attributes=dict(graph.graph),
         is_multigraph=graph.is_multigraph(),
     )
@@ -49,36 +57,61 @@ def from_frames(links: Any, stops: Any, source: str | None, target: str | None, 
     """With `measures_length`, the lines of a GeoDataFrame give the length if no column does."""
     columns = columns_of(links)
     is_geodata = getattr(links, "active_geometry_name", None) is not None
-    nodes: dict[Hashable, Attributes] = {}
-    has_ends = source or target or usual_name("source", columns) is not None
-    if is_geodata and not has_ends:
-        ends = [_ends_of(line, row) for row, line in zip(links.index, links.geometry, strict=True)]
-        nodes = {end: {"x": end[0], "y": end[1]} for pair in ends for end in pair}
-        sources: list[Hashable] = [pair[0] for pair in ends]
-        targets: list[Hashable] = [pair[1] for pair in ends]
+    crs = getattr(links, "crs", None) or getattr(stops, "crs", None)
+    if getattr(stops, "crs", None) is not None and stops.crs != crs:
+        stops = stops.to_crs(crs)
+    lines = [lines_of(shape) for shape in links.geometry] if is_geodata else [[] for _ in range(len(links))]
+    if is_geodata and measures_length and usual_name("length", columns) is None:
+        unit = "metres" if crs else "the unit of the coordinates"
+        _log.notice(f"the links have no column of lengths, so their lines were measured, in {unit}")
+        columns["length"] = [
+            metres if parts else None
+            for metres, parts in zip(_native.measure(lines, crs_text(crs)), lines, strict=True)
+        ]
+    rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    keys = links.index.tolist()
+    is_joined = is_geodata and not (source or target or usual_name("source", columns) is not None)
+    if is_joined:
+        edges = _joined(lines, rows, keys, crs_text(crs))
     else:
         sources = ids_in(columns, required_name("source", source, columns, "the links"), links)
         targets = ids_in(columns, required_name("target", target, columns, "the links"), links)
-    if is_geodata and measures_length and usual_name("length", columns) is None:
-        columns["length"] = _lengths_of(links)
-    rows = (dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
-    edges = [Edge(*parts) for parts in zip(sources, targets, rows, links.index.tolist(), strict=True)]
-    if stops is not None:
-        nodes = _nodes_of(stops)
-    for edge in edges:
-        for end, place in ((edge.source, 0), (edge.target, -1)):
-            if end not in nodes and stops is not None:
-                raise InputError(f"row {edge.key!r} of the links has the stop {end!r}, which the stops lack; add it")
-            if end not in nodes:
-                nodes[end] = _place_on(edge.attributes[links.active_geometry_name], place) if is_geodata else {}
-    crs = getattr(links if stops is None else stops, "crs", None)
+        edges = [Edge(*parts) for parts in zip(sources, targets, rows, keys, lines, range(len(rows)), strict=True)]
     return Network(
-        nodes,
+        _nodes_at_ends(edges, is_joined) if stops is None else _listed_nodes(edges, stops),
         edges,
-        is_geographic=bool(crs and crs.is_geographic),
+        crs=crs_text(crs),
+        has_places_as_ids=is_joined,
         graph_attributes={"crs": crs} if crs else {},
         frame=links,
     )
+
+
+def _joined(lines: list[_Lines], rows: list[dict[Any, Any]], keys: list[Hashable], crs: str | None) -> list[Edge]:
+    """The pieces of the `lines` between their junctions, whose ids are their places."""
+    left_out = [key for key, parts in zip(keys, lines, strict=True) if not parts]
+    if left_out:
+        _log.notice(f"{len(left_out)} row(s) are empty or no lines, and were left out; the first is {left_out[0]!r}")
+    pieces = _native.join_lines(lines, crs)
+    return [Edge(ends[0], ends[1], rows[row], keys[row], [shape], row, share) for row, ends, shape, _, share in pieces]
+
+
+def _nodes_at_ends(edges: list[Edge], is_joined: bool) -> dict[Hashable, Attributes]:
+    nodes: dict[Hashable, Attributes] = {}
+    for edge in edges:
+        for end, index in ((edge.source, 0), (edge.target, -1)):
+            place = point_of(end) if is_joined else edge.lines[index][index] if edge.lines else None
+            nodes.setdefault(end, {} if place is None else {"x": place[0], "y": place[1]})
+    return nodes
+
+
+def _listed_nodes(edges: list[Edge], stops: Any) -> dict[Hashable, Attributes]:
+    nodes = _nodes_of(stops)
+    for edge in edges:
+        for end in (edge.source, edge.target):
+            if end not in nodes:
+                raise InputError(f"row {edge.key!r} of the links has the stop {end!r}, which the stops lack; add it")
+    return nodes
 
 
 def _nodes_of(stops: Any) -> dict[Hashable, Attributes]:
@@ -95,33 +128,3 @@ def _nodes_of(stops: Any) -> dict[Hashable, Attributes]:
             raise InputError(f"the stop {stop!r} is listed twice; keep one row")
         nodes[stop] = {column: values[row] for column, values in columns.items()}
     return nodes
-
-
-def _single_line(shape: Any) -> Any:
-    """GIS programs often save a line as a MultiLineString of one part."""
-    parts = getattr(shape, "geoms", [shape])
-    return (
-        parts[0]
-        if len(parts) == 1 and getattr(parts[0], "geom_type", "") == "LineString" and not parts[0].is_empty
-        else None
-    )
-
-
-def _ends_of(shape: Any, row: Hashable) -> tuple[tuple[float, float], tuple[float, float]]:
-    line = _single_line(shape)
-    if line is None:
-        raise InputError(f"row {row!r} of the links is no single line; explode or drop it, or name source= and target=")
-    return line.coords[0][:2], line.coords[-1][:2]
-
-
-def _place_on(shape: Any, end: int) -> Attributes:
-    line = _single_line(shape)
-    return {} if line is None else {"x": line.coords[end][0], "y": line.coords[end][1]}
-
-
-def _lengths_of(links: Any) -> list[float | None]:
-    if links.crs is not None and links.crs.is_geographic:
-        _log.notice("the links have no column of lengths, so their lines were measured, in metres")
-        return [links.crs.get_geod().geometry_length(line) if line is not None else None for line in links.geometry]
-    _log.notice("the links have no column of lengths, so their lines were measured, in the unit of the coordinates")
-    return list(links.geometry.length)

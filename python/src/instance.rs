@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use gorg::io::{ReadOptions, check_output, instance_files};
+use gorg::io::{ReadOptions, check_output, host, instance_files};
 use gorg::{Design, Position};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -20,6 +20,12 @@ type LinkRow = (usize, usize, f64, f64, bool, Option<String>, Option<String>, bo
 /// The two ends, the passengers and their fallback.
 type TripRow = (usize, usize, f64, f64);
 
+/// A link's name, the lines of its geometry, and its attributes as JSON.
+type Description = (Option<String>, Vec<Vec<host::Point>>, String);
+
+/// What is pickled: the instance, the keywords and the inputs.
+type State = (String, Py<PyDict>, Vec<PathBuf>);
+
 /// Clones share the instance.
 #[pyclass(frozen, module = "gorg._native")]
 #[derive(Clone)]
@@ -27,6 +33,8 @@ pub(crate) struct Instance {
     pub inner: Arc<gorg::Instance>,
     /// How designs and pools are read.
     pub read_options: ReadOptions,
+    /// What those were made from.
+    keywords: Arc<Py<PyDict>>,
     /// The files that no output may replace.
     inputs: Vec<PathBuf>,
 }
@@ -35,13 +43,22 @@ pub(crate) struct Instance {
 impl Instance {
     #[staticmethod]
     fn read(py: Python<'_>, name: PathBuf, keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let mut keywords = Keywords::new(keywords);
-        let read_options = keywords.read_options()?;
-        keywords.finish()?;
+        let read_options = read_options(keywords)?;
         let inner = Arc::new(run(py, || gorg::Instance::read(&name, &read_options))?);
         // The working folder may change before a result is written.
         let inputs = instance_files(&name, &read_options).iter().map(std::path::absolute).collect::<Result<_, _>>()?;
-        Ok(Self { inner, read_options, inputs })
+        Ok(Self { inner, read_options, keywords: Arc::new(keywords.copy()?.unbind()), inputs })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, State)> {
+        let state = (self.inner.to_transfer().or_raise()?, self.keywords.clone_ref(py), self.inputs.clone());
+        Ok((py.get_type::<Self>().getattr("restore")?, state))
+    }
+
+    #[staticmethod]
+    fn restore(instance: &str, keywords: Bound<'_, PyDict>, inputs: Vec<PathBuf>) -> PyResult<Self> {
+        let inner = Arc::new(gorg::Instance::from_transfer(instance).or_raise()?);
+        Ok(Self { inner, read_options: read_options(&keywords)?, keywords: Arc::new(keywords.unbind()), inputs })
     }
 
     #[staticmethod]
@@ -49,15 +66,13 @@ impl Instance {
         py: Python<'_>,
         name: &str,
         stops: Vec<StopRow>,
-        links: Vec<LinkRow>,
+        links: Vec<(LinkRow, Description)>,
         demand: Vec<TripRow>,
         is_given_one_way: bool,
         keywords: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
-        let mut keywords = Keywords::new(keywords);
-        let options = keywords.read_options()?;
-        keywords.finish()?;
-        let ends = links.iter().map(|link| link.0.max(link.1)).chain(demand.iter().map(|trip| trip.0.max(trip.1)));
+        let options = read_options(keywords)?;
+        let ends = links.iter().map(|(link, _)| link.0.max(link.1)).chain(demand.iter().map(|trip| trip.0.max(trip.1)));
         if ends.max().is_some_and(|end| end >= stops.len()) {
             return Err(InputError::new_err("a link or a trip names a stop that is not listed"));
         }
@@ -67,6 +82,7 @@ impl Instance {
             if options.lon_lat {
                 builder.geographic();
             }
+            options.crs.iter().for_each(|crs| host::set_crs(&mut builder, crs));
             if is_given_one_way {
                 builder.directed();
             }
@@ -81,7 +97,9 @@ impl Instance {
                 }
             }
             let id = |stop: usize| &stops[stop].0;
-            for (from, to, length, cost, exists, link_id, project, one_way, resources) in links {
+            for ((from, to, length, cost, exists, link_id, project, one_way, resources), (name, parts, attributes)) in
+                links
+            {
                 if exists {
                     builder.built_link(id(from), id(to), length);
                 } else {
@@ -89,6 +107,8 @@ impl Instance {
                 }
                 link_id.into_iter().for_each(|link_id| _ = builder.link_id(link_id));
                 project.into_iter().for_each(|project| _ = builder.project(project));
+                name.into_iter().for_each(|name| _ = builder.link_name(name));
+                host::describe_link(&mut builder, &parts, &attributes)?;
                 if options.directed && !one_way {
                     builder.two_way();
                 }
@@ -97,9 +117,15 @@ impl Instance {
             for (from, to, amount, fallback) in demand {
                 builder.demand_with_fallback(id(from), id(to), amount, fallback);
             }
-            options.fallback.into_iter().try_fold(builder.build()?, gorg::Instance::with_fallback)
+            let instance = options.fallback.into_iter().try_fold(builder.build()?, gorg::Instance::with_fallback)?;
+            Ok(if options.drop_unreachable { instance.without_unreachable_demand() } else { instance })
         })?;
-        Ok(Self { inner: Arc::new(inner), read_options: ReadOptions::default(), inputs: Vec::new() })
+        Ok(Self {
+            inner: Arc::new(inner),
+            read_options: ReadOptions::default(),
+            keywords: Arc::new(PyDict::new(py).unbind()),
+            inputs: Vec::new(),
+        })
     }
 
     #[getter]
@@ -142,6 +168,10 @@ impl Instance {
         self.inner.links().iter().map(row).collect()
     }
 
+    fn link_names(&self) -> Vec<Option<String>> {
+        self.inner.links().iter().map(|link| link.name.clone()).collect()
+    }
+
     fn demand(&self) -> Vec<(usize, usize, f64)> {
         self.inner.demand().iter().map(|pair| (pair.from, pair.to, pair.amount)).collect()
     }
@@ -172,4 +202,10 @@ impl Instance {
     pub fn check(&self, output: &Path) -> gorg::Result<()> {
         check_output(output, &self.inputs)
     }
+}
+
+fn read_options(keywords: &Bound<'_, PyDict>) -> PyResult<ReadOptions> {
+    let mut keywords = Keywords::new(keywords);
+    let options = keywords.read_options()?;
+    keywords.finish().map(|()| options)
 }

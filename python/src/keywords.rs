@@ -114,6 +114,10 @@ impl<'py> Keywords<'py> {
         self.set(&mut options.lon_lat, "lon_lat", FLAG)?;
         self.set(&mut options.directed, "directed", FLAG)?;
         options.fallback = self.parsed("fallback")?;
+        options.crs = self.take("crs", TEXT)?;
+        options.layer = self.take("layer", TEXT)?;
+        options.allowed_use = self.take("use", TEXT)?;
+        self.set(&mut options.drop_unreachable, "drop_unreachable", FLAG)?;
         options.resources = self.texts("resources")?;
         options.keep_links = self.texts("keep_links")?;
         Ok(options)

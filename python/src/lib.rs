@@ -7,7 +7,9 @@ mod family;
 mod instance;
 mod keywords;
 mod lab;
+mod maps;
 mod outcome;
+mod pickling;
 mod planning;
 mod running;
 mod schedule;
@@ -33,6 +35,7 @@ mod _native {
         family::Paths,
         instance::Instance,
         lab::{Findings, check, examine},
+        maps::{is_geographic, join_lines, lines_in_wkt, measure, place_columns, snap},
         outcome::Outcome,
         planning::{Plan, assign},
         run_command,

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::errors::InputError;
 use crate::instance::Instance;
+use crate::pickling::{Recipe, recipe, unpacked};
 use crate::running::{OnCtrlC, run, run_with};
 
 #[pyclass(frozen, module = "gorg._native")]
@@ -82,6 +83,16 @@ impl Outcome {
 
 #[pymethods]
 impl Outcome {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Recipe<'py>> {
+        recipe::<Self>(py, &self.instance, &(&self.design, &self.solution, self.price, &self.rules))
+    }
+
+    #[staticmethod]
+    fn restore(instance: &Instance, state: &str) -> PyResult<Self> {
+        let (design, solution, price, rules) = unpacked(state)?;
+        Ok(Self { price, rules, ..Self::new(instance, design, solution) })
+    }
+
     /// The fields of the solution, if there is one.
     fn solution_json(&self) -> Option<String> {
         let solution = self.solution.as_ref()?;

@@ -10,6 +10,7 @@ use crate::errors::OrRaise;
 use crate::instance::Instance;
 use crate::keywords::Keywords;
 use crate::outcome::Outcome;
+use crate::pickling::{Recipe, recipe, unpacked};
 use crate::running::{OnCtrlC, run, run_with};
 
 #[pyclass(frozen, module = "gorg._native")]
@@ -39,6 +40,15 @@ pub(crate) fn schedule(
 
 #[pymethods]
 impl Schedule {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Recipe<'py>> {
+        recipe::<Self>(py, &self.instance, &self.inner)
+    }
+
+    #[staticmethod]
+    fn restore(instance: &Instance, state: &str) -> PyResult<Self> {
+        Ok(Self { instance: instance.clone(), inner: unpacked(state)? })
+    }
+
     fn outcomes(&self) -> Vec<Outcome> {
         let mut options = Options::default();
         options.price = self.inner.price;
@@ -61,8 +71,7 @@ impl Schedule {
     fn html(&self, py: Python<'_>) -> PyResult<String> {
         let instance = &self.instance.inner;
         run_with(py, Options::default(), None, OnCtrlC::Raise, |options| {
-            let appraisals = self.inner.periods.iter().map(|period| instance.appraise(&period.design, options));
-            plot::schedule_page(instance, &self.inner, &appraisals.collect::<gorg::Result<Vec<_>>>()?)
+            plot::schedule_page(instance, &self.inner, &self.inner.appraise(instance, options)?)
         })
     }
 }

@@ -11,6 +11,7 @@ use crate::errors::OrRaise;
 use crate::instance::Instance;
 use crate::keywords::Keywords;
 use crate::outcome::Outcome;
+use crate::pickling::{Recipe, recipe, unpacked};
 use crate::running::{OnCtrlC, run, run_with};
 
 fn parse_budget(text: Option<&str>) -> PyResult<Budget> {
@@ -135,6 +136,15 @@ pub(crate) fn frontier(
 
 #[pymethods]
 impl Frontier {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Recipe<'py>> {
+        recipe::<Self>(py, &self.instance, &self.points)
+    }
+
+    #[staticmethod]
+    fn restore(instance: &Instance, state: &str) -> PyResult<Self> {
+        Ok(Self { instance: instance.clone(), points: unpacked(state)? })
+    }
+
     fn outcomes(&self) -> Vec<Outcome> {
         self.points.iter().map(|point| Outcome::solved(&self.instance, point.solution.clone())).collect()
     }

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::output::{print, summary, try_all};
 use crate::flags::OutputArgs;
-use crate::io::summary::{INVESTMENT_HEADINGS, Summary};
+use crate::io::summary::Summary;
 use crate::io::tabular::{Cell, Table};
 use crate::io::{self, Object, SolutionFigures, SolutionFormat, check_output, extension, object, write_text};
 use crate::model::{Appraisal, Design, Error, Instance, Options, Result, Solution, Work};
@@ -127,9 +127,9 @@ impl OutputArgs {
 pub(super) fn check_extension(path: &Path, instance: &Instance, other_choice: &str) -> Result<()> {
     match extension(path).as_str() {
         "html" | "svg" => Ok(()),
-        "json" | "csv" | "geojson" => SolutionFormat::of(path, instance).map(drop),
+        "json" | "csv" | "geojson" | "gpkg" => SolutionFormat::of(path, instance).map(drop),
         _ => Err(Error::invalid(format!(
-            "cannot write {}: end the name in .html, .json, .csv, .geojson or .svg{other_choice}",
+            "cannot write {}: end the name in .html, .json, .csv, .geojson, .gpkg or .svg{other_choice}",
             path.display()
         ))),
     }
@@ -172,8 +172,8 @@ fn write(path: &Path, instance: &Instance, design: Option<Summary<'_>>, keys: &O
 
 /// `when` follows the words "To build".
 pub(super) fn list_to_build(design: Summary<'_>, when: &str) -> Option<String> {
-    let count = design.appraisal.map(|appraisal| appraisal.to_build.len()).filter(|&count| count > 0)?;
-    let table = Table::new(INVESTMENT_HEADINGS, design.investment_rows().take(MAX_INVESTMENTS_SHOWN));
+    let count = design.appraisal.map(|appraisal| appraisal.rows().len()).filter(|&count| count > 0)?;
+    let table = design.investment_table(MAX_INVESTMENTS_SHOWN);
     let rest = match count.saturating_sub(MAX_INVESTMENTS_SHOWN) {
         0 => String::new(),
         rest => format!("and {rest} more; -o report.html or -o design.csv lists them all\n"),

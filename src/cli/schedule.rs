@@ -26,7 +26,7 @@ pub(super) struct Args {
     /// Print one JSON object instead of a summary
     #[arg(long)]
     json: bool,
-    /// Write a report page (.html) or the schedule (.json, .csv or .geojson); may be repeated
+    /// Write a report page (.html) or the schedule (.json, .csv, .geojson or .gpkg); may be repeated
     #[arg(short, long, value_name = "PATH")]
     output: Vec<PathBuf>,
     #[command(flatten)]
@@ -49,9 +49,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let schedule = schedule(&instance, &args.budgets, &args.weights, &options)?;
 
     let is_appraised = !args.json || args.output.iter().any(|path| is_page(path));
-    let periods = schedule.periods.iter().filter(|_| is_appraised);
-    let appraisals = periods.map(|period| instance.appraise(&period.design, &appraisal_limits(&options)));
-    let appraisals = appraisals.collect::<Result<Vec<_>>>()?;
+    let appraisals = if is_appraised { schedule.appraise(&instance, &appraisal_limits(&options))? } else { Vec::new() };
     warn_of_missing_losses(&appraisals);
     let written = try_all(args.output.iter().map(|path| write(path, &instance, &schedule, &appraisals)));
     let text = if args.json { schedule.to_json(&instance)? } else { in_words(&instance, &schedule, &appraisals) };
@@ -66,9 +64,9 @@ fn is_page(path: &Path) -> bool {
 fn check_extension(path: &Path, instance: &Instance) -> Result<()> {
     match extension(path).as_str() {
         "html" => Ok(()),
-        "json" | "csv" | "geojson" => SolutionFormat::of(path, instance).map(drop),
+        "json" | "csv" | "geojson" | "gpkg" => SolutionFormat::of(path, instance).map(drop),
         _ => Err(Error::invalid(format!(
-            "cannot write a schedule to {}; end the name in .html, .json, .csv or .geojson",
+            "cannot write a schedule to {}; end the name in .html, .json, .csv, .geojson or .gpkg",
             path.display()
         ))),
     }
@@ -89,8 +87,7 @@ fn in_words(instance: &Instance, schedule: &Schedule, appraisals: &[Appraisal]) 
     let mut parts = vec![schedule.sentences(instance).join("\n") + "\n"];
     parts.extend((!schedule.periods.is_empty()).then(|| schedule.table().text()));
     for (index, (period, appraisal)) in schedule.periods.iter().zip(appraisals).enumerate() {
-        let additions = schedule.additions(index, appraisal);
-        let summary = Summary { instance, design: &period.design, appraisal: Some(&additions), solution: None };
+        let summary = Summary { instance, design: &period.design, appraisal: Some(appraisal), solution: None };
         let when = format!(" in period {}", index + 1);
         parts.push(list_to_build(summary, &when).unwrap_or_else(|| format!("Build nothing{when}.\n")));
     }

@@ -7,14 +7,16 @@ use crate::model::{Design, Fallback, Instance, Result, Rule};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct InstanceArgs {
-    /// A CSV, GMNS, LinTim or TNTP folder, its file of links, or a generator such as orbweb:5x8:euclidean:1,1
+    /// A CSV, GMNS, LinTim or TNTP folder, its file of links, a map (.geojson, .gpkg, .shp or .graphml), or a generator
+    /// such as orbweb:5x8:euclidean:1,1
     #[arg(value_name = "INSTANCE")]
     pub instance: PathBuf,
     /// Take the demand from this file instead of the instance's own
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     demand_file: Option<PathBuf>,
-    /// Name a CSV column, as in length=km. Roles: from, to, length, cost, built, link, project, oneway; origin,
-    /// destination, demand, fallback; stop, name, x, y, lon, lat, pass_through
+    /// Name a column, as in length=km. Roles: from, to, length, cost, built, link, link_name, project, oneway, upgraded;
+    /// origin, destination, demand, fallback, from_lon, from_lat, to_lon, to_lat, from_x and so on; stop, name, x, y,
+    /// lon, lat, pass_through
     #[arg(long = "column", value_name = "ROLE=HEADER", help_heading = "Reading")]
     columns: Vec<NamedColumn>,
     /// The decimal mark, where a file leaves it open (1,234)
@@ -38,6 +40,18 @@ pub(crate) struct InstanceArgs {
     /// Let passengers go another way if that is shorter: a length such as 500, or 1.5x their distance with everything built
     #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = "Reading")]
     fallback: Option<Fallback>,
+    /// Leave out the demand that no design can serve, and say how much it is
+    #[arg(long, help_heading = "Reading")]
+    drop_unreachable: bool,
+    /// The network's coordinate system, where its files state none or a wrong one: EPSG:25832, a PROJ string, or plane
+    #[arg(long, value_name = "SYSTEM", help_heading = "Reading")]
+    crs: Option<String>,
+    /// The layer of a GeoPackage that has the links
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    layer: Option<String>,
+    /// Keep only the links whose column allowed_uses is empty or names this use, such as bike
+    #[arg(long = "use", value_name = "USE", help_heading = "Reading")]
+    allowed_use: Option<String>,
 }
 
 impl InstanceArgs {
@@ -56,6 +70,10 @@ impl InstanceArgs {
             fallback: self.fallback,
             resources: Vec::new(),
             keep_links: Vec::new(),
+            crs: self.crs.clone(),
+            layer: self.layer.clone(),
+            allowed_use: self.allowed_use.clone(),
+            drop_unreachable: self.drop_unreachable,
         }
     }
 

@@ -17,7 +17,7 @@ pub(crate) struct OutputArgs {
     /// Print one JSON object instead of a summary
     #[arg(long, help_heading = "Output")]
     pub json: bool,
-    /// Write a report page (.html), the design (.json, .csv or .geojson) or its map (.svg); may be repeated
+    /// Write a report page (.html), the design (.json, .csv, .geojson or .gpkg) or its map (.svg); may be repeated
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     pub output: Vec<PathBuf>,
     /// Also print the status, the bound and other figures, and what each cut family and heuristic did

@@ -1,17 +1,14 @@
 //! Names the formats that gorg does not read, each with the way to bring its data in. All texts follow "this is".
 
-const GRAPHML: &str = "GraphML; load it with NetworkX or OSMnx, and use gorg's Python package: \
-                       gorg.Instance.from_networkx(graph, demand)";
-const GEODATA: &str = "geodata, such as a GeoPackage or a shapefile; load it with GeoPandas, and use gorg's Python \
-                       package: gorg.Instance.from_frames(links, demand)";
-const GEOJSON: &str = "GeoJSON; load it with GeoPandas, and use gorg's Python package: \
-                       gorg.Instance.from_frames(links, demand)";
+const GRAPHML: &str = "GraphML, not a table; to read it as the network, end its name in .graphml";
+const GEODATA: &str = "a GeoPackage or a shapefile, not a table; end its name in .gpkg or .shp";
+const GEOJSON: &str = "GeoJSON, not a table; end its name in .geojson";
 const JSON: &str = "JSON, not a table. If it is a graph, load it with NetworkX, and use gorg's Python package: \
                     gorg.Instance.from_networkx(graph, demand). If it is a result, name the instance first";
 const OMX: &str = "an OMX matrix or another HDF5 file; load it with openmatrix, and give gorg's Python package the \
                    demand as (matrix, ids), or save the matrix as CSV with the ids above and before it";
-const OSM: &str = "OpenStreetMap data; make a graph of it with OSMnx, and use gorg's Python package: \
-                   gorg.Instance.from_networkx(graph, demand)";
+const OSM: &str =
+    "OpenStreetMap data; make a graph of it with OSMnx, and save that as GraphML or give it to gorg's Python package";
 const GTFS: &str = "GTFS, a timetable, which has neither candidate links nor demand; write the consecutive stops of \
                     stop_times.txt to links.csv and add demand.csv, or give both as frames to gorg's Python package";
 const DICTIONARY_EDGE_LIST: &str = "an edge list of NetworkX with a dictionary per edge; save it with \
@@ -66,9 +63,6 @@ pub(super) fn text_format(text: &str) -> Option<&'static str> {
 pub(super) fn format_by_name(name: &str) -> Option<&'static str> {
     match name.rsplit_once('.')? {
         ("stop_times", "txt") => Some(GTFS),
-        (_, "graphml") => Some(GRAPHML),
-        (_, "geojson") => Some(GEOJSON),
-        (_, "gpkg" | "shp") => Some(GEODATA),
         (_, "osm" | "pbf") => Some(OSM),
         (_, "omx") => Some(OMX),
         _ => None,

@@ -18,13 +18,22 @@
 
 mod foreign;
 pub(crate) mod generate;
+#[cfg(feature = "gis")]
+mod gis;
 mod json;
+#[cfg(not(feature = "gis"))]
+mod no_gis;
 mod read;
 pub(crate) mod table;
 pub(crate) mod text;
 mod write;
 
-pub(crate) use json::{FORMAT, Object, feature_collection, json_text, line_feature, object, read_json};
+#[cfg(feature = "gis")]
+#[doc(hidden)]
+pub use gis::host;
+pub(crate) use json::{FORMAT, Object, json_text, object, read_json};
+#[cfg(not(feature = "gis"))]
+use no_gis as gis;
 pub(crate) use read::folder::extension;
 pub(crate) use read::lintim::open_lintim_file;
 pub(crate) use read::lintim_config::LOCAL_SETTINGS;
@@ -38,6 +47,7 @@ pub(crate) use write::atomic::{write_atomically, write_text};
 pub(crate) use write::design::edges_json;
 pub(crate) use write::frontier::frontier_table;
 pub use write::frontier::{frontier_csv, frontier_json};
+pub(crate) use write::geojson::{Geographer, feature_collection};
 pub(crate) use write::instance::native_files;
 pub use write::overwrite::check_output;
 pub(crate) use write::overwrite::{check_new_files, is_same_file};

@@ -22,7 +22,7 @@ pub(super) const MISSING_VALUES: [&str; 11] =
 
 /// A legacy text encoding, parsed from a name such as `windows-1250`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct CodePage(&'static Encoding);
+pub struct CodePage(pub(super) &'static Encoding);
 
 impl FromStr for CodePage {
     type Err = Error;
@@ -68,9 +68,8 @@ impl TextFile {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        // Some systems store ö as o and two dots, and it must still name the same stop.
-        if !text.is_ascii() && !is_nfc(&text) {
-            text = text.nfc().collect();
+        if let Cow::Owned(composed) = composed(&text) {
+            text = composed;
         }
         let file = Self { path: path.to_owned(), text, assumed_code_page };
         match file.text.find('\0') {
@@ -126,8 +125,22 @@ impl TextFile {
     }
 }
 
+/// Some systems store ö as o and two dots, and it must still name the same stop.
+pub(super) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect() }
+}
+
+/// Refuses a binary file that is missing or too large.
+pub(super) fn check_file_size(path: &Path) -> Result<()> {
+    let size = path.metadata().and_then(|found| if found.len() > MAX_FILE_BYTES { Err(too_large()) } else { Ok(()) });
+    size.map_err(|error| Error::in_file(path, error.to_string()))
+}
+
+fn too_large() -> io::Error {
+    io::Error::other(format!("the file is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30))
+}
+
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    let too_large = || io::Error::other(format!("the file is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30));
     let file = File::open(path)?;
     let size = file.metadata()?.len();
     if size > MAX_FILE_BYTES {

@@ -82,6 +82,11 @@ pub(crate) fn listed(items: &[impl std::fmt::Display]) -> String {
     }
 }
 
+/// `count` of `thing`, which takes an s for its plural.
+pub(crate) fn counted(count: usize, thing: &str) -> String {
+    format!("{} {thing}{}", readable(count as f64), if count == 1 { "" } else { "s" })
+}
+
 /// The arithmetic mean; `None` of no values.
 pub(crate) fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::assignment::loads_within;
 use super::line::{Line, LineCosts, LinePool, RunningLine};
+use crate::io::table::Cells;
 use crate::io::table::{Row, Table};
 use crate::io::text::{TextFile, quoted};
 use crate::io::{ReadOptions, edges_json, open_lintim_file, read_json};

@@ -10,7 +10,7 @@ use super::line::{Line, LineCosts, LinePool, RunningLine};
 use super::{data_set, loads};
 use crate::io::tabular::{Cell, Table};
 use crate::io::{
-    FORMAT, Object, SolutionFormat, edges_json, feature_collection, json_text, line_feature, object, write_text,
+    FORMAT, Geographer, Object, SolutionFormat, edges_json, feature_collection, json_text, object, write_text,
 };
 use crate::model::numbers::readable;
 use crate::model::{Error, Instance, Result};
@@ -82,6 +82,10 @@ impl<'a> Report<'a> {
         let format = (!is_data_set(path)).then(|| SolutionFormat::of(path, self.instance)).transpose()?;
         match format {
             Some(SolutionFormat::Json) => write_text(path, &self.to_json()),
+            Some(SolutionFormat::GeoPackage) => Err(Error::invalid(format!(
+                "cannot write {}: only a design goes into a GeoPackage; write .geojson",
+                path.display()
+            ))),
             _ if self.warn_if_without_plan(path) => Ok(()),
             Some(SolutionFormat::Csv) => write_text(path, &self.table().csv()),
             Some(SolutionFormat::GeoJson) => write_text(path, &json_text(&self.geojson())),
@@ -208,15 +212,14 @@ impl<'a> Report<'a> {
 
     /// One feature per link, or with a plan one per line.
     fn geojson(&self) -> Object {
-        let instance = self.instance;
+        let geographer = Geographer::new(self.instance);
         if self.lines.is_some() {
-            let features =
-                self.scheduled_lines().map(|line| line_feature(instance, &line.line.stops, self.line_row(line)));
+            let features = self
+                .scheduled_lines()
+                .map(|line| geographer.line_feature(line.line.stops[0], &line.line.links, self.line_row(line)));
             return feature_collection(features);
         }
-        let links = self.assignment.network.links().map(|link| &instance.links[link]);
-        feature_collection(
-            links.zip(self.link_rows()).map(|(link, row)| line_feature(instance, &[link.from, link.to], row)),
-        )
+        let links = self.assignment.network.links();
+        feature_collection(links.zip(self.link_rows()).map(|(link, row)| geographer.link_feature(link, row)))
     }
 }

@@ -6,11 +6,11 @@ use plotters::style::RGBColor;
 
 use super::axis::extent;
 use super::labels::{Labels, Stroke};
-use super::layout::{self, Place};
+use super::layout::{Layout, Place};
 use super::style::{FONT, INK, MUTED, PAPER, TEXT_SIZE, TITLE_SIZE, hex, one_line, text_width};
-use crate::io::summary::counted;
 use crate::io::text::xml;
 use crate::model::Instance;
+use crate::model::numbers::counted;
 use crate::model::numbers::rounded;
 
 const MARGIN: f64 = 56.0;
@@ -66,7 +66,8 @@ pub(super) struct Canvas<'a> {
     pub spacing: f64,
     strokes: Vec<Stroke>,
     size: Place,
-    computed_places: usize,
+    /// On the page too.
+    layout: Layout,
     drawing: String,
     legend: String,
     next_heading: Option<&'static str>,
@@ -76,8 +77,8 @@ pub(super) struct Canvas<'a> {
 
 impl<'a> Canvas<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        let (places, computed_places) = layout::places(instance);
-        let places = layout::in_unit_square(places);
+        let mut layout = Layout::new(instance);
+        let places = &layout.places;
         let mut drawn: Vec<f64> =
             instance.links.iter().map(|link| distance(places[link.from], places[link.to])).collect();
         drawn.sort_by(f64::total_cmp);
@@ -86,16 +87,16 @@ impl<'a> Canvas<'a> {
         let on_page = |[x, y]: Place| [MARGIN + x * side, HEADER + MARGIN + y * side];
         let far_corner = [0, 1].map(|axis| places.iter().map(|place| place[axis]).fold(0.0, f64::max));
         let size = on_page(far_corner).map(|edge| edge + MARGIN);
-        let places = places.into_iter().map(on_page).collect::<Vec<_>>();
+        layout.places.iter_mut().for_each(|place| *place = on_page(*place));
         let spacing = short_link * side;
 
         Self {
             instance,
-            places,
+            places: layout.places[..instance.stops.len()].to_vec(),
             spacing,
             strokes: Vec::new(),
             size,
-            computed_places,
+            layout,
             drawing: String::new(),
             legend: String::new(),
             next_heading: None,
@@ -122,8 +123,7 @@ impl<'a> Canvas<'a> {
 
     /// The path data of a link.
     pub fn segment(&self, link: usize) -> String {
-        let link = &self.instance.links[link];
-        polyline([self.places[link.from], self.places[link.to]])
+        polyline(self.layout.course(self.instance, link).map(|place| self.layout.places[place]))
     }
 
     /// Draws `links` as a background, and lists them under `name`.
@@ -197,9 +197,9 @@ impl<'a> Canvas<'a> {
             let y = self.legend_row(&text, SAMPLE_WIDTH + 10.0, "");
             self.legend += &circle([SAMPLE_WIDTH / 2.0, y], amount, &text);
         }
-        if self.computed_places > 0 {
+        if self.layout.computed > 0 {
             self.legend_heading("Not to scale");
-            self.legend_note(&format!("{} without coordinates", counted(self.computed_places, "stop")));
+            self.legend_note(&format!("{} without coordinates", counted(self.layout.computed, "stop")));
         }
         self.document(&one_line(heading, 80), summary)
     }

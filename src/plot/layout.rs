@@ -1,9 +1,11 @@
 //! Places the stops: by their coordinates, or so that distances on the page follow those in the network.
 
+use std::ops::Range;
+
 use gorg_graph::{Graph, ShortestPaths};
 
 use super::axis::extent;
-use crate::model::Instance;
+use crate::model::{Instance, Link, Position};
 
 pub(super) type Place = [f64; 2];
 
@@ -16,23 +18,70 @@ const SWEEPS: usize = 100;
 const MIN_DISTANCE: f64 = 1e-9;
 const MIN_NORM: f64 = 1e-100;
 
+/// The stops and the bends of the links in the unit square, with y southwards as on a page.
+pub(super) struct Layout {
+    /// Those of the stops come first.
+    pub places: Vec<Place>,
+    /// Per link, the places between its two stops.
+    pub bends: Vec<Range<usize>>,
+    /// How many of the stops' places were computed.
+    pub computed: usize,
+    /// The side of the square on the ground, if that is known.
+    pub metres: Option<f64>,
+}
+
+impl Layout {
+    pub fn new(instance: &Instance) -> Self {
+        let (mut places, computed) = places(instance);
+        let narrowing = narrowing(instance);
+        let mut bends = Vec::with_capacity(instance.links.len());
+        for link in &instance.links {
+            let first = places.len();
+            if let [_, inner @ .., _] = link.shape()
+                && computed < instance.stops.len()
+            {
+                places.extend(inner.iter().map(|at| [at.x * narrowing, at.y]));
+            }
+            bends.push(first..places.len());
+        }
+        let middle = extent(instance.stops.iter().filter_map(|stop| Some(stop.position?.y)))
+            .map(|(south, north)| Position { x: 0.0, y: south.midpoint(north) });
+        let metres_per_unit = instance
+            .metric()
+            .zip(middle)
+            .filter(|_| computed < instance.stops.len())
+            .map(|(metric, middle)| metric.scale(middle)[1]);
+        let (places, side) = in_unit_square(places);
+        Self {
+            places,
+            bends,
+            computed,
+            metres: metres_per_unit.map(|metres| metres * side).filter(|metres| metres.is_normal()),
+        }
+    }
+
+    /// The indices of the places along `link`.
+    pub fn course(&self, instance: &Instance, link: usize) -> impl Iterator<Item = usize> + use<> {
+        let Link { from, to, .. } = instance.links[link];
+        std::iter::once(from).chain(self.bends[link].clone()).chain([to])
+    }
+}
+
+/// A degree of longitude over one of latitude, in the middle of a geographic network; otherwise 1.
+fn narrowing(instance: &Instance) -> f64 {
+    let latitudes = instance.stops.iter().filter_map(|stop| Some(stop.position?.y)).filter(|_| instance.geographic);
+    extent(latitudes).map_or(1.0, |(south, north)| south.midpoint(north).to_radians().cos())
+}
+
 /// The place of each stop, with y northwards, and how many of the places were computed.
-pub(super) fn places(instance: &Instance) -> (Vec<Place>, usize) {
+fn places(instance: &Instance) -> (Vec<Place>, usize) {
     let given: Vec<Option<Place>> = instance.stops.iter().map(|stop| stop.position.map(|at| [at.x, at.y])).collect();
     let missing = computed_count(instance);
     if missing == given.len() {
         return (computed(instance), missing);
     }
-    let mut places = completed(instance, &given);
-    if instance.geographic
-        && let Some((south, north)) = extent(places.iter().map(|place| place[1]))
-    {
-        let narrowing = south.midpoint(north).to_radians().cos();
-        for place in places.iter_mut() {
-            place[0] *= narrowing;
-        }
-    }
-    (places, missing)
+    let narrowing = narrowing(instance);
+    (completed(instance, &given).into_iter().map(|[x, y]| [x * narrowing, y]).collect(), missing)
 }
 
 /// How many stops are not placed by their own coordinates. That is all of them if too few have any.
@@ -45,14 +94,14 @@ pub(super) fn computed_count(instance: &Instance) -> usize {
     if 2 * missing > stops || known.all(|place| Some(place) == first) { stops } else { missing }
 }
 
-/// `places` in the same proportions, from 0 to at most 1, with y southwards as on a page.
-pub(super) fn in_unit_square(places: Vec<Place>) -> Vec<Place> {
+/// `places` in the same proportions, from 0 to at most 1, with y southwards as on a page, and what 1 stands for.
+fn in_unit_square(places: Vec<Place>) -> (Vec<Place>, f64) {
     // Halves keep the difference of any two coordinates finite.
     let range = |axis: usize| extent(places.iter().map(|place| place[axis] / 2.0)).unwrap_or_default();
     let (west, east) = range(0);
     let (south, north) = range(1);
     let span = (east - west).max(north - south).max(f64::MIN_POSITIVE);
-    places.into_iter().map(|[x, y]| [(x / 2.0 - west) / span, (north - y / 2.0) / span]).collect()
+    (places.into_iter().map(|[x, y]| [(x / 2.0 - west) / span, (north - y / 2.0) / span]).collect(), 2.0 * span)
 }
 
 /// The links at lengths within a factor of three of the median, so that none vanishes and none fills the page.

@@ -55,8 +55,9 @@ pub fn design_map(instance: &Instance, design: &Design, loads: &[f64], heading: 
     let (existing, new): (Vec<usize>, Vec<usize>) = design.links().partition(|&link| instance.links[link].built);
     for index in existing.into_iter().chain(new) {
         let link = &instance.links[index];
-        let tooltip =
-            format!("{} – {}: load {}", canvas.name(link.from), canvas.name(link.to), rounded(loads[index], 4));
+        let name =
+            link.name.clone().unwrap_or_else(|| format!("{} – {}", canvas.name(link.from), canvas.name(link.to)));
+        let tooltip = format!("{name}: load {}", rounded(loads[index], 4));
         let pen = pen(link.built, loads[index]);
         canvas.path(&canvas.segment(index), pen, &tooltip);
         canvas.keep_clear([link.from, link.to], pen.width);

@@ -29,7 +29,7 @@ pub fn frontier_chart(points: &[FrontierPoint]) -> Result<String> {
         Series::points(name, points.iter().map(best))
     };
     let value = name_of(points.first().map_or(Objective::RoutingCost, |point| point.solution.objective));
-    Chart::new(&format!("{value} against budget"), Axis::linear("Budget"), Axis::linear(value))
+    Chart::new(format!("{value} against budget"), Axis::linear("Budget"), Axis::linear(value))
         .with([designs.marked(size)])
         .with((!is_all_known).then(|| Series::area("the optimum lies in here", known_range(&points))))
         .svg()

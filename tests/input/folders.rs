@@ -50,10 +50,7 @@ fn tntp_files_may_have_dates_in_their_names() {
 
 #[test]
 fn other_formats_are_named_with_the_way_in() {
-    let files: [(&str, &[u8], &str); 6] = [
-        ("town.graphml", b"<?xml version='1.0'?>\n<graphml xmlns=\"x\">", "GraphML"),
-        ("town.geojson", b"{ \"type\": \"FeatureCollection\", \"features\": []}", "GeoJSON"),
-        ("town.gpkg", b"SQLite format 3\0", "GeoPackage"),
+    let files: [(&str, &[u8], &str); 3] = [
         ("town.omx", b"\x89HDF\r\n\x1a\n\0", "OMX"),
         ("stop_times.txt", b"trip_id,arrival_time,stop_id,stop_sequence\n", "GTFS"),
         ("edges.txt", b"a,b,{'weight': 2}\n", "write_weighted_edgelist"),

@@ -71,3 +71,50 @@ fn the_configuration_says_what_the_coordinates_are() {
         assert_eq!(folder.load().unwrap().is_geographic(), is_geographic);
     }
 }
+
+/// Three nodes, each 0.01° north of the last, which is 1,112.67 m.
+fn on_a_meridian(links: &str, config: &str) -> Folder {
+    Folder::new()
+        .with("node.csv", "node_id,x_coord,y_coord\n1,9,52\n2,9,52.01\n3,9,52.02\n")
+        .with("link.csv", format!("link_id,from_node_id,to_node_id,{links}"))
+        .with("config.csv", format!("long_length,crs\n{config}\n"))
+        .with("demand.csv", "o_node_id,d_node_id,volume\n1,3,1\n")
+}
+
+#[test]
+fn a_missing_length_is_measured_in_the_unit_of_the_others() {
+    let bend = "\"LINESTRING (9 52.02, 9 52.03, 9 52.01)\"";
+    for (links, config, expected) in [
+        (format!("length,geometry\na,1,2,5,\nb,2,3,,{bend}\n"), "km,4326", 5.0 + 3.338),
+        ("geometry_id\na,1,2,\nb,2,3,7\n".to_owned(), "mile,urn:ogc:def:crs:EPSG::4326", 4.4507 / 1.609_344),
+        ("directed\na,1,2,0\nb,2,3,0\n".to_owned(), "NaN,NaN", 2225.35),
+        ("directed\na,1,2,0\nb,2,3,0\n".to_owned(), "foot,+proj=longlat +datum=WGS84", 2225.35 / 0.3048),
+    ] {
+        let folder = on_a_meridian(&links, config).with("geometry.csv", format!("geometry_id,geometry\n7,{bend}\n"));
+        assert!((least_travel(&folder, ".") / expected - 1.0).abs() < 1e-4, "{config}");
+        assert!(folder.load().unwrap().is_geographic());
+    }
+    on_a_meridian("length\na,1,2,\n", "league,4326").is_refused(&["line 2", "'league'"]);
+    on_a_meridian("length\na,1,2,\n", "km,Atlantis").is_refused(&["line 2", "crs"]);
+    on_a_meridian("geometry\na,1,2,LINESTRING (9\n", "km,4326").is_refused(&["line 2", "well-known text"]);
+}
+
+#[test]
+fn only_the_links_that_are_directed_count_as_one_way() {
+    let folder = on_a_meridian("directed,length\na,1,2,true,1\nb,2,3,false,1\nc,3,1,0,5\n", "km,4326");
+    folder.gorg("info .").ends(0, &["notice: 1 one-way link(s)"]);
+}
+
+#[test]
+fn a_use_keeps_the_links_that_allow_it() {
+    let links = "length,allowed_uses\na,1,3,1,walk\nb,1,3,2,\"WALK, BIKE\"\nc,1,3,3,motor\nd,1,2,4,\ne,2,3,4,all\n";
+    let folder =
+        on_a_meridian(links, "km,4326").with("use_group.csv", "use_group,uses\nmotor,\"auto, bus\"\nauto,sov\n");
+    for (flag, travel) in [("", 1.0), ("--use bike", 2.0), ("--use Bus", 3.0), ("--use sov", 3.0), ("--use tram", 8.0)]
+    {
+        assert_eq!(least_travel(&folder, &format!(". {flag}")), travel, "{flag}");
+    }
+    folder.gorg("info .").ends(0, &["3 link(s) allow only some", "--use"]);
+    folder.gorg("info . --use tram").ends(0, &["no link names the use 'tram'", "'bike'"]);
+    Folder::town().gorg("info . --use bike").ends(2, &["allowed_uses"]);
+}

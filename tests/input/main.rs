@@ -10,12 +10,15 @@ mod generators;
 mod gmns;
 mod limits;
 mod lintim;
+mod maps;
 mod projects;
 mod properties;
 mod samples;
 mod solutions;
 mod tntp;
 mod totals;
+mod unreachable;
+mod upgrades;
 
 use gorg::Instance;
 

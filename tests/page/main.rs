@@ -161,6 +161,33 @@ fn one_way_links_have_an_arrow() {
 
 #[test]
 #[ignore = "needs Chromium"]
+fn a_street_map_has_names_shapes_a_scale_and_the_loads_before_and_after() {
+    let oakfield = in_repository("instances/oakfield");
+    let notes = Folder::new().browse(
+        &format!("solve {} --column upgraded=with_lane --budget 30%", oakfield.display()),
+        "note('labels', texts('#map .labels text')); note('scale', texts('#map .scale-bar text')[0]);
+         note('share', box('#map .scale-bar path')[2] / box('#map .existing')[2]);
+         note('bends', one('#map .existing').getAttribute('d').split('M').some((link) => link.split('L').length > 2));
+         for (const view of ['before', 'after', 'change', 'design']) {
+           one('#view').value = view; one('#view').dispatchEvent(new Event('change'));
+           note(view, [shown('#map .loads path').map((path) => path.outerHTML), shown('#map .new path').length, texts('figcaption span')]);
+         }",
+    );
+    let labels = notes["labels"].to_string();
+    assert!(labels.contains("High Street") && !labels.contains(|letter: char| letter.is_ascii_digit()), "{labels}");
+    // The town is 1,200 m wide.
+    let metres: f64 = notes["scale"].as_str().unwrap().strip_suffix(" m").unwrap().parse().unwrap();
+    assert!(
+        (notes["share"].as_f64().unwrap() * 1200.0 / metres - 1.0).abs() < 0.03 && notes["bends"] == true,
+        "{notes}"
+    );
+    assert!(notes["before"][0] != notes["after"][0] && notes["before"][2] == notes["after"][2], "{notes}");
+    assert_mentions(&notes["change"].to_string(), &["more passengers", "class=\\\"more", "class=\\\"fewer"]);
+    assert!(notes["change"][1] == 0 && notes["design"][0] == json!([]) && notes["design"][1] != 0, "{notes}");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn a_line_plan_shows_one_line_at_a_time_and_states_its_period() {
     let notes = Folder::with_millbrook().browse(
         "lines town --budget 30%",
@@ -184,6 +211,6 @@ fn five_thousand_links_can_be_browsed_to_the_last() {
          note('labels', shown('#map text').length); click(rows.at(-1).cells[0]); note('marked', box('#map .chosen'));",
     );
     assert!(notes["rows"].as_u64() > Some(5000) && notes["rows"] == notes["drawn"], "{notes}");
-    assert!((10..=70).contains(&notes["labels"].as_u64().unwrap()), "{notes}");
+    assert_eq!(notes["labels"], 0, "a large map shows no bare ids");
     assert!(notes["marked"][2].as_u64().max(notes["marked"][3].as_u64()) > Some(20), "{notes}");
 }

@@ -57,7 +57,7 @@ fn violated_cover(point: &Point<'_>, cost_of: impl Fn(usize) -> f64, budget: f64
     let in_state = |state| bundles.firsts().filter(move |&link| is_whole(link, state));
     // The margin keeps a sum that rounds differently from making a cover of a design that fits.
     let budget = budget * (1.0 + tolerance::SUM);
-    let left = budget - in_state(LinkState::Built).map(|link| cost_of(link)).sum::<f64>();
+    let left = budget - in_state(LinkState::Built).map(&cost_of).sum::<f64>();
     let mut cover: Vec<usize> =
         in_state(LinkState::Free).filter(|&link| x[link] > SUPPORT && cost_of(link) > 0.0).collect();
     let mut cost: f64 = cover.iter().map(|&link| cost_of(link)).sum();

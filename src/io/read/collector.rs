@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::lookalikes::{doubtful_ids, suggestion};
 use super::options::ReadOptions;
+use crate::io::table::Cells;
 use crate::io::table::Row;
 use crate::io::table::columns::FALLBACK;
 use crate::io::text::{TextFile, quoted};
@@ -44,6 +45,10 @@ pub(crate) struct Collector<'a> {
     /// Origin, destination, demand and fallback.
     trips: Vec<(u32, u32, f64, f64)>,
     pub has_column_of_fallbacks: bool,
+    /// Whether many trips may share their stops, as those between places do.
+    pub expects_repeats: bool,
+    /// Whether gorg has made up all ids, so that no demand can name one.
+    pub stops_have_places_as_ids: bool,
 }
 
 impl<'a> Collector<'a> {
@@ -60,6 +65,8 @@ impl<'a> Collector<'a> {
             first_lines: Vec::new(),
             trips: Vec::new(),
             has_column_of_fallbacks: false,
+            expects_repeats: false,
+            stops_have_places_as_ids: false,
         }
     }
 
@@ -137,7 +144,8 @@ impl<'a> Collector<'a> {
 
     /// The stop `id`, which must exist.
     pub fn known_stop(&self, id: &str) -> Checked<usize> {
-        self.builder.find(id).ok_or_else(|| {
+        self.builder.find(id).ok_or_else(|| { if self.stops_have_places_as_ids {
+return format!("the map has no stop {}, since its lines name none; give the trips' places in the columns from_lon, from_lat, to_lon and to_lat, or add a layer of stops", quoted(id)); }
             let place = self.stops_file.as_ref().map_or("is on no link".to_owned(), |file| format!("is not in {file}"));
             let is_garbled = self.assumed_code_page && !id.is_ascii();
             let hint = if is_garbled {
@@ -156,6 +164,11 @@ impl<'a> Collector<'a> {
             Some(_) => self.known_stop(id).map_err(|reason| row.error(reason)),
             None => self.stop_in(row, id),
         }
+    }
+
+    /// The same for a link that is no row of a table.
+    pub fn end_of_link(&mut self, id: &str) -> Checked<usize> {
+        if self.stops_file.is_some() { self.known_stop(id) } else { self.any_stop(id) }
     }
 
     pub fn link(&mut self, link: Link) -> Checked<()> {
@@ -204,7 +217,7 @@ impl<'a> Collector<'a> {
             }
         }
         drop(trips);
-        if repeated > 0 {
+        if repeated > 0 && !self.expects_repeats {
             let effect = if repeats == Repeats::Replace { "the last one counts, as in LinTim" } else { "they add up" };
             self.notice(format!("{repeated} demand row(s) repeat an origin and destination; {effect}"));
         }

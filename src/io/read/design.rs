@@ -6,17 +6,19 @@ use gorg_cuts::tolerance;
 use serde_json::Value;
 
 use super::collector::Checked;
+use super::folder::extension;
 use super::lookalikes::suggestion;
 use super::options::ReadOptions;
-use crate::io::foreign;
 use crate::io::json::{number_in, parse_json};
+use crate::io::table::Cells;
 use crate::io::table::columns::{COST, FROM, LENGTH, LINK_ID, ONE_WAY, PROJECT, TO, resource_column};
 use crate::io::table::{Decimal, FirstColumn, Table};
 use crate::io::text::{TextFile, quoted};
-use crate::model::{Design, Instance, Link, Result};
+use crate::io::{foreign, gis};
+use crate::model::{Design, Error, Instance, Link, Result};
 
 impl Design {
-    /// Reads a solution file (JSON, GeoJSON or CSV), or any table with the columns `from` and `to`.
+    /// Reads a solution file (JSON, CSV, GeoJSON or GeoPackage), or any table with the columns `from` and `to`.
     ///
     /// It is an error if the file has only part of a project.
     pub fn read(instance: &Instance, path: impl AsRef<Path>) -> Result<Self> {
@@ -26,13 +28,22 @@ impl Design {
     /// [`Design::read`] with the encoding and the decimal mark of `options`.
     pub fn read_with(instance: &Instance, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        let file = TextFile::open(path, options.encoding)?;
         let finder = LinkFinder { instance };
+        if ["gpkg", "shp"].contains(&extension(path).as_str()) {
+            let edges: Vec<Value> = gis::read_properties(path)?.into_iter().map(Value::Object).collect();
+            let links = finder.find_all(edges.iter()).map_err(|reason| Error::in_file(path, reason))?;
+            return Self::of_whole_projects(instance, links, path);
+        }
+        let file = TextFile::open(path, options.encoding)?;
         let is_json = file.text.trim_start().starts_with('{') || path.extension().is_some_and(|found| found == "json");
         let links =
             if is_json { links_in_json(&file, &finder)? } else { links_in_table(&file, &finder, options.decimal)? };
+        Self::of_whole_projects(instance, links, path)
+    }
+
+    fn of_whole_projects(instance: &Instance, links: Vec<usize>, path: &Path) -> Result<Self> {
         let design = Self::with_links(instance, links);
-        design.check_has_whole_projects(instance).map_err(|error| file.error(error.to_string()))?;
+        design.check_has_whole_projects(instance).map_err(|error| Error::in_file(path, error.to_string()))?;
         Ok(design)
     }
 }
@@ -50,27 +61,7 @@ fn links_in_json(file: &TextFile, finder: &LinkFinder) -> Result<Vec<usize>> {
         let status = object.get("status").and_then(Value::as_str).unwrap_or("unknown");
         return Err(file.error(format!("the file holds no design; its status is {}", quoted(status))));
     }
-    let find = |edge: &Value| {
-        let text = |key: &str| match &edge[key] {
-            Value::String(text) => Some(text.clone()),
-            Value::Number(number) => Some(number.to_string()),
-            _ => None,
-        };
-        let (from, to) = text("from").zip(text("to")).ok_or("it needs the stop ids 'from' and 'to'")?;
-        let alternatives = finder.between(&from, &to)?;
-        let [id, project] = ["link_id", "project"].map(text);
-        let [length, cost] = ["length", "cost"].map(|key| number_in(&edge[key]));
-        let resources = finder.instance.resources.iter().map(|name| number_in(&edge["resources"][name])).collect();
-        let one_way = edge["one_way"].as_bool();
-        finder.choose(
-            alternatives,
-            Given { id: id.as_deref(), project: project.as_deref(), length, cost, one_way, resources },
-        )
-    };
-    (1..)
-        .zip(edges)
-        .map(|(number, edge)| find(edge).map_err(|reason| file.error(format!("edge {number}: {reason}"))))
-        .collect()
+    finder.find_all(edges.into_iter()).map_err(|reason| file.error(reason))
 }
 
 fn links_in_table(file: &TextFile, finder: &LinkFinder, decimal: Option<Decimal>) -> Result<Vec<usize>> {
@@ -127,6 +118,33 @@ struct LinkFinder<'a> {
 }
 
 impl LinkFinder<'_> {
+    /// The links that the JSON objects `edges` describe.
+    fn find_all<'e>(&self, edges: impl Iterator<Item = &'e Value>) -> Checked<Vec<usize>> {
+        let find = |edge: &Value| {
+            let text = |key: &str| match &edge[key] {
+                Value::String(text) => Some(text.clone()),
+                Value::Number(number) => Some(number.to_string()),
+                _ => None,
+            };
+            let (from, to) = text("from").zip(text("to")).ok_or("it needs the stop ids 'from' and 'to'")?;
+            let alternatives = self.between(&from, &to)?;
+            let [id, project] = ["link_id", "project"].map(text);
+            let [length, cost] = ["length", "cost"].map(|key| number_in(&edge[key]));
+            let resources = self
+                .instance
+                .resources
+                .iter()
+                .map(|name| number_in(edge["resources"].get(name).unwrap_or(&edge[name])))
+                .collect();
+            let one_way = edge["one_way"].as_bool();
+            self.choose(
+                alternatives,
+                Given { id: id.as_deref(), project: project.as_deref(), length, cost, one_way, resources },
+            )
+        };
+        (1..).zip(edges).map(|(number, edge)| find(edge).map_err(|reason| format!("edge {number}: {reason}"))).collect()
+    }
+
     fn between(&self, from: &str, to: &str) -> Checked<Vec<usize>> {
         let stop = |id: &str| {
             let unknown = || format!("the instance has no stop {}{}", quoted(id), suggestion(&self.instance.stops, id));

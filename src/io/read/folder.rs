@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::io::foreign;
@@ -70,9 +71,9 @@ impl Folder {
         [without, with]
     }
 
-    /// The folder with only the files whose names have this `ending`.
-    pub fn only(mut self, ending: &str) -> Self {
-        self.files.retain(|(name, _)| name.ends_with(ending));
+    /// The folder with only the files for whose names in lower case `keep` holds.
+    pub fn only_where(mut self, keep: impl Fn(&str) -> bool) -> Self {
+        self.files.retain(|(name, _)| keep(name));
         self
     }
 
@@ -151,4 +152,26 @@ pub(crate) fn prefix_of(file: &Path, words: &[&str]) -> Option<String> {
 /// The extension of `path` in lower case; empty if it has none.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The extensions of maps. The last is only for a network.
+pub(crate) const MAPS: [&str; 4] = ["geojson", "gpkg", "shp", "graphml"];
+
+/// Whether `path` is named like a map. A `.json` file is one if it begins like GeoJSON.
+pub(crate) fn is_map(path: &Path) -> bool {
+    let is_geojson = || {
+        let mut opening = Vec::new();
+        let is_read =
+            path.is_file() && fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut opening)).is_ok();
+        is_read && String::from_utf8_lossy(&opening).contains("\"Feature")
+    };
+    MAPS.contains(&extension(path).as_str()) || (extension(path) == "json" && is_geojson())
+}
+
+/// The file beside a shapefile that has its name and this `extension`, in either case.
+pub(crate) fn sidecar(path: &Path, extension: &str) -> Option<PathBuf> {
+    [extension.to_owned(), extension.to_uppercase()]
+        .map(|extension| path.with_extension(extension))
+        .into_iter()
+        .find(|file| file.is_file())
 }

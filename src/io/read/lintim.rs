@@ -8,6 +8,7 @@ use super::folder::{Files, Folder};
 use super::lintim_config::Config;
 use super::native;
 use super::options::{LengthFrom, ReadOptions};
+use crate::io::table::Cells;
 use crate::io::table::{Row, Table};
 use crate::io::text::{TextFile, quoted};
 use crate::model::option_names::option_set_to;

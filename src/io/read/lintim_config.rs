@@ -91,9 +91,9 @@ impl Config {
     }
 
     /// Those of the [`LOCAL_SETTINGS`] that have a number.
-    pub fn local_settings(&self) -> Vec<(&'static str, String)> {
+    pub fn local_settings(&self) -> Vec<(String, String)> {
         let number = |key: &str| self.text(key).filter(|text| text.parse::<f64>().is_ok_and(f64::is_finite));
-        LOCAL_SETTINGS.into_iter().filter_map(|(key, _)| Some((key, number(key)?.to_owned()))).collect()
+        LOCAL_SETTINGS.into_iter().filter_map(|(key, _)| Some((key.to_owned(), number(key)?.to_owned()))).collect()
     }
 
     /// The setting `key`, if given. `parse` must accept it, and `expected` says what it accepts.

@@ -4,17 +4,21 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::collector::Collector;
-use super::folder::{Files, Folder, extension, file_name};
+use super::folder::{Files, Folder, extension, file_name, is_map, prefix_of};
 use super::options::{DemandNeed, ReadOptions};
-use super::{coordinates, lintim, lintim_config, native, tntp};
+use super::{coordinates, lintim, lintim_config, maps, native, tntp};
 use crate::io::generate::{self, Specification};
+use crate::io::gis;
+use crate::io::table::columns::UPGRADED;
 use crate::io::text::quoted;
+use crate::model::geography::Metric;
 use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
 use crate::model::option_names::option;
 use crate::model::{Error, Instance, Result};
 
 enum Format {
     Native,
+    Map,
     LinTim(lintim_config::Config),
     Tntp,
 }
@@ -41,11 +45,20 @@ impl Format {
             && let Some(files) = tntp::locate(folder, file, native::links_candidates(folder).is_empty())?
         {
             (Self::Tntp, files)
+        } else if let Some(links) = match file {
+            Some(file) => is_map(file).then(|| file.to_owned()),
+            // A table wins, since a map beside it may be a result.
+            None if native::links_candidates(folder).is_empty() => maps::find(folder)?,
+            None => None,
+        } {
+            (Self::Map, maps::locate(folder, links)?)
         } else {
             (Self::Native, native::locate(folder, file)?)
         };
         if file.is_none() {
-            let candidates = [native::links_candidates(folder), tntp::net_candidates(folder)].concat();
+            let candidates =
+                [native::links_candidates(folder), maps::links_candidates(folder), tntp::net_candidates(folder)]
+                    .concat();
             files.pass_over(Some(files.links.clone()), candidates);
         }
         Ok((format, files))
@@ -53,7 +66,7 @@ impl Format {
 }
 
 impl Instance {
-    /// Reads a CSV, GMNS, LinTim or TNTP instance from its folder or its file of links, or generates one.
+    /// Reads a CSV, GMNS, LinTim or TNTP instance or a map, from its folder or its file of links, or generates one.
     ///
     /// ```
     /// let web = gorg::Instance::load("orbweb:2x5:unit:1,1")?;
@@ -98,17 +111,22 @@ impl Instance {
                 format!("only a table of links can have a column such as {}", quoted(resource)),
             ));
         }
-        match options.fallback {
-            Some(fallback) => instance.with_fallback(fallback),
-            None => Ok(instance),
-        }
+        let instance = options.fallback.into_iter().try_fold(instance, Self::with_fallback)?;
+        Ok(if options.drop_unreachable { instance.without_unreachable_demand() } else { instance })
     }
 }
 
 fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
     let (format, mut files) = Format::locate(path)?;
     files.demand = options.demand_file.clone().or(files.demand);
+    check_options_apply(&format, &files, options)?;
     let mut collector = Collector::new(options);
+    if let Some(text) = options.crs.as_deref().filter(|_| !matches!(format, Format::Map)) {
+        let refuse = |reason: String| {
+            Error::invalid(format!("{reason}; give a code such as EPSG:25832, a PROJ string, or plane"))
+        };
+        collector.builder.instance.crs = Some(gis::parse_crs(text).map_err(refuse)?);
+    }
     for (taken, left) in &files.passed_over {
         let remedy = match taken {
             _ if *taken == files.links => "name that file instead of its folder".to_owned(),
@@ -121,6 +139,7 @@ fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
     }
     let (mut instance, demand_name) = match format {
         Format::Native => (native::read(collector, &files)?, "demand.csv"),
+        Format::Map => (maps::read(collector, &files)?, "demand.csv"),
         Format::LinTim(config) => (lintim::read(collector, &files, &config)?, "OD.giv"),
         Format::Tntp => (tntp::read(collector, &files)?, "*_trips.tntp"),
     };
@@ -129,23 +148,48 @@ fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
     }
     if files.demand.is_none() && options.demand_need == DemandNeed::Required {
         let remedy = format!("put {demand_name} beside the links, or name a file with {}", option("demand_file"));
-        let matrix = Folder::list(files.links.parent().unwrap_or(path))?.only(".omx").describe_foreign_file();
+        let matrix = Folder::list(files.links.parent().unwrap_or(path))?
+            .only_where(|name| name.ends_with(".omx"))
+            .describe_foreign_file();
         return Err(Error::in_file(path, format!("the instance has no demand; {}", matrix.unwrap_or(remedy))));
     }
-    if options.lon_lat && !instance.lies_on_earth() {
+    let is_in_degrees = options.lon_lat || (options.crs.is_some() && instance.metric() == Some(Metric::Degrees));
+    if is_in_degrees && !instance.lies_on_earth() {
         let hint = if coordinates::lie_on_earth_if_swapped(&instance) { "; the two seem to be swapped" } else { "" };
         let need = "needs coordinates, with x within ±180 and y within ±90";
-        return Err(Error::in_file(path, format!("{} {need}{hint}", option("lon_lat"))));
+        return Err(Error::in_file(
+            path,
+            format!("{} {need}{hint}", option(if options.lon_lat { "lon_lat" } else { "crs" })),
+        ));
     }
-    instance.geographic |= options.lon_lat;
+    instance.geographic = is_in_degrees || (instance.geographic && options.crs.is_none());
+    // The coordinates themselves, or the options, may contradict what a configuration says of them.
+    instance.crs = instance.crs.take().filter(|crs| (crs.metric == Metric::Degrees) == instance.geographic);
     if instance.geographic && coordinates::lengths_fit_better_if_swapped(&instance) {
         let notice = "longitude and latitude may be swapped: the links' lengths would then fit their ends far better";
         instance.notices.push(notice.to_owned());
     }
     let full = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = full.ancestors().find(|folder| folder.is_dir() && !folder.ends_with("basis"));
-    instance.name = folder.and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned();
+    let has_own_name = !path.is_dir() && is_map_of_any_name(&files.links);
+    let name = if has_own_name { files.links.file_stem() } else { folder.and_then(Path::file_name) };
+    instance.name = name.unwrap_or_default().to_string_lossy().into_owned();
     Ok(instance)
+}
+
+/// Refuses an option that the format would ignore, although it changes what the network means.
+fn check_options_apply(format: &Format, files: &Files, options: &ReadOptions) -> Result<()> {
+    let has_columns = matches!(format, Format::Native | Format::Map);
+    let (field, need) = if options.layer.is_some() && extension(&files.links) != "gpkg" {
+        ("layer", "a GeoPackage")
+    } else if options.allowed_use.is_some() && !has_columns {
+        ("allowed_use", "a table of links with a column allowed_uses")
+    } else if UPGRADED.named(&options.columns).is_some() && !has_columns {
+        ("columns", "a table of links or a map for the role upgraded")
+    } else {
+        return Ok(());
+    };
+    Err(Error::in_file(&files.links, format!("{} needs {need}; leave it out", option(field))))
 }
 
 /// The files that belong to the instance `name`, which no output should replace. A generator has none.
@@ -161,7 +205,15 @@ pub(crate) fn would_join_instance(links: &Path, name: &OsStr) -> bool {
     let Some(folder) = links.parent().and_then(|folder| Folder::list(folder).ok()) else { return false };
     let [without, with] = folder.without_and_with(name);
     let takes_it = |(_, files): (Format, Files)| files.all().any(|file| *file == folder.path.join(name));
-    [None, Some(links)]
-        .into_iter()
-        .any(|file| Format::locate_in(&without, file).is_ok() && Format::locate_in(&with, file).map_or(true, takes_it))
+    // A result may lie beside a map such as `town.gpkg`, although the folder alone then no longer says which is meant.
+    let must_stay_clear = |file: Option<&Path>| file.is_some() || !is_map_of_any_name(links);
+    [None, Some(links)].into_iter().any(|file| {
+        Format::locate_in(&without, file).is_ok()
+            && Format::locate_in(&with, file).map_or(must_stay_clear(file), takes_it)
+    })
+}
+
+/// Whether `links` is a map that is not named like a file of links.
+fn is_map_of_any_name(links: &Path) -> bool {
+    is_map(links) && prefix_of(links, &native::LINKS).is_none()
 }

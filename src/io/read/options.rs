@@ -36,6 +36,15 @@ pub struct ReadOptions {
     /// The ids of links that a rule is to name. Such a link stays apart from the others between its stops, even if one
     /// beats another.
     pub keep_links: Vec<String>,
+    /// The coordinate system of the network, in place of the one that its files state: a code such as `EPSG:25832`, a PROJ
+    /// string, well-known text, or `plane` for metres in a local plane.
+    pub crs: Option<String>,
+    /// The layer of a GeoPackage that has the links, if several could.
+    pub layer: Option<String>,
+    /// Keep only the links whose column `allowed_uses` is empty or names this use, such as `bike`.
+    pub allowed_use: Option<String>,
+    /// See [`Instance::without_unreachable_demand`](crate::Instance::without_unreachable_demand).
+    pub drop_unreachable: bool,
 }
 
 /// What passengers travel, where a file gives both.

@@ -7,6 +7,7 @@ use super::collector::{Checked, Collector, Repeats};
 use super::folder::{Files, Folder, file_name, prefix_of};
 use super::native;
 use super::options::LengthFrom;
+use crate::io::read::folder::is_map;
 use crate::io::table::out_of_range;
 use crate::io::text::{TextFile, quoted};
 use crate::model::limits::MAX_VALUE;
@@ -78,7 +79,7 @@ pub(crate) fn read(mut collector: Collector, files: &Files) -> Result<Instance> 
         read_nodes(&mut collector, path)?;
     }
     match &files.demand {
-        Some(path) if path.extension().is_some_and(|found| found == "csv") => {
+        Some(path) if is_map(path) || path.extension().is_some_and(|found| found == "csv") => {
             native::read_demand(&mut collector, path)?
         }
         Some(path) => read_trips(&mut collector, path)?,

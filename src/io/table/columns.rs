@@ -14,6 +14,8 @@ pub(crate) struct Role {
     /// Failing those, a header may be one of these words with some of `padding` around it. Earlier groups win.
     cores: &'static [&'static str],
     padding: &'static str,
+    /// For a coordinate: the words of which a header must begin or end with one, longest first. The rest is matched as above.
+    axis: &'static str,
 }
 
 /// How far to go in recognising a header.
@@ -29,7 +31,7 @@ pub(crate) enum Match {
 }
 
 const fn role(name: &'static str, headers: &'static [&'static str]) -> Role {
-    Role { name, headers, cores: &[], padding: "" }
+    Role { name, headers, cores: &[], padding: "", axis: "" }
 }
 
 const STARTS: &str = "from source origin start tail u left init orig src o von de fromzone originzone";
@@ -81,6 +83,7 @@ pub(crate) const DEMAND: Role = Role {
     ],
     cores: &[MORE_DEMANDS, "nachfrage fahrgäste fahrten", "total people person count freq size n"],
     padding: AROUND_DEMANDS,
+    axis: "",
 };
 pub(crate) const STOP_ID: Role = Role {
     headers: &["stopid nodeid stationid", "id", "stop node station haltestelle", "code nr", NAMES],
@@ -98,6 +101,36 @@ pub(crate) const CRS: Role = role("crs", &["crs"]);
 pub(crate) const ONE_WAY: Role = role("oneway", &["oneway", "directed"]);
 /// It counts only where it is named, since it changes the question.
 pub(crate) const FALLBACK: Role = role("fallback", &[]);
+pub(crate) const UPGRADED: Role = role("upgraded", &[]);
+pub(crate) const LINK_NAME: Role =
+    role("link_name", &["linkname streetname roadname", "name", "street strasse straße"]);
+pub(crate) const ALLOWED_USES: Role = role("allowed_uses", &["alloweduses"]);
+pub(crate) const GEOMETRY: Role = role("geometry", &["geometry", "wkt geom"]);
+pub(crate) const GEOMETRY_ID: Role = role("geometry_id", &["geometryid"]);
+pub(crate) const LONG_LENGTH: Role = role("long_length", &["longlength"]);
+pub(crate) const USE_GROUP: Role = role("use_group", &["usegroup"]);
+pub(crate) const USES: Role = role("uses", &["uses"]);
+
+const OF_ORIGIN: &[&str] = &["from origin start source orig src o von", "home pickup board 1 a"];
+const OF_DESTINATION: &[&str] = &["to destination end target dest dst d nach", "work dropoff alight 2 b"];
+const fn coordinate(name: &'static str, headers: &'static [&'static str], axis: &'static str) -> Role {
+    Role { axis, ..role(name, headers) }
+}
+const LONGITUDES: &str = "longitude long lon lng";
+/// The two ends of a trip.
+pub(crate) const PLACES_IN_DEGREES: [Role; 4] = [
+    coordinate("from_lon", OF_ORIGIN, LONGITUDES),
+    coordinate("from_lat", OF_ORIGIN, "latitude lat"),
+    coordinate("to_lon", OF_DESTINATION, LONGITUDES),
+    coordinate("to_lat", OF_DESTINATION, "latitude lat"),
+];
+pub(crate) const PLACES_IN_PLANE: [Role; 4] = [
+    coordinate("from_x", OF_ORIGIN, "easting xcoord x"),
+    coordinate("from_y", OF_ORIGIN, "northing ycoord y"),
+    coordinate("to_x", OF_DESTINATION, "easting xcoord x"),
+    coordinate("to_y", OF_DESTINATION, "northing ycoord y"),
+];
+
 const RESOURCE: Role = role("resource", &[]);
 const NAMES: &str = "name stopname nodename stationname longname";
 pub(crate) const NAME: Role = role("name", &["name", NAMES, "label"]);
@@ -109,8 +142,21 @@ pub(crate) const PASS_THROUGH: Role = role("pass_through", &["passthrough"]);
 
 /// The roles in a file of links, of demand and of stops.
 const ROLES: [&[&Role]; 3] = [
-    &[&FROM, &TO, &LENGTH, &COST, &BUILT, &LINK_ID, &PROJECT, &ONE_WAY],
-    &[&ORIGIN, &DESTINATION, &DEMAND, &FALLBACK],
+    &[&FROM, &TO, &LENGTH, &COST, &BUILT, &LINK_ID, &LINK_NAME, &PROJECT, &ONE_WAY, &UPGRADED],
+    &[
+        &ORIGIN,
+        &DESTINATION,
+        &DEMAND,
+        &FALLBACK,
+        &PLACES_IN_DEGREES[0],
+        &PLACES_IN_DEGREES[1],
+        &PLACES_IN_DEGREES[2],
+        &PLACES_IN_DEGREES[3],
+        &PLACES_IN_PLANE[0],
+        &PLACES_IN_PLANE[1],
+        &PLACES_IN_PLANE[2],
+        &PLACES_IN_PLANE[3],
+    ],
     &[&STOP_ID, &NAME, &X, &Y, &LON, &LAT, &PASS_THROUGH],
 ];
 
@@ -123,8 +169,9 @@ const COLUMNS_SEARCHED: usize = 200;
 
 /// Gives the column with some header a role. It is parsed from `ROLE=HEADER`, as in `length=km`.
 ///
-/// The roles are from, to, length, cost, built, link, project and oneway in the links; origin, destination, demand and
-/// fallback in the demand; and stop, name, x, y, lon, lat and pass_through in the stops.
+/// The links have the roles from, to, length, cost, built, link, link_name, project, oneway and upgraded. The demand has
+/// origin, destination, demand and fallback, and for places from_lon, from_lat, to_lon and to_lat, or from_x and so on.
+/// The stops have stop, name, x, y, lon, lat and pass_through.
 #[derive(Clone, Debug)]
 pub struct NamedColumn {
     role: &'static str,
@@ -155,6 +202,35 @@ impl Role {
         named.iter().rfind(|column| column.role == self.name).map(|column| column.header.as_str())
     }
 
+    /// The column of `header` that has this role, if any. It is an error if several could, or if one that was named is missing.
+    pub fn column(
+        &self,
+        header: &[String],
+        named: &[NamedColumn],
+        widest: Match,
+    ) -> std::result::Result<Option<usize>, String> {
+        match self.claimants(header, named, widest)[..] {
+            [] if self.named(named).is_none() => Ok(None),
+            [] => Err(self.missing(header, named)),
+            [only] => Ok(Some(only)),
+            [first, second, ..] => Err(format!(
+                "both {} and {} could be the column '{}'; rename one, or choose with {}",
+                quoted(&header[first]),
+                quoted(&header[second]),
+                self.name,
+                self.option()
+            )),
+        }
+    }
+
+    /// `word` without the axis of a coordinate, and empty if it lacks that.
+    fn without_axis<'a>(&self, word: &'a str) -> &'a str {
+        self.axis
+            .split(' ')
+            .find_map(|axis| word.strip_suffix(axis).or_else(|| word.strip_prefix(axis)))
+            .unwrap_or_default()
+    }
+
     /// The columns of `header` with the best claim to this role.
     pub fn claimants(&self, header: &[String], named: &[NamedColumn], widest: Match) -> Vec<usize> {
         let header = &header[..header.len().min(COLUMNS_SEARCHED)];
@@ -169,7 +245,7 @@ impl Role {
             None => {
                 let with = |group: &str, fits: &dyn Fn(&str, &str) -> bool| {
                     columns_where(&|column| {
-                        group.split(' ').any(|name| fits(&words[column], name))
+                        group.split(' ').any(|name| fits(self.without_axis(&words[column]), name))
                             && !self.is_taken(&header[column], named)
                     })
                 };
@@ -211,13 +287,18 @@ impl Role {
     }
 
     /// Says that `header` lacks this role, and how to name its column.
-    pub(super) fn missing(&self, header: &[String], named: &[NamedColumn]) -> String {
+    pub fn missing(&self, header: &[String], named: &[NamedColumn]) -> String {
         let listed = header.iter().take(20).map(|cell| quoted(cell)).collect::<Vec<_>>().join(", ");
         match self.named(named) {
             Some(wanted) => format!("there is no column {}; the header has {listed}", quoted(wanted)),
             None => format!("no column is called '{}' among {listed}; name it with {}", self.name, self.option()),
         }
     }
+}
+
+/// Whether a column of lengths with this `heading` holds travel times.
+pub(crate) fn is_time(heading: &str) -> bool {
+    !TIME.claimants(&[heading.to_owned()], &[], Match::Composed).is_empty()
 }
 
 /// A header in lower case, without punctuation or a unit in brackets.

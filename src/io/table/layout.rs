@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::columns::{Match, NamedColumn, Role};
 use super::dialect::Opening;
 use super::number::Decimal;
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::model::{Error, Result};
 
 /// The rows of a file below its header.
@@ -64,18 +64,7 @@ impl<'a> Table<'a> {
     }
 
     fn matching_column(&self, role: &Role, named: &[NamedColumn], widest: Match) -> Result<Option<usize>> {
-        match role.claimants(&self.header, named, widest)[..] {
-            [] if role.named(named).is_none() => Ok(None),
-            [] => Err(self.header_error(role.missing(&self.header, named))),
-            [only] => Ok(Some(only)),
-            [first, second, ..] => Err(self.header_error(format!(
-                "both {} and {} could be the column '{}'; rename one, or choose with {}",
-                quoted(&self.header[first]),
-                quoted(&self.header[second]),
-                role.name,
-                role.option()
-            ))),
-        }
+        role.column(&self.header, named, widest).map_err(|reason| self.header_error(reason))
     }
 
     /// The columns of `roles`, which are the first ones where there is no header.

@@ -1,5 +1,6 @@
 //! Tables as spreadsheets and scripts save them: any separator, titles above, columns in any order.
 
+mod cells;
 pub(crate) mod columns;
 mod comments;
 mod dialect;
@@ -8,8 +9,10 @@ mod layout;
 mod number;
 mod row;
 
+pub(crate) use cells::{Cells, out_of_range};
 pub(crate) use comments::FirstColumn;
 pub(crate) use dialect::{Opening, openings};
 pub(crate) use layout::Table;
 pub use number::Decimal;
-pub(crate) use row::{Row, is_missing, out_of_range};
+pub(crate) use number::number_in_text;
+pub(crate) use row::{Row, is_missing};

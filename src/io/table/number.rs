@@ -1,5 +1,8 @@
 //! Numbers as people write them: `2.5`, `2,5`, `1,234.5`, `1.234,5`, `1 234`.
 
+use crate::io::text::quoted;
+use crate::model::option_names::{option, option_with_flag};
+
 /// What separates the whole part of a number from its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "commands", derive(clap::ValueEnum))]
@@ -33,6 +36,39 @@ impl Reading {
             (None, Some(value)) => Self::Only(Decimal::Comma, value),
             (Some(point), Some(comma)) if point == comma => Self::Plain(point),
             (Some(point), Some(comma)) => Self::Either { point, comma },
+        }
+    }
+}
+
+/// The finite number in `cell`, which a message calls `what`. A value such as `1,234` goes by the `stated` mark, or else by
+/// the one that other values have `shown`. Failing both, `1.234` goes by the `usual` one.
+pub(crate) fn number_in_text<'a>(
+    cell: &str,
+    what: &str,
+    stated: Option<Decimal>,
+    shown: impl FnOnce() -> &'a [Decimal],
+    usual: Option<Decimal>,
+) -> Result<f64, String> {
+    let refuse = |reason: &str| Err(format!("the {what} {} {reason}", quoted(cell)));
+    match Reading::of(cell) {
+        Reading::Plain(value) => Ok(value),
+        Reading::Only(mark, value) if stated.is_none_or(|stated| stated == mark) => Ok(value),
+        Reading::Only(..) => refuse(&format!("does not have the decimal mark that {} names", option("decimal"))),
+        Reading::NoNumber => refuse("is no number; write it like 12 or 2.5, without a unit"),
+        Reading::Either { point, comma } => {
+            let mark = stated.or_else(|| match shown() {
+                [] => usual.filter(|_| cell.contains('.')),
+                [only] => Some(*only),
+                _ => None,
+            });
+            match mark {
+                Some(Decimal::Point) => Ok(point),
+                Some(Decimal::Comma) => Ok(comma),
+                None => refuse(&format!(
+                    "is ambiguous: it is {point} with a decimal point, and {comma} with a decimal comma; give {} as point or comma",
+                    option_with_flag("decimal")
+                )),
+            }
         }
     }
 }

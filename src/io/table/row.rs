@@ -1,11 +1,13 @@
-//! Walks the rows of a table, and reads their cells as ids, numbers and flags.
+//! Walks the rows of a table, and reads their cells as ids and numbers.
 
+use std::borrow::Cow;
+
+use super::cells::Cells;
 use super::dialect::{Record, for_each_record};
 use super::layout::Table;
-use super::number::{Decimal, Reading};
+use super::number::{Decimal, Reading, number_in_text};
 use crate::io::text::{MISSING_VALUES, TextFile, quoted};
-use crate::model::limits::{MAX_NAME_BYTES, MAX_VALUE};
-use crate::model::option_names::{option, option_with_flag};
+use crate::model::limits::MAX_NAME_BYTES;
 use crate::model::{Error, Result};
 
 impl Table<'_> {
@@ -74,11 +76,6 @@ impl<'a> Row<'a> {
         self.cells.get(column).copied().unwrap_or_default()
     }
 
-    /// `column`, if the table has it and this row has a value there.
-    pub fn filled(&self, column: Option<usize>) -> Option<usize> {
-        column.filter(|&column| !is_missing(self.cell(column)))
-    }
-
     /// A name that may be missing. In quotes, `"NA"` is a name like any other, as it is in R.
     pub fn optional_text(&self, column: Option<usize>, what: &str) -> Result<Option<&'a str>> {
         let is_given = |&column: &usize| match self.cell(column) {
@@ -113,61 +110,29 @@ impl<'a> Row<'a> {
             text => Ok(text),
         }
     }
+}
 
-    /// A finite number.
-    pub fn number(&self, column: usize, what: &str) -> Result<f64> {
-        let cell = self.text(column, what)?;
+impl Cells for Row<'_> {
+    fn error(&self, message: String) -> Error {
+        Row::error(self, message)
+    }
+
+    fn content(&self, column: usize) -> Cow<'_, str> {
+        self.cell(column).into()
+    }
+
+    fn has(&self, column: usize) -> bool {
+        !is_missing(self.cell(column))
+    }
+
+    fn name(&self, column: Option<usize>, what: &str) -> Result<Option<Cow<'_, str>>> {
+        Ok(self.optional_text(column, what)?.map(Cow::from))
+    }
+
+    fn number(&self, column: usize, what: &str) -> Result<f64> {
         let table = self.table;
-        let refuse = |reason: &str| Err(self.error(format!("the {what} {} {reason}", quoted(cell))));
-        match Reading::of(cell) {
-            Reading::Plain(value) => Ok(value),
-            Reading::Only(mark, value) if table.stated_mark.is_none_or(|stated| stated == mark) => Ok(value),
-            Reading::Only(..) => refuse(&format!("does not have the decimal mark that {} names", option("decimal"))),
-            Reading::NoNumber => refuse("is no number; write it like 12 or 2.5, without a unit"),
-            Reading::Either { point, comma } => {
-                let mark = table.stated_mark.or_else(|| match table.shown_marks() {
-                    [] => table.usual_mark.filter(|_| cell.contains('.')),
-                    [only] => Some(*only),
-                    _ => None,
-                });
-                match mark {
-                    Some(Decimal::Point) => Ok(point),
-                    Some(Decimal::Comma) => Ok(comma),
-                    None => refuse(&format!(
-                        "is ambiguous: it is {point} with a decimal point, and {comma} with a decimal comma; give {} as point or comma",
-                        option_with_flag("decimal")
-                    )),
-                }
-            }
-        }
-    }
-
-    /// A length, a cost or a demand.
-    pub fn amount(&self, column: usize, what: &str) -> Result<f64> {
-        match self.number(column, what)? {
-            value if (0.0..=MAX_VALUE).contains(&value) => Ok(value),
-            _ => Err(self.error(out_of_range(what, self.cell(column)))),
-        }
-    }
-
-    /// The same for an amount that may be negative.
-    pub fn signed_amount(&self, column: usize, what: &str) -> Result<f64> {
-        match self.number(column, what)? {
-            value if value.abs() <= MAX_VALUE => Ok(value + 0.0),
-            _ => {
-                Err(self
-                    .error(format!("the {what} is {}; give a number within ±{MAX_VALUE:e}", quoted(self.cell(column)))))
-            }
-        }
-    }
-
-    /// Yes or no.
-    pub fn flag(&self, column: usize, what: &str) -> Result<bool> {
-        match self.cell(column).to_lowercase().as_str() {
-            "1" | "1.0" | "1,0" | "true" | "t" | "yes" | "y" | "x" | "ja" | "wahr" | "oui" | "vrai" => Ok(true),
-            "0" | "0.0" | "0,0" | "false" | "f" | "no" | "n" | "nein" | "falsch" | "non" | "faux" => Ok(false),
-            _ => Err(self.error(format!("{what} is {}; write 1 or 0, yes or no", quoted(self.cell(column))))),
-        }
+        number_in_text(self.text(column, what)?, what, table.stated_mark, || table.shown_marks(), table.usual_mark)
+            .map_err(|reason| self.error(reason))
     }
 }
 
@@ -182,8 +147,4 @@ pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
         let is_shouted = rest.len() > 3 && rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase);
         (is_shouted && !rest.contains(' ')) || ["N/A", "NV", "N/D", "N/B"].contains(&rest)
     })
-}
-
-pub(crate) fn out_of_range(what: &str, value: &str) -> String {
-    format!("the {what} is {}; give a number from 0 to {MAX_VALUE:e}", quoted(value))
 }

@@ -45,7 +45,7 @@ fn investment_json(instance: &Instance, investment: &Investment) -> Object {
     let link_json = |&link: &usize| {
         let link = &instance.links[link];
         let mut keys = ends_json(instance, link.from, link.to);
-        keys.extend(without_nulls(json!({"link_id": link.id, "length": link.length})));
+        keys.extend(without_nulls(json!({"link_id": link.id, "link_name": link.name, "length": link.length})));
         keys
     };
     let mut keys = match &instance.links[investment.links[0]].project {

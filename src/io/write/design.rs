@@ -1,11 +1,19 @@
-//! A design's links in the user's ids: as JSON, as a CSV table and as GeoJSON.
+//! A design's links in the user's ids: as JSON, as a CSV table and as a map.
+
+use std::collections::HashSet;
+use std::path::Path;
 
 use serde_json::json;
 
 use super::appraisal::ends_json;
+use super::atomic::write_text;
+use super::geojson::{Geographer, feature_collection};
 use super::tabular::{Cell, Table};
-use crate::io::json::{Object, feature_collection, line_feature, object, point_feature, without_nulls};
-use crate::model::{Appraisal, Design, Instance, Link};
+use crate::io::gis;
+use crate::io::json::{Object, attribute_json, json_text, object, without_nulls};
+use crate::io::read::folder::extension;
+use crate::model::geography::Attribute;
+use crate::model::{Appraisal, Design, Instance, Link, Result};
 
 /// The links of `design`. Parallel links differ in length or project, which is how they are read back.
 pub(crate) fn edges_json(instance: &Instance, design: &Design) -> Vec<Object> {
@@ -18,6 +26,7 @@ fn edge_json(instance: &Instance, link: &Link) -> Object {
         instance.resources.iter().cloned().zip(link.resources().iter().map(|&amount| amount.into())).collect();
     keys.extend(without_nulls(json!({
         "link_id": link.id,
+        "link_name": link.name,
         "length": link.length,
         "cost": link.cost,
         "built": link.built,
@@ -92,6 +101,9 @@ pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option
             ("loss_without", &|row| row.loss_without.map_or(Cell::EMPTY, Cell::Figure)),
         ],
     );
+    if instance.has_link_names() {
+        table.push_column("link_name", rows.iter().map(|row| text(&row.link.name)));
+    }
     if instance.is_directed {
         table.push_column("oneway", rows.iter().map(|row| Cell::count(row.link.one_way.into())));
     }
@@ -101,22 +113,72 @@ pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option
     table
 }
 
-/// `more` gives further properties of a link.
-pub(crate) fn geojson(
+/// The keys that gorg gives a link on a map. An attribute of the input that has one of these names gets a prefix.
+const OWN_KEYS: [&str; 18] = [
+    "from",
+    "to",
+    "from_name",
+    "to_name",
+    "link_id",
+    "link_name",
+    "length",
+    "cost",
+    "built",
+    "project",
+    "one_way",
+    "resources",
+    "status",
+    "load",
+    "loss_without",
+    "period",
+    "fid",
+    "geom",
+];
+
+/// Writes GeoJSON or a GeoPackage. `more` gives further properties of a link.
+pub(super) fn write_map(
+    path: &Path,
     instance: &Instance,
     design: &Design,
     appraisal: Option<&Appraisal>,
     more: impl Fn(usize) -> Object,
-) -> Object {
-    let line = |row: Row<'_>| {
+) -> Result<()> {
+    let names = names_of_attributes(instance);
+    let properties = |row: Row<'_>| {
         let mut properties = edge_json(instance, row.link);
         properties.extend(without_nulls(json!({"status": row.status(), "load": row.load})));
         properties.extend(row.loss_without.map(|loss| ("loss_without".to_owned(), json!(loss))));
         properties.extend(more(row.index));
-        line_feature(instance, &[row.link.from, row.link.to], properties)
+        let attributes =
+            row.link.feature.iter().flat_map(|&feature| names.iter().zip(&instance.attributes.rows[feature as usize]));
+        properties.extend(
+            attributes
+                .filter(|(_, value)| **value != Attribute::Missing)
+                .map(|(name, value)| (name.clone(), attribute_json(value))),
+        );
+        (row.index, properties)
     };
-    let stops = instance.stops.iter().enumerate();
-    let points =
-        stops.map(|(index, stop)| point_feature(instance, index, object(json!({"id": stop.id, "name": stop.name}))));
-    feature_collection(rows(instance, design, appraisal).into_iter().map(line).chain(points))
+    let links: Vec<(usize, Object)> = rows(instance, design, appraisal).into_iter().map(properties).collect();
+    let stops: Vec<Object> =
+        instance.stops.iter().map(|stop| object(json!({"id": stop.id, "name": stop.name}))).collect();
+    if extension(path) == "gpkg" {
+        return gis::write_geopackage(path, instance, &links, &stops);
+    }
+    let geographer = Geographer::new(instance);
+    let lines = links.into_iter().map(|(link, properties)| geographer.link_feature(link, properties));
+    let points = stops.into_iter().enumerate().map(|(stop, properties)| geographer.point_feature(stop, properties));
+    write_text(path, &json_text(&feature_collection(lines.chain(points))))
+}
+
+/// They differ from each other and from gorg's own in more than case, as the columns of a GeoPackage must.
+fn names_of_attributes(instance: &Instance) -> Vec<String> {
+    let mut taken: HashSet<String> = OWN_KEYS.map(str::to_owned).into();
+    let name = |column: &String| {
+        let mut name = column.clone();
+        while name.is_empty() || !taken.insert(name.to_lowercase()) {
+            name.insert_str(0, "input_");
+        }
+        name
+    };
+    instance.attributes.columns.iter().map(name).collect()
 }

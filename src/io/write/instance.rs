@@ -48,6 +48,8 @@ fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     write!(out, "from,to,length{}", if is_plain { "" } else { ",cost,built,link_id" })?;
     write!(out, "{}", if has_projects { ",build_together" } else { "" })?;
     write!(out, "{}", if instance.is_directed { ",oneway" } else { "" })?;
+    let (has_names, has_shapes) = (instance.has_link_names(), instance.links.iter().any(|link| link.shape.len() > 2));
+    write!(out, "{}{}", if has_names { ",link_name" } else { "" }, if has_shapes { ",geometry" } else { "" })?;
     let is_own_column = |&(_, name): &(usize, &String)| name != "length" && (is_plain || name != "cost");
     let resources: Vec<(usize, &String)> = instance.resources.iter().enumerate().filter(is_own_column).collect();
     resources.iter().try_for_each(|(_, name)| write!(out, ",{}", csv_field(name)))?;
@@ -63,6 +65,17 @@ fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
         }
         if instance.is_directed {
             write!(out, ",{}", u8::from(link.one_way))?;
+        }
+        if has_names {
+            write!(out, ",{}", csv_field(link.name.as_deref().unwrap_or_default()))?;
+        }
+        if has_shapes {
+            let points: Vec<String> = link.shape.iter().map(|at| format!("{} {}", at.x, at.y)).collect();
+            write!(
+                out,
+                ",{}",
+                if points.len() > 2 { format!("\"LINESTRING ({})\"", points.join(", ")) } else { String::new() }
+            )?;
         }
         resources.iter().try_for_each(|&(index, _)| write!(out, ",{}", link.resources()[index]))?;
         writeln!(out)?;

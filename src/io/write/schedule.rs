@@ -5,13 +5,13 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::atomic::write_text;
-use super::design::{edges_json, geojson, link_table, links_in_order};
+use super::design::{edges_json, link_table, links_in_order, write_map};
 use super::solution::{SolutionFormat, warn_of_no_design};
 use super::summary::{NEGLIGIBLE_GAP, why_not_proved};
 use super::tabular::{Cell, Table};
-use crate::io::json::{FORMAT, Object, json_text, object, without_nulls};
+use crate::io::json::{FORMAT, json_text, object, without_nulls};
 use crate::model::numbers::{listed, percent, readable};
-use crate::model::{Appraisal, Instance, Period, Result, Schedule, Status};
+use crate::model::{Instance, Period, Result, Schedule, Status};
 
 impl Schedule {
     /// What the schedule gains, and how far from the best it can be.
@@ -77,8 +77,8 @@ impl Schedule {
         Ok(json_text(&keys))
     }
 
-    /// Writes a `.json`, `.csv` or `.geojson` file. The last two have the links of the last period, each new one with the
-    /// `period` in which it is built, counted from 1.
+    /// Writes a `.json`, `.csv`, `.geojson` or `.gpkg` file. All but the first have the links of the last period, each new
+    /// one with the `period` in which it is built, counted from 1.
     pub fn write(&self, instance: &Instance, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         self.check_fits(instance)?;
@@ -92,9 +92,8 @@ impl Schedule {
                 table.push_column("period", links.map(|link| number(link).map_or(Cell::EMPTY, Cell::count)));
                 table.csv()
             }
-            (SolutionFormat::GeoJson, Some(Period { design, .. })) => {
-                let period = |link: usize| -> Object { without_nulls(json!({"period": number(link)})) };
-                json_text(&geojson(instance, design, None, period))
+            (_, Some(Period { design, .. })) => {
+                return write_map(path, instance, design, None, |link| without_nulls(json!({"period": number(link)})));
             }
             (_, None) => {
                 warn_of_no_design(path);
@@ -120,12 +119,5 @@ impl Schedule {
             ["Period", "Weight", "Budget so far", "Spent so far", "Travel"],
             self.periods.iter().enumerate().map(row),
         )
-    }
-
-    /// `appraisal`, which is that of the design of `period`, with only those investments that are made in that period.
-    pub(crate) fn additions(&self, period: usize, appraisal: &Appraisal) -> Appraisal {
-        let mut appraisal = appraisal.clone();
-        appraisal.to_build.retain(|investment| self.period_of(investment.links[0]) == Some(period));
-        appraisal
     }
 }

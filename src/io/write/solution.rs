@@ -1,4 +1,4 @@
-//! Solution files: JSON, CSV and GeoJSON. `docs/results.md` describes their keys.
+//! Solution files: JSON, CSV, GeoJSON and GeoPackage. `docs/results.md` describes their keys.
 
 use std::path::Path;
 
@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 use super::appraisal::{appraisal_json, no_appraisal_json};
 use super::atomic::write_text;
-use super::design::{edges_json, geojson, link_table};
+use super::design::{edges_json, link_table, write_map};
+use super::geojson::Geographer;
 use crate::io::json::{FORMAT, Object, json_text, object, read_json, without_nulls};
 use crate::io::read::folder::extension;
 use crate::model::numbers::{infinite_as_null, listed};
@@ -20,23 +21,30 @@ pub(crate) enum SolutionFormat {
     Json,
     Csv,
     GeoJson,
+    GeoPackage,
 }
 
 impl SolutionFormat {
     /// The format that the extension of `path` asks for, if `instance` can be written in it.
     pub fn of(path: &Path, instance: &Instance) -> Result<Self> {
         let refuse = |reason: &str| Err(Error::invalid(format!("cannot write {}: {reason}", path.display())));
-        let is_on_earth = (0..instance.stops.len()).all(|stop| instance.lon_lat_of(stop).is_some());
+        let has_place =
+            |stop: usize| instance.stops[stop].position.or(instance.lon_lat.get(stop).copied().flatten()).is_some();
         match extension(path).as_str() {
             "json" => Ok(Self::Json),
             "csv" => Ok(Self::Csv),
-            "geojson" if is_on_earth => Ok(Self::GeoJson),
+            "geojson" if Geographer::new(instance).places_all_stops() => Ok(Self::GeoJson),
             "geojson" => refuse(&format!(
-                "GeoJSON needs the longitude and latitude of every stop; write .json or .csv, \
-                 or give {} if that is what the coordinates are",
-                option("lon_lat")
+                "GeoJSON needs the longitude and latitude of every stop; write .gpkg, .json or .csv, \
+                 or say what the coordinates are with {} or {}",
+                option("lon_lat"),
+                option("crs")
             )),
-            _ => refuse("end the name in .json, .csv or .geojson"),
+            "gpkg" if instance.links.iter().all(|link| has_place(link.from) && has_place(link.to)) => {
+                Ok(Self::GeoPackage)
+            }
+            "gpkg" => refuse("a GeoPackage needs the coordinates of both ends of every link; write .json or .csv"),
+            _ => refuse("end the name in .json, .csv, .geojson or .gpkg"),
         }
     }
 }
@@ -158,8 +166,8 @@ impl Solution {
         Ok(json_text(&solution_json(instance, self, appraisal.as_ref())))
     }
 
-    /// Writes a `.json`, `.csv` or `.geojson` file. Only JSON can say that there is no design, so without one the other
-    /// two are not written, and a warning is logged.
+    /// Writes a `.json`, `.csv`, `.geojson` or `.gpkg` file. Only JSON can say that there is no design, so without one the
+    /// others are not written, and a warning is logged.
     pub fn write(&self, instance: &Instance, path: impl AsRef<Path>) -> Result<()> {
         let appraisal = self.appraisal(instance, &Options::default())?;
         let keys = solution_json(instance, self, appraisal.as_ref());
@@ -188,9 +196,7 @@ pub(crate) fn write_solution(
     match (SolutionFormat::of(path, instance)?, design) {
         (SolutionFormat::Json, _) => write_text(path, &json_text(keys)),
         (SolutionFormat::Csv, Some(design)) => write_text(path, &link_table(instance, design, appraisal).csv()),
-        (SolutionFormat::GeoJson, Some(design)) => {
-            write_text(path, &json_text(&geojson(instance, design, appraisal, |_| Object::new())))
-        }
+        (_, Some(design)) => write_map(path, instance, design, appraisal, |_| Object::new()),
         (_, None) => {
             warn_of_no_design(path);
             Ok(())

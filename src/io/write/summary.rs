@@ -4,16 +4,13 @@ use std::path::Path;
 
 use super::solution::{evaluation_json, solution_json, write_solution};
 use super::tabular::{Cell, Table};
+use super::to_build;
 use crate::io::json::{Object, json_text};
-use crate::model::numbers::{listed, percent, readable, rounded};
-use crate::model::{
-    Appraisal, Design, Error, Instance, Investment, Objective, Result, Solution, Status, Stop, TripDetour,
-};
+use crate::model::numbers::{counted, listed, percent, readable, rounded};
+use crate::model::{Appraisal, Design, Error, Instance, Objective, Result, Solution, Status, TripDetour};
 
 /// A smaller gap is no news to a planner.
 pub(super) const NEGLIGIBLE_GAP: f64 = 1e-6;
-
-pub(crate) const INVESTMENT_HEADINGS: [&str; 4] = ["Link or project", "Cost", "Passengers", "More travel without it"];
 
 /// A design with what is known about it, ready to be put into words or files.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +44,7 @@ impl<'a> Summary<'a> {
         json_text(&self.keys())
     }
 
-    /// Writes a `.json`, `.csv` or `.geojson` file.
+    /// Writes a `.json`, `.csv`, `.geojson` or `.gpkg` file.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         write_solution(path.as_ref(), self.instance, Some(self.design), self.appraisal, &self.keys())
     }
@@ -168,7 +165,7 @@ impl<'a> Summary<'a> {
     }
 
     pub(crate) fn order_of_investments(&self) -> &'static str {
-        let first = self.appraisal.and_then(|appraisal| appraisal.to_build.first());
+        let first = self.appraisal.and_then(|appraisal| appraisal.rows().first());
         if first.is_some_and(|first| first.loss_without.is_none()) {
             "the busiest first"
         } else {
@@ -176,38 +173,10 @@ impl<'a> Summary<'a> {
         }
     }
 
-    /// The name, cost, load and loss of each investment.
-    pub(crate) fn investment_rows(&self) -> impl Iterator<Item = Vec<Cell>> {
-        self.appraisal.into_iter().flat_map(|appraisal| &appraisal.to_build).map(|investment| {
-            let loss = match investment.loss_without {
-                Some(f64::INFINITY) => "cuts passengers off".to_owned(),
-                Some(loss) => readable(loss),
-                None => "not worked out".to_owned(),
-            };
-            let amounts = [readable(investment.cost), readable(investment.load), loss].map(Cell::Amount);
-            std::iter::once(Cell::Text(self.name_of(investment))).chain(amounts).collect()
-        })
-    }
-
-    fn name_of(&self, investment: &Investment) -> String {
-        let link = &self.instance.links[investment.links[0]];
-        let ends = self.between(link.from, link.to, link.one_way);
-        let candidates =
-            self.instance.links_between(link.from, link.to).iter().filter(|&&link| !self.instance.links[link].built);
-        match (&link.project, &link.id) {
-            (Some(project), _) => format!("{project} ({})", counted(investment.links.len(), "link")),
-            (None, Some(id)) if candidates.count() > 1 => format!("{ends}, link {id}"),
-            _ => ends,
-        }
-    }
-
-    fn between(&self, from: usize, to: usize, is_one_way: bool) -> String {
-        // Two stops may share a name, and the id leads back to the user's files.
-        let [from, to] = [from, to].map(|stop| match &self.instance.stops[stop] {
-            Stop { id, name: Some(name), .. } => format!("{name} ({id})"),
-            unnamed => unnamed.id.clone(),
-        });
-        format!("{from} {} {to}", if is_one_way { "→" } else { "–" })
+    /// The first `count` rows of the list to build.
+    pub(crate) fn investment_table(&self, count: usize) -> Table {
+        let rows = self.appraisal.map_or(&[][..], Appraisal::rows);
+        to_build::table(self.instance, &rows[..count.min(rows.len())])
     }
 
     /// The passengers by how much longer they travel than if everything were built. `None` if nobody does.
@@ -245,7 +214,12 @@ impl<'a> Summary<'a> {
             &trips[..count.min(trips.len())],
             &[
                 ("Worst trips", &|trip| {
-                    Cell::Text(self.between(pair(trip).from, pair(trip).to, self.instance.is_directed))
+                    Cell::Text(to_build::between(
+                        self.instance,
+                        pair(trip).from,
+                        pair(trip).to,
+                        self.instance.is_directed,
+                    ))
                 }),
                 ("Passengers", &|trip| Cell::Amount(readable(pair(trip).amount))),
                 ("Length", &|trip| length(trip.distance)),
@@ -295,9 +269,4 @@ pub(super) fn why_not_proved(status: Status) -> &'static str {
         Status::Interrupted => "The search was interrupted before a proof",
         _ => "This is not proved to be the best",
     }
-}
-
-/// `count` of `thing`, which takes an s for its plural.
-pub(crate) fn counted(count: usize, thing: &str) -> String {
-    format!("{} {thing}{}", readable(count as f64), if count == 1 { "" } else { "s" })
 }

@@ -1,5 +1,6 @@
 //! What a design means to a planner: what to build, what it gains, and who is left with a detour.
 
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use gorg_cuts::TOLERANCE;
@@ -43,9 +44,16 @@ pub struct Appraisal {
     pub price: Option<f64>,
     /// Those of [`Options::rules`] that the design breaks.
     pub broken_rules: Vec<Rule>,
+    /// [`Appraisal::to_build`] with the consecutive links of one street as one. `None` if that joins none.
+    by_street: Option<Vec<Investment>>,
 }
 
 impl Appraisal {
+    /// The list to build as people read it.
+    pub(crate) fn rows(&self) -> &[Investment] {
+        self.by_street.as_ref().unwrap_or(&self.to_build)
+    }
+
     /// Refuses one that was made for another instance.
     pub(crate) fn check_fits(&self, instance: &Instance) -> Result<()> {
         let has_its_pairs = self.worst_trips.iter().all(|trip| trip.pair < instance.demand.len());
@@ -121,10 +129,25 @@ impl Instance {
     /// # Errors
     /// If the design is that of another instance, or has only part of a project.
     pub fn appraise(&self, design: &Design, options: &Options) -> Result<Appraisal> {
+        self.appraise_additions(design, &|_| true, options)
+    }
+
+    /// The same with only those investments whose links are `added`.
+    pub(crate) fn appraise_additions(
+        &self,
+        design: &Design,
+        is_added: &dyn Fn(usize) -> bool,
+        options: &Options,
+    ) -> Result<Appraisal> {
         options.check()?;
         let options = Options { started: options.started.or(Some(Instant::now())), ..options.clone() };
         let mut appraisal = self.appraise_without_losses(design, &options)?;
+        appraisal.to_build.retain(|investment| is_added(investment.links[0]));
         self.rank_by_loss(design, &mut appraisal.to_build, &options);
+        appraisal.by_street = self.by_street(&appraisal);
+        if let Some(rows) = &mut appraisal.by_street {
+            self.rank_by_loss(design, rows, &options);
+        }
         Ok(appraisal)
     }
 
@@ -149,24 +172,48 @@ impl Instance {
             passengers_by_fallback: 0.0,
             price: options.price,
             broken_rules: self.broken_rules(design, &options.rules)?,
+            by_street: None,
         };
+        appraisal.by_street = self.by_street(&appraisal);
         self.count_detours(&distances, &mut appraisal);
         Ok(appraisal)
     }
 
-    /// The most loaded first. One without passengers has no loss.
+    /// The most loaded first.
     fn investments(&self, design: &Design, loads: &[f64]) -> Vec<Investment> {
         let is_single = |&link: &usize| !self.links[link].built && self.links[link].project.is_none();
         let projects = self.projects().into_iter().filter(|links| design.contains(links[0]));
-        let investment = |links: Vec<usize>| {
-            let load = links.iter().map(|&link| loads[link]).fold(0.0, f64::max);
-            let cost = links.iter().map(|&link| self.links[link].cost).sum();
-            Investment { links, cost, load, loss_without: (load == 0.0).then_some(0.0) }
-        };
-        let mut all: Vec<_> =
-            projects.chain(design.links().filter(is_single).map(|link| vec![link])).map(investment).collect();
+        let sets = projects.chain(design.links().filter(is_single).map(|link| vec![link]));
+        let mut all: Vec<_> = sets.map(|links| self.investment(links, loads)).collect();
         all.sort_by(|a, b| b.load.total_cmp(&a.load));
         all
+    }
+
+    /// One without passengers has no loss.
+    fn investment(&self, links: Vec<usize>, loads: &[f64]) -> Investment {
+        let load = links.iter().map(|&link| loads[link]).fold(0.0, f64::max);
+        let cost = links.iter().map(|&link| self.links[link].cost).sum();
+        Investment { links, cost, load, loss_without: (load == 0.0).then_some(0.0) }
+    }
+
+    /// The most loaded first. The loss of a street is not the sum over its links, and so is left open.
+    fn by_street(&self, appraisal: &Appraisal) -> Option<Vec<Investment>> {
+        let singles = appraisal
+            .to_build
+            .iter()
+            .map(|investment| investment.links[0])
+            .filter(|&link| self.links[link].project.is_none());
+        let mut streets = self.streets(&singles.collect::<Vec<_>>());
+        streets.retain(|street| street.len() > 1);
+        if streets.is_empty() {
+            return None;
+        }
+        let in_street: HashSet<usize> = streets.iter().flatten().copied().collect();
+        let others = appraisal.to_build.iter().filter(|investment| !in_street.contains(&investment.links[0])).cloned();
+        let mut rows: Vec<_> =
+            streets.into_iter().map(|links| self.investment(links, &appraisal.loads)).chain(others).collect();
+        rows.sort_by(|a, b| b.load.total_cmp(&a.load));
+        Some(rows)
     }
 
     fn count_detours(&self, distances: &[f64], appraisal: &mut Appraisal) {
@@ -203,21 +250,22 @@ impl Instance {
         appraisal.maximum_passenger_detour = appraisal.worst_trips.first().map_or(1.0, TripDetour::detour);
     }
 
-    /// Works out the losses of `investments`, which come by falling load, and sorts by them.
+    /// Works out the losses of `investments` that are still open, and sorts by all.
     fn rank_by_loss(&self, design: &Design, investments: &mut [Investment], options: &Options) {
         let began = Instant::now();
         let should_stop = || {
             let is_at_limit = options.interrupt.is_raised() || options.time_left() == Some(Duration::ZERO);
             is_at_limit && began.elapsed() > MIN_TIME_FOR_LOSSES
         };
-        let loaded = investments.partition_point(|investment| investment.load > 0.0);
-        if loaded > 0 {
+        let mut open: Vec<&mut Investment> =
+            investments.iter_mut().filter(|investment| investment.loss_without.is_none()).collect();
+        if !open.is_empty() {
             let pairs: Vec<Pair> = self.demand.iter().map(Demand::pair).collect();
             let graph = self.graph(design);
-            let sets: Vec<&[usize]> = investments[..loaded].iter().map(|investment| &investment.links[..]).collect();
+            let sets: Vec<&[usize]> = open.iter().map(|investment| &investment.links[..]).collect();
             let losses = Losses::new(&graph, self.links.len(), &pairs, &sets);
             let found = work_out_losses(&losses, options.thread_count(), &should_stop).unwrap_or_default();
-            for (investment, loss) in investments.iter_mut().zip(found) {
+            for (investment, loss) in open.iter_mut().zip(found) {
                 investment.loss_without = Some(loss);
             }
         }

@@ -1,6 +1,9 @@
 //! The budgets and the points of a frontier.
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::Solution;
+use crate::model::numbers::infinite_as_null;
 
 /// The budgets of a frontier.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,7 +16,7 @@ pub enum Budgets {
 }
 
 /// One budget of a frontier.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FrontierPoint {
     /// The budget.
@@ -24,5 +27,6 @@ pub struct FrontierPoint {
     /// The best design within the budget.
     pub solution: Solution,
     /// That design's maximum detour.
+    #[serde(with = "infinite_as_null")]
     pub maximum_detour: f64,
 }

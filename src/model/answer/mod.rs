@@ -8,3 +8,4 @@ pub(super) mod progress;
 pub(super) mod proof;
 pub(super) mod schedule;
 pub(super) mod solution;
+mod streets;

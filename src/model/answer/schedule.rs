@@ -1,9 +1,12 @@
 //! What to build when.
 
-use crate::model::{Design, Status, relative_gap};
+use serde::{Deserialize, Serialize};
+
+use crate::model::numbers::infinite_as_null;
+use crate::model::{Appraisal, Design, Instance, Options, Result, Status, relative_gap};
 
 /// One design for each period, of which each contains the one before.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Schedule {
     /// How the search ended.
@@ -11,6 +14,7 @@ pub struct Schedule {
     /// In the order of time; empty if no schedule was found.
     pub periods: Vec<Period>,
     /// No schedule has a lower [value](Schedule::value).
+    #[serde(with = "infinite_as_null")]
     pub lower_bound: f64,
     /// See [`Options::price`](crate::Options::price).
     pub price: Option<f64>,
@@ -25,10 +29,11 @@ pub struct Schedule {
 }
 
 /// One period of a [`Schedule`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Period {
     /// What may be spent in this period and all before it.
+    #[serde(with = "infinite_as_null")]
     pub budget: f64,
     /// How much the period counts, such as its length in years.
     pub weight: f64,
@@ -59,6 +64,16 @@ impl Schedule {
     /// The index of the first period that has `link`.
     pub fn period_of(&self, link: usize) -> Option<usize> {
         self.periods.iter().position(|period| period.design.contains(link))
+    }
+
+    /// The appraisal of each period's design, whose list to build has only what that period adds. The limits of `options`
+    /// hold for all together.
+    pub fn appraise(&self, instance: &Instance, options: &Options) -> Result<Vec<Appraisal>> {
+        let options = Options { started: options.started.or(Some(std::time::Instant::now())), ..options.clone() };
+        let appraise = |(index, period): (usize, &Period)| {
+            instance.appraise_additions(&period.design, &|link| self.period_of(link) == Some(index), &options)
+        };
+        self.periods.iter().enumerate().map(appraise).collect()
     }
 
     fn weighted(&self, cost: impl Fn(&Period) -> f64) -> f64 {

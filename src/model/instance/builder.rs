@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::geography::oriented;
 use super::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, MAX_VALUE};
 use super::merging::{merge_demand, merge_links};
 use crate::model::{Demand, Error, Instance, Link, Position, Result, Stop};
@@ -97,6 +98,29 @@ impl InstanceBuilder {
         match self.instance.links.last_mut() {
             Some(link) => link.project = Some(name.to_string()),
             None => self.refuse(format!("the project '{}' names no link; add the link first", name.to_string())),
+        }
+        self
+    }
+
+    /// Gives the link that was added last a name for people, such as that of its street.
+    pub fn link_name(&mut self, name: impl ToString) -> &mut Self {
+        match self.instance.links.last_mut() {
+            Some(link) => link.name = Some(name.to_string()),
+            None => self.refuse(format!("the name '{}' belongs to no link; add the link first", name.to_string())),
+        }
+        self
+    }
+
+    /// Gives the link that was added last its line on the map, in either direction. Its stops need their positions first,
+    /// and a line that lies far from them is left out.
+    pub fn shape(&mut self, points: Vec<Position>) -> &mut Self {
+        let Instance { links, stops, .. } = &mut self.instance;
+        match links.last_mut() {
+            Some(link) if points.iter().all(|at| at.is_within_limits()) => {
+                link.shape = oriented(points, [link.from, link.to].map(|stop| stops[stop].position))
+            }
+            Some(_) => self.refuse("a link's shape has a coordinate that is out of range".to_owned()),
+            None => self.refuse("there is no link to give a shape; add the link first".to_owned()),
         }
         self
     }

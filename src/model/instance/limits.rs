@@ -15,6 +15,8 @@ pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;
 pub(crate) const MAX_LINE_BYTES: usize = 16 << 20;
 /// An id or a name.
 pub(crate) const MAX_NAME_BYTES: usize = 1000;
+/// The attributes of one layer of a map.
+pub(crate) const MAX_ATTRIBUTES: usize = 1000;
 /// The files that one LinTim configuration may include, directly or not.
 pub(crate) const MAX_INCLUDES: usize = 100;
 

@@ -11,6 +11,7 @@ pub(crate) struct Lookup {
     stop_by_id: OnceLock<HashMap<String, usize>>,
     link_by_id: OnceLock<HashMap<String, usize>>,
     links_by_ends: OnceLock<HashMap<(usize, usize), Vec<usize>>>,
+    named_links: OnceLock<HashMap<usize, Vec<usize>>>,
     pub closed_flags: OnceLock<Vec<bool>>,
     pub current_routing_cost: OnceLock<Option<f64>>,
     pub least_distances: OnceLock<Vec<f64>>,
@@ -34,6 +35,18 @@ impl Instance {
             self.merged_link_ids.iter().cloned().chain(own).collect()
         });
         table.get(id).copied()
+    }
+
+    /// The links at `stop` that have a name.
+    pub(crate) fn named_links_at(&self, stop: usize) -> &[usize] {
+        let table = self.lookup.named_links.get_or_init(|| {
+            let mut table: HashMap<usize, Vec<usize>> = HashMap::new();
+            for (index, link) in self.links.iter().enumerate().filter(|(_, link)| link.name.is_some()) {
+                [link.from, link.to].into_iter().for_each(|stop| table.entry(stop).or_default().push(index));
+            }
+            table
+        });
+        table.get(&stop).map_or(&[], Vec::as_slice)
     }
 
     /// The indices of the links between two stops, in either direction. The stops are given by their indices.

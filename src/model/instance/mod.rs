@@ -3,6 +3,7 @@
 pub(super) mod builder;
 mod closed_stops;
 pub(super) mod fallback;
+pub(crate) mod geography;
 pub(crate) mod limits;
 mod lookup;
 mod merging;
@@ -11,17 +12,22 @@ pub(super) mod overview;
 mod petgraph_conversion;
 mod projects;
 mod renumber;
+mod transfer;
+mod unreachable;
 pub(crate) mod web_layout;
 
 use gorg_graph::{Components, Graph, Pair, minimum_spanning_forest};
 use petgraph::unionfind::UnionFind;
+use serde::{Deserialize, Serialize};
 
+use self::geography::{Attributes, Crs};
 use self::lookup::Lookup;
+use super::numbers::infinite_as_null;
 use super::option_names::option;
 use super::{Design, Error, InstanceBuilder, Result};
 
 /// Where a stop lies. Geographic positions have the longitude as `x` and the latitude as `y`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Position {
     /// Eastwards.
     pub x: f64,
@@ -30,7 +36,7 @@ pub struct Position {
 }
 
 /// A stop, as the user named it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stop {
     /// Unique within the instance.
@@ -56,7 +62,7 @@ impl Stop {
 }
 
 /// A candidate or existing link.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Link {
     /// One end, as an index into [`Instance::stops`].
@@ -71,12 +77,18 @@ pub struct Link {
     pub built: bool,
     /// The user's id for the link, if given.
     pub id: Option<String>,
+    /// What people call it, such as the name of its street. Many links may share one.
+    pub name: Option<String>,
     /// The name of its *project*, whose links are built together or not at all. An existing link has none.
     pub project: Option<String>,
     /// Whether it leads only from `from` to `to`. Only a [directed](Instance::is_directed) instance has such links.
     pub one_way: bool,
     /// What building it takes of each of [`Instance::resources`].
     pub(crate) resources: Vec<f64>,
+    /// See [`Link::shape`].
+    pub(crate) shape: Vec<Position>,
+    /// Its row in [`Instance::attributes`], if it comes from a map.
+    pub(crate) feature: Option<u32>,
 }
 
 impl Link {
@@ -89,9 +101,12 @@ impl Link {
             cost: length,
             built: false,
             id: None,
+            name: None,
             project: None,
             one_way: false,
             resources: Vec::new(),
+            shape: Vec::new(),
+            feature: None,
         }
     }
 
@@ -104,10 +119,15 @@ impl Link {
     pub fn resources(&self) -> &[f64] {
         &self.resources
     }
+
+    /// The points of its line from `from` to `to`, in the coordinates of the stops. Empty if it has no line of its own.
+    pub fn shape(&self) -> &[Position] {
+        &self.shape
+    }
 }
 
 /// The passengers of a pair of stops, which is unordered unless the instance is [directed](Instance::is_directed).
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Demand {
     /// The stop of lower index; in a directed instance, the origin.
@@ -120,6 +140,7 @@ pub struct Demand {
     pub forward: f64,
     /// What they travel at most, by going another way. If it is infinite, they need a route. Passengers between the same
     /// stops with different fallbacks are different pairs.
+    #[serde(with = "infinite_as_null")]
     pub fallback: f64,
 }
 
@@ -146,6 +167,9 @@ pub struct Instance {
     pub(crate) geographic: bool,
     /// The longitude and latitude of each stop, where the data set has them besides the positions. Otherwise empty.
     pub(crate) lon_lat: Vec<Option<Position>>,
+    /// The system of the positions, where the files state one.
+    pub(crate) crs: Option<Crs>,
+    pub(crate) attributes: Attributes,
     /// The ids of the links that merging dropped, each with the link that stands for it.
     pub(crate) merged_link_ids: Vec<(String, usize)>,
     /// The links that merging has put in the place of one that is not their opposite direction.
@@ -157,7 +181,7 @@ pub struct Instance {
     /// Whether the links were given as one-way, and so the lines of a given pool are.
     pub(crate) was_directed: bool,
     /// The settings of a LinTim data set that gorg only hands on to those that it writes.
-    pub(crate) lintim_settings: Vec<(&'static str, String)>,
+    pub(crate) lintim_settings: Vec<(String, String)>,
     /// Passengers per vehicle, where the data set states it.
     pub(crate) vehicle_capacity: Option<f64>,
     /// The minutes over which the demand is counted, where the data set states them.
@@ -274,12 +298,7 @@ impl Instance {
     /// Whether the instance has positions, and all could be longitude and latitude.
     pub(crate) fn lies_on_earth(&self) -> bool {
         let mut positions = self.stops.iter().flat_map(|stop| stop.position).peekable();
-        positions.peek().is_some() && positions.all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0)
-    }
-
-    /// The longitude and latitude of a stop, if known.
-    pub(crate) fn lon_lat_of(&self, stop: usize) -> Option<Position> {
-        if self.geographic { self.stops[stop].position } else { *self.lon_lat.get(stop)? }
+        positions.peek().is_some() && positions.all(Position::is_on_earth)
     }
 
     /// The demand between two stops of an undirected instance without fallbacks, in both directions together.

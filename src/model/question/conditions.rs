@@ -2,6 +2,7 @@
 
 use gorg_cuts::TOLERANCE;
 
+use crate::model::option_names::option;
 use crate::model::web_layout::rotation_classes;
 use crate::model::{Design, Error, Instance, Options, Result};
 
@@ -64,9 +65,12 @@ impl Instance {
     /// Names two stops that `options` or the demand tie together although no links join them.
     pub(crate) fn describe_missing_connection(&self, options: &Options) -> Option<String> {
         let complete = Design::complete(self);
-        let unserved = self.describe_unserved_pair(&complete);
-        if unserved.is_some() || !options.connect_all {
-            return unserved;
+        if let Some(first) = self.describe_unserved_pair(&complete) {
+            let (all, option) = (self.describe_unreachable_demand()?, option("drop_unreachable"));
+            return Some(format!("{first}. There are {all}; {option} leaves them out"));
+        }
+        if !options.connect_all {
+            return None;
         }
         let (from, to) = self.stops_apart(&complete)?;
         let ends = format!("{} and {}{}", self.stops[from].id, self.stops[to].id, self.by_a_route(from, to));

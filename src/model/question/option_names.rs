@@ -30,6 +30,12 @@ pub(crate) fn option_with_flag(field: &str) -> String {
 }
 
 fn flag(field: &str) -> String {
-    // The flag is repeated, and so singular.
-    format!("--{}", if field == "columns" { "column" } else { field }.replace('_', "-"))
+    let name = match field {
+        // The flag is repeated, and so singular.
+        "columns" => "column",
+        // `use` cannot be the name of a field.
+        "allowed_use" => "use",
+        _ => field,
+    };
+    format!("--{}", name.replace('_', "-"))
 }

@@ -1,10 +1,10 @@
 //! What the report page says of an assignment and its line plan.
 
 use super::chooser;
-use crate::io::summary::counted;
 use crate::io::tabular::{Cell, Table};
 use crate::io::text::xml;
 use crate::model::Status;
+use crate::model::numbers::counted;
 use crate::model::numbers::{percent, readable};
 use crate::planning::Report;
 

@@ -1,10 +1,8 @@
-"use strict";
 
 /** A network in an SVG element, which pans and zooms. */
 class NetworkMap {
   static MARGIN = 36;
   static MAX_ZOOM = 2000;
-  static MAX_LABELS = 70;
   /** A link shorter than this many pixels has no room for an arrow. */
   static MIN_ARROW_LINK = 28;
   /** A pointer that moves fewer pixels than this has clicked, and not dragged. */
@@ -13,7 +11,7 @@ class NetworkMap {
   /**
    * @param {SVGSVGElement} svg
    * @param {{places: number[][], names: string[], byDemand: number[], closed: number[], links: number[][], existing: number[],
-   *   oneWay: number[]}} network
+   *   oneWay: number[], streets: string[], streetOf: (number | null)[], metresPerUnit: number | null}} network
    * @param {(investment: number) => void} onClick
    */
   constructor(svg, network, onClick) {
@@ -21,13 +19,17 @@ class NetworkMap {
     this.network = network;
     this.scale = 1;
     this.shift = [0, 0];
-    /** @type {number[]} The stops that are labelled before all others. */
+    /** @type {number[]} The places of what is chosen, whose stops are labelled before all others. */
     this.named = [];
+    /** @type {number[]} The links that are chosen, and the others in the order in which their streets get labels. */
+    this.chosenLinks = [];
+    this.byRank = [];
     this.layers = this.add(svg, "g", "layers");
     this.drawLinks(this.add(this.layers, "path", "candidate"), [...network.links.keys()]);
     this.drawLinks(this.add(this.layers, "path", "existing"), network.existing);
     this.earlier = this.add(this.layers, "path", "earlier");
     this.investments = this.add(this.layers, "g", "new");
+    this.loads = this.add(this.layers, "g", "loads");
     this.chosen = this.add(this.layers, "path", "chosen");
     this.drawStops(this.add(this.layers, "path", "closed"), network.closed);
     this.stops = this.add(this.layers, "path", "stops");
@@ -35,7 +37,8 @@ class NetworkMap {
     /** @type {number[]} The one-way links of the design on show. */
     this.oneWay = [];
     this.arrows = this.add(svg, "path", "arrows");
-    this.labels = this.add(svg, "g", "labels");
+    this.labels = new Labels(this.add(svg, "g", "labels"));
+    this.scaleBar = this.add(svg, "g", "scale-bar");
     this.listen(onClick);
     this.showAll();
   }
@@ -47,7 +50,7 @@ class NetworkMap {
     return parent.appendChild(element);
   }
 
-  /** @param {SVGElement} path @param {number[][]} chains Each is a list of stops. */
+  /** @param {SVGElement} path @param {number[][]} chains Each is a list of places. */
   drawChains(path, chains) {
     const chain = (stops) => "M" + stops.map((stop) => this.network.places[stop].join(" ")).join("L");
     path.setAttribute("d", chains.map(chain).join(""));
@@ -70,6 +73,8 @@ class NetworkMap {
   drawInvestments(investments, earlier, nameOf) {
     const inDesign = new Set([...this.network.existing, ...earlier, ...investments.flatMap(({ links }) => links)]);
     this.oneWay = this.network.oneWay.filter((link) => inDesign.has(link));
+    const named = this.network.streetOf.length ? [...investments.flatMap(({ links }) => links), ...earlier, ...this.network.links.keys()] : [];
+    this.byRank = named.filter((link) => this.network.streetOf[link] !== null);
     this.drawLinks(this.earlier, earlier);
     const maxLoad = investments.reduce((max, { load }) => Math.max(max, load), Number.MIN_VALUE);
     const isCrowded = this.network.links.length > 1500;
@@ -85,8 +90,20 @@ class NetworkMap {
     this.update();
   }
 
-  /** Marks `chains`, and labels their stops. @param {number[][]} chains @param {string} kind */
-  choose(chains, kind) {
+  /** Shows loads in place of the design, or with `null` the design again. @param {ReturnType<Loads["bands"]> | null} bands */
+  drawLoads(bands) {
+    this.svg.classList.toggle("shows-loads", bands !== null);
+    this.loads.replaceChildren();
+    for (const { links, kind, width } of bands ?? []) {
+      const path = this.add(this.loads, "path", kind);
+      path.setAttribute("stroke-width", width);
+      this.drawLinks(path, links);
+    }
+  }
+
+  /** Marks `chains`, and labels their stops and the streets of `links`. @param {number[][]} chains @param {string} kind @param {number[]} links */
+  choose(chains, kind, links = []) {
+    this.chosenLinks = links.filter((link) => this.network.streets[this.network.streetOf[link]]);
     this.drawChains(this.chosen, chains);
     this.chosen.setAttribute("class", `chosen ${kind}`);
     this.svg.classList.toggle("shows-line", kind === "line");
@@ -96,13 +113,13 @@ class NetworkMap {
   }
 
   showAll() {
-    this.fit(this.network.byDemand, 1, Infinity);
+    this.fit([...this.network.places.keys()], 1, Infinity);
     this.leastScale = this.scale;
   }
 
   /** Zooms to what was chosen, with enough around it to see where it is. */
   showChosen() {
-    this.fit(this.named, 0.6, this.leastScale * Math.max(1, Math.sqrt(this.network.places.length) / 5));
+    this.fit(this.named, 0.6, this.leastScale * Math.max(1, Math.sqrt(this.network.names.length) / 5));
   }
 
   /** @param {number[]} stops @param {number} share Of the map, which they fill. @param {number} maxScale */
@@ -147,9 +164,68 @@ class NetworkMap {
     const pixel = (stop) => this.network.places[stop].map((at, axis) => at * this.scale + this.shift[axis]);
     const isVisible = ([x, y]) => x >= 0 && y >= 0 && x <= width && y <= height;
     const visible = this.network.byDemand.filter((stop) => isVisible(pixel(stop)));
-    this.stops.setAttribute("stroke-width", visible.length > 600 ? 1.5 : visible.length > 120 ? 3 : 5);
-    this.drawLabels(this.named.filter((stop) => isVisible(pixel(stop))), visible, pixel, width);
-    this.drawArrows(this.oneWay.map((link) => this.network.links[link].map(pixel)).filter((ends) => ends.some(isVisible)));
+    // On a street map, most stops are mere junctions.
+    const shown = visible.length * (this.network.streets.length ? 10 : 1);
+    this.stops.setAttribute("stroke-width", shown > 600 ? 1.5 : shown > 120 ? 3 : 5);
+    const steps = (links) => links.map((link) => this.longestStep(link).map(pixel));
+    this.drawArrows(steps(this.oneWay).filter((ends) => ends.some(isVisible)));
+    this.labels.clear();
+    this.labelStops(this.named.filter((stop) => isVisible(pixel(stop))), true, pixel);
+    const labelled = new Set();
+    this.labelStreets(this.chosenLinks, true, labelled, pixel, isVisible);
+    const chosen = new Set(this.named);
+    this.labelStops(visible.filter((stop) => !chosen.has(stop)), false, pixel);
+    this.labelStreets(this.byRank, false, labelled, pixel, isVisible);
+    this.drawScaleBar(height);
+  }
+
+  /** @param {number} link @returns {number[]} The ends of its longest step. */
+  longestStep(link) {
+    const course = this.network.links[link];
+    const length = (step) => Math.hypot(...[0, 1].map((axis) => this.network.places[course[step]][axis] - this.network.places[course[step + 1]][axis]));
+    let longest = 0;
+    for (let step = 1; step + 1 < course.length; step++) if (length(step) > length(longest)) longest = step;
+    return course.slice(longest, longest + 2);
+  }
+
+  /** @param {number[]} places @param {boolean} areChosen @param {(place: number) => number[]} pixel */
+  labelStops(places, areChosen, pixel) {
+    const [width] = this.size();
+    let room = Labels.MAX_STOPS - this.labels.group.children.length;
+    for (const stop of places.filter((place) => this.network.names[place]).slice(0, 4 * Labels.MAX_STOPS)) {
+      if (room > 0 && this.labels.addStop(this.network.names[stop], pixel(stop), areChosen, width)) room--;
+    }
+  }
+
+  /**
+   * Labels each street once, unless it is `labelled` already.
+   * @param {number[]} links @param {boolean} areChosen @param {Set<number>} labelled
+   * @param {(place: number) => number[]} pixel @param {(at: number[]) => boolean} isVisible
+   */
+  labelStreets(links, areChosen, labelled, pixel, isVisible) {
+    const size = this.size();
+    let tries = 20 * Labels.MAX_STREETS;
+    for (const link of links) {
+      const street = this.network.streetOf[link];
+      if (labelled.size >= Labels.MAX_STREETS || tries === 0) return;
+      if (labelled.has(street) || !this.network.links[link].some((place) => isVisible(pixel(place)))) continue;
+      tries--;
+      if (this.labels.addStreet(this.network.streets[street], this.longestStep(link).map(pixel), areChosen, size)) labelled.add(street);
+    }
+  }
+
+  /** A bar of 1, 2 or 5 times a power of ten metres. @param {number} height That of the map. */
+  drawScaleBar(height) {
+    this.scaleBar.replaceChildren();
+    const metresPerPixel = this.network.metresPerUnit / this.scale;
+    if (!(metresPerPixel > 0 && Number.isFinite(metresPerPixel))) return;
+    const power = 10 ** Math.floor(Math.log10(140 * metresPerPixel));
+    const metres = power * [5, 2, 1].find((factor) => factor === 1 || factor * power <= 140 * metresPerPixel);
+    this.add(this.scaleBar, "path", "").setAttribute("d", `M14 ${height - 19}v5h${metres / metresPerPixel}v-5`);
+    const text = this.add(this.scaleBar, "text", "");
+    text.textContent = metres >= 1000 ? `${metres / 1000} km` : `${Number(metres.toPrecision(1))} m`;
+    text.setAttribute("x", 19);
+    text.setAttribute("y", height - 20);
   }
 
   /** Each arrow is past the middle, so that two opposite links show both. @param {number[][][]} links Their ends in pixels. */
@@ -162,32 +238,6 @@ class NetworkMap {
       return `M${tipX - dx - dy} ${tipY - dy + dx}L${tipX} ${tipY}L${tipX - dx + dy} ${tipY - dy - dx}`;
     };
     this.arrows.setAttribute("d", links.map(arrow).join(""));
-  }
-
-  /**
-   * Labels the named stops and then the busiest, wherever there is room.
-   * @param {number[]} named @param {number[]} others @param {(stop: number) => number[]} pixel @param {number} width
-   */
-  drawLabels(named, others, pixel, width) {
-    const taken = [];
-    this.labels.replaceChildren();
-    for (const stop of new Set([...named, ...others.slice(0, 4 * NetworkMap.MAX_LABELS)])) {
-      const name = this.network.names[stop];
-      const text = name.length > 30 ? name.slice(0, 29) + "…" : name;
-      const [x, y] = pixel(stop);
-      const length = 7 * text.length;
-      const left = x + 7 + length > width ? x - 7 - length : x + 7;
-      const isNamed = named.includes(stop);
-      const gap = isNamed ? 0 : 10;
-      const overlaps = (box) => left < box.right + gap && box.left < left + length + gap && Math.abs(y - box.y) < 14 + gap;
-      if (taken.length >= NetworkMap.MAX_LABELS || taken.some(overlaps)) continue;
-      taken.push({ left, right: left + length, y });
-      const label = this.add(this.labels, "text", isNamed ? "named" : "");
-      label.textContent = text;
-      label.setAttribute("x", left > x ? left : x - 7);
-      label.setAttribute("y", y - 5);
-      label.setAttribute("text-anchor", left > x ? "start" : "end");
-    }
   }
 
   /** @param {(investment: number) => void} onClick */

@@ -7,17 +7,18 @@ mod map;
 
 use serde_json::{Value, json};
 
-use self::map::map_json;
+use self::map::{loads_json, loads_today, map_json};
 use super::frontier_chart;
-use crate::io::summary::{INVESTMENT_HEADINGS, Summary, counted};
+use crate::io::summary::Summary;
 use crate::io::tabular::Table;
 use crate::io::text::xml;
-use crate::model::numbers::readable;
+use crate::model::numbers::{counted, readable};
 use crate::model::{Appraisal, Error, FrontierPoint, Instance, Result, Schedule};
 use crate::planning::Report;
 
 const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 2] = [include_str!("map.js"), include_str!("page.js")];
+const SCRIPTS: [&str; 4] =
+    [include_str!("labels.js"), include_str!("loads.js"), include_str!("map.js"), include_str!("page.js")];
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 /// The report page of one design, as the text of an HTML file.
@@ -58,7 +59,7 @@ pub fn frontier_page(
     Ok(page.html())
 }
 
-/// The report page that steps through the periods of a schedule. `appraisals` has that of each period's design.
+/// The report page that steps through the periods of a schedule. `appraisals` come from [`Schedule::appraise`].
 pub fn schedule_page(instance: &Instance, schedule: &Schedule, appraisals: &[Appraisal]) -> Result<String> {
     let count = schedule.periods.len();
     if count == 0 || appraisals.len() != count {
@@ -66,10 +67,8 @@ pub fn schedule_page(instance: &Instance, schedule: &Schedule, appraisals: &[App
     }
     schedule.check_fits(instance)?;
     appraisals.iter().try_for_each(|appraisal| appraisal.check_fits(instance))?;
-    let additions: Vec<Appraisal> =
-        appraisals.iter().enumerate().map(|(period, appraisal)| schedule.additions(period, appraisal)).collect();
     let mut page = Page::new(instance, Vec::new());
-    for (index, (period, appraisal)) in schedule.periods.iter().zip(&additions).enumerate() {
+    for (index, (period, appraisal)) in schedule.periods.iter().zip(appraisals).enumerate() {
         page.designs.push(Summary { instance, design: &period.design, appraisal: Some(appraisal), solution: None });
         page.headings.push(format!(
             "Period {} of {count}, with a budget so far of {}",
@@ -147,9 +146,11 @@ impl<'a> Page<'a> {
         let lists =
             self.per_design(|_, summary| to_build(summary, if self.is_schedule { " in this period" } else { "" }));
         let detours = self.per_design(|_, summary| detours(summary));
-        let map = map::section(instance, !self.lines.is_empty(), self.is_schedule);
+        let today =
+            self.designs.iter().all(|summary| summary.appraisal.is_some()).then(|| loads_today(instance)).flatten();
+        let map = map::section(instance, !self.lines.is_empty(), self.is_schedule, today.is_some());
         let notices = notices(instance);
-        let data = self.data();
+        let data = self.data(today.as_deref());
         let scripts = SCRIPTS.concat();
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -177,7 +178,7 @@ impl<'a> Page<'a> {
     }
 
     /// What the script needs, with nothing in it that could end its element.
-    fn data(&self) -> String {
+    fn data(&self, today: Option<&[f64]>) -> String {
         let design_json = |summary: &Summary<'_>| {
             let instance = self.instance;
             let Some(appraisal) = summary.appraisal else {
@@ -185,16 +186,18 @@ impl<'a> Page<'a> {
                 return json!({"investments": [{"links": new.collect::<Value>(), "load": 0}], "trips": []});
             };
             let investments =
-                appraisal.to_build.iter().map(|item| json!({"links": item.links, "load": item.load as f32}));
+                appraisal.rows().iter().map(|item| json!({"links": item.links, "load": item.load as f32}));
             let pairs = appraisal.worst_trips.iter().map(|trip| &instance.demand[trip.pair]);
             let trips: Value = pairs.map(|pair| json!([pair.from, pair.to])).collect();
-            json!({"investments": investments.collect::<Value>(), "trips": trips})
+            let loads = today.map(|_| loads_json(instance, &appraisal.loads));
+            json!({"investments": investments.collect::<Value>(), "trips": trips, "loads": loads})
         };
         let designs: Value = self.designs.iter().map(design_json).collect();
         let data = json!({
             "map": map_json(self.instance),
             "designs": designs,
             "first": self.first_shown,
+            "loadsToday": today.map(|loads| loads_json(self.instance, loads)),
             "isSchedule": self.is_schedule,
             "lines": self.lines,
         });
@@ -212,13 +215,13 @@ fn chooser(kind: &str, table: &Table) -> String {
 }
 
 fn to_build(summary: Summary<'_>, when: &str) -> String {
-    let count = summary.appraisal.map_or(0, |appraisal| appraisal.to_build.len());
+    let count = summary.appraisal.map_or(0, |appraisal| appraisal.rows().len());
     if count == 0 {
         return String::new();
     }
     let items = counted(count, "item");
     let order = summary.order_of_investments();
-    let list = chooser("investments", &Table::new(INVESTMENT_HEADINGS, summary.investment_rows()));
+    let list = chooser("investments", &summary.investment_table(usize::MAX));
     format!(
         "<section><h2>What to build{when}: {items}, {order}</h2>\n<p class=\"hint\">The last column is how much total \
          travel would rise if that item alone were left out. Choose a row to see it on the map.</p>\n{list}</section>\n"

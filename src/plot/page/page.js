@@ -37,7 +37,8 @@ function choose(kind, index) {
   } else if (kind === "trips") {
     map.choose([data.designs[design].trips[index]], "trip");
   } else {
-    map.choose(data.designs[design].investments[index].links.map((link) => data.map.links[link]), "investment");
+    const { links } = data.designs[design].investments[index];
+    map.choose(links.map((link) => data.map.links[link]), "investment", links);
   }
   return true;
 }
@@ -45,6 +46,16 @@ function choose(kind, index) {
 /** @param {string} kind @param {number} index */
 function chooseAndZoom(kind, index) {
   if (choose(kind, index)) map.showChosen();
+}
+
+/** Shows the design, or the loads that the reader has asked for. */
+function showView() {
+  const view = document.getElementById("view")?.value ?? "design";
+  const loads = view === "design" ? null : new Loads(data.loadsToday, data.designs[design].loads);
+  map.drawLoads(loads && loads.bands(view));
+  document.getElementById("legend").hidden = loads !== null;
+  document.getElementById("load-legend").hidden = loads === null;
+  document.getElementById("load-legend").replaceChildren(...(loads?.legend(view) ?? []));
 }
 
 /** @param {number} index */
@@ -56,6 +67,7 @@ function showDesign(index) {
   const rows = list ? rowsOf(list) : [];
   const earlier = data.designs.slice(0, data.isSchedule ? design : 0).flatMap(({ investments }) => investments.flatMap(({ links }) => links));
   map.drawInvestments(data.designs[design].investments, earlier, (row) => rows[row]?.cells[0].textContent ?? "");
+  showView();
   if (document.getElementById("budgets")) {
     document.getElementById("budget").value = design;
     document.getElementById("smaller").disabled = design === 0;
@@ -84,6 +96,7 @@ const buttons = {
   "next-line": () => chooseAndZoom("lines", (line + 1) % data.lines.length),
 };
 for (const [id, action] of Object.entries(buttons)) document.getElementById(id)?.addEventListener("click", action);
+document.getElementById("view")?.addEventListener("change", showView);
 document.getElementById("budget")?.addEventListener("input", ({ target }) => showDesign(Number(target.value)));
 
 showDesign(design);

@@ -6,6 +6,7 @@ use super::totals::{DemandTotal, check_demand_totals, is_total_label, subject_of
 use super::zones::Zones;
 use crate::io::read::collector::Collector;
 use crate::io::read::options::ReadOptions;
+use crate::io::table::Cells;
 use crate::io::table::columns::{DEMAND, DESTINATION, FALLBACK, ORIGIN, Role, plain};
 use crate::io::table::{FirstColumn, Row, Table, openings};
 use crate::io::text::TextFile;

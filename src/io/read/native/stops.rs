@@ -5,6 +5,7 @@ use super::totals::{Sum, TOTALS_LEFT_OUT, is_total_label};
 use super::zones::Zones;
 use crate::io::read::collector::{Collector, StopColumns};
 use crate::io::read::coordinates::lie_on_earth_if_swapped;
+use crate::io::table::Cells;
 use crate::io::table::columns::{
     LAT, LON, NAME, NODE_TYPE, NamedColumn, OTHER_STOP_ID, PASS_THROUGH, Role, STOP_ID, X, Y, ZONE, plain,
 };

@@ -24,6 +24,13 @@ impl<'a> List<'a> {
         Ok(Self { table, ends: [from, to], amount, roles })
     }
 
+    /// The table with the first two of `roles`, in which every number is missing.
+    pub fn without_amounts(file: &'a TextFile, roles: [&'static Role; 3], named: &[NamedColumn]) -> Result<Self> {
+        let table = Table::with_header(file, &roles[..2], named)?;
+        let ends = table.columns([roles[0], roles[1]], named)?;
+        Ok(Self { amount: table.width, table, ends, roles })
+    }
+
     /// The header above `column`; empty if the table has none.
     pub fn heading(&self, column: usize) -> &str {
         self.table.header.get(column).map_or("", String::as_str)

@@ -5,17 +5,18 @@
 //! it is 0 or 1.
 
 use gorg_cuts::engine::Row;
+use serde::{Deserialize, Serialize};
 
 use super::names::Names;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Sense {
     AtMost,
     Equal,
     AtLeast,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Term {
     pub factor: f64,
     pub word: String,
@@ -23,7 +24,7 @@ pub(super) struct Term {
     pub number: Option<f64>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Linear {
     pub text: String,
     pub sides: [Vec<Term>; 2],

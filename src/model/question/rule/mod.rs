@@ -8,6 +8,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use gorg_cuts::engine::Row;
+use serde::{Deserialize, Serialize};
 
 use self::linear::Linear;
 use self::names::Names;
@@ -31,10 +32,10 @@ use crate::model::{Design, Error, Instance, Result};
 /// assert_eq!(gorg::solve(&town.build()?, Budget::Amount(8.0), &options)?.routing_cost, 40.0);
 /// # Ok::<(), gorg::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rule(Kind);
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 enum Kind {
     Require(String),
     Forbid(String),
@@ -74,8 +75,13 @@ impl Rule {
 
     fn rows(&self, instance: &Instance, names: &Names<'_>) -> std::result::Result<Vec<Row>, String> {
         Ok(match &self.0 {
-            Kind::Require(name) => vec![Row::at_most(vec![(names.link(name)?, -1.0)], -1.0)],
-            Kind::Forbid(name) => vec![Row::at_most(vec![(names.link(name)?, 1.0)], 0.0)],
+            Kind::Require(name) => {
+                let links = names.links(name)?;
+                vec![Row::at_most(links.iter().map(|&link| (link, -1.0)).collect(), -(links.len() as f64))]
+            }
+            Kind::Forbid(name) => {
+                vec![Row::at_most(names.links(name)?.into_iter().map(|link| (link, 1.0)).collect(), 0.0)]
+            }
             Kind::Limit { amount, .. } if amount.is_nan() || amount.abs() > MAX_VALUE => {
                 return Err(format!("give a number within ±{MAX_VALUE:e}"));
             }

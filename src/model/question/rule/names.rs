@@ -54,6 +54,18 @@ impl<'a> Names<'a> {
         Ok(first)
     }
 
+    /// [`Names::link`], or all new pieces of a line on a map that was split at its junctions.
+    pub fn links(&self, name: &str) -> Result<Vec<usize>, String> {
+        let all = &self.instance.links;
+        let mut new: Vec<usize> =
+            self.links.get(name).into_iter().flatten().copied().filter(|&link| !all[link].built).collect();
+        new.dedup();
+        let is_piece = |&link: &usize| {
+            all[link].feature.is_some() && all[link].feature == all[new[0]].feature && all[link].project.is_none()
+        };
+        if new.len() > 1 && new.iter().all(is_piece) { Ok(new) } else { Ok(vec![self.link(name)?]) }
+    }
+
     fn unknown(&self, name: &str) -> String {
         let likeness =
             |known: &str| strsim::normalized_damerau_levenshtein(&known.to_lowercase(), &name.to_lowercase());

@@ -1,0 +1,25 @@
+//! Maps: their files, their coordinate systems, and the joining, measuring and snapping of what they hold.
+//!
+//! A file becomes a [`Layer`](layer::Layer) of features in `read/`, whatever its format. `network` makes stops and links of
+//! that, and `demand` trips.
+
+mod crs;
+mod demand;
+mod geometry;
+mod geopackage_writer;
+#[doc(hidden)]
+pub mod host;
+mod join;
+mod layer;
+mod map;
+mod network;
+mod read;
+mod snap;
+mod stops;
+
+pub(crate) use self::crs::{ToWgs84, parse_crs};
+pub(crate) use self::demand::{read_desire_lines, read_places};
+pub(crate) use self::geometry::{length_in_metres, line_from_wkt};
+pub(crate) use self::geopackage_writer::write_geopackage;
+pub(crate) use self::network::read_network;
+pub(crate) use self::read::read_properties;

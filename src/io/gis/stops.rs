@@ -1,0 +1,157 @@
+//! The stops of a map: those that it lists, and those that its lines imply.
+
+use std::path::Path;
+
+use super::crs::ToWgs84;
+use super::geometry::Geometry;
+use super::layer::{Layer, StatedCrs};
+use super::map::Purpose;
+use super::snap::Snapper;
+use crate::io::read::collector::{Checked, Collector};
+use crate::io::read::folder::is_map;
+use crate::io::table::columns::{LAT, LON, Match, NAME, PASS_THROUGH, STOP_ID, X, Y};
+use crate::io::table::{Cells, Table};
+use crate::io::text::quoted;
+use crate::model::geography::{Attribute, Crs, Metric};
+use crate::model::{Link, Position, Result, Stop};
+
+/// A layer of points, or a table of stops as one.
+pub(super) fn read(collector: &mut Collector, path: &Path) -> Result<Layer> {
+    if is_map(path) {
+        return Ok(super::read::read(collector, path, Purpose::Stops)?.layer);
+    }
+    let (file, options) = (collector.open(path)?, collector.options);
+    let mut table = Table::with_header(&file, &[&STOP_ID], &options.columns)?;
+    let mut layer = Layer::new(path, "stop");
+    let degrees = table.columns([&LON, &LAT], &options.columns).ok();
+    let place = degrees.or_else(|| table.columns([&X, &Y], &options.columns).ok());
+    table.expect_numbers(place.into_iter().flatten(), options.decimal);
+    layer.crs = if degrees.is_some() { StatedCrs::Implied } else { StatedCrs::Nothing };
+    layer.attributes.columns.clone_from(&table.header);
+    table.for_each_row(|row| {
+        let geometry = match place.filter(|place| place.iter().all(|&column| row.has(column))) {
+            Some([x, y]) => {
+                Geometry::Point(Position { x: row.number(x, "coordinate")?, y: row.number(y, "coordinate")? })
+            }
+            None => Geometry::Empty,
+        };
+        layer
+            .push(row.cells.iter().map(|cell| Attribute::text(cell)).collect(), geometry)
+            .map_err(|reason| row.error(reason))
+    })?;
+    Ok(layer)
+}
+
+/// Adds the features of `layer` as stops, at positions in `crs` if one is given. Returns the stop of each.
+pub(super) fn add_listed_stops(collector: &mut Collector, layer: &Layer, crs: Option<&Crs>) -> Result<Vec<usize>> {
+    let (options, named) = (collector.options, &collector.options.columns);
+    // The nodes of a graph go by their own ids, whatever attributes they have.
+    let own_id = layer
+        .attributes
+        .columns
+        .iter()
+        .position(|column| column == "node_id" || column == "osmid" && layer.kind_of_feature != "node");
+    let id = match own_id.filter(|_| STOP_ID.named(named).is_none() || layer.kind_of_feature == "node") {
+        Some(column) => column,
+        None => layer.required_column(&STOP_ID, named)?,
+    };
+    let (name, pass_through) =
+        (layer.column(&NAME, named, Match::Listed)?, layer.column(&PASS_THROUGH, named, Match::Listed)?);
+    let is_stated = crs.is_some() && !matches!(layer.crs, StatedCrs::Nothing);
+    let own_crs = if is_stated {
+        layer.settle_crs(collector, None).or_else(|error| options.crs.as_ref().map(|_| None).ok_or(error))?
+    } else {
+        None
+    };
+    let conversions =
+        own_crs.filter(|own| Some(own) != crs).map(|own| ToWgs84::new(&own).zip(crs.and_then(ToWgs84::new)));
+    let mut stops = Vec::with_capacity(layer.len());
+    for (number, geometry) in layer.geometries.iter().enumerate() {
+        let feature = layer.feature(number, options.decimal);
+        let position = match (geometry, &conversions) {
+            (Geometry::Point(at), None) => Some(*at),
+            (Geometry::Point(at), Some(conversions)) => {
+                let converted = conversions.as_ref().and_then(|(from, to)| to.convert_back(from.convert(*at)?));
+                let refusal =
+                    "the stop cannot be converted to the coordinate system of the links; save both in the same one";
+                Some(converted.ok_or_else(|| feature.error(refusal.to_owned()))?)
+            }
+            _ => None,
+        };
+        let id = feature.id(id, "stop id")?;
+        if collector.builder.find(&id).is_some() {
+            return Err(feature.error(format!("the stop {} is listed twice; give each its own id", quoted(&id))));
+        }
+        stops.push(collector.any_stop(&id).map_err(|reason| feature.error(reason))?);
+        collector.builder.stop(&id, feature.name(name, "name")?.filter(|name| *name != id).as_deref(), position);
+        if !feature.filled(pass_through).map_or(Ok(true), |column| feature.flag(column, "pass_through"))? {
+            collector.builder.close_stop(&id);
+        }
+    }
+    collector.stops_file = Some(layer.file_name().into_owned());
+    Ok(stops)
+}
+
+/// Gives the stops that have no position one of the ends of their `lines`, which may be drawn in either direction.
+pub(super) fn place_stops_by_their_lines(stops: &mut [Stop], lines: Vec<([usize; 2], [Position; 2])>) {
+    let apart = |a: Position, b: Position| (a.x - b.x).hypot(a.y - b.y);
+    let mut first_line = vec![None; stops.len()];
+    // A stop lies where two of its lines meet, unless they lead to the same other stop.
+    for &(ends, points) in &lines {
+        for (stop, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
+            let (neighbour, first): (usize, [Position; 2]) = *first_line[stop].get_or_insert((other, points));
+            if stops[stop].position.is_none() && neighbour != other {
+                let miss = |at: &Position| apart(*at, points[0]).min(apart(*at, points[1]));
+                stops[stop].position = first.into_iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
+            }
+        }
+    }
+    for (ends, [start, end]) in lines {
+        let is_nearer_start = |stop: usize| stops[stop].position.map(|at| apart(at, start) < apart(at, end));
+        let is_forwards =
+            is_nearer_start(ends[0]).or(is_nearer_start(ends[1]).map(|is_start| !is_start)).unwrap_or(true);
+        for (stop, at) in ends.into_iter().zip(if is_forwards { [start, end] } else { [end, start] }) {
+            stops[stop].position.get_or_insert(at);
+        }
+    }
+}
+
+/// Returns the stop of each of `junctions`. That is one of the `listed` stops if it lies there, and otherwise a new one
+/// whose id is its place. A listed stop beside the lines gets an existing link of no length to the nearest junction.
+pub(super) fn add_stops_at_junctions(
+    collector: &mut Collector,
+    junctions: &[Position],
+    listed: impl Iterator<Item = (usize, Option<usize>)>,
+    crs: &Crs,
+) -> Checked<Vec<usize>> {
+    let mut known = vec![None; junctions.len()];
+    let beside: Vec<usize> = listed
+        .filter(|&(stop, junction)| junction.is_none_or(|junction| *known[junction].get_or_insert(stop) != stop))
+        .map(|(stop, _)| stop)
+        .collect();
+    collector.stops_have_places_as_ids = collector.stops_file.is_none();
+    // Finer than the tolerance of joining, so that no two junctions share an id.
+    let unit = if crs.metric == Metric::Degrees { 1e8 } else { 1e3 };
+    let mut stop_of = Vec::with_capacity(junctions.len());
+    collector.builder.instance.stops.reserve(junctions.len());
+    for (&at, known) in junctions.iter().zip(known) {
+        let rounded = |value: f64| (value * unit).round() / unit + 0.0;
+        let stop = known.map_or_else(|| collector.any_stop(&format!("{} {}", rounded(at.x), rounded(at.y))), Ok)?;
+        collector.builder.instance.stops[stop].position.get_or_insert(at);
+        stop_of.push(stop);
+    }
+    if beside.is_empty() {
+        return Ok(stop_of);
+    }
+    let mut snapper = Snapper::new(stop_of.iter().copied().zip(junctions.iter().copied()).collect(), Some(crs), None)?;
+    for &stop in &beside {
+        let Some(at) = collector.builder.instance.stops[stop].position else { continue };
+        collector.link(Link { from: stop, to: snapper.nearest(at)?, built: true, ..Link::of_length(0.0) })?;
+    }
+    collector.notice(format!(
+        "{} stop(s) lie beside the lines, and got a link of no length: {}",
+        beside.len(),
+        snapper.report()?
+    ));
+    Ok(stop_of)
+}

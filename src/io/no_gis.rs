@@ -1,0 +1,56 @@
+//! Stands in for the module `gis` where its feature is off.
+
+use std::path::Path;
+
+use super::json::Object;
+use super::read::collector::Collector;
+use super::read::folder::Files;
+use super::text::TextFile;
+use crate::model::geography::{Crs, Metric};
+use crate::model::{Error, Instance, Position, Result};
+
+const REASON: &str = "maps need gorg's feature `gis`, and this program was built without it";
+
+pub(crate) struct ToWgs84;
+
+impl ToWgs84 {
+    pub fn new(_: &Crs) -> Option<Self> {
+        None
+    }
+
+    pub fn convert(&self, _: Position) -> Option<Position> {
+        None
+    }
+}
+
+pub(crate) fn parse_crs(_: &str) -> std::result::Result<Crs, String> {
+    Err(REASON.to_owned())
+}
+
+pub(crate) fn line_from_wkt(_: &str) -> std::result::Result<Vec<Position>, String> {
+    Err(REASON.to_owned())
+}
+
+pub(crate) fn length_in_metres(metric: Metric, line: &[Position]) -> f64 {
+    line.windows(2).map(|ends| metric.short_distance(ends[0], ends[1])).sum()
+}
+
+pub(crate) fn read_network(_: &mut Collector, files: &Files) -> Result<()> {
+    Err(Error::in_file(&files.links, REASON))
+}
+
+pub(crate) fn read_desire_lines(_: &mut Collector, path: &Path) -> Result<()> {
+    Err(Error::in_file(path, REASON))
+}
+
+pub(crate) fn read_places(_: &mut Collector, file: &TextFile) -> Result<()> {
+    Err(file.error(REASON))
+}
+
+pub(crate) fn read_properties(path: &Path) -> Result<Vec<Object>> {
+    Err(Error::in_file(path, REASON))
+}
+
+pub(crate) fn write_geopackage(_: &Path, _: &Instance, _: &[(usize, Object)], _: &[Object]) -> Result<()> {
+    Err(Error::invalid(REASON))
+}
