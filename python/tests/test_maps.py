@@ -94,6 +94,15 @@ def test_gdal_reads_the_shapes_and_attributes_that_are_written(tmp_path, extensi
     assert (curved["lanes"], curved["load"], curved["status"], bool(curved["lit"])) == (2, 2, "new", True)
 
 
+@pytest.mark.parametrize("kind", ["COMPOUNDCURVE", "MULTICURVE", "MULTILINESTRINGZM"])
+def test_plain_lines_are_read_whatever_the_type_of_their_layer(tmp_path, kind):
+    plain, other = tmp_path / "plain.gpkg", tmp_path / "other.gpkg"
+    streets().to_file(plain)
+    subprocess.run(["ogr2ogr", "-nlt", kind, other, plain], check=True)
+    lengths = [[link.length for link in gorg.Instance.read(path).links] for path in (plain, other)]
+    assert len(lengths[0]) == 3 and lengths[0] == lengths[1]
+
+
 def test_several_layers_and_missing_or_damaged_files_say_what_to_do(tmp_path):
     def refusal(path, **keywords):
         with pytest.raises(gorg.InputError) as caught:

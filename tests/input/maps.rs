@@ -179,7 +179,8 @@ fn graphml_has_defaults_directions_and_names() {
     let links: Vec<_> =
         instance.links().iter().map(|link| (link.built, link.name.as_deref(), link.id.is_some())).collect();
     assert_eq!(links, [(true, Some("Fish & Chip Läne"), false), (false, None, false), (true, None, false)]);
-    assert_eq!((instance.name(), travel(&folder, "")), ("town", 1.0));
+    assert_eq!(travel(&folder, ""), 1.0);
+    assert_eq!(gorg::Instance::read(folder.path("town.graphml"), &Default::default()).unwrap().name(), "town");
     assert_eq!(number(&folder.json("solve town.graphml --directed --budget 2"), "routing_cost"), 11.0);
     folder.gorg("solve town.graphml --budget 2 -o trips.csv").ends(2, &["part of the instance"]);
 }
@@ -249,8 +250,8 @@ fn a_written_map_has_shapes_and_attributes_and_reads_back_as_a_design() {
     assert!(number(properties, "minutes") > number(properties, "length") && properties["input_cost"].is_number());
 
     folder.write("beside/town.geojson", std::fs::read(in_repository("instances/oakfield/streets.geojson")).unwrap());
-    folder.gorg("evaluate beside/town.geojson -o beside/plan.gpkg").ends(0, &[]);
     folder.gorg("evaluate beside/town.geojson -o beside/links.gpkg").ends(2, &["part of the instance"]);
+    folder.gorg("evaluate beside/town.geojson -o beside/plan.gpkg").ends(0, &[]);
     folder.gorg(&format!("generate {oakfield} -o copy")).ends(0, &[]);
     folder.gorg("solve copy --budget 30% -o copy.geojson").ends(0, &["High Street"]);
     assert_eq!(folder.read("copy.geojson").matches("],[").count(), folder.read("plan.geojson").matches("],[").count());

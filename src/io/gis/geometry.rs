@@ -51,8 +51,8 @@ impl Geometry {
         Self::of_lines(members.flat_map(|member| if let Self::Lines(lines) = member { lines } else { Vec::new() }))
     }
 
-    /// From what the crates for well-known text and binary have parsed.
-    pub fn of(geometry: &impl GeometryTrait<T = f64>) -> Self {
+    /// From what the crate for well-known text has parsed.
+    fn of(geometry: &impl GeometryTrait<T = f64>) -> Self {
         match geometry.as_type() {
             GeometryType::GeometryCollection(members) => {
                 Self::of_members(members.geometries().map(|member| Self::of_simple(&member)))

@@ -167,7 +167,7 @@ fn geometry(bytes: &[u8]) -> std::result::Result<Geometry, String> {
     reader.geometry(0).ok_or_else(|| "the geometry is damaged, or has arcs; save the layer with plain lines".to_owned())
 }
 
-/// Well-known binary. The crate `wkb` trusts the counts in it, and so panics or runs out of memory on a damaged file.
+/// Well-known binary. The crate `wkb` refuses the types for curves, in which a layer may hold plain lines too.
 struct Binary<'a>(&'a [u8]);
 
 impl Binary<'_> {
