@@ -2,7 +2,9 @@
 const notes = {};
 const note = (name, value) => (notes[name] = value);
 const one = (selector) => document.querySelector(selector);
-const shown = (selector) => [...document.querySelectorAll(selector)].filter((element) => element.checkVisibility());
+// `checkVisibility` overlooks a hidden group of an SVG.
+const isDisplayed = (element) => !element || (getComputedStyle(element).display !== "none" && isDisplayed(element.parentElement));
+const shown = (selector) => [...document.querySelectorAll(selector)].filter((element) => element.checkVisibility() && isDisplayed(element));
 const texts = (selector) => shown(selector).map((element) => element.textContent);
 const click = (element) => element.dispatchEvent(new MouseEvent("click", { bubbles: true }));
 

@@ -3,6 +3,7 @@
 class NetworkMap {
   static MARGIN = 36;
   static MAX_ZOOM = 2000;
+  static CROWDED_LINKS = 1500;
   /** A link shorter than this many pixels has no room for an arrow. */
   static MIN_ARROW_LINK = 28;
   /** A pointer that moves fewer pixels than this has clicked, and not dragged. */
@@ -31,9 +32,13 @@ class NetworkMap {
     this.investments = this.add(this.layers, "g", "new");
     this.loads = this.add(this.layers, "g", "loads");
     this.chosen = this.add(this.layers, "path", "chosen");
-    this.drawStops(this.add(this.layers, "path", "closed"), network.closed);
+    this.closed = this.add(this.layers, "path", "closed");
+    this.drawStops(this.closed, network.closed);
     this.stops = this.add(this.layers, "path", "stops");
     this.drawStops(this.stops, network.byDemand);
+    this.isCrowded = network.links.length > NetworkMap.CROWDED_LINKS;
+    // So many stops would hide the design.
+    if (this.isCrowded) this.earlier.before(this.closed, this.stops);
     /** @type {number[]} The one-way links of the design on show. */
     this.oneWay = [];
     this.arrows = this.add(svg, "path", "arrows");
@@ -77,8 +82,7 @@ class NetworkMap {
     this.byRank = named.filter((link) => this.network.streetOf[link] !== null);
     this.drawLinks(this.earlier, earlier);
     const maxLoad = investments.reduce((max, { load }) => Math.max(max, load), Number.MIN_VALUE);
-    const isCrowded = this.network.links.length > 1500;
-    const [thinnest, widest] = isCrowded ? [1, 5] : [2.5, 9];
+    const [thinnest, widest] = this.isCrowded ? [1.5, 5] : [2.5, 9];
     this.investments.replaceChildren();
     investments.forEach(({ links, load }, index) => {
       const path = this.add(this.investments, "path", "");
@@ -166,7 +170,10 @@ class NetworkMap {
     const visible = this.network.byDemand.filter((stop) => isVisible(pixel(stop)));
     // On a street map, most stops are mere junctions.
     const shown = visible.length * (this.network.streets.length ? 10 : 1);
-    this.stops.setAttribute("stroke-width", shown > 600 ? 1.5 : shown > 120 ? 3 : 5);
+    const stopWidth = shown > 600 ? 1.5 : shown > 120 ? 3 : 5;
+    this.stops.setAttribute("stroke-width", stopWidth);
+    this.closed.setAttribute("stroke-width", 1.4 * stopWidth);
+    this.svg.classList.toggle("dense", this.isCrowded && visible.length > 600);
     const steps = (links) => links.map((link) => this.longestStep(link).map(pixel));
     this.drawArrows(steps(this.oneWay).filter((ends) => ends.some(isVisible)));
     this.labels.clear();
