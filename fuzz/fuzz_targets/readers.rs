@@ -32,7 +32,7 @@ const FILES: [(&str, &str); 38] = [
     ("measured/link.csv", "from_node_id,to_node_id,geometry_id,allowed_uses\n1,2,7,bike\n"),
     ("measured/node.csv", "node_id,x_coord,y_coord\n1,9,51\n2,9,52\n"),
     ("measured/geometry.csv", "geometry_id,geometry\n7,\"MULTILINESTRING ((9 51, 9.1 51.5), (9.1 51.5, 9 52))\"\n"),
-    ("measured/config.csv", "long_length,crs\nkm,+proj=longlat +ellps=bessel +towgs84=1\n"),
+    ("measured/config.csv", "long_length,crs\nkm,\"+proj=longlat +ellps=bessel +towgs84=1,2,3\"\n"),
     ("geojson/links.geojson", STREETS),
     ("geojson/trips.csv", include_str!("../../instances/oakfield/trips.csv")),
     ("lines/links.geojson", STREETS),
