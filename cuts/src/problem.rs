@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use gorg_graph::{
     ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Loader, Pair, Traversals, Trips, compensated_sum,
-    distances_of_near_pairs,
+    distances_of_near_pairs, path_length_limit,
 };
 use petgraph::unionfind::UnionFind;
 
@@ -337,6 +337,11 @@ impl Problem {
         self.links().iter().map(|link| link.built).collect()
     }
 
+    /// Whether the built links alone have a route between all stops that need one.
+    pub fn is_connected_today(&self) -> bool {
+        self.connects(&self.built_links())
+    }
+
     /// Whether `design` has a route between all stops that need one.
     pub fn connects(&self, design: &[bool]) -> bool {
         self.connections.is_empty() || {
@@ -352,11 +357,22 @@ impl Problem {
     }
 
     pub(crate) fn coarse_grid(&self) -> &Grid<i32> {
-        self.coarse_grid.get_or_init(|| Grid::reaching(&self.graph, self.links().len(), self.data.largest_fallback()))
+        self.coarse_grid.get_or_init(|| Grid::up_to(&self.graph, self.links().len(), self.longest_useful_path()))
     }
 
     pub(crate) fn fine_grid(&self) -> &Grid<f64> {
-        self.fine_grid.get_or_init(|| Grid::reaching(&self.graph, self.links().len(), self.data.largest_fallback()))
+        self.fine_grid.get_or_init(|| Grid::up_to(&self.graph, self.links().len(), self.longest_useful_path()))
+    }
+
+    /// No flow needs a longer path or fallback. The built links take any flow, so where they serve everyone, that is
+    /// today's longest trip. On a large map it is far shorter than the longest path, and so allows a finer grid.
+    fn longest_useful_path(&self) -> f64 {
+        if self.is_connected_today() {
+            let today = self.data.subgraph(|link| self.links()[link].built);
+            self.trip_lengths(&today, Some(self.order())).into_iter().fold(0.0, f64::max)
+        } else {
+            path_length_limit(&self.graph, self.links().len()).max(self.data.largest_fallback())
+        }
     }
 
     /// What the passengers of each pair travel in `graph`, by their route or their fallback.

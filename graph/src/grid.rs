@@ -3,6 +3,7 @@
 use crate::forest::minimum_spanning_forest;
 use crate::graph::Graph;
 use crate::lanes::Length;
+use crate::tolerance;
 
 /// The links' lengths, rounded down, so that no distance on the grid exceeds the true one.
 #[derive(Clone, Debug, Default)]
@@ -11,37 +12,34 @@ pub struct Grid<T> {
     pub unit: f64,
     /// Per link.
     pub lengths: Vec<T>,
-    /// Every path is shorter than this.
+    /// Every path that the grid is made for is shorter than this.
     pub beyond_any_path: T,
     /// The mean share of its length that a link lost.
     pub relative_error: f64,
 }
 
 impl<T: Length> Grid<T> {
-    /// The finest grid that the number type allows, with one unit per stop to spare.
+    /// The finest grid that the number type allows for all paths of `graph`.
     pub fn new(graph: &Graph, link_count: usize) -> Self {
-        Self::reaching(graph, link_count, 0.0)
+        Self::up_to(graph, link_count, path_length_limit(graph, link_count))
     }
 
-    /// The same for a grid on which the distance `reach` counts as a path too.
-    pub fn reaching(graph: &Graph, link_count: usize, reach: f64) -> Self {
-        let (ends, lengths) = graph.ends_and_lengths(link_count);
-        let length = |link: usize| lengths[link];
-        // A path is a forest, and so no longer than the longest one.
-        let longest_forest =
-            minimum_spanning_forest(graph.stop_count(), 0..link_count, |link| ends[link], |link| -length(link));
-        let longest = longest_forest.iter().map(|&link| length(link)).sum::<f64>().max(reach);
-        let finest = (longest / (T::MAX_PATH - graph.stop_count() as f64)).max(f64::MIN_POSITIVE);
-        let unit = next_power_of_two(finest);
-        let steps = |link: usize| (length(link) / unit).floor();
-        let loss = |link: usize| if length(link) > 0.0 { 1.0 - steps(link) * unit / length(link) } else { 0.0 };
+    /// The finest grid for paths of up to the length `longest`, with one unit per stop to spare. A longer link is cut
+    /// down to [`Grid::beyond_any_path`].
+    pub fn up_to(graph: &Graph, link_count: usize, longest: f64) -> Self {
+        let (_, lengths) = graph.ends_and_lengths(link_count);
+        let longest = longest * (1.0 + tolerance::SUM);
+        let unit = next_power_of_two((longest / (T::MAX_PATH - graph.stop_count() as f64)).max(f64::MIN_POSITIVE));
+        let beyond = (longest / unit).floor() + 1.0;
+        let steps = |length: f64| (length / unit).floor().min(beyond);
+        let loss = |&length: &f64| {
+            if length > 0.0 && length <= longest { 1.0 - steps(length) * unit / length } else { 0.0 }
+        };
         Self {
             unit,
-            lengths: (0..link_count).map(|link| T::from_f64(steps(link))).collect(),
-            beyond_any_path: T::from_f64(
-                longest_forest.iter().map(|&link| steps(link)).sum::<f64>().max((reach / unit).floor()) + 1.0,
-            ),
-            relative_error: (0..link_count).map(loss).sum::<f64>() / link_count.max(1) as f64,
+            lengths: lengths.iter().map(|&length| T::from_f64(steps(length))).collect(),
+            beyond_any_path: T::from_f64(beyond),
+            relative_error: lengths.iter().map(loss).sum::<f64>() / link_count.max(1) as f64,
         }
     }
 
@@ -49,6 +47,13 @@ impl<T: Length> Grid<T> {
     pub fn positive_lengths(&self) -> Vec<T> {
         self.lengths.iter().map(|&length| if length > T::default() { length } else { T::from_i32(1) }).collect()
     }
+}
+
+/// No path of `graph` is longer than this, since a path is a forest, and so no longer than the longest one.
+pub fn path_length_limit(graph: &Graph, link_count: usize) -> f64 {
+    let (ends, lengths) = graph.ends_and_lengths(link_count);
+    let forest = minimum_spanning_forest(graph.stop_count(), 0..link_count, |link| ends[link], |link| -lengths[link]);
+    forest.into_iter().map(|link| lengths[link]).sum()
 }
 
 /// The least power of two above a positive `value`.

@@ -30,7 +30,7 @@ pub use components::Components;
 pub use corridor::CorridorSearch;
 pub use forest::{RootedForest, minimum_spanning_forest};
 pub use graph::{Arc, Graph};
-pub use grid::Grid;
+pub use grid::{Grid, path_length_limit};
 pub use hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
 pub use lanes::{LANES, Lanes, Length};
 pub use loader::Loader;

@@ -9,14 +9,15 @@ use super::passages::Passages;
 use crate::{Graph, Point};
 
 /// A corridor that was too narrow grows by this factor, and to at least this share of its pair's distance.
-const WIDENING: f64 = 3.0;
+const WIDENING: f64 = 2.0;
 const MIN_WIDTH: f64 = 0.05;
 /// After so many widenings it takes the whole graph, since the flow may not fit at all.
-const MAX_WIDENINGS: usize = 2;
+const MAX_WIDENINGS: usize = 4;
 /// An inexact flow does with a corridor of this many stops, even if it does not fit. Its cut then claims a smaller
 /// detour, but on a very large map far more pairs get one.
 const MAX_STOPS: usize = 6000;
-/// The shortest paths alone may have more stops, so a corridor is narrowed only this often.
+/// A larger one shrinks by this factor. The shortest paths alone may have more stops, so it does that only so often.
+const NARROWING: f64 = 3.0;
 const MAX_NARROWINGS: usize = 4;
 
 /// Finding a stop of a corridor, and pricing its links, takes as long as relaxing so many arcs.
@@ -119,9 +120,9 @@ impl<'a, T: Length> BatchSolver<'a, T> {
             return;
         }
         let request = self.solve_flows(simd, batch, least, fallbacks);
-        let top = Lanes::from_fn(|lane| self.flows.labels[request.targets[lane]][lane]);
+        let top = Lanes::from_fn(|lane| self.flows.search.labels[request.targets[lane]][lane]);
         self.make_potentials(simd, top.min(simd, request.horizon));
-        let potentials = &self.flows.labels;
+        let potentials = &self.flows.search.labels;
         for lane in (0..LANES).filter(|&lane| !request.is_idle[lane]) {
             let fall = potentials[request.sources[lane]][lane] - potentials[request.targets[lane]][lane];
             self.prices.rise[lane] = fall - least[lane];
@@ -146,7 +147,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
                 point.effort().max_unsent > 0.0 && point.effort().uses_corridors && narrowings < MAX_NARROWINGS;
             let max_stops = if may_narrow { MAX_STOPS } else { usize::MAX };
             let Some(complete_to) = self.corridor.fill(simd, graph, batch, wanted, max_stops) else {
-                widths = std::array::from_fn(|lane| (wanted[lane] - least[lane]).to_f64().max(0.0) / WIDENING);
+                widths = std::array::from_fn(|lane| (wanted[lane] - least[lane]).to_f64().max(0.0) / NARROWING);
                 narrowings += 1;
                 continue;
             };
@@ -164,7 +165,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
             let unsent = self.flows.solve(simd, &request);
             let unsent: [f32; LANES] =
                 std::array::from_fn(|lane| if horizon[lane] < fallbacks[lane] { unsent[lane] } else { 0.0 });
-            point.count_scanned(self.flows.arcs_scanned + SCANS_PER_STOP * self.corridor.stops.len());
+            point.count_scanned(self.flows.search.arcs_scanned + SCANS_PER_STOP * self.corridor.stops.len());
             if narrowings > 0 || f64::from(unsent.iter().sum::<f32>()) <= LANES as f64 * point.effort().max_unsent {
                 self.prices.is_cut_off = unsent.map(|unsent| unsent > 0.0);
                 return request;
@@ -229,7 +230,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
     #[inline(always)]
     fn make_potentials<S: Simd>(&mut self, simd: S, top: Lanes<T>) {
         let passages = self.network.passages;
-        let potentials = &mut self.flows.labels;
+        let potentials = &mut self.flows.search.labels;
         for (&stop, &Gates { entry, exit }) in self.corridor.stops.iter().zip(&self.gates) {
             let behind = *self.corridor.from_source.settled(stop);
             for (label, &ahead) in potentials[entry..=exit].iter_mut().zip(&self.flows.to_target[entry..]) {
@@ -253,7 +254,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
     fn price_links<S: Simd>(&mut self, simd: S) {
         let Network { point, graph, grid, .. } = *self.network;
         let bundles = point.problem().bundles();
-        let potentials = &self.flows.labels;
+        let potentials = &self.flows.search.labels;
         let zero = Lanes::default();
         let most = self.prices.rise.max(simd, zero);
         for (&stop, gates) in self.corridor.stops.iter().zip(&self.gates) {

@@ -1,17 +1,13 @@
 //! Sixteen unit min-cost flows on one network, by successive shortest paths, for the sake of their duals.
 //!
-//! Each search is Bellman–Ford, which does the same work in every lane and so suits the vector units. Lengths are
-//! whole numbers, and an augmentation only opens arcs that are tight, so no negative cycle can arise.
+//! Lengths are whole numbers, and an augmentation only opens arcs that are tight, so no negative cycle can arise.
 
 use std::hint::select_unpredictable;
 
 use fearless_simd::prelude::*;
 use gorg_graph::{LANES, Lanes, Length};
 
-const NO_ARC: i32 = -1;
-/// The directions of an edge: towards its node of higher number, and back. Arc `2e + direction` belongs to edge `e`.
-const UP: usize = 0;
-const DOWN: usize = 1;
+use super::bellman_ford::{BellmanFord, DOWN, NO_ARC, UP};
 
 /// Which ways an edge can carry flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,14 +56,6 @@ impl<T: Length> FlowArc<T> {
     }
 }
 
-#[derive(Default)]
-struct Incoming {
-    /// Per node.
-    first: Vec<u32>,
-    /// Tail and number.
-    arcs: Vec<[u32; 2]>,
-}
-
 /// Where the flows start and end, and how far they may go.
 pub(super) struct Request<T> {
     pub sources: [usize; LANES],
@@ -83,13 +71,10 @@ pub(super) struct Request<T> {
 pub(super) struct Flows<T> {
     /// Per node: a consistent lower bound on the rest of the way, such as the distance in a larger graph.
     pub to_target: Vec<Lanes<T>>,
-    /// Per node: its distance from the source in the residual network, as far as that matters within the horizon.
-    pub labels: Vec<Lanes<T>>,
-    /// Per node, the last arc of that path.
-    came_by: Vec<Lanes<T>>,
+    /// Its labels are the distances from the sources in the residual network, as far as they matter within the horizon.
+    pub search: BellmanFord<T>,
+    /// Arc `2e + direction` belongs to edge `e`.
     arcs: Vec<FlowArc<T>>,
-    /// Per direction, the arcs into each node.
-    incoming: [Incoming; 2],
     /// Per arc: its length in the residual network.
     costs: Vec<Lanes<T>>,
     /// Per edge. Flow is positive upwards.
@@ -98,15 +83,12 @@ pub(super) struct Flows<T> {
     min_augmentation: f32,
     /// Step by step from the targets, each lane's arc.
     paths: Vec<Lanes<i32>>,
-    /// The arcs that the passes have relaxed since the network was started.
-    pub arcs_scanned: usize,
 }
 
 impl<T: Length> Flows<T> {
     /// Starts an empty network. Capacities count to the nearest `min_augmentation`.
     pub fn clear(&mut self, min_augmentation: f32) {
         self.min_augmentation = min_augmentation;
-        self.arcs_scanned = 0;
         self.to_target.clear();
         self.arcs.clear();
         self.costs.clear();
@@ -159,14 +141,13 @@ impl<T: Length> Flows<T> {
         }
     }
 
-    /// Sends one unit in each lane, or as much as fits, and leaves optimal duals in [`Flows::labels`].
+    /// Sends one unit in each lane, or as much as fits, and leaves optimal duals in the labels of [`Flows::search`].
     ///
     /// Returns how much of each unit the horizon kept from being sent.
     #[inline(always)]
     pub fn solve<S: Simd>(&mut self, simd: S, request: &Request<T>) -> [f32; LANES] {
-        self.index_arcs();
-        self.labels.resize(self.to_target.len(), Lanes::default());
-        self.came_by.resize(self.to_target.len(), Lanes::default());
+        let edges = self.arcs.as_chunks::<2>().0.iter().map(|[up, down]| [up.tail, down.tail]);
+        self.search.load(self.to_target.len(), edges);
         let mut horizon = request.horizon;
         let mut is_done = request.is_idle;
         let mut unsent = [1.0; LANES];
@@ -176,7 +157,10 @@ impl<T: Length> Flows<T> {
         while restarts.contains(&true) {
             simd.vectorize(
                 #[inline(always)]
-                || self.search(simd, &request.sources, horizon, restarts),
+                || {
+                    self.search.restart(simd, restarts, horizon, &self.to_target);
+                    self.search.run(simd, &request.sources, &self.costs);
+                },
             );
             restarts = [false; LANES];
             let mut last_arcs = Lanes::splat(NO_ARC);
@@ -184,10 +168,10 @@ impl<T: Length> Flows<T> {
                 if std::mem::replace(&mut is_done[lane], true) {
                     continue;
                 }
-                let length = self.labels[request.targets[lane]][lane];
+                let length = self.search.labels[request.targets[lane]][lane];
                 if length < horizon[lane] {
                     last_path[lane] = length;
-                    last_arcs[lane] = self.came_by[request.targets[lane]][lane].to_i32();
+                    last_arcs[lane] = self.search.came_by[request.targets[lane]][lane].to_i32();
                 } else if request.is_unbounded[lane] {
                     // The rest has no way at all. Pricing it like the last path keeps the coefficients small.
                     horizon[lane] = last_path[lane];
@@ -211,79 +195,6 @@ impl<T: Length> Flows<T> {
         cut_off
     }
 
-    /// Bellman–Ford. The lanes that do not restart keep their labels, and so cause no further pass.
-    #[inline(always)]
-    fn search<S: Simd>(&mut self, simd: S, sources: &[usize; LANES], horizon: Lanes<T>, restarts: [bool; LANES]) {
-        let flags = Lanes(restarts.map(|restarts| T::from_i32(restarts.into())));
-        let no_arc = T::Vector::splat(simd, T::from_i32(NO_ARC));
-        for ((label, came_by), ahead) in self.labels.iter_mut().zip(&mut self.came_by).zip(&self.to_target) {
-            for part in 0..Lanes::<T>::parts::<S>() {
-                let restarts = flags.load(simd, part).simd_gt(T::default());
-                let ceiling = horizon.load(simd, part) - ahead.load(simd, part);
-                label.store(part, restarts.select(ceiling, label.load(simd, part)));
-                came_by.store(part, no_arc);
-            }
-        }
-        for (lane, &source) in sources.iter().enumerate() {
-            self.labels[source][lane] = T::default();
-        }
-        // Each pass is in topological order, and so leaves nothing for the next one in its own direction.
-        self.pass::<S, UP>(simd);
-        while self.pass::<S, DOWN>(simd) && self.pass::<S, UP>(simd) {}
-    }
-
-    /// Relaxes all arcs of one direction. Says whether a label fell.
-    #[inline(always)]
-    fn pass<S: Simd, const DIRECTION: usize>(&mut self, simd: S) -> bool {
-        let Incoming { first, arcs } = &self.incoming[DIRECTION];
-        self.arcs_scanned += arcs.len();
-        let labels = &mut self.labels[..];
-        let nodes = labels.len();
-        let came_by = &mut self.came_by[..nodes];
-        let first = &first[..nodes + 1];
-        let costs = &self.costs[..];
-        let mut has_fallen = <T::Vector<S> as SimdBase<S>>::Mask::splat(simd, false);
-        for step in 0..nodes {
-            let node = if DIRECTION == UP { step } else { nodes - 1 - step };
-            for part in 0..Lanes::<T>::parts::<S>() {
-                let before = labels[node].load(simd, part);
-                let mut label = before;
-                let mut last_arc = came_by[node].load(simd, part);
-                for &[tail, arc] in &arcs[first[node] as usize..first[node + 1] as usize] {
-                    let reach = labels[tail as usize].load(simd, part) + costs[arc as usize].load(simd, part);
-                    last_arc = reach.simd_lt(label).select(T::Vector::splat(simd, T::from_i32(arc as i32)), last_arc);
-                    label = label.min(reach);
-                }
-                labels[node].store(part, label);
-                came_by[node].store(part, last_arc);
-                has_fallen |= label.simd_lt(before);
-            }
-        }
-        has_fallen.any_true()
-    }
-
-    /// Sorts the arcs of each direction by their heads.
-    #[inline(never)]
-    fn index_arcs(&mut self) {
-        let edges = self.arcs.as_chunks::<2>().0;
-        for (direction, Incoming { first, arcs }) in self.incoming.iter_mut().enumerate() {
-            first.clear();
-            first.resize(self.to_target.len() + 2, 0);
-            for edge in edges {
-                first[edge[1 - direction].tail as usize + 2] += 1;
-            }
-            for node in 2..first.len() {
-                first[node] += first[node - 1];
-            }
-            arcs.resize(edges.len(), [0; 2]);
-            for (index, edge) in edges.iter().enumerate() {
-                let next = &mut first[edge[1 - direction].tail as usize + 1];
-                arcs[*next as usize] = [edge[direction].tail, (2 * index + direction) as u32];
-                *next += 1;
-            }
-        }
-    }
-
     /// Follows the paths that end in `arcs` back to their sources, and returns how much more each can carry.
     ///
     /// The lanes take turns, so that one need not wait for another's memory.
@@ -304,7 +215,7 @@ impl<T: Length> Flows<T> {
                 let flow = along(arc, self.flows[arc / 2][lane]);
                 let (_, room) = self.arcs[arc].residual(flow, self.capacities[arc / 2][lane], self.negligible());
                 bottlenecks[lane] = select_unpredictable(room < bottlenecks[lane], room, bottlenecks[lane]);
-                arcs[lane] = self.came_by[self.arcs[arc].tail as usize][lane].to_i32();
+                arcs[lane] = self.search.came_by[self.arcs[arc].tail as usize][lane].to_i32();
                 active &= !(u32::from(arcs[lane] == NO_ARC) << lane);
             }
         }

@@ -20,6 +20,7 @@
 //! π(s) − π(t) is at most f, so the right side is at most min(d(s, t), f). A price or a rule changes no distance.
 
 mod batch;
+mod bellman_ford;
 mod corridor;
 mod edges;
 mod flow;
@@ -41,7 +42,7 @@ use self::passages::Passages;
 use crate::{Cut, Extension, Graph, LinkState, Point, Problem, Separator};
 
 /// A pair's corridor admits detours of this multiple of its last one, and of this share of its distance more.
-const DETOUR_MARGIN: f64 = 1.3;
+const DETOUR_MARGIN: f64 = 1.1;
 const MIN_DETOUR: f64 = 0.02;
 /// In the first round, a pair's detour is taken for this share of its distance.
 const FIRST_DETOUR: f64 = 0.05;

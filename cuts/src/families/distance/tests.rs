@@ -20,10 +20,11 @@ fn min_cost(problem: &Problem, x: &[f64], pair: &Pair) -> f64 {
     }
     let mut cost = 0.0;
     for _ in 0..4 {
-        let mut distance = [f64::INFINITY; STOPS];
-        let mut came_by = [0; STOPS];
+        let mut distance = vec![f64::INFINITY; problem.stop_count()];
+        let mut came_by = vec![0; problem.stop_count()];
         distance[pair.from] = 0.0;
-        for (index, &(tail, head, length, capacity)) in (0..STOPS).flat_map(|_| arcs.iter().enumerate()) {
+        for (index, &(tail, head, length, capacity)) in (0..problem.stop_count()).flat_map(|_| arcs.iter().enumerate())
+        {
             if capacity > 0.0 && distance[tail] + length < distance[head] {
                 distance[head] = distance[tail] + length;
                 came_by[head] = index;
@@ -57,6 +58,29 @@ fn random_band(seed: u64) -> (Problem, Vec<f64>) {
     (problem, x)
 }
 
+/// A street that exists, with shortcuts of which some are far longer than any trip. Its flows take several blocks.
+fn random_street(seed: u64) -> (Problem, Vec<f64>) {
+    const STOPS: usize = 90;
+    let mut random = Pcg64::seed_from_u64(seed);
+    let mut links: Vec<Link> =
+        (1..STOPS).map(|to| Link::new(to - 1, to, random.random_range(2..9).into(), 0.0, true)).collect();
+    for from in 0..STOPS {
+        let to = (from + random.random_range(1..12)) % STOPS;
+        let length = if random.random_bool(0.1) { 1e12 } else { random.random_range(0..30).into() };
+        links.push(Link::new(from, to, length, 1.0, false));
+    }
+    let x =
+        links.iter().map(|link| if link.built { 1.0 } else { f64::from(random.random_range(0..4)) / 4.0 }).collect();
+    let mut data = ProblemData::new(Goal::Routing, STOPS, links);
+    data.pairs = (0..10).map(|from| Pair::new(from, random.random_range(10..STOPS), 1.0)).collect();
+    (Problem::new(data), x)
+}
+
+#[test]
+fn a_link_longer_than_all_trips_of_today_leaves_the_coarse_grid_exact() {
+    assert!((0..10).all(|seed| random_street(seed).0.coarse_grid().relative_error == 0.0));
+}
+
 /// Per group, the least θ that its cut allows at `x`.
 fn least_excess(separator: &mut Distance, problem: &Problem, x: &[f64], effort: FlowEffort<'_>) -> Vec<f64> {
     let mut excess = vec![0.0; problem.groups().len()];
@@ -84,8 +108,8 @@ fn least_excess(separator: &mut Distance, problem: &Problem, x: &[f64], effort: 
 #[test]
 fn a_cut_is_worth_the_cost_of_the_cheapest_flows() {
     let mut split_flows = 0;
-    for seed in 0..60 {
-        let (problem, x) = random_band(seed);
+    for seed in 0..80 {
+        let (problem, x) = if seed < 60 { random_band(seed) } else { random_street(seed) };
         let extra = |pair: usize| {
             let Pair { demand, .. } = problem.pairs()[pair];
             demand * (min_cost(&problem, &x, &problem.pairs()[pair]) - problem.pair_distances()[pair])
