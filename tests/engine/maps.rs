@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use gorg::{Budget, Design, Fallback, Instance, Status, Technique};
 
+use crate::techniques::with_events;
 use crate::town::{Dice, Road, Town, seeds};
 use crate::trial::{is_close, one_thread};
 
@@ -126,7 +127,7 @@ fn best_choice(instance: &Instance, budget: f64) -> (f64, Vec<usize>) {
 
 #[test]
 fn the_optimum_is_that_of_trying_every_choice() {
-    let (mut gains, mut by_lp) = (0, 0);
+    let (mut gains, mut by_lp, mut early_restarts) = (0, 0, 0);
     for seed in seeds(120) {
         let dice = &mut Dice::for_test("maps", seed);
         let mut town = street_map(dice);
@@ -151,8 +152,9 @@ fn the_optimum_is_that_of_trying_every_choice() {
             .collect();
         options.without.extend(dice.one_in(2).then_some(Technique::Heuristics));
         options.audit = dice.one_in(2).then(|| Design::with_links(&instance, optimal));
-        let solution = gorg::solve(&instance, Budget::Amount(budget), &options)
-            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let (solution, events) = with_events(|| gorg::solve(&instance, Budget::Amount(budget), &options));
+        early_restarts += usize::from(events.contains("the root ends early"));
+        let solution = solution.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let design = solution.design.as_ref().unwrap();
         assert_eq!(solution.status, Status::Optimal, "seed {seed}");
         assert_eq!(routing_cost(&instance, |link| design.contains(link)), optimum, "seed {seed}");
@@ -162,4 +164,5 @@ fn the_optimum_is_that_of_trying_every_choice() {
         by_lp += usize::from(solution.cut_families.iter().any(|work| work.used > 0));
     }
     assert!(gains > 40 && by_lp > 10, "{gains} designs gain, and {by_lp} solves had cuts");
+    assert!(early_restarts > 0);
 }

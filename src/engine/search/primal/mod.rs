@@ -153,15 +153,17 @@ impl<'a> Primal<'a> {
         if !search.routes_passengers() {
             Some(self.runner.round_to_least_cost(x))
         } else if self.runner.local_search.is_in_subareas {
-            self.round_by_loads(x, allowance)
+            self.round_by_loads(x, domain, allowance)
         } else {
             Some(self.runner.round_on_table(x, domain, allowance))
         }
     }
 
-    /// Rounds `x` without a table. Then moves the links on which `x` disagrees with the best design. Where that
-    /// has just failed, the walk starts from the rounded design instead.
-    fn round_by_loads(&mut self, x: &[f64], allowance: Allowance) -> Option<bool> {
+    /// Rounds `x` without a table. Then walks from the best design, or where that has just failed from the rounded one.
+    ///
+    /// Where a network exists, most candidates are of no use, so only those move on which `x` disagrees with the start.
+    /// Otherwise the LP is too far from any design to tell, and all free links move too.
+    fn round_by_loads(&mut self, x: &[f64], domain: &Domain, allowance: Allowance) -> Option<bool> {
         let search = self.search;
         let value_before = search.incumbent.value();
         let rounded_up = heuristics::round_up(search.problem, x, &|| search.should_stop());
@@ -173,7 +175,9 @@ impl<'a> Primal<'a> {
         let is_fresh_start = self.share.failures_in_a_row % 2 == 1;
         let start = if is_fresh_start { rounded.or(best) } else { best.or(rounded) }?;
         let disagrees = |link: usize| (x[link] - f64::from(start[link])).abs() > LARGE_DISAGREEMENT;
-        self.runner.local_search.improve(start.clone(), disagrees, allowance);
+        let moves_all = !search.problem.is_connected_today();
+        let is_movable = |link: usize| disagrees(link) || (moves_all && domain.is_free(link));
+        self.runner.local_search.improve(start.clone(), is_movable, allowance);
         Some(search.incumbent.value() < value_before)
     }
 }

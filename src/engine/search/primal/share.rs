@@ -43,7 +43,7 @@ impl Share {
         let usual = self.usual();
         match self.designs.lately().zip(self.bounds.lately()).filter(|_| self.is_large) {
             Some((designs, bounds)) => {
-                (work::SHARE_AT_EQUAL_PACE * designs / bounds).max(usual / 2.0).min(work::MAX_HEURISTIC_SHARE)
+                (work::SHARE_AT_EQUAL_PACE * designs / bounds).max(usual).min(work::MAX_HEURISTIC_SHARE)
             }
             None => usual,
         }

@@ -14,6 +14,8 @@ use crate::model::Technique;
 const ROUTINGS_FROM_ALL_LINKS: usize = 8;
 /// A walk has a good design only at its end, so one with this share of the work goes first.
 const SHORT_WALK: f64 = 0.3;
+/// The long walk gets at most this multiple of its usual work.
+const MAX_LONG_WALK: f64 = 4.0;
 /// The cheapest design is sought from up to so many stops.
 const MAX_FORESTS: usize = 8;
 
@@ -80,8 +82,10 @@ fn construct_from_loads(runner: &mut Runner<'_>, hints: &[Vec<bool>]) {
         runner.improve_incumbent(domain, short);
     }
     // Where a network exists, rounding the first LPs soon does better than a long walk.
-    if !is_done() && !problem.connects(&problem.built_links()) {
-        runner.improve_incumbent(domain, long);
+    if !is_done() && !problem.is_connected_today() {
+        // The more the first bound will take, the more is worth spending before it.
+        let by_flows = work::HEURISTIC_SHARE * work::separation_round(problem) / search.settings.threads as f64;
+        runner.improve_incumbent(domain, long.times((by_flows / long.work).clamp(1.0, MAX_LONG_WALK)));
     }
 }
 

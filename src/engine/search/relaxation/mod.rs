@@ -299,6 +299,17 @@ impl<'a> Relaxation<'a> {
         self.formulation.price_of_violation(cut) * cut.shortfall(self.values())
     }
 
+    /// Per group, the greatest estimated gain among those of `cuts` that have only its θ.
+    pub fn gains_by_group(&self, cuts: &[Arc<Cut>]) -> Vec<f64> {
+        let mut gains = vec![0.0; self.excess.len()];
+        for cut in cuts {
+            if let [(group, _)] = *cut.excess_terms() {
+                gains[group] = self.estimated_gain(cut).max(gains[group]);
+            }
+        }
+        gains
+    }
+
     /// The basis or iterate, for [`Relaxation::restore`] after changes of bounds alone.
     pub fn save(&self) -> Option<LpStart> {
         self.lp.start()

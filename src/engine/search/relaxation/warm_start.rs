@@ -50,13 +50,14 @@ impl WarmStart {
 /// The root's LP in one of its rounds, with its stability centre.
 pub(crate) struct RootLp {
     pub start: WarmStart,
-    pub centre: Vec<f64>,
+    /// `None` if no root has been there yet.
+    pub centre: Option<Vec<f64>>,
 }
 
 impl RootLp {
     /// Before the first solve, with `cuts` that are known beforehand.
-    pub fn cold(domain: Domain, cuts: Vec<Cut>) -> Self {
+    pub fn cold(domain: Domain, cuts: Vec<Cut>, centre: Option<Vec<f64>>) -> Self {
         let cuts = cuts.into_iter().map(|cut| ActiveCut { cut: Arc::new(cut), age: 0 }).collect();
-        Self { centre: vec![1.0; domain.links.len()], start: WarmStart { domain, cuts, lp: None } }
+        Self { centre, start: WarmStart { domain, cuts, lp: None } }
     }
 }

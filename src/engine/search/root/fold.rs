@@ -7,6 +7,8 @@
 //!
 //! A price and the rules are linear in x, and the pairs of an orbit have one fallback, so it holds with these too.
 
+use std::ops::ControlFlow;
+
 use gorg_cuts::Problem;
 use gorg_cuts::engine::{FastMap, ProblemData};
 use gorg_cuts::tolerance::COUNT_INTEGRALITY;
@@ -118,6 +120,7 @@ impl FoldedTree<'_, '_> {
         let status = cut_loop(&mut self.solver, &mut parent.x.clone(), Fixing::Off, &mut |solver, _| {
             // A child's bound does not hold for the whole problem.
             search.report(if decision.is_none() { solver.bound() } else { 0.0 }, Event::Routine);
+            ControlFlow::Continue(())
         })?;
         leaf.bound = self.solver.bound();
         search.audit_bound(&leaf.decisions, &self.solver.domain, None, leaf.bound, "the folded LP")?;

@@ -4,11 +4,13 @@ mod fold;
 mod stabilise;
 mod subtrees;
 
+use std::ops::ControlFlow;
+
 use gorg_cuts::{Extension, LinkState};
 use tracing::{debug, debug_span};
 
 use self::fold::{Leaf, common_penalties, narrow_to_leaves, search_folded};
-use self::stabilise::{centre_near, cut_loop};
+use self::stabilise::{RoundHook, centre_after_restart, cut_loop, first_centre};
 use self::subtrees::{Request, best_tree};
 use super::domain::{Decision, Direction, Domain};
 use super::node::{Fixing, NodeSolver, NodeStatus, Penalty};
@@ -31,23 +33,29 @@ pub(super) struct RootEnd {
     pub leaves: Vec<Leaf>,
     /// For a frontier, the LP of the last round that rested on no incumbent.
     pub exported: Option<RootLp>,
+    /// Where the stability centre of a restart is to begin.
+    pub next_centre: Option<Vec<f64>>,
 }
 
-/// Bounds the root, from `inherited` if given. `after_round` hears the bound of each round.
+/// Bounds the root, from `lp`. `after_round` sees each round, and may end the root early.
 pub(super) fn solve_root(
     worker: &mut Worker<'_>,
-    inherited: Option<RootLp>,
-    after_round: &dyn Fn(f64),
+    lp: RootLp,
+    after_round: &dyn Fn(&NodeSolver<'_>) -> ControlFlow<()>,
 ) -> Result<RootEnd> {
     let _span = debug_span!("root").entered();
     let Worker { solver, primal } = worker;
     let search = solver.search;
     search.log.count_node();
-    let RootLp { start, mut centre } = inherited.unwrap_or_else(|| RootLp::cold(search.global_domain(), Vec::new()));
-    if let Some(design) = search.incumbent.design().filter(|_| start.lp.is_none() && solver.is_sampled()) {
-        centre = centre_near(&design);
-    }
-    let mut end = RootEnd { status: NodeStatus::Pruned, penalties: Vec::new(), leaves: Vec::new(), exported: None };
+    let RootLp { start, centre } = lp;
+    let mut centre = centre.unwrap_or_else(|| first_centre(solver));
+    let mut end = RootEnd {
+        status: NodeStatus::Pruned,
+        penalties: Vec::new(),
+        leaves: Vec::new(),
+        exported: None,
+        next_centre: None,
+    };
     solver.domain = start.domain.clone();
     if !solver.propagate(&[])? {
         return Ok(end);
@@ -63,10 +71,11 @@ pub(super) fn solve_root(
     solver.load(&start)?;
     end.status = cut_and_round(solver, primal, &mut centre, &mut |solver, centre| {
         if search.settings.role == Role::FrontierPoint && solver.domain == unfixed {
-            end.exported = Some(RootLp { start: solver.lp.warm_start(&unfixed), centre: centre.to_vec() });
+            end.exported = Some(RootLp { start: solver.lp.warm_start(&unfixed), centre: Some(centre.to_vec()) });
         }
-        after_round(solver.bound());
+        after_round(solver)
     })?;
+    end.next_centre = Some(centre_after_restart(&centre));
     if let NodeStatus::Solved(_) = end.status {
         end.penalties.extend(solver.penalties());
     }
@@ -91,18 +100,21 @@ fn cut_and_round(
     solver: &mut NodeSolver<'_>,
     primal: &mut Primal<'_>,
     centre: &mut [f64],
-    after_round: &mut dyn FnMut(&NodeSolver<'_>, &[f64]),
+    after_round: RoundHook<'_>,
 ) -> Result<NodeStatus> {
     let incumbent = &solver.search.incumbent;
     let mut cut = |solver: &mut NodeSolver<'_>, primal: &mut Primal<'_>| {
-        cut_loop(solver, centre, Fixing::On, &mut |solver, centre| {
+        let mut flow = ControlFlow::Continue(());
+        let status = cut_loop(solver, centre, Fixing::On, &mut |solver, centre| {
             primal.between_rounds(centre, &solver.domain, solver.bound(), solver.work());
-            after_round(solver, centre);
-        })
+            flow = after_round(solver, centre);
+            flow
+        });
+        (status, flow)
     };
-    let round = match cut(solver, primal)? {
-        NodeStatus::Solved(round) => round,
-        status => return Ok(status),
+    let round = match cut(solver, primal) {
+        (Ok(NodeStatus::Solved(round)), ControlFlow::Continue(())) => round,
+        (status, _) => return status,
     };
     let value_before = incumbent.value();
     primal.at_root(solver.lp.x(), &solver.domain, solver.work());
@@ -110,7 +122,7 @@ fn cut_and_round(
         return Ok(NodeStatus::Solved(round));
     }
     solver.lp.renew_cuts(round.cuts)?;
-    cut(solver, primal)
+    cut(solver, primal).0
 }
 
 /// Where designs are trees and the LP is far off, tries the LP-free search. Says whether that pruned the root.

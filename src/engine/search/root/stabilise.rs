@@ -3,6 +3,8 @@
 //! The LP's points jump about, and cuts from them say little about where it will end. So distance cuts come from a
 //! *stability centre*, which follows those points part of the way each round.
 
+use std::ops::ControlFlow;
+
 use tracing::debug;
 
 use crate::engine::search::node::{Coverage, Fixing, MAX_ROUNDS, NodeSolver, NodeStatus};
@@ -27,14 +29,28 @@ const SNAP_DISTANCE: f64 = 0.01;
 
 /// Where rounds are dear, the centre starts this far from the best design in each link.
 const FIRST_DISTANCE: f64 = 0.25;
+/// After a restart it starts this far from the last run's.
+const DISTANCE_AFTER_RESTART: f64 = 0.02;
 
 /// A first centre. Links that are all partly built give cuts that hold well on both sides of it.
-pub(crate) fn centre_near(design: &[bool]) -> Vec<f64> {
-    design.iter().map(|&chosen| if chosen { 1.0 - FIRST_DISTANCE } else { FIRST_DISTANCE }).collect()
+pub(crate) fn first_centre(node: &NodeSolver<'_>) -> Vec<f64> {
+    match node.search.incumbent.design().filter(|_| node.is_sampled()) {
+        Some(design) => design.iter().map(|&chosen| away_from_bounds(chosen.into(), FIRST_DISTANCE)).collect(),
+        None => vec![1.0; node.domain.links.len()],
+    }
 }
 
-/// Called after each solve, with the stability centre.
-pub(crate) type RoundHook<'h> = &'h mut dyn FnMut(&NodeSolver<'_>, &[f64]);
+/// The first centre of a run that restarts from one with this `centre`.
+pub(crate) fn centre_after_restart(centre: &[f64]) -> Vec<f64> {
+    centre.iter().map(|&x| away_from_bounds(x, DISTANCE_AFTER_RESTART)).collect()
+}
+
+fn away_from_bounds(x: f64, distance: f64) -> f64 {
+    distance + x * (1.0 - 2.0 * distance)
+}
+
+/// Called after each solve, with the stability centre. It may end the cutting.
+pub(crate) type RoundHook<'h> = &'h mut dyn FnMut(&NodeSolver<'_>, &[f64]) -> ControlFlow<()>;
 
 /// Cuts until the bound tails off.
 pub(crate) fn cut_loop(
@@ -129,8 +145,7 @@ impl RootLoop<'_, '_> {
             let lags_behind = self.node.domain.is_free(link) && (*centre - x).abs() > SNAP_DISTANCE;
             *centre = if lags_behind { *centre + step * (x - *centre) } else { x };
         }
-        (self.hook)(self.node, self.centre);
-        Ok(None)
+        Ok((self.hook)(self.node, self.centre).is_break().then(|| NodeStatus::Solved(Round::default())))
     }
 }
 

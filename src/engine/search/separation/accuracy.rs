@@ -16,11 +16,13 @@ const MIN_LP_ERROR: f64 = 0.003;
 const LENGTH_ERROR: f64 = 0.01;
 /// A flow that is off by δ prices a pair's detour wrongly by a few times δ. So δ is this multiple of the share that
 /// the expected gain has in all detours.
-const AUGMENTATION_PER_GAIN: f64 = 0.2;
+const AUGMENTATION_PER_GAIN: f64 = 0.3;
 /// Eight paths per flow. With four, the bound stalls early.
 const MAX_AUGMENTATION: f64 = 0.12;
 /// A batch whose flows miss no more than this on average is not solved again in a wider corridor.
 const MAX_UNSENT: f64 = 0.1;
+/// Rough flows may miss more: so many times δ.
+const UNSENT_PATHS: f64 = 1.7;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Accuracy {
@@ -57,7 +59,7 @@ impl Accuracy {
         FlowEffort {
             length_error: LENGTH_ERROR * gap / (lp.bound() + gap),
             min_augmentation,
-            max_unsent: MAX_UNSENT,
+            max_unsent: MAX_UNSENT.max(UNSENT_PATHS * min_augmentation),
             ..exact
         }
     }

@@ -1,6 +1,7 @@
 //! One round of separation: runs the families that are due, and selects the cuts that enter the LP.
 
 mod accuracy;
+mod pause;
 mod pool;
 mod sampling;
 
@@ -14,6 +15,7 @@ use gorg_cuts::{Cut, Family, Point, Separator};
 use tracing::debug;
 
 pub(crate) use self::accuracy::Accuracy;
+use self::pause::Pause;
 pub(crate) use self::pool::CutPool;
 use self::pool::fingerprint;
 pub(crate) use self::sampling::Sampler;
@@ -38,6 +40,8 @@ const COSTLY_BELOW: f64 = 0.35;
 /// below this share of what the LP has gained, and too small to reach the cutoff, which it overstates by this factor.
 const COSTLY_BELOW_GAINED: f64 = 0.1;
 const OVERSTATEMENT: f64 = 3.0;
+/// On samples, a costly family pauses if it adds less gain for its work than this share of what the others do.
+const MIN_YIELD_OF_COSTLY: f64 = 0.25;
 
 /// The cuts of a round.
 #[derive(Debug, Default)]
@@ -74,6 +78,7 @@ struct ActiveFamily {
     family: Family,
     separator: Box<dyn Separator + Send>,
     statistics: Work,
+    pause: Pause,
 }
 
 /// One worker's separators and cut pool.
@@ -91,6 +96,7 @@ impl Separation {
             family: family.clone(),
             separator: family.separator(),
             statistics: named(family.name()),
+            pause: Pause::default(),
         };
         Self {
             families: families.iter().map(activate).collect(),
@@ -122,6 +128,11 @@ impl Separation {
             if is_delayed || !(is_scheduled || checks_design) {
                 continue;
             }
+            let may_pause = active.family.is_costly() && request.share < 1.0;
+            if may_pause && active.pause.skips_round() {
+                continue;
+            }
+            let (cuts_before, arcs_before) = (round.cuts.len(), arcs_scanned.load(Relaxed));
             let start = Instant::now();
             let mut found = active.separate(search, lp, request, arcs_scanned)?;
             found.retain(|cut| is_violated(cut, lp) && (cut.is_local() || seen.insert(fingerprint(cut))));
@@ -133,6 +144,15 @@ impl Separation {
                 }
             }
             record_call(&mut active.statistics, start, selected.len());
+            if may_pause {
+                let gain_of = |cuts: &[Arc<Cut>]| lp.gains_by_group(cuts).iter().sum::<f64>();
+                let (gain_before, own_arcs) =
+                    (gain_of(&round.cuts[..cuts_before]), arcs_scanned.load(Relaxed) - arcs_before);
+                let own_gain = gain_of(&round.cuts) - gain_before;
+                active
+                    .pause
+                    .record(own_gain * arcs_before as f64 >= MIN_YIELD_OF_COSTLY * gain_before * own_arcs as f64);
+            }
         }
         self.work += work::separation(search.problem, arcs_scanned.load(Relaxed));
         Ok(round)

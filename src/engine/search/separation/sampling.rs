@@ -83,12 +83,7 @@ impl Sampler {
 
     /// Takes note of the `cuts` that the last sample gave. Returns how many times more all groups would have gained.
     pub fn record(&mut self, cuts: &[Arc<Cut>], lp: &Relaxation<'_>) -> f64 {
-        let mut gains = vec![0.0; lp.excess().len()];
-        for cut in cuts {
-            if let [(group, _)] = *cut.excess_terms() {
-                gains[group] = lp.estimated_gain(cut).max(gains[group]);
-            }
-        }
+        let gains = lp.gains_by_group(cuts);
         let mut of_sample = 0.0;
         let mut of_all = 0.0;
         for &(draw, frequency) in &self.taken {
