@@ -130,6 +130,21 @@ def test_several_layers_and_missing_or_damaged_files_say_what_to_do(tmp_path):
     assert "town.dbf is missing" in refusal(shapes)
 
 
+def test_a_package_may_hold_its_own_demand(tmp_path):
+    package = tmp_path / "town.gpkg"
+    roads = streets()
+    roads.to_file(package, layer="roads")
+    roads.iloc[:1][["geometry"]].assign(trips=7).to_file(package, layer="Demand")
+    town = gorg.Instance.read(package)
+    assert len(town.links) == 3 and town.info()["total_demand"] == 7
+
+    (x, y), *_, (to_x, to_y) = roads.geometry[0].coords
+    (tmp_path / "trips.csv").write_text(f"from_x,from_y,to_x,to_y,trips\n{x},{y},{to_x},{to_y},2\n")
+    town = gorg.Instance.read(package)
+    assert town.info()["total_demand"] == 2
+    assert any("read trips.csv and left town.gpkg" in notice for notice in town.notices)
+
+
 def test_a_shapefile_in_a_code_page_keeps_its_names(tmp_path):
     streets().to_file(tmp_path / "links.shp", encoding="cp1252")
     assert "Mühlweg" in gorg.Instance.read(tmp_path).link_names

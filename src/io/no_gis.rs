@@ -35,6 +35,10 @@ pub(crate) fn length_in_metres(metric: Metric, line: &[Position]) -> f64 {
     line.windows(2).map(|ends| metric.short_distance(ends[0], ends[1])).sum()
 }
 
+pub(crate) fn has_layer_of_demand(_: &Path) -> bool {
+    false
+}
+
 pub(crate) fn read_network(_: &mut Collector, files: &Files) -> Result<()> {
     Err(Error::in_file(&files.links, REASON))
 }

@@ -22,4 +22,4 @@ pub(crate) use self::demand::{read_desire_lines, read_places};
 pub(crate) use self::geometry::{length_in_metres, line_from_wkt};
 pub(crate) use self::geopackage_writer::write_geopackage;
 pub(crate) use self::network::read_network;
-pub(crate) use self::read::read_properties;
+pub(crate) use self::read::{has_layer_of_demand, read_properties};

@@ -41,8 +41,11 @@ pub(super) fn locate(folder: &Folder, links: PathBuf) -> Result<Files> {
         files.pass_over(found.clone(), folder.candidates(prefix, words, &extensions));
         Ok(found)
     };
-    let demand = companion(&DEMANDS)?;
+    let beside = companion(&DEMANDS)?;
     let stops = if extension(&links) == "graphml" { None } else { companion(&STOPS)? };
+    let inside = Vec::from_iter(gis::has_layer_of_demand(&links).then(|| links.clone()));
+    let demand = beside.or(inside.first().cloned());
+    files.pass_over(demand.clone(), inside);
     let shapefiles =
         [Some(&links), demand.as_ref(), stops.as_ref()].into_iter().flatten().filter(|file| extension(file) == "shp");
     let sidecars = |file: &Path| ["dbf", "prj", "cpg", "shx"].map(|extension| sidecar(file, extension));

@@ -51,12 +51,7 @@ pub(super) fn read(collector: &mut Collector, path: &Path, purpose: Purpose) -> 
     let damaged = |error: rusqlite::Error| {
         Error::in_file(path, format!("this is no GeoPackage, or it is cut short ({error}); save it again"))
     };
-    let database =
-        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX);
-    let database = database.map_err(damaged)?;
-    for setting in [DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA] {
-        database.set_db_config(setting, false).map_err(damaged)?;
-    }
+    let database = open(path).map_err(damaged)?;
     let entries = entries(&database).map_err(damaged)?;
     let entry = choose(collector, path, &entries, purpose)?;
     // OSMnx and gorg save the nodes beside the links.
@@ -64,6 +59,22 @@ pub(super) fn read(collector: &mut Collector, path: &Path, purpose: Purpose) -> 
     let stops = entries.iter().find(is_stops).filter(|_| purpose == Purpose::Links);
     let read = |entry: &Entry| read_layer(&database, path, entry, &damaged);
     Ok(Map { layer: read(entry)?, stops: stops.map(read).transpose()?, edges: None })
+}
+
+/// Whether a GeoPackage has a layer of desire lines beside its links. A damaged one is refused when it is read.
+pub(super) fn has_demand(path: &Path) -> bool {
+    let entries = open(path).and_then(|database| entries(&database)).unwrap_or_default();
+    let lines = || entries.iter().filter(|entry| entry.may_serve(Purpose::Demand));
+    lines().any(|entry| entry.is_called(&NAMES_OF_DEMAND)) && lines().any(|entry| !entry.is_called(&NAMES_OF_DEMAND))
+}
+
+fn open(path: &Path) -> rusqlite::Result<Connection> {
+    let database =
+        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+    for setting in [DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA] {
+        database.set_db_config(setting, false)?;
+    }
+    Ok(database)
 }
 
 fn entries(database: &Connection) -> rusqlite::Result<Vec<Entry>> {
@@ -98,7 +109,10 @@ fn choose<'a>(collector: &mut Collector, path: &Path, entries: &'a [Entry], purp
         Purpose::Stops => (&NAMES_OF_STOPS, "points", "call the right one 'stops'".to_owned()),
         Purpose::Demand => (&NAMES_OF_DEMAND, "lines", "call the right one 'demand'".to_owned()),
     };
-    let fitting: Vec<&Entry> = entries.iter().filter(|entry| entry.may_serve(purpose)).collect();
+    let mut fitting: Vec<&Entry> = entries.iter().filter(|entry| entry.may_serve(purpose)).collect();
+    if purpose == Purpose::Links && !fitting.iter().all(|entry| entry.is_called(&NAMES_OF_DEMAND)) {
+        fitting.retain(|entry| !entry.is_called(&NAMES_OF_DEMAND));
+    }
     match (&fitting[..], &fitting.iter().filter(|entry| entry.is_called(usual)).collect::<Vec<_>>()[..]) {
         ([], _) => Err(Error::in_file(path, format!("the GeoPackage has no layer of {what}{others}"))),
         ([only], _) => Ok(only),

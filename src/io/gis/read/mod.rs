@@ -25,6 +25,11 @@ pub(super) fn read(collector: &mut Collector, path: &Path, purpose: Purpose) -> 
     }
 }
 
+/// Whether the file of a map has a layer of demand too.
+pub(crate) fn has_layer_of_demand(path: &Path) -> bool {
+    extension(path) == "gpkg" && geopackage::has_demand(path)
+}
+
 /// The attributes of each line in the file of a design.
 pub(crate) fn read_properties(path: &Path) -> Result<Vec<Object>> {
     let Layer { attributes, geometries, .. } =
