@@ -137,6 +137,8 @@ pub(super) const FOLDED_LP_FACTOR: f64 = 2.0;
 pub(super) const MAX_INITIAL_HEURISTIC: f64 = 3e8;
 /// On a large network, local search gets this for each decision before the first LP: some twenty moves.
 pub(super) const FIRST_LOCAL_SEARCH: f64 = 2.5e5;
+/// Where routing the demand takes more than this, those walks would hold up the first bound for minutes.
+pub(super) const MAX_ROUTING_FOR_FIRST_WALKS: f64 = 1e9;
 /// A forest whose local search would take longer goes without, since the least budget is wanted at once.
 pub(super) const MAX_CHEAP_FOREST: f64 = 2e9;
 /// A root that ends within this much work needs no designs on its way.

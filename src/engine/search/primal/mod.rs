@@ -159,10 +159,10 @@ impl<'a> Primal<'a> {
         }
     }
 
-    /// Rounds `x` without a table. Then walks from the best design, or where that has just failed from the rounded one.
+    /// Rounds `x` without a table. Then moves the links on which `x` disagrees with the best design.
     ///
-    /// Where a network exists, most candidates are of no use, so only those move on which `x` disagrees with the start.
-    /// Otherwise the LP is too far from any design to tell, and all free links move too.
+    /// Where that has just failed, the walk starts from the rounded design instead. It then moves all free links, unless
+    /// a network exists, in which most candidates are of no use.
     fn round_by_loads(&mut self, x: &[f64], domain: &Domain, allowance: Allowance) -> Option<bool> {
         let search = self.search;
         let value_before = search.incumbent.value();
@@ -175,7 +175,7 @@ impl<'a> Primal<'a> {
         let is_fresh_start = self.share.failures_in_a_row % 2 == 1;
         let start = if is_fresh_start { rounded.or(best) } else { best.or(rounded) }?;
         let disagrees = |link: usize| (x[link] - f64::from(start[link])).abs() > LARGE_DISAGREEMENT;
-        let moves_all = !search.problem.is_connected_today();
+        let moves_all = is_fresh_start && !search.problem.is_connected_today();
         let is_movable = |link: usize| disagrees(link) || (moves_all && domain.is_free(link));
         self.runner.local_search.improve(start.clone(), is_movable, allowance);
         Some(search.incumbent.value() < value_before)

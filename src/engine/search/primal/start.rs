@@ -77,6 +77,9 @@ fn construct_from_loads(runner: &mut Runner<'_>, hints: &[Vec<bool>]) {
     let is_done = || search.incumbent.prunes(search.tree.open().bound);
     let (long, short) = (first_walk(search), first_walk(search).times(SHORT_WALK));
     let too_dear = fitted.filter(|fitted| problem.data().cost(fitted) > problem.budget());
+    if too_dear.is_none() && work::routing(problem) > work::MAX_ROUTING_FOR_FIRST_WALKS {
+        return;
+    }
     // Near the least budget, a walk from a design that is too dear may never come to fit.
     if !is_done() && !too_dear.is_some_and(|design| runner.local_search.improve(design, |_| true, short)) {
         runner.improve_incumbent(domain, short);
