@@ -127,3 +127,11 @@ def test_the_exported_model_has_the_optimum_of_the_engine(tmp_path, method, seed
     highs.readModel(str(tmp_path / "model.mps"))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(gorg.solve(instance, "80%", **rules).objective_value)
+
+
+def test_a_rule_may_not_name_both_directions_of_one_link(tmp_path):
+    (tmp_path / "links.csv").write_text("link_id,from,to,length\nout,A,B,1\nback,B,A,1\nlong,A,C,2\nrest,C,B,2\n")
+    (tmp_path / "demand.csv").write_text("from,to,demand\nA,B,1\n")
+    with pytest.raises(gorg.InputError, match="'out' and 'back' stand for the same link"):
+        gorg.solve(tmp_path, 9, rule="out + back <= 1")
+    assert gorg.solve(tmp_path, 9, rule="back + long <= 1").routing_cost == 1

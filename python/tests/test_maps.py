@@ -138,7 +138,7 @@ def test_a_package_may_hold_its_own_demand(tmp_path):
     town = gorg.Instance.read(package)
     assert len(town.links) == 3 and town.info()["total_demand"] == 7
 
-    (x, y), *_, (to_x, to_y) = roads.geometry[0].coords
+    (x, y), *_, (to_x, to_y) = roads.geometry[1].coords
     (tmp_path / "trips.csv").write_text(f"from_x,from_y,to_x,to_y,trips\n{x},{y},{to_x},{to_y},2\n")
     town = gorg.Instance.read(package)
     assert town.info()["total_demand"] == 2

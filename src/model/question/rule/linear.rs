@@ -38,6 +38,7 @@ impl Linear {
 
     pub fn rows(&self, names: &Names<'_>) -> Result<Vec<Row>, String> {
         let (mut terms, mut limit, mut doubtful) = (Vec::new(), 0.0, None);
+        let mut named: Vec<(usize, &str)> = Vec::new();
         for (side, sign) in [(0, 1.0), (1, -1.0)] {
             for term in &self.sides[side] {
                 match term.number.filter(|&number| self.is_constant(side, term, number, names)) {
@@ -45,7 +46,16 @@ impl Linear {
                         limit -= sign * term.factor * number;
                         doubtful = doubtful.or(Some(&term.word).filter(|word| names.has(word)));
                     }
-                    None => terms.push((names.link(&term.word)?, sign * term.factor)),
+                    None => {
+                        let link = names.link(&term.word)?;
+                        // A sum over both would count the one link twice, and so could ban it without a word.
+                        if let Some((_, twin)) = named.iter().find(|&&(other, name)| other == link && name != term.word)
+                        {
+                            return Err(format!("'{twin}' and '{}' stand for the same link; name only one", term.word));
+                        }
+                        named.push((link, &term.word));
+                        terms.push((link, sign * term.factor));
+                    }
                 }
             }
         }
