@@ -54,6 +54,7 @@ impl Separator for Connectivity {
         members.sort_unstable();
         members.dedup();
         let mut network = Residual::new(point, &part_of);
+        let links_at = links_between_parts(point, &part_of);
         let mut sink_of = vec![None; part_of.len()];
         let phase = Phase::new("finding connectivity cuts", members.len());
         for terminals in members.chunk_by(|a, b| a.0 == b.0) {
@@ -62,7 +63,14 @@ impl Separator for Connectivity {
                     return;
                 }
                 if position > 0 && !network.sends(1.0 - MIN_VIOLATION, source, |part| sink_of[part] == Some(label)) {
-                    cuts.extend(violated_crossing(point, |stop| usize::from(network.has_reached(part_of[stop]))));
+                    if problem.forces_tree() {
+                        // That may state it with fewer terms, but passes over all links.
+                        cuts.extend(violated_crossing(point, |stop| usize::from(network.has_reached(part_of[stop]))));
+                    } else {
+                        let at_set = network.reached.iter().flat_map(|&part| &links_at[part]);
+                        let leaving = at_set.filter(|&&(other, _)| !network.has_reached(other));
+                        cuts.push(Cut::at_least(1.0).links(leaving.map(|&(_, link)| (link, 1.0))));
+                    }
                 }
                 sink_of[source] = Some(label);
                 phase.advance(1);
@@ -70,4 +78,17 @@ impl Separator for Connectivity {
         }
         point.count_scanned(network.arcs_scanned);
     }
+}
+
+/// Per part, `(other part, link)` for each link that leaves it, whether in use or not.
+fn links_between_parts(point: &Point<'_>, part_of: &[usize]) -> Vec<Vec<(usize, usize)>> {
+    let mut links_at = vec![Vec::new(); part_of.len()];
+    for (index, link) in point.problem().links().iter().enumerate() {
+        let (from, to) = (part_of[link.from], part_of[link.to]);
+        if from != to {
+            links_at[from].push((to, index));
+            links_at[to].push((from, index));
+        }
+    }
+    links_at
 }
