@@ -15,7 +15,7 @@ use gorg_cuts::{Cut, Family, Point, Separator};
 use tracing::debug;
 
 pub(crate) use self::accuracy::Accuracy;
-use self::pause::Pause;
+use self::pause::{Pause, Yield};
 pub(crate) use self::pool::CutPool;
 use self::pool::fingerprint;
 pub(crate) use self::sampling::Sampler;
@@ -40,8 +40,6 @@ const COSTLY_BELOW: f64 = 0.35;
 /// below this share of what the LP has gained, and too small to reach the cutoff, which it overstates by this factor.
 const COSTLY_BELOW_GAINED: f64 = 0.1;
 const OVERSTATEMENT: f64 = 3.0;
-/// On samples, a costly family pauses if it adds less gain for its work than this share of what the others do.
-const MIN_YIELD_OF_COSTLY: f64 = 0.25;
 
 /// The cuts of a round.
 #[derive(Debug, Default)]
@@ -146,12 +144,8 @@ impl Separation {
             record_call(&mut active.statistics, start, selected.len());
             if may_pause {
                 let gain_of = |cuts: &[Arc<Cut>]| lp.gains_by_group(cuts).iter().sum::<f64>();
-                let (gain_before, own_arcs) =
-                    (gain_of(&round.cuts[..cuts_before]), arcs_scanned.load(Relaxed) - arcs_before);
-                let own_gain = gain_of(&round.cuts) - gain_before;
-                active
-                    .pause
-                    .record(own_gain * arcs_before as f64 >= MIN_YIELD_OF_COSTLY * gain_before * own_arcs as f64);
+                let before = Yield { gain: gain_of(&round.cuts[..cuts_before]), arcs: arcs_before };
+                active.pause.record(before, Yield { gain: gain_of(&round.cuts), arcs: arcs_scanned.load(Relaxed) });
             }
         }
         self.work += work::separation(search.problem, arcs_scanned.load(Relaxed));
