@@ -35,6 +35,8 @@ pub struct Problem {
     order: OnceLock<ContractionOrder>,
     trips: OnceLock<Trips>,
     pair_distances: OnceLock<Vec<f64>>,
+    has_network: OnceLock<bool>,
+    longest_useful_path: OnceLock<f64>,
     /// Unlike the other two, it need not reach the fallbacks.
     loading_grid: OnceLock<Grid<i32>>,
     coarse_grid: OnceLock<Grid<i32>>,
@@ -163,6 +165,8 @@ impl Problem {
             order: OnceLock::new(),
             trips: OnceLock::new(),
             pair_distances: OnceLock::new(),
+            has_network: OnceLock::new(),
+            longest_useful_path: OnceLock::new(),
             loading_grid: OnceLock::new(),
             coarse_grid: OnceLock::new(),
             fine_grid: OnceLock::new(),
@@ -337,9 +341,12 @@ impl Problem {
         self.links().iter().map(|link| link.built).collect()
     }
 
-    /// Whether the built links alone have a route between all stops that need one.
-    pub fn is_connected_today(&self) -> bool {
-        self.connects(&self.built_links())
+    /// Whether the built links alone give every pair a route.
+    pub fn has_network(&self) -> bool {
+        *self.has_network.get_or_init(|| {
+            let components = self.data.components(|link| self.links()[link].built);
+            self.pairs().iter().all(|pair| components.joins(pair.from, pair.to))
+        })
     }
 
     /// Whether `design` has a route between all stops that need one.
@@ -367,12 +374,14 @@ impl Problem {
     /// No flow needs a longer path or fallback. The built links take any flow, so where they serve everyone, that is
     /// today's longest trip. On a large map it is far shorter than the longest path, and so allows a finer grid.
     fn longest_useful_path(&self) -> f64 {
-        if self.is_connected_today() {
-            let today = self.data.subgraph(|link| self.links()[link].built);
-            self.trip_lengths(&today, Some(self.order())).into_iter().fold(0.0, f64::max)
-        } else {
-            path_length_limit(&self.graph, self.links().len()).max(self.data.largest_fallback())
-        }
+        *self.longest_useful_path.get_or_init(|| {
+            if self.connects(&self.built_links()) {
+                let today = self.data.subgraph(|link| self.links()[link].built);
+                self.trip_lengths(&today, Some(self.order())).into_iter().fold(0.0, f64::max)
+            } else {
+                path_length_limit(&self.graph, self.links().len()).max(self.data.largest_fallback())
+            }
+        })
     }
 
     /// What the passengers of each pair travel in `graph`, by their route or their fallback.

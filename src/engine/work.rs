@@ -45,6 +45,11 @@ pub(super) fn rounding(problem: &Problem) -> f64 {
     0.3 * separation_round(problem)
 }
 
+/// With less, RINS does not get through its root. That takes a few rounds on a map that has shrunk to a fraction.
+pub(super) fn least_for_rins(problem: &Problem) -> f64 {
+    0.4 * separation_round(problem)
+}
+
 /// Routing all demand: a search from each stop, which costs more the more targets it has.
 pub(super) fn routing(problem: &Problem) -> f64 {
     let stops = problem.stop_count() as f64;

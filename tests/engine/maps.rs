@@ -5,7 +5,6 @@ use std::collections::BinaryHeap;
 
 use gorg::{Budget, Design, Fallback, Instance, Status, Technique};
 
-use crate::techniques::with_events;
 use crate::town::{Dice, Road, Town, seeds};
 use crate::trial::{is_close, one_thread};
 
@@ -127,7 +126,7 @@ fn best_choice(instance: &Instance, budget: f64) -> (f64, Vec<usize>) {
 
 #[test]
 fn the_optimum_is_that_of_trying_every_choice() {
-    let (mut gains, mut by_lp, mut early_restarts) = (0, 0, 0);
+    let (mut gains, mut by_lp) = (0, 0);
     for seed in seeds(120) {
         let dice = &mut Dice::for_test("maps", seed);
         let mut town = street_map(dice);
@@ -152,9 +151,8 @@ fn the_optimum_is_that_of_trying_every_choice() {
             .collect();
         options.without.extend(dice.one_in(2).then_some(Technique::Heuristics));
         options.audit = dice.one_in(2).then(|| Design::with_links(&instance, optimal));
-        let (solution, events) = with_events(|| gorg::solve(&instance, Budget::Amount(budget), &options));
-        early_restarts += usize::from(events.contains("the root ends early"));
-        let solution = solution.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let solution = gorg::solve(&instance, Budget::Amount(budget), &options)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let design = solution.design.as_ref().unwrap();
         assert_eq!(solution.status, Status::Optimal, "seed {seed}");
         assert_eq!(routing_cost(&instance, |link| design.contains(link)), optimum, "seed {seed}");
@@ -164,5 +162,30 @@ fn the_optimum_is_that_of_trying_every_choice() {
         by_lp += usize::from(solution.cut_families.iter().any(|work| work.used > 0));
     }
     assert!(gains > 40 && by_lp > 10, "{gains} designs gain, and {by_lp} solves had cuts");
-    assert!(early_restarts > 0);
+}
+
+#[test]
+fn under_a_wide_gap_the_bound_and_the_design_enclose_the_optimum() {
+    let (mut unproved, mut by_rins) = (0, 0);
+    for seed in seeds(60) {
+        let dice = &mut Dice::for_test("maps with a gap", seed);
+        let instance = street_map(dice).shuffled(dice).instance();
+        if routing_cost(&instance, |link| instance.links()[link].built).is_infinite() {
+            continue;
+        }
+        let budget = (instance.total_cost() * (0.2 + 0.5 * dice.share())).round();
+        let (optimum, _) = best_choice(&instance, budget);
+        let mut options = one_thread();
+        options.gap = dice.pick(&[0.0005, 0.002, 0.01]);
+        options.threads = Some(dice.within(1..=2));
+        options.treat_as_large = true;
+        options.without = vec![Technique::Enumeration];
+        let solution = gorg::solve(&instance, Budget::Amount(budget), &options).unwrap();
+        assert_eq!(solution.status, Status::Optimal, "seed {seed}");
+        assert!(solution.lower_bound <= optimum && optimum <= solution.routing_cost, "seed {seed}");
+        assert!(solution.routing_cost * (1.0 - options.gap) <= solution.lower_bound, "seed {seed}");
+        unproved += usize::from(solution.gap() > 1e-6);
+        by_rins += usize::from(solution.heuristics.iter().any(|work| work.name == "neighbourhood search"));
+    }
+    assert!(unproved > 10 && by_rins > 0, "{unproved} solves ended early, and {by_rins} ran RINS");
 }

@@ -18,7 +18,7 @@ struct Seen(Arc<Mutex<BTreeSet<String>>>);
 impl<S: Subscriber> Layer<S> for Seen {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         event.record(&mut |field: &Field, value: &dyn Debug| {
-            if ["technique", "message"].contains(&field.name()) {
+            if field.name() == "technique" {
                 self.0.lock().unwrap().insert(format!("{value:?}"));
             }
         });
@@ -41,23 +41,18 @@ const PROBLEMS: [(&str, &str); 9] = [
     (MAP, "4%"),
 ];
 
-/// The result of `run`, with the techniques and the messages of its events.
-pub fn with_events<T>(run: impl FnOnce() -> T) -> (T, BTreeSet<String>) {
+fn techniques_that_run((name, budget): (&str, &str), without: &[Technique]) -> BTreeSet<String> {
     // With a single subscriber, tracing lets the first thread that reaches an event switch it off for all, and other
     // tests run without one.
     let _second_subscriber = Dispatch::new(tracing_subscriber::registry());
     let seen = Seen::default();
     let _guard = tracing::subscriber::set_default(tracing_subscriber::registry().with(seen.clone()));
-    let result = run();
-    (result, seen.0.lock().unwrap().clone())
-}
-
-fn techniques_that_run((name, budget): (&str, &str), without: &[Technique]) -> BTreeSet<String> {
     let mut options = one_thread();
     options.without = without.to_vec();
     options.node_limit = Some(25);
     options.treat_as_large = [LARGE, MAP].contains(&name);
-    with_events(|| gorg::solve(&Instance::load(name).unwrap(), budget.parse::<Budget>().unwrap(), &options).unwrap()).1
+    gorg::solve(&Instance::load(name).unwrap(), budget.parse::<Budget>().unwrap(), &options).unwrap();
+    seen.0.lock().unwrap().clone()
 }
 
 #[test]

@@ -41,20 +41,6 @@ impl Reduction {
         lifted
     }
 
-    /// The same for a fractional point.
-    pub fn lift_point(&self, x: &[f64]) -> Vec<f64> {
-        let mut lifted: Vec<f64> = self.states.iter().map(|&state| f64::from(state == LinkState::Built)).collect();
-        for (link, reduced) in self.remaining() {
-            lifted[link] = x[reduced];
-        }
-        lifted
-    }
-
-    /// A point of the smaller problem near the original `x`.
-    pub fn project_point(&self, x: &[f64]) -> Vec<f64> {
-        self.kept.iter().map(|&link| x[link]).chain(std::iter::repeat_n(1.0, self.shortcuts)).collect()
-    }
-
     /// The states of the original links, given those of the smaller problem's.
     pub fn lift_states(&self, states: &[LinkState]) -> Vec<LinkState> {
         let mut lifted = self.states.clone();

@@ -45,8 +45,6 @@ struct Plan {
     /// `None` after a restart.
     hints: Option<Vec<Vec<bool>>>,
     root_warm_start: Option<Box<RootWarmStart>>,
-    /// After a restart, the first stability centre.
-    centre: Option<Vec<f64>>,
     /// A search to go on with, if it had branched.
     tree: Option<Snapshot>,
 }
@@ -86,7 +84,6 @@ impl<'a> Driver<'a> {
             bound: start.bound,
             hints: Some(start.hints),
             root_warm_start: None,
-            centre: None,
             tree: None,
         };
         match start.scope {
@@ -128,7 +125,6 @@ impl<'a> Driver<'a> {
             bound: plan.bound,
             hints: plan.hints.map(|hints| hints.iter().map(|hint| reduction.project(hint)).collect()),
             root_lp: inherited.map(|warm_start| warm_start.lp),
-            centre: plan.centre.map(|centre| reduction.project_point(&centre)),
             resumed: resumed_nodes,
         };
         let mut end = Run { search: &search, observe: &|| self.observe(&search, &reduction) }.solve(start)?;
@@ -211,8 +207,7 @@ impl<'a> Driver<'a> {
         match end.restart.zip(end.root_bound) {
             Some((fixings, bound)) => {
                 let states = reduction.lift_states(&fixings);
-                let centre = end.next_centre.map(|centre| reduction.lift_point(&centre));
-                Next::Restart(Plan { states, bound, hints: None, root_warm_start: None, centre, tree: None })
+                Next::Restart(Plan { states, bound, hints: None, root_warm_start: None, tree: None })
             }
             None => Next::End { proof, snapshot: self.settings.observer.map(|_| self.snapshot(search, reduction)) },
         }

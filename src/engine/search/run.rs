@@ -1,7 +1,5 @@
 //! One run on one presolved problem, phase by phase: initial heuristics, root, and then a restart or the tree.
 
-use std::ops::ControlFlow;
-
 use gorg_cuts::LinkState;
 use gorg_cuts::engine::Goal;
 use tracing::debug;
@@ -19,10 +17,6 @@ use crate::model::{Result, Technique, Work};
 
 /// A restart solves the root again, which pays if presolve gets no more than this share of the free links back.
 const MAX_FREE_TO_RESTART: f64 = 0.5;
-/// On a map with so many stops for each one with demand, a restart contracts it, and makes the flows several times
-/// quicker. So there the root ends as soon as no more than this share is free.
-const MIN_STOPS_PER_TERMINAL: f64 = 2.0;
-const MAX_FREE_TO_LEAVE_ROOT: f64 = 0.25;
 
 /// What a run begins with.
 pub(super) struct RunStart {
@@ -31,8 +25,6 @@ pub(super) struct RunStart {
     /// Designs for the initial heuristics to repair. `None` skips those heuristics, as after a restart.
     pub hints: Option<Vec<Vec<bool>>>,
     pub root_lp: Option<RootLp>,
-    /// After a restart, the first stability centre.
-    pub centre: Option<Vec<f64>>,
     /// The nodes that an earlier search left open. They take the place of the root's children.
     pub resumed: Option<Vec<Node>>,
 }
@@ -47,8 +39,6 @@ pub(super) struct RunEnd {
     pub root_lp: Option<RootLp>,
     /// The root's fixings, if it pays to start again from them.
     pub restart: Option<Vec<LinkState>>,
-    /// The first stability centre for that.
-    pub next_centre: Option<Vec<f64>>,
     pub cut_families: Vec<Work>,
     pub work_units: f64,
 }
@@ -79,7 +69,7 @@ impl<'a> Run<'a, '_> {
     /// Searches until the tree is empty, a limit is reached or a restart pays. Open nodes stay in the tree.
     pub fn solve(&self, start: RunStart) -> Result<RunEnd> {
         let search = self.search;
-        let RunStart { bound, hints, root_lp, centre, resumed } = start;
+        let RunStart { bound, hints, root_lp, resumed } = start;
         let first_nodes = if resumed.is_some() { FirstNodes::Resumed } else { FirstNodes::FromRoot };
         // An inherited LP has the cuts and the bound that the dual ascent would give.
         let ascent = if root_lp.is_none() { self.ascend() } else { None };
@@ -99,16 +89,16 @@ impl<'a> Run<'a, '_> {
         let parallelism = if search.settings.threads > 1 { Parallelism::AllThreads } else { Parallelism::Serial };
         let mut worker = Worker { solver: NodeSolver::new(search, parallelism), primal };
         worker.solver.raise_bound(bound);
-        let mut root_lp = root_lp.unwrap_or_else(|| RootLp::cold(search.global_domain(), Vec::new(), centre));
+        let mut root_lp = root_lp;
         if let Some(ascent) = ascent {
             if search.settings.uses(Technique::ReducedCostFixing) {
                 worker.solver.fix_by_penalties(&[], &self.penalties(&ascent), "the dual ascent")?;
             }
             let domain = worker.solver.domain.clone();
-            if first_nodes == FirstNodes::FromRoot && self.may_restart_with(&domain, MAX_FREE_TO_RESTART) {
+            if first_nodes == FirstNodes::FromRoot && self.pays_to_restart(&domain) {
                 return Ok(RunEnd { root_bound: Some(bound), restart: Some(domain.links), ..RunEnd::default() });
             }
-            root_lp = RootLp::cold(domain, ascent.cuts, root_lp.centre);
+            root_lp = Some(RootLp::cold(domain, ascent.cuts));
         }
         let root = self.bound_root(&mut worker, root_lp, first_nodes)?;
         self.go_on_from_root(worker, root, first_nodes)
@@ -151,15 +141,10 @@ impl<'a> Run<'a, '_> {
         }
     }
 
-    fn bound_root(&self, worker: &mut Worker<'a>, lp: RootLp, first: FirstNodes) -> Result<RootEnd> {
-        let mut root = solve_root(worker, lp, &|solver| {
-            self.search.report(solver.bound(), Event::Routine);
+    fn bound_root(&self, worker: &mut Worker<'a>, inherited: Option<RootLp>, first: FirstNodes) -> Result<RootEnd> {
+        let mut root = solve_root(worker, inherited, &|bound| {
+            self.search.report(bound, Event::Routine);
             (self.observe)();
-            if first == FirstNodes::FromRoot && self.pays_to_leave_root(&solver.domain) {
-                debug!(technique = %Technique::Restarts, "the root ends early");
-                return ControlFlow::Break(());
-            }
-            ControlFlow::Continue(())
         })?;
         if is_fresh_and_solved(&root, first) && search_subtrees(worker)? {
             root.status = NodeStatus::Pruned;
@@ -183,12 +168,9 @@ impl<'a> Run<'a, '_> {
                 search.tree.reset(Vec::new());
                 end.add_statistics_of(&worker);
             }
-            Some(domain)
-                if is_fresh_and_solved(&root, first) && self.may_restart_with(&domain, MAX_FREE_TO_RESTART) =>
-            {
+            Some(domain) if is_fresh_and_solved(&root, first) && self.pays_to_restart(&domain) => {
                 debug!(technique = %Technique::Restarts, free = domain.free_links().count(), "restart");
                 end.restart = Some(domain.links);
-                end.next_centre = root.next_centre;
                 end.add_statistics_of(&worker);
             }
             Some(domain) => {
@@ -200,22 +182,13 @@ impl<'a> Run<'a, '_> {
         Ok(end)
     }
 
-    fn pays_to_leave_root(&self, domain: &Domain) -> bool {
-        let Search { problem, settings, .. } = self.search;
-        let is_map = problem.stop_count() >= settings.thresholds.shrinking_stops
-            && self.search.routes_passengers()
-            && problem.stops_per_terminal() >= MIN_STOPS_PER_TERMINAL;
-        is_map && self.may_restart_with(domain, MAX_FREE_TO_LEAVE_ROOT)
-    }
-
-    /// Whether restarts are allowed, and `domain` has less than the share `max_free` of the run's links free.
-    fn may_restart_with(&self, domain: &Domain, max_free: f64) -> bool {
+    fn pays_to_restart(&self, domain: &Domain) -> bool {
         let Search { problem, settings, audit, .. } = self.search;
         let is_allowed = settings.uses(Technique::Restarts) && settings.uses(Technique::Presolve);
         // A restart rests on an incumbent that the debug solution need not beat.
         let applies = audit.is_none();
         let free_before = problem.links().iter().filter(|link| !link.built).count();
-        is_allowed && applies && (domain.free_links().count() as f64) < max_free * free_before as f64
+        is_allowed && applies && (domain.free_links().count() as f64) < MAX_FREE_TO_RESTART * free_before as f64
     }
 
     fn search_tree(

@@ -46,8 +46,10 @@ pub(crate) struct Iterate {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Termination {
     pub cutoff: f64,
-    /// The error that is tolerated: this share of the way from the bound to the cutoff, and at most `max_error`.
+    /// The error that is tolerated: this share of the way from the bound to the cutoff, which counts as at least
+    /// `min_gap`, and at most `max_error`.
     pub share_of_gap: f64,
+    pub min_gap: f64,
     pub max_error: f64,
     pub min_passes: usize,
     pub max_passes: usize,
@@ -57,7 +59,8 @@ impl Termination {
     /// Whether a point of `objective` and a `bound` are good enough, if `slack` times the error is tolerated.
     fn accepts(&self, objective: f64, bound: f64, slack: f64) -> bool {
         let gap = if self.cutoff.is_finite() { self.cutoff - bound } else { bound.abs() };
-        bound >= self.cutoff || objective - bound <= slack * (self.share_of_gap * gap).min(self.max_error)
+        bound >= self.cutoff
+            || objective - bound <= slack * (self.share_of_gap * gap.max(self.min_gap)).min(self.max_error)
     }
 }
 

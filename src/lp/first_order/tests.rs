@@ -41,7 +41,14 @@ fn optimum(columns: &[Column], rows: &[Row]) -> f64 {
 }
 
 fn within(max_passes: usize) -> Termination {
-    Termination { cutoff: f64::INFINITY, share_of_gap: 1e-4, max_error: f64::INFINITY, min_passes: 0, max_passes }
+    Termination {
+        cutoff: f64::INFINITY,
+        share_of_gap: 1e-4,
+        min_gap: 0.0,
+        max_error: f64::INFINITY,
+        min_passes: 0,
+        max_passes,
+    }
 }
 
 #[test]

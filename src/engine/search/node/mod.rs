@@ -22,7 +22,7 @@ const MIN_ESTIMATED_GAIN: f64 = 0.6;
 const MIN_GAIN: f64 = 0.05;
 /// A round costs the first-order method less, and so pays sooner.
 const MIN_ESTIMATED_GAIN_OF_FIRST_ORDER: f64 = 0.35;
-/// The first-order method is stuck if its error stays above this share of the gap to the cutoff.
+/// The first-order method is stuck if its error stays above this share of the gap to the incumbent.
 const STUCK_ERROR: f64 = 0.7;
 /// With more cuts, a vertex takes so long that branching gains more.
 const MAX_CUTS_FOR_VERTEX: usize = 10_000;
@@ -36,6 +36,13 @@ const PASSES_TO_ORIENT: usize = 25;
 /// Within reach is this share of what the LP has gained, and at least the second share of the gap.
 const GAP_WITHIN_REACH: f64 = 0.2;
 const MIN_GAP_WITHIN_REACH: f64 = 0.05;
+/// A wide `--gap` puts the cutoff close above the bound, while a branching still gains a share of the gap to the
+/// incumbent. So accuracy follows at least this share of that gap, up to this multiple of the gap to the cutoff.
+const MIN_WORKING_GAP: f64 = 0.1;
+const MAX_WORKING_GAP: f64 = 8.0;
+/// The first-order method comes no closer to an integral optimum than its error. So a point whose x are all this near to
+/// 0 or 1 is tried as a design.
+const NEARLY_INTEGRAL: f64 = 0.1;
 
 /// How a node's cutting ended.
 pub(super) enum NodeStatus {
@@ -145,14 +152,26 @@ impl<'a> NodeSolver<'a> {
 
     /// How far the LP's bound is from pruning the node.
     pub fn gap_to_cutoff(&self) -> f64 {
-        let cutoff = self.search.incumbent.cutoff();
-        if cutoff.is_finite() { cutoff - self.lp.bound() } else { ASSUMED_GAP * self.lp.bound() }
+        self.gap_to(self.search.incumbent.cutoff())
     }
 
-    /// The part of that gap which the search can hope to close. Where it is far more than the LP has gained over the
-    /// bound without cuts, branching will not close it, and gains that are small beside it are still all there is.
-    pub fn gap_within_reach(&self) -> f64 {
+    pub fn gap_to_incumbent(&self) -> f64 {
+        self.gap_to(self.search.incumbent.value())
+    }
+
+    fn gap_to(&self, value: f64) -> f64 {
+        if value.is_finite() { value - self.lp.bound() } else { ASSUMED_GAP * self.lp.bound() }
+    }
+
+    /// The gap by which LPs and flows choose their accuracy.
+    fn working_gap(&self) -> f64 {
         let gap = self.gap_to_cutoff();
+        gap.max((MIN_WORKING_GAP * self.gap_to_incumbent()).min(MAX_WORKING_GAP * gap))
+    }
+
+    /// The part of `gap` which the search can hope to close. Where it is far more than the LP has gained over the
+    /// bound without cuts, branching will not close it, and gains that are small beside it are still all there is.
+    pub fn within_reach(&self, gap: f64) -> f64 {
         let gained = self.lp.bound() - self.lp.constant();
         let is_large = self.search.problem.stop_count() >= self.search.settings.thresholds.long_root_stops;
         if is_large {
@@ -162,9 +181,9 @@ impl<'a> NodeSolver<'a> {
         }
     }
 
-    /// Whether the root's rounds take samples of the groups.
-    pub fn is_sampled(&self) -> bool {
-        self.sampler.is_some()
+    /// `None` unless the root's rounds take samples of the groups.
+    pub fn sampler(&self) -> Option<&Sampler> {
+        self.sampler.as_ref()
     }
 
     /// The separation loop of a node below the root.
@@ -188,14 +207,15 @@ impl<'a> NodeSolver<'a> {
 
     /// Whether to solve again with the cuts of `round`. It is the node's round `number`, and the last brought `gain`.
     fn is_worth_cutting(&self, round: &Round, number: usize, gain: f64) -> bool {
-        let gap = self.gap_within_reach();
+        let gap = self.within_reach(self.gap_to_cutoff());
         let min_estimated_gain = match self.lp.method() {
             LpMethod::Simplex => MIN_ESTIMATED_GAIN,
             LpMethod::FirstOrder => MIN_ESTIMATED_GAIN_OF_FIRST_ORDER,
         };
         let is_promising = round.estimated_gain > min_estimated_gain * gap || (round.has_link_cuts && number == 1);
         // A sample holds the groups that gain most, and so gains more than its share.
-        let is_improving = gain > MIN_GAIN * gap / (self.rounds_per_sweep() as f64).sqrt();
+        let is_improving =
+            gain > MIN_GAIN * self.within_reach(self.working_gap()) / (self.rounds_per_sweep() as f64).sqrt();
         let must_cut = self.lp.is_integral() && number < MAX_ROUNDS;
         !round.cuts.is_empty() && ((is_promising && is_improving) || must_cut)
     }
@@ -207,7 +227,7 @@ impl<'a> NodeSolver<'a> {
     pub fn hand_over_if_needed(&mut self) -> Result<bool> {
         let is_small = self.domain.free_links().count() < self.search.settings.thresholds.simplex_links;
         let is_stuck =
-            self.lp.error() > STUCK_ERROR * self.gap_to_cutoff() && self.lp.cut_count() <= MAX_CUTS_FOR_VERTEX;
+            self.lp.error() > STUCK_ERROR * self.gap_to_incumbent() && self.lp.cut_count() <= MAX_CUTS_FOR_VERTEX;
         let is_needed = self.lp.method() == LpMethod::FirstOrder && (is_small || is_stuck || self.lp.is_integral());
         if is_needed {
             self.lp.hand_over(&self.domain)?;
@@ -224,10 +244,10 @@ impl<'a> NodeSolver<'a> {
     /// One round. The estimated gain of a sample is extrapolated to all groups.
     pub fn separate(&mut self, decisions: &[Decision], centre: Option<&[f64]>, coverage: Coverage) -> Result<Round> {
         let gap_to_cutoff = self.gap_to_cutoff();
+        let effort = self.accuracy.flow_effort(self.search, &self.lp, self.working_gap());
         let share = if coverage == Coverage::Sample { 1.0 / self.rounds_per_sweep() as f64 } else { 1.0 };
         let mut sampler = self.sampler.as_mut().filter(|_| share < 1.0);
         let sample = sampler.as_mut().map(|sampler| sampler.take());
-        let effort = self.accuracy.flow_effort(self.search, &self.lp, gap_to_cutoff);
         let request = Request {
             decisions,
             domain: &self.domain,
@@ -282,7 +302,8 @@ impl<'a> NodeSolver<'a> {
         }
         self.lp.restrict(&self.domain)?;
         let effort = Effort {
-            max_error: self.accuracy.max_lp_error(self.gap_to_cutoff()),
+            max_error: self.accuracy.max_lp_error(self.working_gap()),
+            min_gap: self.working_gap(),
             min_passes: if decisions.is_empty() && search.problem.orientation().is_some() {
                 PASSES_TO_ORIENT
             } else {
@@ -299,7 +320,7 @@ impl<'a> NodeSolver<'a> {
         self.reported_iterations = self.lp.iterations();
         search.audit_bound(decisions, &self.domain, None, self.lp.bound(), "the LP")?;
         self.raise_bound(self.lp.bound());
-        if status == LpStatus::Optimal && self.lp.is_integral() {
+        if status == LpStatus::Optimal && self.lp.x().iter().all(|&x| x.min(1.0 - x) <= NEARLY_INTEGRAL) {
             search.run_heuristic("tree", || Some(self.lp.x().iter().map(|&x| x > 0.5).collect()));
         }
         if search.incumbent.prunes(self.bound) {

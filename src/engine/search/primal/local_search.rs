@@ -22,22 +22,21 @@ const MAX_OVERRUN: f64 = 3.0;
 /// subproblem of up to so many stops.
 const MAX_STOPS_AROUND_PROJECTS: usize = 700;
 
-/// What one local search may spend.
+/// What one run of a heuristic may spend.
 #[derive(Clone, Copy)]
 pub(super) struct Allowance {
     /// Work units for each thread.
     pub work: f64,
-    /// Walks side by side, on a thread each.
-    walks: usize,
+    pub threads: usize,
 }
 
 impl Allowance {
     pub fn on_one_thread(work: f64) -> Self {
-        Self { work, walks: 1 }
+        Self { work, threads: 1 }
     }
 
     pub fn on_all_threads(work: f64, search: &Search<'_>) -> Self {
-        Self { work, walks: search.settings.threads }
+        Self { work, threads: search.settings.threads }
     }
 
     pub fn times(self, factor: f64) -> Self {
@@ -131,7 +130,7 @@ impl<'a> LocalSearch<'a> {
             control: settings.control,
             is_movable: &is_movable,
             size,
-            threads: allowance.walks,
+            threads: allowance.threads,
             price: &mut self.price,
             work: &mut self.work,
         };
@@ -155,9 +154,9 @@ impl<'a> LocalSearch<'a> {
         let plan = Annealing { moves, max_work: start.work + MAX_OVERRUN * allowance.work, temperature, movable };
         search.run_heuristic("local search", || {
             let starts: Vec<_> =
-                std::iter::repeat_n(start, allowance.walks).map(|start| (start, self.random.random())).collect();
+                std::iter::repeat_n(start, allowance.threads).map(|start| (start, self.random.random())).collect();
             let run = |(start, seed)| walk(start, &plan, seed);
-            let ends: Vec<_> = if allowance.walks > 1 {
+            let ends: Vec<_> = if allowance.threads > 1 {
                 starts.into_par_iter().map(run).collect()
             } else {
                 starts.into_iter().map(run).collect()

@@ -1,5 +1,6 @@
 //! Schedules the primal heuristics: which one runs when, and for how many work units.
 
+mod guide;
 mod local_search;
 mod pace;
 mod rins;
@@ -7,23 +8,22 @@ mod runner;
 mod share;
 mod start;
 
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
+pub(super) use self::guide::Guide;
 use self::local_search::{Allowance, LocalSearch, uses_subareas};
-use self::rins::rins;
-use self::runner::{ROUTINGS_TO_REPAIR, Runner};
+use self::rins::uses_rins;
+use self::runner::{ROUTINGS_TO_REPAIR, Runner, work_to_fit};
 use self::share::Share;
 use self::start::{find_first_designs, first_walk};
 use super::domain::Domain;
-use super::shared::{Role, Search};
+use super::shared::Search;
 use crate::engine::heuristics;
 use crate::engine::steiner::DualAscent;
 use crate::engine::work;
 use crate::model::{Result, Technique};
 
-/// On a large network, local search moves the links whose x differs from its design by more than this.
-const LARGE_DISAGREEMENT: f64 = 0.1;
 /// Between the root's rounds, heuristics run again once the work on bounds has grown by this factor.
 const GROWTH_BETWEEN_RUNS: f64 = 1.3;
 
@@ -77,27 +77,30 @@ impl<'a> Primal<'a> {
     }
 
     /// Finds designs near the stability centre, so that a long root does not keep the user waiting for a good one.
-    pub fn between_rounds(&mut self, centre: &[f64], domain: &Domain, bound: f64, bounding_work: f64) {
-        self.share.bounds.record(bounding_work, bound);
-        let is_due = bounding_work > work::LONG_ROOT.max(GROWTH_BETWEEN_RUNS * self.last_run_at);
+    pub fn between_rounds(&mut self, guide: Guide<'_>, bounding_work: f64) -> Result<()> {
+        self.share.bounds.record(bounding_work, guide.bound);
+        let first_run = work::LONG_ROOT.max(work_to_fit(self.search.problem, ROUTINGS_TO_REPAIR));
+        let is_due = bounding_work > first_run.max(GROWTH_BETWEEN_RUNS * self.last_run_at);
         // Half of the share, so that the end of the root has some left.
         if is_due && let Some(work) = self.share.for_a_run(self.share.current() / 2.0, bounding_work, self.work()) {
             self.last_run_at = bounding_work;
-            self.round_at_root(centre, domain, work);
+            self.round_at_root(guide, work)?;
         }
+        Ok(())
     }
 
     /// Finds designs near the root's LP point, with work in proportion to what that point took.
-    pub fn at_root(&mut self, x: &[f64], domain: &Domain, bounding_work: f64) {
+    pub fn at_root(&mut self, guide: Guide<'_>, bounding_work: f64) -> Result<()> {
         // The bound has just stalled, so its pace says nothing of what branching will gain.
-        self.round_at_root(x, domain, self.share.usual() * bounding_work);
+        self.round_at_root(guide, self.share.usual() * bounding_work)
     }
 
-    fn round_at_root(&mut self, x: &[f64], domain: &Domain, work: f64) {
+    fn round_at_root(&mut self, guide: Guide<'_>, work: f64) -> Result<()> {
         if self.search.settings.uses(Technique::Heuristics) {
-            let outcome = self.round(x, domain, Allowance::on_all_threads(work, self.search));
+            let outcome = self.round(guide, Allowance::on_all_threads(work, self.search))?;
             self.count(outcome);
         }
+        Ok(())
     }
 
     /// A long subtree search finds no design until its last step, and a time limit may come before that.
@@ -115,25 +118,24 @@ impl<'a> Primal<'a> {
         if search.problem.stop_count() <= search.settings.thresholds.table_stops_in_tree {
             (self.runner.local_search.is_in_subareas, self.share.is_large) = (false, false);
         }
-        self.share.bounds.record(bounding_work, search.tree.open().bound);
+        let bound = search.tree.open().bound;
+        self.share.bounds.record(bounding_work, bound);
         let work = self.share.for_a_run(work::HEURISTIC_RUN_SHARE, bounding_work, self.work());
         let Some(work) = work.filter(|_| search.settings.uses(Technique::Heuristics) && !search.should_stop()) else {
             return Ok(());
         };
         let allowance = Allowance::on_one_thread(work);
-        let uses_rins = search.settings.uses(Technique::NeighbourhoodSearch) && search.settings.role != Role::Rins;
+        let at_root = Guide { x, domain: root, bound };
         let outcome = match TURNS[self.runs_in_tree % TURNS.len()] {
-            Turn::RootRounding => self.round(x, root, allowance),
-            Turn::Rins if uses_rins => {
-                let work_limit = work::RINS_RUNS * work::HEURISTIC_RUN_SHARE * bounding_work;
-                let end = rins(search, x, root, work_limit, self.runner.local_search.random.random())?;
-                self.runner.work += end.work;
-                Some(end.found_better)
+            Turn::RootRounding => self.round(at_root, allowance)?,
+            Turn::Rins if uses_rins(search) => {
+                let work = work::RINS_RUNS * work::HEURISTIC_RUN_SHARE * bounding_work;
+                Some(self.runner.rins(at_root, Allowance::on_one_thread(work))?.unwrap_or(false))
             }
             Turn::LocalSearch if search.routes_passengers() && self.share.grants_walk(work) => {
                 Some(self.runner.improve_incumbent(root, allowance))
             }
-            _ => self.round(x, domain, allowance),
+            _ => self.round(Guide { domain, ..at_root }, allowance)?,
         };
         self.runs_in_tree += 1;
         self.count(outcome);
@@ -147,37 +149,40 @@ impl<'a> Primal<'a> {
         self.share.designs.record(self.work(), self.search.incumbent.value());
     }
 
-    /// Finds a design near `x`. See [`Primal::count`] for what it returns.
-    fn round(&mut self, x: &[f64], domain: &Domain, allowance: Allowance) -> Option<bool> {
-        let search = self.search;
-        if !search.routes_passengers() {
-            Some(self.runner.round_to_least_cost(x))
+    /// Finds a design near the guide's point. See [`Primal::count`] for what it returns.
+    fn round(&mut self, guide: Guide<'_>, allowance: Allowance) -> Result<Option<bool>> {
+        if !self.search.routes_passengers() {
+            Ok(Some(self.runner.round_to_least_cost(guide.x)))
         } else if self.runner.local_search.is_in_subareas {
-            self.round_by_loads(x, domain, allowance)
+            self.round_by_loads(guide, allowance)
         } else {
-            Some(self.runner.round_on_table(x, domain, allowance))
+            Ok(Some(self.runner.round_on_table(guide.x, guide.domain, allowance)))
         }
     }
 
-    /// Rounds `x` without a table. Then moves the links on which `x` disagrees with the best design.
+    /// Rounds without a table, and then improves the best design.
     ///
-    /// Where that has just failed, the walk starts from the rounded design instead. It then moves all free links, unless
-    /// a network exists, in which most candidates are of no use.
-    fn round_by_loads(&mut self, x: &[f64], domain: &Domain, allowance: Allowance) -> Option<bool> {
-        let search = self.search;
-        let value_before = search.incumbent.value();
-        let rounded_up = heuristics::round_up(search.problem, x, &|| search.should_stop());
-        let rounded = self.runner.fit_by_loads("LP rounding", rounded_up, x, ROUTINGS_TO_REPAIR);
-        if !self.share.grants_walk(allowance.work) && search.incumbent.value() >= value_before {
-            return None;
+    /// Where a network exists, the LP is nearly right, and a better design moves a whole route at once. There RINS finds
+    /// far more than local search. Elsewhere a walk moves all free links, from the rounded design if the last one failed.
+    fn round_by_loads(&mut self, guide: Guide<'_>, allowance: Allowance) -> Result<Option<bool>> {
+        let Search { problem, incumbent, .. } = self.search;
+        let value_before = incumbent.value();
+        let rounded_up = heuristics::round_up(problem, guide.x, &|| self.search.should_stop());
+        let rounded = self.runner.fit_by_loads("LP rounding", rounded_up, guide.x, ROUTINGS_TO_REPAIR);
+        let is_better = incumbent.value() < value_before;
+        let prefers_rins = uses_rins(self.search) && problem.has_network();
+        if prefers_rins && allowance.work < work::least_for_rins(problem) {
+            return Ok(is_better.then_some(true));
         }
-        let best = search.incumbent.design();
-        let is_fresh_start = self.share.failures_in_a_row % 2 == 1;
-        let start = if is_fresh_start { rounded.or(best) } else { best.or(rounded) }?;
-        let disagrees = |link: usize| (x[link] - f64::from(start[link])).abs() > LARGE_DISAGREEMENT;
-        let moves_all = is_fresh_start && !search.problem.is_connected_today();
-        let is_movable = |link: usize| disagrees(link) || (moves_all && domain.is_free(link));
-        self.runner.local_search.improve(start.clone(), is_movable, allowance);
-        Some(search.incumbent.value() < value_before)
+        if !(self.share.grants_walk(allowance.work) || is_better) {
+            return Ok(None);
+        }
+        if !prefers_rins || self.runner.rins(guide, allowance)?.is_none() {
+            let is_fresh_start = self.share.failures_in_a_row % 2 == 1;
+            let start = if is_fresh_start { rounded.or(incumbent.design()) } else { incumbent.design().or(rounded) };
+            let Some(start) = start else { return Ok(None) };
+            self.runner.improve(start, guide.domain, allowance);
+        }
+        Ok(Some(incumbent.value() < value_before))
     }
 }

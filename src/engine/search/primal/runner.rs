@@ -1,11 +1,15 @@
 //! Runs each heuristic once: offers its design to the search, and counts its work.
 
+use gorg_cuts::Problem;
 use rand::RngExt;
 
+use super::guide::Guide;
 use super::local_search::{Allowance, LocalSearch, distances_of};
+use super::rins::rins;
 use crate::engine::search::domain::Domain;
 use crate::engine::search::shared::Search;
 use crate::engine::{heuristics, work};
+use crate::model::Result;
 
 /// Local search moves the links whose x differs from a design by more than this.
 const DISAGREEMENT: f64 = 0.01;
@@ -22,6 +26,11 @@ pub(super) fn within_rules(search: &Search<'_>, design: Vec<bool>, x: &[f64]) ->
         .then(|| heuristics::worth_by_loads(problem, &design));
     let kept = heuristics::keep_rules(problem, &design, by_loads.as_deref().unwrap_or(x), &|| search.should_stop());
     kept.filter(|kept| problem.connects(kept)).unwrap_or(design)
+}
+
+/// What [`Runner::fit_by_loads`] takes.
+pub(super) fn work_to_fit(problem: &Problem, routings: usize) -> f64 {
+    (routings + 1) as f64 * work::routing(problem)
 }
 
 /// Its methods that return a flag say whether they found a new best design.
@@ -49,7 +58,7 @@ impl Runner<'_> {
         let search = self.search;
         let problem = search.problem;
         let stop = &|| search.should_stop();
-        self.work += (routings + 1) as f64 * work::routing(problem);
+        self.work += work_to_fit(problem, routings);
         let mut fitted = None;
         search.run_heuristic(name, || {
             let design = within_rules(search, heuristics::drop_by_loads(problem, design, x, routings, stop)?, x);
@@ -103,9 +112,21 @@ impl Runner<'_> {
         self.local_search.improve_table(distances, is_movable, allowance) || is_better
     }
 
-    /// Local search from the best design, over the links that `domain` leaves free or has decided the other way.
+    /// `None` if RINS does not apply.
+    pub fn rins(&mut self, guide: Guide<'_>, allowance: Allowance) -> Result<Option<bool>> {
+        let Some(end) = rins(self.search, guide, allowance, self.local_search.random.random())? else {
+            return Ok(None);
+        };
+        self.work += end.work;
+        Ok(Some(end.found_better))
+    }
+
     pub fn improve_incumbent(&mut self, domain: &Domain, allowance: Allowance) -> bool {
-        let Some(design) = self.search.incumbent.design() else { return false };
+        self.search.incumbent.design().is_some_and(|design| self.improve(design, domain, allowance))
+    }
+
+    /// Local search from `design`, over the links that `domain` leaves free or has decided the other way.
+    pub fn improve(&mut self, design: Vec<bool>, domain: &Domain, allowance: Allowance) -> bool {
         let is_movable = |link: usize| domain.is_free(link) || !domain.allows(link, f64::from(design[link]));
         self.local_search.improve(design.clone(), is_movable, allowance)
     }

@@ -77,15 +77,15 @@ fn construct_from_loads(runner: &mut Runner<'_>, hints: &[Vec<bool>]) {
     let is_done = || search.incumbent.prunes(search.tree.open().bound);
     let (long, short) = (first_walk(search), first_walk(search).times(SHORT_WALK));
     let too_dear = fitted.filter(|fitted| problem.data().cost(fitted) > problem.budget());
-    if too_dear.is_none() && work::routing(problem) > work::MAX_ROUTING_FOR_FIRST_WALKS {
+    // Where a network exists, rounding the first LPs soon does better than a walk.
+    if too_dear.is_none() && (problem.has_network() || work::routing(problem) > work::MAX_ROUTING_FOR_FIRST_WALKS) {
         return;
     }
     // Near the least budget, a walk from a design that is too dear may never come to fit.
     if !is_done() && !too_dear.is_some_and(|design| runner.local_search.improve(design, |_| true, short)) {
         runner.improve_incumbent(domain, short);
     }
-    // Where a network exists, rounding the first LPs soon does better than a long walk.
-    if !is_done() && !problem.is_connected_today() {
+    if !is_done() {
         // The more the first bound will take, the more is worth spending before it.
         let by_flows = work::HEURISTIC_SHARE * work::separation_round(problem) / search.settings.threads as f64;
         runner.improve_incumbent(domain, long.times((by_flows / long.work).clamp(1.0, MAX_LONG_WALK)));

@@ -20,9 +20,9 @@ use crate::model::{Result, Technique};
 /// A cut leaves the LP after this many solves in a row without a dual.
 const MAX_AGE: u8 = 3;
 /// The first-order method may leave an error of this share of the gap to the cutoff. Less saves hardly a node.
-const ERROR_SHARE: f64 = 0.05;
-/// A solve mostly takes 10 to 60 passes. One that takes this many gains more from new cuts than from further passes.
-const MAX_PASSES: usize = 200;
+const ERROR_SHARE: f64 = 0.1;
+/// A solve that takes this many passes gains more from new cuts than from further ones.
+const MAX_PASSES: usize = 40;
 /// Enough to rank the branches, and far fewer than a node takes.
 const PROBING_PIVOTS: usize = 60;
 const PROBING_PASSES: usize = 10;
@@ -42,6 +42,8 @@ pub(super) struct Effort {
     /// The first-order method may leave this error, once it has made `min_passes`.
     pub max_error: f64,
     pub min_passes: usize,
+    /// It takes the gap to the cutoff for at least this.
+    pub min_gap: f64,
     /// The simplex method gives up after this.
     pub max_work: f64,
 }
@@ -219,11 +221,13 @@ impl<'a> Relaxation<'a> {
                 let probing = Termination {
                     cutoff,
                     share_of_gap: ERROR_SHARE,
+                    min_gap: 0.0,
                     max_error: f64::INFINITY,
                     min_passes: 0,
                     max_passes: PROBING_PASSES,
                 };
                 let end = effort.map_or(probing, |effort| Termination {
+                    min_gap: effort.min_gap / objective_unit,
                     max_error: effort.max_error / objective_unit,
                     min_passes: effort.min_passes,
                     max_passes: MAX_PASSES,

@@ -50,14 +50,13 @@ impl WarmStart {
 /// The root's LP in one of its rounds, with its stability centre.
 pub(crate) struct RootLp {
     pub start: WarmStart,
-    /// `None` if no root has been there yet.
-    pub centre: Option<Vec<f64>>,
+    pub centre: Vec<f64>,
 }
 
 impl RootLp {
     /// Before the first solve, with `cuts` that are known beforehand.
-    pub fn cold(domain: Domain, cuts: Vec<Cut>, centre: Option<Vec<f64>>) -> Self {
+    pub fn cold(domain: Domain, cuts: Vec<Cut>) -> Self {
         let cuts = cuts.into_iter().map(|cut| ActiveCut { cut: Arc::new(cut), age: 0 }).collect();
-        Self { centre, start: WarmStart { domain, cuts, lp: None } }
+        Self { centre: vec![1.0; domain.links.len()], start: WarmStart { domain, cuts, lp: None } }
     }
 }

@@ -7,8 +7,6 @@
 //!
 //! A price and the rules are linear in x, and the pairs of an orbit have one fallback, so it holds with these too.
 
-use std::ops::ControlFlow;
-
 use gorg_cuts::Problem;
 use gorg_cuts::engine::{FastMap, ProblemData};
 use gorg_cuts::tolerance::COUNT_INTEGRALITY;
@@ -19,7 +17,7 @@ use tracing::debug;
 use super::stabilise::cut_loop;
 use crate::engine::search::domain::{CountRange, Decision, Direction, Domain, Variable};
 use crate::engine::search::node::{Fixing, NodeSolver, NodeStatus, Penalty};
-use crate::engine::search::primal::Primal;
+use crate::engine::search::primal::{Guide, Primal};
 use crate::engine::search::relaxation::WarmStart;
 use crate::engine::search::shared::{Event, Log, Search};
 use crate::engine::search::symmetry::{Permutation, Symmetry};
@@ -89,7 +87,8 @@ impl FoldedTree<'_, '_> {
             let work_has_doubled = self.solver.work() >= 2.0 * rounded_at;
             if !search.incumbent.prunes(leaf.bound) && !leaf.x.is_empty() && work_has_doubled {
                 let new_work = work::FOLDED_LP_FACTOR * (self.solver.work() - rounded_at);
-                primal.at_root(&leaf.x, &root.domain, new_work / (1 + leaf.decisions.len()) as f64);
+                let guide = Guide { x: &leaf.x, domain: &root.domain, bound: leaf.bound };
+                primal.at_root(guide, new_work / (1 + leaf.decisions.len()) as f64)?;
                 rounded_at = self.solver.work();
             }
             if search.incumbent.prunes(leaf.bound) {
@@ -120,7 +119,7 @@ impl FoldedTree<'_, '_> {
         let status = cut_loop(&mut self.solver, &mut parent.x.clone(), Fixing::Off, &mut |solver, _| {
             // A child's bound does not hold for the whole problem.
             search.report(if decision.is_none() { solver.bound() } else { 0.0 }, Event::Routine);
-            ControlFlow::Continue(())
+            Ok(())
         })?;
         leaf.bound = self.solver.bound();
         search.audit_bound(&leaf.decisions, &self.solver.domain, None, leaf.bound, "the folded LP")?;

@@ -4,17 +4,15 @@ mod fold;
 mod stabilise;
 mod subtrees;
 
-use std::ops::ControlFlow;
-
 use gorg_cuts::{Extension, LinkState};
 use tracing::{debug, debug_span};
 
 use self::fold::{Leaf, common_penalties, narrow_to_leaves, search_folded};
-use self::stabilise::{RoundHook, centre_after_restart, cut_loop, first_centre};
+use self::stabilise::{RoundHook, cut_loop, first_centre};
 use self::subtrees::{Request, best_tree};
 use super::domain::{Decision, Direction, Domain};
 use super::node::{Fixing, NodeSolver, NodeStatus, Penalty};
-use super::primal::Primal;
+use super::primal::{Guide, Primal};
 use super::relaxation::RootLp;
 use super::shared::{Event, Node, Role};
 use super::tree::{NodeEnd, SolvedRoot, Worker};
@@ -33,29 +31,23 @@ pub(super) struct RootEnd {
     pub leaves: Vec<Leaf>,
     /// For a frontier, the LP of the last round that rested on no incumbent.
     pub exported: Option<RootLp>,
-    /// Where the stability centre of a restart is to begin.
-    pub next_centre: Option<Vec<f64>>,
 }
 
-/// Bounds the root, from `lp`. `after_round` sees each round, and may end the root early.
+/// Bounds the root, from `inherited` if given. `after_round` hears the bound of each round.
 pub(super) fn solve_root(
     worker: &mut Worker<'_>,
-    lp: RootLp,
-    after_round: &dyn Fn(&NodeSolver<'_>) -> ControlFlow<()>,
+    inherited: Option<RootLp>,
+    after_round: &dyn Fn(f64),
 ) -> Result<RootEnd> {
     let _span = debug_span!("root").entered();
     let Worker { solver, primal } = worker;
     let search = solver.search;
     search.log.count_node();
-    let RootLp { start, centre } = lp;
-    let mut centre = centre.unwrap_or_else(|| first_centre(solver));
-    let mut end = RootEnd {
-        status: NodeStatus::Pruned,
-        penalties: Vec::new(),
-        leaves: Vec::new(),
-        exported: None,
-        next_centre: None,
-    };
+    let RootLp { start, mut centre } = inherited.unwrap_or_else(|| RootLp::cold(search.global_domain(), Vec::new()));
+    if let Some(first) = first_centre(solver).filter(|_| start.lp.is_none()) {
+        centre = first;
+    }
+    let mut end = RootEnd { status: NodeStatus::Pruned, penalties: Vec::new(), leaves: Vec::new(), exported: None };
     solver.domain = start.domain.clone();
     if !solver.propagate(&[])? {
         return Ok(end);
@@ -71,11 +63,11 @@ pub(super) fn solve_root(
     solver.load(&start)?;
     end.status = cut_and_round(solver, primal, &mut centre, &mut |solver, centre| {
         if search.settings.role == Role::FrontierPoint && solver.domain == unfixed {
-            end.exported = Some(RootLp { start: solver.lp.warm_start(&unfixed), centre: Some(centre.to_vec()) });
+            end.exported = Some(RootLp { start: solver.lp.warm_start(&unfixed), centre: centre.to_vec() });
         }
-        after_round(solver)
+        after_round(solver.bound());
+        Ok(())
     })?;
-    end.next_centre = Some(centre_after_restart(&centre));
     if let NodeStatus::Solved(_) = end.status {
         end.penalties.extend(solver.penalties());
     }
@@ -104,25 +96,22 @@ fn cut_and_round(
 ) -> Result<NodeStatus> {
     let incumbent = &solver.search.incumbent;
     let mut cut = |solver: &mut NodeSolver<'_>, primal: &mut Primal<'_>| {
-        let mut flow = ControlFlow::Continue(());
-        let status = cut_loop(solver, centre, Fixing::On, &mut |solver, centre| {
-            primal.between_rounds(centre, &solver.domain, solver.bound(), solver.work());
-            flow = after_round(solver, centre);
-            flow
-        });
-        (status, flow)
+        cut_loop(solver, centre, Fixing::On, &mut |solver, centre| {
+            primal.between_rounds(Guide { x: centre, domain: &solver.domain, bound: solver.bound() }, solver.work())?;
+            after_round(solver, centre)
+        })
     };
-    let round = match cut(solver, primal) {
-        (Ok(NodeStatus::Solved(round)), ControlFlow::Continue(())) => round,
-        (status, _) => return status,
+    let round = match cut(solver, primal)? {
+        NodeStatus::Solved(round) => round,
+        status => return Ok(status),
     };
     let value_before = incumbent.value();
-    primal.at_root(solver.lp.x(), &solver.domain, solver.work());
+    primal.at_root(Guide { x: solver.lp.x(), domain: &solver.domain, bound: solver.bound() }, solver.work())?;
     if incumbent.value() >= value_before || solver.search.has_few_decisions {
         return Ok(NodeStatus::Solved(round));
     }
     solver.lp.renew_cuts(round.cuts)?;
-    cut(solver, primal).0
+    cut(solver, primal)
 }
 
 /// Where designs are trees and the LP is far off, tries the LP-free search. Says whether that pruned the root.

@@ -3,8 +3,6 @@
 //! The LP's points jump about, and cuts from them say little about where it will end. So distance cuts come from a
 //! *stability centre*, which follows those points part of the way each round.
 
-use std::ops::ControlFlow;
-
 use tracing::debug;
 
 use crate::engine::search::node::{Coverage, Fixing, MAX_ROUNDS, NodeSolver, NodeStatus};
@@ -17,8 +15,8 @@ const LONG_TAIL: usize = 12;
 const MIN_GAIN: f64 = 0.03;
 /// A round whose estimated gain is below this share of the gap is not worth a solve.
 const MIN_ESTIMATED_GAIN: f64 = 0.05;
-/// With few decisions, a few branchings gain more than polishing the root.
-const MIN_ESTIMATED_GAIN_OF_FEW_DECISIONS: f64 = 0.2;
+/// With few decisions, or so many pairs that rounds take samples, branching gains more than polishing the root.
+const MIN_ESTIMATED_GAIN_OF_DEAR_ROUNDS: f64 = 0.2;
 /// The first rounds may gain nothing, so a short tail does not count while the estimate is above this share.
 const LARGE_ESTIMATED_GAIN: f64 = 0.5;
 /// The share of the way to the LP's point that the centre moves in a round on all groups.
@@ -29,28 +27,22 @@ const SNAP_DISTANCE: f64 = 0.01;
 
 /// Where rounds are dear, the centre starts this far from the best design in each link.
 const FIRST_DISTANCE: f64 = 0.25;
-/// After a restart it starts this far from the last run's.
-const DISTANCE_AFTER_RESTART: f64 = 0.02;
+/// Cuts from there allow the LP to serve a small sample without any detour, so the bound would not rise for many rounds.
+/// Cuts from near all links ask for every shortest path, which the budget soon cannot pay. Their flows are quicker too.
+const CENTRE_OF_SMALL_SAMPLES: f64 = 0.85;
 
-/// A first centre. Links that are all partly built give cuts that hold well on both sides of it.
-pub(crate) fn first_centre(node: &NodeSolver<'_>) -> Vec<f64> {
-    match node.search.incumbent.design().filter(|_| node.is_sampled()) {
-        Some(design) => design.iter().map(|&chosen| away_from_bounds(chosen.into(), FIRST_DISTANCE)).collect(),
-        None => vec![1.0; node.domain.links.len()],
+/// The first centre of a root that takes samples; `None` if it is to begin at all links. Links that are all partly built
+/// give cuts that hold well on both sides of it.
+pub(crate) fn first_centre(node: &NodeSolver<'_>) -> Option<Vec<f64>> {
+    if node.sampler()?.has_small_samples {
+        return Some(vec![CENTRE_OF_SMALL_SAMPLES; node.domain.links.len()]);
     }
+    let near = |chosen: bool| if chosen { 1.0 - FIRST_DISTANCE } else { FIRST_DISTANCE };
+    Some(node.search.incumbent.design()?.into_iter().map(near).collect())
 }
 
-/// The first centre of a run that restarts from one with this `centre`.
-pub(crate) fn centre_after_restart(centre: &[f64]) -> Vec<f64> {
-    centre.iter().map(|&x| away_from_bounds(x, DISTANCE_AFTER_RESTART)).collect()
-}
-
-fn away_from_bounds(x: f64, distance: f64) -> f64 {
-    distance + x * (1.0 - 2.0 * distance)
-}
-
-/// Called after each solve, with the stability centre. It may end the cutting.
-pub(crate) type RoundHook<'h> = &'h mut dyn FnMut(&NodeSolver<'_>, &[f64]) -> ControlFlow<()>;
+/// Called after each solve, with the stability centre.
+pub(crate) type RoundHook<'h> = &'h mut dyn FnMut(&NodeSolver<'_>, &[f64]) -> Result<()>;
 
 /// Cuts until the bound tails off.
 pub(crate) fn cut_loop(
@@ -78,7 +70,7 @@ struct RootLoop<'r, 'a> {
 }
 
 impl RootLoop<'_, '_> {
-    /// Sweeps of rounds on samples, until they tail off. Returns a status if the root ends before that.
+    /// Sweeps of rounds on samples, until they tail off. Returns `None` if the simplex method is to go on.
     fn cut_samples(&mut self) -> Result<Option<NodeStatus>> {
         let rounds = self.node.rounds_per_sweep();
         if rounds == 1 {
@@ -105,7 +97,9 @@ impl RootLoop<'_, '_> {
             debug!(sweep = bounds.len(), bound = self.node.lp.bound(), sweep.estimated_gain, "root sweep");
             self.node.accuracy = Accuracy { expected_gain: sweep.estimated_gain };
             if BoundHistory::new(&bounds, self.node).is_exhausted(&sweep) {
-                return Ok(None);
+                let status = self.solve(STEP)?;
+                let is_solved = status.is_none() && !self.node.hand_over_if_needed()?;
+                return Ok(if is_solved { Some(NodeStatus::Solved(Round::default())) } else { status });
             }
         }
     }
@@ -145,7 +139,9 @@ impl RootLoop<'_, '_> {
             let lags_behind = self.node.domain.is_free(link) && (*centre - x).abs() > SNAP_DISTANCE;
             *centre = if lags_behind { *centre + step * (x - *centre) } else { x };
         }
-        Ok((self.hook)(self.node, self.centre).is_break().then(|| NodeStatus::Solved(Round::default())))
+        (self.hook)(self.node, self.centre)?;
+        // The hook may have found a better design.
+        Ok(self.node.search.incumbent.prunes(self.node.bound()).then_some(NodeStatus::Pruned))
     }
 }
 
@@ -169,9 +165,9 @@ struct BoundHistory<'a> {
 
 impl<'a> BoundHistory<'a> {
     fn new(bounds: &'a [f64], node: &NodeSolver<'_>) -> Self {
-        let min_estimated_gain =
-            if node.search.has_few_decisions { MIN_ESTIMATED_GAIN_OF_FEW_DECISIONS } else { MIN_ESTIMATED_GAIN };
-        Self { bounds, gap: node.gap_within_reach(), min_estimated_gain }
+        let are_dear = node.search.has_few_decisions || node.rounds_per_sweep() > 1;
+        let min_estimated_gain = if are_dear { MIN_ESTIMATED_GAIN_OF_DEAR_ROUNDS } else { MIN_ESTIMATED_GAIN };
+        Self { bounds, gap: node.within_reach(node.gap_to_incumbent()), min_estimated_gain }
     }
 
     fn tails_off(&self, rounds: usize) -> bool {

@@ -43,6 +43,8 @@ struct Draw {
 pub(crate) struct Sampler {
     /// A *sweep* is as many rounds as take the time of one round on all groups.
     pub rounds_per_sweep: usize,
+    /// Whether the map is so large that the samples are smaller than pays, to keep a round short.
+    pub has_small_samples: bool,
     draws: Vec<Draw>,
     /// The draws of the last sample, each with the share of the rounds in which it has its turn.
     taken: Vec<(usize, f64)>,
@@ -61,8 +63,12 @@ impl Sampler {
         let rounds_per_sweep =
             (flows as usize / problem.decision_count().max(1)).isqrt().clamp(2, MAX_ROUNDS_PER_SWEEP);
         let rounds_to_keep_short = (work::separation_round(problem) / work::MAX_ROUND).min(u8::MAX.into()) as usize;
-        let rounds_per_sweep = rounds_per_sweep.max(rounds_to_keep_short);
-        Some(Self { rounds_per_sweep, draws: draws(problem, settings.thresholds.pairs_per_draw), taken: Vec::new() })
+        Some(Self {
+            rounds_per_sweep: rounds_per_sweep.max(rounds_to_keep_short),
+            has_small_samples: rounds_to_keep_short > MAX_ROUNDS_PER_SWEEP,
+            draws: draws(problem, settings.thresholds.pairs_per_draw),
+            taken: Vec::new(),
+        })
     }
 
     /// The groups of the next round, in rising order.

@@ -23,8 +23,8 @@ const SMALL_GAIN: f64 = 0.02;
 
 pub(crate) enum Choice {
     Branch(Candidate),
-    /// Strong branching showed that only this branch can hold a better design.
-    Forced(Decision),
+    /// Strong branching showed that a better design must agree with each of these.
+    Forced(Vec<Decision>),
 }
 
 /// What a strong-branching bound is to hold for.
@@ -53,6 +53,8 @@ pub(crate) fn choose_branch(node: &mut NodeSolver<'_>, decisions: &[Decision]) -
 
     let mut best: Option<Candidate> = None;
     let mut tried_since_best = 0;
+    // Each holds by itself, so one new solve of the node serves them all.
+    let mut forced = Vec::new();
     for mut candidate in candidates {
         let gains_little = best.is_none_or(|best| best.score().sqrt() <= SMALL_GAIN * gap_to_cutoff);
         let lookahead = if gains_little { LONG_LOOKAHEAD } else { LOOKAHEAD };
@@ -61,17 +63,21 @@ pub(crate) fn choose_branch(node: &mut NodeSolver<'_>, decisions: &[Decision]) -
             && tried_since_best < lookahead
             && !node.should_stop()
         {
-            if let Some(choice) = strong_branch(node, decisions, &mut candidate, trial, saved, parent_bound)? {
-                return Ok(Some(choice));
+            match strong_branch(node, decisions, &mut candidate, trial, saved, parent_bound)? {
+                Some(Choice::Forced(decision)) => {
+                    forced.extend(decision);
+                    continue;
+                }
+                Some(choice) if forced.is_empty() => return Ok(Some(choice)),
+                _ => tried_since_best += 1,
             }
-            tried_since_best += 1;
         }
         if best.is_none_or(|best| candidate.score() > best.score()) {
             best = Some(candidate);
             tried_since_best = 0;
         }
     }
-    Ok(best.map(Choice::Branch))
+    Ok(if forced.is_empty() { best.map(Choice::Branch) } else { Some(Choice::Forced(forced)) })
 }
 
 /// One link of each bundle and of each orbit of `stabiliser`, and the cardinality sets.
@@ -122,7 +128,7 @@ fn strong_branch(
         let reached = estimate.min(search.incumbent.cutoff());
         lock(&search.pseudocosts).update(candidate.origin(direction, parent_bound), reached);
         if trial == Trial::Fixing && search.incumbent.prunes(bound) {
-            return Ok(Some(Choice::Forced(candidate.decision(direction.opposite()))));
+            return Ok(Some(Choice::Forced(vec![candidate.decision(direction.opposite())])));
         }
         candidate.gains[direction.index()] = (reached - parent_bound).max(0.0);
         candidate.bounds[direction.index()] = bound;

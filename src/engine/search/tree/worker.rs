@@ -118,8 +118,8 @@ impl<'a> Worker<'a> {
             match choice {
                 None => return Ok(self.branch_on_any_link(decisions, lp_bound)),
                 Some(Choice::Branch(candidate)) => return Ok(self.children(decisions, &candidate, lp_bound)),
-                Some(Choice::Forced(decision)) => {
-                    if !(solver.domain.apply(decision) && solver.propagate(decisions)?) {
+                Some(Choice::Forced(forced)) => {
+                    if !(solver.domain.apply_all(&forced) && solver.propagate(decisions)?) {
                         return Ok(NodeEnd::Pruned);
                     }
                     status = solver.cut_loop(decisions)?;
