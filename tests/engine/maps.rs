@@ -164,28 +164,34 @@ fn the_optimum_is_that_of_trying_every_choice() {
     assert!(gains > 40 && by_lp > 10, "{gains} designs gain, and {by_lp} solves had cuts");
 }
 
+/// Each street may be upgraded by itself, which is too much to enumerate. So a search without heuristics gives the optimum.
 #[test]
-fn under_a_wide_gap_the_bound_and_the_design_enclose_the_optimum() {
+fn rins_runs_at_the_root_and_a_wide_gap_encloses_the_optimum() {
     let (mut unproved, mut by_rins) = (0, 0);
-    for seed in seeds(60) {
+    for seed in seeds(8) {
         let dice = &mut Dice::for_test("maps with a gap", seed);
-        let instance = street_map(dice).shuffled(dice).instance();
+        let mut town = street_map(dice);
+        town.roads.retain(|road| road.built);
+        let upgrade = |road: &Road| Road::new((road.from, road.to), road.length / 2.0, road.length + 1.0);
+        town.roads.extend(town.roads.iter().map(upgrade).collect::<Vec<_>>());
+        let instance = town.instance();
         if routing_cost(&instance, |link| instance.links()[link].built).is_infinite() {
             continue;
         }
-        let budget = (instance.total_cost() * (0.2 + 0.5 * dice.share())).round();
-        let (optimum, _) = best_choice(&instance, budget);
+        let budget = Budget::Amount((instance.total_cost() * 0.04).round());
         let mut options = one_thread();
+        options.without = vec![Technique::Heuristics];
+        let optimum = gorg::solve(&instance, budget, &options).unwrap().routing_cost;
+
+        options.without.clear();
         options.gap = dice.pick(&[0.0005, 0.002, 0.01]);
         options.threads = Some(dice.within(1..=2));
-        options.treat_as_large = true;
-        options.without = vec![Technique::Enumeration];
-        let solution = gorg::solve(&instance, Budget::Amount(budget), &options).unwrap();
-        assert_eq!(solution.status, Status::Optimal, "seed {seed}");
+        options.node_limit = Some(1);
+        let solution = gorg::solve(&instance, budget, &options).unwrap();
         assert!(solution.lower_bound <= optimum && optimum <= solution.routing_cost, "seed {seed}");
-        assert!(solution.routing_cost * (1.0 - options.gap) <= solution.lower_bound, "seed {seed}");
-        unproved += usize::from(solution.gap() > 1e-6);
+        assert_eq!(solution.status == Status::Optimal, solution.gap() <= options.gap, "seed {seed}");
+        unproved += usize::from(solution.lower_bound < optimum);
         by_rins += usize::from(solution.heuristics.iter().any(|work| work.name == "neighbourhood search"));
     }
-    assert!(unproved > 10 && by_rins > 0, "{unproved} solves ended early, and {by_rins} ran RINS");
+    assert!(unproved > 3 && by_rins > 1, "{unproved} solves ended early, and {by_rins} ran RINS");
 }

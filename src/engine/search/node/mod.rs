@@ -22,8 +22,9 @@ const MIN_ESTIMATED_GAIN: f64 = 0.6;
 const MIN_GAIN: f64 = 0.05;
 /// A round costs the first-order method less, and so pays sooner.
 const MIN_ESTIMATED_GAIN_OF_FIRST_ORDER: f64 = 0.35;
-/// The first-order method is stuck if its error stays above this share of the gap to the incumbent.
-const STUCK_ERROR: f64 = 0.7;
+/// The first-order method is stuck if its error stays above this multiple of the gap to the incumbent. With less, a few
+/// branchings close the node sooner than the simplex method does.
+const STUCK_ERROR: f64 = 2.0;
 /// With more cuts, a vertex takes so long that branching gains more.
 const MAX_CUTS_FOR_VERTEX: usize = 10_000;
 /// An integral point that breaks a cut gives nothing to branch on, so there cutting goes on for this long.
