@@ -31,9 +31,12 @@ const MAX_CUTS_FOR_VERTEX: usize = 10_000;
 pub(super) const MAX_ROUNDS: usize = 200;
 /// Without an incumbent, the cutoff is taken to lie this share above the bound.
 const ASSUMED_GAP: f64 = 0.1;
-/// An orientation spreads by a few links in each pass of the first-order method, long after the objective has settled.
-/// So an oriented root makes at least so many passes in each solve.
-const PASSES_TO_ORIENT: usize = 25;
+/// The least and the most passes of the first-order method. After those, new cuts gain more than further passes.
+const PASSES: [usize; 2] = [0, 40];
+/// The same at an oriented root. An orientation spreads by a few links in each pass, long after the objective has settled.
+const PASSES_TO_ORIENT: [usize; 2] = [25, 200];
+/// Its error is at most this share of the gap within reach. With more, its bound wavers, and seems to have tailed off.
+const ERROR_TO_ORIENT: f64 = 0.15;
 /// Within reach is this share of what the LP has gained, and at least the second share of the gap.
 const GAP_WITHIN_REACH: f64 = 0.2;
 const MIN_GAP_WITHIN_REACH: f64 = 0.05;
@@ -302,16 +305,7 @@ impl<'a> NodeSolver<'a> {
             return Ok(Some(NodeStatus::Pruned));
         }
         self.lp.restrict(&self.domain)?;
-        let effort = Effort {
-            max_error: self.accuracy.max_lp_error(self.working_gap()),
-            min_gap: self.working_gap(),
-            min_passes: if decisions.is_empty() && search.problem.orientation().is_some() {
-                PASSES_TO_ORIENT
-            } else {
-                0
-            },
-            max_work: search.settings.work_limit - self.work(),
-        };
+        let effort = self.lp_effort(decisions);
         let status = self.lp.solve(search.incumbent.cutoff(), effort, &|| search.should_stop())?;
         if status == LpStatus::Failed && self.lp.method() == LpMethod::FirstOrder {
             self.lp.hand_over(&self.domain)?;
@@ -333,6 +327,21 @@ impl<'a> NodeSolver<'a> {
             // A cutoff that does not prune is rounding, and leaves no point to go on from.
             LpStatus::Failed | LpStatus::CutOff => Some(NodeStatus::LpFailed),
         })
+    }
+
+    fn lp_effort(&self, decisions: &[Decision]) -> Effort {
+        let gap = self.working_gap();
+        let mut effort = Effort {
+            max_error: self.accuracy.max_lp_error(gap),
+            passes: PASSES,
+            min_gap: gap,
+            max_work: self.search.settings.work_limit - self.work(),
+        };
+        if decisions.is_empty() && self.search.problem.orientation().is_some() {
+            effort.passes = PASSES_TO_ORIENT;
+            effort.max_error = effort.max_error.min(ERROR_TO_ORIENT * self.within_reach(self.gap_to_incumbent()));
+        }
+        effort
     }
 
     /// Propagates the node's domain. Returns false if no design is left.

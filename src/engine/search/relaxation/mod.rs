@@ -21,8 +21,6 @@ use crate::model::{Result, Technique};
 const MAX_AGE: u8 = 3;
 /// The first-order method may leave an error of this share of the gap to the cutoff. Less saves hardly a node.
 const ERROR_SHARE: f64 = 0.1;
-/// A solve that takes this many passes gains more from new cuts than from further ones.
-const MAX_PASSES: usize = 40;
 /// Enough to rank the branches, and far fewer than a node takes.
 const PROBING_PIVOTS: usize = 60;
 const PROBING_PASSES: usize = 10;
@@ -39,9 +37,9 @@ pub(super) enum LpMethod {
 /// How far a solve goes.
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
-    /// The first-order method may leave this error, once it has made `min_passes`.
+    /// The first-order method may leave this error, once it has made the first number of `passes`. It ends at the second.
     pub max_error: f64,
-    pub min_passes: usize,
+    pub passes: [usize; 2],
     /// It takes the gap to the cutoff for at least this.
     pub min_gap: f64,
     /// The simplex method gives up after this.
@@ -229,8 +227,8 @@ impl<'a> Relaxation<'a> {
                 let end = effort.map_or(probing, |effort| Termination {
                     min_gap: effort.min_gap / objective_unit,
                     max_error: effort.max_error / objective_unit,
-                    min_passes: effort.min_passes,
-                    max_passes: MAX_PASSES,
+                    min_passes: effort.passes[0],
+                    max_passes: effort.passes[1],
                     ..probing
                 });
                 let status = lp.solve(end, should_stop);
