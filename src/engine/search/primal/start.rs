@@ -77,8 +77,9 @@ fn construct_from_loads(runner: &mut Runner<'_>, hints: &[Vec<bool>]) {
     let is_done = || search.incumbent.prunes(search.tree.open().bound);
     let (long, short) = (first_walk(search), first_walk(search).times(SHORT_WALK));
     let too_dear = fitted.filter(|fitted| problem.data().cost(fitted) > problem.budget());
-    // Where a network exists, rounding the first LPs soon does better than a walk.
-    if too_dear.is_none() && (problem.has_network() || work::routing(problem) > work::MAX_ROUTING_FOR_FIRST_WALKS) {
+    // Where a network exists, or the LP folds, rounding the first LPs soon does better than a walk.
+    let lp_goes_first = problem.has_network() || search.folds();
+    if too_dear.is_none() && (lp_goes_first || work::routing(problem) > work::MAX_ROUTING_FOR_FIRST_WALKS) {
         return;
     }
     // Near the least budget, a walk from a design that is too dear may never come to fit.

@@ -18,8 +18,6 @@ use super::shared::{Event, Node, Role};
 use super::tree::{NodeEnd, SolvedRoot, Worker};
 use crate::model::{Result, Technique};
 
-/// A smaller group would at best halve the LP, which does not pay for solving it twice.
-const MIN_ORDER_TO_FOLD: usize = 3;
 /// Below this relative gap, branching closes the root sooner than the subtree search.
 const MIN_GAP_FOR_SUBTREES: f64 = 0.02;
 
@@ -53,7 +51,7 @@ pub(super) fn solve_root(
         return Ok(end);
     }
     let unfixed = solver.domain.clone();
-    if search.symmetry.order() >= MIN_ORDER_TO_FOLD && search.settings.uses(Technique::Folding) {
+    if search.folds() {
         end.leaves = search_folded(solver, primal)?;
         end.penalties = common_penalties(&end.leaves, search);
         if !apply_folded_search(solver, &end.leaves, &end.penalties)? {

@@ -15,10 +15,12 @@ use super::settings::{SearchResult, Settings, Start};
 use crate::engine::heuristics::ScaledProblem;
 use crate::engine::search::domain::{Decision, Domain};
 use crate::engine::search::symmetry::Symmetry;
-use crate::model::{Limit, Proof, Result, Work, lock};
+use crate::model::{Limit, Proof, Result, Technique, Work, lock};
 
 /// With this many stops for each decision, the decisions are few.
 const STOPS_PER_FEW_DECISIONS: usize = 10;
+/// A smaller group of symmetries would at best halve the LP, which does not pay for solving it twice.
+const MIN_ORDER_TO_FOLD: usize = 3;
 
 /// The search's own entry point, which RINS calls on a smaller problem.
 pub(crate) type Minimise = fn(&ProblemData, &Settings<'_>, Start) -> Result<SearchResult>;
@@ -95,6 +97,11 @@ impl<'a> Search<'a> {
         }
         let own_limit = if self.is_at_node_limit() { Limit::Nodes } else { Limit::Request };
         Proof::Stopped { bound, limit: self.settings.control.limit_reached().unwrap_or(own_limit) }
+    }
+
+    /// Whether the root first solves the folded LP.
+    pub fn folds(&self) -> bool {
+        self.symmetry.order() >= MIN_ORDER_TO_FOLD && self.settings.uses(Technique::Folding)
     }
 
     /// The domain before any decision.
