@@ -23,7 +23,7 @@ impl Arc {
         self.link as usize
     }
 
-    /// The link's length.
+    /// The link's length in this direction.
     #[inline]
     pub fn length(&self) -> f64 {
         self.length
@@ -33,6 +33,9 @@ impl Arc {
 /// A link's number, its two ends and its length.
 type LinkEntry = (usize, usize, usize, f64);
 
+/// The same with its length from the first end to the second, and that of the way back. Each is `None` if there is no such way.
+type Ways = (usize, usize, usize, [Option<f64>; 2]);
+
 #[derive(Clone, Debug, Default)]
 struct Adjacency {
     first_arc: Vec<u32>,
@@ -40,15 +43,11 @@ struct Adjacency {
 }
 
 impl Adjacency {
-    fn new(
-        stop_count: usize,
-        links: impl Iterator<Item = LinkEntry> + Clone,
-        is_one_way: impl Fn(usize) -> bool,
-    ) -> Self {
+    fn new(stop_count: usize, links: impl Iterator<Item = Ways> + Clone) -> Self {
         let mut first_arc = vec![0u32; stop_count + 1];
-        for (link, from, to, _) in links.clone() {
-            first_arc[from + 1] += 1;
-            first_arc[to + 1] += u32::from(!is_one_way(link));
+        for (_, from, to, [there, back]) in links.clone() {
+            first_arc[from + 1] += u32::from(there.is_some());
+            first_arc[to + 1] += u32::from(back.is_some());
         }
         for stop in 0..stop_count {
             first_arc[stop + 1] += first_arc[stop];
@@ -56,15 +55,15 @@ impl Adjacency {
         crate::effort::add(stop_count);
         let mut next = first_arc.clone();
         let mut arcs = vec![Arc::default(); first_arc[stop_count] as usize];
-        for (link, from, to, length) in links {
-            let mut add = |tail: usize, head: usize| {
-                arcs[next[tail] as usize] = Arc { head: head as u32, link: link as u32, length };
-                next[tail] += 1;
+        for (link, from, to, [there, back]) in links {
+            let mut add = |tail: usize, head: usize, length: Option<f64>| {
+                if let Some(length) = length {
+                    arcs[next[tail] as usize] = Arc { head: head as u32, link: link as u32, length };
+                    next[tail] += 1;
+                }
             };
-            add(from, to);
-            if !is_one_way(link) {
-                add(to, from);
-            }
+            add(from, to, there);
+            add(to, from, back);
         }
         Self { first_arc, arcs }
     }
@@ -79,7 +78,7 @@ impl Adjacency {
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     leaving: Adjacency,
-    /// `None` if all links are two-way.
+    /// `None` if all links are two-way, and as long each way.
     entering: Option<Adjacency>,
     /// Per stop; empty if no stop is closed.
     is_closed: Vec<bool>,
@@ -88,7 +87,8 @@ pub struct Graph {
 impl Graph {
     /// Builds a graph of two-way links from `(link, one end, other end, length)`. Arcs keep the order of the links.
     pub fn new(stop_count: usize, links: impl Iterator<Item = (usize, usize, usize, f64)> + Clone) -> Self {
-        Self { leaving: Adjacency::new(stop_count, links, |_| false), entering: None, is_closed: Vec::new() }
+        let links = links.map(|(link, from, to, length)| (link, from, to, [Some(length); 2]));
+        Self { leaving: Adjacency::new(stop_count, links), entering: None, is_closed: Vec::new() }
     }
 
     /// The same, but a link for which `is_one_way` holds leads only from its first end to its second.
@@ -98,22 +98,34 @@ impl Graph {
         links: impl Iterator<Item = LinkEntry> + Clone,
         is_one_way: impl Fn(usize) -> bool,
     ) -> Self {
-        let turned = links.clone().map(|(link, from, to, length)| (link, to, from, length));
-        let is_directed = links.clone().any(|(link, ..)| is_one_way(link));
+        Self::with_back_lengths(stop_count, links, |link, length| (!is_one_way(link)).then_some(length))
+    }
+
+    /// The same, where `back_length` takes a link with its length, and gives the length from its second end to its first.
+    /// That is `None` for a one-way link.
+    #[doc(hidden)]
+    pub fn with_back_lengths(
+        stop_count: usize,
+        links: impl Iterator<Item = LinkEntry> + Clone,
+        back_length: impl Fn(usize, f64) -> Option<f64>,
+    ) -> Self {
+        let links = links.map(|(link, from, to, length)| (link, from, to, [Some(length), back_length(link, length)]));
+        let turned = links.clone().map(|(link, from, to, lengths)| (link, to, from, lengths));
+        let is_directed = links.clone().any(|(.., [there, back])| there != back);
         Self {
-            leaving: Adjacency::new(stop_count, links, &is_one_way),
-            entering: is_directed.then(|| Adjacency::new(stop_count, turned, &is_one_way)),
+            entering: is_directed.then(|| Adjacency::new(stop_count, turned)),
+            leaving: Adjacency::new(stop_count, links),
             is_closed: Vec::new(),
         }
     }
 
-    /// Whether some link is one-way.
+    /// Whether some link is one-way, or longer one way than the other.
     #[inline]
     pub fn is_directed(&self) -> bool {
         self.entering.is_some()
     }
 
-    /// The same graph with each one-way link turned round, for searching backwards.
+    /// The same graph with each link turned round, for searching backwards.
     pub fn reversed(&self) -> Cow<'_, Self> {
         let Some(leaving) = self.entering.clone() else { return Cow::Borrowed(self) };
         Cow::Owned(Self { leaving, entering: Some(self.leaving.clone()), is_closed: self.is_closed.clone() })
@@ -156,7 +168,8 @@ impl Graph {
         self.leaving.first_arc.len().saturating_sub(1)
     }
 
-    /// The ends and the length of each of `link_count` links, by number. Those that the graph lacks have zeros.
+    /// The ends and the length of each of `link_count` links, by number. Those that the graph lacks have zeros. Of two
+    /// lengths it is the greater.
     #[doc(hidden)]
     pub fn ends_and_lengths(&self, link_count: usize) -> (Vec<(usize, usize)>, Vec<f64>) {
         let mut ends = vec![(0, 0); link_count];
@@ -164,7 +177,7 @@ impl Graph {
         for stop in 0..self.stop_count() {
             for arc in self.arcs(stop) {
                 ends[arc.link()] = (stop, arc.head());
-                lengths[arc.link()] = arc.length();
+                lengths[arc.link()] = arc.length().max(lengths[arc.link()]);
             }
         }
         (ends, lengths)

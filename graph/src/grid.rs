@@ -47,6 +47,25 @@ impl<T: Length> Grid<T> {
     pub fn positive_lengths(&self) -> Vec<T> {
         self.lengths.iter().map(|&length| if length > T::default() { length } else { T::from_i32(1) }).collect()
     }
+
+    pub(crate) fn rounding(&self) -> Rounding {
+        Rounding { per_unit: 1.0 / self.unit, beyond_any_path: self.beyond_any_path.to_f64() }
+    }
+}
+
+/// Puts the length of an arc on a grid. The two arcs of a link may differ in it.
+#[derive(Clone, Copy)]
+pub(crate) struct Rounding {
+    per_unit: f64,
+    beyond_any_path: f64,
+}
+
+impl Rounding {
+    /// At least one unit.
+    #[inline(always)]
+    pub fn positive<T: Length>(self, length: f64) -> T {
+        T::from_f64((length * self.per_unit).floor().min(self.beyond_any_path).max(1.0))
+    }
 }
 
 /// No path of `graph` is longer than this, since a path is a forest, and so no longer than the longest one.

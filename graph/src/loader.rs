@@ -3,7 +3,7 @@
 use fearless_simd::{Level, Simd, dispatch};
 
 use crate::graph::Graph;
-use crate::grid::Grid;
+use crate::grid::{Grid, Rounding};
 use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
 use crate::lanes::{LANES, Length};
 use crate::progress::Phase;
@@ -13,7 +13,8 @@ use crate::router::{Trips, padded};
 pub struct Loader<'a, T> {
     pub(crate) graph: &'a Graph,
     hierarchy: Hierarchy<T>,
-    lengths: Vec<T>,
+    rounding: Rounding,
+    link_count: usize,
 }
 
 /// One link of a tree of routes, from `stop` towards the source.
@@ -37,12 +38,13 @@ impl<'a, T: Length> Loader<'a, T> {
     /// For paths that are shortest on `grid`. `order` is that of `graph` or of a graph that contains it.
     pub fn on_grid(graph: &'a Graph, order: &ContractionOrder, grid: &Grid<T>) -> Self {
         // Walking back from a target needs positive lengths to end.
-        let lengths = grid.positive_lengths();
-        Self { graph, hierarchy: Hierarchy::new(order, graph, |arc| lengths[arc.link()]), lengths }
+        let rounding = grid.rounding();
+        let hierarchy = Hierarchy::new(order, graph, |arc| rounding.positive(arc.length()));
+        Self { graph, hierarchy, rounding, link_count: grid.lengths.len() }
     }
 
     pub(crate) fn link_count(&self) -> usize {
-        self.lengths.len()
+        self.link_count
     }
 
     /// The passengers on each link if every pair takes one shortest path from its first stop to its second: those
@@ -51,7 +53,7 @@ impl<'a, T: Length> Loader<'a, T> {
         if let Some(hubs) = trips.hubs(&self.hierarchy) {
             let demand: Vec<f64> = trips.trips.iter().map(|trip| trip.demand).collect();
             return dispatch!(Level::new(), simd => {
-                hubs.loads(simd, &hubs.routes(simd, trips.ends()), &demand, self.graph, &self.lengths)
+                hubs.loads(simd, &hubs.routes(simd, trips.ends()), &demand, self.graph, self.rounding, self.link_count)
             });
         }
         let no_loads = || vec![[0.0; 2]; self.link_count()];
@@ -116,7 +118,7 @@ impl<T: Length> Tree<'_, T> {
     /// Walks back from each target until it meets the tree. The search has `source` in `lane`.
     #[inline(always)]
     fn grow<S: Simd>(&mut self, simd: S, trips: &Trips, source: usize, lane: usize) {
-        let Self { loader: Loader { graph, lengths, .. }, search, in_tree_of, passengers, links } = self;
+        let Self { loader: Loader { graph, rounding, .. }, search, in_tree_of, passengers, links } = self;
         links.clear();
         in_tree_of[source] = source;
         for trip in trips.from(source) {
@@ -132,7 +134,7 @@ impl<T: Length> Tree<'_, T> {
                     graph.arcs_into(stop).iter().filter(|arc| !graph.is_closed(arc.head()) || arc.head() == source)
                 {
                     let before = search.distances(simd, arc.head())[lane];
-                    if before + lengths[arc.link()] == distance {
+                    if before + rounding.positive::<T>(arc.length()) == distance {
                         links.push(TreeLink { stop, parent: arc.head(), link: arc.link(), load: 0.0 });
                         stop = arc.head();
                         distance = before;

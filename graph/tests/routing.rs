@@ -183,3 +183,30 @@ fn few_trips_from_each_of_many_sources_go_by_their_hubs() {
         assert!(surplus.iter().all(|&surplus| surplus == 0.0) && travel.abs() < 1e-6, "seed {seed}: {travel}");
     }
 }
+
+#[test]
+fn a_link_may_have_a_length_for_each_direction() {
+    for seed in 0..200 {
+        let random = &mut Pcg64::seed_from_u64(seed);
+        let stops = random.random_range(2..45);
+        let network = random_network(random, stops, 2 * stops);
+        let count = network.links.len();
+        let back: Vec<f64> = (0..count).map(|_| f64::from(random.random_range(0..9)) / 3.0).collect();
+        let there = network.links.iter().enumerate().map(|(link, &(from, to, length))| (link, from, to, length));
+        let graph = Graph::with_back_lengths(stops, there.clone(), |link, _| Some(back[link]));
+        let both = there.clone().chain(there.map(|(link, from, to, _)| (count + link, to, from, back[link])));
+        let table = DistanceTable::new(&Graph::with_one_way_links(stops, both, |_| true));
+
+        let trips = Trips::new(stops, network.pairs.iter().copied());
+        let mut expected = 0.0;
+        for (pair, distance) in network.pairs.iter().zip(trips.distances(&graph, Some(&ContractionOrder::new(&graph)))) {
+            assert_close(distance, table.between(pair.from, pair.to));
+            expected += if distance.is_finite() { pair.demand * distance } else { 0.0 };
+        }
+        let travel = |(([upwards, downwards], &(from, to, there)), &back): (([f64; 2], &(usize, usize, f64)), &f64)| {
+            if from < to { upwards * there + downwards * back } else { upwards * back + downwards * there }
+        };
+        let loads = Loader::new(&graph, count).loads(&trips);
+        assert_close(loads.into_iter().zip(&network.links).zip(&back).map(travel).sum(), expected);
+    }
+}

@@ -1,4 +1,6 @@
 //! Formulates an instance and its conditions as a problem for the search. Links keep their numbers.
+//!
+//! A link with a length for each direction becomes two one-way links in one bundle, of which the way back is free.
 
 use gorg_cuts::engine::{Goal, ProblemData};
 use gorg_cuts::{Link, TOLERANCE};
@@ -70,15 +72,22 @@ pub(super) fn spanner_problem(instance: &Instance, stretch: f64) -> ProblemData 
 }
 
 fn network(instance: &Instance, goal: Goal) -> ProblemData {
-    let links = instance
-        .links
-        .iter()
-        .map(|link| Link::new(link.from, link.to, link.length, link.cost, link.built).with_one_way(link.one_way));
+    let there = instance.links.iter().map(|link| {
+        Link::new(link.from, link.to, link.length, link.cost, link.built)
+            .with_one_way(link.one_way || link.back_length.is_some())
+    });
+    let (mut links, mut bundles): (Vec<Link>, _) = (there.collect(), instance.projects());
+    for index in instance.links_with_back_length() {
+        let link = &instance.links[index];
+        bundles.extend((!link.built).then(|| vec![index, links.len()]));
+        links.push(Link::new(link.to, link.from, link.length_from(link.to), 0.0, link.built).with_one_way(true));
+    }
+    bundles.retain(|links| links.len() > 1);
     ProblemData {
         is_directed: instance.is_directed,
         is_closed: instance.closed_flags().to_vec(),
-        bundles: instance.projects().into_iter().filter(|links| links.len() > 1).collect(),
-        ..ProblemData::new(goal, instance.stops.len(), links.collect())
+        bundles: if links.len() > instance.links.len() { merged(links.len(), bundles.iter()) } else { bundles },
+        ..ProblemData::new(goal, instance.stops.len(), links)
     }
 }
 
@@ -103,12 +112,12 @@ pub(super) fn detour_limits(instance: &Instance, stretch: f64) -> Vec<DetourLimi
     let limits = candidates.flat_map(|link| {
         instance
             .directions(link)
-            .map(|(from, to)| DetourLimit::new(from, to, link.length * stretch * (1.0 + TOLERANCE)))
+            .map(|(from, to)| DetourLimit::new(from, to, link.length_from(from) * stretch * (1.0 + TOLERANCE)))
     });
     limits.collect()
 }
 
 /// A feasible `design` as a solution of the routing problem.
 pub(super) fn primal_solution(instance: &Instance, design: &Design, options: &Options) -> PrimalSolution {
-    PrimalSolution { design: design.to_flags(), objective: instance.objective_value(design, options) }
+    PrimalSolution { design: design.to_flags(instance), objective: instance.objective_value(design, options) }
 }

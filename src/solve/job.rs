@@ -135,7 +135,7 @@ impl<'a> Job<'a> {
             }
         }
         if settings.uses(Technique::Heuristics) {
-            start.hints.extend(seeds(instance, budget).iter().map(Design::to_flags));
+            start.hints.extend(seeds(instance, budget).iter().map(|design| design.to_flags(instance)));
         }
         let result = minimise(data, settings, start)?;
         let design = result.best.map(|best| Design::from_flags(instance, &best.design));
@@ -159,7 +159,9 @@ impl<'a> Job<'a> {
 
     fn debug_solution(&self, design: &Design) -> Result<DebugSolution> {
         let id = |stop: usize| &self.instance.stops[stop].id;
-        let link_names = self.instance.links.iter().map(|link| format!("{} – {}", id(link.from), id(link.to)));
+        let links = &self.instance.links;
+        let all = links.iter().chain(self.instance.links_with_back_length().map(|link| &links[link]));
+        let link_names = all.map(|link| format!("{} – {}", id(link.from), id(link.to)));
         Ok(DebugSolution { solution: self.checked(design, "audit")?, link_names: link_names.collect() })
     }
 }

@@ -9,6 +9,7 @@ use fearless_simd::Simd;
 use super::metric::Hierarchy;
 use crate::effort;
 use crate::graph::Graph;
+use crate::grid::Rounding;
 use crate::lanes::{LANES, Lanes, Length};
 use crate::progress::Phase;
 
@@ -77,7 +78,7 @@ impl<'a, T: Length> Hubs<'a, T> {
     }
 
     /// The passengers on each link of `graph` if each of `routes` has its `demand`: those towards the link's end of
-    /// higher number, and those towards the other. The hierarchy's `lengths` must be positive whole numbers.
+    /// higher number, and those towards the other. The hierarchy's lengths must be those of `rounding`.
     #[inline(always)]
     pub fn loads<S: Simd>(
         &self,
@@ -85,7 +86,8 @@ impl<'a, T: Length> Hubs<'a, T> {
         routes: &[Route<T>],
         demand: &[f64],
         graph: &Graph,
-        lengths: &[T],
+        rounding: Rounding,
+        link_count: usize,
     ) -> Vec<[f64; 2]> {
         let hierarchy = self.hierarchy;
         let mut by_sweep = vec![Vec::new(); self.height.div_ceil(LANES)];
@@ -110,11 +112,11 @@ impl<'a, T: Length> Hubs<'a, T> {
                 }
             }
         }
-        self.unpack(on_arcs, graph, lengths)
+        self.unpack(on_arcs, graph, rounding, link_count)
     }
 
     /// Hands the load of each arc to the link that it is, or to the two lower arcs that it stands for.
-    fn unpack(&self, mut on_arcs: Vec<[f64; 2]>, graph: &Graph, lengths: &[T]) -> Vec<[f64; 2]> {
+    fn unpack(&self, mut on_arcs: Vec<[f64; 2]>, graph: &Graph, rounding: Rounding, link_count: usize) -> Vec<[f64; 2]> {
         let hierarchy = self.hierarchy;
         let mut stop_of = vec![0; self.depth.len()];
         let mut from_below = vec![Vec::new(); self.depth.len()];
@@ -124,7 +126,7 @@ impl<'a, T: Length> Hubs<'a, T> {
                 from_below[head as usize].push((rank as usize, arc, length));
             }
         }
-        let mut loads = vec![[0.0; 2]; lengths.len()];
+        let mut loads = vec![[0.0; 2]; link_count];
         for rank in (0..stop_of.len()).rev() {
             for (arc, &(head, length)) in hierarchy.rising.numbered(rank) {
                 let [upwards, downwards] = on_arcs[arc];
@@ -138,7 +140,7 @@ impl<'a, T: Length> Hubs<'a, T> {
                         .map(|(up, _)| (down, up))
                 };
                 if let Some(link) =
-                    graph.arcs(low).iter().find(|arc| arc.head() == high && lengths[arc.link()] == length)
+                    graph.arcs(low).iter().find(|arc| arc.head() == high && rounding.positive::<T>(arc.length()) == length)
                 {
                     loads[link.link()][usize::from(high < low)] += upwards;
                     loads[link.link()][usize::from(low < high)] += downwards;

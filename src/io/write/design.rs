@@ -28,6 +28,7 @@ fn edge_json(instance: &Instance, link: &Link) -> Object {
         "link_id": link.id,
         "link_name": link.name,
         "length": link.length,
+        "back_length": link.back_length,
         "cost": link.cost,
         "built": link.built,
         "project": link.project,
@@ -107,6 +108,9 @@ pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option
     if instance.is_directed {
         table.push_column("oneway", rows.iter().map(|row| Cell::count(row.link.one_way.into())));
     }
+    if instance.links_with_back_length().next().is_some() {
+        table.push_column("back_length", rows.iter().map(|row| row.link.back_length.map_or(Cell::EMPTY, Cell::figure)));
+    }
     for (index, name) in instance.resources.iter().enumerate() {
         table.push_column(name, rows.iter().map(|row| Cell::figure(row.link.resources()[index])));
     }
@@ -114,7 +118,7 @@ pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option
 }
 
 /// The keys that gorg gives a link on a map. An attribute of the input that has one of these names gets a prefix.
-const OWN_KEYS: [&str; 18] = [
+const OWN_KEYS: [&str; 19] = [
     "from",
     "to",
     "from_name",
@@ -122,6 +126,7 @@ const OWN_KEYS: [&str; 18] = [
     "link_id",
     "link_name",
     "length",
+    "back_length",
     "cost",
     "built",
     "project",

@@ -47,12 +47,12 @@ impl Design {
 
     /// The design of the links whose flag is set, and the existing links.
     pub(crate) fn from_flags(instance: &Instance, flags: &[bool]) -> Self {
-        Self::with_links(instance, (0..flags.len()).filter(|&link| flags[link]))
+        Self::with_links(instance, (0..instance.links.len()).filter(|&link| flags[link]))
     }
 
-    /// One flag per link, which is how the engine holds a design.
-    pub(crate) fn to_flags(&self) -> Vec<bool> {
-        self.0.iter().by_vals().collect()
+    /// One flag per link and per [way back](Instance::links_with_back_length), which is how the engine holds a design.
+    pub(crate) fn to_flags(&self, instance: &Instance) -> Vec<bool> {
+        self.0.iter().by_vals().chain(instance.links_with_back_length().map(|link| self.contains(link))).collect()
     }
 
     fn plus(mut self, links: impl IntoIterator<Item = usize>) -> Result<Self> {

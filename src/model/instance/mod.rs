@@ -71,6 +71,9 @@ pub struct Link {
     pub to: usize,
     /// What passengers travel.
     pub length: f64,
+    /// What they travel from `to` to `from`, where that is not `length`. Only a two-way link of a
+    /// [directed](Instance::is_directed) instance can have one.
+    pub back_length: Option<f64>,
     /// The cost as given. See [`Link::price`] for what the budget pays.
     pub cost: f64,
     /// Whether it exists already, so that every design has it.
@@ -98,6 +101,7 @@ impl Link {
             from: 0,
             to: 0,
             length,
+            back_length: None,
             cost: length,
             built: false,
             id: None,
@@ -108,6 +112,11 @@ impl Link {
             shape: Vec::new(),
             feature: None,
         }
+    }
+
+    /// What passengers travel who enter it at its end `stop`.
+    pub fn length_from(&self, stop: usize) -> f64 {
+        self.back_length.filter(|_| stop == self.to).unwrap_or(self.length)
     }
 
     /// What the budget pays: the cost, or nothing for an existing link.
@@ -310,9 +319,19 @@ impl Instance {
     /// The links of `design` as adjacency lists, under the instance's link numbers.
     pub(crate) fn graph(&self, design: &Design) -> Graph {
         let ends = |index: usize| (index, self.links[index].from, self.links[index].to, self.links[index].length);
-        let is_one_way = |link: usize| self.is_directed && self.links[link].one_way;
-        Graph::with_one_way_links(self.stops.len(), design.links().map(ends), is_one_way)
-            .with_closed_stops(self.closed_flags().to_vec())
+        let back_length = |link: usize, length: f64| {
+            let link = &self.links[link];
+            (!link.one_way).then(|| link.back_length.unwrap_or(length))
+        };
+        let (stops, links) = (self.stops.len(), design.links().map(ends));
+        let graph = if self.is_directed { Graph::with_back_lengths(stops, links, back_length) } else { Graph::new(stops, links) };
+        graph.with_closed_stops(self.closed_flags().to_vec())
+    }
+
+    /// The links that have a [`Link::back_length`]. The search sees each as two one-way links that are built together, and
+    /// numbers the ways back after all links, in this order.
+    pub(crate) fn links_with_back_length(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.links.len()).filter(|&link| self.links[link].back_length.is_some())
     }
 
     /// Which stops `design` joins by a route.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::digest::Digest;
 use crate::model::numbers::{infinite_as_null, inverse};
 use crate::model::option_names::{option, option_set_to};
-use crate::model::{Budget, Design, Instance, Options, Result};
+use crate::model::{Budget, Design, Instance, Link, Options, Result};
 
 /// All that decides which designs are feasible and what they are worth.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,20 +40,25 @@ impl Fingerprint {
         for &stop in &numbering.stops {
             stops.text(&instance.stops[stop].id);
         }
-        for link in numbering.links.iter().map(|&link| &instance.links[link]) {
+        let own_links = &numbering.links[..instance.links.len()];
+        for link in own_links.iter().map(|&link| &instance.links[link]) {
             let (from, to) = numbering.ends(link.from, link.to, link.one_way);
-            links.number(from as f64).number(to as f64).number(link.length).number(link.cost).flag(link.built);
+            let [length, _] = numbering.lengths(link);
+            links.number(from as f64).number(to as f64).number(length).number(link.cost).flag(link.built);
         }
         // Closed stops, projects and one-way links add to the digests only where there are some, so that earlier checkpoints still fit.
         for (number, _) in numbering.stops.iter().enumerate().filter(|&(_, &stop)| instance.is_closed(stop)) {
             links.text("closed").number(number as f64);
         }
-        for (number, &link) in numbering.links.iter().enumerate() {
+        for (number, &link) in own_links.iter().enumerate() {
             if let Some(project) = &instance.links[link].project {
                 links.text(project).number(number as f64);
             }
             if instance.links[link].one_way {
                 links.text("one-way").number(number as f64);
+            }
+            if instance.links[link].back_length.is_some() {
+                links.text("back").number(number as f64).number(numbering.lengths(&instance.links[link])[1]);
             }
         }
         let pairs = numbering.pairs(instance);
@@ -65,7 +70,7 @@ impl Fingerprint {
             stops: stops.hex(),
             links: links.hex(),
             demand: demand.hex(),
-            link_count: instance.links.len(),
+            link_count: numbering.links.len(),
             budget,
             connect_all: options.connect_all,
             max_detour: options.max_detour,
@@ -175,7 +180,7 @@ fn rules_digest(rows: &[Row], numbering: &Numbering) -> Option<String> {
 }
 
 /// The canonical order: stops by id, and links by their ends, length, cost, whether they exist, project, whether they are
-/// one-way, id and resources.
+/// one-way, id, resources and length back. The ways back that the search has as links of their own follow.
 pub(super) struct Numbering {
     /// The instance's stops and links in that order.
     stops: Vec<usize>,
@@ -194,17 +199,23 @@ impl Numbering {
         links.sort_by_key(|&link| {
             // The bits of numbers that are not negative order as they do.
             let link = &instance.links[link];
+            let [there, back] = of_stops.lengths(link).map(|length| length.abs().to_bits());
             (
                 of_stops.ends(link.from, link.to, link.one_way),
-                link.length.abs().to_bits(),
+                there,
                 link.cost.abs().to_bits(),
                 link.built,
                 &link.project,
                 link.one_way,
                 &link.id,
                 link.resources().iter().map(|amount| amount.to_bits()).collect::<Vec<_>>(),
+                back,
             )
         });
+        let numbers = inverse(&links);
+        let mut ways_back: Vec<(usize, usize)> = instance.links_with_back_length().zip(links.len()..).collect();
+        ways_back.sort_by_key(|&(link, _)| numbers[link]);
+        links.extend(ways_back.into_iter().map(|(_, way_back)| way_back));
         Self { link_numbers: inverse(&links), links, ..of_stops }
     }
 
@@ -220,7 +231,7 @@ impl Numbering {
 
     /// The design of the links that a checkpoint calls `numbers`.
     pub fn design(&self, instance: &Instance, numbers: &[usize]) -> Design {
-        Design::with_links(instance, numbers.iter().map(|&number| self.link(number)))
+        Design::with_links(instance, numbers.iter().map(|&number| self.link(number)).filter(|&link| link < instance.links.len()))
     }
 
     /// The numbers of the instance's links that are `chosen`, in rising order.
@@ -236,6 +247,12 @@ impl Numbering {
             (self.ends(pair.from, pair.to, instance.is_directed), pair.fallback.to_bits())
         });
         pairs
+    }
+
+    /// From the link's lower stop, and back. A one-way link has one length.
+    fn lengths(&self, link: &Link) -> [f64; 2] {
+        let is_turned = self.stop_numbers[link.from] > self.stop_numbers[link.to];
+        if is_turned { [link.to, link.from] } else { [link.from, link.to] }.map(|stop| link.length_from(stop))
     }
 
     fn ends(&self, from: usize, to: usize, is_ordered: bool) -> (usize, usize) {

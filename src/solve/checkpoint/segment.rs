@@ -175,7 +175,7 @@ impl<'a> Segment<'a> {
             solution.explanation = Some(explanation);
         }
         if let Some(design) = &solution.design {
-            observer.publish(&PrimalSolution { design: design.to_flags(), objective: solution.value() });
+            observer.publish(&PrimalSolution { design: design.to_flags(instance), objective: solution.value() });
         }
         Ok(LongRunResult { ready_for_parts, ..self.finish(solution, &state, outlets.checkpoint) })
     }

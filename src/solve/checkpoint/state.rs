@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::fingerprint::Numbering;
 use crate::engine::search::{Branching, OpenNode, Snapshot};
 use crate::model::option_names::option;
-use crate::model::{Instance, Solution};
+use crate::model::{Design, Instance, Solution};
 
 /// Why a search without open nodes can lack a proof.
 pub(super) fn closed_under_larger_gap() -> String {
@@ -125,9 +125,10 @@ impl SearchState {
     /// For the engine, without the best design. The search must have passed [`SearchState::check`].
     pub fn snapshot(&self, instance: &Instance, numbering: &Numbering) -> Snapshot {
         let link = |number| numbering.link(number);
+        let existing = Design::with_links(instance, []).to_flags(instance);
         let state = |index: usize| {
             let is_in = |numbers: &[usize]| numbers.binary_search(&numbering.number(index)).is_ok();
-            if instance.links[index].built || is_in(&self.fixed_built) {
+            if existing[index] || is_in(&self.fixed_built) {
                 LinkState::Built
             } else if is_in(&self.fixed_excluded) {
                 LinkState::Excluded
@@ -141,7 +142,7 @@ impl SearchState {
             .map(|node| OpenNode { branchings: renumbered(&node.decisions.0, link, |set| set), bound: node.bound });
         Snapshot {
             best: None,
-            states: (0..instance.links.len()).map(state).collect(),
+            states: (0..existing.len()).map(state).collect(),
             cardinality_sets: renumbered_sets(&self.cardinality_sets, link),
             open: open.collect(),
             closed_bound: self.closed_bound(),

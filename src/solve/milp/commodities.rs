@@ -122,7 +122,7 @@ pub(super) fn detours<'a>(
     directions.zip(detour_limits(instance, stretch)).filter_map(move |(link, detour)| {
         let links = corridor.links(&detour);
         let DetourLimit { from, to, limit, .. } = detour;
-        let is_shortest_path = corridor.distance_to(to) >= link.length;
+        let is_shortest_path = corridor.distance_to(to) >= link.length_from(from);
         let kind = Kind::Detour { links, reach: limit };
         is_shortest_path.then(|| Commodity { kind, source: from, sinks: vec![Sink::unit(to)], passengers: 0.0 })
     })

@@ -101,7 +101,8 @@ impl<'a> Formulation<'a> {
         let Instance { links, demand, .. } = self.instance;
         let least =
             |values: &mut dyn Iterator<Item = f64>| values.filter(|&value| value > 0.0).fold(f64::INFINITY, f64::min);
-        let length = least(&mut links.iter().map(|link| link.length).chain(demand.iter().map(|pair| pair.fallback)));
+        let lengths = links.iter().flat_map(|link| [link.length, link.length_from(link.to)]);
+        let length = least(&mut lengths.chain(demand.iter().map(|pair| pair.fallback)));
         let travel = length * least(&mut demand.iter().map(|pair| pair.amount));
         travel.min(least(&mut links.iter().map(|link| self.options.price.unwrap_or(0.0) * link.price())))
     }
@@ -241,7 +242,7 @@ impl<'a> Formulation<'a> {
             {
                 let may_leave = tail == flow.source || !self.instance.is_closed(tail);
                 if may_leave && head != flow.source && Some(tail) != only_sink {
-                    let variable = Column::continuous(flow.passengers * link.length, 0.0..=f64::INFINITY);
+                    let variable = Column::continuous(flow.passengers * link.length_from(tail), 0.0..=f64::INFINITY);
                     let column = mip.add_named_column(|| format!("{name}_{}", names.arc(index, tail)), variable);
                     balance.entry(tail).or_default().entries.push((column, -1.0));
                     balance.entry(head).or_default().entries.push((column, 1.0));
@@ -258,7 +259,7 @@ impl<'a> Formulation<'a> {
         }
         if let Kind::Detour { reach, .. } = flow.kind {
             let scale = scale_into(reach, SIDE_RANGE);
-            let lengths = arcs.iter().map(|arc| (arc.column, self.instance.links[arc.link].length * scale));
+            let lengths = arcs.iter().map(|arc| (arc.column, self.instance.links[arc.link].length_from(arc.tail) * scale));
             mip.add_named_row(|| format!("length_{name}"), f64::NEG_INFINITY..=reach * scale, lengths);
         }
         (arcs, fallbacks)

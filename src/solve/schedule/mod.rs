@@ -132,7 +132,7 @@ impl Planner<'_> {
             return self.infeasible(self.first_budget_is_too_small());
         }
 
-        let first = first.map(|design| reduction.project(&design.to_flags())).and_then(|design| {
+        let first = first.map(|design| reduction.project(&design.to_flags(instance))).and_then(|design| {
             let objective = Problem::new(base.clone()).evaluate(&design)?;
             Some(PrimalSolution { design, objective })
         });

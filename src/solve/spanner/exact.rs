@@ -62,7 +62,7 @@ pub(in crate::solve) fn solve_spanner(
     report(first, 0);
 
     let Sum { design, proof, mut statistics } =
-        on_own_threads(settings.threads, || presolve_and_solve(&data, &greedy.to_flags(), &settings))?;
+        on_own_threads(settings.threads, || presolve_and_solve(&data, &greedy.to_flags(instance), &settings))?;
     let design = Design::from_flags(instance, &design);
     let cost = instance.building_cost(&design);
     let proof = proof.with_bound(proof.bound().max(first.lower_bound));
