@@ -199,14 +199,16 @@ fn a_link_may_have_a_length_for_each_direction() {
 
         let trips = Trips::new(stops, network.pairs.iter().copied());
         let mut expected = 0.0;
-        for (pair, distance) in network.pairs.iter().zip(trips.distances(&graph, Some(&ContractionOrder::new(&graph)))) {
+        for (pair, distance) in network.pairs.iter().zip(trips.distances(&graph, Some(&ContractionOrder::new(&graph))))
+        {
             assert_close(distance, table.between(pair.from, pair.to));
             expected += if distance.is_finite() { pair.demand * distance } else { 0.0 };
         }
-        let travel = |(([upwards, downwards], &(from, to, there)), &back): (([f64; 2], &(usize, usize, f64)), &f64)| {
-            if from < to { upwards * there + downwards * back } else { upwards * back + downwards * there }
-        };
         let loads = Loader::new(&graph, count).loads(&trips);
-        assert_close(loads.into_iter().zip(&network.links).zip(&back).map(travel).sum(), expected);
+        let travel = |link: usize| {
+            let ([upwards, downwards], (from, to, there)) = (loads[link], network.links[link]);
+            if from < to { upwards * there + downwards * back[link] } else { upwards * back[link] + downwards * there }
+        };
+        assert_close((0..count).map(travel).sum(), expected);
     }
 }

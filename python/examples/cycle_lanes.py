@@ -33,7 +33,7 @@ def felt_length(street: Mapping[str, Any]) -> float:
 def made_up_trips(network: nx.MultiDiGraph) -> dict[tuple[Hashable, Hashable], int]:
     """From anywhere to one of ten destinations, such as schools and shops."""
     dice = random.Random(1)
-    nodes = sorted(max(nx.connected_components(network.to_undirected()), key=len), key=str)
+    nodes = sorted(max(nx.strongly_connected_components(network.to_directed()), key=len), key=str)
     destinations = dice.sample(nodes, min(10, len(nodes)))
     trips = ((dice.choice(nodes), dice.choice(destinations)) for _ in range(TRIPS))
     return Counter(trip for trip in trips if trip[0] != trip[1])

@@ -34,23 +34,36 @@ def to_networkx(instance: Instance, figures: Figures) -> Any:
     has_parallel_links = len({ends if instance.is_directed else frozenset(ends) for _, ends in arcs}) < len(arcs)
     kinds = [[networkx.Graph, networkx.MultiGraph], [networkx.DiGraph, networkx.MultiDiGraph]]
     graph = kinds[instance.is_directed][has_parallel_links or bool(network and network.is_multigraph)]()
-    if network:
-        graph.graph.update(network.graph_attributes)
-        graph.add_nodes_from(network.nodes.items())
-    else:
-        axes = ("lon", "lat") if instance._native.is_geographic else ("x", "y")
-        for stop, name, place, pass_through in instance._native.stops():
-            attributes = {"name": name, "pass_through": pass_through} | dict(zip(axes, place or (), strict=False))
-            graph.add_node(stop, **{key: value for key, value in attributes.items() if value is not None})
+    given = network.nodes if network else {}
+    graph.graph.update(network.graph_attributes if network else {})
+    axes = ("lon", "lat") if instance._native.is_geographic and not network else ("x", "y")
+    for stop, (_, name, place, pass_through) in zip(instance.stops, instance._native.stops(), strict=True):
+        own = dict(zip(axes, place or (), strict=False)) | (
+            {} if network else {"name": name, "pass_through": pass_through}
+        )
+        graph.add_nodes_from(
+            [(stop, given.get(stop) or {key: value for key, value in own.items() if value is not None})]
+        )
     keys = multigraph_keys(instance)
     for index, ends in arcs:
-        link, said = instance.links[index], figures[index]
-        own = {"length": link.length, "cost": link.cost, "link_id": link.link_id, "build_together": link.project}
-        own |= {"oneway": instance.one_way[index]} if instance.is_directed else {}
-        given = instance._edges[index].attributes if instance._edges else {}
-        merged = {key: value for key, value in own.items() if value is not None} | dict(given) | dict(said)
+        merged = _attributes(instance, index, is_back=ends != instance.links[index][:2]) | dict(figures[index])
         graph.add_edges_from([(*ends, keys[index], merged) if graph.is_multigraph() else (*ends, merged)])
     return graph
+
+
+def _attributes(instance: Instance, index: int, is_back: bool) -> dict[str, Any]:
+    """Those of one direction of a link. What the user gave wins, unless it is of a longer line."""
+    link, origin, back_length = instance.links[index], instance._origins[index], instance.back_lengths[index]
+    figures = {"length": back_length if is_back and back_length is not None else link.length, "cost": link.cost}
+    own: dict[str, Any] = figures | {"link_id": link.link_id, "build_together": link.project}
+    own |= {"oneway": instance.one_way[index]} if instance.is_directed else {}
+    edge = instance._edge(origin.back_row if is_back and origin.back_row is not None else origin.row)
+    merged = {key: value for key, value in own.items() if value is not None} | dict(edge.attributes if edge else {})
+    if origin.piece:
+        merged |= figures
+        if hasattr(merged.pop("geometry", None), "geom_type"):
+            merged["geometry"] = optional_module("shapely").LineString(origin.piece[:: -1 if is_back else 1])
+    return merged
 
 
 def multigraph_keys(instance: Instance) -> list[Hashable]:
@@ -62,24 +75,30 @@ def multigraph_keys(instance: Instance) -> list[Hashable]:
     if not (network and network.is_multigraph):
         return list(range(len(links)))
     own: list[Any] = [link.key for link in links]
-    is_ordered = instance.is_directed and all(instance.one_way)
-    places = [(key[:2] if is_ordered else frozenset(key[:2]), key[2]) for key in own]
+    places = [
+        (frozenset(link[:2]), link.source if one_way else None, key[2])
+        for link, key, one_way in zip(links, own, instance.one_way, strict=True)
+    ]
     counts = Counter(places)
-    return [key if counts[ends, key] == 1 else (key, index) for index, (ends, key) in enumerate(places)]
+    two_way = {(ends, key) for ends, source, key in places if source is None}
+    return [
+        key if counts[ends, source, key] == 1 and (source is None or (ends, key) not in two_way) else (key, index)
+        for index, (ends, source, key) in enumerate(places)
+    ]
 
 
 def to_frame(instance: Instance, figures: Figures) -> Any:
     pandas = optional_module("pandas")
-    said = pandas.DataFrame(list(figures.values()))
-    network, edges = instance._network, instance._edges
-    if network and edges and network.frame is not None:
-        chosen = [edges[index] for index in figures]
-        frame = network.frame.iloc[[edge.row for edge in chosen]].copy()
-        if any(edge.share < 1 for edge in chosen):
+    network = instance._network
+    if network and network.frame is not None:
+        figures = {index: said for index, said in figures.items() if instance._origins[index].row is not None}
+        chosen = [instance._origins[index] for index in figures]
+        frame = network.frame.iloc[[origin.row for origin in chosen]].copy()
+        if any(origin.piece for origin in chosen):
             line = optional_module("shapely").LineString
             shapes = [
-                line(edge.lines[0]) if edge.share < 1 else shape
-                for edge, shape in zip(chosen, frame.geometry, strict=True)
+                line(origin.piece) if origin.piece else shape
+                for origin, shape in zip(chosen, frame.geometry, strict=True)
             ]
             frame = frame.set_geometry(shapes, crs=frame.crs)
     else:
@@ -88,6 +107,9 @@ def to_frame(instance: Instance, figures: Figures) -> Any:
         frame = frame.drop(columns=[name for name in names[5:] if frame[name].isna().all()])
         if instance.is_directed:
             frame["oneway"] = [instance.one_way[index] for index in figures]
+        if any(length is not None for length in instance.back_lengths):
+            frame["back_length"] = [instance.back_lengths[index] for index in figures]
+    said = pandas.DataFrame(list(figures.values()))
     for name in said.columns:
         frame[name] = said[name].to_numpy()
     return frame

@@ -6,29 +6,54 @@ import difflib
 import itertools
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from . import _log
+from ._geometry import point_of
 from ._native import InputError
 from ._network import is_missing, number, usual_name
-from ._places import Places
+from ._places import places_in
 from ._sources import columns_of, ids_in
+
+if TYPE_CHECKING:
+    from ._native import _Point
 
 Trip: TypeAlias = tuple[Hashable, Hashable, Any]
 
 _FORMS = "a dict {(origin, destination): passengers}, a frame, or (matrix, ids)"
 
 
-def indexed_trips(
-    demand: Any, index_of: Mapping[Hashable, int], fallback_column: str | None, places: Places
-) -> list[tuple[int, int, float, float]]:
-    """The trips of `demand` between the stops that `index_of` numbers, each with its fallback."""
-    trips = []
-    missing = []
-    between_places = places.trips_in_frame(demand) if _is_list(demand, index_of) else None
-    given = places.snapped(list(_trips(demand, index_of))) if between_places is None else between_places
+class Trips(NamedTuple):
+    """The demand as the native module takes it."""
+
+    rows: list[tuple[int, int | _Point, int | _Point, float, float]]
+    """The row, the two ends as the index of a stop or as a place, the passengers and their fallback."""
+    crs: str | None
+    places_may_be_ids: bool
+
+
+def trips_of(
+    demand: Any, index_of: Mapping[Hashable, int], fallback_column: str | None, has_places_as_ids: bool
+) -> Trips:
+    """The trips of `demand`, between places or the stops that `index_of` numbers."""
+    places = places_in(demand, not has_places_as_ids) if _is_list(demand, index_of) else None
+
+    def end_of(end: Any) -> int | _Point:
+        """Two numbers are a place only where the ids of the stops are."""
+        if places is not None:
+            return (end[0], end[1])
+        is_stop = isinstance(end, Hashable) and end in index_of
+        place = None if is_stop or not (has_places_as_ids or hasattr(end, "geom_type")) else point_of(end)
+        return _stop(end, index_of) if place is None else place
+
+    given: Iterable[Trip] = (
+        _trips(demand, index_of)
+        if places is None
+        else ((*ends, amount) if ends else (None, None, 0) for ends, amount in zip(*places[:2], strict=True))
+    )
     fallbacks = itertools.repeat(None) if fallback_column is None else columns_of(demand)[fallback_column]
-    for (origin, destination, value), fallback in zip(given, fallbacks, strict=False):
+    rows, missing = [], []
+    for row, ((origin, destination, value), fallback) in enumerate(zip(given, fallbacks, strict=False)):
         if is_missing(value):
             missing.append((origin, destination))
             continue
@@ -36,12 +61,12 @@ def indexed_trips(
         # Full tables list zeros even for stops that are not in the network, which is harmless.
         if amount != 0:
             most = math.inf if is_missing(fallback) else number(fallback, lambda: f"a fallback in {fallback_column!r}")
-            trips.append((_stop(origin, index_of), _stop(destination, index_of), amount, most))
+            rows.append((row, end_of(origin), end_of(destination), amount, most))
     if missing:
         _log.notice(
             f"{len(missing)} value(s) of the demand are missing, and count as 0; the first is at {missing[0]!r}"
         )
-    return trips
+    return Trips(rows, None if places is None else places.crs, places is None)
 
 
 def _stop(stop: Hashable, index_of: Mapping[Hashable, int]) -> int:
@@ -88,7 +113,10 @@ def _in_pairs(items: Iterable[tuple[Any, Any]]) -> Iterator[Trip]:
 
 def _is_list(demand: Any, stops: Mapping[Hashable, int]) -> bool:
     """A frame is a matrix if its columns are stops, and otherwise a list."""
-    return hasattr(demand, "columns") and 2 * sum(name in stops for name in demand.columns) <= len(demand.columns)
+    if not hasattr(demand, "columns"):
+        return False
+    # The junctions of a map have their places as ids.
+    return 2 * sum(name in stops or point_of(name) is not None for name in demand.columns) <= len(demand.columns)
 
 
 def _in_frame(frame: Any, stops: Mapping[Hashable, int]) -> Iterable[Trip]:

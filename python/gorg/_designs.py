@@ -28,7 +28,7 @@ def links_of(design: Design, instance: Instance) -> list[int]:
         design = design.new_links
     finder = _Finder(instance)
     items = (part for item in design for part in (item.get("links", [item]) if isinstance(item, Mapping) else [item]))
-    return [finder.find(item) for item in items]
+    return [index for item in items for index in finder.pieces(item) or [finder.find(item)]]
 
 
 class _Finder:
@@ -38,6 +38,21 @@ class _Finder:
         self.between: dict[frozenset[Hashable], list[int]] = {}
         for index, link in enumerate(instance.links):
             self.between.setdefault(frozenset(link[:2]), []).append(index)
+        self.rows_of = [[instance._edge(row) for row in origin[:2]] for origin in instance._origins]
+        self.split: dict[Hashable, dict[int | None, list[int]]] = {}
+        for index, (link, origin) in enumerate(zip(instance.links, instance._origins, strict=True)):
+            for edge in filter(None, self.rows_of[index] if origin.piece and not link.existing else []):
+                ends = (edge.source, edge.target)
+                for name in {ends, edge.key} | (set() if instance.one_way[index] else {ends[::-1]}):
+                    pieces = self.split.setdefault(name, {}).setdefault(origin.row, [])
+                    pieces += [] if index in pieces else [index]
+
+    def pieces(self, item: Any) -> list[int]:
+        """Those of the user's edge `item`, if places have split it and no other link can be meant."""
+        is_edge = isinstance(item, tuple | list) and all(isinstance(part, Hashable) for part in item)
+        edges = list(self.split.get(tuple(item), {}).values()) if is_edge and not isinstance(item, Link) else []
+        is_whole = len(edges) == 1 and len(item) == 2 and frozenset(item) in self.between
+        return edges[0] if len(edges) == 1 and not is_whole else []
 
     def find(self, item: Any) -> int:
         if isinstance(item, Mapping) and {"from", "to"} <= item.keys():
@@ -65,13 +80,13 @@ class _Finder:
         """`key` is that of the user's multigraph or of `to_networkx`, in either direction, or an edge's attributes."""
         if isinstance(key, Mapping):
             return self._choose(one, other, None, key.get("length"))
-        parallel, lengths = self._parallel(one, other), self.instance._length_of_key
+        parallel = self._parallel(one, other)
         fitting = [index for index in parallel if self.keys[index] == key]
-        if len(fitting) == 1:
-            return fitting[0]
-        # An edge that was merged into another stands for the one of its length.
-        own = next((edge for edge in [(one, other, key), (other, one, key)] if edge in lengths), None)
-        return self._choose(one, other, own, lengths.get(own))
+        for own in [(one, other, key), (other, one, key)]:
+            if len(fitting) != 1:
+                fitting = [index for index in parallel if any(edge and edge.key == own for edge in self.rows_of[index])]
+                fitting = [index for index in fitting if not self.instance.links[index].existing] or fitting
+        return fitting[0] if len(fitting) == 1 else self._choose(one, other, None, None)
 
     def _choose(self, one: Hashable, other: Hashable, key: Hashable, length: float | None) -> int:
         links, parallel = self.instance.links, self._parallel(one, other)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from . import _native
@@ -9,6 +10,8 @@ from ._network import is_missing
 
 if TYPE_CHECKING:
     from ._native import _Lines, _Point
+
+WGS84 = "EPSG:4326"
 
 
 def lines_of(shape: Any) -> _Lines:
@@ -19,7 +22,7 @@ def lines_of(shape: Any) -> _Lines:
         return [line for part in shape.geoms for line in lines_of(part)]
     if getattr(shape, "geom_type", "") not in ("LineString", "LinearRing") or shape.is_empty:
         return []
-    return [[point[:2] for point in shape.coords]]
+    return [[(point[0], point[1], point[2] if shape.has_z else math.nan) for point in shape.coords]]
 
 
 def point_of(place: Any) -> _Point | None:

@@ -10,12 +10,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 from . import _log, _native, _sources
-from ._demand import indexed_trips
-from ._geometry import crs_text
-from ._links import description, link_rows
+from ._demand import trips_of
+from ._geometry import WGS84, crs_text
+from ._links import Origin, table_of
 from ._native import InputError
 from ._network import Attributes, Edge, Field, Network, flag, is_missing, number, text
-from ._places import WGS84, Places
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -28,7 +27,7 @@ _POSITION_NAMES = [("lon", "lat"), ("longitude", "latitude"), ("x", "y"), ("x_co
 
 
 class Link(NamedTuple):
-    """A link of an instance. It is two-way unless `Instance.one_way` says otherwise."""
+    """A link of an instance. `Instance.one_way` and `Instance.back_lengths` say how its directions differ."""
 
     source: Hashable
     target: Hashable
@@ -44,6 +43,9 @@ class Link(NamedTuple):
 
 class Extensions(TypedDict, total=False):
     directed: bool
+    two_way: bool
+    columns: dict[str, str] | None
+    use: str | None
     fallback: float | str | None
     resources: Iterable[str] | str
     keep_links: Iterable[str | int] | str | int
@@ -54,24 +56,16 @@ class Extensions(TypedDict, total=False):
 class Instance:
     """Stops, candidate and existing links, and demand. Make one with `read`, `from_networkx` or `from_frames`.
 
-    Unless it is made with `directed=True`, links are two-way and demand in the two directions adds up. Of several links
-    between the same stops, one that is neither shorter nor cheaper than another is dropped. A `Notice` says whenever
-    this changes the meaning of the data.
+    The directions of the source count, unless it is made with `two_way=True`. Of several links between the same stops,
+    one that is neither shorter nor cheaper than another is dropped. A `Notice` says whenever something is assumed or
+    left out.
     """
 
-    def __init__(
-        self,
-        native: _native.Instance,
-        network: Network | None = None,
-        edges: list[Edge] | None = None,
-        lengths: dict[Hashable, float] | None = None,
-    ):
+    def __init__(self, native: _native.Instance, network: Network | None = None):
         if not isinstance(native, _native.Instance):
             raise TypeError("make an instance with Instance.read, Instance.from_networkx or Instance.from_frames")
         self._native = native
         self._network = network
-        self._edges = edges
-        self._length_of_key = lengths or {}
         for notice in native.notices:
             _log.notice(notice)
 
@@ -81,7 +75,6 @@ class Instance:
         name: Path,
         *,
         demand_file: Path | None = None,
-        columns: dict[str, str] | None = None,
         decimal: Literal["point", "comma"] | None = None,
         encoding: str | None = None,
         length_from: Literal["length", "time"] = "length",
@@ -89,18 +82,16 @@ class Instance:
         lon_lat: bool = False,
         with_demand: bool = True,
         layer: str | None = None,
-        use: str | None = None,
         **extensions: Unpack[Extensions],
     ) -> Instance:
         """Reads a CSV, GMNS, LinTim or TNTP folder or a map, or generates a network such as "planar:200:1".
 
-        Ids are strings. The keywords are the command's flags for reading, and `columns` maps roles to headers.
+        Ids are strings. The keywords are the command's flags for reading.
         `with_demand=False` spares a large network the demand that a spanner does not need. `from_networkx` explains
         the keywords from `directed` on.
         """
         keywords = {
             "demand_file": demand_file,
-            "columns": columns,
             "decimal": decimal,
             "encoding": encoding,
             "length_from": length_from,
@@ -108,7 +99,6 @@ class Instance:
             "lon_lat": lon_lat,
             "with_demand": with_demand,
             "layer": layer,
-            "use": use,
         }
         return cls(_native.Instance.read(name, keywords | _native_keywords(extensions)))
 
@@ -130,18 +120,21 @@ class Instance:
 
         Args:
             demand: A dict {(origin, destination): passengers}; a frame with the columns origin, destination and
-                demand; a frame whose index and columns are stops; or (matrix, ids). Trips between places go to
-                the nearest stops: a frame with from_lon and so on, with from_x and so on, or with lines.
+                demand; a frame whose index and columns are stops; or (matrix, ids). Trips may be between places too:
+                a frame with from_lon and so on, with from_x and so on, or with lines.
             length: The edge attribute that passengers travel, or a function of an edge's attributes. By default
-                "length", "distance" or "weight".
+                attributes have the roles that columns have in a file, so this is "length", "distance" or "weight".
             cost: The same for what the budget pays. By default "cost", and the length where there is none.
             existing: The same for whether a link is there today. By default "existing" or "built".
-            project: The same for the name of links that are built together. By default "build_together".
+            project: The same for the name of links that are built together. By default "project" or "build_together".
             upgraded: The same for the length after an upgrade. Each link then exists, and where it has that length
                 it is a candidate too.
             lon_lat: Whether the nodes' x and y are longitude and latitude. By default the graph's "crs" says so.
-            directed: Keep the directions of the demand, and of the edges of a directed graph or the rows of a frame.
-                One whose attribute "oneway" is false is two-way.
+            directed: Each edge of a directed graph or row of a frame is one-way and a decision of its own, unless its
+                attribute "oneway" is false. Without this, two opposite edges are one link with a length for each.
+            two_way: Ignore all directions: every link is two-way, and the shorter direction counts.
+            columns: The attributes with further roles, such as {"oneway": "one_dir"}. An empty name gives a role none.
+            use: Keep only the links whose attribute "allowed_uses" is empty or names this use.
             fallback: What passengers travel at most, by going another way: an amount, a multiple of their distance with
                 everything built such as "1.5x", or a column of the frame of demand.
             resources: The attributes that `limit=` of a solve may name, such as ["land"].
@@ -151,9 +144,8 @@ class Instance:
 
         Nodes may have the attributes name, pass_through, and x and y, lon and lat, or pos.
         """
-        return cls._of(
-            _sources.from_graph(graph), demand, [length, cost, existing, project, upgraded], lon_lat, extensions
-        )
+        fields = {"length": length, "cost": cost, "existing": existing, "project": project, "upgraded": upgraded}
+        return cls._of(_sources.from_graph(graph), demand, fields, lon_lat, extensions)
 
     @classmethod
     def from_frames(
@@ -182,12 +174,12 @@ class Instance:
         """
         if extensions.get("crs") is not None and hasattr(links, "set_crs"):
             links = links.set_crs(extensions["crs"], allow_override=True)
-        network = _sources.from_frames(links, stops, source, target, measures_length=length is None)
-        return cls._of(network, demand, [length, cost, existing, project, upgraded], lon_lat, extensions)
+        fields = {"length": length, "cost": cost, "existing": existing, "project": project, "upgraded": upgraded}
+        return cls._of(_sources.from_frames(links, stops, source, target), demand, fields, lon_lat, extensions)
 
     @classmethod
     def _of(
-        cls, network: Network, demand: Any, fields: list[Field], lon_lat: bool | None, extensions: Extensions
+        cls, network: Network, demand: Any, fields: dict[str, Field], lon_lat: bool | None, extensions: Extensions
     ) -> Instance:
         if not network.edges:
             raise InputError("the network has no link; add some")
@@ -203,24 +195,17 @@ class Instance:
         crs = WGS84 if names[0].startswith("lon") else keywords.get("crs", network.crs)
         is_geographic = crs is not None and _native.is_geographic(crs)
         if lon_lat is None:
-            lon_lat = bool(places) and is_geographic
+            lon_lat = is_geographic
         elif lon_lat != is_geographic:
             crs = WGS84 if lon_lat else None
         if lon_lat and any(abs(y) > 90 for _, y in places) and all(abs(x) <= 90 for x, _ in places):
             raise InputError("a latitude is beyond ±90, so longitude and latitude seem to be swapped; exchange them")
-        keywords |= {"lon_lat": lon_lat, "crs": crs}
-        has_directions = bool(keywords.get("directed")) and (network.is_directed or network.frame is not None)
-        rows = link_rows(network.edges, index_of, fields, has_directions, keywords.get("resources", []))
+        table, headers = table_of(network, index_of, fields)
+        keywords |= {"crs": crs, "columns": keywords.get("columns", {}) | headers}
         columns = [name for name in getattr(demand, "columns", []) if name not in index_of]
         fallbacks = keywords.pop("fallback") if "fallback" in keywords and keywords["fallback"] in columns else None
-        positions = {node: stop[2] for node, stop in zip(index_of, stops, strict=True) if stop[2] is not None}
-        trips = indexed_trips(demand, index_of, fallbacks, Places(network, positions, crs))
-        links = [(row, description(edge)) for row, edge in rows]
-        native = _native.Instance.build(network.name, stops, links, trips, network.is_directed, keywords)
-        # Merging keeps the order, and of equal links the first.
-        given = iter(rows)
-        edges = [next(edge for row, edge in given if row == kept) for kept in native.links()]
-        return cls(native, network, edges, {edge.key: row[2] for row, edge in rows})
+        trips = trips_of(demand, index_of, fallbacks, network.has_places_as_ids)
+        return cls(_native.Instance.build(network.name, stops, table, trips, keywords), network)
 
     @property
     def name(self) -> str:
@@ -234,14 +219,19 @@ class Instance:
 
     @cached_property
     def stops(self) -> list[Hashable]:
-        """The ids of all stops, as they were given."""
-        return list(self._network.nodes) if self._network else [stop[0] for stop in self._native.stops()]
+        """The ids of all stops, as they were given. One that gorg adds to a graph or a frame has its (x, y)."""
+        if self._network is None:
+            return [stop[0] for stop in self._native.stops()]
+        given = list(self._network.nodes)
+        added = self._native.stops()[len(given) :]
+        # Two junctions on different levels may lie in one place.
+        return given + [label if label.endswith("'") else place for label, _, place, _ in added]
 
     @cached_property
     def links(self) -> list[Link]:
         """All candidate and existing links."""
         rows = self._native.links()
-        keys = [edge.key for edge in self._edges] if self._edges else [None] * len(rows)
+        keys = [edge and edge.key for edge in self._edges]
         return [
             Link(self.stops[row[0]], self.stops[row[1]], *row[2:7], key) for row, key in zip(rows, keys, strict=True)
         ]
@@ -255,6 +245,11 @@ class Instance:
     def one_way(self) -> list[bool]:
         """For each of `links`, whether it leads only from its source to its target."""
         return [row[7] for row in self._native.links()]
+
+    @cached_property
+    def back_lengths(self) -> list[float | None]:
+        """For each of `links`, the length from its target to its source if that is another, and otherwise None."""
+        return [row[8] for row in self._native.links()]
 
     @cached_property
     def link_names(self) -> list[str | None]:
@@ -284,6 +279,18 @@ class Instance:
 
     def _repr_svg_(self) -> str:
         return self._native.svg()
+
+    @cached_property
+    def _origins(self) -> list[Origin]:
+        return [Origin(*origin) for origin in self._native.link_origins()]
+
+    @cached_property
+    def _edges(self) -> list[Edge | None]:
+        """For each link, the user's edge."""
+        return [self._edge(origin.row) for origin in self._origins]
+
+    def _edge(self, row: int | None) -> Edge | None:
+        return None if self._network is None or row is None else self._network.edges[row]
 
     @cached_property
     def _stop_of_label(self) -> dict[str, Hashable]:

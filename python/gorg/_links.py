@@ -1,86 +1,96 @@
-"""The user's edges as the links of the native module."""
+"""Hands the attributes of the user's edges to the native module, which reads them as it does the columns of a file."""
 
 from __future__ import annotations
 
 import json
 import math
 import numbers
-from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from . import _log
-from ._network import Edge, Field, flag, getter, is_missing, number, required_name, text, usual_name
+from ._network import Edge, Field, Network, is_missing, required_name
 
 if TYPE_CHECKING:
-    from ._native import _Description, _LinkRow
+    from ._native import _Lines, _Point
+
+_ROLE_OF_KEYWORD = {"existing": "built"}
 
 
-def link_rows(
-    edges: list[Edge], index_of: dict[Hashable, int], fields: list[Field], has_directions: bool, resources: list[str]
-) -> list[tuple[_LinkRow, Edge]]:
-    """`fields` are those of length, cost, existing, project and upgraded. An edge with an upgrade gives two links."""
-    names = dict.fromkeys(name for edge in edges for name in edge.attributes)
-    length_of = getter("length", fields[0], names, is_required=True)
-    cost_of, existing_of, project_of = (
-        getter(role, field, names) for role, field in zip(["cost", "existing", "project"], fields[1:4], strict=True)
-    )
-    upgraded_of = None if fields[4] is None else getter("upgraded", fields[4], names)
-    id_of, one_way_of = getter("link_id", None, names), getter("oneway", None, names)
-    for resource in resources:
-        required_name("resources", resource, names, "the links")
-    costs: list[float | None] = []
-
-    def rows(edge: Edge) -> list[_LinkRow]:
-        def describe(what: str) -> str:
-            return f"{what} of the link from {edge.source!r} to {edge.target!r}"
-
-        def amount(value: Any, what: str) -> float:
-            return edge.share * number(value, lambda: describe(what))
-
-        given = edge.attributes
-        ends, link_id = (index_of[edge.source], index_of[edge.target]), text(id_of(given))
-        one_way = has_directions and flag(one_way_of(given), lambda: describe("oneway"), default=True)
-
-        def row(length: float, exists: bool) -> _LinkRow:
-            if exists:
-                return *ends, length, 0.0, True, link_id, None, one_way, [0.0] * len(resources)
-            costs.append(None if is_missing(cost_of(given)) else amount(cost_of(given), "the cost"))
-            amounts = [0.0 if is_missing(given.get(name)) else amount(given[name], name) for name in resources]
-            cost = length if costs[-1] is None else costs[-1]
-            return *ends, length, cost, False, link_id, text(project_of(given)), one_way, amounts
-
-        exists = flag(existing_of(given), lambda: describe("existing"), default=upgraded_of is not None)
-        upgraded = upgraded_of and upgraded_of(given)
-        own = row(amount(length_of(given), "the length"), exists)
-        return [own] if is_missing(upgraded) else [own, row(amount(upgraded, "the upgraded length"), False)]
-
-    all_rows = [(row, edge) for edge in edges for row in rows(edge)]
-    if 0 < costs.count(None) < len(costs):
-        _log.notice(f"{costs.count(None)} link(s) have no cost, and so cost their length")
-    if costs and costs.count(0) == len(costs):
-        _log.notice("every cost is 0, so any budget builds everything; name the right costs with cost=")
-    return all_rows
+class Table(NamedTuple):
+    columns: list[str]
+    own_columns: int
+    """The others hold what the user's functions give."""
+    rows: str
+    """A list in JSON, with a list of values for each edge."""
+    lines: list[_Lines]
+    labels: list[str]
+    ends: list[tuple[int, int]] | None
+    is_graph: bool
+    is_directed: bool
+    is_map: bool
 
 
-def description(edge: Edge) -> _Description:
-    """Its name, its lines, and if it has any its attributes, which a map of the result hands back."""
-    name = edge.attributes.get(usual_name("link_name", edge.attributes))
-    # OSMnx lists the names of an edge that runs along two streets.
-    name = name[0] if isinstance(name, list) and name else name
-    attributes = edge.attributes.items() if edge.lines else ()
-    plain = {
-        str(key): _plain(value) for key, value in attributes if key != "geometry" and not hasattr(value, "geom_type")
+class Origin(NamedTuple):
+    """Where a link came from."""
+
+    row: int | None
+    """Its place among the edges. A link that only attaches a stop has none."""
+    back_row: int | None
+    """That of its way back, where each direction was an edge."""
+    piece: list[_Point]
+    """Its line, if it is only a part of its edge."""
+
+
+def table_of(
+    network: Network, index_of: Mapping[Hashable, int], fields: Mapping[str, Field]
+) -> tuple[Table, dict[str, str]]:
+    """The table, and the header of each role that one of `fields` names."""
+    edges = network.edges
+    names = [name for name in dict.fromkeys(name for edge in edges for name in edge.attributes) if name != "geometry"]
+    # NetworkX's own name for a length comes before any travel time.
+    if fields["length"] is None and "weight" in names and not {"length", "distance"} & {str(n).lower() for n in names}:
+        fields = {**fields, "length": "weight"}
+    functions = {keyword: field for keyword, field in fields.items() if callable(field)}
+    headers = {
+        _ROLE_OF_KEYWORD.get(keyword, keyword): f"{keyword}="
+        if keyword in functions
+        else str(required_name(keyword, field, names, "the links"))
+        for keyword, field in fields.items()
+        if field is not None
     }
-    return text(name), edge.lines, json.dumps(plain, ensure_ascii=False)
+    rows = [
+        [_plain(edge.attributes.get(name)) for name in names]
+        + [_plain(function(edge.attributes)) for function in functions.values()]
+        for edge in edges
+    ]
+    is_graph = network.frame is None
+    table = Table(
+        columns=[str(name) for name in names] + [f"{keyword}=" for keyword in functions],
+        own_columns=len(names),
+        rows=json.dumps(rows, ensure_ascii=False),
+        lines=[edge.lines for edge in edges],
+        labels=[_label(edge) for edge in edges],
+        ends=None if network.has_places_as_ids else [(index_of[edge.source], index_of[edge.target]) for edge in edges],
+        is_graph=is_graph,
+        is_directed=network.is_directed,
+        is_map=any(edge.lines for edge in edges) or (is_graph and network.crs is not None),
+    )
+    return table, headers
+
+
+def _label(edge: Edge) -> str:
+    return f"row {edge.key!r}" if edge.source is None else f"the link from {edge.source!r} to {edge.target!r}"
 
 
 def _plain(value: Any) -> bool | int | float | str | None:
-    if is_missing(value):
+    if value is None or isinstance(value, str | int):
+        return value
+    if is_missing(value) or hasattr(value, "geom_type"):
         return None
     if type(value).__name__ in ("bool", "bool_"):
         return bool(value)
     if isinstance(value, numbers.Integral):
         return int(value)
-    if isinstance(value, numbers.Real):
-        return float(value) if math.isfinite(value) else None
+    if isinstance(value, numbers.Real) and math.isfinite(value):
+        return float(value)
     return str(value)

@@ -6,9 +6,12 @@ import math
 import numbers
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ._native import InputError
+
+if TYPE_CHECKING:
+    from ._native import _Lines
 
 Attributes: TypeAlias = Mapping[Any, Any]
 Field: TypeAlias = str | Callable[[Attributes], Any] | None
@@ -17,13 +20,6 @@ Field: TypeAlias = str | Callable[[Attributes], Any] | None
 _USUAL_NAMES = {
     "source": ["from", "source", "u", "origin", "from_node_id", "a_node"],
     "target": ["to", "target", "v", "destination", "to_node_id", "b_node"],
-    "length": ["length", "distance", "weight"],
-    "cost": ["cost"],
-    "existing": ["existing", "built"],
-    "project": ["build_together"],
-    "link_id": ["link_id"],
-    "link_name": ["link_name", "street_name", "name", "street"],
-    "oneway": ["oneway", "directed"],
     "demand": ["demand", "trips", "passengers", "flow", "volume", "count"],
     "stop": ["id", "stop_id", "node_id", "osmid", "stop", "node"],
 }
@@ -31,19 +27,16 @@ _USUAL_NAMES = {
 
 @dataclass
 class Edge:
-    """A link as the user gave it."""
+    """An edge of a graph or a row of a frame."""
 
     source: Hashable
     target: Hashable
+    """Both are None for a line that meets the others by its geometry."""
     attributes: Attributes
     key: Hashable
     """What its graph or frame calls it."""
-    lines: list[list[tuple[float, float]]] = field(default_factory=list)
+    lines: _Lines
     """Those of its geometry."""
-    row: int = 0
-    """Its place in its frame."""
-    share: float = 1.0
-    """Of its row's line, which may have been split at junctions."""
 
 
 @dataclass
@@ -84,14 +77,6 @@ def required_name(role: str, given: Any, names: Collection[Any], what: str) -> A
         wanted = f"nothing for {role}" if given is None else f"no {given!r}"
         raise InputError(f"{what} have {wanted}, only {listed}; name the right one with {role}=")
     return name
-
-
-def getter(role: str, given: Field, names: Collection[Any], is_required: bool = False) -> Callable[[Attributes], Any]:
-    """Finds the value for `role` among a link's attributes, or None. `names` has all that any link has."""
-    if callable(given):
-        return given
-    name = required_name(role, given, names, "the links") if is_required or given else usual_name(role, names)
-    return (lambda _: None) if name is None else (lambda attributes: attributes.get(name))
 
 
 def number(value: Any, describe: Callable[[], str]) -> float:

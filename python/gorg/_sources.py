@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from . import _log, _native
-from ._geometry import crs_text, lines_of, point_of
+from ._geometry import crs_text, lines_of
 from ._native import InputError
 from ._network import Attributes, Edge, Network, is_missing, required_name, usual_name
-
-if TYPE_CHECKING:
-    from ._native import _Lines
 
 
 def from_graph(graph: Any) -> Network:
@@ -53,32 +49,24 @@ def ids_in(columns: dict[Any, list[Any]], name: Any, frame: Any) -> list[Hashabl
     return columns[name]
 
 
-def from_frames(links: Any, stops: Any, source: str | None, target: str | None, measures_length: bool) -> Network:
-    """With `measures_length`, the lines of a GeoDataFrame give the length if no column does."""
+def from_frames(links: Any, stops: Any, source: str | None, target: str | None) -> Network:
     columns = columns_of(links)
-    is_geodata = getattr(links, "active_geometry_name", None) is not None
+    geometry = getattr(links, "active_geometry_name", None)
     crs = getattr(links, "crs", None) or getattr(stops, "crs", None)
     if getattr(stops, "crs", None) is not None and stops.crs != crs:
         stops = stops.to_crs(crs)
-    lines = [lines_of(shape) for shape in links.geometry] if is_geodata else [[] for _ in range(len(links))]
-    if is_geodata and measures_length and usual_name("length", columns) is None:
-        unit = "metres" if crs else "the unit of the coordinates"
-        _log.notice(f"the links have no column of lengths, so their lines were measured, in {unit}")
-        columns["length"] = [
-            metres if parts else None
-            for metres, parts in zip(_native.measure(lines, crs_text(crs)), lines, strict=True)
-        ]
+    lines = [[] for _ in range(len(links))] if geometry is None else [lines_of(shape) for shape in links.geometry]
     rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
-    keys = links.index.tolist()
-    is_joined = is_geodata and not (source or target or usual_name("source", columns) is not None)
-    if is_joined:
-        edges = _joined(lines, rows, keys, crs_text(crs))
-    else:
-        sources = ids_in(columns, required_name("source", source, columns, "the links"), links)
-        targets = ids_in(columns, required_name("target", target, columns, "the links"), links)
-        edges = [Edge(*parts) for parts in zip(sources, targets, rows, keys, lines, range(len(rows)), strict=True)]
+    is_joined = geometry is not None and not (source or target or _has_ids(columns))
+    sources, targets = (
+        [None] * len(rows) if is_joined else ids_in(columns, required_name(role, name, columns, "the links"), links)
+        for role, name in (("source", source), ("target", target))
+    )
+    edges = [Edge(*parts) for parts in zip(sources, targets, rows, links.index.tolist(), lines, strict=True)]
+    with_ids = [] if is_joined else edges
+    ends: dict[Hashable, Attributes] = {end: {} for edge in with_ids for end in (edge.source, edge.target)}
     return Network(
-        _nodes_at_ends(edges, is_joined) if stops is None else _listed_nodes(edges, stops),
+        ends if stops is None else _listed_nodes(with_ids, stops),
         edges,
         crs=crs_text(crs),
         has_places_as_ids=is_joined,
@@ -87,22 +75,10 @@ def from_frames(links: Any, stops: Any, source: str | None, target: str | None, 
     )
 
 
-def _joined(lines: list[_Lines], rows: list[dict[Any, Any]], keys: list[Hashable], crs: str | None) -> list[Edge]:
-    """The pieces of the `lines` between their junctions, whose ids are their places."""
-    left_out = [key for key, parts in zip(keys, lines, strict=True) if not parts]
-    if left_out:
-        _log.notice(f"{len(left_out)} row(s) are empty or no lines, and were left out; the first is {left_out[0]!r}")
-    pieces = _native.join_lines(lines, crs)
-    return [Edge(ends[0], ends[1], rows[row], keys[row], [shape], row, share) for row, ends, shape, _, share in pieces]
-
-
-def _nodes_at_ends(edges: list[Edge], is_joined: bool) -> dict[Hashable, Attributes]:
-    nodes: dict[Hashable, Attributes] = {}
-    for edge in edges:
-        for end, index in ((edge.source, 0), (edge.target, -1)):
-            place = point_of(end) if is_joined else edge.lines[index][index] if edge.lines else None
-            nodes.setdefault(end, {} if place is None else {"x": place[0], "y": place[1]})
-    return nodes
+def _has_ids(columns: dict[Any, list[Any]]) -> bool:
+    """A column that is mostly empty or has no partner is something else, such as OpenStreetMap's tag `source`."""
+    names = [usual_name(role, columns) for role in ("source", "target")]
+    return all(name is not None and 2 * sum(map(is_missing, columns[name])) < len(columns[name]) for name in names)
 
 
 def _listed_nodes(edges: list[Edge], stops: Any) -> dict[Hashable, Attributes]:

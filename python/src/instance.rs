@@ -8,20 +8,43 @@ use gorg::{Design, Position};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::{InputError, OrRaise};
+use crate::errors::OrRaise;
 use crate::keywords::Keywords;
 use crate::running::run;
 
 /// Id, name, position, and whether routes may pass through.
 type StopRow = (String, Option<String>, Option<(f64, f64)>, bool);
-/// The two ends, length, cost, whether it exists, id, project, whether it is one-way, and its resources.
-type LinkRow = (usize, usize, f64, f64, bool, Option<String>, Option<String>, bool, Vec<f64>);
+/// The two ends, length, cost, whether it exists, id, project, whether it is one-way, and its length back.
+type LinkRow = (usize, usize, f64, f64, bool, Option<String>, Option<String>, bool, Option<f64>);
 
-/// The two ends, the passengers and their fallback.
-type TripRow = (usize, usize, f64, f64);
+/// The fields of `_links.Table`.
+#[derive(FromPyObject)]
+struct Table {
+    columns: Vec<String>,
+    own_columns: usize,
+    rows: String,
+    lines: Vec<host::Lines>,
+    labels: Vec<String>,
+    ends: Option<Vec<[usize; 2]>>,
+    is_graph: bool,
+    is_directed: bool,
+    is_map: bool,
+}
 
-/// A link's name, the lines of its geometry, and its attributes as JSON.
-type Description = (Option<String>, Vec<Vec<host::Point>>, String);
+#[derive(FromPyObject)]
+enum TripEnd {
+    Stop(usize),
+    Place(host::Point),
+}
+
+/// The fields of `_demand.Trips`.
+#[derive(FromPyObject)]
+struct Trips {
+    /// The row, the two ends, the passengers and their fallback.
+    rows: Vec<(usize, TripEnd, TripEnd, f64, f64)>,
+    crs: Option<String>,
+    places_may_be_ids: bool,
+}
 
 /// What is pickled: the instance, the keywords and the inputs.
 type State = (String, Py<PyDict>, Vec<PathBuf>);
@@ -66,60 +89,37 @@ impl Instance {
         py: Python<'_>,
         name: &str,
         stops: Vec<StopRow>,
-        links: Vec<(LinkRow, Description)>,
-        demand: Vec<TripRow>,
-        is_given_one_way: bool,
+        links: Table,
+        demand: Trips,
         keywords: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
         let options = read_options(keywords)?;
-        let ends = links.iter().map(|(link, _)| link.0.max(link.1)).chain(demand.iter().map(|trip| trip.0.max(trip.1)));
-        if ends.max().is_some_and(|end| end >= stops.len()) {
-            return Err(InputError::new_err("a link or a trip names a stop that is not listed"));
-        }
-        let inner = run(py, || {
-            let mut builder = gorg::Instance::builder();
-            builder.name(name);
-            if options.lon_lat {
-                builder.geographic();
-            }
-            options.crs.iter().for_each(|crs| host::set_crs(&mut builder, crs));
-            if is_given_one_way {
-                builder.directed();
-            }
-            if options.directed {
-                builder.keep_directions();
-            }
-            options.keep_links.iter().for_each(|id| _ = builder.keep_link(id));
-            for (id, name, place, pass_through) in &stops {
-                builder.stop(id, name.as_deref(), place.map(|(x, y)| Position { x, y }));
-                if !pass_through {
-                    builder.close_stop(id);
-                }
-            }
-            let id = |stop: usize| &stops[stop].0;
-            for ((from, to, length, cost, exists, link_id, project, one_way, resources), (name, parts, attributes)) in
-                links
-            {
-                if exists {
-                    builder.built_link(id(from), id(to), length);
-                } else {
-                    builder.link_with_cost(id(from), id(to), length, cost);
-                }
-                link_id.into_iter().for_each(|link_id| _ = builder.link_id(link_id));
-                project.into_iter().for_each(|project| _ = builder.project(project));
-                name.into_iter().for_each(|name| _ = builder.link_name(name));
-                host::describe_link(&mut builder, &parts, &attributes)?;
-                if options.directed && !one_way {
-                    builder.two_way();
-                }
-                options.resources.iter().zip(resources).for_each(|(name, amount)| _ = builder.resource(name, amount));
-            }
-            for (from, to, amount, fallback) in demand {
-                builder.demand_with_fallback(id(from), id(to), amount, fallback);
-            }
-            let instance = options.fallback.into_iter().try_fold(builder.build()?, gorg::Instance::with_fallback)?;
-            Ok(if options.drop_unreachable { instance.without_unreachable_demand() } else { instance })
-        })?;
+        let Table { columns, own_columns, rows, lines, labels, ends, is_graph, is_directed, is_map } = links;
+        let end = |end: &TripEnd| match *end {
+            TripEnd::Stop(stop) => host::TripEnd::Stop(stop),
+            TripEnd::Place(at) if demand.places_may_be_ids => host::TripEnd::IdOrPlace(at),
+            TripEnd::Place(at) => host::TripEnd::Place(at),
+        };
+        let trips = demand.rows.iter().map(|(row, from, to, amount, fallback)| host::Trip {
+            row: *row,
+            ends: [end(from), end(to)],
+            amount: *amount,
+            fallback: *fallback,
+        });
+        let trips: Vec<host::Trip> = trips.collect();
+        let stop = |(id, name, place, pass_through): StopRow| {
+            let mut stop = gorg::Stop::new(id);
+            (stop.name, stop.position, stop.pass_through) = (name, place.map(|(x, y)| Position { x, y }), pass_through);
+            stop
+        };
+        let source = match (is_graph, is_directed) {
+            (false, _) => host::Source::Frame,
+            (true, false) => host::Source::Graph,
+            (true, true) => host::Source::DirectedGraph,
+        };
+        let (name, stops, columns) = (name.to_owned(), stops.into_iter().map(stop).collect(), (columns, own_columns));
+        let network = host::Network { name, source, stops, columns, rows, lines, labels, ends, is_map };
+        let inner = run(py, || host::read(network, &trips, demand.crs.as_deref(), &options))?;
         Ok(Self {
             inner: Arc::new(inner),
             read_options: ReadOptions::default(),
@@ -162,10 +162,14 @@ impl Instance {
 
     fn links(&self) -> Vec<LinkRow> {
         let row = |link: &gorg::Link| {
-            let (id, project, resources) = (link.id.clone(), link.project.clone(), link.resources().to_vec());
-            (link.from, link.to, link.length, link.price(), link.built, id, project, link.one_way, resources)
+            let (id, project) = (link.id.clone(), link.project.clone());
+            (link.from, link.to, link.length, link.price(), link.built, id, project, link.one_way, link.back_length)
         };
         self.inner.links().iter().map(row).collect()
+    }
+
+    fn link_origins(&self) -> Vec<(Option<u32>, Option<u32>, Vec<host::Point>)> {
+        self.inner.links().iter().map(host::origin_of).collect()
     }
 
     fn link_names(&self) -> Vec<Option<String>> {

@@ -113,6 +113,7 @@ impl<'py> Keywords<'py> {
         self.set(&mut options.through_zones, "through_zones", FLAG)?;
         self.set(&mut options.lon_lat, "lon_lat", FLAG)?;
         self.set(&mut options.directed, "directed", FLAG)?;
+        self.set(&mut options.two_way, "two_way", FLAG)?;
         options.fallback = self.parsed("fallback")?;
         options.crs = self.take("crs", TEXT)?;
         options.layer = self.take("layer", TEXT)?;

@@ -35,7 +35,7 @@ mod _native {
         family::Paths,
         instance::Instance,
         lab::{Findings, check, examine},
-        maps::{is_geographic, join_lines, lines_in_wkt, measure, place_columns, snap},
+        maps::{is_geographic, lines_in_wkt, place_columns},
         outcome::Outcome,
         planning::{Plan, assign},
         run_command,

@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import geopandas as gpd
 import networkx as nx
@@ -58,8 +59,8 @@ def test_a_street_network_keeps_its_edges():
     streets.add_edge(1, 2, length="5", name="Short Cut", existing="False")
     streets.add_edge(2, 1, length="5", name="Short Cut", existing=math.nan)
     streets.add_edge(2, 3, length="1", name="One Way", existing=True)
-    with pytest.warns(gorg.Notice, match="1 one-way"):
-        instance = gorg.Instance.from_networkx(streets, {(1, 3): 2})
+    with pytest.warns(gorg.Notice, match="2 one-way"):
+        instance = gorg.Instance.from_networkx(streets, {(1, 3): 2}, two_way=True)
     result = gorg.solve(instance, budget=5)
     assert [(item["key"], item["loss_without"]) for item in result.to_build] == [((1, 2, 1), 8)]
     design = result.to_networkx()
@@ -68,6 +69,19 @@ def test_a_street_network_keeps_its_edges():
     assert result.to_geojson()["features"][0]["geometry"]["coordinates"] == [[4.1, 52], [4.2, 52]]
     for named in ([(1, 2)], [(1, 2, 1)], result.to_build, result.new_links, result):
         assert gorg.evaluate(instance, named).routing_cost == 12
+
+
+def test_a_frame_means_what_a_file_with_its_columns_does(tmp_path):
+    links = pd.DataFrame(LINKS | {"oneway": [-1, None, 0, 0], "building_cost": 9, "project": ["P", "P", None, None]})
+    links.to_csv(tmp_path / "links.csv", index=False)
+    (tmp_path / "demand.csv").write_text("from,to,demand\n1,2,1\n")
+    for keywords, travel in [({}, 5), ({"two_way": True}, 2.5)]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", gorg.Notice)
+            both = gorg.Instance.from_frames(links, {(1, 2): 1}, **keywords), gorg.Instance.read(tmp_path, **keywords)
+        for instance in both:
+            assert gorg.evaluate(instance).routing_cost == travel
+            assert [(link.cost, link.project) for link in instance.links[1:3]] == [(9, "P"), (9, None)]
 
 
 def test_projects_and_closed_stops_hold(graph, demand):
@@ -118,8 +132,8 @@ def test_files_are_read_with_the_flags_as_keywords(tmp_path):
 @pytest.mark.parametrize(
     ("change", "demand", "message"),
     [
-        ({"length": [1, -2, 1, 1]}, TRIPS, "from 2 to 3 is -2"),
-        ({"length": [1, None, 1, 1]}, TRIPS, "from 2 to 3 is missing"),
+        ({"length": [1, -2, 1, 1]}, TRIPS, "from 2 to 3: the length is '-2'"),
+        ({"length": [1, None, 1, 1]}, TRIPS, "from 2 to 3: the length is missing"),
         ({"length": [1, "2 km", 1, 1]}, TRIPS, "'2 km'"),
         ({"length": [1, math.inf, 1, 1]}, TRIPS, "inf"),
         ({"v": [2, None, 3, 4]}, TRIPS, "row 1"),
@@ -140,8 +154,8 @@ def test_bad_input_gets_a_clear_error(change, demand, message):
 
 
 def test_a_wrong_attribute_or_object_is_named(graph, demand):
-    with pytest.raises(gorg.InputError, match="only 'km'; name the right one with length="):
-        gorg.Instance.from_networkx(graph, demand)
+    with pytest.raises(gorg.InputError, match="length=HEADER"):
+        gorg.Instance.from_networkx(nx.Graph([("A", "B", {"walk": 1})]))
     with pytest.raises(gorg.InputError, match="no 'euros'"):
         gorg.Instance.from_networkx(graph, demand, length="km", cost="euros")
     with pytest.raises(TypeError, match="from_networkx"):

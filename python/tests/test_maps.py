@@ -36,7 +36,7 @@ def streets():
 
 
 def trips():
-    return gpd.GeoDataFrame({"trips": [2]}, geometry=[LineString(at((103, -104), (290, 119)))], crs=25832)
+    return gpd.GeoDataFrame({"trips": [2]}, geometry=[LineString(at((103, -104), (293, 124)))], crs=25832)
 
 
 def travel(instance):
@@ -136,7 +136,7 @@ def test_a_package_may_hold_its_own_demand(tmp_path):
     roads.to_file(package, layer="roads")
     roads.iloc[:1][["geometry"]].assign(trips=7).to_file(package, layer="Demand")
     town = gorg.Instance.read(package)
-    assert len(town.links) == 3 and town.info()["total_demand"] == 7
+    assert len(town.links) == 4 and town.info()["total_demand"] == 7
 
     (x, y), *_, (to_x, to_y) = roads.geometry[1].coords
     (tmp_path / "trips.csv").write_text(f"from_x,from_y,to_x,to_y,trips\n{x},{y},{to_x},{to_y},2\n")
@@ -163,8 +163,8 @@ def test_the_package_of_osmnx_has_nodes_and_edges(tmp_path):
     assert (result.routing_cost, result.to_dict()["stops"][0]["name"]) == (110, "Mill")
 
 
-def test_trips_between_places_go_to_the_nearest_stops():
-    (x, y), (to_x, to_y) = places = at((103, -104), (290, 119))
+def test_trips_between_places_go_to_the_nearest_lines():
+    (x, y), (to_x, to_y) = places = at((103, -104), (293, 124))
     degrees = trips().to_crs(4326).geometry[0].coords
     for demand in (
         {tuple(places): 2},
@@ -184,6 +184,24 @@ def test_the_pieces_of_a_line_share_its_upgrade_and_come_back_as_rows():
     assert (list(new.index), list(new.length)) == ([0], [pytest.approx(250)])
 
 
+def test_a_place_splits_the_edges_of_a_graph_in_both_directions():
+    graph = nx.MultiDiGraph(crs="EPSG:25832")
+    graph.add_nodes_from((node, {"x": x, "y": y}) for node, (x, y) in enumerate(at((0, 0), (100, 0), (100, 50))))
+    graph.add_edges_from([(0, 1, {"length": 100, "slope": "up"}), (1, 0, {"length": 50, "slope": "down"})])
+    graph.add_edge(1, 2, length=50)
+    demand = pd.DataFrame({"from_x": [EAST + 40], "from_y": NORTH + 3, "to_x": EAST + 100, "to_y": NORTH + 50})
+    instance = gorg.Instance.from_networkx(graph, demand.assign(trips=1))
+    place = (EAST + 40, NORTH)
+    assert (instance.stops, instance.demand) == ([0, 1, 2, place], {(place, 2): 1})
+    design = gorg.evaluate(instance, [(place, 1), (1, 2)]).to_networkx()
+    edges = {(one, other): (data.get("slope"), data["length"]) for one, other, data in design.edges(data=True)}
+    assert edges == {(place, 1): ("up", 60), (1, place): ("down", 30), (1, 2): (None, 50)}
+    assert gorg.evaluate(instance, [(0, 1), (1, 2, 0)]).building_cost == 150
+    far = demand.assign(trips=1, to_x=0)
+    with pytest.raises(gorg.InputError, match=r"row 0 of the demand.*drop_unreachable"):
+        gorg.Instance.from_networkx(graph, far)
+
+
 def test_demand_on_islands_can_be_left_out():
     graph, demand = nx.Graph([(1, 2, {"length": 3}), (3, 4, {"length": 1})]), {(1, 2): 1, (2, 3): 6}
     assert "6 passenger(s)" in gorg.solve(gorg.Instance.from_networkx(graph, demand), 9).explanation
@@ -195,7 +213,7 @@ def test_the_edges_of_a_design_name_its_own_links(kind):
     graph = kind()
     for one, other, length, cost in [(1, 2, 9, 1), (1, 2, 5, 2), (2, 1, 1, 7), (2, 3, 4, 1), (3, 2, 2, 3)]:
         graph.add_edge(one, other, length=length, cost=cost)
-    instance = gorg.Instance.from_networkx(graph, {(1, 3): 1})
+    instance = gorg.Instance.from_networkx(graph, {(1, 3): 1}, two_way=True)
     for budget in (2, 3, 5, 10):
         result = gorg.solve(instance, budget)
         edges = list(result.to_networkx().edges(keys=True))

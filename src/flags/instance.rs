@@ -14,7 +14,8 @@ pub(crate) struct InstanceArgs {
     /// Take the demand from this file instead of the instance's own
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     demand_file: Option<PathBuf>,
-    /// Name a column, as in length=km. Roles: from, to, length, cost, built, link, link_name, project, oneway, upgraded;
+    /// Name a column, as in length=km. With no header, as in project=, the role gets no column. Roles:
+    /// from, to, length, back_length, cost, built, link, link_name, project, oneway, upgraded;
     /// origin, destination, demand, fallback, from_lon, from_lat, to_lon, to_lat, from_x and so on; stop, name, x, y,
     /// lon, lat, pass_through
     #[arg(long = "column", value_name = "ROLE=HEADER", help_heading = "Reading")]
@@ -28,15 +29,18 @@ pub(crate) struct InstanceArgs {
     /// Take a link's length from its length or from its (free-flow) time, in TNTP and CSV files
     #[arg(long, value_name = "WHAT", value_enum, default_value_t, help_heading = "Reading")]
     length_from: LengthFrom,
-    /// Let routes pass through TNTP zones although FIRST THRU NODE forbids it
+    /// Let routes pass through the zones of TNTP and the centroids of GMNS
     #[arg(long, help_heading = "Reading")]
     through_zones: bool,
     /// The stops' x and y are longitude and latitude
     #[arg(long, help_heading = "Reading")]
     lon_lat: bool,
-    /// Keep directions: a link leads from `from` to `to` unless its column oneway is 0 or no, and so does demand
+    /// A row that states no direction leads only from `from` to `to`, and is a decision of its own
     #[arg(long, help_heading = "Reading")]
     directed: bool,
+    /// Ignore the file's directions: every link is two-way, and the shorter direction counts
+    #[arg(long, conflicts_with = "directed", help_heading = "Reading")]
+    two_way: bool,
     /// Let passengers go another way if that is shorter: a length such as 500, or 1.5x their distance with everything built
     #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = "Reading")]
     fallback: Option<Fallback>,
@@ -67,6 +71,7 @@ impl InstanceArgs {
             through_zones: self.through_zones,
             lon_lat: self.lon_lat,
             directed: self.directed,
+            two_way: self.two_way,
             fallback: self.fallback,
             resources: Vec::new(),
             keep_links: Vec::new(),

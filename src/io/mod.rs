@@ -34,6 +34,7 @@ pub use gis::host;
 pub(crate) use json::{FORMAT, Object, json_text, object, read_json};
 #[cfg(not(feature = "gis"))]
 use no_gis as gis;
+pub(crate) use read::design::LinkFinder;
 pub(crate) use read::folder::extension;
 pub(crate) use read::lintim::open_lintim_file;
 pub(crate) use read::lintim_config::LOCAL_SETTINGS;

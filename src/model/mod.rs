@@ -23,7 +23,7 @@ pub use instance::builder::InstanceBuilder;
 pub use instance::fallback::Fallback;
 pub use instance::overview::Overview;
 pub use instance::{Demand, Instance, Link, Position, Stop};
-pub(crate) use instance::{geography, limits, orbweb, web_layout};
+pub(crate) use instance::{directions, geography, limits, orbweb, web_layout};
 pub use question::budget::Budget;
 pub(crate) use question::conditions::{spendable, unmet_condition};
 #[cfg(feature = "solver")]

@@ -174,7 +174,11 @@ impl Sweep<'_> {
             last => {
                 let start = Start {
                     best: self.cheapest.clone(),
-                    hints: last.and_then(|last| last.design.as_ref()).map(|design| design.to_flags(instance)).into_iter().collect(),
+                    hints: last
+                        .and_then(|last| last.design.as_ref())
+                        .map(|design| design.to_flags(instance))
+                        .into_iter()
+                        .collect(),
                     bound: last.map_or(0.0, |last| last.lower_bound),
                     objective_limit: None,
                     scope: self.root_warm_start.take().map_or(Scope::Fresh, Scope::WarmRoot),

@@ -42,11 +42,13 @@ impl Town {
     fn add_directions(&mut self, dice: &mut Dice) {
         self.is_directed = true;
         let two_way = dice.pick(&[0.0, 0.4, 0.8]);
+        let has_hills = self.rotation.is_empty() && dice.one_in(2);
         for index in 0..self.roads.len() {
             let road = self.roads[index];
             let back = Road { from: road.to, to: road.from, ..road };
             if dice.share() < two_way {
                 self.roads[index].two_way = true;
+                self.roads[index].back = if has_hills { dice.pick(&[0.0, 0.5, 1.0, 1.0, 3.0]) } else { 1.0 };
             } else if self.roads.len() < MAX_ROADS && self.rotation.is_empty() && dice.one_in(3) {
                 self.roads.push(Road { length: road.length * dice.pick(&[1.0, 2.0]), ..back });
             } else if dice.one_in(3) {

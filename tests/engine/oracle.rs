@@ -211,7 +211,7 @@ fn distances(instance: &Instance, links: Links) -> Distances {
         for (from, to) in
             [(link.from, link.to), (link.to, link.from)].into_iter().take(if link.one_way { 1 } else { 2 })
         {
-            distance[from][to] = link.length.min(distance[from][to]);
+            distance[from][to] = link.length_from(from).min(distance[from][to]);
         }
     }
     for via in (0..stops).filter(|&via| instance.stops()[via].pass_through) {

@@ -52,6 +52,8 @@ pub struct Road {
     pub project: Option<usize>,
     /// In a directed town.
     pub two_way: bool,
+    /// Of a two-way road, as a multiple of its length.
+    pub back: f64,
     /// Its name in rules.
     pub id: Option<usize>,
     pub land: f64,
@@ -66,7 +68,7 @@ pub struct Condition {
 
 impl Road {
     pub fn new((from, to): (usize, usize), length: f64, cost: f64) -> Self {
-        Self { from, to, length, cost, built: false, project: None, two_way: false, id: None, land: 0.0 }
+        Self { from, to, length, cost, built: false, project: None, two_way: false, back: 1.0, id: None, land: 0.0 }
     }
 }
 
@@ -230,7 +232,7 @@ impl Town {
                 builder.project(project);
             }
             if road.two_way {
-                builder.two_way();
+                builder.back_length(road.back * road.length);
             }
             if let Some(id) = road.id {
                 builder.link_id(format!("r{id}")).keep_link(format!("r{id}"));

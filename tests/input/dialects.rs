@@ -122,8 +122,15 @@ fn a_matrix_needs_its_labels() {
 fn what_changes_the_meaning_is_noticed() {
     let rows = "from,to,length\na,b,1\nb,a,2\nb,c,1\nc,b,1\nc,A,1\nc,c,1\n";
     let instance = with_links(rows).with("demand.csv", "from,to,demand\na,b,1\na,b,2\na,a,5\n").load().unwrap();
-    assert_eq!(contents(&instance), ["A-c 1 1", "a-b 1 1", "a-b: 3", "b-c 1 1"]);
-    let words = ["1 one-way", "1 link(s) have unequal", "to itself", "add up", "demand of 5", "'a' and 'A'"];
+    assert_eq!(contents(&instance), ["A-c 1 1", "a-b 1 2", "a-b: 3", "b-c 1 1"]);
+    let words = [
+        "in one direction only",
+        "1 link(s) have a length for each",
+        "to itself",
+        "add up",
+        "demand of 5",
+        "'a' and 'A'",
+    ];
     assert_mentions(&instance.notices().join("\n"), &words);
     assert_eq!(Folder::town().load().unwrap().notices(), [""; 0]);
 }

@@ -20,11 +20,11 @@ fn crossings() -> Folder {
 }
 
 #[test]
-fn a_link_is_one_way_unless_its_row_says_otherwise() {
+fn on_request_a_link_is_one_way_unless_its_row_says_otherwise() {
     let folder = Folder::new().with("demand.csv", "from,to,demand\na,b,1\nb,a,10\n");
     for (header, cell, expected) in [
         ("note", "", 41.0),
-        ("oneway", "", 41.0),
+        ("oneway", "", 11.0),
         ("oneway", "yes", 41.0),
         ("oneway", "no", 11.0),
         ("OneWay", "False", 11.0),
@@ -32,14 +32,13 @@ fn a_link_is_one_way_unless_its_row_says_otherwise() {
     ] {
         folder.write("links.csv", format!("from,to,length,{header}\na,b,1,{cell}\nb,c,2,1\nc,a,2,1\n"));
         assert_eq!(
-            (travel(&folder, "evaluate . --directed"), travel(&folder, "evaluate .")),
+            (travel(&folder, "evaluate . --directed"), travel(&folder, "evaluate . --two-way")),
             (expected, 11.0),
             "{cell}"
         );
     }
     folder.write("links.csv", "from,to,length,oneway\na,b,1,-1\na,b,5,no\n");
     assert_eq!(travel(&folder, "evaluate . --directed"), 15.0);
-    folder.gorg("evaluate .").ends(0, &["--directed"]);
     folder.write("links.csv", "from,to,length,oneway\na,b,1,sometimes\n");
     folder.gorg("evaluate . --directed").ends(2, &["links.csv", "line 2", "sometimes"]);
     folder.write("links.csv", "from,to,length\na,b,1\n");

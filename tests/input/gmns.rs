@@ -45,6 +45,16 @@ fn a_marked_centroid_is_the_zone() {
 }
 
 #[test]
+fn the_node_with_the_id_of_its_zone_is_a_centroid_that_no_route_passes() {
+    let folder = network(["1", "1", "3", "3"], "o_zone_id,d_zone_id,volume\n1,3,1\n");
+    assert_eq!(least_travel(&folder, "."), 10.0);
+    folder.write("node.csv", "node_id,zone_id\n1,1\n2,2\n3,2\n4,4\n");
+    folder.write("demand.csv", "o_zone_id,d_zone_id,volume\n1,4,1\n");
+    folder.gorg("solve . --budget 100%").ends(3, &["closed stop"]);
+    assert_eq!(least_travel(&folder, ". --through-zones"), 12.0);
+}
+
+#[test]
 fn demand_between_nodes_stays_between_nodes() {
     let with_header = |header: &str| network(["", "2", "", "1"], &format!("{header},volume\n1,2,1\n"));
     assert_eq!(least_travel(&with_header("o_node_id,d_node_id"), "."), 9.0);
@@ -102,7 +112,7 @@ fn a_missing_length_is_measured_in_the_unit_of_the_others() {
 #[test]
 fn only_the_links_that_are_directed_count_as_one_way() {
     let folder = on_a_meridian("directed,length\na,1,2,true,1\nb,2,3,false,1\nc,3,1,0,5\n", "km,4326");
-    folder.gorg("info .").ends(0, &["notice: 1 one-way link(s)"]);
+    assert_eq!(folder.json("info .")["one_way_links"], 1);
 }
 
 #[test]
@@ -110,11 +120,14 @@ fn a_use_keeps_the_links_that_allow_it() {
     let links = "length,allowed_uses\na,1,3,1,walk\nb,1,3,2,\"WALK, BIKE\"\nc,1,3,3,motor\nd,1,2,4,\ne,2,3,4,all\n";
     let folder =
         on_a_meridian(links, "km,4326").with("use_group.csv", "use_group,uses\nmotor,\"auto, bus\"\nauto,sov\n");
-    for (flag, travel) in [("", 1.0), ("--use bike", 2.0), ("--use Bus", 3.0), ("--use sov", 3.0), ("--use tram", 8.0)]
+    for (flag, travel) in
+        [("--use walk", 1.0), ("--use bike", 2.0), ("--use Bus", 3.0), ("--use sov", 3.0), ("--use tram", 8.0)]
     {
         assert_eq!(least_travel(&folder, &format!(". {flag}")), travel, "{flag}");
     }
-    folder.gorg("info .").ends(0, &["3 link(s) allow only some", "--use"]);
+    folder.gorg("info .").ends(2, &["no one use may take every link", "--use", "'bike'"]);
     folder.gorg("info . --use tram").ends(0, &["no link names the use 'tram'", "'bike'"]);
+    folder.write("link.csv", folder.read("link.csv").replace("walk\n", "motor\n").replace("WALK", "auto"));
+    assert_eq!(least_travel(&folder, "."), 1.0);
     Folder::town().gorg("info . --use bike").ends(2, &["allowed_uses"]);
 }

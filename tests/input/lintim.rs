@@ -42,7 +42,7 @@ fn the_last_included_setting_wins() {
     let config = "gen_passengers_per_vehicle; 70\ninclude_if_exists; \"After.cnf\"\n";
     let after = "gen_passengers_per_vehicle; 50 # minibus\nptn_is_undirected; false\ndefault_od_file; \"peak.giv\"\n";
     let folder = data_set().with("basis/Config.cnf", config).with("basis/After.cnf", after).with("peak.giv", "1;2;9\n");
-    let facts = folder.gorg("info . --json").ends(0, &["2 one-way"]).json();
+    let facts = folder.gorg("info . --json").ends(0, &["2 link(s) are listed in one direction only"]).json();
     assert_eq!([&facts["vehicle_capacity"], &facts["total_demand"]], [50.0, 9.0]);
 }
 

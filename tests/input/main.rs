@@ -3,14 +3,17 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod dialects;
+mod directions;
 mod exports;
 mod extensions;
 mod folders;
 mod generators;
 mod gmns;
 mod limits;
+mod lines;
 mod lintim;
 mod maps;
+mod places;
 mod projects;
 mod properties;
 mod samples;

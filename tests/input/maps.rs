@@ -7,21 +7,21 @@ use super::common::{in_repository, number};
 use super::*;
 
 /// Metres east and north of a point in UTM zone 32.
-fn utm(points: &[[f64; 2]]) -> Value {
+pub fn utm(points: &[[f64; 2]]) -> Value {
     points.iter().map(|[x, y]| json!([550_000.0 + x, 5_800_000.0 + y])).collect()
 }
 
-fn line(points: &[[f64; 2]], properties: Value) -> Value {
+pub fn line(points: &[[f64; 2]], properties: Value) -> Value {
     json!({"type": "Feature", "properties": properties, "geometry": {"type": "LineString", "coordinates": utm(points)}})
 }
 
-fn collection(features: &[Value]) -> String {
+pub fn collection(features: &[Value]) -> String {
     let crs = json!({"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::25832"}});
     json!({"type": "FeatureCollection", "crs": crs, "features": features}).to_string()
 }
 
 /// With one passenger between two places.
-fn map(features: &[Value], from: [f64; 2], to: [f64; 2]) -> Folder {
+pub fn map(features: &[Value], from: [f64; 2], to: [f64; 2]) -> Folder {
     let ends = utm(&[from, to]).to_string().replace(['[', ']'], "");
     Folder::new()
         .with("links.geojson", collection(features))
@@ -29,7 +29,7 @@ fn map(features: &[Value], from: [f64; 2], to: [f64; 2]) -> Folder {
 }
 
 /// To the decimetre, and infinite without a route.
-fn travel(folder: &Folder, flags: &str) -> f64 {
+pub fn travel(folder: &Folder, flags: &str) -> f64 {
     let travel = folder.json(&format!("evaluate . {flags}"))["routing_cost"].as_f64().unwrap_or(f64::INFINITY);
     (travel * 10.0).round() / 10.0
 }
@@ -41,18 +41,19 @@ fn lines_meet_where_they_share_a_point_and_not_where_they_cross() {
         (with_vertex, &[[30.0, 0.0], [30.0, 40.0]][..], 90.0),
         (with_vertex, &[[30.0, -9.0], [30.0, 0.0], [30.0, 40.0]], 90.0),
         (with_vertex, &[[30.006, 0.007], [30.0, 40.0]], 90.0),
-        (with_vertex, &[[30.0, 0.02], [30.0, 40.0]], f64::INFINITY),
+        (with_vertex, &[[30.0, 0.6], [30.0, 40.0]], f64::INFINITY),
         (with_vertex, &[[30.0, -9.0], [30.0, 40.0]], f64::INFINITY),
         (without, &[[30.0, 0.004], [30.0, 40.0]], 90.0),
         (without, &[[30.0, -9.0], [30.0, 0.0], [30.0, 40.0]], f64::INFINITY),
     ] {
-        let folder = map(&[line(main, json!({})), line(side, json!(null))], [30.0, 41.0], [82.0, 0.0]);
+        let folder = map(&[line(main, json!({})), line(side, json!(null))], [0.0; 2], [0.0; 2]);
+        folder.write("demand.csv", "from,to,demand\n550030 5800040,550080 5800000,1\n");
         assert_eq!(travel(&folder, ""), expected, "{main:?} {side:?}");
     }
 }
 
 #[test]
-fn ends_within_a_centimetre_meet_wherever_they_lie() {
+fn ends_within_half_a_metre_meet_wherever_they_lie() {
     for seed in 0..20 {
         let dice = &mut Dice::new(seed);
         let mut start = [0.0, 0.0];
@@ -68,11 +69,12 @@ fn ends_within_a_centimetre_meet_wherever_they_lie() {
             });
             let is_gap = step < 100 && dice.one_in(10);
             // Forwards, since a start that lies on the last line would meet it there.
-            let (apart, angle) = (if is_gap { 0.0104 } else { 0.0099 }, 2.4 * dice.share() - 1.2);
+            let (apart, angle) =
+                (if is_gap { 0.504 } else { dice.pick(&[0.0099, 0.0104, 0.499]) }, 2.4 * dice.share() - 1.2);
             start = [end[0] + apart * angle.cos(), end[1] + apart * angle.sin()];
             gaps += usize::from(is_gap);
         }
-        let instance = map(&features, [0.0, 0.0], [1.0, 0.0]).load().unwrap();
+        let instance = map(&features, [0.0, 0.0], [-1.0, 0.0]).load().unwrap();
         assert_eq!((instance.stops().len(), instance.links().len()), (101 + gaps, 100), "seed {seed}");
     }
 }
@@ -116,12 +118,12 @@ fn touching_parts_are_one_link_and_strays_are_left_out() {
 fn lines_with_ids_are_joined_by_them_whichever_way_they_are_drawn() {
     let features = [
         line(&[[50.0, 0.0], [20.0, 9.0], [0.0, 0.0]], json!({"u": 1, "v": 2.0, "length": "2,5", "oneway": true})),
-        line(&[[50.0, 0.0], [90.0, 0.0]], json!({"u": 2, "v": 3, "length": null, "oneway": false})),
+        line(&[[50.0, 0.0], [90.0, 0.0]], json!({"u": 2, "v": 3, "length": 40, "oneway": false})),
     ];
-    let folder = map(&features, [1.0, 0.0], [88.0, 0.0]);
-    assert_eq!(travel(&folder, "--directed"), 42.5);
+    let folder = map(&features, [-1.0, 0.0], [92.0, 0.0]);
+    assert_eq!(travel(&folder, ""), 42.5);
     folder.write("demand.csv", "from,to,demand\n3,1,1\n");
-    assert_eq!((travel(&folder, ""), travel(&folder, "--directed")), (42.5, f64::INFINITY));
+    assert_eq!((travel(&folder, "--two-way"), travel(&folder, "")), (42.5, f64::INFINITY));
     let first = folder.load().unwrap().links()[0].shape()[0];
     assert_eq!((first.x, first.y), (550_000.0, 5_800_000.0));
 }
@@ -139,8 +141,8 @@ fn listed_stops_name_the_junctions_that_they_lie_on_or_beside() {
 
 #[test]
 fn places_may_be_in_degrees_under_many_headers_or_be_lines() {
-    // The ends of the line in WGS 84, by PROJ.
-    let places = "9.734013,52.348030,9.748691,52.347938";
+    // Just beyond the ends of the line, in WGS 84.
+    let places = "9.7339,52.348030,9.7488,52.347938";
     let folder = map(&[line(&[[0.0, 0.0], [1000.0, 0.0]], json!({}))], [0.0, 0.0], [0.0, 0.0]);
     for header in [
         "from_lon,from_lat,to_lon,to_lat,trips",
@@ -154,9 +156,9 @@ fn places_may_be_in_degrees_under_many_headers_or_be_lines() {
     let named = "--column from_lon=a --column from_lat=b --column to_lon=c --column to_lat=d";
     folder.gorg(&format!("evaluate . {named}")).ends(0, &["counts once", "line 3", "is 1,000"]);
     folder.write("demand.csv", "from_lat,from_lon,to_lat,to_lon\n9.73,52.34,9.74,52.34\n");
-    folder.is_refused(&["from any stop", "order of x and y"]);
+    folder.is_refused(&["from the network", "order of x and y"]);
     folder.write("trips.geojson", collection(&[line(&[[990.0, 5.0], [3.0, 3.0], [9.0, 0.0]], json!({"trips": 4}))]));
-    assert_eq!(travel(&folder, "--demand-file trips.geojson"), 4000.0);
+    assert_eq!(travel(&folder, "--demand-file trips.geojson"), 4.0 * 981.0);
 }
 
 const GRAPH: &str = r#"<?xml version="1.0"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">
@@ -179,7 +181,7 @@ fn graphml_has_defaults_directions_and_names() {
     let links: Vec<_> =
         instance.links().iter().map(|link| (link.built, link.name.as_deref(), link.id.is_some())).collect();
     assert_eq!(links, [(true, Some("Fish & Chip Läne"), false), (false, None, false), (true, None, false)]);
-    assert_eq!(travel(&folder, ""), 1.0);
+    assert_eq!((travel(&folder, ""), travel(&folder, "--two-way")), (11.0, 1.0));
     assert_eq!(gorg::Instance::read(folder.path("town.graphml"), &Default::default()).unwrap().name(), "town");
     assert_eq!(number(&folder.json("solve town.graphml --directed --budget 2"), "routing_cost"), 11.0);
     folder.gorg("solve town.graphml --budget 2 -o trips.csv").ends(2, &["part of the instance"]);
@@ -226,7 +228,8 @@ fn a_wrong_or_unknown_coordinate_system_says_what_to_do() {
     {
         folder.write("links.geojson", changed);
         folder.gorg("info .").ends(2, &["links.geojson", reason, "--crs EPSG:25832"]);
-        assert_eq!([travel(&folder, "--crs plane"), travel(&folder, "--crs EPSG:2263")], [100.0, 30.5]);
+        // These are feet, so far north of that plane's middle that it stretches them by 4 %.
+        assert_eq!([travel(&folder, "--crs plane"), travel(&folder, "--crs EPSG:2263")], [100.0, 29.3]);
     }
     folder.gorg("evaluate . --crs plane -o design.geojson").ends(2, &["write .gpkg", "--crs"]);
 }

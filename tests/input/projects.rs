@@ -12,13 +12,34 @@ fn town(header: &str, rows: &str) -> Folder {
 const WEST: &str = "A,B,4,3,0,West\nB,C,9,3,0,West\n";
 
 #[test]
-fn a_column_called_project_is_offered_and_not_taken() {
-    let folder = town("Project", WEST);
-    let ignored = folder.json("solve . --budget 3");
-    assert_eq!(ignored["routing_cost"], 14.0);
-    assert_mentions(&ignored["notices"].to_string(), &["--column project=Project"]);
-    let named = folder.json("solve . --budget 3 --column project=Project");
-    assert_eq!((&named["routing_cost"], &named["notices"]), (&20.0.into(), &serde_json::json!([])));
+fn a_column_called_project_counts_unless_it_is_given_no_role() {
+    for header in ["Project", "project_id", "Project name"] {
+        let folder = town(header, WEST);
+        let result = folder.json("solve . --budget 3");
+        assert_eq!((&result["routing_cost"], &result["notices"]), (&20.0.into(), &serde_json::json!([])));
+        assert_eq!(folder.json("solve . --budget 3 --column project=")["routing_cost"], 14.0);
+    }
+    town("project", &WEST.replace("West", "yes")).is_refused(&["only yes or no", "project="]);
+}
+
+#[test]
+fn a_project_pays_for_each_of_its_rows() {
+    for (row, cost) in
+        [("A,B,5,4,0,West", 10.0), ("A,B,4,3,0,West", 9.0), ("B,B,1,2,0,West", 8.0), ("B,A,4,3,0,West", 6.0)]
+    {
+        let folder = town("project", &format!("{WEST}{row}\n"));
+        for flags in ["", "--two-way"] {
+            let result = folder.json(&format!("solve . --budget 99 -o out.csv {flags}"));
+            assert_eq!(result["building_cost"], cost, "{row} {flags}");
+            assert_eq!(folder.json("evaluate . out.csv")["building_cost"], cost, "{row} {flags}");
+        }
+    }
+}
+
+#[test]
+fn a_free_upgrade_leaves_todays_network_as_it_is() {
+    let result = town("project", "A,B,4,0,0,\n").json("solve . --budget 0");
+    assert_eq!([&result["current_routing_cost"], &result["routing_cost"]], [20.0, 14.0]);
 }
 
 #[test]
@@ -33,7 +54,7 @@ fn a_link_of_a_project_is_merged_only_within_it() {
 #[test]
 fn doubtful_projects_get_a_notice() {
     let instance = town("build_together", "A,C,30,0,1,West\nA,B,4,3,0,West\nB,C,9,3,0,no\n").load().unwrap();
-    assert_eq!(instance.links()[2].project, None);
+    assert_eq!((&instance.links()[2].project, &instance.links()[4].project), (&None, &None));
     assert_mentions(&instance.notices().join("\n"), &["1 existing link(s) name a project", "'no'"]);
 }
 

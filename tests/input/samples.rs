@@ -1,4 +1,4 @@
-//! Every row of `samples/expected.csv`.
+//! Every row of each `expected.csv` under `samples`. The files are invented, and their results model-labelled.
 
 use std::process::Command;
 
@@ -8,7 +8,18 @@ const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/input/samples"
 
 #[test]
 fn each_sample_ends_as_expected() {
-    let rows: Vec<&str> = include_str!("samples/expected.csv").lines().skip(1).collect();
+    check_samples(SAMPLES);
+}
+
+#[test]
+fn each_sample_means_what_its_source_means() {
+    check_samples(&format!("{SAMPLES}/meaning"));
+}
+
+/// A routing cost such as `~200` holds to half a percent.
+fn check_samples(samples: &str) {
+    let expected = std::fs::read_to_string(format!("{samples}/expected.csv")).unwrap();
+    let rows: Vec<&str> = expected.lines().skip(1).collect();
     assert!(!rows.is_empty());
     for row in rows {
         println!("{row}");
@@ -16,16 +27,17 @@ fn each_sample_ends_as_expected() {
             panic!("a row has five values");
         };
         let run = Run::of(
-            Command::new(GORG).current_dir(SAMPLES).args(["solve", folder, "--json", "-q"]).args(arguments.split(' ')),
+            Command::new(GORG).current_dir(samples).args(["solve", folder, "--json", "-q"]).args(arguments.split(' ')),
         );
         run.ends(code.parse().unwrap(), &[]);
         // The rest of the JSON would mention any stop and almost any digit.
         let answer: serde_json::Value = serde_json::from_str(&run.out).unwrap_or_default();
         let message = answer["explanation"].as_str().unwrap_or(&run.log);
         crate::assert_mentions(message, &words.trim_matches('"').split_whitespace().collect::<Vec<_>>());
-        if let Ok(expected) = routing_cost.parse::<f64>() {
+        if let Ok(expected) = routing_cost.trim_start_matches('~').parse::<f64>() {
+            let tolerance = if routing_cost.starts_with('~') { 0.005 * expected } else { 1e-9 };
             assert_eq!(answer["status"], "optimal");
-            assert!((answer["routing_cost"].as_f64().unwrap() - expected).abs() < 1e-9, "{answer}");
+            assert!((answer["routing_cost"].as_f64().unwrap() - expected).abs() < tolerance, "{answer}");
         }
     }
 }

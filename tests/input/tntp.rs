@@ -13,14 +13,18 @@ fn network(metadata: &str, rows: &str) -> Folder {
 const ROWS: &str = "\t1\t3\t9\t4\t1\t0\t0\t0\t0\t1\t;\n 3 2 9 5.00E+00 2 0 0 0 0 1;\n\t2\t3\t9\t6\t2\t0\t0\t0\t0\t1\t;";
 
 #[test]
-fn directed_links_become_two_way_with_a_notice() {
+fn each_row_is_one_direction() {
     let instance = network("<ORIGINAL HEADER>~ a ; b\n", ROWS)
         .with("x_node.tntp", "node X Y ;\n3 1.5 -2 ;\n8 0 0 ;\n")
         .load()
         .unwrap();
-    assert_eq!(contents(&instance), ["1-2: 3.5", "1-3 4 4", "2-3 5 5"]);
+    assert_eq!(contents(&instance), ["1-2: 1.5", "1-2: 2", "1-3 4 4", "2-3 5 6"]);
+    assert_eq!((instance.links()[0].one_way, instance.links()[1].back_length), (true, Some(6.0)));
     assert_eq!(instance.stops()[1].position, Some(gorg::Position { x: 1.5, y: -2.0 }));
-    assert_mentions(&instance.notices().join("\n"), &["length column", "1 one-way", "1 link(s) have unequal"]);
+    assert_mentions(
+        &instance.notices().join("\n"),
+        &["length column", "1 link(s) are listed in one direction only", "`two_way`"],
+    );
 }
 
 #[test]
@@ -44,8 +48,8 @@ fn nodes_below_the_first_thru_node_are_closed_unless_a_flag_opens_them() {
     let open = network("<FIRST THRU NODE> 3\n", ROWS).load().unwrap();
     assert_eq!(open.stops().iter().map(|stop| stop.pass_through).collect::<Vec<_>>(), [false, true, false]);
     let blocked = network("<FIRST THRU NODE> 4\n", ROWS);
-    blocked.gorg("solve . --budget 100%").ends(3, &["between 1 and 2", "closed stop", "--through-zones"]);
-    blocked.gorg("solve . --budget 100% --through-zones").ends(0, &["FIRST THRU NODE 4"]);
+    blocked.gorg("solve . --budget 100% --two-way").ends(3, &["between 1 and 2", "closed stop", "--through-zones"]);
+    blocked.gorg("solve . --budget 100% --two-way --through-zones").ends(0, &["FIRST THRU NODE 4"]);
 }
 
 #[test]

@@ -29,14 +29,14 @@ fn an_instance_goes_to_petgraph_and_back() {
 }
 
 #[test]
-fn a_directed_graph_is_noticed_and_a_repeated_id_refused() {
+fn a_directed_graph_keeps_its_directions_and_a_repeated_id_is_refused() {
     let mut graph = DiGraph::new();
     let [a, b] = ["a", "b"].map(|name| graph.add_node(name));
     graph.add_edge(a, b, 1.0);
     let build = |graph: &DiGraph<&str, f64>| {
         Instance::builder().petgraph(graph, |id| Stop::new(id), |&km| Link::of_length(km)).build()
     };
-    assert_mentions(&build(&graph).unwrap().notices()[0], &["1 one-way"]);
+    assert!(build(&graph).unwrap().links()[0].one_way);
     graph.add_node("a");
     assert_mentions(&build(&graph).unwrap_err().to_string(), &["two nodes", "'a'"]);
 }

@@ -184,11 +184,11 @@ fn a_search_with_extensions_resumes_and_only_with_the_same_ones() {
     folder.gorg("generate orbweb:3x4:unit:1,1 -o web").ends(0, &[]);
     let table = folder.read("web/links.csv");
     let rows = table.lines().enumerate().map(|(row, line)| match row {
-        0 => format!("{line},link_id,oneway,land\n"),
-        _ => format!("{line},L{row},{},{}\n", u8::from(row % 5 == 0), row % 3),
+        0 => format!("{line},link_id,oneway,land,back_length\n"),
+        _ => format!("{line},L{row},{},{},{}\n", u8::from(row % 5 == 0), row % 3, 1 + row % 4 / 3),
     });
     folder.write("web/links.csv", rows.collect::<String>());
-    let flags = ["--directed", "--fallback 2.5x", "--price 30", "--rule L1+L3<=1", "--limit land=14"];
+    let flags = ["--fallback 2.5x", "--price 30", "--rule L1+L3<=1", "--limit land=14"];
     let solve = |flags: &[&str], more: &str| {
         format!("solve web --budget 15 --threads 1 --without heuristics,probing {} {more}", flags.join(" "))
     };
@@ -196,9 +196,10 @@ fn a_search_with_extensions_resumes_and_only_with_the_same_ones() {
     assert_eq!(folder.json(&solve(&flags, "--node-limit 2 --checkpoint saved"))["status"], "node_limit");
     let resumed = folder.json(&solve(&flags, "--resume saved"));
     assert_eq!((&resumed["status"], number(&resumed, "objective_value")), (&"optimal".into(), optimum));
-    for (left_out, word) in ["directed", "fallbacks", "price", "rules", "rules"].into_iter().enumerate() {
+    for (left_out, word) in ["fallbacks", "price", "rules", "rules"].into_iter().enumerate() {
         folder.refuses(&solve(&[&flags[..left_out], &flags[left_out + 1..]].concat(), "--resume saved"), word);
     }
+    folder.refuses(&solve(&flags, "--resume saved --two-way"), "directed");
 
     folder.json(&solve(&flags, "--split 2 --checkpoint split"));
     for part in 1..=2 {

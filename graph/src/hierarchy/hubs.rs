@@ -116,7 +116,13 @@ impl<'a, T: Length> Hubs<'a, T> {
     }
 
     /// Hands the load of each arc to the link that it is, or to the two lower arcs that it stands for.
-    fn unpack(&self, mut on_arcs: Vec<[f64; 2]>, graph: &Graph, rounding: Rounding, link_count: usize) -> Vec<[f64; 2]> {
+    fn unpack(
+        &self,
+        mut on_arcs: Vec<[f64; 2]>,
+        graph: &Graph,
+        rounding: Rounding,
+        link_count: usize,
+    ) -> Vec<[f64; 2]> {
         let hierarchy = self.hierarchy;
         let mut stop_of = vec![0; self.depth.len()];
         let mut from_below = vec![Vec::new(); self.depth.len()];
@@ -139,8 +145,10 @@ impl<'a, T: Length> Hubs<'a, T> {
                     arcs.find(|&(_, &(other, second))| other == head && first + second == length)
                         .map(|(up, _)| (down, up))
                 };
-                if let Some(link) =
-                    graph.arcs(low).iter().find(|arc| arc.head() == high && rounding.positive::<T>(arc.length()) == length)
+                if let Some(link) = graph
+                    .arcs(low)
+                    .iter()
+                    .find(|arc| arc.head() == high && rounding.positive::<T>(arc.length()) == length)
                 {
                     loads[link.link()][usize::from(high < low)] += upwards;
                     loads[link.link()][usize::from(low < high)] += downwards;

@@ -1,8 +1,8 @@
 //! The geometry of a feature, as far as a network needs it, and its length.
 
 use geo_traits::{
-    CoordTrait, GeometryCollectionTrait, GeometryTrait, GeometryType, LineStringTrait, MultiLineStringTrait,
-    MultiPointTrait, PointTrait,
+    CoordTrait, Dimensions, GeometryCollectionTrait, GeometryTrait, GeometryType, LineStringTrait,
+    MultiLineStringTrait, MultiPointTrait, PointTrait,
 };
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
@@ -18,22 +18,44 @@ pub(super) const MAX_NESTING: usize = 8;
 
 pub(super) type Line = Vec<Position>;
 
+/// A point with its height, which is NaN if it has none.
+pub(super) type Vertex = (Position, f64);
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Geometry {
     #[default]
     Empty,
     Point(Position),
-    /// At least one, each of at least two points.
-    Lines(Vec<Line>),
+    /// At least one, each of at least two points; and the heights of all their points, unless some has none.
+    Lines(Vec<Line>, Vec<f64>),
     /// An area, or several points.
     Other,
 }
 
 impl Geometry {
-    pub fn of_lines(lines: impl IntoIterator<Item = Line>) -> Self {
-        let mut lines: Vec<Line> = lines.into_iter().collect();
+    pub fn of_lines(lines: impl IntoIterator<Item = Vec<Vertex>>) -> Self {
+        let mut lines: Vec<Vec<Vertex>> = lines.into_iter().collect();
         lines.retain(|line| line.len() > 1);
-        if lines.is_empty() { Self::Empty } else { Self::Lines(lines) }
+        let heights = || lines.iter().flatten().map(|&(_, height)| height);
+        let heights = if heights().all(f64::is_finite) { heights().collect() } else { Vec::new() };
+        let lines: Vec<Line> = lines.into_iter().map(|line| line.iter().map(|&(at, _)| at).collect()).collect();
+        if lines.is_empty() { Self::Empty } else { Self::Lines(lines, heights) }
+    }
+
+    /// None if it is no line.
+    pub fn into_lines(self) -> Vec<Line> {
+        if let Self::Lines(lines, _) = self { lines } else { Vec::new() }
+    }
+
+    pub fn has_lines(&self) -> bool {
+        matches!(self, Self::Lines(..))
+    }
+
+    /// The points of each line with their heights.
+    pub fn vertices(&self) -> Vec<Vec<Vertex>> {
+        let Self::Lines(lines, heights) = self else { return Vec::new() };
+        let mut heights = heights.iter().copied();
+        lines.iter().map(|line| line.iter().map(|&at| (at, heights.next().unwrap_or(f64::NAN))).collect()).collect()
     }
 
     pub fn of_points(points: &[Position]) -> Self {
@@ -48,7 +70,7 @@ impl Geometry {
 
     /// The lines of a collection.
     pub fn of_members(members: impl Iterator<Item = Self>) -> Self {
-        Self::of_lines(members.flat_map(|member| if let Self::Lines(lines) = member { lines } else { Vec::new() }))
+        Self::of_lines(members.flat_map(|member| member.vertices()))
     }
 
     /// From what the crate for well-known text has parsed.
@@ -67,9 +89,9 @@ impl Geometry {
             GeometryType::MultiPoint(points) => {
                 Self::of_points(&points.points().filter_map(|point| point.coord().map(position)).collect::<Vec<_>>())
             }
-            GeometryType::LineString(line) => Self::of_lines([line.coords().map(position).collect()]),
+            GeometryType::LineString(line) => Self::of_lines([line.coords().map(vertex).collect()]),
             GeometryType::MultiLineString(lines) => {
-                Self::of_lines(lines.line_strings().map(|line| line.coords().map(position).collect()))
+                Self::of_lines(lines.line_strings().map(|line| line.coords().map(vertex).collect()))
             }
             _ => Self::Other,
         }
@@ -93,7 +115,7 @@ impl Geometry {
     pub fn points(&self) -> impl Iterator<Item = &Position> {
         let (point, lines) = match self {
             Self::Point(point) => (Some(point), &[][..]),
-            Self::Lines(lines) => (None, &lines[..]),
+            Self::Lines(lines, _) => (None, &lines[..]),
             _ => (None, &[][..]),
         };
         point.into_iter().chain(lines.iter().flatten())
@@ -104,13 +126,19 @@ fn position(coordinate: impl CoordTrait<T = f64>) -> Position {
     Position { x: coordinate.x(), y: coordinate.y() }
 }
 
+fn vertex(coordinate: impl CoordTrait<T = f64>) -> Vertex {
+    let has_height = matches!(coordinate.dim(), Dimensions::Xyz | Dimensions::Xyzm);
+    let height = coordinate.nth(2).filter(|_| has_height).unwrap_or(f64::NAN);
+    (position(coordinate), height)
+}
+
 /// The points of a line in well-known text; none if it is empty or no line. Its parts follow one another.
 pub(crate) fn line_from_wkt(text: &str) -> Result<Vec<Position>, String> {
     let geometry = Geometry::from_wkt(text)?;
     if geometry.points().any(|at| !(at.x.is_finite() && at.y.is_finite())) {
         return Err(format!("the geometry {} has a coordinate that is not finite", quoted(text)));
     }
-    Ok(if let Geometry::Lines(parts) = geometry { in_a_row(parts) } else { Vec::new() })
+    Ok(in_a_row(geometry.into_lines()))
 }
 
 /// One line through all `parts`, each turned so that it starts near the end of the one before.

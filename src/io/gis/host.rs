@@ -1,75 +1,150 @@
-//! Joining, measuring and snapping for the Python package, which holds its maps in memory.
+//! Reads the graphs and frames that the Python package holds in memory, just as if they were maps in files.
+
+use std::path::Path;
+
+use serde_json::Value;
 
 use super::crs::parse_crs;
-use super::geometry::{Geometry, length_in_metres};
-use super::join::join;
-use super::layer::set;
-use super::snap::Snapper;
-use crate::io::json::Object;
+use super::geometry::Geometry;
+use super::layer::Layer;
+use super::network::{Edge, add_links};
+use super::places::{End, Trips};
+use crate::io::read::collector::{Collector, Repeats};
+use crate::io::read::options::ReadOptions;
 use crate::io::read::places::PlaceColumns;
+use crate::model::directions::Listing;
 use crate::model::geography::{Attribute, Crs, Metric};
-use crate::model::{Error, InstanceBuilder, Position, Result};
+use crate::model::{Error, Instance, Link, Position, Result, Stop};
 
 pub type Point = (f64, f64);
 
-/// The index of its feature, its two junctions, its points, its metres, and its share of the feature.
-pub type Piece = (usize, [Point; 2], Vec<Point>, f64, f64);
+/// The lines of a geometry. A height is NaN where there is none.
+pub type Lines = Vec<Vec<(f64, f64, f64)>>;
+
+/// What the links were given as.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Frame,
+    Graph,
+    DirectedGraph,
+}
+
+pub struct Network {
+    pub name: String,
+    pub source: Source,
+    pub stops: Vec<Stop>,
+    /// The first so many are the user's own, which results hand back.
+    pub columns: (Vec<String>, usize),
+    /// A list in JSON, with a list of values for each link.
+    pub rows: String,
+    /// These have an entry for each link: its geometry, and what messages call it.
+    pub lines: Vec<Lines>,
+    pub labels: Vec<String>,
+    /// The indices of each link's stops. Without them, the lines are joined where they meet.
+    pub ends: Option<Vec<[usize; 2]>>,
+    pub is_map: bool,
+}
+
+/// Where a trip begins or ends.
+#[derive(Clone, Copy)]
+pub enum TripEnd {
+    /// An index into [`Network::stops`].
+    Stop(usize),
+    Place(Point),
+    /// The id of a stop that gorg makes up, or else a place.
+    IdOrPlace(Point),
+}
+
+pub struct Trip {
+    /// Counted from 0.
+    pub row: usize,
+    pub ends: [TripEnd; 2],
+    pub amount: f64,
+    pub fallback: f64,
+}
+
+/// `of_places` is the coordinate system of the trips, if it is not the network's.
+pub fn read(network: Network, trips: &[Trip], of_places: Option<&str>, options: &ReadOptions) -> Result<Instance> {
+    options.check()?;
+    let Network { name, source, stops, columns: (columns, own_columns), rows, lines, labels, ends, is_map } = network;
+    let mut collector = Collector::new(options);
+    // Python's ids for them are pairs of numbers.
+    collector.id_of_place = |at, _| format!("({:?}, {:?})", at.x, at.y);
+    for stop in stops {
+        collector.builder.stop(&stop.id, stop.name.as_deref(), stop.position);
+        if !stop.pass_through {
+            collector.builder.close_stop(&stop.id);
+        }
+    }
+    let mut layer = Layer::new(Path::new("the network"), "link");
+    layer.labels = labels;
+    layer.attributes.columns = columns;
+    let rows: Vec<Vec<Value>> = serde_json::from_str(&rows).map_err(|error| Error::invalid(error.to_string()))?;
+    for (row, lines) in rows.into_iter().zip(lines) {
+        let lines = lines.iter().map(|line| line.iter().map(|&(x, y, height)| (Position { x, y }, height)).collect());
+        let row = row.into_iter().map(Attribute::of_json).collect();
+        layer.push(row, Geometry::of_lines(lines)).map_err(|reason| layer.error_at(layer.len(), reason))?;
+    }
+    let has_lines = source == Source::Frame && layer.geometries.iter().any(Geometry::has_lines);
+    // The system of a graph may be unknown to gorg, since it is needed only for places and pictures.
+    let crs = crs_of(options.crs.as_deref()).or_else(|error| if has_lines { Err(error) } else { Ok(None) })?;
+    let crs = crs.or(has_lines.then_some(Crs::PLANE));
+    let is_in_degrees = crs.as_ref().is_some_and(|crs| crs.metric == Metric::Degrees);
+    if let Some(at) =
+        layer.geometries.iter().flat_map(Geometry::points).find(|at| has_lines && is_in_degrees && !at.is_on_earth())
+    {
+        return Err(Error::invalid(format!(
+            "the point {}, {} is no longitude and latitude; set the right crs",
+            at.x, at.y
+        )));
+    }
+    let edge = |(feature, ends)| Edge { feature, ends, is_undirected: source == Source::Graph };
+    let edges = ends.map(|ends| ends.into_iter().enumerate().map(edge).collect());
+    let listing = if source == Source::Frame { Listing::Unknown } else { Listing::EachDirection };
+    let is_map = is_map && crs.is_some();
+    add_links(&mut collector, layer, crs, edges, listing, is_map)?;
+    let instance = &mut collector.builder.instance;
+    instance.attributes.columns.truncate(own_columns);
+    instance.geographic &= instance.stops.iter().any(|stop| stop.position.is_some());
+    instance.name = name;
+    add_trips(&mut collector, trips, crs_of(of_places)?.as_ref())?;
+    options.apply_to_demand(collector.finish(Repeats::AddUp)?)
+}
+
+fn add_trips(collector: &mut Collector, trips: &[Trip], crs: Option<&Crs>) -> Result<()> {
+    collector.expects_repeats = true;
+    let end = |end: TripEnd| match end {
+        TripEnd::Stop(stop) => End::Stop(stop),
+        TripEnd::Place((x, y)) => End::Place(Position { x, y }),
+        TripEnd::IdOrPlace((x, y)) => {
+            let id = (collector.id_of_place)(Position { x, y }, Crs::PLANE.metric);
+            collector.builder.find(&id).map_or(End::Place(Position { x, y }), End::Stop)
+        }
+    };
+    let ends: Vec<[End; 2]> = trips.iter().map(|trip| trip.ends.map(end)).collect();
+    let stops = |ends: &[End; 2]| if let [End::Stop(from), End::Stop(to)] = *ends { Some((from, to)) } else { None };
+    if let Some(stops) = ends.iter().map(stops).collect::<Option<Vec<_>>>() {
+        let mut trips = trips.iter().zip(stops);
+        return trips
+            .try_for_each(|(trip, (from, to))| collector.trip_with_fallback(from, to, trip.amount, trip.fallback))
+            .map_err(Error::Invalid);
+    }
+    let mut between_places = Trips::new(collector, crs).map_err(Error::Invalid)?;
+    for (trip, ends) in trips.iter().zip(ends) {
+        let refuse = |reason| Error::invalid(format!("row {} of the demand, counted from 0: {reason}", trip.row));
+        between_places.add(ends, trip.amount, trip.fallback).map_err(refuse)?;
+    }
+    between_places.finish().and_then(|placed| placed.add_to(collector, "the demand")).map_err(Error::Invalid)
+}
 
 fn crs_of(text: Option<&str>) -> Result<Option<Crs>> {
     text.map(parse_crs).transpose().map_err(|reason| Error::invalid(format!("{reason}; convert the map to another")))
 }
 
-fn positions(points: &[Point]) -> Result<Vec<Position>> {
-    let position = |&(x, y): &Point| {
-        Some(Position { x, y })
-            .filter(|at| at.is_within_limits())
-            .ok_or_else(|| Error::invalid(format!("the point {x}, {y} is out of range")))
-    };
-    points.iter().map(position).collect()
-}
-
-/// Each feature is a list of lines. Without a system, the coordinates count as metres.
-fn lines_of(features: &[Vec<Vec<Point>>], crs: Option<&str>) -> Result<(Vec<Vec<Vec<Position>>>, Metric)> {
-    let metric = crs_of(crs)?.unwrap_or(Crs::PLANE).metric;
-    let parts =
-        |parts: &Vec<Vec<Point>>| parts.iter().filter(|part| part.len() > 1).map(|part| positions(part)).collect();
-    let lines: Vec<Vec<Vec<Position>>> = features.iter().map(parts).collect::<Result<_>>()?;
-    match lines.iter().flatten().flatten().find(|at| metric == Metric::Degrees && !at.is_on_earth()) {
-        Some(at) => {
-            Err(Error::invalid(format!("the point {}, {} is no longitude and latitude; set the right crs", at.x, at.y)))
-        }
-        None => Ok((lines, metric)),
-    }
-}
-
-pub fn join_lines(features: &[Vec<Vec<Point>>], crs: Option<&str>) -> Result<Vec<Piece>> {
-    let (lines, metric) = lines_of(features, crs)?;
-    let (joined, point) = (join(lines, &[], metric), |at: &Position| (at.x, at.y));
-    let pieces = joined.pieces.iter().map(|piece| {
-        let ends = piece.ends.map(|end| point(&joined.junctions[end]));
-        (piece.feature, ends, piece.shape.iter().map(point).collect(), piece.metres, piece.share)
-    });
-    Ok(pieces.collect())
-}
-
-/// The metres of each feature.
-pub fn measure(features: &[Vec<Vec<Point>>], crs: Option<&str>) -> Result<Vec<f64>> {
-    let (lines, metric) = lines_of(features, crs)?;
-    Ok(lines.iter().map(|parts| parts.iter().map(|part| length_in_metres(metric, part)).sum()).collect())
-}
-
-/// The number of the nearest of `stops` for each of `places`, and a notice.
-pub fn snap(
-    stops: &[(usize, Point)],
-    crs: Option<&str>,
-    places: &[Point],
-    of_places: Option<&str>,
-) -> Result<(Vec<usize>, String)> {
-    let stops = stops.iter().map(|&(stop, (x, y))| (stop, Position { x, y })).filter(|(_, at)| at.is_within_limits());
-    let mut snapper =
-        Snapper::new(stops.collect(), crs_of(crs)?.as_ref(), crs_of(of_places)?.as_ref()).map_err(Error::Invalid)?;
-    let nearest: std::result::Result<_, _> = positions(places)?.into_iter().map(|at| snapper.nearest(at)).collect();
-    nearest.and_then(|nearest| Ok((nearest, snapper.report()?))).map_err(Error::Invalid)
+/// The rows that gave `link` and its way back, and its line if it is only a piece of the first.
+pub fn origin_of(link: &Link) -> (Option<u32>, Option<u32>, Vec<Point>) {
+    let piece = link.shape().iter().filter(|_| link.is_piece).map(|at| (at.x, at.y));
+    (link.feature, link.opposite.as_ref().and_then(|row| row.feature), piece.collect())
 }
 
 /// The columns with the x and y of origin and destination, and whether they are longitudes and latitudes.
@@ -78,34 +153,9 @@ pub fn place_columns(header: &[String]) -> Option<([usize; 4], bool)> {
 }
 
 /// The lines of a geometry in well-known text.
-pub fn lines_in_wkt(text: &str) -> Vec<Vec<Point>> {
-    let Ok(Geometry::Lines(lines)) = Geometry::from_wkt(text) else { return Vec::new() };
-    lines.iter().map(|line| line.iter().map(|at| (at.x, at.y)).collect()).collect()
-}
-
-/// Gives the link that was added last its geometry, and the attributes in the JSON object `attributes`.
-pub fn describe_link(builder: &mut InstanceBuilder, parts: &[Vec<Point>], attributes: &str) -> Result<()> {
-    let parts = parts.iter().filter(|part| part.len() > 1).map(|part| positions(part)).collect::<Result<_>>()?;
-    builder.shape(super::geometry::in_a_row(parts));
-    let given: Object = serde_json::from_str(attributes).map_err(|error| Error::invalid(error.to_string()))?;
-    let instance = &mut builder.instance;
-    let mut row = Vec::new();
-    for (name, value) in given {
-        let columns = &mut instance.attributes.columns;
-        let column = columns.iter().position(|known| *known == name).unwrap_or(columns.len());
-        columns.extend((column == columns.len()).then_some(name));
-        set(&mut row, column, Attribute::of_json(value));
-    }
-    if let Some(link) = instance.links.last_mut().filter(|_| !row.is_empty()) {
-        link.feature = Some(instance.attributes.rows.len() as u32);
-        instance.attributes.rows.push(row);
-    }
-    Ok(())
-}
-
-/// Says what the stops' positions are in. One that is unknown leaves them as they are.
-pub fn set_crs(builder: &mut InstanceBuilder, crs: &str) {
-    builder.instance.crs = parse_crs(crs).ok();
+pub fn lines_in_wkt(text: &str) -> Lines {
+    let lines = Geometry::from_wkt(text).unwrap_or_default().vertices();
+    lines.iter().map(|line| line.iter().map(|&(at, height)| (at.x, at.y, height)).collect()).collect()
 }
 
 /// Whether `crs` is in degrees.

@@ -37,6 +37,8 @@ pub(super) struct Layer {
     pub attributes: Attributes,
     /// One for each row of the attributes.
     pub geometries: Vec<Geometry>,
+    /// What messages call each feature, if not by its number.
+    pub labels: Vec<String>,
     column_of: HashMap<String, usize>,
 }
 
@@ -46,7 +48,7 @@ impl Layer {
     }
 
     pub fn len(&self) -> usize {
-        self.geometries.len()
+        self.attributes.rows.len()
     }
 
     pub fn file_name(&self) -> Cow<'_, str> {
@@ -81,14 +83,16 @@ impl Layer {
 
     /// `feature` counts from 0, and the message from 1.
     pub fn error_at(&self, feature: usize, message: impl AsRef<str>) -> Error {
-        self.error(format!("{} {}: {}", self.kind_of_feature, feature + 1, message.as_ref()))
+        let by_number = || format!("{} {}", self.kind_of_feature, feature + 1);
+        self.error(format!("{}: {}", self.labels.get(feature).cloned().unwrap_or_else(by_number), message.as_ref()))
     }
 
     /// A notice about some `features`, unless there are none. `text` follows their number.
     pub fn notice_at(&self, collector: &mut Collector, features: &[usize], text: &str) {
         if let Some(first) = features.first() {
             let (file, kind, count) = (self.file_name(), self.kind_of_feature, features.len());
-            collector.notice(format!("{file}: {count} {kind}(s) {text}; the first is number {}", first + 1));
+            let first = self.labels.get(*first).cloned().unwrap_or_else(|| format!("number {}", first + 1));
+            collector.notice(format!("{file}: {count} {kind}(s) {text}; the first is {first}"));
         }
     }
 

@@ -1,8 +1,9 @@
-//! Maps: their files, their coordinate systems, and the joining, measuring and snapping of what they hold.
+//! Maps: their files, their coordinate systems, and the joining and measuring of what they hold.
 //!
 //! A file becomes a [`Layer`](layer::Layer) of features in `read/`, whatever its format. `network` makes stops and links of
 //! that, and `demand` trips.
 
+mod along;
 mod crs;
 mod demand;
 mod geometry;
@@ -11,10 +12,11 @@ mod geopackage_writer;
 pub mod host;
 mod join;
 mod layer;
+mod lengths;
 mod map;
 mod network;
+mod places;
 mod read;
-mod snap;
 mod stops;
 
 pub(crate) use self::crs::{ToWgs84, parse_crs};

@@ -6,10 +6,10 @@ use super::crs::ToWgs84;
 use super::geometry::Geometry;
 use super::layer::{Layer, StatedCrs};
 use super::map::Purpose;
-use super::snap::Snapper;
-use crate::io::read::collector::{Checked, Collector};
+use super::places::{Finder, stops_at};
+use crate::io::read::collector::{Checked, Collector, is_centroid};
 use crate::io::read::folder::is_map;
-use crate::io::table::columns::{LAT, LON, Match, NAME, PASS_THROUGH, STOP_ID, X, Y};
+use crate::io::table::columns::{LAT, LON, Match, NAME, NODE_TYPE, PASS_THROUGH, STOP_ID, X, Y};
 use crate::io::table::{Cells, Table};
 use crate::io::text::quoted;
 use crate::model::geography::{Attribute, Crs, Metric};
@@ -57,6 +57,7 @@ pub(super) fn add_listed_stops(collector: &mut Collector, layer: &Layer, crs: Op
     };
     let (name, pass_through) =
         (layer.column(&NAME, named, Match::Listed)?, layer.column(&PASS_THROUGH, named, Match::Listed)?);
+    let node_type = layer.column(&NODE_TYPE, &[], Match::Listed).ok().flatten();
     let is_stated = crs.is_some() && !matches!(layer.crs, StatedCrs::Nothing);
     let own_crs = if is_stated {
         layer.settle_crs(collector, None).or_else(|error| options.crs.as_ref().map(|_| None).ok_or(error))?
@@ -84,7 +85,7 @@ pub(super) fn add_listed_stops(collector: &mut Collector, layer: &Layer, crs: Op
         }
         stops.push(collector.any_stop(&id).map_err(|reason| feature.error(reason))?);
         collector.builder.stop(&id, feature.name(name, "name")?.filter(|name| *name != id).as_deref(), position);
-        if !feature.filled(pass_through).map_or(Ok(true), |column| feature.flag(column, "pass_through"))? {
+        if !collector.may_pass(&feature, pass_through, is_centroid(&feature, &layer.attributes.columns, node_type))? {
             collector.builder.close_stop(&id);
         }
     }
@@ -116,42 +117,43 @@ pub(super) fn place_stops_by_their_lines(stops: &mut [Stop], lines: Vec<([usize;
     }
 }
 
-/// Returns the stop of each of `junctions`. That is one of the `listed` stops if it lies there, and otherwise a new one
-/// whose id is its place. A listed stop beside the lines gets an existing link of no length to the nearest junction.
+/// Returns the stop of each of `junctions`, which is one of the `listed` stops if that lies there, and otherwise a new one
+/// whose id is its place; and the other listed stops.
 pub(super) fn add_stops_at_junctions(
     collector: &mut Collector,
     junctions: &[Position],
     listed: impl Iterator<Item = (usize, Option<usize>)>,
-    crs: &Crs,
-) -> Checked<Vec<usize>> {
+    metric: Metric,
+) -> Checked<(Vec<usize>, Vec<usize>)> {
     let mut known = vec![None; junctions.len()];
     let beside: Vec<usize> = listed
         .filter(|&(stop, junction)| junction.is_none_or(|junction| *known[junction].get_or_insert(stop) != stop))
         .map(|(stop, _)| stop)
         .collect();
-    collector.stops_have_places_as_ids = collector.stops_file.is_none();
-    // Finer than the tolerance of joining, so that no two junctions share an id.
-    let unit = if crs.metric == Metric::Degrees { 1e8 } else { 1e3 };
-    let mut stop_of = Vec::with_capacity(junctions.len());
+    collector.stops_have_places_as_ids = collector.builder.instance.stops.is_empty();
     collector.builder.instance.stops.reserve(junctions.len());
-    for (&at, known) in junctions.iter().zip(known) {
-        let rounded = |value: f64| (value * unit).round() / unit + 0.0;
-        let stop = known.map_or_else(|| collector.any_stop(&format!("{} {}", rounded(at.x), rounded(at.y))), Ok)?;
-        collector.builder.instance.stops[stop].position.get_or_insert(at);
-        stop_of.push(stop);
+    let stop = |(&at, known): (&Position, Option<usize>)| known.map_or_else(|| collector.stop_at(at, metric), Ok);
+    Ok((junctions.iter().zip(known).map(stop).collect::<Checked<_>>()?, beside))
+}
+
+/// Gives each of the `stops` beside the lines an existing link of no length to the nearest point of one. A stop outside the
+/// network stays on no link.
+pub(super) fn connect_to_lines(collector: &mut Collector, stops: &[usize]) -> Checked<()> {
+    if stops.is_empty() {
+        return Ok(());
     }
-    if beside.is_empty() {
-        return Ok(stop_of);
+    let finder = Finder::new(collector, None)?;
+    let find = |&stop: &usize| Some((stop, finder.find(collector.builder.instance.stops[stop].position?).ok()?.1));
+    let (stops, found): (Vec<usize>, Vec<_>) = stops.iter().filter_map(find).unzip();
+    let report = finder.report(found.iter().map(|found| found.distance).fold(0.0, f64::max));
+    drop(finder);
+    let on_lines = stops_at(collector, &found.iter().map(|found| found.spot).collect::<Vec<_>>())?;
+    for (&from, to) in stops.iter().zip(on_lines) {
+        collector.link(Link { from, to, built: true, ..Link::of_length(0.0) })?;
     }
-    let mut snapper = Snapper::new(stop_of.iter().copied().zip(junctions.iter().copied()).collect(), Some(crs), None)?;
-    for &stop in &beside {
-        let Some(at) = collector.builder.instance.stops[stop].position else { continue };
-        collector.link(Link { from: stop, to: snapper.nearest(at)?, built: true, ..Link::of_length(0.0) })?;
+    if !stops.is_empty() {
+        collector
+            .notice(format!("{} stop(s) lie beside the lines; the link of no length of each {report}", stops.len()));
     }
-    collector.notice(format!(
-        "{} stop(s) lie beside the lines, and got a link of no length: {}",
-        beside.len(),
-        snapper.report()?
-    ));
-    Ok(stop_of)
+    Ok(())
 }

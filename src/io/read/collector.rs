@@ -7,8 +7,10 @@ use super::lookalikes::{doubtful_ids, suggestion};
 use super::options::ReadOptions;
 use crate::io::table::Cells;
 use crate::io::table::Row;
-use crate::io::table::columns::FALLBACK;
+use crate::io::table::columns::{FALLBACK, plain};
 use crate::io::text::{TextFile, quoted};
+use crate::model::directions::Stated;
+use crate::model::geography::Metric;
 use crate::model::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, at_most};
 use crate::model::option_names::option;
 use crate::model::{Error, Instance, InstanceBuilder, Link, Position, Result};
@@ -32,6 +34,14 @@ pub(crate) struct StopColumns {
     pub pass_through: Option<usize>,
 }
 
+/// Whether the stop in `row` is a zone's centroid, by GMNS's `node_type` or AequilibraE's `is_centroid`.
+pub(crate) fn is_centroid(row: &impl Cells, header: &[String], column: Option<usize>) -> bool {
+    row.filled(column).is_some_and(|column| match plain(&header[column]).as_str() {
+        "iscentroid" => row.flag(column, "is_centroid").unwrap_or(false),
+        _ => row.content(column).eq_ignore_ascii_case("centroid"),
+    })
+}
+
 /// An instance while its files are read.
 pub(crate) struct Collector<'a> {
     pub builder: InstanceBuilder,
@@ -49,12 +59,27 @@ pub(crate) struct Collector<'a> {
     pub expects_repeats: bool,
     /// Whether gorg has made up all ids, so that no demand can name one.
     pub stops_have_places_as_ids: bool,
+    /// The id of a stop that gorg makes up at a place.
+    pub id_of_place: fn(Position, Metric) -> String,
+    /// If the network is a map: per feature, whether nobody gets onto its line from beside it.
+    pub denies_access: Option<Vec<bool>>,
+}
+
+/// It is finer than the tolerance of joining, so that only stops on different levels would share one.
+fn id_of_place(at: Position, metric: Metric) -> String {
+    let unit = if metric == Metric::Degrees { 1e8 } else { 1e3 };
+    let rounded = |value: f64| (value * unit).round() / unit + 0.0;
+    format!("{} {}", rounded(at.x), rounded(at.y))
 }
 
 impl<'a> Collector<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
         let mut builder = Instance::builder();
-        builder.instance.is_directed = options.directed;
+        if options.directed {
+            builder.keep_directions();
+        } else if options.two_way {
+            builder.ignore_directions();
+        }
         options.keep_links.iter().for_each(|id| _ = builder.keep_link(id));
         Self {
             builder,
@@ -67,6 +92,8 @@ impl<'a> Collector<'a> {
             has_column_of_fallbacks: false,
             expects_repeats: false,
             stops_have_places_as_ids: false,
+            id_of_place,
+            denies_access: None,
         }
     }
 
@@ -103,6 +130,7 @@ impl<'a> Collector<'a> {
         &mut self,
         row: &Row,
         StopColumns { id, name, place, pass_through }: StopColumns,
+        is_centroid: bool,
     ) -> Result<usize> {
         let id = row.id(id, "stop id")?;
         let name = row.optional_text(name, "name")?.filter(|&name| name != id);
@@ -110,7 +138,7 @@ impl<'a> Collector<'a> {
             Some([x, y]) => Some(Position { x: row.number(x, "coordinate")?, y: row.number(y, "coordinate")? }),
             None => None,
         };
-        let pass_through = row.filled(pass_through).map_or(Ok(true), |column| row.flag(column, "pass_through"))?;
+        let pass_through = self.may_pass(row, pass_through, is_centroid)?;
         if let Some(earlier) = self.builder.find(id).map(|index| &self.builder.instance.stops[index])
             && (earlier.name.as_deref(), earlier.position, earlier.pass_through) != (name, position, pass_through)
         {
@@ -122,6 +150,12 @@ impl<'a> Collector<'a> {
             self.builder.close_stop(id);
         }
         Ok(stop)
+    }
+
+    /// Whether routes may pass the stop in `row`. They pass no centroid, unless the column `pass_through` or the user says so.
+    pub fn may_pass(&self, row: &impl Cells, pass_through: Option<usize>, is_centroid: bool) -> Result<bool> {
+        let by_default = !is_centroid || self.options.through_zones;
+        row.filled(pass_through).map_or(Ok(by_default), |column| row.flag(column, "pass_through"))
     }
 
     /// The stop `id` of `row`, which is added if new.
@@ -140,6 +174,17 @@ impl<'a> Collector<'a> {
     pub fn any_stop(&mut self, id: &str) -> Checked<usize> {
         let stop = self.builder.intern(id);
         at_most(stop + 1, MAX_STOPS, "stops").map(|()| stop)
+    }
+
+    /// Adds a stop whose id is its place.
+    pub fn stop_at(&mut self, at: Position, metric: Metric) -> Checked<usize> {
+        let mut id = (self.id_of_place)(at, metric);
+        let count = self.builder.instance.stops.len();
+        while self.any_stop(&id)? < count {
+            id.push('\'');
+        }
+        self.builder.instance.stops[count].position = Some(at);
+        Ok(count)
     }
 
     /// The stop `id`, which must exist.
@@ -171,11 +216,17 @@ return format!("the map has no stop {}, since its lines name none; give the trip
         if self.stops_file.is_some() { self.known_stop(id) } else { self.any_stop(id) }
     }
 
+    /// Adds a link that gorg makes up, and that is two-way.
     pub fn link(&mut self, link: Link) -> Checked<()> {
+        self.row(link, Stated::Undirected)
+    }
+
+    /// Adds a link of the file, with what its row says of its direction.
+    pub fn row(&mut self, link: Link, stated: Stated) -> Checked<()> {
         // Links and pairs may be listed in both directions.
         at_most(self.builder.instance.links.len() / 2 + 1, MAX_LINKS, "links")?;
         self.builder.instance.links.try_reserve(1).map_err(|_| "the links do not fit in the memory available")?;
-        self.builder.push_link(link);
+        self.builder.push_row(link, stated);
         Ok(())
     }
 
@@ -227,6 +278,11 @@ return format!("the map has no stop {}, since its lines name none; give the trip
             self.notice_unlinked();
         }
         self.builder.build()
+    }
+
+    /// Decides the directions of the links so far, which [`Collector::finish`] would do too.
+    pub fn settle_directions(&mut self) {
+        self.builder.directions.settle(&mut self.builder.instance);
     }
 
     /// A row of remarks in a list of stops looks like one more stop.

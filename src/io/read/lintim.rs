@@ -11,6 +11,7 @@ use super::options::{LengthFrom, ReadOptions};
 use crate::io::table::Cells;
 use crate::io::table::{Row, Table};
 use crate::io::text::{TextFile, quoted};
+use crate::model::directions::Stated;
 use crate::model::option_names::option_set_to;
 use crate::model::{Error, Instance, Link, Position, Result};
 
@@ -49,7 +50,10 @@ pub(crate) fn read(mut collector: Collector, files: &Files, config: &Config) -> 
         ));
     }
     let undirected = config.value("ptn_is_undirected", "true or false", |text| text.to_lowercase().parse().ok())?;
-    collector.builder.directed = undirected == Some(false);
+    let stated = if undirected == Some(false) { Stated::Nothing } else { Stated::Undirected };
+    if stated == Stated::Nothing {
+        collector.builder.directed();
+    }
     let positive = |text: &str| text.parse::<f64>().ok().filter(|&number| number > 0.0 && number.is_finite());
     collector.builder.instance.vehicle_capacity =
         config.value("gen_passengers_per_vehicle", "a positive number", positive)?;
@@ -63,7 +67,9 @@ pub(crate) fn read(mut collector: Collector, files: &Files, config: &Config) -> 
         read_rows(&mut collector, path, 5, &[3, 4], |collector, row| {
             check_ids(row, 1)?;
             let name = row.filled(Some(2)).or(Some(1));
-            collector.list_stop(row, StopColumns { id: 0, name, place: Some([3, 4]), pass_through: None }).map(drop)
+            collector
+                .list_stop(row, StopColumns { id: 0, name, place: Some([3, 4]), pass_through: None }, false)
+                .map(drop)
         })?;
         collector.stops_file = path.file_name().map(|name| name.to_string_lossy().into_owned());
     }
@@ -78,7 +84,7 @@ pub(crate) fn read(mut collector: Collector, files: &Files, config: &Config) -> 
         let to = collector.link_end(row, 2)?;
         let length = row.amount(3, "length")?;
         collector
-            .link(Link { from, to, id: Some(id), one_way: undirected == Some(false), ..Link::of_length(length) })
+            .row(Link { from, to, id: Some(id), ..Link::of_length(length) }, stated)
             .map_err(|reason| row.error(reason))
     })?;
     // Only GeoJSON needs this file, so a fault in it is no obstacle.

@@ -80,6 +80,7 @@ impl Instance {
     /// [`Instance::load`] for any path, and with `options`.
     pub fn read(name: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let name = name.as_ref();
+        options.check()?;
         let mut instance = match Specification::named(name) {
             Some(_) if options.demand_file.is_some() => {
                 return Err(Error::invalid(format!(
@@ -111,8 +112,7 @@ impl Instance {
                 format!("only a table of links can have a column such as {}", quoted(resource)),
             ));
         }
-        let instance = options.fallback.into_iter().try_fold(instance, Self::with_fallback)?;
-        Ok(if options.drop_unreachable { instance.without_unreachable_demand() } else { instance })
+        options.apply_to_demand(instance)
     }
 }
 

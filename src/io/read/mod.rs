@@ -5,7 +5,8 @@
 
 pub(super) mod collector;
 mod coordinates;
-mod design;
+pub(super) mod design;
+pub(super) mod direction_columns;
 pub(super) mod folder;
 pub(super) mod link_columns;
 pub(super) mod lintim;
@@ -15,5 +16,9 @@ mod lookalikes;
 mod maps;
 mod native;
 pub(super) mod options;
+pub(super) mod osm_tags;
 pub(super) mod places;
+mod project_names;
 mod tntp;
+pub(super) mod units;
+pub(super) mod uses;

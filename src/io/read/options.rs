@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use crate::io::table::Decimal;
 use crate::io::table::columns::NamedColumn;
 use crate::io::text::CodePage;
-use crate::model::Fallback;
+use crate::model::option_names::option;
+use crate::model::{Error, Fallback, Instance, Result};
 
 /// Settings of the readers. Start from `ReadOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]
@@ -23,12 +24,14 @@ pub struct ReadOptions {
     pub encoding: Option<CodePage>,
     /// Which column of a TNTP or CSV file gives a link's length.
     pub length_from: LengthFrom,
-    /// Let routes pass through TNTP zones although `FIRST THRU NODE` forbids it.
+    /// Let routes pass through the zones of TNTP and the centroids of GMNS.
     pub through_zones: bool,
     /// The stops' x and y are longitude and latitude.
     pub lon_lat: bool,
-    /// Keep one-way links one-way, and the two directions of a pair's demand apart.
+    /// A file's own directions always count. With this, a row that states none is one-way too, and a decision of its own.
     pub directed: bool,
+    /// Ignore the file's directions: every link is two-way, and the shorter direction counts.
+    pub two_way: bool,
     /// The fallback of each pair that has none from the column with the role `fallback`.
     pub fallback: Option<Fallback>,
     /// The headers of further columns of the links, which become the instance's resources. An empty cell is 0.
@@ -70,4 +73,19 @@ pub enum DemandNeed {
     Optional,
     /// The file may be missing, and a network above 10,000 stops is loaded without demand. This suits a spanner.
     Unused,
+}
+
+impl ReadOptions {
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.directed && self.two_way {
+            return Err(Error::invalid(format!("{} contradicts {}; give one", option("directed"), option("two_way"))));
+        }
+        Ok(())
+    }
+
+    /// Gives the pairs their fallbacks, and then leaves out those that no design can serve if that is asked for.
+    pub(crate) fn apply_to_demand(&self, instance: Instance) -> Result<Instance> {
+        let instance = self.fallback.into_iter().try_fold(instance, Instance::with_fallback)?;
+        Ok(if self.drop_unreachable { instance.without_unreachable_demand() } else { instance })
+    }
 }

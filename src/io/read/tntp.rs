@@ -10,6 +10,7 @@ use super::options::LengthFrom;
 use crate::io::read::folder::is_map;
 use crate::io::table::out_of_range;
 use crate::io::text::{TextFile, quoted};
+use crate::model::directions::Stated;
 use crate::model::limits::MAX_VALUE;
 use crate::model::option_names::{option, option_set_to};
 use crate::model::{Instance, Link, Position, Result};
@@ -72,7 +73,7 @@ fn split_at_word<'a>(name: &'a str, words: &[&str]) -> Option<(&'a str, &'a str)
 }
 
 pub(crate) fn read(mut collector: Collector, files: &Files) -> Result<Instance> {
-    collector.builder.directed = true;
+    collector.builder.directed();
     let net = collector.open(&files.links)?;
     let metadata = read_net(&mut collector, &net)?;
     if let Some(path) = &files.stops {
@@ -183,7 +184,7 @@ fn read_net<'a>(collector: &mut Collector, file: &'a TextFile) -> Result<Metadat
         let from = collector.any_stop(&node(values[0])?)?;
         let to = collector.any_stop(&node(values[1])?)?;
         let length = amount(values[column], what).map_err(|reason| format!("{reason}, or try {other}"))?;
-        collector.link(Link { from, to, one_way: true, ..Link::of_length(length) })
+        collector.row(Link { from, to, ..Link::of_length(length) }, Stated::Nothing)
     })?;
     let found = collector.builder.instance.links.len();
     if found == 0 {

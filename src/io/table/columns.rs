@@ -40,10 +40,13 @@ const STARTS_BY_NUMBER: &str = "node1 stop1 station1 nodea stopa stationa a i";
 const ENDS_BY_NUMBER: &str = "node2 stop2 station2 nodeb stopb stationb b j";
 const LENGTHS: &str = "length distance len dist länge laenge entfernung distanz longueur km meters metres miles";
 const TIMES: &str = "traveltime time duration minutes min runtime runningtime freeflowtime fahrzeit zeit";
+/// From a link's first stop, which transport models call A, to its second.
+const LENGTHS_FORWARDS: &str = "lengthab ablength distanceab abdistance";
+const TIMES_FORWARDS: &str = "traveltimeab abtraveltime timeab abtime minutesab freeflowtimeab";
 
 const AROUND_STOPS: &str = "node stop station zone taz place city point centroid id osmid no nr number code name";
 const AROUND_LENGTHS: &str =
-    "link edge segment road shape total in avg mean km m mi ft feet meter metre mile min minute sec second hour s h";
+    "link edge segment road shape total in avg mean km m mi ft feet meter metre mile min minute sec second hour s h ab";
 const AROUND_DEMANDS: &str = "sum summe of von total number num no n od per day daily hour hourly h week weekday weekly \
                               month year annual avg average peak am pm person transit s";
 const MORE_STARTS: &str = "from source origin start tail orig src board boarding home upstream fnode o u a i";
@@ -63,15 +66,17 @@ pub(crate) const TO: Role = Role {
 pub(crate) const LENGTH: Role = Role {
     cores: &[LENGTHS, "leng", TIMES],
     padding: AROUND_LENGTHS,
-    ..role("length", &["length", LENGTHS, TIMES, "weight"])
+    ..role("length", &["length", LENGTHS, LENGTHS_FORWARDS, TIMES, TIMES_FORWARDS, "weight"])
 };
-pub(crate) const TIME: Role = Role { cores: &[TIMES, "fftt vdffftt vdffftt1"], headers: &[TIMES], ..LENGTH };
+pub(crate) const TIME: Role =
+    Role { cores: &[TIMES, "fftt vdffftt vdffftt1"], headers: &[TIMES, TIMES_FORWARDS], ..LENGTH };
+/// It is found by the header of the length, unless it is named.
+pub(crate) const BACK_LENGTH: Role = role("back_length", &["backlength"]);
 pub(crate) const COST: Role =
     role("cost", &["cost", "costs buildingcost buildcost constructioncost price kosten baukosten"]);
 pub(crate) const BUILT: Role = role("built", &["built", "isbuilt existing exists bestand"]);
 pub(crate) const LINK_ID: Role = role("link", &["linkid edgeid", "id", "link edge"]);
-/// A column called `project` is not taken, since earlier releases ignored it and files must keep their meaning.
-pub(crate) const PROJECT: Role = role("project", &["buildtogether"]);
+pub(crate) const PROJECT: Role = role("project", &["buildtogether", "project", "projectname"]);
 pub(crate) const ORIGIN: Role = Role { name: "origin", ..FROM };
 pub(crate) const DESTINATION: Role = Role { name: "destination", ..TO };
 pub(crate) const DEMAND: Role = Role {
@@ -96,7 +101,7 @@ pub(crate) const OTHER_STOP_ID: Role = Role {
     ..role("stop", &[])
 };
 pub(crate) const ZONE: Role = role("zone", &["zoneid", "zone taz"]);
-pub(crate) const NODE_TYPE: Role = role("node_type", &["nodetype"]);
+pub(crate) const NODE_TYPE: Role = role("node_type", &["nodetype", "iscentroid"]);
 pub(crate) const CRS: Role = role("crs", &["crs"]);
 pub(crate) const ONE_WAY: Role = role("oneway", &["oneway", "directed"]);
 /// It counts only where it is named, since it changes the question.
@@ -142,7 +147,7 @@ pub(crate) const PASS_THROUGH: Role = role("pass_through", &["passthrough"]);
 
 /// The roles in a file of links, of demand and of stops.
 const ROLES: [&[&Role]; 3] = [
-    &[&FROM, &TO, &LENGTH, &COST, &BUILT, &LINK_ID, &LINK_NAME, &PROJECT, &ONE_WAY, &UPGRADED],
+    &[&FROM, &TO, &LENGTH, &BACK_LENGTH, &COST, &BUILT, &LINK_ID, &LINK_NAME, &PROJECT, &ONE_WAY, &UPGRADED],
     &[
         &ORIGIN,
         &DESTINATION,
@@ -167,9 +172,10 @@ const ENDINGS: &str =
 /// A wider line is a row of a matrix, and comparing all its cells with all headers would be slow.
 const COLUMNS_SEARCHED: usize = 200;
 
-/// Gives the column with some header a role. It is parsed from `ROLE=HEADER`, as in `length=km`.
+/// Gives the column with some header a role. It is parsed from `ROLE=HEADER`, as in `length=km`. With no header, as
+/// in `project=`, an optional role gets no column.
 ///
-/// The links have the roles from, to, length, cost, built, link, link_name, project, oneway and upgraded. The demand has
+/// The links have the roles from, to, length, back_length, cost, built, link, link_name, project, oneway and upgraded. The demand has
 /// origin, destination, demand and fallback, and for places from_lon, from_lat, to_lon and to_lat, or from_x and so on.
 /// The stops have stop, name, x, y, lon, lat and pass_through.
 #[derive(Clone, Debug)]
@@ -210,7 +216,7 @@ impl Role {
         widest: Match,
     ) -> std::result::Result<Option<usize>, String> {
         match self.claimants(header, named, widest)[..] {
-            [] if self.named(named).is_none() => Ok(None),
+            [] if self.named(named).is_none_or(str::is_empty) => Ok(None),
             [] => Err(self.missing(header, named)),
             [only] => Ok(Some(only)),
             [first, second, ..] => Err(format!(
@@ -240,6 +246,7 @@ impl Role {
             (!found.is_empty()).then_some(found)
         };
         let found = match self.named(named).map(|wanted| (wanted, plain(wanted))) {
+            Some(("", _)) => None,
             Some((wanted, word)) => columns_where(&|column| header[column] == wanted)
                 .or_else(|| columns_where(&|column| !word.is_empty() && words[column] == word)),
             None => {

@@ -1,6 +1,7 @@
 //! Walks the rows of a table, and reads their cells as ids and numbers.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use super::cells::Cells;
 use super::dialect::{Record, for_each_record};
@@ -31,6 +32,19 @@ impl Table<'_> {
             }
             visit(&row)
         })
+    }
+
+    /// The different values of `column`.
+    pub fn distinct(&self, column: usize) -> HashSet<String> {
+        let mut values = HashSet::new();
+        // A faulty row ends this look ahead, and is reported when the reader gets there.
+        let _ = self.for_each_row(|row| {
+            if !values.contains(row.cell(column)) {
+                values.insert(row.cell(column).to_owned());
+            }
+            Ok(())
+        });
+        values
     }
 
     /// The decimal marks that the unambiguous numbers of the table use.

@@ -1,11 +1,12 @@
 //! Writes an instance in gorg's own format.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic::write_atomically;
 use crate::io::text::csv_field;
-use crate::model::{Error, Instance, Result};
+use crate::model::{Error, Instance, Link, Result};
 
 /// The files that [`Instance::write`] writes: stops, links and demand.
 pub(crate) fn native_files(folder: &Path) -> [PathBuf; 3] {
@@ -14,8 +15,7 @@ pub(crate) fn native_files(folder: &Path) -> [PathBuf; 3] {
 
 impl Instance {
     /// Writes `nodes.csv`, `links.csv` and `demand.csv` into `folder`, which is created if need be. Files of these names
-    /// are replaced. The stops, the links and the demand read back the same, if directions, fallbacks and resources are asked
-    /// for again.
+    /// are replaced. The stops, the links and the demand read back the same, if fallbacks and resources are asked for again.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = folder.as_ref();
         std::fs::create_dir_all(folder).map_err(|source| Error::Output { file: folder.into(), source })?;
@@ -43,18 +43,23 @@ fn write_stops(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
 
 fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     let id = |stop: usize| csv_field(&instance.stops[stop].id);
-    let is_plain = instance.links.iter().all(|link| link.cost == link.length && !link.built && link.id.is_none());
+    let is_plain = instance
+        .links
+        .iter()
+        .all(|link| link.cost == link.length.max(link.length_from(link.to)) && !link.built && link.id.is_none());
     let has_projects = instance.links.iter().any(|link| link.project.is_some());
     write!(out, "from,to,length{}", if is_plain { "" } else { ",cost,built,link_id" })?;
     write!(out, "{}", if has_projects { ",build_together" } else { "" })?;
+    let has_back_lengths = instance.links_with_back_length().next().is_some();
     write!(out, "{}", if instance.is_directed { ",oneway" } else { "" })?;
+    write!(out, "{}", if has_back_lengths { ",back_length" } else { "" })?;
     let (has_names, has_shapes) = (instance.has_link_names(), instance.links.iter().any(|link| link.shape.len() > 2));
     write!(out, "{}{}", if has_names { ",link_name" } else { "" }, if has_shapes { ",geometry" } else { "" })?;
     let is_own_column = |&(_, name): &(usize, &String)| name != "length" && (is_plain || name != "cost");
     let resources: Vec<(usize, &String)> = instance.resources.iter().enumerate().filter(is_own_column).collect();
     resources.iter().try_for_each(|(_, name)| write!(out, ",{}", csv_field(name)))?;
     writeln!(out)?;
-    for link in &instance.links {
+    for link in instance.links.iter().map(|link| like_its_parallels(instance, link)) {
         write!(out, "{},{},{}", id(link.from), id(link.to), link.length)?;
         if !is_plain {
             let link_id = csv_field(link.id.as_deref().unwrap_or_default());
@@ -65,6 +70,9 @@ fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
         }
         if instance.is_directed {
             write!(out, ",{}", u8::from(link.one_way))?;
+        }
+        if has_back_lengths {
+            write!(out, ",{}", link.back_length.map(|length| length.to_string()).unwrap_or_default())?;
         }
         if has_names {
             write!(out, ",{}", csv_field(link.name.as_deref().unwrap_or_default()))?;
@@ -81,6 +89,22 @@ fn write_links(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out)?;
     }
     Ok(())
+}
+
+/// Two-way links between the same stops are all written from one end, or they would read back as the two directions of one.
+fn like_its_parallels<'a>(instance: &Instance, link: &'a Link) -> Cow<'a, Link> {
+    let mut parallels = instance.links_between(link.from, link.to).iter().map(|&other| &instance.links[other]);
+    if link.one_way || parallels.find(|other| !other.one_way).is_none_or(|first| first.from == link.from) {
+        return Cow::Borrowed(link);
+    }
+    Cow::Owned(Link {
+        from: link.to,
+        to: link.from,
+        length: link.length_from(link.to),
+        back_length: link.back_length.map(|_| link.length),
+        shape: link.shape.iter().rev().copied().collect(),
+        ..link.clone()
+    })
 }
 
 fn write_demand(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {

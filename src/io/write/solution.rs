@@ -58,7 +58,7 @@ pub(crate) struct SolutionFigures {
     #[serde(with = "infinite_as_null")]
     pub routing_cost: f64,
     /// Earlier releases wrote none.
-    objective_value: Option<f64>,
+    pub objective_value: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     price: Option<f64>,
     current_routing_cost: Option<f64>,
@@ -118,7 +118,7 @@ pub(crate) struct SolutionDetails {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     rules: Vec<String>,
     notices: Vec<String>,
-    edges: Vec<Object>,
+    pub edges: Vec<Object>,
     stops: Vec<Object>,
 }
 

@@ -87,7 +87,8 @@ impl Instance {
         let missing = self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index));
         let (ends, lengths): (Vec<DetourLimit>, Vec<f64>) = missing
             .flat_map(|(_, link)| {
-                self.directions(link).map(|(from, to)| (DetourLimit::new(from, to, f64::INFINITY), link.length_from(from)))
+                self.directions(link)
+                    .map(|(from, to)| (DetourLimit::new(from, to, f64::INFINITY), link.length_from(from)))
             })
             .unzip();
         let distances = distances_of_near_pairs(&graph, &ends);

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::directions::{Directions, Listing, Reading, Stated};
 use super::geography::oriented;
 use super::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, MAX_VALUE};
 use super::merging::{merge_demand, merge_links};
@@ -12,9 +13,8 @@ use crate::model::{Demand, Error, Instance, Link, Position, Result, Stop};
 #[derive(Clone, Debug, Default)]
 pub struct InstanceBuilder {
     pub(crate) instance: Instance,
-    /// Whether the source says which links are one-way. Until [`InstanceBuilder::build`], those are marked so in any case.
-    pub(crate) directed: bool,
-    kept_link_ids: HashSet<String>,
+    pub(crate) directions: Directions,
+    pub(crate) kept_link_ids: HashSet<String>,
     index_of: HashMap<String, usize>,
     self_demand: f64,
     error: Option<String>,
@@ -33,16 +33,23 @@ impl InstanceBuilder {
         self
     }
 
-    /// Says that links are given one-way, so that a notice counts those that are made two-way.
+    /// Says that each direction is added as a link of its own. Two opposite ones become one link, with a length for each
+    /// direction and the larger cost. One without its opposite is one-way.
     pub fn directed(&mut self) -> &mut Self {
-        self.directed = true;
+        self.directions.listing = Listing::EachDirection;
         self
     }
 
     /// Makes the instance directed: demand belongs to ordered pairs, and a link leads from its first stop to its second
     /// unless it is marked [`InstanceBuilder::two_way`].
     pub fn keep_directions(&mut self) -> &mut Self {
-        self.instance.is_directed = true;
+        self.directions.reading = Reading::Directed;
+        self
+    }
+
+    /// Makes every link two-way, even the edges of a directed graph. Of two unequal directions, the shorter counts.
+    pub fn ignore_directions(&mut self) -> &mut Self {
+        self.directions.reading = Reading::TwoWay;
         self
     }
 
@@ -74,14 +81,14 @@ impl InstanceBuilder {
     pub fn link_with_cost(&mut self, from: impl ToString, to: impl ToString, length: f64, cost: f64) -> &mut Self {
         let from = self.intern(&from.to_string());
         let to = self.intern(&to.to_string());
-        self.push_link(Link { from, to, cost, one_way: true, ..Link::of_length(length) })
+        self.push_row(Link { from, to, cost, ..Link::of_length(length) }, Stated::Nothing)
     }
 
     /// Adds a link that exists already: every design has it, at no cost.
     pub fn built_link(&mut self, from: impl ToString, to: impl ToString, length: f64) -> &mut Self {
         let from = self.intern(&from.to_string());
         let to = self.intern(&to.to_string());
-        self.push_link(Link { from, to, built: true, one_way: true, ..Link::of_length(length) })
+        self.push_row(Link { from, to, built: true, ..Link::of_length(length) }, Stated::Nothing)
     }
 
     /// Gives the link that was added last an id.
@@ -127,11 +134,21 @@ impl InstanceBuilder {
 
     /// Lets the link that was added last lead both ways in a directed instance too.
     pub fn two_way(&mut self) -> &mut Self {
-        match self.instance.links.last_mut() {
-            Some(link) => link.one_way = false,
+        match self.directions.stated.last_mut() {
+            Some(stated) => *stated = Stated::Undirected,
             None => self.refuse("there is no link to make two-way; add the link first".to_owned()),
         }
         self
+    }
+
+    /// Lets the link that was added last lead both ways, with this length from its second stop to its first.
+    pub fn back_length(&mut self, length: f64) -> &mut Self {
+        if let Some(link) = self.instance.links.last_mut() {
+            link.back_length = Some(length + 0.0).filter(|&length| length != link.length);
+            let (from, to) = (link.from, link.to);
+            self.check("length", to, from, length);
+        }
+        self.two_way()
     }
 
     /// Says how much of the resource `name`, such as land, it takes to build the link that was added last. A link takes
@@ -179,18 +196,20 @@ impl InstanceBuilder {
 
     /// Returns the instance, and leaves the builder empty.
     ///
-    /// Of the links between two stops, one that another beats or equals in both length and cost is dropped, if
-    /// both belong to the same project or to none, and agree in their directions and resources.
+    /// Of the links between two stops, one that another beats or equals in both length and cost is dropped. That is only
+    /// if neither belongs to a project, and they agree in their directions, their resources and whether they exist.
     pub fn build(&mut self) -> Result<Instance> {
-        let Self { mut instance, self_demand, error, directed, kept_link_ids, .. } = std::mem::take(self);
+        let Self { mut instance, self_demand, error, mut directions, kept_link_ids, .. } = std::mem::take(self);
         if let Some(error) = error {
             return Err(Error::Invalid(error));
         }
         if instance.geographic && !instance.lies_on_earth() {
             return Err(Error::invalid("geographic stops need positions, with x within ±180 and y within ±90"));
         }
-        instance.was_directed = directed && instance.links.iter().all(|link| link.one_way);
-        merge_links(&mut instance, directed, &kept_link_ids);
+        directions.settle(&mut instance);
+        merge_links(&mut instance, &kept_link_ids);
+        instance.is_directed = directions.reading == Reading::Directed
+            || instance.links.iter().any(|link| link.one_way || link.back_length.is_some());
         merge_demand(&mut instance.demand, instance.is_directed);
         if self_demand > 0.0 {
             instance.notices.push(format!("dropped demand of {self_demand} from stops to themselves"));
@@ -230,11 +249,19 @@ impl InstanceBuilder {
         self.push_link(Link { from, to, ..Link::of_length(length) });
     }
 
+    /// Adds a link that is two-way however the directions are read.
     pub(crate) fn push_link(&mut self, link: Link) -> &mut Self {
+        self.push_row(link, Stated::Undirected)
+    }
+
+    pub(crate) fn push_row(&mut self, link: Link, stated: Stated) -> &mut Self {
+        self.directions.stated.push(stated);
+        link.back_length.into_iter().for_each(|length| self.check("length", link.to, link.from, length));
         self.check("length", link.from, link.to, link.length);
         self.check("cost", link.from, link.to, link.cost);
         // Adding zero turns -0 into 0, which sorts and prints as the same number.
-        self.instance.links.push(Link { length: link.length + 0.0, cost: link.cost + 0.0, ..link });
+        let back_length = link.back_length.filter(|&back| back != link.length).map(|back| back + 0.0);
+        self.instance.links.push(Link { length: link.length + 0.0, back_length, cost: link.cost + 0.0, ..link });
         self
     }
 

@@ -1,5 +1,6 @@
 //! What an instance from a map knows besides its graph: the meaning of its coordinates, and the attributes of its links.
 
+use std::borrow::Cow;
 use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
@@ -80,6 +81,11 @@ impl Position {
         self.x.abs() <= 180.0 && self.y.abs() <= 90.0
     }
 
+    /// The point at `share` of the way to `other`.
+    pub(crate) fn towards(self, other: Self, share: f64) -> Self {
+        Self { x: self.x + share * (other.x - self.x), y: self.y + share * (other.y - self.y) }
+    }
+
     /// Whether its squares stay finite.
     pub(crate) fn is_within_limits(self) -> bool {
         self.x.abs() <= MAX_VALUE && self.y.abs() <= MAX_VALUE
@@ -130,12 +136,22 @@ impl Instance {
         self.crs.as_ref().map(|crs| crs.metric).or(self.geographic.then_some(Metric::Degrees))
     }
 
+    /// Whether its links are the features of a map.
+    pub(crate) fn is_map(&self) -> bool {
+        self.crs.is_some() && !self.attributes.rows.is_empty()
+    }
+
     /// The points of `link` from its first stop to its second; `None` if these have no position.
     pub(crate) fn shape_of(&self, link: &Link) -> Option<Vec<Position>> {
+        self.line_of(link).map(Cow::into_owned)
+    }
+
+    /// The same without a copy.
+    pub(crate) fn line_of<'a>(&self, link: &'a Link) -> Option<Cow<'a, [Position]>> {
         if link.shape.is_empty() {
-            return Some(vec![self.stops[link.from].position?, self.stops[link.to].position?]);
+            return Some(vec![self.stops[link.from].position?, self.stops[link.to].position?].into());
         }
-        Some(link.shape.clone())
+        Some(link.shape[..].into())
     }
 
     /// The length of `link` on the ground, for people to read.
@@ -160,4 +176,15 @@ pub(crate) fn oriented(mut shape: Vec<Position>, ends: [Option<Position>; 2]) ->
         shape.reverse();
     }
     if forwards.min(backwards) <= 2.0 * length.max(apart(from, to)) { shape } else { Vec::new() }
+}
+
+/// The point in the middle of `shape`, and the length of the whole in the unit of its coordinates.
+pub(super) fn halfway(shape: &[Position]) -> Option<(Position, f64)> {
+    let apart = |step: &[Position]| (step[0].x - step[1].x).hypot(step[0].y - step[1].y);
+    let length: f64 = shape.windows(2).map(apart).sum();
+    let mut left = length / 2.0;
+    shape.windows(2).find_map(|step| {
+        left -= apart(step);
+        (left < 0.0).then(|| (step[1].towards(step[0], -left / apart(step)), length))
+    })
 }

@@ -1,12 +1,8 @@
 //! Merges the links and the demand that mean the same, and counts in notices what that changes.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use crate::model::option_names::option;
 use crate::model::{Demand, Instance, Link};
-
-/// So many links are not listed both ways by mistake.
-const MANY_LINKS: usize = 100;
 
 /// Each entry of `demand` is for one direction so far.
 pub(crate) fn merge_demand(demand: &mut Vec<Demand>, is_directed: bool) {
@@ -28,11 +24,12 @@ pub(crate) fn merge_demand(demand: &mut Vec<Demand>, is_directed: bool) {
     });
 }
 
-/// Drops loops and dominated links. A two-way link listed in both directions loses its twin without notice.
+/// Drops loops, and each link that another of its kind beats or equals in cost and in the length of each direction.
 ///
-/// A link of a project neither dominates nor is dominated by one outside it, since it does not come or go alone. The same
-/// holds for links that differ in direction or resources, and beside a link with one of the `kept_ids`.
-pub(crate) fn merge_links(instance: &mut Instance, marks_one_way: bool, kept_ids: &HashSet<String>) {
+/// Links are of one kind if they agree in their stops, directions and resources. An existing link gives way only to another,
+/// so that today's travel stays. A link of a project is never dropped, since it is paid for with the others. Nor is one beside
+/// a link with one of the `kept_ids`.
+pub(crate) fn merge_links(instance: &mut Instance, kept_ids: &HashSet<String>) {
     let mut existing_in_projects = 0;
     for link in &mut instance.links {
         if link.built {
@@ -41,60 +38,54 @@ pub(crate) fn merge_links(instance: &mut Instance, marks_one_way: bool, kept_ids
         }
         link.resources.resize(instance.resources.len(), 0.0);
     }
+    charge_loops_to_their_projects(&mut instance.links);
     let links = &instance.links;
-    let ends = |index: usize| match &links[index] {
-        link if link.one_way && instance.is_directed => (link.from, link.to, true),
-        link => (link.from.min(link.to), link.from.max(link.to), false),
+    let ends = |link: &Link| {
+        if link.one_way { (link.from, link.to) } else { (link.from.min(link.to), link.from.max(link.to)) }
     };
+    let lengths = |link: &Link| <[usize; 2]>::from(ends(link)).map(|stop| link.length_from(stop));
     let by_kind = |&a: &usize, &b: &usize| {
+        let kind = |index: usize| (ends(&links[index]), links[index].one_way);
         let resources = |index: usize| links[index].resources.iter().map(|amount| amount.to_bits());
-        (ends(a), &links[a].project).cmp(&(ends(b), &links[b].project)).then_with(|| resources(a).cmp(resources(b)))
+        kind(a).cmp(&kind(b)).then_with(|| resources(a).cmp(resources(b)))
     };
-    let mut order: Vec<usize> = (0..links.len()).filter(|&index| links[index].from != links[index].to).collect();
-    let loops = links.len() - order.len();
+    let loops = links.iter().filter(|link| link.from == link.to).count();
+    let mut order: Vec<usize> = (0..links.len())
+        .filter(|&index| links[index].from != links[index].to && links[index].project.is_none())
+        .collect();
     order.sort_by(|&a, &b| {
-        let by_value = links[a].length.total_cmp(&links[b].length).then(links[a].price().total_cmp(&links[b].price()));
-        by_kind(&a, &b).then(by_value).then(links[b].built.cmp(&links[a].built))
+        let values = |index: usize| {
+            (lengths(&links[index]).map(f64::to_bits), links[index].price().to_bits(), !links[index].built)
+        };
+        by_kind(&a, &b).then_with(|| values(a).cmp(&values(b)))
     });
 
-    let mut merger =
-        Merger { links, replaced_by: vec![None; links.len()], stand_ins: Vec::new(), dominated: 0, unequal: 0 };
-    let (mut two_way, mut listed_once, mut marked_one_way) = (0, 0, 0);
-    for alternatives in order.chunk_by(|a, b| by_kind(a, b).is_eq()) {
-        let first = &links[alternatives[0]];
-        let back = alternatives.iter().copied().find(|&index| links[index].from != first.from);
-        // A connector is no one-way street, and says nothing about the other links.
-        if back.is_some() {
-            two_way += 1;
-        } else if !instance.is_connector(first) {
-            listed_once += 1;
-            marked_one_way += usize::from(first.one_way);
-        }
-        if alternatives.iter().any(|&index| links[index].id.as_ref().is_some_and(|id| kept_ids.contains(id))) {
-            merger.join_opposite_twins(alternatives);
-        } else {
-            merger.drop_dominated(alternatives, back);
+    let mut replaced_by = vec![None; links.len()];
+    let mut dominated = 0;
+    let is_named = |&index: &usize| links[index].ids().any(|id| kept_ids.contains(id));
+    for alternatives in order.chunk_by(|a, b| by_kind(a, b).is_eq()).filter(|group| !group.iter().any(is_named)) {
+        let (mut last_kept, mut last_existing) = (None::<usize>, None);
+        for &index in alternatives {
+            let link = &links[index];
+            let beats =
+                |&kept: &usize| links[kept].price() <= link.price() && lengths(&links[kept])[1] <= lengths(link)[1];
+            replaced_by[index] = if link.built { last_existing } else { last_kept }.filter(beats);
+            match replaced_by[index].map(|kept| &links[kept]) {
+                Some(kept) => dominated += usize::from((lengths(link), link.price()) != (lengths(kept), kept.price())),
+                None => (last_kept, last_existing) = (Some(index), link.built.then_some(index).or(last_existing)),
+            }
         }
     }
-    let has_twin_outside = |alternatives: &&[usize]| {
-        let (outside, inside) =
-            alternatives.split_at(alternatives.partition_point(|&index| links[index].project.is_none()));
-        outside.iter().take(1).any(|&one| inside.iter().any(|&other| are_twins(&links[one], &links[other])))
+    let values = |link: &Link| (ends(link), link.one_way, link.length.to_bits(), link.price().to_bits());
+    let in_projects: HashSet<_> = links.iter().filter(|link| link.is_in_project()).map(values).collect();
+    let is_twin_outside = |&&index: &&usize| {
+        replaced_by[index].is_none() && !links[index].built && in_projects.contains(&values(&links[index]))
     };
-    let twins_outside = order.chunk_by(|&a, &b| ends(a) == ends(b)).filter(has_twin_outside).count();
-    let made_two_way = match (instance.is_directed, marks_one_way) {
-        (true, _) => 0,
-        (false, true) => marked_one_way,
-        // Where most or many links are listed both ways, the others were meant as one-way.
-        (false, false) => listed_once * usize::from(two_way > listed_once.min(MANY_LINKS.max(listed_once / 10))),
-    };
+    let twins_outside = order.iter().filter(is_twin_outside).count();
 
-    let Merger { replaced_by, stand_ins, dominated, unequal, .. } = merger;
-    remove_links(instance, &replaced_by, &stand_ins);
+    remove_links(instance, &replaced_by);
     for (count, change) in [
         (loops, "link(s) from a stop to itself were dropped"),
-        (made_two_way, &format!("one-way link(s) were made two-way; {} keeps their directions", option("directed"))),
-        (unequal, "link(s) have unequal directions; the shorter or cheaper one counts for both"),
         (dominated, "link(s) were dropped for another between the same stops that is no longer and no dearer"),
         (existing_in_projects, "existing link(s) name a project, which is built without them"),
         (twins_outside, "link(s) of a project are listed again without it, and so can be built alone too"),
@@ -105,69 +96,34 @@ pub(crate) fn merge_links(instance: &mut Instance, marks_one_way: bool, kept_ids
     }
 }
 
-fn are_twins(one: &Link, other: &Link) -> bool {
-    (one.length, one.price()) == (other.length, other.price())
-}
-
-/// Its methods take the links of one kind between two stops, from short to long.
-struct Merger<'a> {
-    links: &'a [Link],
-    /// Per link.
-    replaced_by: Vec<Option<usize>>,
-    /// See [`Instance::stand_ins`].
-    stand_ins: Vec<usize>,
-    dominated: usize,
-    unequal: usize,
-}
-
-impl Merger<'_> {
-    /// `back` is the first that is listed in the other direction.
-    fn drop_dominated(&mut self, alternatives: &[usize], back: Option<usize>) {
-        let mut cheapest = alternatives[0];
-        for &index in &alternatives[1..] {
-            let (link, kept) = (&self.links[index], &self.links[cheapest]);
-            if link.price() < kept.price() {
-                cheapest = index;
-                continue;
-            }
-            self.replaced_by[index] = Some(cheapest);
-            if !are_twins(link, kept) || link.from == kept.from {
-                self.stand_ins.push(cheapest);
-            }
-            if !are_twins(link, kept) {
-                *if Some(index) == back { &mut self.unequal } else { &mut self.dominated } += 1;
-            }
-        }
+/// A loop serves nobody, but its project still pays for it. So the first other link of that project takes over its cost.
+fn charge_loops_to_their_projects(links: &mut [Link]) {
+    let is_loop = |link: &Link| link.from == link.to;
+    let mut loops: HashMap<String, Vec<Link>> = HashMap::new();
+    for link in links.iter().filter(|link| is_loop(link)) {
+        link.project.iter().for_each(|project| loops.entry(project.clone()).or_default().push(link.clone()));
     }
-
-    fn join_opposite_twins(&mut self, alternatives: &[usize]) {
-        let mut single: Vec<usize> = Vec::new();
-        for &index in alternatives {
-            let link = &self.links[index];
-            match single
-                .iter()
-                .position(|&other| are_twins(link, &self.links[other]) && link.from == self.links[other].to)
-            {
-                Some(place) => self.replaced_by[index] = Some(single.remove(place)),
-                None => single.push(index),
-            }
+    for link in links.iter_mut().filter(|link| !is_loop(link)) {
+        for dropped in link.project.as_ref().and_then(|project| loops.remove(project)).unwrap_or_default() {
+            link.cost += dropped.cost;
+            link.resources.iter_mut().zip(dropped.resources).for_each(|(own, amount)| *own += amount);
         }
     }
 }
 
 /// Removes the loops and the links that others replace.
-fn remove_links(instance: &mut Instance, replaced_by: &[Option<usize>], stand_ins: &[usize]) {
+fn remove_links(instance: &mut Instance, replaced_by: &[Option<usize>]) {
     let links = &instance.links;
     let stays: Vec<bool> =
         links.iter().zip(replaced_by).map(|(link, by)| link.from != link.to && by.is_none()).collect();
     let survivors: Vec<usize> = (0..links.len()).filter(|&index| stays[index]).collect();
     let new_index = |old: usize| survivors.partition_point(|&index| index < old);
-    let alias = |(link, by): (&Link, &Option<usize>)| by.and_then(|by| Some((link.id.clone()?, new_index(by))));
-    instance.merged_link_ids = links.iter().zip(replaced_by).filter_map(alias).collect();
-    instance.stand_ins = stand_ins.iter().map(|&old| new_index(old)).collect();
+    for (index, link) in links.iter().enumerate().filter(|(_, link)| link.from != link.to) {
+        let own = usize::from(stays[index] && link.id.is_some());
+        let aliases = link.ids().skip(own).map(|id| (id.to_owned(), new_index(replaced_by[index].unwrap_or(index))));
+        instance.merged_link_ids.extend(aliases);
+    }
+    instance.stand_ins = replaced_by.iter().flatten().map(|&old| new_index(old)).collect();
     let mut stays = stays.into_iter();
     instance.links.retain(|_| stays.next() == Some(true));
-    for link in &mut instance.links {
-        link.one_way &= instance.is_directed;
-    }
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod builder;
 mod closed_stops;
+pub(crate) mod directions;
 pub(super) mod fallback;
 pub(crate) mod geography;
 pub(crate) mod limits;
@@ -92,6 +93,17 @@ pub struct Link {
     pub(crate) shape: Vec<Position>,
     /// Its row in [`Instance::attributes`], if it comes from a map.
     pub(crate) feature: Option<u32>,
+    /// Whether it is only a part of that feature's line.
+    #[serde(default)]
+    pub(crate) is_piece: bool,
+    pub(crate) opposite: Option<Box<OppositeRow>>,
+}
+
+/// The row of the input that gave a link's way back, where each direction had one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct OppositeRow {
+    pub id: Option<String>,
+    pub feature: Option<u32>,
 }
 
 impl Link {
@@ -111,6 +123,8 @@ impl Link {
             resources: Vec::new(),
             shape: Vec::new(),
             feature: None,
+            is_piece: false,
+            opposite: None,
         }
     }
 
@@ -122,6 +136,15 @@ impl Link {
     /// What the budget pays: the cost, or nothing for an existing link.
     pub fn price(&self) -> f64 {
         if self.built { 0.0 } else { self.cost }
+    }
+
+    pub(crate) fn is_in_project(&self) -> bool {
+        self.project.is_some() && !self.built
+    }
+
+    /// Its own id, and that of its way back.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = &str> {
+        self.id.iter().chain(self.opposite.iter().flat_map(|row| &row.id)).map(String::as_str)
     }
 
     /// What building it takes of each of [`Instance::resources`].
@@ -187,7 +210,7 @@ pub struct Instance {
     pub(crate) resources: Vec<String>,
     /// The multiple of their distances that pairs have been given as their fallback.
     pub(crate) fallback_multiple: Option<f64>,
-    /// Whether the links were given as one-way, and so the lines of a given pool are.
+    /// Whether each direction was given as a link of its own, and so the lines of a given pool are.
     pub(crate) was_directed: bool,
     /// The settings of a LinTim data set that gorg only hands on to those that it writes.
     pub(crate) lintim_settings: Vec<(String, String)>,
@@ -224,7 +247,7 @@ impl Instance {
         &self.demand
     }
 
-    /// What reading changed about the data's meaning, such as one-way links made two-way.
+    /// What reading assumed or left out, such as a link that another beats.
     pub fn notices(&self) -> &[String] {
         &self.notices
     }
@@ -234,7 +257,8 @@ impl Instance {
         self.geographic
     }
 
-    /// Whether demand belongs to ordered pairs, and links may be one-way.
+    /// Whether demand belongs to ordered pairs. That is so if some link is one-way or has a length for each direction, or if
+    /// it was asked for.
     pub fn is_directed(&self) -> bool {
         self.is_directed
     }
@@ -259,8 +283,8 @@ impl Instance {
     pub(crate) fn check_is_undirected(&self, what: &str) -> Result<()> {
         if self.is_directed {
             return Err(Error::invalid(format!(
-                "{what} takes all links for two-way; leave out {}",
-                option("directed")
+                "{what} needs links that are the same both ways, and this instance is directed; read it with {}",
+                option("two_way")
             )));
         }
         Ok(())
@@ -324,7 +348,11 @@ impl Instance {
             (!link.one_way).then(|| link.back_length.unwrap_or(length))
         };
         let (stops, links) = (self.stops.len(), design.links().map(ends));
-        let graph = if self.is_directed { Graph::with_back_lengths(stops, links, back_length) } else { Graph::new(stops, links) };
+        let graph = if self.is_directed {
+            Graph::with_back_lengths(stops, links, back_length)
+        } else {
+            Graph::new(stops, links)
+        };
         graph.with_closed_stops(self.closed_flags().to_vec())
     }
 

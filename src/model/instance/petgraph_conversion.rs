@@ -3,6 +3,7 @@
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::visit::{EdgeRef, GraphProp, IntoEdgeReferences, IntoNodeReferences, NodeIndexable, NodeRef};
 
+use super::directions::Stated;
 use crate::model::{Instance, InstanceBuilder, Link, Stop};
 
 impl Instance {
@@ -21,7 +22,7 @@ impl Instance {
 
 impl InstanceBuilder {
     /// Adds the nodes and edges of any petgraph graph, as the stops and links that the two functions make of their
-    /// weights. A link's ends and direction come from the graph. Two nodes with one id are an error.
+    /// weights. A link's ends come from the graph, and a directed one counts as [`InstanceBuilder::directed`] says. Two nodes with one id are an error.
     ///
     /// ```
     /// use gorg::petgraph::graph::UnGraph;
@@ -61,9 +62,17 @@ impl InstanceBuilder {
         for edge in graph.edge_references() {
             let from = stop_of_node[graph.to_index(edge.source())];
             let to = stop_of_node[graph.to_index(edge.target())];
-            self.push_link(Link { from, to, one_way: graph.is_directed(), ..link_of(edge.weight()) });
+            let link = Link { from, to, ..link_of(edge.weight()) };
+            // `to_petgraph` has each link once, with its direction in the weight.
+            let stated = if link.one_way {
+                Stated::OneWay
+            } else if graph.is_directed() {
+                Stated::Nothing
+            } else {
+                Stated::Undirected
+            };
+            self.push_row(link, stated);
         }
-        self.directed |= graph.is_directed();
-        self
+        if graph.is_directed() { self.directed() } else { self }
     }
 }

@@ -161,7 +161,7 @@ impl Checkpoint {
     }
 
     /// Opens the root again. Every file of a split does the same, so that they still fit together.
-    fn forget_bounds(&mut self) {
+    pub fn forget_bounds(&mut self) {
         self.solution.details.root_bound = None;
         self.search = SearchState::fresh();
         if let Coverage::Part { shard, split } = &mut self.header.coverage {

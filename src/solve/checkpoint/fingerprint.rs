@@ -30,6 +30,24 @@ pub(super) struct Fingerprint {
     price: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rules: Option<String>,
+    /// See [`reading_of`].
+    #[serde(default, skip_serializing_if = "is_zero")]
+    reading: u32,
+}
+
+/// Rises when a release reads some files as another problem than the one before did.
+const READING: u32 = 1;
+
+/// [`READING`] if `instance` has anything that an earlier reading may have taken otherwise, and 0 if not.
+fn reading_of(instance: &Instance) -> u32 {
+    let has_doubtful_link =
+        instance.links.iter().any(|link| link.project.is_some() || (!link.built && link.cost == 0.0));
+    let is_affected = instance.is_map() || instance.is_directed || instance.has_closed_stops() || has_doubtful_link;
+    if is_affected { READING } else { 0 }
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
 }
 
 impl Fingerprint {
@@ -79,12 +97,13 @@ impl Fingerprint {
             fallbacks: instance.has_fallbacks().then(|| fallbacks_digest(instance, &pairs)),
             price: options.price,
             rules: rules_digest(&instance.rows_of(&options.rules)?.concat(), numbering),
+            reading: reading_of(instance),
         })
     }
 
     /// Each way in which this stored problem is not the `given` one, or `None` if they are the same.
     pub fn differences(&self, given: &Self) -> Option<String> {
-        let mut differences: Vec<String> = self.instance_differences(given).into_iter().map(str::to_owned).collect();
+        let mut differences = self.instance_differences(given);
         // A budget such as `60%` is a sum, whose last bits depend on the order of the links.
         if (self.budget - given.budget).abs() > tolerance::SUM * self.budget.min(given.budget) {
             differences.push(format!(
@@ -93,6 +112,19 @@ impl Fingerprint {
                 as_budget(given.budget)
             ));
         }
+        differences.extend(self.differences_in_conditions(given));
+        if self.rules != given.rules {
+            differences.push(format!(
+                "it was made {} rules or limits",
+                if self.rules.is_some() { "with other" } else { "without" }
+            ));
+        }
+        (!differences.is_empty()).then(|| differences.join("; "))
+    }
+
+    /// The same for the conditions that do not depend on the links.
+    pub fn differences_in_conditions(&self, given: &Self) -> Vec<String> {
+        let mut differences = Vec::new();
         let switches =
             [("connect_all", self.connect_all, given.connect_all), ("symmetric", self.symmetric, given.symmetric)];
         for (field, stored, given) in switches {
@@ -110,37 +142,45 @@ impl Fingerprint {
                 });
             }
         }
-        if self.rules != given.rules {
-            differences.push(format!(
-                "it was made {} rules or limits",
-                if self.rules.is_some() { "with other" } else { "without" }
-            ));
-        }
-        (!differences.is_empty()).then(|| differences.join("; "))
+        differences
+    }
+
+    /// Whether an earlier release may have made this problem of the files that now give `instance`, and so the `given` one.
+    pub fn may_be_earlier_reading_of(&self, given: &Self, instance: &Instance) -> bool {
+        // Only places and zones have moved, so any other instance keeps its stops and its demand.
+        let keeps_demand = (&self.stops, &self.demand) == (&given.stops, &given.demand);
+        self.reading < given.reading
+            && (self.directed, self.rules.is_some(), self.fallbacks.is_some())
+                == (given.directed, given.rules.is_some(), given.fallbacks.is_some())
+            && !self.instance_differences(given).is_empty()
+            && (keeps_demand || instance.is_map() || (self.stops != given.stops && instance.has_closed_stops()))
     }
 
     /// Each way in which the `given` problem is on another instance.
-    pub fn instance_differences(&self, given: &Self) -> Vec<&'static str> {
-        // Links and demand name stops by their numbers, so other stops change all three.
-        if self.stops != given.stops {
-            return vec!["the instance has other stops"];
+    pub fn instance_differences(&self, given: &Self) -> Vec<String> {
+        let other_stops = (self.stops != given.stops).then(|| "the instance has other stops".to_owned());
+        let directions = match (self.directed, given.directed) {
+            (true, false) => Some("its instance was read as directed".to_owned()),
+            (false, true) => Some(format!("all its links are two-way, as they are with {}", option("two_way"))),
+            _ => None,
+        };
+        // Links and demand name stops by their numbers, so either of these changes all digests.
+        if other_stops.is_some() || directions.is_some() {
+            return other_stops.into_iter().chain(directions).collect();
         }
-        match (self.directed, given.directed) {
-            (true, false) => return vec!["its instance was read as directed"],
-            (false, true) => return vec!["its instance was not read as directed"],
-            _ => {}
-        }
-        let mut differences = Vec::new();
-        if self.fallbacks != given.fallbacks {
-            differences.push("the instance has other fallbacks");
-        }
-        if self.links != given.links || self.link_count != given.link_count {
-            differences.push("the instance has other links, lengths or costs, or other projects or closed stops");
-        }
-        if self.demand != given.demand {
-            differences.push("the instance has other demand");
-        }
+        let differences = [
+            (self.fallbacks != given.fallbacks, "fallbacks"),
+            (
+                self.links != given.links || self.link_count != given.link_count,
+                "links, lengths or costs, or other projects or closed stops",
+            ),
+            (self.demand != given.demand, "demand"),
+        ];
         differences
+            .into_iter()
+            .filter(|(differs, _)| *differs)
+            .map(|(_, what)| format!("the instance has other {what}"))
+            .collect()
     }
 }
 
@@ -231,7 +271,10 @@ impl Numbering {
 
     /// The design of the links that a checkpoint calls `numbers`.
     pub fn design(&self, instance: &Instance, numbers: &[usize]) -> Design {
-        Design::with_links(instance, numbers.iter().map(|&number| self.link(number)).filter(|&link| link < instance.links.len()))
+        Design::with_links(
+            instance,
+            numbers.iter().map(|&number| self.link(number)).filter(|&link| link < instance.links.len()),
+        )
     }
 
     /// The numbers of the instance's links that are `chosen`, in rising order.

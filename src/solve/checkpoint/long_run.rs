@@ -6,6 +6,7 @@ use std::time::Duration;
 use tracing::{debug_span, warn};
 
 use super::file::{Checkpoint, Coverage, Header};
+use super::migration::migrate;
 use super::parts::{Shard, check_part_count};
 use super::problem::CanonicalProblem;
 use super::segment::{LongRunResult, Outlets, Segment};
@@ -90,7 +91,7 @@ impl LongRun {
     /// Like [`solve`](fn@crate::solve). The instance, the budget and the conditions must be those of the resumed search.
     pub fn solve(self, instance: &Instance, budget: Budget, options: &Options) -> Result<LongRunResult> {
         let _span = debug_span!("long_run", instance = instance.name(), %budget, task = ?self.files.task).entered();
-        let Self { mut files, resumed } = self;
+        let Self { mut files, mut resumed } = self;
         check_options(options, resumed.is_some())?;
         if let Some(path) = files.checkpoint.as_ref().filter(|path| resumed.is_none() && path.is_file()) {
             warn!(
@@ -114,7 +115,8 @@ impl LongRun {
             files.checkpoint = None;
         }
         let mut problem = CanonicalProblem::new(instance, amount, options)?;
-        if let Some(stored) = &resumed {
+        if let Some(stored) = &mut resumed {
+            migrate(stored, &problem);
             problem.adopt(stored)?;
         }
         let header = Header {

@@ -9,6 +9,7 @@ use tracing::info;
 use super::digest::Digest;
 use super::file::{self, Checkpoint, Coverage, Header};
 use super::fingerprint::{Fingerprint, Numbering};
+use super::migration::design_of_earlier_reading;
 use super::parts::{Split, ranges};
 use super::state::{SearchState, closed_under_larger_gap};
 use crate::io::{Object, SolutionRecord, json_text, no_appraisal_json, object};
@@ -76,8 +77,14 @@ impl Merged {
     pub fn design(&self, instance: &Instance) -> Result<Option<Design>> {
         let numbering = Numbering::new(instance);
         let given = Fingerprint::new(instance, &numbering, self.header.problem.budget, &Options::default())?;
-        if let Some(difference) = self.header.problem.instance_differences(&given).first() {
-            return Err(Error::invalid(format!("the parts are of another problem: {difference}")));
+        if let Some(design) =
+            design_of_earlier_reading(instance, &given, &self.header.problem, &self.solution.details.edges)
+        {
+            return Ok(self.header.best_links.as_ref().map(|_| design));
+        }
+        let differences = self.header.problem.instance_differences(&given);
+        if !differences.is_empty() {
+            return Err(Error::invalid(format!("the parts are of another problem: {}", differences.join("; "))));
         }
         Ok(self.header.best_links.as_ref().map(|numbers| numbering.design(instance, numbers)))
     }

@@ -23,6 +23,7 @@ mod file;
 mod fingerprint;
 mod long_run;
 mod merge;
+mod migration;
 mod observer;
 mod parts;
 mod problem;

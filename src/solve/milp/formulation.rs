@@ -259,7 +259,8 @@ impl<'a> Formulation<'a> {
         }
         if let Kind::Detour { reach, .. } = flow.kind {
             let scale = scale_into(reach, SIDE_RANGE);
-            let lengths = arcs.iter().map(|arc| (arc.column, self.instance.links[arc.link].length_from(arc.tail) * scale));
+            let lengths =
+                arcs.iter().map(|arc| (arc.column, self.instance.links[arc.link].length_from(arc.tail) * scale));
             mip.add_named_row(|| format!("length_{name}"), f64::NEG_INFINITY..=reach * scale, lengths);
         }
         (arcs, fallbacks)

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
-use crate::io::gis::geometry::{Geometry, Line};
+use crate::io::gis::geometry::{Geometry, Vertex};
 use crate::io::gis::layer::{Layer, StatedCrs, set};
 use crate::io::text::TextFile;
 use crate::model::geography::Attribute;
@@ -151,8 +151,10 @@ impl Shape<'_> {
                 Geometry::of_members(members?.into_iter())
             }
             (_, Coordinates::Lists(lists)) if lists.is_empty() => Geometry::Empty,
-            ("Point", Coordinates::Point(point)) => Geometry::Point(point),
-            ("MultiPoint", Coordinates::Line(points)) => Geometry::of_points(&points),
+            ("Point", Coordinates::Point((point, _))) => Geometry::Point(point),
+            ("MultiPoint", Coordinates::Line(points)) => {
+                Geometry::of_points(&points.iter().map(|&(at, _)| at).collect::<Vec<_>>())
+            }
             ("LineString", Coordinates::Line(line)) => Geometry::of_lines([line]),
             ("MultiLineString", Coordinates::Lists(lists)) => {
                 let line = |list: Coordinates| match list {
@@ -171,8 +173,8 @@ impl Shape<'_> {
 /// Numbers in lists of any depth. The type may come after them in the file.
 enum Coordinates {
     Number(f64),
-    Point(Position),
-    Line(Line),
+    Point(Vertex),
+    Line(Vec<Vertex>),
     Lists(Vec<Coordinates>),
 }
 
@@ -208,8 +210,10 @@ impl<'de> Visitor<'de> for CoordinatesVisitor {
             None => return Ok(Coordinates::Lists(Vec::new())),
             Some(Coordinates::Number(x)) => {
                 let y = items.next_element()?.ok_or_else(|| de::Error::custom("a point has only one coordinate"))?;
-                while items.next_element::<IgnoredAny>()?.is_some() {}
-                return Ok(Coordinates::Point(Position { x, y }));
+                let height = items.next_element::<Value>()?;
+                while height.is_some() && items.next_element::<IgnoredAny>()?.is_some() {}
+                let height = height.and_then(|height| height.as_f64()).unwrap_or(f64::NAN);
+                return Ok(Coordinates::Point((Position { x, y }, height)));
             }
             Some(Coordinates::Point(point)) => Coordinates::Line(vec![point]),
             Some(other) => Coordinates::Lists(vec![other]),

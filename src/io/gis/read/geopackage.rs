@@ -6,7 +6,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
-use crate::io::gis::geometry::{Geometry, Line, MAX_NESTING};
+use crate::io::gis::geometry::{Geometry, MAX_NESTING, Vertex};
 use crate::io::gis::layer::{Layer, StatedCrs};
 use crate::io::gis::map::{Map, Purpose};
 use crate::io::read::collector::Collector;
@@ -191,19 +191,21 @@ impl Binary<'_> {
         // The thousands say whether there is a third or a fourth coordinate, or the two highest bits do.
         let (kind, thousands) = ((code & 0xffff) % 1000, (code & 0xffff) / 1000);
         let extra = (thousands.count_ones() + (code >> 30).count_ones()) as usize;
+        let has_height = thousands & 1 == 1 || code >> 31 == 1;
         let count = if kind == 1 { 1 } else { u32::from_le_bytes(self.take(is_little_endian)?) };
         match kind {
             1 | 2 => {
-                let mut points: Line = Vec::with_capacity((count as usize).min(self.0.len() / 16));
+                let mut points: Vec<Vertex> = Vec::with_capacity((count as usize).min(self.0.len() / 16));
                 let mut point = || {
                     let [x, y] = [self.take(is_little_endian)?, self.take(is_little_endian)?].map(f64::from_le_bytes);
-                    self.0 = self.0.get(8 * extra..)?;
-                    Some(Position { x, y })
+                    let height = if has_height { f64::from_le_bytes(self.take(is_little_endian)?) } else { f64::NAN };
+                    self.0 = self.0.get(8 * (extra - usize::from(has_height))..)?;
+                    Some((Position { x, y }, height))
                 };
                 for _ in 0..count {
                     points.push(point()?);
                 }
-                Some(if kind == 1 { Geometry::of_points(&points) } else { Geometry::of_lines([points]) })
+                Some(if kind == 1 { Geometry::of_points(&[points[0].0]) } else { Geometry::of_lines([points]) })
             }
             3 | 6 => (depth == 0).then_some(Geometry::Other),
             4 if count != 1 => (depth == 0).then_some(Geometry::Other),

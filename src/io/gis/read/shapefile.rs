@@ -10,7 +10,7 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use shapefile::record::traits::HasXY;
 use shapefile::{Shape, ShapeReader};
 
-use crate::io::gis::geometry::{Geometry, Line};
+use crate::io::gis::geometry::Geometry;
 use crate::io::gis::layer::{Layer, StatedCrs};
 use crate::io::read::collector::Collector;
 use crate::io::read::folder::{file_name, sidecar};
@@ -53,17 +53,17 @@ fn geometries(path: &Path) -> Result<Vec<Geometry>> {
     fn position(point: &impl HasXY) -> Position {
         Position { x: point.x(), y: point.y() }
     }
-    fn lines(parts: &[Vec<impl HasXY>]) -> Geometry {
-        Geometry::of_lines(parts.iter().map(|part| part.iter().map(position).collect::<Line>()))
+    fn lines<P: HasXY>(parts: &[Vec<P>], height: fn(&P) -> f64) -> Geometry {
+        Geometry::of_lines(parts.iter().map(|part| part.iter().map(|point| (position(point), height(point))).collect()))
     }
     let geometry = |shape: Shape| match shape {
         Shape::NullShape => Geometry::Empty,
         Shape::Point(point) => Geometry::Point(position(&point)),
         Shape::PointM(point) => Geometry::Point(position(&point)),
         Shape::PointZ(point) => Geometry::Point(position(&point)),
-        Shape::Polyline(line) => lines(line.parts()),
-        Shape::PolylineM(line) => lines(line.parts()),
-        Shape::PolylineZ(line) => lines(line.parts()),
+        Shape::Polyline(line) => lines(line.parts(), |_| f64::NAN),
+        Shape::PolylineM(line) => lines(line.parts(), |_| f64::NAN),
+        Shape::PolylineZ(line) => lines(line.parts(), |point| point.z),
         _ => Geometry::Other,
     };
     check_file_size(path)?;

@@ -37,7 +37,7 @@ pub(super) fn read(collector: &mut Collector, file: &TextFile, mut zones: Zones)
         })?;
         read_list(collector, list, &mut zones)?
     };
-    zones.report(collector, file);
+    zones.finish(collector, file);
     check_demand_totals(collector, file, &totals)
 }
 

@@ -5,38 +5,33 @@ use std::collections::HashMap;
 use super::gmns;
 use super::three_columns::List;
 use crate::io::gis;
-use crate::io::read::collector::Collector;
+use crate::io::read::collector::{Checked, Collector};
+use crate::io::read::direction_columns::{LengthColumns, Lengths};
 use crate::io::read::folder::Files;
 use crate::io::read::link_columns::Course;
-use crate::io::table::columns::{GEOMETRY, GEOMETRY_ID, LONG_LENGTH, is_time, plain};
+use crate::io::read::units::{NO_UNIT, Unit};
+use crate::io::table::columns::{GEOMETRY, GEOMETRY_ID, LONG_LENGTH, is_time};
 use crate::io::table::{Cells, Row, Table};
 use crate::io::text::{TextFile, quoted};
 use crate::model::geography::Metric;
 use crate::model::{Position, Result};
 
-/// The spellings of each unit, and its metres.
-const UNITS: [(&str, f64); 5] = [
-    ("m meter meters metre metres", 1.0),
-    ("km kilometer kilometers kilometre kilometres", 1000.0),
-    ("mi mile miles", 1609.344),
-    ("ft foot feet", 0.3048),
-    ("yd yard yards", 0.9144),
-];
-
 pub(super) struct Geometries {
     /// The columns with well-known text, and with an id in `geometry.csv`.
     pub columns: [Option<usize>; 2],
     by_id: HashMap<String, String>,
+    lengths: LengthColumns,
     /// `long_length` of `config.csv`.
-    unit: Option<String>,
+    stated_unit: Option<String>,
+    /// That in which to measure, or why there is none.
+    unit: Checked<Unit>,
     may_measure: bool,
     measured: Vec<usize>,
-    has_given_lengths: bool,
 }
 
 impl Geometries {
     /// `gmns` has the files if the table is GMNS's.
-    pub fn new(collector: &mut Collector, list: &List<'_>, gmns: Option<&Files>) -> Self {
+    pub fn new(collector: &mut Collector, list: &List<'_>, lengths: LengthColumns, gmns: Option<&Files>) -> Self {
         let [text, id] = [&GEOMETRY, &GEOMETRY_ID].map(|role| list.table.column(role, &[]).ok().flatten());
         let file =
             gmns.and_then(|files| gmns::companion(files, "geometry.csv")).and_then(|path| collector.open(path).ok());
@@ -44,47 +39,54 @@ impl Geometries {
             columns: [text.filter(|_| text != id), id.filter(|_| file.is_some())],
             // A network with all its lengths does not depend on this file, so a fault shows only where it is needed.
             by_id: file.and_then(|file| texts_by_id(&file).ok()).unwrap_or_default(),
-            unit: gmns.and_then(|files| gmns::setting(collector, files, &LONG_LENGTH)),
+            lengths,
+            stated_unit: gmns.and_then(|files| gmns::setting(collector, files, &LONG_LENGTH)),
+            unit: Ok(Unit::METRE),
             may_measure: gmns.is_some() && !is_time(list.heading(list.amount)),
             measured: Vec::new(),
-            has_given_lengths: false,
         }
     }
 
-    /// The course and the length of the link in `row`, whose column `length` may be empty in GMNS.
-    pub fn of(
-        &mut self,
-        collector: &Collector,
-        row: &Row<'_>,
-        ends: [usize; 2],
-        length: usize,
-    ) -> Result<(Course, f64)> {
-        let instance = &collector.builder.instance;
-        let positions = ends.map(|stop| instance.stops[stop].position);
+    /// It is the one that `config.csv` states, or else the one that the given lengths show.
+    pub fn find_unit(&mut self, collector: &Collector, list: &List<'_>) {
+        const ROWS_COMPARED: usize = 1000;
+        if let Some(unit) = &self.stated_unit {
+            let unknown = format!("the length is missing, and config.csv has the unknown long_length {}", quoted(unit));
+            self.unit = Unit::called(unit).ok_or(format!("{unknown}; write meter, km, foot or mile"));
+        } else if self.may_measure {
+            let mut given = Vec::new();
+            // A faulty row ends this look ahead, and is reported when the reader gets there.
+            let _ = list.table.for_each_row(|row| {
+                if given.len() < ROWS_COMPARED && row.has(list.amount) {
+                    let position =
+                        |column| collector.builder.instance.stops[collector.builder.find(row.cell(column))?].position;
+                    let metres = metres(collector, &self.line(row).unwrap_or_default(), list.ends.map(position));
+                    given.push((row.amount(list.amount, "length")?, metres.unwrap_or(f64::NAN)));
+                }
+                Ok(())
+            });
+            let shown = if given.is_empty() { Some(Unit::METRE) } else { Unit::shown_by(given.into_iter()) };
+            self.unit = shown.ok_or(format!("{NO_UNIT}; fill it in, or name the unit as long_length in config.csv"));
+        }
+    }
+
+    /// The course and the lengths of the link in `row`, whose length may be empty in GMNS.
+    pub fn of(&mut self, collector: &Collector, row: &Row<'_>, ends: [usize; 2]) -> Result<(Course, Lengths)> {
+        let positions = ends.map(|stop| collector.builder.instance.stops[stop].position);
         let line = self.line(row);
-        if row.has(length) || !self.may_measure {
-            self.has_given_lengths = true;
+        if self.lengths.are_filled(row) || !self.may_measure {
             return Ok((
                 Course::between(ends).along(line.unwrap_or_default(), positions),
-                row.amount(length, "length")?,
+                self.lengths.read(row, "length")?,
             ));
         }
         let line = line.map_err(|reason| row.error(reason))?;
-        let straight: Vec<Position> = positions.into_iter().flatten().collect();
-        let points = if line.is_empty() { &straight } else { &line };
-        let metric = instance.metric().or(collector.options.lon_lat.then_some(Metric::Degrees));
-        let metric = metric.filter(|&metric| {
-            points.len() > 1 && (metric != Metric::Degrees || points.iter().all(|at| at.is_on_earth()))
-        });
-        let metric = metric.ok_or_else(|| {
+        let metres = metres(collector, &line, positions).ok_or_else(|| {
             row.error("the length is missing, and measuring it needs coordinates in a known system; fill it in, or give the right crs in config.csv")
         })?;
-        let metres = gis::length_in_metres(metric, points);
+        let unit = self.unit.clone().map_err(|reason| row.error(reason))?;
         self.measured.push(row.line);
-        Ok((
-            Course::between(ends).along(line, positions),
-            metres / self.metres_per_unit().map_err(|reason| row.error(reason))?,
-        ))
+        Ok((Course::between(ends).along(line, positions), Lengths::both(metres / unit.metres)))
     }
 
     fn line(&self, row: &Row<'_>) -> std::result::Result<Vec<Position>, String> {
@@ -98,28 +100,19 @@ impl Geometries {
         }
     }
 
-    fn metres_per_unit(&self) -> std::result::Result<f64, String> {
-        let Some(unit) = &self.unit else { return Ok(1.0) };
-        let known = UNITS.iter().find(|(names, _)| names.split(' ').any(|name| name == plain(unit)));
-        let unknown = || {
-            format!(
-                "the length is missing, and config.csv has the unknown long_length {}; write meter, km, foot or mile",
-                quoted(unit)
-            )
-        };
-        known.map(|&(_, metres)| metres).ok_or_else(unknown)
-    }
-
     pub fn report(&self, collector: &mut Collector, file: &TextFile) {
-        let unit = match &self.unit {
-            Some(unit) => format!("in {}", quoted(unit)),
-            None if self.has_given_lengths => {
-                "in metres; if the others have another unit, name it as long_length in config.csv".to_owned()
-            }
-            None => "in metres".to_owned(),
-        };
-        collector.notice_at(file, &self.measured, &format!("the link has no length, and was measured {unit}"));
+        let unit = self.unit.as_ref().map_or("", |unit| unit.name);
+        collector.notice_at(file, &self.measured, &format!("the link has no length, and was measured in {unit}"));
     }
+}
+
+/// Along `line`, or straight between the `ends` if it is empty.
+fn metres(collector: &Collector, line: &[Position], ends: [Option<Position>; 2]) -> Option<f64> {
+    let straight: Vec<Position> = ends.into_iter().flatten().collect();
+    let points = if line.is_empty() { &straight } else { line };
+    let metric = collector.builder.instance.metric().or(collector.options.lon_lat.then_some(Metric::Degrees))?;
+    let is_sound = points.len() > 1 && (metric != Metric::Degrees || points.iter().all(|at| at.is_on_earth()));
+    is_sound.then(|| gis::length_in_metres(metric, points))
 }
 
 fn texts_by_id(file: &TextFile) -> Result<HashMap<String, String>> {

@@ -1,6 +1,5 @@
 //! What sets GMNS, the General Modeling Network Specification, apart from other folders of tables.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::stops::Units;
@@ -9,8 +8,8 @@ use super::zones::speaks_of_zones;
 use crate::io::gis;
 use crate::io::read::collector::Collector;
 use crate::io::read::folder::{Files, file_name, prefix_of};
-use crate::io::read::link_columns::uses_in;
 use crate::io::read::options::{LengthFrom, ReadOptions};
+use crate::io::read::uses::{Groups, uses_in};
 use crate::io::table::columns::{CRS, FROM, LENGTH, Match, Role, TO, USE_GROUP, USES, plain};
 use crate::io::table::{Table, is_missing};
 use crate::io::text::TextFile;
@@ -63,23 +62,17 @@ pub(super) fn companion<'a>(files: &'a Files, name: &str) -> Option<&'a Path> {
     files.settings.iter().map(PathBuf::as_path).find(|file| file_name(file).eq_ignore_ascii_case(name))
 }
 
-/// Adds to `uses` each group of `use_group.csv` that includes one of them, or such a group.
-pub(super) fn add_groups_of_uses(collector: &mut Collector, files: &Files, uses: &mut Vec<String>) -> Result<()> {
-    let Some(path) = companion(files, "use_group.csv").filter(|_| !uses.is_empty()) else { return Ok(()) };
+/// Those of `use_group.csv`.
+pub(super) fn groups_of_uses(collector: &mut Collector, files: &Files) -> Result<Groups> {
+    let mut groups = Groups::new();
+    let Some(path) = companion(files, "use_group.csv") else { return Ok(groups) };
     let file = collector.open(path)?;
     let table = Table::with_header(&file, &[&USE_GROUP, &USES], &[])?;
     let [name, members] = table.columns([&USE_GROUP, &USES], &[])?;
-    let mut groups_of: HashMap<String, Vec<String>> = HashMap::new();
     table.for_each_row(|row| {
-        for member in uses_in(row.cell(members)) {
-            groups_of.entry(member.to_lowercase()).or_default().push(row.cell(name).to_lowercase());
-        }
+        uses_in(row.cell(members))
+            .for_each(|member| groups.entry(member).or_default().push(row.cell(name).to_lowercase()));
         Ok(())
     })?;
-    let mut done = 0;
-    while let Some(name) = uses.get(done) {
-        uses.extend(groups_of.remove(name).unwrap_or_default());
-        done += 1;
-    }
-    Ok(())
+    Ok(groups)
 }

@@ -6,13 +6,15 @@ use super::mentions::Mentions;
 use super::three_columns::List;
 use super::totals::{Sum, TOTALS_LEFT_OUT, is_total_label};
 use crate::io::read::collector::Collector;
+use crate::io::read::direction_columns::{LengthColumns, length_on_the_ground};
 use crate::io::read::folder::Files;
 use crate::io::read::link_columns::LinkColumns;
 use crate::io::read::options::{LengthFrom, ReadOptions};
-use crate::io::table::columns::{COST, FROM, LENGTH, TIME, TO, plain};
+use crate::io::table::columns::{ALLOWED_USES, COST, FROM, LENGTH, Match, TIME, TO, plain};
 use crate::io::table::{Cells, FirstColumn, Row};
 use crate::io::text::TextFile;
 use crate::model::Result;
+use crate::model::directions::Listing;
 use crate::model::option_names::option_set_to;
 
 /// A row of totals, with those of the lengths and the costs if it has them.
@@ -24,7 +26,11 @@ struct Total {
 
 pub(super) fn find<'a>(file: &'a TextFile, options: &ReadOptions) -> Result<List<'a>> {
     let length = if options.length_from == LengthFrom::Time { &TIME } else { &LENGTH };
-    List::find(file, [&FROM, &TO, length], &options.columns)
+    let mut list = List::find(file, [&FROM, &TO, length], &options.columns)?;
+    if LENGTH.named(&options.columns).is_none() {
+        list.amount = length_on_the_ground(&list.table.header, list.amount);
+    }
+    Ok(list)
 }
 
 /// `gmns` has the files if the table is GMNS's.
@@ -42,17 +48,24 @@ pub(super) fn read(
     let notices = list.table.sort_out_comments(first.if_among(&list.ends), || stops(collector));
     collector.builder.instance.notices.extend(notices);
 
-    let mut columns =
-        LinkColumns::find(&list.table.header, collector.options).map_err(|reason| list.table.header_error(reason))?;
-    let mut geometries = Geometries::new(collector, &list, gmns);
-    list.notice_unused(collector, &[&columns.used(&list.table.header)[..], &geometries.columns].concat());
-    if let Some(files) = gmns {
+    let (header, options) = (&list.table.header, collector.options);
+    let has_uses = !ALLOWED_USES.claimants(header, &[], Match::Listed).is_empty();
+    let groups = gmns.filter(|_| has_uses).map(|files| gmns::groups_of_uses(collector, files)).transpose()?;
+    let columns = LinkColumns::find(header, Listing::Unknown, options, &groups.unwrap_or_default(), &|column| {
+        list.table.distinct(column)
+    });
+    let mut columns = columns.map_err(|reason| list.table.header_error(reason))?;
+    let lengths =
+        LengthColumns::find(header, list.amount, options).map_err(|reason| list.table.header_error(reason))?;
+    let mut geometries = Geometries::new(collector, &list, lengths, gmns);
+    let used: Vec<_> = columns.used().chain(lengths.used()).map(Some).chain(geometries.columns).collect();
+    list.notice_unused(collector, &used);
+    if gmns.is_some() {
         leave_out_tolls(collector, &list, &mut columns);
-        gmns::add_groups_of_uses(collector, files, &mut columns.wanted_uses)?;
     }
-    let numbers =
-        [list.amount].into_iter().chain(columns.cost).chain(columns.upgraded).chain(columns.resources.iter().copied());
-    list.table.expect_numbers(numbers, collector.options.decimal);
+    list.table.expect_numbers(lengths.used().chain(columns.numbers()), options.decimal);
+    geometries.find_unit(collector, &list);
+    collector.builder.directions.listing = Listing::Unknown;
     read_rows(collector, &list, &mut columns, &mut geometries)?;
     let file = list.table.file;
     geometries.report(collector, file);
@@ -79,7 +92,6 @@ fn read_rows(
     geometries: &mut Geometries,
 ) -> Result<()> {
     let (mut totals, mut lengths, mut costs) = (Vec::new(), Sum::default(), Sum::default());
-    columns.begin(collector);
     list.table.for_each_row(|row| {
         let number = |column, what| row.filled(column).map(|column| row.amount(column, what)).transpose();
         if is_row_of_totals(collector, row, list) {
@@ -88,8 +100,8 @@ fn read_rows(
             return Ok(());
         }
         let ends = [collector.link_end(row, list.ends[0])?, collector.link_end(row, list.ends[1])?];
-        let (course, length) = geometries.of(collector, row, ends, list.amount)?;
-        lengths.add(length);
+        let (course, length) = geometries.of(collector, row, ends)?;
+        lengths.add(length.values[0]);
         number(columns.cost, "cost")?.into_iter().for_each(|cost| costs.add(cost));
         if columns.admits(row) { columns.add(collector, row, row.line, length, course) } else { Ok(()) }
     })?;

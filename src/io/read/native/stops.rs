@@ -3,7 +3,7 @@
 use super::mentions::Mentions;
 use super::totals::{Sum, TOTALS_LEFT_OUT, is_total_label};
 use super::zones::Zones;
-use crate::io::read::collector::{Collector, StopColumns};
+use crate::io::read::collector::{Collector, StopColumns, is_centroid};
 use crate::io::read::coordinates::lie_on_earth_if_swapped;
 use crate::io::table::Cells;
 use crate::io::table::columns::{
@@ -57,13 +57,13 @@ pub(super) fn read(
             totals.push(row.line);
             return Ok(());
         }
-        let stop = collector.list_stop(row, columns)?;
+        let is_centroid = is_centroid(row, &table.header, node_type);
+        let stop = collector.list_stop(row, columns, is_centroid)?;
         if place.is_some_and(|[x, y]| row.filled(Some(x)).is_some() != row.filled(Some(y)).is_some()) {
             half_placed.push(row.line);
         }
         if let Some(zone) = row.filled(zone) {
-            let is_centroid = node_type.is_some_and(|column| row.cell(column).eq_ignore_ascii_case("centroid"));
-            zones.add(row.cell(zone), stop, is_centroid);
+            zones.add(row.cell(zone), stop, is_centroid, row.filled(columns.pass_through).is_some());
         }
         Ok(())
     })?;

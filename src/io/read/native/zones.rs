@@ -1,6 +1,6 @@
 //! Finds the stops that the demand means, which may name zones.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::three_columns::List;
 use crate::io::read::collector::{Checked, Collector};
@@ -18,6 +18,8 @@ pub(super) struct Zones {
     /// The zones that the demand has named so far.
     stop_of: HashMap<String, usize>,
     centroids_added: usize,
+    /// The stops whose rows say whether routes may pass.
+    marked: HashSet<usize>,
     /// Zones that no stop lies in, and that were taken for the stop with their id.
     without_members: Vec<String>,
 }
@@ -27,6 +29,16 @@ struct Members {
     stops: Vec<usize>,
     /// Those of the node type `centroid`.
     centroids: Vec<usize>,
+}
+
+impl Members {
+    /// The node that is marked as the centroid of `zone`, or its only one, or the one that has its id.
+    fn centroid(&self, collector: &Collector, zone: &str) -> Option<usize> {
+        match if self.centroids.is_empty() { &self.stops[..] } else { &self.centroids[..] } {
+            &[only] => Some(only),
+            several => collector.builder.find(zone).filter(|namesake| several.contains(namesake)),
+        }
+    }
 }
 
 /// Whether `heading` is one such as `o_zone_id` or `orig_taz`.
@@ -48,7 +60,8 @@ impl Zones {
         Self { is_gmns, ..Self::default() }
     }
 
-    pub fn add(&mut self, zone: &str, stop: usize, is_centroid: bool) {
+    pub fn add(&mut self, zone: &str, stop: usize, is_centroid: bool, says_if_routes_pass: bool) {
+        self.marked.extend(says_if_routes_pass.then_some(stop));
         let members = self.members.entry(key(zone).to_owned()).or_default();
         members.stops.push(stop);
         if is_centroid {
@@ -93,13 +106,14 @@ impl Zones {
             return Ok(stop);
         }
         let members = self.members.get(key(id));
-        let stops =
-            members.map(|members| if members.centroids.is_empty() { &members.stops } else { &members.centroids });
-        let stop = match stops.map(Vec::as_slice) {
-            Some(&[only]) => only,
-            Some(several) => {
+        let stop = match members.map(|members| (members.centroid(collector, key(id)), members)) {
+            Some((Some(centroid), _)) => centroid,
+            Some((None, members)) if !members.centroids.is_empty() => {
+                return Err(format!("the zone {} has several centroids; mark only one node as such", quoted(id)));
+            }
+            Some((None, members)) => {
                 self.centroids_added += 1;
-                add_centroid(collector, key(id), several)?
+                add_centroid(collector, key(id), &members.stops)?
             }
             None => {
                 let file = collector.stops_file.as_deref().unwrap_or_default();
@@ -113,16 +127,21 @@ impl Zones {
         Ok(stop)
     }
 
-    /// Says how the zones of the demand in `file` became stops.
-    pub fn report(&self, collector: &mut Collector, file: &TextFile) {
+    /// Closes the centroid of each zone of several nodes, and says how the zones of the demand in `file` became stops.
+    pub fn finish(&self, collector: &mut Collector, file: &TextFile) {
         if !self.is_in_use {
             return;
+        }
+        for (zone, members) in self.members.iter().filter(|(_, members)| members.stops.len() > 1) {
+            if let Some(centroid) = members.centroid(collector, zone).filter(|stop| !self.marked.contains(stop)) {
+                collector.builder.instance.stops[centroid].pass_through = collector.options.through_zones;
+            }
         }
         let (demand, stops) = (file.name(), collector.stops_file.clone().unwrap_or_default());
         collector.notice(format!("{demand} is by zone, and {stops} says which nodes lie in each"));
         if self.centroids_added > 0 {
             collector.notice(format!(
-                "{} zone(s) have several nodes; each got a centroid that joins them all at no length, and that no route passes",
+                "{} zone(s) have several nodes and no centroid; each got one that joins them all at no length, and that no route passes",
                 self.centroids_added
             ));
         }

@@ -73,7 +73,7 @@ impl<'a> Names<'a> {
         let hint = match scored.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1))) {
             Some((likeness, known)) if likeness >= MIN_LIKENESS => format!("did you mean '{known}'?"),
             Some(_) => "give a project's name or a link_id".to_owned(),
-            None => "give the links a column link_id or build_together".to_owned(),
+            None => "give the links a column link_id or project".to_owned(),
         };
         format!("no project and no link is called '{name}'; {hint}")
     }

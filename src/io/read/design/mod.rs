@@ -1,0 +1,109 @@
+//! Reads designs back from solution files, or from any table of links.
+
+mod finder;
+mod given;
+mod pieces;
+
+use std::path::Path;
+
+use serde_json::Value;
+
+pub(crate) use self::finder::LinkFinder;
+use self::given::Given;
+use super::folder::extension;
+use super::options::ReadOptions;
+use crate::io::json::parse_json;
+use crate::io::table::Cells;
+use crate::io::table::columns::{BUILT, COST, FROM, LENGTH, LINK_ID, ONE_WAY, PROJECT, TO, resource_column};
+use crate::io::table::{Decimal, FirstColumn, Table};
+use crate::io::text::{TextFile, quoted};
+use crate::io::{foreign, gis};
+use crate::model::{Design, Error, Instance, Result};
+
+impl Design {
+    /// Reads a solution file (JSON, CSV, GeoJSON or GeoPackage), or any table with the columns `from` and `to`.
+    ///
+    /// It is an error if the file has only part of a project.
+    pub fn read(instance: &Instance, path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_with(instance, path, &ReadOptions::default())
+    }
+
+    /// [`Design::read`] with the encoding and the decimal mark of `options`.
+    pub fn read_with(instance: &Instance, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let finder = LinkFinder::new(instance, options.directed);
+        if ["gpkg", "shp"].contains(&extension(path).as_str()) {
+            let edges: Vec<Value> = gis::read_properties(path)?.into_iter().map(Value::Object).collect();
+            let links = finder.find_all(edges.iter()).map_err(|reason| Error::in_file(path, reason))?;
+            return Self::of_whole_projects(&finder, links, path);
+        }
+        let file = TextFile::open(path, options.encoding)?;
+        let is_json = file.text.trim_start().starts_with('{') || path.extension().is_some_and(|found| found == "json");
+        let links =
+            if is_json { links_in_json(&file, &finder)? } else { links_in_table(&file, &finder, options.decimal)? };
+        Self::of_whole_projects(&finder, links, path)
+    }
+
+    fn of_whole_projects(finder: &LinkFinder, links: Vec<usize>, path: &Path) -> Result<Self> {
+        let design = finder.design(links);
+        design.check_has_whole_projects(finder.instance).map_err(|error| Error::in_file(path, error.to_string()))?;
+        Ok(design)
+    }
+}
+
+fn links_in_json(file: &TextFile, finder: &LinkFinder) -> Result<Vec<usize>> {
+    let object = parse_json(file)?;
+    let edges: Vec<&Value> = match (object.get("edges"), object.get("features")) {
+        (Some(Value::Array(edges)), _) => edges.iter().collect(),
+        (None, Some(Value::Array(features))) => {
+            features.iter().filter(|item| item["geometry"]["type"] != "Point").map(|item| &item["properties"]).collect()
+        }
+        _ => return Err(file.error(r#"the file has no list of edges such as "edges": [{"from": "1", "to": "2"}]"#)),
+    };
+    if edges.is_empty() && object.get("building_cost") == Some(&Value::Null) {
+        let status = object.get("status").and_then(Value::as_str).unwrap_or("unknown");
+        return Err(file.error(format!("the file holds no design; its status is {}", quoted(status))));
+    }
+    finder.find_all(edges.into_iter()).map_err(|reason| file.error(reason))
+}
+
+fn links_in_table(file: &TextFile, finder: &LinkFinder, decimal: Option<Decimal>) -> Result<Vec<usize>> {
+    if let Some(format) = foreign::text_format(&file.text) {
+        return Err(file.error(format!("this is {format}")));
+    }
+    let mut table = Table::with_header(file, &[&FROM, &TO], &[])?;
+    let [from, to] = table.columns([&FROM, &TO], &[])?;
+    let id = table.column(&LINK_ID, &[])?;
+    let project = table.column(&PROJECT, &[])?;
+    let length = table.column(&LENGTH, &[])?;
+    let cost = table.column(&COST, &[])?;
+    let [built, one_way] = [&BUILT, &ONE_WAY].map(|role| table.column(role, &[]).ok().flatten());
+    let is_of_gorg = table.header.iter().any(|heading| heading == "loss_without");
+    finder.check_has_directions(!is_of_gorg || one_way.is_some()).map_err(|reason| file.error(reason))?;
+    let resources = finder.instance.resources.iter().map(|name| resource_column(name));
+    let resources: Vec<_> = resources.map(|(role, named)| table.column(role, &named).ok().flatten()).collect();
+    table.expect_numbers(length.into_iter().chain(cost).chain(resources.iter().copied().flatten()), decimal);
+    let stops = || finder.instance.stops.iter().map(|stop| stop.id.clone()).collect();
+    for notice in table.sort_out_comments(FirstColumn::KnownStops.if_among(&[from, to]), stops) {
+        tracing::warn!("notice: {notice}");
+    }
+    let mut links = Vec::new();
+    table.for_each_row(|row| {
+        let ends = [row.id(from, "stop")?, row.id(to, "stop")?];
+        let number = |column, what| row.filled(column).map(|column| row.number(column, what)).transpose();
+        let (id, project) = (row.optional_text(id, "link id")?, row.optional_text(project, "project")?);
+        let [built, one_way] = [built, one_way].map(|column| row.flag(row.filled(column)?, "flag").ok());
+        let numbers = || {
+            let resources = resources.iter().map(|&column| number(column, "resource")).collect::<Result<_>>()?;
+            Ok((number(length, "length")?, number(cost, "cost")?, resources))
+        };
+        // Numbers matter only between parallel links, so elsewhere their spelling is no obstacle.
+        let (numbers, fault): (_, Option<Error>) =
+            numbers().map_or_else(|error| (Default::default(), Some(error)), |numbers| (numbers, None));
+        let (length, cost, resources) = numbers;
+        let found = finder.find(ends, &Given { id, project, length, cost, built, one_way, resources });
+        links.extend(found.map_err(|reason| fault.unwrap_or_else(|| row.error(reason)))?);
+        Ok(())
+    })?;
+    Ok(links)
+}
