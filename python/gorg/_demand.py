@@ -26,7 +26,7 @@ _FORMS = "a dict {(origin, destination): passengers}, a frame, or (matrix, ids)"
 class Trips(NamedTuple):
     """The demand as the native module takes it."""
 
-    rows: list[tuple[int, int | _Point, int | _Point, float, float]]
+    rows: list[tuple[int, list[int | _Point | None], float, float]]
     """The row, the two ends as the index of a stop or as a place, the passengers and their fallback."""
     crs: str | None
     places_may_be_ids: bool
@@ -38,10 +38,10 @@ def trips_of(
     """The trips of `demand`, between places or the stops that `index_of` numbers."""
     places = places_in(demand, not has_places_as_ids) if _is_list(demand, index_of) else None
 
-    def end_of(end: Any) -> int | _Point:
+    def end_of(end: Any) -> int | _Point | None:
         """Two numbers are a place only where the ids of the stops are."""
         if places is not None:
-            return (end[0], end[1])
+            return point_of(end)
         is_stop = isinstance(end, Hashable) and end in index_of
         place = None if is_stop or not (has_places_as_ids or hasattr(end, "geom_type")) else point_of(end)
         return _stop(end, index_of) if place is None else place
@@ -49,7 +49,7 @@ def trips_of(
     given: Iterable[Trip] = (
         _trips(demand, index_of)
         if places is None
-        else ((*ends, amount) if ends else (None, None, 0) for ends, amount in zip(*places[:2], strict=True))
+        else ((*(ends or (None, None)), amount) for ends, amount in zip(*places[:2], strict=True))
     )
     fallbacks = itertools.repeat(None) if fallback_column is None else columns_of(demand)[fallback_column]
     rows, missing = [], []
@@ -61,7 +61,7 @@ def trips_of(
         # Full tables list zeros even for stops that are not in the network, which is harmless.
         if amount != 0:
             most = math.inf if is_missing(fallback) else number(fallback, lambda: f"a fallback in {fallback_column!r}")
-            rows.append((row, end_of(origin), end_of(destination), amount, most))
+            rows.append((row, [end_of(origin), end_of(destination)], amount, most))
     if missing:
         _log.notice(
             f"{len(missing)} value(s) of the demand are missing, and count as 0; the first is at {missing[0]!r}"

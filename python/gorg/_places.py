@@ -41,8 +41,6 @@ def places_in(frame: Any, prefers_ids: bool) -> Places | None:
     name = usual_name("demand", columns)
     if name is None:
         _log.notice("the demand has no column such as 'demand' or 'trips', so each row counts once")
-    if None in ends:
-        _log.notice(f"{ends.count(None)} row(s) of the demand have no places, and were left out")
     return Places(ends, [1] * len(ends) if name is None else columns[name], crs)
 
 

@@ -41,7 +41,7 @@ enum TripEnd {
 #[derive(FromPyObject)]
 struct Trips {
     /// The row, the two ends, the passengers and their fallback.
-    rows: Vec<(usize, TripEnd, TripEnd, f64, f64)>,
+    rows: Vec<(usize, [Option<TripEnd>; 2], f64, f64)>,
     crs: Option<String>,
     places_may_be_ids: bool,
 }
@@ -95,14 +95,15 @@ impl Instance {
     ) -> PyResult<Self> {
         let options = read_options(keywords)?;
         let Table { columns, own_columns, rows, lines, labels, ends, is_graph, is_directed, is_map } = links;
-        let end = |end: &TripEnd| match *end {
-            TripEnd::Stop(stop) => host::TripEnd::Stop(stop),
-            TripEnd::Place(at) if demand.places_may_be_ids => host::TripEnd::IdOrPlace(at),
-            TripEnd::Place(at) => host::TripEnd::Place(at),
+        let end = |end: &Option<TripEnd>| match *end {
+            Some(TripEnd::Stop(stop)) => host::TripEnd::Stop(stop),
+            Some(TripEnd::Place(at)) if demand.places_may_be_ids => host::TripEnd::IdOrPlace(at),
+            Some(TripEnd::Place(at)) => host::TripEnd::Place(at),
+            None => host::TripEnd::Missing,
         };
-        let trips = demand.rows.iter().map(|(row, from, to, amount, fallback)| host::Trip {
+        let trips = demand.rows.iter().map(|(row, ends, amount, fallback)| host::Trip {
             row: *row,
-            ends: [end(from), end(to)],
+            ends: ends.each_ref().map(end),
             amount: *amount,
             fallback: *fallback,
         });

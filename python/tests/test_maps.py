@@ -169,7 +169,7 @@ def test_trips_between_places_go_to_the_nearest_lines():
     for demand in (
         {tuple(places): 2},
         {tuple(map(Point, places)): 2},
-        pd.DataFrame({"from_x": [x, None], "from_y": y, "to_x": to_x, "to_y": to_y, "trips": 2}),
+        pd.DataFrame({"from_x": [x], "from_y": y, "to_x": to_x, "to_y": to_y, "trips": 2}),
         pd.DataFrame([[*degrees[0], *degrees[1]]] * 2, columns=["start_lng", "start_lat", "end_lng", "end_lat"]),
     ):
         with pytest.warns(gorg.Notice, match="at most 5 m away"):
@@ -197,9 +197,9 @@ def test_a_place_splits_the_edges_of_a_graph_in_both_directions():
     edges = {(one, other): (data.get("slope"), data["length"]) for one, other, data in design.edges(data=True)}
     assert edges == {(place, 1): ("up", 60), (1, place): ("down", 30), (1, 2): (None, 50)}
     assert gorg.evaluate(instance, [(0, 1), (1, 2, 0)]).building_cost == 150
-    far = demand.assign(trips=1, to_x=0)
-    with pytest.raises(gorg.InputError, match=r"row 0 of the demand.*drop_unreachable"):
-        gorg.Instance.from_networkx(graph, far)
+    for x in (0, None):
+        with pytest.raises(gorg.InputError, match=r"row 0 of the demand.*drop_unreachable"):
+            gorg.Instance.from_networkx(graph, demand.assign(trips=1, to_x=x))
 
 
 def test_demand_on_islands_can_be_left_out():

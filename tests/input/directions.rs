@@ -18,7 +18,7 @@ fn each_column_counts_in_its_own_convention() {
     let [both, forwards, backwards] = [[3.0, 3.0], [3.0, 9.0], [9.0, 3.0]];
     for (header, cell, others, expected) in [
         ("oneway", "yes", "", forwards),
-        ("oneway", "-1.0", "no", backwards),
+        ("oneway", "-1.0E+00", "no", backwards),
         ("oneway", "reversible", "", both),
         ("oneway", "t", "f", forwards),
         ("oneway", "F", "B", forwards),

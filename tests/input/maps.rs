@@ -154,7 +154,8 @@ fn places_may_be_in_degrees_under_many_headers_or_be_lines() {
     }
     folder.write("demand.csv", format!("a,b,c,d\n{places}\n,,,9\n"));
     let named = "--column from_lon=a --column from_lat=b --column to_lon=c --column to_lat=d";
-    folder.gorg(&format!("evaluate . {named}")).ends(0, &["counts once", "line 3", "is 1,000"]);
+    folder.gorg(&format!("evaluate . {named}")).ends(2, &["line 3", "is missing", "--drop-unreachable"]);
+    folder.gorg(&format!("evaluate . {named} --drop-unreachable")).ends(0, &["counts once", "left out 1", "is 1,000"]);
     folder.write("demand.csv", "from_lat,from_lon,to_lat,to_lon\n9.73,52.34,9.74,52.34\n");
     folder.is_refused(&["from the network", "order of x and y"]);
     folder.write("trips.geojson", collection(&[line(&[[990.0, 5.0], [3.0, 3.0], [9.0, 0.0]], json!({"trips": 4}))]));

@@ -78,3 +78,10 @@ fn links_and_stops_may_both_end_in_a_total() {
         assert_eq!(folder.reads_like_the_town(&["nodes.csv, line 6", "links.csv, line 6"]).stops().len(), 4);
     }
 }
+
+#[test]
+fn a_total_of_the_links_may_have_added_up_their_stops_too() {
+    let links = "id,from,to,length\n1,1,2,4\n2,2,3,5\nTotal,3,5,9\n";
+    let folder = Folder::new().with("links.csv", links).with("demand.csv", "from,to,demand\n1,3,1\n");
+    assert_eq!(folder.load().unwrap().total_cost(), 9.0);
+}

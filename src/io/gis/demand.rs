@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use super::geometry::Geometry;
 use super::layer::StatedCrs;
 use super::map::Purpose;
 use super::places::{End, Trips};
 use super::read::read;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::places::PlaceColumns;
-use crate::io::table::Cells;
 use crate::io::table::columns::{DEMAND, FALLBACK, Match};
+use crate::io::table::{Cells, is_total_label};
 use crate::io::text::{TextFile, quoted};
 use crate::model::geography::Crs;
 use crate::model::{Position, Result};
@@ -22,18 +23,20 @@ pub(crate) fn read_places(collector: &mut Collector, file: &TextFile) -> Result<
     table.expect_numbers(columns.into_iter().chain(amounts.demand).chain(amounts.fallback), options.decimal);
     let mut trips =
         Trips::new(collector, are_degrees.then(Crs::wgs84).as_ref()).map_err(|reason| table.header_error(reason))?;
-    let mut without_place = Vec::new();
+    let mut totals = Vec::new();
     table.for_each_row(|row| {
-        if !columns.iter().all(|&column| row.has(column)) {
-            without_place.push(row.line);
+        if !columns.iter().all(|&column| row.has(column)) && row.cells.iter().any(|cell| is_total_label(cell)) {
+            totals.push(row.line);
             return Ok(());
         }
-        let place =
-            |x: usize, y: usize| Ok(Position { x: row.number(x, "coordinate")?, y: row.number(y, "coordinate")? });
-        amounts.add(&mut trips, row, [place(columns[0], columns[1])?, place(columns[2], columns[3])?])
+        let end = |x: usize, y: usize| match row.has(x) && row.has(y) {
+            true => Ok(End::Place(Position { x: row.number(x, "coordinate")?, y: row.number(y, "coordinate")? })),
+            false => Ok(End::Missing),
+        };
+        amounts.add(&mut trips, row, [end(columns[0], columns[1])?, end(columns[2], columns[3])?])
     })?;
     let placed = trips.finish().map_err(|reason| file.error(reason))?;
-    collector.notice_at(file, &without_place, "a coordinate is missing, so the row was left out");
+    collector.notice_at(file, &totals, "the row is a total, and was left out");
     placed.add_to(collector, &file.name()).map_err(|reason| file.error(reason))?;
     amounts.report(collector, &file.name(), &table.header, &columns);
     Ok(())
@@ -54,11 +57,15 @@ pub(crate) fn read_desire_lines(collector: &mut Collector, path: &Path) -> Resul
     let mut trips = Trips::new(collector, crs.as_ref()).map_err(|reason| layer.error(reason))?;
     let mut left_out = Vec::new();
     for (number, geometry) in layer.geometries.iter().enumerate() {
-        match geometry.points().next().zip(geometry.points().last()).filter(|_| geometry.has_lines()) {
-            Some((&from, &to)) => {
-                amounts.add(&mut trips, &layer.feature(number, collector.options.decimal), [from, to])?
+        let feature = layer.feature(number, collector.options.decimal);
+        match (geometry, geometry.points().next().zip(geometry.points().last())) {
+            (Geometry::Lines(..), Some((&from, &to))) => {
+                amounts.add(&mut trips, &feature, [from, to].map(End::Place))?
             }
-            None => left_out.push(number),
+            (Geometry::Empty, _) if feature.filled(amounts.demand).is_some() => {
+                amounts.add(&mut trips, &feature, [End::Missing; 2])?
+            }
+            _ => left_out.push(number),
         }
     }
     if !left_out.is_empty() && left_out.len() == layer.len() {
@@ -87,14 +94,14 @@ impl Amounts {
         Ok(Self { demand, fallback, without_demand: 0 })
     }
 
-    fn add(&mut self, trips: &mut Trips<'_>, row: &impl Cells, places: [Position; 2]) -> Result<()> {
+    fn add(&mut self, trips: &mut Trips<'_>, row: &impl Cells, ends: [End; 2]) -> Result<()> {
         if self.demand.is_some() && row.filled(self.demand).is_none() {
             self.without_demand += 1;
             return Ok(());
         }
         let amount = self.demand.map_or(Ok(1.0), |column| row.amount(column, "demand"))?;
         let fallback = row.filled(self.fallback).map_or(Ok(f64::INFINITY), |column| row.amount(column, "fallback"))?;
-        trips.add(places.map(End::Place), amount, fallback).map_err(|reason| row.error(reason))
+        trips.add(ends, amount, fallback).map_err(|reason| row.error(reason))
     }
 
     fn report(self, collector: &mut Collector, file: &str, header: &[String], used: &[usize]) {

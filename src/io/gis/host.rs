@@ -53,6 +53,7 @@ pub enum TripEnd {
     Place(Point),
     /// The id of a stop that gorg makes up, or else a place.
     IdOrPlace(Point),
+    Missing,
 }
 
 pub struct Trip {
@@ -115,6 +116,7 @@ fn add_trips(collector: &mut Collector, trips: &[Trip], crs: Option<&Crs>) -> Re
     collector.expects_repeats = true;
     let end = |end: TripEnd| match end {
         TripEnd::Stop(stop) => End::Stop(stop),
+        TripEnd::Missing => End::Missing,
         TripEnd::Place((x, y)) => End::Place(Position { x, y }),
         TripEnd::IdOrPlace((x, y)) => {
             let id = (collector.id_of_place)(Position { x, y }, Crs::PLANE.metric);

@@ -6,7 +6,7 @@ use super::collector::Checked;
 use super::options::ReadOptions;
 use super::osm_tags::{OsmTags, Tag};
 use crate::io::table::columns::{BACK_LENGTH, Match, ONE_WAY, plain};
-use crate::io::table::{Cells, is_missing};
+use crate::io::table::{Cells, is_missing, number_in_text};
 use crate::io::text::quoted;
 use crate::model::Result;
 use crate::model::directions::Listing;
@@ -38,8 +38,9 @@ enum Convention {
 
 impl Convention {
     fn ways(self, value: &str) -> Option<Ways> {
-        let value = value.to_lowercase().replace('\u{2212}', "-");
-        Some(match (self, value.trim_end_matches(".0").trim_end_matches(",0")) {
+        let number = number_in_text(value, "direction", None, || &[], None);
+        let value = number.map_or_else(|_| value.to_lowercase(), |number| number.to_string());
+        Some(match (self, value.as_str()) {
             (Self::Geofabrik, "f") | (Self::DirFlag, "-1") | (_, "1" | "ft" | "forward") => FORWARDS,
             (Self::Geofabrik, "t") | (_, "-1" | "tf" | "backward" | "reverse" | "reversed") => BACKWARDS,
             (_, "0" | "b" | "both") => BOTH,

@@ -318,3 +318,13 @@ pub(in crate::io) fn plain(header: &str) -> String {
 fn extends(word: &str, name: &str) -> bool {
     name.len() > 1 && word.strip_prefix(name).is_some_and(|rest| ENDINGS.split(' ').any(|ending| ending == rest))
 }
+
+/// In [`plain`] spelling.
+const LABELS_OF_TOTALS: &str = "all total totals grandtotal totalresult rowtotal columntotal subtotal sum summe gesamt insgesamt \
+                                gesamtsumme gesamtergebnis ergebnis totalgénéral totalgeneral totale totaal eindtotaal";
+
+/// Whether `cell` reads like the label of a total. A stop of that name is still a stop.
+pub(crate) fn is_total_label(cell: &str) -> bool {
+    let word = plain(cell.trim_matches(['(', ')']));
+    LABELS_OF_TOTALS.split_whitespace().any(|label| label == word)
+}

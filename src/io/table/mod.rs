@@ -10,6 +10,7 @@ mod number;
 mod row;
 
 pub(crate) use cells::{Cells, out_of_range};
+pub(crate) use columns::is_total_label;
 pub(crate) use comments::FirstColumn;
 pub(crate) use dialect::{Opening, openings};
 pub(crate) use layout::Table;

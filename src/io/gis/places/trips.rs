@@ -19,6 +19,7 @@ const PARTS_TRIED: usize = 16;
 pub(in crate::io::gis) enum End {
     Place(Position),
     Stop(usize),
+    Missing,
 }
 
 /// Its ends are indices into a list of places or of spots.
@@ -73,8 +74,11 @@ impl<'a> Trips<'a> {
                 (*count, *passengers) = (*count + 1, *passengers + amount);
             }
             Err(reason) => {
-                let remedy = format!("or leave such trips out with {}", option("drop_unreachable"));
-                return Err(format!("{reason}; check it, the order of x and y and the coordinate system, {remedy}"));
+                let remedy = match (from, to) {
+                    (End::Missing, _) | (_, End::Missing) => "fill it in",
+                    _ => "check it, the order of x and y and the coordinate system",
+                };
+                return Err(format!("{reason}; {remedy}, or leave such trips out with {}", option("drop_unreachable")));
             }
         }
         Ok(())
@@ -84,13 +88,14 @@ impl<'a> Trips<'a> {
         let key = match end {
             End::Place(at) => [at.x.to_bits(), at.y.to_bits()],
             End::Stop(stop) => [u64::MAX, stop as u64],
+            End::Missing => return Err("a place of the trip is missing".to_owned()),
         };
         if let Some(&known) = self.place_at.get(&key) {
             return Ok(known);
         }
         self.places.push(match end {
             End::Place(place) => self.finder.find(place).map(|(at, found)| (Some(at), found))?,
-            End::Stop(stop) => (None, Found { spot: Spot::Stop(stop), distance: 0.0, effort: 0.0 }),
+            _ => (None, Found { spot: Spot::Stop(key[1] as usize), distance: 0.0, effort: 0.0 }),
         });
         self.place_at.insert(key, self.places.len() - 1);
         Ok(self.places.len() - 1)
@@ -129,7 +134,10 @@ impl<'a> Trips<'a> {
         }
         let mut notices = vec![format!("each place {}", finder.report(farthest))];
         notices.extend(outside.map(|(reason, count, passengers)| {
-            format!("left out {} passenger(s) in {count} trip(s) outside the network; {reason}", readable(passengers))
+            format!(
+                "left out {} passenger(s) in {count} trip(s) that are not on the network; {reason}",
+                readable(passengers)
+            )
         }));
         Ok(Placed { spots, trips, notices })
     }

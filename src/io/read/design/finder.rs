@@ -74,6 +74,10 @@ impl<'a> LinkFinder<'a> {
     /// The link between `ends`, or on a map the pieces into which it has since been split.
     pub(super) fn find(&self, ends: [&str; 2], given: &Given<'_>) -> Checked<Vec<usize>> {
         let whole = self.between(ends).and_then(|alternatives| self.choose(alternatives, given));
+        // Which stops gorg has attached by links of no length is no part of a design.
+        if whole.is_err() && (given.built, given.length) == (Some(true), Some(0.0)) {
+            return Ok(Vec::new());
+        }
         let is_as_given = |link: &Link| given.length.is_none() || near(given.length, link.length);
         if !self.instance.is_map() || whole.as_ref().is_ok_and(|&link| is_as_given(&self.instance.links[link])) {
             return whole.map(|link| vec![link]);

@@ -45,11 +45,17 @@ impl<'a> Pieces<'a> {
             Some(stop) => at_stop.get(&stop).cloned().unwrap_or_default(),
             None => (0..links.len()).filter(|&link| !links[link].built && self.passes(&links[link], start)).collect(),
         };
+        let last = self.instance.stop_index(ends[1]);
+        let has_arrived =
+            |link: &Link| last.map_or_else(|| self.passes(link, end), |stop| [link.from, link.to].contains(&stop));
         let run = |first: usize, mut stop: usize| {
             let mut run = vec![first];
-            while !self.passes(&links[run[run.len() - 1]], end) {
-                let goes_on = |next: &&usize| links[**next].feature == links[first].feature && !run.contains(next);
-                let next = *at_stop.get(&stop)?.iter().find(goes_on)?;
+            while !has_arrived(&links[run[run.len() - 1]]) {
+                let onward: Vec<usize> =
+                    at_stop.get(&stop)?.iter().copied().filter(|next| !run.contains(next)).collect();
+                // Of a line that is drawn twice, each piece may come from either feature.
+                let only = onward.first().filter(|&&next| onward.len() == 1 && links[next].is_piece);
+                let next = *onward.iter().find(|&&next| links[next].feature == links[first].feature).or(only)?;
                 stop = links[next].from + links[next].to - stop;
                 run.push(next);
             }

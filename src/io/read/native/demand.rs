@@ -2,13 +2,13 @@
 
 use super::matrix::{self, NO_VALUE};
 use super::three_columns::List;
-use super::totals::{DemandTotal, check_demand_totals, is_total_label, subject_of_subtotal};
+use super::totals::{DemandTotal, check_demand_totals, subject_of_subtotal};
 use super::zones::Zones;
 use crate::io::read::collector::Collector;
 use crate::io::read::options::ReadOptions;
 use crate::io::table::Cells;
 use crate::io::table::columns::{DEMAND, DESTINATION, FALLBACK, ORIGIN, Role, plain};
-use crate::io::table::{FirstColumn, Row, Table, openings};
+use crate::io::table::{FirstColumn, Row, Table, is_total_label, openings};
 use crate::io::text::TextFile;
 use crate::model::{Error, Result};
 

@@ -4,14 +4,14 @@ use super::geometries::Geometries;
 use super::gmns;
 use super::mentions::Mentions;
 use super::three_columns::List;
-use super::totals::{Sum, TOTALS_LEFT_OUT, is_total_label};
+use super::totals::{Sum, TOTALS_LEFT_OUT};
 use crate::io::read::collector::Collector;
 use crate::io::read::direction_columns::{LengthColumns, length_on_the_ground};
 use crate::io::read::folder::Files;
 use crate::io::read::link_columns::LinkColumns;
 use crate::io::read::options::{LengthFrom, ReadOptions};
 use crate::io::table::columns::{ALLOWED_USES, COST, FROM, LENGTH, Match, TIME, TO, plain};
-use crate::io::table::{Cells, FirstColumn, Row};
+use crate::io::table::{Cells, FirstColumn, Row, is_total_label};
 use crate::io::text::TextFile;
 use crate::model::Result;
 use crate::model::directions::Listing;
@@ -114,7 +114,12 @@ fn is_row_of_totals(collector: &Collector, row: &Row<'_>, list: &List<'_>) -> bo
     let [from, to] = list.ends.map(|column| row.cell(column));
     match (from.is_empty(), to.is_empty()) {
         (true, true) => !row.cell(list.amount).is_empty() || row.cells.iter().any(|cell| is_total_label(cell)),
-        (false, false) => from == to && is_label(from),
+        (false, false) if from == to && is_label(from) => true,
+        // A spreadsheet has added up the numbers of the stops too.
+        (false, false) => {
+            let is_new = |id: &str| collector.builder.find(id).is_none();
+            !list.ends.contains(&0) && is_total_label(row.cell(0)) && (is_new(from) || is_new(to))
+        }
         _ => is_label(from) || is_label(to),
     }
 }

@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::totals::{DemandTotal, is_total_label};
+use super::totals::DemandTotal;
 use super::zones::Zones;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::lookalikes::folded;
 use crate::io::table::Cells;
-use crate::io::table::{FirstColumn, Opening, Table, is_missing, openings};
+use crate::io::table::{FirstColumn, Opening, Table, is_missing, is_total_label, openings};
 use crate::io::text::{TextFile, quoted};
 use crate::model::Result;
 

@@ -1,7 +1,7 @@
 //! Reads the table of stops.
 
 use super::mentions::Mentions;
-use super::totals::{Sum, TOTALS_LEFT_OUT, is_total_label};
+use super::totals::{Sum, TOTALS_LEFT_OUT};
 use super::zones::Zones;
 use crate::io::read::collector::{Collector, StopColumns, is_centroid};
 use crate::io::read::coordinates::lie_on_earth_if_swapped;
@@ -9,7 +9,7 @@ use crate::io::table::Cells;
 use crate::io::table::columns::{
     LAT, LON, NAME, NODE_TYPE, NamedColumn, OTHER_STOP_ID, PASS_THROUGH, Role, STOP_ID, X, Y, ZONE, plain,
 };
-use crate::io::table::{FirstColumn, Row, Table};
+use crate::io::table::{FirstColumn, Row, Table, is_total_label};
 use crate::io::text::TextFile;
 use crate::model::Result;
 use crate::model::option_names::option_set_to;

@@ -1,19 +1,9 @@
 //! Rows and columns of totals, as spreadsheets and pivot tables add them. Each is checked before it is dropped.
 
 use crate::io::read::collector::Collector;
-use crate::io::table::columns::plain;
+use crate::io::table::is_total_label;
 use crate::io::text::TextFile;
 use crate::model::Result;
-
-/// In [`plain`] spelling.
-const LABELS: &str = "all total totals grandtotal totalresult rowtotal columntotal subtotal sum summe gesamt insgesamt \
-                      gesamtsumme gesamtergebnis ergebnis totalgénéral totalgeneral totale totaal eindtotaal";
-
-/// Whether `cell` reads like the label of a total. A stop of that name is still a stop.
-pub(super) fn is_total_label(cell: &str) -> bool {
-    let word = plain(cell.trim_matches(['(', ')']));
-    LABELS.split_whitespace().any(|label| label == word)
-}
 
 /// The `A` of a pivot table's `A Total`.
 pub(super) fn subject_of_subtotal(cell: &str) -> Option<&str> {
