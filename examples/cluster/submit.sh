@@ -13,6 +13,7 @@ threads_remedy="set --cpus-per-task in split.sbatch and part.sbatch"
 # shellcheck source=examples/cluster/common.sh
 source "$here/common.sh"
 check_arguments "$@"
+command -v sbatch >/dev/null || refuse "sbatch was not found; without Slurm, use parallel.sh"
 folder=$1
 parts=$2
 

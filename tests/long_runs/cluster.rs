@@ -14,6 +14,13 @@ fn script(folder: &Folder, name: &str) -> Command {
     command
 }
 
+/// Puts a shell script in the place of the program `name`.
+fn install(folder: &Folder, name: &str, commands: &str) {
+    let name = format!("bin/{name}");
+    folder.write(&name, format!("#!/bin/sh\n{commands}\n"));
+    std::fs::set_permissions(folder.path(&name), std::fs::Permissions::from_mode(0o755)).unwrap();
+}
+
 fn split_job(folder: &Folder, parts: &str, solve: &str) -> Command {
     let mut command = script(folder, "split.sbatch");
     command.arg(in_repository("examples/cluster/common.sh")).args([".", parts]).args(solve.split(' ').skip(1));
@@ -47,11 +54,9 @@ fn the_split_job_outlives_gorg_on_sigterm() {
 
 #[test]
 fn what_would_fail_in_a_job_is_refused_before_any_is_queued() {
-    let folder = Folder::new().with("bin/sbatch", "#!/bin/sh\necho \"$@\" >>queue; echo 7\n");
-    let folder = folder.with("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize            = 1001'\n");
-    for name in ["bin/sbatch", "bin/scontrol"] {
-        std::fs::set_permissions(folder.path(name), std::fs::Permissions::from_mode(0o755)).unwrap();
-    }
+    let folder = Folder::new();
+    install(&folder, "sbatch", "echo \"$@\" >>queue; echo 7");
+    install(&folder, "scontrol", "echo 'MaxArraySize            = 1001'");
     let run = |name: &str, arguments: &str| Run::of(script(&folder, name).args(arguments.split(' ')));
     run("submit.sh", "run 1001 town --budget 1").ends(2, &["at most 1000 parts"]);
     run("submit.sh", "run 8 town --budget 1 --threads=4").ends(2, &["--cpus-per-task"]);
@@ -60,4 +65,17 @@ fn what_would_fail_in_a_job_is_refused_before_any_is_queued() {
     assert!(!folder.path("queue").exists());
     run("submit.sh", "run 1000 town --budget 1").ends(0, &["submitted"]);
     assert_eq!(folder.read("queue").lines().count(), 3);
+}
+
+#[test]
+fn a_script_fails_if_its_parts_did_not_run() {
+    let folder = Folder::new();
+    let parallel = || Run::of(script(&folder, "parallel.sh").args(["run", "2"]).args(WEB.split(' ').skip(1)));
+    install(&folder, "parallel", "exit 127");
+    parallel().ends(2, &["GNU parallel was not found"]);
+    assert!(!folder.path("run").exists());
+
+    install(&folder, "parallel", "echo GNU parallel; test $1 = --version");
+    parallel().ends(1, &["2 of 2 parts failed"]);
+    Run::of(script(&folder, "merge.sbatch").arg("run")).ends(1, &["some parts have left no checkpoint"]);
 }
