@@ -7,8 +7,7 @@ use tracing::info;
 use super::Exit;
 use super::output::print;
 use super::signals::interrupt_on_signals;
-use crate::io::{check_output, write_text};
-use crate::lab::{Campaign, Report, Results, Suite, comparison, read_records, record_files};
+use crate::lab::{Campaign, Report, Results, Suite, comparison, read_records, record_files, write_report_files};
 use crate::model::{Error, Result};
 use crate::solve::checkpoint::Shard;
 
@@ -86,11 +85,7 @@ impl CampaignArgs {
         if self.shard.is_none() {
             let inputs = [record_files(&sources)?, vec![self.suite.clone()]].concat();
             for folder in std::iter::once(&folder).chain(self.output.iter().skip(1)) {
-                std::fs::create_dir_all(folder).map_err(|source| Error::Output { file: folder.clone(), source })?;
-                for (name, content) in report.files()? {
-                    check_output(folder.join(name), &inputs)?;
-                    write_text(&folder.join(name), &content)?;
-                }
+                write_report_files(folder, &report.files()?, &inputs)?;
                 info!("the tables and the performance profile are in {}", folder.display());
             }
         }

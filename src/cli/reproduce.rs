@@ -7,7 +7,7 @@ use super::Exit;
 use super::output::print;
 use super::signals::interrupt_on_signals;
 use crate::flags::parse_seconds;
-use crate::io::{check_new_files, json_text};
+use crate::io::{check_new_files, check_replaceable, json_text};
 use crate::lab::study::{self, Scope};
 use crate::model::{Options, Result};
 
@@ -37,7 +37,9 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let limits = Options { time_limit: args.time_limit, threads: args.threads, interrupt, ..Options::default() };
     limits.check()?;
     for folder in &args.output {
-        check_new_files(&study::files(folder)?, &[])?;
+        let files = study::files(folder)?;
+        check_new_files(&files, &[])?;
+        check_replaceable(&files, folder.join("verdicts.csv").exists())?;
     }
     let study = study::run(if args.quick { Scope::QUICK } else { Scope::FULL }, &limits, &args.output)?;
     print(if args.json { json_text(&study.json()) } else { study.markdown() })?;

@@ -55,6 +55,10 @@ pub(crate) fn read_properties(path: &Path) -> Result<Vec<Object>> {
     Err(Error::in_file(path, REASON))
 }
 
+pub(crate) fn check_geopackage(_: &Path) -> Result<()> {
+    Err(Error::invalid(REASON))
+}
+
 pub(crate) fn write_geopackage(_: &Path, _: &Instance, _: &[(usize, Object)], _: &[Object]) -> Result<()> {
     Err(Error::invalid(REASON))
 }

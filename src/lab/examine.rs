@@ -9,10 +9,10 @@ use tracing::info;
 use super::ablation;
 use super::machine::Machine;
 use super::record::{Outcome, Record};
+use super::report::write_report_files;
 use super::runs::{check_flags, parse_run};
 use super::statistics::Results;
 use super::suite::{Run, Suite};
-use crate::io::write_text;
 use crate::model::{Design, Error, Interrupt, Options, Result, Solution, Technique};
 use crate::solve::solve;
 
@@ -53,9 +53,7 @@ impl Findings {
 
     /// Writes the command's report files into `folder`, which is created if need be.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let folder = folder.as_ref();
-        std::fs::create_dir_all(folder).map_err(|source| Error::Output { file: folder.into(), source })?;
-        self.files.iter().try_for_each(|(name, content)| write_text(&folder.join(name), content))
+        write_report_files(folder.as_ref(), &self.files, &[])
     }
 }
 

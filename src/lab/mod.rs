@@ -27,7 +27,7 @@ pub(crate) use campaign::Campaign;
 pub use examine::{Findings, LabOptions, examine};
 pub(crate) use machine::{Host, set_host};
 pub(crate) use record::{read_records, record_files};
-pub(crate) use report::{Report, comparison};
+pub(crate) use report::{Report, comparison, write_report_files};
 pub(crate) use statistics::Results;
 pub(crate) use suite::Suite;
 

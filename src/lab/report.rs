@@ -1,6 +1,7 @@
 //! The tables and the performance profile of a campaign.
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use super::interval::{range_cell, value_cell};
 use super::record::Record;
@@ -8,8 +9,9 @@ use super::statistics::{HARD_SECONDS, NODE_SHIFT, Results, TIME_SHIFT, gap};
 use super::suite::RENUMBER;
 use crate::io::tabular::{Cell, Table, markdown_text};
 use crate::io::text::printable;
-use crate::model::Result;
+use crate::io::{check_new_files, check_replaceable, write_text};
 use crate::model::numbers::mean;
+use crate::model::{Error, Result};
 use crate::plot::{Axis, Chart, Series};
 
 /// A summary table with its notes, and the results that it sums up.
@@ -186,4 +188,13 @@ impl<'a> Report<'a> {
         Chart::new(format!("Performance profile: {}", suite.name()), Axis::log("Time over that of the fastest"), cases)
             .with(curves)
     }
+}
+
+/// Writes the `files` of a report into `folder`, where they replace those of another report and nothing else.
+pub(crate) fn write_report_files(folder: &Path, files: &[(&str, String)], inputs: &[PathBuf]) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|source| Error::Output { file: folder.into(), source })?;
+    let paths: Vec<PathBuf> = files.iter().map(|(name, _)| folder.join(name)).collect();
+    check_new_files(&paths, inputs)?;
+    check_replaceable(&paths, folder.join("profile.svg").exists())?;
+    paths.iter().zip(files).try_for_each(|(path, (_, content))| write_text(path, content))
 }

@@ -22,6 +22,6 @@ mod stops;
 pub(crate) use self::crs::{ToWgs84, parse_crs};
 pub(crate) use self::demand::{read_desire_lines, read_places};
 pub(crate) use self::geometry::{length_in_metres, line_from_wkt};
-pub(crate) use self::geopackage_writer::write_geopackage;
+pub(crate) use self::geopackage_writer::{check_geopackage, write_geopackage};
 pub(crate) use self::network::read_network;
 pub(crate) use self::read::{has_layer_of_demand, read_properties};

@@ -34,8 +34,8 @@ pub(crate) fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -
     }
 }
 
-/// [`write_atomically`] for a text that is ready.
-pub(crate) fn write_text(path: &Path, text: &str) -> Result<()> {
+/// Replaces the file at `path` by `text`, such as a page or a picture. After any failure the old file is still there.
+pub fn write_text(path: &Path, text: &str) -> Result<()> {
     write_atomically(path, |out| out.write_all(text.as_bytes()))
 }
 

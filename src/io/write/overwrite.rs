@@ -3,13 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use super::atomic::check_writable;
+use crate::io::gis;
+use crate::io::read::folder::extension;
 use crate::io::read::load::would_join_instance;
 use crate::model::{Error, Result};
 
 /// Refuses a `path` that cannot be written, or that is one of `inputs` under any name, or that would later be read as
-/// part of the instance. Nothing is left behind.
+/// part of the instance. A GeoPackage must not be locked, or have a layer `links` or `stops` that gorg did not write.
+/// Nothing is left behind.
 ///
-/// The writers replace any file, so call this first, with the [`instance_files`](crate::io::instance_files) at the
+/// The writers replace any other file, so call this first, with the [`instance_files`](crate::io::instance_files) at the
 /// start of `inputs`.
 pub fn check_output(path: impl AsRef<Path>, inputs: &[PathBuf]) -> Result<()> {
     let path = path.as_ref();
@@ -26,6 +29,7 @@ pub fn check_output(path: impl AsRef<Path>, inputs: &[PathBuf]) -> Result<()> {
             "{} would later be read as part of the instance; choose another name, or another folder",
             path.display()
         ))),
+        None if extension(path) == "gpkg" => check_writable(path).and_then(|()| gis::check_geopackage(path)),
         None => check_writable(path),
     }
 }
@@ -43,6 +47,17 @@ pub(crate) fn check_new_files(files: &[PathBuf], inputs: &[PathBuf]) -> Result<(
         check_output(missing.unwrap_or(file).components().collect::<PathBuf>(), inputs)?;
     }
     Ok(())
+}
+
+/// Refuses to replace any of `files` unless they are `of_an_earlier_run`. The user has named only their folder.
+pub(crate) fn check_replaceable(files: &[PathBuf], of_an_earlier_run: bool) -> Result<()> {
+    match files.iter().find(|file| !of_an_earlier_run && file.exists()) {
+        Some(file) => Err(Error::invalid(format!(
+            "{} exists, and is no earlier output of gorg; choose another folder, or move that file away",
+            file.display()
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// Whether two paths name one file, which need not exist.
