@@ -135,7 +135,8 @@ fn losses_agree_with_routing_again() {
         // With few sets, each is searched again behind; with many, single links get replacement paths.
         let sets = if seed % 3 == 0 { &sets[sets.len().saturating_sub(stops)..] } else { &sets };
         let losses = Losses::new(&graph, links.len(), &network.pairs, sets);
-        let [one, other] = [0, 1].map(|part| losses.of_part(part, 2, &|| false).unwrap());
+        let [one, other] = [0, 1].map(|first| Vec::from_iter((first..losses.batch_count()).step_by(2)));
+        let [one, other] = [one, other].map(|batches| losses.of_batches(&batches, &|| false).0);
         let losses = one.into_iter().zip(other).map(|(one, other)| one + other);
         for (set, loss) in sets.iter().zip(losses) {
             let after = DistanceTable::new(&network.subgraph(|link| !set.contains(&link)));

@@ -82,16 +82,21 @@ impl<'a> Losses<'a> {
         }
     }
 
-    /// Into how many parts the work can be divided at most.
-    pub fn max_parts(&self) -> usize {
+    /// The origins come in so many batches, by which threads can share the work.
+    pub fn batch_count(&self) -> usize {
         self.origins.len().div_ceil(LANES)
     }
 
+    /// The origins of one of them.
+    pub fn origins_of(&self, batch: usize) -> &[usize] {
+        &self.origins[batch * LANES..self.origins.len().min((batch + 1) * LANES)]
+    }
+
     /// For each set, the rise in routing cost if that set alone is dropped. It is infinite if a pair loses its last
-    /// route. Only the origins of one `part` of so many `parts` count, so that threads can share the work.
+    /// route. Only the origins of `batches` count.
     ///
-    /// Returns `None` if stopped.
-    pub fn of_part(&self, part: usize, parts: usize, should_stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
+    /// Also returns how many of those were finished before a stop. The losses may then hold a part of the next one's.
+    pub fn of_batches(&self, batches: &[usize], should_stop: &dyn Fn() -> bool) -> (Vec<f64>, usize) {
         let is_replaced = |set: &[usize]| self.singles.is_some() && set.len() == 1;
         let mut of_sets = vec![0.0; self.sets.len()];
         let mut of_links = vec![f64::NAN; self.link_count];
@@ -102,17 +107,20 @@ impl<'a> Losses<'a> {
             let replacements = Replacements::new(self.graph, &singles.grid, &singles.lengths);
             (HierarchySearch::new(&singles.hierarchy), replacements, &singles.is_bridge)
         });
-        for origins in self.origins.chunks(LANES).skip(part).step_by(parts) {
-            dispatch!(Level::new(), simd => {
+        let mut finished = 0;
+        for origins in batches.iter().map(|&batch| self.origins_of(batch)) {
+            let outcome = dispatch!(Level::new(), simd => {
                 if let Some((search, routes)) = &mut behind {
                     routes.start(simd, search, &self.trips, origins);
-                    for (index, (set, loss)) in self.sets.iter().zip(&mut of_sets).enumerate() {
+                    let mut sums = of_sets.clone();
+                    for (index, (set, loss)) in self.sets.iter().zip(&mut sums).enumerate() {
                         if index % SETS_PER_POLL == 0 && should_stop() {
                             return None;
                         } else if *loss < f64::INFINITY && !is_replaced(set) {
                             *loss += routes.loss_without(simd, set);
                         }
                     }
+                    of_sets = sums;
                 }
                 if let Some((search, replacements, is_bridge)) = &mut around {
                     search.start(simd, &padded(origins));
@@ -127,10 +135,14 @@ impl<'a> Losses<'a> {
                     }
                 }
                 Some(())
-            })?;
+            });
+            if outcome.is_none() {
+                break;
+            }
+            finished += 1;
             self.phase.advance(origins.len());
         }
         let loss = |(set, of_set): (&&[usize], f64)| if is_replaced(set) { of_links[set[0]] } else { of_set };
-        Some(self.sets.iter().zip(of_sets).map(loss).collect())
+        (self.sets.iter().zip(of_sets).map(loss).collect(), finished)
     }
 }
