@@ -68,6 +68,7 @@ impl Directions {
             return;
         }
         instance.was_directed = self.listing == Listing::EachDirection
+            && self.reading != Reading::TwoWay
             && stated.iter().all(|stated| matches!(stated, Stated::Nothing | Stated::OneWay));
         for (link, &stated) in instance.links.iter_mut().zip(&stated) {
             link.one_way = stated == Stated::OneWay || (stated == Stated::Nothing && self.reading == Reading::Directed);

@@ -271,6 +271,10 @@ impl Instance {
     /// Refuses a directed instance, or one with fallbacks, for `what` knows neither.
     pub(crate) fn check_is_plain(&self, what: &str) -> Result<()> {
         self.check_is_undirected(what)?;
+        self.check_has_no_fallbacks(what)
+    }
+
+    pub(crate) fn check_has_no_fallbacks(&self, what: &str) -> Result<()> {
         if self.has_fallbacks() {
             let remedy = format!("leave out {} and the column of fallbacks", option("fallback"));
             return Err(Error::invalid(format!(
