@@ -59,7 +59,7 @@ pub(crate) struct Instance {
     /// What those were made from.
     keywords: Arc<Py<PyDict>>,
     /// The files that no output may replace.
-    inputs: Vec<PathBuf>,
+    pub inputs: Vec<PathBuf>,
 }
 
 #[pymethods]

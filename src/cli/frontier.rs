@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::Exit;
-use super::design_output::{appraisal_limits, warn_of_missing_losses};
+use super::design_output::{appraisal_limits, warn_of_estimates};
 use super::output::{print, try_all};
 use crate::flags::{ConditionArgs, EngineArgs, InstanceArgs, LimitArgs};
 use crate::io::{
-    DemandNeed, check_output, extension, frontier_csv, frontier_json, frontier_table, warn_of_no_design, write_text,
+    DemandNeed, check_output, extension, frontier_csv, frontier_json, frontier_text, warn_of_no_design, write_text,
 };
 use crate::model::{Budgets, Error, FrontierPoint, Instance, Options, Result};
 use crate::plot;
@@ -51,8 +51,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let budgets = if args.pareto { Budgets::Pareto } else { Budgets::Evenly(args.points) };
     let points = frontier(&instance, &budgets, &options)?;
 
-    let printed =
-        print(if args.json { frontier_json(&instance, &points) } else { frontier_table(&instance, &points).text() });
+    let printed = print(if args.json { frontier_json(&instance, &points) } else { frontier_text(&instance, &points) });
     // The time limit holds for each budget.
     let time_limit = options.time_limit.map(|limit| limit.saturating_mul(points.len() as u32));
     let limits = appraisal_limits(&Options { time_limit, ..options });
@@ -95,7 +94,7 @@ impl Format {
             Self::Html => {
                 let appraisals = points.iter().map(|point| point.solution.appraisal(instance, limits));
                 let appraisals = appraisals.collect::<Result<Vec<_>>>()?;
-                warn_of_missing_losses(appraisals.iter().flatten());
+                warn_of_estimates(appraisals.iter().flatten());
                 plot::frontier_page(instance, points, &appraisals)?
             }
             Self::Csv => frontier_csv(instance, points),

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Exit;
-use super::design_output::{appraisal_limits, list_to_build, warn_of_missing_losses};
+use super::design_output::{appraisal_limits, keeping_time_to_appraise, list_to_build, warn_of_estimates};
 use super::output::{print, try_all};
 use crate::flags::{ConditionArgs, EngineArgs, InstanceArgs, LimitArgs};
 use crate::io::summary::Summary;
@@ -46,11 +46,12 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         check_extension(path, &instance)?;
     }
     let options = args.engine.apply(args.conditions.apply(args.limits.options()?));
+    let is_appraised = !args.json || args.output.iter().any(|path| is_page(path));
+    let options = if is_appraised { keeping_time_to_appraise(&instance, options) } else { options };
     let schedule = schedule(&instance, &args.budgets, &args.weights, &options)?;
 
-    let is_appraised = !args.json || args.output.iter().any(|path| is_page(path));
     let appraisals = if is_appraised { schedule.appraise(&instance, &appraisal_limits(&options))? } else { Vec::new() };
-    warn_of_missing_losses(&appraisals);
+    warn_of_estimates(&appraisals);
     let written = try_all(args.output.iter().map(|path| write(path, &instance, &schedule, &appraisals)));
     let text = if args.json { schedule.to_json(&instance)? } else { in_words(&instance, &schedule, &appraisals) };
     written.and(print(text))?;

@@ -34,7 +34,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let instance = args.instance.load(DemandNeed::Unused)?;
     args.output.check(&instance, &args.instance.inputs())?;
     let find = if args.greedy { greedy_solution } else { lightest_spanner };
-    let options = args.engine.apply(args.limits.options()?);
+    let options = args.output.keeping_time(&instance, args.engine.apply(args.limits.options()?));
     let solution = find(&instance, args.stretch, &options)?;
     args.output.report_solution(
         &instance,

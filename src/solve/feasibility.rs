@@ -9,7 +9,7 @@ use super::selection;
 use crate::engine::search::{Role, SearchResult, Settings, Start, minimise};
 use crate::engine::threads::on_own_threads;
 use crate::model::numbers::{listed, within_tolerance};
-use crate::model::{Control, Design, Instance, Options, Proof, Result, spendable, unmet_condition};
+use crate::model::{Conditions, Control, Design, Instance, Options, Proof, Result, spendable, unmet_condition};
 
 pub(super) enum Feasibility {
     Design(Design),
@@ -101,7 +101,7 @@ fn explain(
     }
     let named = listed(&conflict.iter().map(|&rule| &options.rules[rule]).collect::<Vec<_>>());
     if budget_matters || conflict.is_empty() {
-        let cause = if conflict.is_empty() { String::new() } else { format!(" for {named}") };
+        let cause = Conditions::of(options).as_cause(conflict.iter().map(|&rule| &options.rules[rule]));
         let remedy = if budget_matters {
             format!("the least that would do {}", least.describe())
         } else {

@@ -15,10 +15,10 @@ use crate::engine::search::{
     DebugSolution, Observer, PrimalSolution, Role, RootWarmStart, Settings, Snapshot, Start, minimise,
 };
 use crate::engine::threads::on_own_threads;
-use crate::model::numbers::{figure, listed};
+use crate::model::numbers::figure;
 use crate::model::{
-    Budget, Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status, Technique,
-    unmet_condition,
+    Budget, Conditions, Control, Design, Error, Instance, Objective, Options, Proof, Result, Solution, Status,
+    Technique, unmet_condition,
 };
 
 /// After a stop, a heuristic that is under way may route its design, and the best design is routed on the instance.
@@ -142,9 +142,8 @@ impl<'a> Job<'a> {
         let mut solution =
             conclude(instance, Objective::RoutingCost, design, result.proof, options, result.statistics)?;
         if solution.status == Status::Infeasible {
-            let rules =
-                if options.rules.is_empty() { String::new() } else { format!(" for {}", listed(&options.rules)) };
-            solution.explanation = Some(format!("the budget {} is too small{rules}", figure(budget)));
+            let cause = Conditions::of(options).as_cause(&options.rules);
+            solution.explanation = Some(format!("the budget {} is too small{cause}", figure(budget)));
         }
         Ok(JobResult { solution, snapshot: result.snapshot, root_warm_start: result.root_warm_start })
     }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use tracing::{debug_span, info};
 
-use super::budget::{amount_and_design, budget_amount};
+use super::budget::Funds;
 use super::conclude::log_summary;
 use super::formulate::primal_solution;
 use super::job::Job;
@@ -19,12 +19,13 @@ pub fn solve(instance: &Instance, budget: Budget, options: &Options) -> Result<S
     let control = Control::new(options);
     if options.method != Method::BranchAndCut {
         milp::check_options(options)?;
-        return milp::solve(instance, budget_amount(instance, budget, options)?, options, &control);
+        let Funds { amount, notices, .. } = Funds::of(instance, budget, options)?;
+        return Ok(Solution { notices, ..milp::solve(instance, amount, options, &control)? });
     }
-    let (amount, design) = amount_and_design(instance, budget, options)?;
+    let Funds { amount, design, notices } = Funds::of(instance, budget, options)?;
     let mut job = Job::new(instance, amount, options, &control);
     job.start.best = design.map(|design| primal_solution(instance, &design, options));
-    let solution = job.run()?.solution;
+    let solution = Solution { notices, ..job.run()?.solution };
     log_summary(&solution);
     Ok(solution)
 }

@@ -14,7 +14,7 @@ use crate::engine::threads::on_own_threads;
 use crate::io::{check_output, is_same_file};
 use crate::model::option_names::{option, option_set_to};
 use crate::model::{Budget, Control, Error, Instance, Method, Options, Result};
-use crate::solve::budget::budget_amount;
+use crate::solve::budget::Funds;
 
 const DEFAULT_INTERVAL: Duration = Duration::from_secs(60);
 
@@ -102,12 +102,12 @@ impl LongRun {
         }
         let control = Control::new(options);
         let budget_stretch = if let Budget::Spanner(stretch) = budget { Some(stretch) } else { None };
-        let amount = match resumed.as_ref().map(|stored| &stored.header) {
+        let Funds { amount, notices, .. } = match resumed.as_ref().map(|stored| &stored.header) {
             // Finding a spanner again takes time, and under a limit need not give the same cost.
             Some(header) if budget_stretch.is_some() && header.budget_stretch == budget_stretch => {
-                header.problem.budget
+                header.problem.budget.into()
             }
-            _ => budget_amount(instance, budget, options)?,
+            _ => Funds::of(instance, budget, options)?,
         };
         let needs_search = matches!(budget, Budget::Spanner(_) | Budget::Min(_));
         if needs_search && resumed.is_none() && options.interrupt.is_raised() {
@@ -131,7 +131,7 @@ impl LongRun {
             interval: files.checkpoint_every.unwrap_or(DEFAULT_INTERVAL),
             shared_folder: files.share.as_deref(),
         };
-        let segment = Segment::new(&problem, &control, header);
+        let segment = Segment::new(&problem, &control, header, notices);
         let shard = if let Task::Shard(shard) = files.task { Some(shard) } else { None };
         on_own_threads(options.thread_count(), || match resumed {
             Some(stored) => segment.resume(stored, shard, &outlets),

@@ -81,17 +81,19 @@ pub(super) struct Segment<'a> {
     outside: Outside,
     /// What the resumed checkpoint claims: no design is better than this.
     stored_bound: f64,
+    /// Those of the budget.
+    notices: Vec<String>,
 }
 
 impl<'a> Segment<'a> {
-    pub fn new(problem: &'a CanonicalProblem<'a>, control: &'a Control, header: Header) -> Self {
+    pub fn new(problem: &'a CanonicalProblem<'a>, control: &'a Control, header: Header, notices: Vec<String>) -> Self {
         let outside = Outside {
             earlier_nodes: 0,
             earlier_seconds: 0.0,
             earlier_root_bound: None,
             other_parts_bound: f64::INFINITY,
         };
-        Self { problem, control, header, outside, stored_bound: 0.0 }
+        Self { problem, control, header, outside, stored_bound: 0.0, notices }
     }
 
     pub fn begin(self, outlets: &Outlets<'_>) -> Result<LongRunResult> {
@@ -233,6 +235,7 @@ impl<'a> Segment<'a> {
     /// Turns what this segment found about its own nodes into a statement about all runs and the whole problem.
     fn for_whole_problem(&self, mut solution: Solution, state: &SearchState) -> Solution {
         self.outside.add_to_solution(&mut solution);
+        solution.notices.clone_from(&self.notices);
         let open = state.open_count();
         let explanation = match self.header.coverage {
             Coverage::Part { shard, .. } => {

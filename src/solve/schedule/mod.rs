@@ -14,7 +14,7 @@ use tracing::{debug_span, info};
 
 use self::anchors::Anchors;
 use self::expansion::{Terms, expand};
-use super::budget::budget_amount;
+use super::budget::Funds;
 use super::feasibility::{Feasibility, feasibility};
 use super::formulate::{check_size, routing_problem};
 use super::selection::{self, warn_of_families_left_out};
@@ -24,8 +24,8 @@ use crate::engine::threads::on_own_threads;
 use crate::model::limits::{MAX_STOPS_TO_SOLVE, MAX_VALUE};
 use crate::model::numbers::figure;
 use crate::model::{
-    Budget, Control, Design, Error, Instance, Method, Options, Period, Proof, Result, Schedule, Status, Technique,
-    spendable, unmet_condition,
+    Budget, Conditions, Control, Design, Error, Instance, Method, Options, Period, Proof, Result, Schedule, Status,
+    Technique, spendable, unmet_condition,
 };
 
 const MAX_PERIODS: usize = 100;
@@ -58,9 +58,11 @@ pub fn schedule(instance: &Instance, budgets: &[Budget], weights: &[f64], option
     let options = &Options { started: options.started.or(Some(Instant::now())), ..options.clone() };
     let control = &Control::new(options);
     let weights = checked_weights(budgets.len(), weights)?;
-    let amounts = rising_amounts(instance, budgets, options)?;
+    let funds = budgets.iter().map(|&budget| Funds::of(instance, budget, options)).collect::<Result<Vec<_>>>()?;
+    let amounts = rising_amounts(&funds)?;
     let planner = Planner { instance, amounts: &amounts, weights: &weights, options, control };
-    let schedule = on_own_threads(options.thread_count(), || planner.run())?;
+    let mut schedule = on_own_threads(options.thread_count(), || planner.run())?;
+    schedule.notices = funds.into_iter().flat_map(|funds| funds.notices).collect();
     let Schedule { status, nodes, seconds, .. } = schedule;
     info!(%status, nodes, seconds, "{status} after {nodes} node(s) and {seconds:.3} s");
     Ok(schedule)
@@ -80,8 +82,8 @@ fn checked_weights(periods: usize, weights: &[f64]) -> Result<Vec<f64>> {
     Err(Error::invalid(fault))
 }
 
-fn rising_amounts(instance: &Instance, budgets: &[Budget], options: &Options) -> Result<Vec<f64>> {
-    let amounts = budgets.iter().map(|&budget| budget_amount(instance, budget, options)).collect::<Result<Vec<_>>>()?;
+fn rising_amounts(funds: &[Funds]) -> Result<Vec<f64>> {
+    let amounts: Vec<f64> = funds.iter().map(|funds| funds.amount).collect();
     match amounts.windows(2).find(|two| two[1] < two[0]) {
         Some(two) => Err(Error::invalid(format!(
             "the budget falls from {} to {}; give for each period what may be spent in it and all before it",
@@ -152,7 +154,8 @@ impl Planner<'_> {
     }
 
     fn first_budget_is_too_small(&self) -> String {
-        format!("in the first period, the budget {} is too small", figure(self.amounts[0]))
+        let cause = Conditions::of(self.options).as_cause(&self.options.rules);
+        format!("in the first period, the budget {} is too small{cause}", figure(self.amounts[0]))
     }
 
     fn infeasible(&self, reason: String) -> Result<Schedule> {
@@ -177,6 +180,8 @@ impl Planner<'_> {
             lower_bound: proof.bound(),
             price: options.price,
             rules: options.rules.iter().map(ToString::to_string).collect(),
+            conditions: Conditions::of(options),
+            notices: Vec::new(),
             seconds: control.seconds(),
             nodes: 0,
             explanation: None,

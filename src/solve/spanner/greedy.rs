@@ -6,7 +6,7 @@ use gorg_cuts::TOLERANCE;
 
 use crate::engine::heuristics::extend_to_spanner;
 use crate::model::orbweb::OrbWeb;
-use crate::model::{Design, Error, Instance, Limit, Objective, Options, Proof, Result, Solution};
+use crate::model::{Conditions, Design, Error, Instance, Limit, Objective, Options, Proof, Result, Solution};
 use crate::solve::selection::select_families;
 
 /// A design whose maximum detour is at most `stretch`, found greedily: it is light, but not proved lightest.
@@ -46,8 +46,8 @@ pub fn greedy_spanner(instance: &Instance, stretch: f64) -> Result<Design> {
 pub fn greedy_solution(instance: &Instance, stretch: f64, options: &Options) -> Result<Solution> {
     options.check()?;
     select_families(options)?;
-    if options.price.is_some() || !options.rules.is_empty() {
-        return Err(Error::invalid("the greedy spanner takes no price and no rule"));
+    if options.price.is_some() || !options.rules.is_empty() || Conditions::of(options) != Conditions::default() {
+        return Err(Error::invalid("the greedy spanner takes no price, no rule and no further condition"));
     }
     let started = Instant::now();
     let design = greedy_spanner(instance, stretch)?;
