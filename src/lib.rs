@@ -57,9 +57,10 @@ mod solve;
 pub use cli::run_command;
 pub use gorg_cuts as cuts;
 pub use model::{
-    Appraisal, BoundsAt, Budget, Budgets, Demand, Design, DetourClass, Error, Fallback, FrontierPoint, Grouping,
-    Instance, InstanceBuilder, Interrupt, Investment, Link, Measures, Method, Objective, Options, Overview, Period,
-    Position, Progress, ProgressCallback, Result, Rule, Schedule, Solution, Status, Stop, Technique, TripDetour, Work,
+    Appraisal, BoundsAt, Budget, Budgets, Conditions, Demand, Design, DetourClass, Error, Fallback, FrontierPoint,
+    Grouping, Instance, InstanceBuilder, Interrupt, Investment, Link, Measures, Method, Objective, Options, Overview,
+    Period, Position, Progress, ProgressCallback, Result, Rule, Schedule, Solution, Status, Stop, Technique,
+    TripDetour, Work,
 };
 pub use petgraph;
 #[cfg(feature = "solver")]

@@ -17,10 +17,14 @@ use crate::plot;
 const MAX_INVESTMENTS_SHOWN: usize = 10;
 const TRIPS_SHOWN: usize = 3;
 /// The sentences of a summary say the same in other words.
-const KEYS_SAID_IN_WORDS: [&str; 9] = [
+const KEYS_SAID_IN_WORDS: [&str; 13] = [
     "instance",
     "objective_value",
     "price",
+    "connect_all",
+    "max_detour",
+    "symmetric",
+    "to_build_order",
     "passengers_served",
     "passengers_by_fallback",
     "average_detour",
@@ -32,22 +36,29 @@ const KEYS_SAID_IN_WORDS: [&str; 9] = [
 const KEYS_OF_SYMMETRY: [&str; 3] = ["free_routing_cost", "price_of_symmetry", "price_is_proved"];
 /// The command may take a fifth longer than its time limit, and gives this share of the limit to the appraisal.
 const APPRAISAL_SHARE: f64 = 0.1;
+/// Where that will not do, the search leaves it up to this share too.
+const MAX_KEPT_SHARE: f64 = 0.15;
 
 impl OutputArgs {
     /// Refuses, before any work, an output that could not be written or that is one of `inputs`.
     pub fn check(&self, instance: &Instance, inputs: &[PathBuf]) -> Result<()> {
         for path in &self.output {
             check_output(path, inputs)?;
-            check_extension(path, instance, "")?;
+            check_extension(path, instance, ".html, .json, .csv, .geojson, .gpkg or .svg")?;
         }
         Ok(())
+    }
+
+    /// `options` for a search whose design is then appraised.
+    pub fn keeping_time(&self, instance: &Instance, options: Options) -> Options {
+        if self.no_losses { options } else { keeping_time_to_appraise(instance, options) }
     }
 
     pub fn appraise(&self, instance: &Instance, design: &Design, limits: &Options) -> Result<Appraisal> {
         if self.no_losses {
             return instance.appraise_without_losses(design, limits);
         }
-        instance.appraise(design, limits).inspect(|appraisal| warn_of_missing_losses([appraisal]))
+        instance.appraise(design, limits).inspect(|appraisal| warn_of_estimates([appraisal]))
     }
 
     /// Appraises `solution` within `limits`, and reports it. `extra` holds further keys.
@@ -122,17 +133,23 @@ impl OutputArgs {
     }
 }
 
-/// Refuses a name that asks for no kind of file that a design of `instance` can be written to. `other_choice` ends
-/// the message.
-pub(super) fn check_extension(path: &Path, instance: &Instance, other_choice: &str) -> Result<()> {
+/// Refuses a name that asks for no kind of file that a design of `instance` can be written to. `choices` end the
+/// message.
+pub(super) fn check_extension(path: &Path, instance: &Instance, choices: &str) -> Result<()> {
     match extension(path).as_str() {
         "html" | "svg" => Ok(()),
         "json" | "csv" | "geojson" | "gpkg" => SolutionFormat::of(path, instance).map(drop),
-        _ => Err(Error::invalid(format!(
-            "cannot write {}: end the name in .html, .json, .csv, .geojson, .gpkg or .svg{other_choice}",
-            path.display()
-        ))),
+        _ => Err(Error::invalid(format!("cannot write {}: end the name in {choices}", path.display()))),
     }
+}
+
+/// `options` under which the search leaves time to work out what the items of its design are worth.
+pub(super) fn keeping_time_to_appraise(instance: &Instance, options: Options) -> Options {
+    let limit = options.time_limit.unwrap_or_default();
+    let missing = instance.time_to_appraise().saturating_sub(limit.mul_f64(APPRAISAL_SHARE));
+    // Under a short limit the search needs all its time to find a good design.
+    let most = limit.mul_f64(MAX_KEPT_SHARE).saturating_sub(Appraisal::MIN_TIME_FOR_LOSSES);
+    Options { kept_time: missing.min(most), ..options }
 }
 
 /// `limits` with the time that is allowed for what follows the search.
@@ -141,14 +158,9 @@ pub(super) fn appraisal_limits(limits: &Options) -> Options {
     Options { time_limit, ..limits.clone() }
 }
 
-pub(super) fn warn_of_missing_losses<'a>(appraisals: impl IntoIterator<Item = &'a Appraisal>) {
-    let investments = appraisals.into_iter().flat_map(|appraisal| &appraisal.to_build);
-    let missing = investments.filter(|investment| investment.loss_without.is_none()).count();
-    if missing > 0 {
-        tracing::warn!(
-            "there was no time to work out what {missing} of the new links and projects are worth; \
-             `gorg evaluate` does so for a saved design"
-        );
+pub(super) fn warn_of_estimates<'a>(appraisals: impl IntoIterator<Item = &'a Appraisal>) {
+    if let Some(notice) = appraisals.into_iter().find_map(Appraisal::notice) {
+        tracing::warn!("notice: {notice}");
     }
 }
 

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::io::text::printable;
 use crate::io::{self, Object};
-use crate::model::numbers::figure;
+use crate::model::numbers::{figure, listed};
 use crate::model::{Error, Result};
 
 /// A summary leaves these out.
@@ -30,13 +30,16 @@ pub(super) fn print_object(keys: &Object, json: bool) -> Result<()> {
     print(if json { io::json_text(keys) } else { summary(keys) })
 }
 
-/// One aligned line for each number, text and flag of `object`.
+/// One aligned line for each number, text and flag of `object`, and for its rules.
 pub(super) fn summary(object: &Object) -> String {
     let shown =
         object.iter().filter(|(key, _)| !KEYS_FOR_PROGRAMS.contains(&key.as_str())).filter_map(|(key, value)| {
             let text = match (key.as_str(), value) {
                 ("objective_value", _) if !object.contains_key("price") => return None,
                 (_, Value::String(text)) if !text.is_empty() => printable(text).into_owned(),
+                ("rules", Value::Array(rules)) => {
+                    printable(&listed(&rules.iter().filter_map(Value::as_str).collect::<Vec<_>>())).into_owned()
+                }
                 (_, Value::Bool(flag)) => if *flag { "yes" } else { "no" }.to_owned(),
                 ("gap", _) => format!("{:.4} %", 100.0 * value.as_f64()?),
                 ("seconds", _) => format!("{:.3}", value.as_f64()?),

@@ -19,6 +19,7 @@ pub(super) fn run(args: SolveArgs) -> Result<Exit> {
     inputs.extend(args.start.iter().chain(&args.audit).cloned());
     args.output.check(&instance, &[&inputs, args.long_run.input()].concat())?;
     let options = args.options(&instance, Path::new(""), args.limits.options()?)?;
+    let options = args.output.keeping_time(&instance, options);
     let budget = args.budget();
     let long_run = args.long_run.open(&inputs, &args.output.output)?;
 

@@ -44,14 +44,16 @@ pub use table::Decimal;
 pub use table::columns::NamedColumn;
 pub use text::CodePage;
 pub(crate) use write::appraisal::no_appraisal_json;
-pub(crate) use write::atomic::{write_atomically, write_text};
-pub(crate) use write::design::edges_json;
-pub(crate) use write::frontier::frontier_table;
+pub(crate) use write::atomic::write_atomically;
+pub use write::atomic::write_text;
+pub(crate) use write::design::{edges_json, push_direction_columns};
+pub(crate) use write::frontier::frontier_text;
 pub use write::frontier::{frontier_csv, frontier_json};
 pub(crate) use write::geojson::{Geographer, feature_collection};
 pub(crate) use write::instance::native_files;
 pub use write::overwrite::check_output;
-pub(crate) use write::overwrite::{check_new_files, is_same_file};
+pub(crate) use write::overwrite::{check_new_files, check_replaceable, is_same_file};
+pub(crate) use write::quality::NEGLIGIBLE_GAP;
 pub(crate) use write::solution::{
     SolutionDetails, SolutionFigures, SolutionFormat, SolutionRecord, evaluation_json, read_progress, solution_json,
     warn_of_no_design, write_solution,

@@ -56,3 +56,10 @@ impl Error {
         Self::Invalid(message.into())
     }
 }
+
+/// Logs `text`, which a result then keeps among its notices.
+#[cfg(feature = "solver")]
+pub(crate) fn notice(text: String) -> String {
+    tracing::warn!("notice: {text}");
+    text
+}

@@ -8,6 +8,7 @@ mod question;
 #[cfg(test)]
 pub(crate) mod trials;
 
+pub(crate) use answer::appraisal::Ranking;
 pub use answer::appraisal::{Appraisal, DetourClass, Investment, TripDetour};
 pub use answer::design::Design;
 pub use answer::frontier::{Budgets, FrontierPoint};
@@ -18,6 +19,8 @@ pub use answer::proof::Status;
 pub(crate) use answer::proof::{Limit, Proof, relative_gap};
 pub use answer::schedule::{Period, Schedule};
 pub use answer::solution::{Objective, Solution, Work};
+#[cfg(feature = "solver")]
+pub(crate) use error::notice;
 pub use error::{Error, Result};
 pub use instance::builder::InstanceBuilder;
 pub use instance::fallback::Fallback;
@@ -25,6 +28,7 @@ pub use instance::overview::Overview;
 pub use instance::{Demand, Instance, Link, Position, Stop};
 pub(crate) use instance::{directions, geography, limits, orbweb, web_layout};
 pub use question::budget::Budget;
+pub use question::conditions::Conditions;
 pub(crate) use question::conditions::{spendable, unmet_condition};
 #[cfg(feature = "solver")]
 pub(crate) use question::control::{Control, StopTest, lock};

@@ -69,6 +69,12 @@ pub(crate) fn percent(share: f64) -> String {
     if percent.abs() < 1.0 { format!("{} %", rounded(percent, 2)) } else { format!("{percent:.1} %") }
 }
 
+/// [`percent`] of a bound, which must not be rounded down.
+pub(crate) fn percent_at_most(share: f64) -> String {
+    let last_digit = if share < 0.01 { 10f64.powf(share.log10().floor() - 1.0) } else { 0.001 };
+    percent(if share > 0.0 { (share * (1.0 - TOLERANCE) / last_digit).ceil() * last_digit } else { share })
+}
+
 /// The fewest digits that read back as exactly `value`.
 pub(crate) fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
@@ -137,5 +143,6 @@ mod tests {
         let amounts = [0.0, 12.3456, 999.96, 37040.2, 999_999.7, 7.8472e10, 3e20];
         assert_eq!(amounts.map(readable), ["0", "12.35", "1,000", "37,040", "1 million", "78.47 billion", "3e20"]);
         assert_eq!([0.0, 0.00534, 0.146].map(percent), ["0 %", "0.53 %", "14.6 %"]);
+        assert_eq!([0.0, 0.00534, 0.1461, 0.25].map(percent_at_most), ["0 %", "0.54 %", "14.7 %", "25.0 %"]);
     }
 }

@@ -2,6 +2,7 @@
 
 use super::axis::Axis;
 use super::chart::{Chart, Point, Series};
+use crate::io::NEGLIGIBLE_GAP;
 use crate::model::{BoundsAt, FrontierPoint, Objective, Result};
 
 /// A range of budgets that is this narrow, relative to its end, is only the step by which a Pareto front goes on.
@@ -20,7 +21,11 @@ pub fn frontier_chart(points: &[FrontierPoint]) -> Result<String> {
     let best =
         |point: &&FrontierPoint| Point { proved: proved(point), ..(point.budget, point.solution.value()).into() };
     let covers_gap = |two: &[&FrontierPoint]| two[0].bound_holds_up_to >= two[1].budget * (1.0 - UNSOLVED_SHARE);
-    let is_all_known = points.iter().all(|point| proved(point)) && points.windows(2).all(covers_gap);
+    // A wide gap that was asked for leaves a range too.
+    let is_exact = |point: &&FrontierPoint| {
+        proved(point) && (point.solution.design.is_none() || point.solution.gap() <= NEGLIGIBLE_GAP)
+    };
+    let is_all_known = points.iter().all(is_exact) && points.windows(2).all(covers_gap);
     let size = if points.len() > MAX_FULL_MARKERS { 0.6 } else { 1.0 };
     let name = "best design";
     let designs = if is_all_known {

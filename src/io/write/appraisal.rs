@@ -3,11 +3,12 @@
 use serde_json::{Value, json};
 
 use crate::io::json::{Object, object, without_nulls};
-use crate::model::{Appraisal, Instance, Investment, TripDetour};
+use crate::model::{Appraisal, Instance, Investment, Ranking, TripDetour};
 
-const KEYS: [&str; 7] = [
+const KEYS: [&str; 8] = [
     "maximum_passenger_detour",
     "to_build",
+    "to_build_order",
     "passengers_served",
     "passengers_by_fallback",
     "passengers_by_detour",
@@ -20,6 +21,7 @@ pub(crate) fn appraisal_json(instance: &Instance, appraisal: &Appraisal) -> Obje
     let values: [Value; KEYS.len()] = [
         json!(appraisal.maximum_passenger_detour),
         appraisal.to_build.iter().map(|investment| investment_json(instance, investment)).collect(),
+        json!(Ranking::of(&appraisal.to_build)),
         json!(appraisal.passengers_served),
         json!(appraisal.passengers_by_fallback),
         classes.map(|class| json!({"up_to": class.up_to, "passengers": class.passengers})).collect(),
@@ -57,6 +59,7 @@ fn investment_json(instance: &Instance, investment: &Investment) -> Object {
     keys.extend(object(json!({"cost": investment.cost, "load": investment.load})));
     // Null stands for infinity, so a loss that is not known has no key.
     keys.extend(investment.loss_without.map(|loss| ("loss_without".to_owned(), json!(loss))));
+    keys.extend(without_nulls(json!({"estimated_loss": investment.estimated_loss})));
     keys
 }
 

@@ -13,7 +13,7 @@ use crate::io::gis;
 use crate::io::json::{Object, attribute_json, json_text, object, without_nulls};
 use crate::io::read::folder::extension;
 use crate::model::geography::Attribute;
-use crate::model::{Appraisal, Design, Instance, Link, Result};
+use crate::model::{Appraisal, Design, Instance, Investment, Link, Result};
 
 /// The links of `design`. Parallel links differ in length or project, which is how they are read back.
 pub(crate) fn edges_json(instance: &Instance, design: &Design) -> Vec<Object> {
@@ -43,8 +43,9 @@ struct Row<'a> {
     index: usize,
     link: &'a Link,
     load: Option<f64>,
-    /// That of its whole project, if it has one.
+    /// These two are those of its whole project, if it has one.
     loss_without: Option<f64>,
+    estimated_loss: Option<f64>,
 }
 
 impl Row<'_> {
@@ -53,19 +54,20 @@ impl Row<'_> {
     }
 }
 
-/// The new links, the most valuable first, and then the existing ones.
+/// The new links in the order of the list to build, and then the existing ones.
 fn rows<'a>(instance: &'a Instance, design: &Design, appraisal: Option<&Appraisal>) -> Vec<Row<'a>> {
-    let row = |index: usize, loss_without: Option<f64>| Row {
+    let row = |index: usize, investment: Option<&Investment>| Row {
         index,
         link: &instance.links[index],
         load: appraisal.map(|appraisal| appraisal.loads[index]),
-        loss_without,
+        loss_without: investment.and_then(|investment| investment.loss_without),
+        estimated_loss: investment.and_then(|investment| investment.estimated_loss),
     };
     let (existing, new): (Vec<usize>, Vec<usize>) = design.links().partition(|&link| instance.links[link].built);
     let mut rows: Vec<Row<'a>> = match appraisal {
         Some(appraisal) => {
             let investments = appraisal.to_build.iter();
-            investments.flat_map(|item| item.links.iter().map(|&link| row(link, item.loss_without))).collect()
+            investments.flat_map(|item| item.links.iter().map(|&link| row(link, Some(item)))).collect()
         }
         None => new.into_iter().map(|link| row(link, None)).collect(),
     };
@@ -102,23 +104,37 @@ pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option
             ("loss_without", &|row| row.loss_without.map_or(Cell::EMPTY, Cell::Figure)),
         ],
     );
+    if rows.iter().any(|row| row.estimated_loss.is_some()) {
+        table
+            .push_column("estimated_loss", rows.iter().map(|row| row.estimated_loss.map_or(Cell::EMPTY, Cell::figure)));
+    }
     if instance.has_link_names() {
         table.push_column("link_name", rows.iter().map(|row| text(&row.link.name)));
     }
-    if instance.is_directed {
-        table.push_column("oneway", rows.iter().map(|row| Cell::count(row.link.one_way.into())));
-    }
-    if instance.links_with_back_length().next().is_some() {
-        table.push_column("back_length", rows.iter().map(|row| row.link.back_length.map_or(Cell::EMPTY, Cell::figure)));
-    }
+    push_direction_columns(&mut table, instance, rows.iter().map(|row| row.index));
     for (index, name) in instance.resources.iter().enumerate() {
         table.push_column(name, rows.iter().map(|row| Cell::figure(row.link.resources()[index])));
     }
     table
 }
 
+/// Adds `oneway` and `back_length` to a table of `links`, where the instance has such links.
+pub(crate) fn push_direction_columns(
+    table: &mut Table,
+    instance: &Instance,
+    links: impl Iterator<Item = usize> + Clone,
+) {
+    let links = links.map(|link| &instance.links[link]);
+    if instance.is_directed {
+        table.push_column("oneway", links.clone().map(|link| Cell::count(link.one_way.into())));
+    }
+    if instance.links_with_back_length().next().is_some() {
+        table.push_column("back_length", links.map(|link| link.back_length.map_or(Cell::EMPTY, Cell::figure)));
+    }
+}
+
 /// The keys that gorg gives a link on a map. An attribute of the input that has one of these names gets a prefix.
-const OWN_KEYS: [&str; 19] = [
+const OWN_KEYS: [&str; 20] = [
     "from",
     "to",
     "from_name",
@@ -135,6 +151,7 @@ const OWN_KEYS: [&str; 19] = [
     "status",
     "load",
     "loss_without",
+    "estimated_loss",
     "period",
     "fid",
     "geom",
@@ -153,6 +170,7 @@ pub(super) fn write_map(
         let mut properties = edge_json(instance, row.link);
         properties.extend(without_nulls(json!({"status": row.status(), "load": row.load})));
         properties.extend(row.loss_without.map(|loss| ("loss_without".to_owned(), json!(loss))));
+        properties.extend(without_nulls(json!({"estimated_loss": row.estimated_loss})));
         properties.extend(more(row.index));
         let attributes =
             row.link.feature.iter().flat_map(|&feature| names.iter().zip(&instance.attributes.rows[feature as usize]));

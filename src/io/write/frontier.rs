@@ -4,9 +4,11 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::design::edges_json;
+use super::quality;
 use super::tabular::{Cell, Table};
-use crate::io::json::{FORMAT, Object, json_text, object};
-use crate::model::{FrontierPoint, Instance, Status, ratio};
+use crate::io::json::{FORMAT, Object, json_text, object, without_nulls};
+use crate::model::numbers::listed;
+use crate::model::{FrontierPoint, Instance, Solution, Status, ratio};
 
 #[derive(Serialize)]
 struct Row {
@@ -15,6 +17,7 @@ struct Row {
     routing_cost: f64,
     objective_value: f64,
     lower_bound: f64,
+    gap: f64,
     average_detour: f64,
     maximum_detour: f64,
     status: Status,
@@ -30,6 +33,7 @@ fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<Row> {
         routing_cost: solution.routing_cost,
         objective_value: solution.value(),
         lower_bound: solution.lower_bound,
+        gap: solution.gap(),
         average_detour: ratio(solution.routing_cost, least_routing_cost),
         maximum_detour: *maximum_detour,
         status: solution.status,
@@ -39,7 +43,16 @@ fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<Row> {
     points.iter().map(row).collect()
 }
 
-pub(crate) fn frontier_table(instance: &Instance, points: &[FrontierPoint]) -> Table {
+/// The table, and what its statuses mean.
+pub(crate) fn frontier_text(instance: &Instance, points: &[FrontierPoint]) -> String {
+    let solutions = || points.iter().map(|point| &point.solution);
+    let rules = solutions().next().filter(|solution| !solution.rules.is_empty());
+    let rules = rules.map(|solution| format!("Each design keeps {}.", listed(&solution.rules)));
+    let sentences = rules.into_iter().chain(quality::of_frontier(solutions()));
+    sentences.fold(frontier_table(instance, points).text(), |text, sentence| text + &sentence + "\n")
+}
+
+fn frontier_table(instance: &Instance, points: &[FrontierPoint]) -> Table {
     let rows = rows(instance, points);
     let mut table = Table::of_columns(
         &rows,
@@ -74,9 +87,13 @@ pub fn frontier_json(instance: &Instance, points: &[FrontierPoint]) -> String {
         entry.insert("edges".to_owned(), json!(edges.unwrap_or_default()));
         entry
     };
-    let points: Vec<Object> = rows(instance, points).into_iter().zip(points).map(entry).collect();
     let today = instance.current_routing_cost();
-    json_text(&object(
-        json!({"format": FORMAT, "instance": instance.name, "current_routing_cost": today, "points": points}),
-    ))
+    let mut keys = object(json!({"format": FORMAT, "instance": instance.name, "current_routing_cost": today}));
+    if let Some(Solution { price, rules, conditions, .. }) = points.first().map(|point| &point.solution) {
+        keys.extend(without_nulls(json!({"price": price, "rules": (!rules.is_empty()).then_some(rules)})));
+        keys.extend(object(json!(conditions)));
+    }
+    let points: Vec<Object> = rows(instance, points).into_iter().zip(points).map(entry).collect();
+    keys.extend(object(json!({"notices": instance.notices, "points": points})));
+    json_text(&keys)
 }

@@ -7,6 +7,7 @@ pub(super) mod frontier;
 pub(super) mod geojson;
 pub(super) mod instance;
 pub(super) mod overwrite;
+pub(super) mod quality;
 mod schedule;
 pub(super) mod solution;
 pub(crate) mod summary;

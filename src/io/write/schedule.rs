@@ -6,12 +6,13 @@ use serde_json::{Value, json};
 
 use super::atomic::write_text;
 use super::design::{edges_json, link_table, links_in_order, write_map};
+use super::quality;
 use super::solution::{SolutionFormat, warn_of_no_design};
-use super::summary::{NEGLIGIBLE_GAP, why_not_proved};
+use super::summary::as_sentences;
 use super::tabular::{Cell, Table};
 use crate::io::json::{FORMAT, json_text, object, without_nulls};
 use crate::model::numbers::{listed, percent, readable};
-use crate::model::{Instance, Period, Result, Schedule, Status};
+use crate::model::{Instance, Period, Result, Schedule};
 
 impl Schedule {
     /// What the schedule gains, and how far from the best it can be.
@@ -32,12 +33,8 @@ impl Schedule {
             format!("With each unit of cost priced at {price} of travel in each period, the total cost is {total}.")
         }));
         sentences.extend((!self.rules.is_empty()).then(|| format!("Every period keeps {}.", listed(&self.rules))));
-        sentences.push(match self.status {
-            Status::Optimal if self.gap() <= NEGLIGIBLE_GAP => "This is optimal: no schedule is better.".to_owned(),
-            status => {
-                format!("{}: the best schedule is at most {} better.", why_not_proved(status), percent(self.gap()))
-            }
-        });
+        sentences.extend(as_sentences(&self.notices));
+        sentences.push(quality::of_schedule(self));
         sentences
     }
 
@@ -72,8 +69,10 @@ impl Schedule {
         keys.extend(without_nulls(
             json!({"price": self.price, "rules": (!self.rules.is_empty()).then_some(&self.rules)}),
         ));
+        keys.extend(object(json!(self.conditions)));
+        let notices = [&instance.notices[..], &self.notices].concat();
         let periods: Value = self.periods.iter().map(period).collect();
-        keys.extend(object(json!({"notices": instance.notices, "periods": periods})));
+        keys.extend(object(json!({"notices": notices, "periods": periods})));
         Ok(json_text(&keys))
     }
 

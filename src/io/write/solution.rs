@@ -13,7 +13,9 @@ use crate::io::json::{FORMAT, Object, json_text, object, read_json, without_null
 use crate::io::read::folder::extension;
 use crate::model::numbers::{infinite_as_null, listed};
 use crate::model::option_names::option;
-use crate::model::{Appraisal, BoundsAt, Design, Error, Instance, Objective, Options, Result, Solution, Status, ratio};
+use crate::model::{
+    Appraisal, BoundsAt, Conditions, Design, Error, Instance, Objective, Options, Result, Solution, Status, ratio,
+};
 
 /// The kinds of solution file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +63,8 @@ pub(crate) struct SolutionFigures {
     pub objective_value: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     price: Option<f64>,
+    #[serde(flatten)]
+    conditions: Conditions,
     current_routing_cost: Option<f64>,
     least_routing_cost: Option<f64>,
     #[serde(with = "infinite_as_null")]
@@ -94,6 +98,7 @@ impl SolutionFigures {
             routing_cost: solution.routing_cost,
             objective_value: Some(solution.value()),
             price: solution.price,
+            conditions: solution.conditions,
             current_routing_cost: instance.current_routing_cost(),
             least_routing_cost: Some(instance.least_routing_cost()),
             building_cost: solution.building_cost,
@@ -137,7 +142,7 @@ impl SolutionRecord {
             objective: solution.objective,
             root_bound: solution.root_bound,
             rules: solution.rules.clone(),
-            notices: instance.notices.clone(),
+            notices: [&instance.notices[..], &solution.notices].concat(),
             edges: solution.design.as_ref().map(|design| edges_json(instance, design)).unwrap_or_default(),
             stops: stops_json(instance),
         };
@@ -147,7 +152,8 @@ impl SolutionRecord {
 
 /// All keys of a JSON solution. `appraisal` is that of its design.
 pub(crate) fn solution_json(instance: &Instance, solution: &Solution, appraisal: Option<&Appraisal>) -> Object {
-    let SolutionRecord { figures, details } = SolutionRecord::new(instance, solution);
+    let SolutionRecord { figures, mut details } = SolutionRecord::new(instance, solution);
+    details.notices.extend(appraisal.and_then(Appraisal::notice));
     let mut keys = object(json!(figures));
     keys.extend(appraisal.map_or_else(no_appraisal_json, |appraisal| appraisal_json(instance, appraisal)));
     keys.extend(object(json!(details)));
@@ -231,7 +237,8 @@ pub(crate) fn evaluation_json(instance: &Instance, design: &Design, appraisal: &
     }));
     keys.extend(without_nulls(json!({"price": appraisal.price})));
     keys.extend(appraisal_json(instance, appraisal));
-    keys.extend(object(json!({"notices": instance.notices, "edges": edges_json(instance, design)})));
+    let notices: Vec<String> = instance.notices.iter().cloned().chain(appraisal.notice()).collect();
+    keys.extend(object(json!({"notices": notices, "edges": edges_json(instance, design)})));
     keys
 }
 

@@ -2,15 +2,13 @@
 
 use std::path::Path;
 
+use super::quality::{self, NEGLIGIBLE_GAP};
 use super::solution::{evaluation_json, solution_json, write_solution};
 use super::tabular::{Cell, Table};
 use super::to_build;
 use crate::io::json::{Object, json_text};
 use crate::model::numbers::{counted, listed, percent, readable, rounded};
-use crate::model::{Appraisal, Design, Error, Instance, Objective, Result, Solution, Status, TripDetour};
-
-/// A smaller gap is no news to a planner.
-pub(super) const NEGLIGIBLE_GAP: f64 = 1e-6;
+use crate::model::{Appraisal, Design, Error, Instance, Ranking, Result, Solution, TripDetour};
 
 /// A design with what is known about it, ready to be put into words or files.
 #[derive(Clone, Copy, Debug)]
@@ -63,8 +61,9 @@ impl<'a> Summary<'a> {
         let appraisal = self.appraisal.filter(|_| !self.instance.demand.is_empty());
         let travel = appraisal.map(|appraisal| self.travel(appraisal)).unwrap_or_default();
         let today = appraisal.and_then(|appraisal| appraisal.current_routing_cost);
-        let quality = self.solution.map(|solution| quality(solution, today));
-        [vec![self.what_to_build()], travel, self.conditions(), Vec::from_iter(quality)].concat()
+        let quality = self.solution.map(|solution| quality::of_design(solution, today));
+        let notices = self.solution.map(|solution| as_sentences(&solution.notices)).unwrap_or_default();
+        [vec![self.what_to_build()], travel, self.conditions(), notices, Vec::from_iter(quality)].concat()
     }
 
     /// What the fallbacks, the price and the rules make of the design.
@@ -114,9 +113,7 @@ impl<'a> Summary<'a> {
         match (self.solution.map(|solution| solution.budget), new().count()) {
             (Some(Some(budget)), 0) => format!("Build nothing with a budget of {}.", readable(budget)),
             (Some(Some(budget)), _) => format!("Build {what}, for {cost} of a budget of {}.", readable(budget)),
-            (Some(None), 0) if self.solution.is_some_and(|solution| solution.price.is_some()) => {
-                "Build nothing.".to_owned()
-            }
+            (Some(None), 0) => "Build nothing.".to_owned(),
             (Some(None), _) => format!("Build {what}, for {cost}."),
             (None, 0) => "This is today's network: it has no new links.".to_owned(),
             (None, _) => format!("This design builds {what}, for {cost}."),
@@ -165,11 +162,10 @@ impl<'a> Summary<'a> {
     }
 
     pub(crate) fn order_of_investments(&self) -> &'static str {
-        let first = self.appraisal.and_then(|appraisal| appraisal.rows().first());
-        if first.is_some_and(|first| first.loss_without.is_none()) {
-            "the busiest first"
-        } else {
-            "the most valuable first"
+        match Ranking::of(self.appraisal.map_or(&[][..], Appraisal::rows)) {
+            Ranking::Loss => "the most valuable first",
+            Ranking::EstimatedLoss => "by an estimate of their worth",
+            Ranking::Load => "the busiest first",
         }
     }
 
@@ -229,44 +225,7 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// `today` is the routing cost without new links, where those that exist serve everyone.
-fn quality(solution: &Solution, today: Option<f64>) -> String {
-    let gap = solution.gap();
-    let rivals = match (solution.objective, solution.budget, solution.rules.is_empty()) {
-        (Objective::BuildingCost, ..) => " within the stretch",
-        (_, Some(_), true) => " within the budget",
-        (_, Some(_), false) => " within the budget and the rules",
-        (_, None, true) => "",
-        (_, None, false) => " within the rules",
-    };
-    let less = match solution.objective {
-        Objective::RoutingCost => "has less travel",
-        Objective::BuildingCost => "costs less",
-        Objective::TotalCost => "has a lower total cost",
-    };
-    if solution.status == Status::Optimal && gap <= NEGLIGIBLE_GAP {
-        return format!("This is optimal: no design{rivals} {less}.");
-    }
-    let why = why_not_proved(solution.status);
-    let sentence = format!("{why}: the best design{rivals} is at most {} better.", percent(gap));
-    // Most travel remains whatever is built, so a small gap can be much of what is at stake.
-    match today.filter(|&today| solution.objective != Objective::BuildingCost && today > solution.lower_bound) {
-        Some(today) => {
-            let share = (solution.value() - solution.lower_bound) / (today - solution.lower_bound);
-            let source = if solution.budget.is_some() { "the budget" } else { "building" };
-            format!("{sentence} That is {} of the most that {source} could gain over today.", percent(share))
-        }
-        None => sentence,
-    }
-}
-
-pub(super) fn why_not_proved(status: Status) -> &'static str {
-    match status {
-        Status::Optimal => "This is within the gap that was asked for",
-        Status::TimeLimit => "The time limit came before a proof",
-        Status::NodeLimit => "The node limit came before a proof",
-        Status::MemoryLimit => "The memory limit came before a proof",
-        Status::Interrupted => "The search was interrupted before a proof",
-        _ => "This is not proved to be the best",
-    }
+/// Notices as they stand among other sentences.
+pub(crate) fn as_sentences(notices: &[String]) -> Vec<String> {
+    notices.iter().map(|notice| format!("Note: {notice}.")).collect()
 }

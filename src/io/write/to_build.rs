@@ -9,10 +9,11 @@ use crate::model::{Instance, Investment, Link, Stop};
 pub(super) fn table(instance: &Instance, investments: &[Investment]) -> Table {
     let has_names = instance.has_link_names();
     let row = |investment: &Investment| {
-        let loss = match investment.loss_without {
-            Some(f64::INFINITY) => "cuts passengers off".to_owned(),
-            Some(loss) => readable(loss),
-            None => "not worked out".to_owned(),
+        let loss = match (investment.loss_without, investment.estimated_loss) {
+            (Some(f64::INFINITY), _) => "cuts passengers off".to_owned(),
+            (Some(loss), _) => readable(loss),
+            (None, Some(estimate)) => format!("estimated {}", readable(estimate)),
+            (None, None) => "not worked out".to_owned(),
         };
         let amounts = has_names.then(|| length(instance, &investment.links)).into_iter();
         let amounts = amounts.chain([readable(investment.cost), readable(investment.load), loss]).map(Cell::Amount);

@@ -1,18 +1,18 @@
 //! What a design means to a planner: what to build, what it gains, and who is left with a detour.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use gorg_cuts::TOLERANCE;
-use gorg_graph::{Losses, Pair};
+use serde::Serialize;
 
-use crate::model::{Demand, Design, Error, Instance, Options, Result, Rule, ratio};
+use super::worth::{Routed, Worth};
+use crate::model::{Design, Error, Instance, Options, Result, Rule, ratio};
 
 /// The upper ends of the classes of detours.
 const DETOUR_CLASSES: [f64; 6] = [1.0, 1.1, 1.25, 1.5, 2.0, f64::INFINITY];
 const WORST_TRIPS: usize = 10;
-/// The losses get this long even after a limit, which is enough for all but large networks.
-const MIN_TIME_FOR_LOSSES: Duration = Duration::from_millis(200);
 
 /// A design, measured against today's network and against building everything.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,7 +24,8 @@ pub struct Appraisal {
     pub current_routing_cost: Option<f64>,
     /// The routing cost if everything were built.
     pub least_routing_cost: f64,
-    /// The design's projects and its other new links, the most valuable first.
+    /// The design's projects and its other new links, the most valuable first. After a limit, that may be by
+    /// [an estimate](Investment::estimated_loss).
     pub to_build: Vec<Investment>,
     /// The passengers on each link of the instance, in both directions together.
     pub loads: Vec<f64>,
@@ -49,9 +50,43 @@ pub struct Appraisal {
 }
 
 impl Appraisal {
+    /// The losses get this long even after a limit, which is enough for a town.
+    pub(crate) const MIN_TIME_FOR_LOSSES: Duration = Duration::from_millis(200);
+
     /// The list to build as people read it.
     pub(crate) fn rows(&self) -> &[Investment] {
         self.by_street.as_ref().unwrap_or(&self.to_build)
+    }
+
+    /// Works out the losses that are still open, and sorts both lists by them.
+    fn rank_by_loss(&mut self, routed: &Routed<'_>, threads: usize, should_stop: &(dyn Fn() -> bool + Sync)) {
+        let open =
+            self.to_build.iter().chain(self.by_street.iter().flatten()).filter(|item| item.loss_without.is_none());
+        let mut sets: Vec<&[usize]> = open.map(|investment| &investment.links[..]).collect();
+        sets.sort_unstable();
+        sets.dedup();
+        let worth: HashMap<Vec<usize>, Worth> =
+            sets.iter().map(|set| set.to_vec()).zip(routed.worth(&sets, threads, should_stop)).collect();
+        for investments in std::iter::once(&mut self.to_build).chain(&mut self.by_street) {
+            for investment in investments.iter_mut() {
+                match worth.get(&investment.links) {
+                    Some(&Worth::Exact(loss)) => investment.loss_without = Some(loss),
+                    Some(&Worth::Estimate(loss)) => investment.estimated_loss = Some(loss),
+                    None => {}
+                }
+            }
+            let loss = |investment: &Investment| investment.loss_without.or(investment.estimated_loss).unwrap_or(0.0);
+            investments.sort_by(|a, b| loss(b).total_cmp(&loss(a)));
+        }
+    }
+
+    /// Says so if the list to build is ranked by an estimate.
+    pub(crate) fn notice(&self) -> Option<String> {
+        (Ranking::of(&self.to_build) == Ranking::EstimatedLoss).then(|| {
+            "a limit came before the items' worth was worked out, so they are ranked by an estimate; \
+             evaluating the saved design gives the exact figures"
+                .to_owned()
+        })
     }
 
     /// Refuses one that was made for another instance.
@@ -77,6 +112,27 @@ pub struct Investment {
     /// The rise in routing cost if it alone is dropped; infinite if that leaves a pair with demand apart. `None` if a
     /// limit came before it was worked out.
     pub loss_without: Option<f64>,
+    /// What then stands in for it.
+    pub estimated_loss: Option<f64>,
+}
+
+/// What a list of investments is sorted by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Ranking {
+    Loss,
+    EstimatedLoss,
+    Load,
+}
+
+impl Ranking {
+    pub fn of(investments: &[Investment]) -> Self {
+        match investments.iter().find(|investment| investment.loss_without.is_none()) {
+            None => Self::Loss,
+            Some(Investment { estimated_loss: Some(_), .. }) => Self::EstimatedLoss,
+            Some(_) => Self::Load,
+        }
+    }
 }
 
 /// The passengers whose detour lies above that of the class before, and is at most `up_to`.
@@ -112,7 +168,7 @@ impl Instance {
     /// Says what `design` builds, what that gains, and who is left with a detour.
     ///
     /// Of `options`, the price, the rules, the threads, the time limit and the interrupt apply. On a large network the
-    /// losses take longest, and a limit leaves them out.
+    /// losses take longest, and a limit leaves estimates in their place.
     ///
     /// ```
     /// use gorg::{Design, Instance, Options};
@@ -129,41 +185,56 @@ impl Instance {
     /// # Errors
     /// If the design is that of another instance, or has only part of a project.
     pub fn appraise(&self, design: &Design, options: &Options) -> Result<Appraisal> {
-        self.appraise_additions(design, &|_| true, options)
+        self.appraise_additions(design, &|_| true, options, &OnceLock::new())
     }
 
-    /// The same with only those investments whose links are `added`.
+    /// The same with only those investments whose links are `added`. Calls with the same `losses_began` share the time
+    /// that is left after a limit.
     pub(crate) fn appraise_additions(
         &self,
         design: &Design,
         is_added: &dyn Fn(usize) -> bool,
         options: &Options,
+        losses_began: &OnceLock<Instant>,
     ) -> Result<Appraisal> {
         options.check()?;
         let options = Options { started: options.started.or(Some(Instant::now())), ..options.clone() };
-        let mut appraisal = self.appraise_without_losses(design, &options)?;
-        appraisal.to_build.retain(|investment| is_added(investment.links[0]));
-        self.rank_by_loss(design, &mut appraisal.to_build, &options);
-        appraisal.by_street = self.by_street(&appraisal);
-        if let Some(rows) = &mut appraisal.by_street {
-            self.rank_by_loss(design, rows, &options);
-        }
+        let routed = self.route_in(design)?;
+        let mut appraisal = self.appraise_routes(design, &routed, is_added, &options)?;
+        let began = losses_began.get_or_init(Instant::now);
+        appraisal.rank_by_loss(&routed, options.thread_count(), &|| {
+            let is_at_limit = options.interrupt.is_raised() || options.time_left() == Some(Duration::ZERO);
+            is_at_limit && began.elapsed() > Appraisal::MIN_TIME_FOR_LOSSES
+        });
         Ok(appraisal)
     }
 
     /// The same with the investments in the order of their loads.
     pub(crate) fn appraise_without_losses(&self, design: &Design, options: &Options) -> Result<Appraisal> {
+        self.appraise_routes(design, &self.route_in(design)?, &|_| true, options)
+    }
+
+    fn route_in(&self, design: &Design) -> Result<Routed<'_>> {
         design.check_fits(self)?;
         design.check_has_whole_projects(self)?;
         let graph = self.graph(design);
         let distances = self.trips().distances(&graph, None);
-        let loads = self.loads(&graph, &distances);
+        Ok(Routed { instance: self, loads: self.loads(&graph, &distances), graph, distances })
+    }
+
+    fn appraise_routes(
+        &self,
+        design: &Design,
+        Routed { distances, loads, .. }: &Routed<'_>,
+        is_added: &dyn Fn(usize) -> bool,
+        options: &Options,
+    ) -> Result<Appraisal> {
         let mut appraisal = Appraisal {
-            routing_cost: self.travel(&distances),
+            routing_cost: self.travel(distances),
             current_routing_cost: self.current_routing_cost(),
             least_routing_cost: self.least_routing_cost(),
-            to_build: self.investments(design, &loads),
-            loads,
+            to_build: self.investments(design, loads),
+            loads: loads.clone(),
             maximum_passenger_detour: 1.0,
             passengers_by_detour: DETOUR_CLASSES.map(|up_to| DetourClass { up_to, passengers: 0.0 }).to_vec(),
             passengers_without_route: 0.0,
@@ -174,8 +245,9 @@ impl Instance {
             broken_rules: self.broken_rules(design, &options.rules)?,
             by_street: None,
         };
+        appraisal.to_build.retain(|investment| is_added(investment.links[0]));
         appraisal.by_street = self.by_street(&appraisal);
-        self.count_detours(&distances, &mut appraisal);
+        self.count_detours(distances, &mut appraisal);
         Ok(appraisal)
     }
 
@@ -193,7 +265,7 @@ impl Instance {
     fn investment(&self, links: Vec<usize>, loads: &[f64]) -> Investment {
         let load = links.iter().map(|&link| loads[link]).fold(0.0, f64::max);
         let cost = links.iter().map(|&link| self.links[link].cost).sum();
-        Investment { links, cost, load, loss_without: (load == 0.0).then_some(0.0) }
+        Investment { links, cost, load, loss_without: (load == 0.0).then_some(0.0), estimated_loss: None }
     }
 
     /// The most loaded first. The loss of a street is not the sum over its links, and so is left open.
@@ -249,43 +321,47 @@ impl Instance {
         keep_worst(&mut appraisal.worst_trips);
         appraisal.maximum_passenger_detour = appraisal.worst_trips.first().map_or(1.0, TripDetour::detour);
     }
-
-    /// Works out the losses of `investments` that are still open, and sorts by all.
-    fn rank_by_loss(&self, design: &Design, investments: &mut [Investment], options: &Options) {
-        let began = Instant::now();
-        let should_stop = || {
-            let is_at_limit = options.interrupt.is_raised() || options.time_left() == Some(Duration::ZERO);
-            is_at_limit && began.elapsed() > MIN_TIME_FOR_LOSSES
-        };
-        let mut open: Vec<&mut Investment> =
-            investments.iter_mut().filter(|investment| investment.loss_without.is_none()).collect();
-        if !open.is_empty() {
-            let pairs: Vec<Pair> = self.demand.iter().map(Demand::pair).collect();
-            let graph = self.graph(design);
-            let sets: Vec<&[usize]> = open.iter().map(|investment| &investment.links[..]).collect();
-            let losses = Losses::new(&graph, self.links.len(), &pairs, &sets);
-            let found = work_out_losses(&losses, options.thread_count(), &should_stop).unwrap_or_default();
-            for (investment, loss) in open.iter_mut().zip(found) {
-                investment.loss_without = Some(loss);
-            }
-        }
-        // A loss that is not known still lies above those of 0.
-        let worth = |investment: &Investment| investment.loss_without.unwrap_or(f64::MIN_POSITIVE);
-        investments.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
-    }
 }
 
-/// `None` if stopped.
-fn work_out_losses(losses: &Losses<'_>, threads: usize, should_stop: &(dyn Fn() -> bool + Sync)) -> Option<Vec<f64>> {
-    let parts = threads.min(losses.max_parts()).max(1);
-    std::thread::scope(|scope| {
-        let spawn = |part: usize| scope.spawn(move || losses.of_part(part, parts, should_stop));
-        let others: Vec<_> = (1..parts).map(spawn).collect();
-        let mut sums = losses.of_part(0, parts, should_stop)?;
-        for other in others {
-            let part = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            sums.iter_mut().zip(part).for_each(|(sum, loss)| *sum += loss);
-        }
-        Some(sums)
-    })
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    use super::*;
+
+    /// The appraisal if the losses are stopped at their poll number `polls`, and how many there were.
+    fn stopped_after(instance: &Instance, design: &Design, polls: usize) -> (Appraisal, usize) {
+        let mut appraisal = instance.appraise_without_losses(design, &Options::default()).unwrap();
+        let count = AtomicUsize::new(0);
+        appraisal.rank_by_loss(&instance.route_in(design).unwrap(), 1, &|| count.fetch_add(1, Relaxed) >= polls);
+        (appraisal, count.into_inner())
+    }
+
+    #[test]
+    fn an_estimate_ranks_by_worth_and_not_by_load() {
+        let mut town = Instance::builder();
+        town.built_link("a", "b", 10.0).link("a", "b", 9.0).demand("a", "b", 100.0);
+        town.built_link("b", "c", 50.0).link("b", "c", 10.0).demand("b", "c", 5.0);
+        let town = town.link("c", "d", 1.0).demand("c", "d", 1.0).build().unwrap();
+        let (appraisal, _) = stopped_after(&town, &Design::complete(&town), 0);
+        let losses = appraisal.to_build.iter().map(|item| (item.loss_without, item.estimated_loss.map(f64::round)));
+        assert_eq!(Vec::from_iter(losses), [(Some(f64::INFINITY), None), (None, Some(200.0)), (None, Some(100.0))]);
+        assert!(appraisal.notice().is_some());
+    }
+
+    #[test]
+    fn an_estimate_comes_closer_as_more_origins_are_reached() {
+        let city = Instance::load("planar:400:1").unwrap();
+        let design = Design::complete(&city);
+        let (exact, polls) = stopped_after(&city, &design, usize::MAX);
+        assert_eq!(exact.notice(), None);
+        let in_top_twenty = |share: f64| {
+            let (estimated, _) = stopped_after(&city, &design, (share * polls as f64) as usize);
+            assert_eq!(Ranking::of(&estimated.to_build), Ranking::EstimatedLoss);
+            let is_in_top = |item: &&Investment| exact.to_build[..20].iter().any(|best| best.links == item.links);
+            estimated.to_build[..20].iter().filter(is_in_top).count()
+        };
+        let agreeing = [0.0, 0.9].map(in_top_twenty);
+        assert!((10..agreeing[1]).contains(&agreeing[0]) && agreeing[1] >= 18, "{agreeing:?}");
+    }
 }

@@ -9,3 +9,4 @@ pub(super) mod proof;
 pub(super) mod schedule;
 pub(super) mod solution;
 mod streets;
+mod worth;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::numbers::infinite_as_null;
-use crate::model::{Appraisal, Design, Instance, Options, Result, Status, relative_gap};
+use crate::model::{Appraisal, Conditions, Design, Instance, Options, Result, Status, relative_gap};
 
 /// One design for each period, of which each contains the one before.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -13,13 +13,19 @@ pub struct Schedule {
     pub status: Status,
     /// In the order of time; empty if no schedule was found.
     pub periods: Vec<Period>,
-    /// No schedule has a lower [value](Schedule::value).
+    /// No schedule that keeps the budgets, rules and conditions has a lower [value](Schedule::value).
     #[serde(with = "infinite_as_null")]
     pub lower_bound: f64,
     /// See [`Options::price`](crate::Options::price).
     pub price: Option<f64>,
     /// [`Options::rules`](crate::Options::rules), in words.
     pub rules: Vec<String>,
+    /// What else every period keeps.
+    #[serde(flatten)]
+    pub conditions: Conditions,
+    /// See [`Solution::notices`](crate::Solution::notices).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notices: Vec<String>,
     /// Wall time.
     pub seconds: f64,
     /// Nodes that were solved, in all searches together.
@@ -70,8 +76,14 @@ impl Schedule {
     /// hold for all together.
     pub fn appraise(&self, instance: &Instance, options: &Options) -> Result<Vec<Appraisal>> {
         let options = Options { started: options.started.or(Some(std::time::Instant::now())), ..options.clone() };
+        let losses_began = std::sync::OnceLock::new();
         let appraise = |(index, period): (usize, &Period)| {
-            instance.appraise_additions(&period.design, &|link| self.period_of(link) == Some(index), &options)
+            instance.appraise_additions(
+                &period.design,
+                &|link| self.period_of(link) == Some(index),
+                &options,
+                &losses_began,
+            )
         };
         self.periods.iter().enumerate().map(appraise).collect()
     }

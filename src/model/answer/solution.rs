@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::numbers::infinite_as_null;
-use crate::model::{BoundsAt, Design, Instance, Options, Proof, Status, relative_gap};
+use crate::model::{BoundsAt, Conditions, Design, Instance, Options, Proof, Status, relative_gap};
 
 /// What was minimised, and so what the lower bound bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -68,7 +68,7 @@ pub struct Solution {
     /// The design's building cost; infinite without a design.
     #[serde(with = "infinite_as_null")]
     pub building_cost: f64,
-    /// No design has a lower objective; infinite if there is none.
+    /// No design that keeps the budget, the rules and the conditions has a lower objective; infinite if there is none.
     #[serde(with = "infinite_as_null")]
     pub lower_bound: f64,
     /// The bound before the first branching.
@@ -81,6 +81,12 @@ pub struct Solution {
     /// [`Options::rules`], in words.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rules: Vec<String>,
+    /// What else the design had to keep.
+    #[serde(flatten)]
+    pub conditions: Conditions,
+    /// What the solve has to say of its question, such as that `1min` is only the cheapest design found.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notices: Vec<String>,
     /// Wall time.
     pub seconds: f64,
     /// Nodes of the search tree that were solved.
@@ -115,6 +121,8 @@ impl Solution {
             budget: None,
             price: options.price,
             rules: options.rules.iter().map(ToString::to_string).collect(),
+            conditions: Conditions::of(options),
+            notices: Vec::new(),
             seconds: 0.0,
             nodes: 0,
             explanation: None,

@@ -1,10 +1,45 @@
 //! What makes a design feasible.
 
 use gorg_cuts::TOLERANCE;
+use serde::{Deserialize, Serialize};
 
 use crate::model::option_names::option;
 use crate::model::web_layout::rotation_classes;
 use crate::model::{Design, Error, Instance, Options, Result};
+
+/// What a solve asked of its design besides the budget and the rules. Its status and its bound hold under these.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Conditions {
+    /// See [`Options::connect_all`].
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub connect_all: bool,
+    /// See [`Options::max_detour`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_detour: Option<f64>,
+    /// See [`Options::symmetric`].
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub symmetric: bool,
+}
+
+impl Conditions {
+    pub(crate) fn of(&Options { connect_all, max_detour, symmetric, .. }: &Options) -> Self {
+        Self { connect_all, max_detour, symmetric }
+    }
+
+    /// The words that follow "the budget is too small", for these and `rules`. They are empty without any.
+    #[cfg(feature = "solver")]
+    pub(crate) fn as_cause<'a>(self, rules: impl IntoIterator<Item = &'a crate::model::Rule>) -> String {
+        let own = [
+            self.symmetric.then(|| "a symmetric design".to_owned()),
+            self.connect_all.then(|| "connecting all stops".to_owned()),
+            self.max_detour.map(|detour| format!("a maximum detour of {detour}")),
+        ];
+        let causes: Vec<String> = own.into_iter().flatten().chain(rules.into_iter().map(ToString::to_string)).collect();
+        if causes.is_empty() { String::new() } else { format!(" for {}", crate::model::numbers::listed(&causes)) }
+    }
+}
 
 /// The budget with its tolerance.
 pub(crate) fn spendable(budget: f64) -> f64 {

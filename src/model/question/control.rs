@@ -52,7 +52,7 @@ impl Control {
         Self {
             start: options.started.unwrap_or_else(Instant::now),
             time_limit: options.time_limit,
-            reserved_nanoseconds: AtomicU64::new(0),
+            reserved_nanoseconds: AtomicU64::new(options.kept_time.as_nanos() as u64),
             poll_limit: options.poll_limit,
             polls: AtomicU64::new(0),
             interrupt: options.interrupt.clone(),

@@ -90,6 +90,8 @@ pub struct Options {
     pub treat_as_large: bool,
     /// When the time began to count, if that was before the call. The command counts reading the input.
     pub(crate) started: Option<Instant>,
+    /// The part of the time limit that the search leaves to what follows it.
+    pub(crate) kept_time: Duration,
     pub(crate) process: Process,
 }
 
@@ -119,6 +121,7 @@ impl Default for Options {
             poll_limit: None,
             treat_as_large: false,
             started: None,
+            kept_time: Duration::ZERO,
             process: Process::Shared,
         }
     }
@@ -159,6 +162,7 @@ impl Options {
                 .time_left()
                 .map(|left| Duration::try_from_secs_f64(share * left.as_secs_f64()).unwrap_or(left)),
             started: None,
+            kept_time: self.kept_time.mul_f64(share),
             ..self.clone()
         }
     }
