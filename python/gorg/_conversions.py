@@ -11,6 +11,7 @@ from collections.abc import Callable, Hashable, Mapping
 from types import ModuleType
 from typing import Any
 
+from . import _native
 from ._instance import Instance, Path
 from ._native import InputError
 
@@ -127,9 +128,14 @@ def to_geojson(instance: Instance, write: Callable[[Path], None]) -> dict[str, A
         properties = feature["properties"] = instance._with_own_ids(feature["properties"])
         if feature["geometry"]["type"] == "Point":
             properties["id"] = instance._stop_of_label[properties["id"]]
-        if "stops" in properties:
-            properties["stops"] = [instance._stop_of_label[stop] for stop in properties["stops"]]
+        properties.update(with_own_stops(instance, properties))
     return collection or {"type": "FeatureCollection", "features": []}
+
+
+def with_own_stops(instance: Instance, line: dict[str, Any]) -> dict[str, Any]:
+    """A line of a plan, with the user's ids in place of their texts."""
+    ways = (way for way in ("stops", "return_stops") if way in line)
+    return line | {way: [instance._stop_of_label[stop] for stop in line[way]] for way in ways}
 
 
 def write_text(instance: Instance, path: Path, makers: Mapping[str, Callable[[], str]]) -> bool:
@@ -137,5 +143,5 @@ def write_text(instance: Instance, path: Path, makers: Mapping[str, Callable[[],
     maker = makers.get(pathlib.Path(path).suffix.lower())
     if maker is not None:
         instance._native.check_output(path)
-        pathlib.Path(path).write_bytes(maker().encode())
+        _native.write_text(path, maker())
     return maker is not None

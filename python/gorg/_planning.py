@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import pathlib
 import time
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -21,7 +20,8 @@ if TYPE_CHECKING:
 
 Method: TypeAlias = Literal["sp", "sps", "reward", "reduction"]
 
-_FIGURES = ("passengers", "forward", "backward", "load", "lower_frequency", "frequency")
+_LOADS = ("passengers", "forward", "backward", "load", "lower_frequency")
+_FIGURES = (*_LOADS, "frequency", "forward_frequency", "backward_frequency")
 
 
 class Assignment:
@@ -31,6 +31,7 @@ class Assignment:
         routing_cost: The length that all passengers travel together.
         building_cost: The cost of the network that they use.
         capacity: Passengers per vehicle.
+        notices: What reading changed, and what falls short of what was asked for.
     """
 
     def __init__(self, instance: Instance, native: _native.Plan) -> None:
@@ -40,6 +41,7 @@ class Assignment:
         self.routing_cost: float = self._keys["routing_cost"]
         self.building_cost: float = self._keys["building_cost"]
         self.capacity: float = self._keys["capacity"]
+        self.notices: list[str] = self._keys["notices"]
 
     @property
     def loads(self) -> dict[Link, float]:
@@ -51,7 +53,7 @@ class Assignment:
         return self._keys | {"edges": [self.instance._with_own_ids(edge) for edge in self._keys["edges"]]}
 
     def to_networkx(self) -> Any:
-        """The network as an undirected graph, whose edges have passengers, load and lower_frequency."""
+        """The network as a graph, whose edges have passengers, load and lower_frequency."""
         return _conversions.to_networkx(self.instance, self._figures())
 
     def to_frame(self) -> Any:
@@ -72,13 +74,9 @@ class Assignment:
 
     def write(self, path: Path) -> None:
         """Writes an .html, .svg, .json, .csv or .geojson file, or a LinTim data set into a folder."""
-        if _conversions.write_text(self.instance, path, {".html": self.to_html, ".svg": self.to_svg}):
-            return
-        target = pathlib.Path(path)
-        is_data_set = target.is_dir() or not target.suffix
-        if not is_data_set or (target / "basis").is_dir():
-            self.instance._native.check_output(target / "basis" / "Edge.giv" if is_data_set else target)
-        self._native.write(path)
+        if not _conversions.write_text(self.instance, path, {".html": self.to_html, ".svg": self.to_svg}):
+            self._native.check_output(path)
+            self._native.write(path)
 
     def __repr__(self) -> str:
         return f"<gorg.Assignment: routing cost {self.routing_cost:g} on {len(self._keys['edges'])} links>"
@@ -95,11 +93,12 @@ class LinePlan(Assignment):
     """An assignment with the lines that carry it. Each link also has the frequency that the lines offer.
 
     Attributes:
-        status: "optimal" for this pool of lines, "infeasible", or the limit that ended the search.
+        status: "optimal" or "infeasible" for this pool of lines, or the limit that ended the search.
         line_cost: The cost of all runs. Infinite without a plan.
-        gap: How much cheaper another plan could be at most, as a share.
+        gap: How much cheaper another plan from this pool could be at most, as a share.
         explanation: Why there is no plan.
-        lines: Those that run, each with "id", "frequency", "length", "cost" per run and "stops".
+        lines: Those that run, each with "id", "frequency", "length", "cost" per run and "stops". On a one-way
+            network, "return_stops" is the way back.
     """
 
     def __init__(self, instance: Instance, native: _native.Plan) -> None:
@@ -108,16 +107,14 @@ class LinePlan(Assignment):
         self.line_cost: float = math.inf if self._keys["line_cost"] is None else self._keys["line_cost"]
         self.gap: float = math.inf if self._keys["gap"] is None else self._keys["gap"]
         self.explanation: str | None = self._keys["explanation"]
-        self.lines: list[dict[str, Any]] = [
-            line | {"stops": [instance._stop_of_label[stop] for stop in line["stops"]]} for line in self._keys["lines"]
-        ]
+        self.lines: list[dict[str, Any]] = [_conversions.with_own_stops(instance, line) for line in self._keys["lines"]]
 
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON, with the stops' own ids."""
         return super().to_dict() | {"lines": self.lines}
 
     def __repr__(self) -> str:
-        return f"<gorg.LinePlan {self.status}: {len(self.lines)} lines for {self.line_cost:g}>"
+        return f"<gorg.LinePlan {self.status} for its pool: {len(self.lines)} lines for {self.line_cost:g}>"
 
 
 def assign(
@@ -133,10 +130,10 @@ def assign(
     """Routes the passengers, and gives each link its load and the vehicles that it needs.
 
     Args:
-        solution: The design to route in; see `evaluate`. By default, the whole network.
+        solution: The design to route in; see `evaluate`. By default, today's network if there is one.
         budget: Route in the best design within this budget instead.
         stretch: Route in the lightest spanner instead, or with `greedy` in the greedy one.
-        method: "sps" in a design, and otherwise "sp", "reward" or "reduction", under LinTim's names.
+        method: "sps" in a design, or "sp", "reward" or "reduction" in the whole network, under LinTim's names.
         capacity, load_tolerance, scaling, rounds, group_size, drop_fractions: As for the command, like the limits.
     """
     instance = as_instance(instance)
@@ -180,6 +177,7 @@ def _plan(
     if instance._native.pair_count == 0:
         raise InputError("the instance has no demand, so there is nobody to assign")
     options = dict(options)
+    notices: list[str] = []
     if budget is not None or stretch is not None:
         began, limit = time.monotonic(), options.get("time_limit")
         limits: Any = {key: value for key, value in options.items() if key in Limits.__annotations__}
@@ -190,13 +188,14 @@ def _plan(
             if budget is not None
             else spanner(instance, stretch or 0, greedy=greedy, **limits)
         )
+        notices += design._own_notices
         if design.has_design and design.status != "optimal" and not greedy:
-            _log.notice(f"the design is not proved optimal: {design.status}, with a gap of {design.gap:.2%}")
+            notices.append(f"the design is not proved optimal: {design.status}, with a gap of {design.gap:.2%}")
+            _log.notice(notices[-1])
         if design.status == "interrupted":
             options["time_limit"] = 0
         elif limit is not None:
             options["time_limit"] = max(0, limit - (time.monotonic() - began))
-    links = None if design is None else links_of(design, instance)
+    links = None if design is None else (links_of(design, instance), notices)
     with native_arguments(options, instance) as (keywords, progress):
-        chosen = method or ("sp" if links is None else "sps")
-        return _native.assign(instance._native, chosen, links, with_lines, keywords, progress)
+        return _native.assign(instance._native, method, links, with_lines, keywords, progress)

@@ -20,12 +20,13 @@ class Result:
         routing_cost: Total travel: the sum of demand times distance. Infinite without a design.
         building_cost: The cost of the new links. Infinite without a design.
         objective_value: What was minimised, to which the bound and the gap refer. With a price, the total cost.
-        lower_bound: No design is better than this.
+        lower_bound: No design that keeps the budget, the rules and the conditions is better than this.
         gap: (value - lower_bound) / value. Infinite without a design, or without a search.
         budget: The budget as an amount, if there was one.
         root_bound: The lower bound before the first branching.
         seconds, nodes: The time and the nodes of the search.
         explanation: Why there is no design, or which theorem gave it.
+        notices: What reading changed, and what the solve has to say, such as that "1min" is not proved the least.
 
     The list to build and the detours are worked out when they are first asked for, which takes seconds on thousands
     of stops. `to_dict` has all other keys of the command's JSON.
@@ -47,6 +48,8 @@ class Result:
         self.seconds: float = keys.get("seconds", 0.0)
         self.nodes: int = keys.get("nodes", 0)
         self.explanation: str | None = keys["explanation"]
+        self._own_notices: list[str] = [] if solved is None else keys.get("notices", [])
+        self.notices: list[str] = [*instance.notices, *self._own_notices]
 
     @property
     def has_design(self) -> bool:

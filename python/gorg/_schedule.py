@@ -15,7 +15,7 @@ class Schedule:
     """What `schedule` returns: one design per period, each containing the one before. Print it for a summary.
 
     Attributes:
-        status, lower_bound, gap, seconds, nodes, explanation: As in a `Result`, for the whole schedule.
+        status, lower_bound, gap, seconds, nodes, explanation, notices: As in a `Result`, for the whole schedule.
         routing_cost: The weighted sum of the periods' travel. Infinite without a schedule.
         objective_value: The same with the price of what is built, if there is one.
         budgets: Each period's cumulative budget, as an amount.
@@ -33,6 +33,7 @@ class Schedule:
         self.seconds: float = keys["seconds"]
         self.nodes: int = keys["nodes"]
         self.explanation: str | None = keys["explanation"]
+        self.notices: list[str] = keys["notices"]
         self.budgets: list[float] = [period["budget"] for period in keys["periods"]]
 
     @cached_property

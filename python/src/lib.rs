@@ -36,7 +36,7 @@ mod _native {
         instance::Instance,
         lab::{Findings, check, examine},
         maps::{is_geographic, lines_in_wkt, place_columns},
-        outcome::Outcome,
+        outcome::{Outcome, write_text},
         planning::{Plan, assign},
         run_command,
         schedule::{Schedule, schedule},

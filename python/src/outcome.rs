@@ -7,10 +7,16 @@ use gorg::io::Summary;
 use gorg::{Appraisal, Design, Options, Rule, Solution, plot};
 use pyo3::prelude::*;
 
-use crate::errors::InputError;
+use crate::errors::{InputError, OrRaise};
 use crate::instance::Instance;
 use crate::pickling::{Recipe, recipe, unpacked};
 use crate::running::{OnCtrlC, run, run_with};
+
+/// Replaces the file at `path` completely or not at all.
+#[pyfunction]
+pub(crate) fn write_text(path: PathBuf, text: &str) -> PyResult<()> {
+    gorg::io::write_text(&path, text).or_raise()
+}
 
 #[pyclass(frozen, module = "gorg._native")]
 pub(crate) struct Outcome {

@@ -19,6 +19,8 @@ pub(crate) struct Plan {
     instance: Instance,
     assignment: Assignment,
     lines: Option<(LinePool, LinePlan)>,
+    /// No output may replace these.
+    pool_files: Vec<PathBuf>,
 }
 
 /// How lines are found.
@@ -28,24 +30,26 @@ struct LineOptions {
     pool_cost: Option<PathBuf>,
 }
 
-/// Routes the demand by `method`, which is `sps` for the links of a `design`, and plans lines if asked to.
+/// Routes the demand by `method`, or in a `design`, which comes with the notices of its solve. Plans lines if asked to.
 #[pyfunction]
 pub(crate) fn assign(
     py: Python<'_>,
     instance: &Instance,
-    method: &str,
-    design: Option<Vec<usize>>,
+    method: Option<&str>,
+    design: Option<(Vec<usize>, Vec<String>)>,
     with_lines: bool,
     keywords: &Bound<'_, PyDict>,
     progress: Option<&Bound<'_, PyAny>>,
 ) -> PyResult<Plan> {
+    let (design, notices) = design.unzip();
     let design = design.map(|links| Design::try_with_links(&instance.inner, links)).transpose().or_raise()?;
     let routing = match (method, &design) {
-        ("sps", Some(design)) => Routing::Within(design),
-        ("sp", None) => Routing::ShortestPaths,
-        ("reward", None) => Routing::Reward,
-        ("reduction", None) => Routing::Reduction,
-        _ => {
+        (None | Some("sps"), Some(design)) => Routing::Within(design),
+        (None, None) => Routing::Today,
+        (Some("sp"), None) => Routing::ShortestPaths,
+        (Some("reward"), None) => Routing::Reward,
+        (Some("reduction"), None) => Routing::Reduction,
+        (Some(method), _) => {
             let choices = "'sps' with a design, a budget or a stretch, or else 'sp', 'reward' or 'reduction'";
             return Err(InputError::new_err(format!("method is '{method}'; give {choices}")));
         }
@@ -55,8 +59,10 @@ pub(crate) fn assign(
     let mut assign_options = assign_options(&mut keywords)?;
     let line_options = with_lines.then(|| line_options(&mut keywords)).transpose()?;
     keywords.finish()?;
+    let pool_files =
+        line_options.iter().flat_map(|options| options.pool.iter().chain(&options.pool_cost)).cloned().collect();
     run_with(py, limits, progress, OnCtrlC::Return, |limits| {
-        let (assignment, lines) = match line_options {
+        let (mut assignment, lines) = match line_options {
             Some(options) => {
                 let given = options.given_pool(instance)?;
                 let (assignment, pool, plan) = planning::assign_and_plan(
@@ -75,7 +81,8 @@ pub(crate) fn assign(
                 (planning::assign(&instance.inner, routing, &assign_options)?, None)
             }
         };
-        Ok(Plan { instance: instance.clone(), assignment, lines })
+        assignment.notices.splice(..0, notices.into_iter().flatten());
+        Ok(Plan { instance: instance.clone(), assignment, lines, pool_files })
     })
 }
 
@@ -137,6 +144,11 @@ impl Plan {
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
         run(py, || Ok(self.report()?.to_json()))
+    }
+
+    fn check_output(&self, path: PathBuf) -> PyResult<()> {
+        let inputs = [&self.instance.inputs[..], &self.pool_files].concat();
+        Report::check_output(path, self.lines.is_some(), &inputs).or_raise()
     }
 
     fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {

@@ -1,12 +1,13 @@
 //! `gorg lines`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Exit;
-use super::assign::{Outputs, RoutingArgs, path_cell};
+use super::assign::{Outputs, RoutingArgs};
 use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};
+use crate::model::numbers::counted;
 use crate::model::{Instance, Result};
 use crate::planning::{self, LineCosts, LinePool, Network, PoolOptions, Report};
 
@@ -80,7 +81,7 @@ struct GeneratorArgs {
     /// Add every link as a line of its own
     #[arg(long)]
     single_links: bool,
-    /// Let lines run on links without passengers too, as LinTim does
+    /// Let lines run on all links, built or not, as LinTim does
     #[arg(long, conflicts_with = "design")]
     all_links: bool,
 }
@@ -123,21 +124,23 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let instance = args.source.load(DemandNeed::Required)?;
     let mut inputs = args.routing.inputs(&args.source);
     inputs.extend(args.model.pool.iter().chain(&args.model.pool_cost).cloned());
-    args.outputs.check(&instance, &inputs, |folder: &Path| {
-        [Report::network_files(folder), Report::line_files(folder)].concat()
-    })?;
+    args.outputs.check(&instance, true, &inputs)?;
     let options = args.pool_options();
     options.check(&instance)?;
     let limits = args.limits.options()?;
     limits.check()?;
     let given = args.given_pool(&instance, &options.costs)?;
 
-    let design = match args.routing.network(&args.source, &instance, &limits.for_step(0.5))? {
-        Network::Found(design) => design,
-        Network::Missing { status, explanation } => return args.outputs.report_no_network(status, explanation),
+    let (design, notices) = match args.routing.network(&args.source, &instance, &limits.for_step(0.5))? {
+        Network::Found { design, notices } => (design, notices),
+        Network::Missing { status, explanation, notices } => {
+            return args.outputs.report_no_network(&instance, status, explanation, notices);
+        }
     };
-    let (routing, assigning) = (args.routing.routing(&design)?, args.routing.options(&limits));
-    let (assignment, pool, plan) = planning::assign_and_plan(&instance, routing, &assigning, given, &options, &limits)?;
+    let (routing, assigning) = (args.routing.routing(design.as_ref()), args.routing.options(&limits));
+    let (mut assignment, pool, plan) =
+        planning::assign_and_plan(&instance, routing, &assigning, given, &options, &limits)?;
+    assignment.notices.splice(..0, notices);
     let report = Report::new(&instance, &assignment)?.with_plan(&pool, &plan)?;
     args.outputs.report(&report, &line_table(&report), &limits)?;
     Ok(Exit::after(plan.status, plan.cost))
@@ -151,12 +154,12 @@ fn line_table(report: &Report<'_>) -> String {
             ("line", &|line| Cell::Text(line.id.to_string())),
             ("frequency", &|line| Cell::figure(line.frequency as f64)),
             ("cost per run", &|line| Cell::figure(line.line.cost)),
-            ("stops", &|line| path_cell(report.instance, &line.line.stops)),
+            ("stops", &|line| Cell::Text(line.to_running().describe(report.instance))),
         ],
     );
     if lines.is_empty() {
         String::new()
     } else {
-        format!("\n{} lines. {}\n{}", lines.len(), report.describe_frequencies(), table.text())
+        format!("\n{}. {}\n{}", counted(lines.len(), "line"), report.describe_frequencies(), table.text())
     }
 }

@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
+use serde::Serialize;
+
 use super::deadline::Deadline;
-use super::loads::{Loads, one_way_trips, round_trips};
+use super::loads::{Loads, Step, one_way_trips, round_trips};
 use super::{check_range, reduction, reward};
 use crate::model::limits::MAX_VALUE;
-use crate::model::{Design, Error, Instance, Interrupt, Result, ratio};
+use crate::model::option_names::{option, option_set_to};
+use crate::model::{Design, Error, Instance, Interrupt, Link, Options, Result, ratio};
 
 /// The capacity in most of LinTim's data sets.
 const USUAL_CAPACITY: f64 = 70.0;
@@ -14,10 +17,13 @@ const USUAL_CAPACITY: f64 = 70.0;
 const MAX_FREQUENCY: u64 = 100_000_000;
 
 /// How passengers choose their paths. The names are LinTim's; the paper swaps REWARD and REDUCTION.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub enum Routing<'a> {
-    /// SP: shortest paths in the whole network.
+    /// Shortest paths in today's network, which is the existing links. Where none exists yet, the same as SP.
+    #[default]
+    Today,
+    /// SP: shortest paths in the whole network, with all candidates as if they were built.
     ShortestPaths,
     /// SPS: shortest paths in a design, such as an optimal one or a spanner.
     Within(&'a Design),
@@ -28,14 +34,46 @@ pub enum Routing<'a> {
 }
 
 impl Routing<'_> {
-    fn name(self) -> &'static str {
+    /// The design that passengers must keep to, if there is one.
+    fn design(self, instance: &Instance) -> Option<Design> {
+        // The connectors of zones exist even where nothing else does.
+        let is_of_a_network =
+            |link: &Link| link.built && !instance.is_closed(link.from) && !instance.is_closed(link.to);
         match self {
-            Self::ShortestPaths => "sp",
-            Self::Within(_) => "sps",
-            Self::Reward => "reward",
-            Self::Reduction => "reduction",
+            Self::Within(design) => Some(design.clone()),
+            Self::Today if instance.links.iter().any(is_of_a_network) => Some(Design::with_links(instance, [])),
+            _ => None,
         }
     }
+
+    /// Names a pair with demand that has no route on the links on offer, if there is one.
+    pub(crate) fn describe_unserved_pair(self, instance: &Instance) -> Option<String> {
+        let in_whole_network = || instance.describe_missing_connection(&Options::default());
+        match (self, self.design(instance)) {
+            (Self::Today, Some(today)) => {
+                let pair = instance.unserved_pair(&today)?;
+                let [from, to] = [pair.from, pair.to].map(|stop| &instance.stops[stop].id);
+                Some(in_whole_network().unwrap_or_else(|| {
+                    format!(
+                        "today's network has no route from {from} to {to}; give a design or {}, or {} for all candidates",
+                        option("budget"),
+                        option_set_to("method", "sp")
+                    )
+                }))
+            }
+            (_, Some(design)) => instance.describe_unserved_pair(&design),
+            (_, None) => in_whole_network(),
+        }
+    }
+}
+
+/// The links that passengers had on offer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Offer {
+    Today,
+    Design,
+    AllLinks,
 }
 
 /// Settings of an assignment. Start from `AssignOptions::default()` and set fields.
@@ -76,8 +114,9 @@ impl Default for AssignOptions {
 }
 
 impl AssignOptions {
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self, instance: &Instance) -> Result<()> {
         const MIN_SIZE: f64 = 1e-6;
+        instance.check_has_no_fallbacks("an assignment for line planning")?;
         self.capacity.map_or(Ok(()), |capacity| check_range("the vehicle capacity", capacity, MIN_SIZE, MAX_VALUE))?;
         self.scaling.map_or(Ok(()), |scaling| check_range("the scaling factor", scaling, 0.0, MAX_VALUE))?;
         self.group_size.map_or(Ok(()), |size| check_range("the group size", size, MIN_SIZE, MAX_VALUE))?;
@@ -98,14 +137,16 @@ pub struct LinkLoad {
     pub load: f64,
     /// The vehicles needed for the load.
     pub lower_frequency: u64,
+    /// Those needed in each direction. Both are `lower_frequency` if the demand has no directions.
+    pub lower_frequency_by_direction: [u64; 2],
 }
 
 /// Where the passengers travel.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Assignment {
-    /// The given design for SPS; otherwise the links that carry passengers, the rest of their projects, and the
-    /// existing ones.
+    /// The given design, or today's network; otherwise the links that carry passengers, the rest of their projects, and
+    /// the existing ones.
     pub network: Design,
     /// The traffic on each link of the instance.
     pub links: Vec<LinkLoad>,
@@ -123,18 +164,17 @@ pub struct Assignment {
     pub maximum_detour: f64,
     /// The largest detour on a path that passengers take.
     pub maximum_passenger_detour: f64,
-    /// The name of the [`Routing`].
+    /// What falls short of what was asked for, such as rounds that a limit has cut off. A report lists these.
+    pub notices: Vec<String>,
+    /// LinTim's name of the [`Routing`].
     pub(super) method: &'static str,
+    pub(super) offer: Offer,
 }
 
 impl Assignment {
     /// The load of each link of the instance.
     pub fn loads(&self) -> Vec<f64> {
         self.links.iter().map(|link| link.load).collect()
-    }
-
-    pub(crate) fn is_on_shortest_paths(&self) -> bool {
-        self.method != Routing::Reward.name()
     }
 
     pub(crate) fn lower_frequencies(&self) -> Vec<u64> {
@@ -158,44 +198,53 @@ impl Assignment {
 
 /// Routes the demand. The same input gives the same paths on every run.
 ///
-/// The demand has directions if it lists some pair of stops both ways.
+/// The demand has directions if the links have some, or if it lists some pair of stops both ways.
 ///
 /// # Errors
-/// If an option is out of range, a design has only part of a project, or the links on offer do not connect a pair with demand.
+/// If an option is out of range, a design has only part of a project, the demand has fallbacks, or the links on offer do
+/// not connect a pair with demand.
 pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions) -> Result<Assignment> {
-    options.check()?;
-    instance.check_is_plain("an assignment for line planning")?;
+    options.check(instance)?;
     let deadline =
         Deadline::new(options.time_limit, &options.interrupt, "the assignment leaves out its remaining rounds");
     let complete = Design::complete(instance);
-    let given = if let Routing::Within(design) = routing { Some(design) } else { None };
-    let offered = given.unwrap_or(&complete);
+    let given = routing.design(instance);
+    let offered = given.as_ref().unwrap_or(&complete);
     offered.check_fits(instance)?;
     offered.check_has_whole_projects(instance)?;
-    if let Some(reason) = instance.describe_unserved_pair(offered) {
+    if let Some(reason) = routing.describe_unserved_pair(instance) {
         return Err(Error::Invalid(reason));
     }
     let capacity = options.capacity.or(instance.vehicle_capacity).unwrap_or(USUAL_CAPACITY);
-    let (loads, reward_detour) = match routing {
-        Routing::ShortestPaths => (shortest_path_loads(instance, &complete), None),
-        Routing::Within(design) => (shortest_path_loads(instance, design), None),
-        Routing::Reduction => {
-            (shortest_path_loads(instance, &reduction::surviving_links(instance, options, &deadline)), None)
-        }
+    let (method, loads, reward_detour) = match routing {
+        Routing::Reduction => (
+            "reduction",
+            shortest_path_loads(instance, &reduction::surviving_links(instance, options, &deadline)),
+            None,
+        ),
         Routing::Reward => {
-            reward::route(instance, capacity, options, &deadline).map(|(loads, detour)| (loads, Some(detour)))?
+            let (loads, detour) = reward::route(instance, capacity, options, &deadline)?;
+            ("reward", loads, Some(detour))
         }
+        _ => (if given.is_some() { "sps" } else { "sp" }, shortest_path_loads(instance, offered), None),
+    };
+    let offer = match (routing, &given) {
+        (_, None) => Offer::AllLinks,
+        (Routing::Today, _) => Offer::Today,
+        _ => Offer::Design,
     };
 
+    let vehicles = |load: f64| (load / capacity * (1.0 - options.load_tolerance)).ceil() as u64;
     let link_load = |link| LinkLoad {
         passengers: loads.passengers(link),
         by_direction: loads.is_directed().then(|| loads.by_direction(link)),
         load: loads.load(link),
-        lower_frequency: (loads.load(link) / capacity * (1.0 - options.load_tolerance)).ceil() as u64,
+        lower_frequency: vehicles(loads.load(link)),
+        lower_frequency_by_direction: [0, 1].map(|way| vehicles(loads.sharing(2 * link as Step + way))),
     };
     let links: Vec<LinkLoad> = (0..instance.links.len()).map(link_load).collect();
     let used = (0..links.len()).filter(|&link| links[link].passengers > 0.0);
-    let network = given.cloned().unwrap_or_else(|| Design::with_links(instance, used).with_whole_projects(instance));
+    let network = given.unwrap_or_else(|| Design::with_links(instance, used).with_whole_projects(instance));
 
     // Dropped passengers must not count in the reference either.
     let mut trips = one_way_trips(instance);
@@ -204,18 +253,17 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
             trip.outward = trip.outward.floor();
         }
     }
-    let travelled = |loads: &Loads| {
-        instance.links.iter().enumerate().fold(0.0, |sum, (index, link)| sum + link.length * loads.passengers(index))
-    };
-    let routing_cost = travelled(&loads);
-    let average_detour = if matches!(routing, Routing::ShortestPaths) {
+    let routing_cost = loads.travel(instance);
+    let average_detour = if method == "sp" {
         1.0
     } else {
-        let shortest = travelled(&Loads::shortest(instance, &instance.graph(&complete), &trips));
+        let shortest = Loads::shortest(instance, &instance.graph(&complete), &trips).travel(instance);
         ratio(routing_cost, shortest).max(1.0)
     };
     Ok(Assignment {
-        method: routing.name(),
+        method,
+        offer,
+        notices: Vec::from_iter(deadline.notice()),
         links,
         capacity,
         passengers: trips.iter().fold(0.0, |sum, trip| sum + trip.outward),

@@ -8,8 +8,11 @@ use tracing::debug_span;
 use super::assignment::Assignment;
 use super::check_range;
 use super::deadline::Deadline;
-use super::line::{Line, LineCosts, LinePool};
+use super::line::{Line, LinePool, RunningLine};
+use super::loads::ends_of;
+use super::tracks::Tracks;
 use crate::lp::{Column, Mip};
+use crate::model::option_names::option;
 use crate::model::{Control, Error, Instance, Options, Progress, Proof, Result, Status, relative_gap};
 
 /// Sums of such costs stay finite.
@@ -19,7 +22,7 @@ const MAX_LINE_COST: f64 = 1e100;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LinePlan {
-    /// How the solve ended.
+    /// How the solve ended. `optimal` and `infeasible` hold for this pool and these loads alone.
     pub status: Status,
     /// The runs per period of each line of the pool; all 0 without a plan.
     pub frequencies: Vec<u64>,
@@ -46,7 +49,8 @@ impl LinePlan {
     }
 }
 
-/// Chooses frequencies for `pool` so that each link gets its lower frequency, and at most `max_frequency`.
+/// Chooses frequencies for `pool` so that each link gets its lower frequency, and at most `max_frequency`. Both
+/// hold for each direction on its own where the instance or a line has directions.
 ///
 /// Of `limits`, the gap, the limits, the interrupt, the threads, the seed and the progress callback apply.
 ///
@@ -64,22 +68,28 @@ pub fn plan_lines(
     assignment.check_fits(instance)?;
     for line in pool {
         check_range("the cost of a line", line.cost, 0.0, MAX_LINE_COST)?;
-        Line::with_repeats(instance, line.links.clone(), &LineCosts::default())?;
+        line.check_fits(instance)?;
     }
-    let needed = assignment.lower_frequencies();
-    let serving: Vec<Line> = pool.iter().map(|line| Line { links: line.served_links(), ..line.clone() }).collect();
-    let model = CostModel { lines: &serving, needed: &needed, max_frequency };
+    let tracks = Tracks::new(instance, pool);
+    let model = CostModel::new(instance, tracks, pool, assignment, max_frequency);
     let mut plan = model.solve(limits)?;
     if plan.status == Status::Infeasible {
-        let name = |link: usize| {
-            let link = &instance.links[link];
-            format!("the link from {} to {}", instance.stops[link.from].id, instance.stops[link.to].id)
-        };
-        let upper = model.upper_frequency();
-        plan.explanation = Some(if let Some(link) = model.uncovered_links().iter().position(|&uncovered| uncovered) {
-            format!("{} has passengers, but lies on no line of the pool", name(link))
-        } else if let Some(link) = needed.iter().position(|&needed| needed > upper) {
-            format!("{} needs {} vehicles, but the most allowed is {upper}", name(link), needed[link])
+        let (needed, upper) = (&model.needed, model.upper_frequency());
+        plan.explanation = Some(if let Some(&track) = model.uncovered_tracks().first() {
+            let [from, to] = ends_of(instance, tracks.step(track));
+            let reason = if instance.components(&assignment.network).joins(to, from) {
+                "lies on no line of the pool".to_owned()
+            } else {
+                let remedy = format!("add one, as a solve with {} does", option("connect_all"));
+                format!("lies on no line of the pool, and the network has no way back for vehicles; {remedy}")
+            };
+            format!("{} has passengers, but {reason}", tracks.describe(instance, track))
+        } else if let Some(track) = needed.iter().position(|&needed| needed > upper) {
+            format!(
+                "{} needs {} vehicles, but the most allowed is {upper}",
+                tracks.describe(instance, track),
+                needed[track]
+            )
         } else {
             format!("the pool cannot serve every link with at most {upper} vehicles on each")
         });
@@ -102,40 +112,62 @@ pub(crate) struct ScheduledLine<'a> {
     pub frequency: u64,
 }
 
+impl ScheduledLine<'_> {
+    pub fn to_running(self) -> RunningLine {
+        RunningLine::new(self.id, self.line, self.frequency)
+    }
+}
+
 impl<'a> PoolPlan<'a> {
     pub fn running(self) -> impl Iterator<Item = ScheduledLine<'a>> {
         let all = self.pool.ids.iter().zip(&self.pool.lines).zip(&self.plan.frequencies);
         all.map(|((&id, line), &frequency)| ScheduledLine { id, line, frequency }).filter(|line| line.frequency > 0)
     }
 
-    /// The vehicles on each link.
-    pub fn offered(self, instance: &Instance) -> Vec<u64> {
-        offered(&self.pool.lines, &self.plan.frequencies, instance.links.len())
-    }
-}
-
-/// The vehicles on each link.
-pub(super) fn offered(lines: &[Line], frequencies: &[u64], link_count: usize) -> Vec<u64> {
-    let mut offered = vec![0; link_count];
-    for (line, &frequency) in lines.iter().zip(frequencies).filter(|(_, frequency)| **frequency > 0) {
-        for link in line.served_links() {
-            offered[link] += frequency;
+    /// The vehicles on each link: in the direction in which it is listed, and against it.
+    pub fn offered(self, instance: &Instance) -> Vec<[u64; 2]> {
+        let mut offered = vec![[0; 2]; instance.links.len()];
+        for ScheduledLine { line, frequency, .. } in self.running() {
+            for step in Tracks::Steps.of_line(instance, line) {
+                offered[step / 2][step % 2] += frequency;
+            }
         }
+        offered
     }
-    offered
 }
 
-pub(super) struct CostModel<'a> {
-    /// None has a link twice.
-    pub lines: &'a [Line],
-    /// The lower frequency of each link.
-    pub needed: &'a [u64],
-    pub max_frequency: Option<u32>,
+/// What the cost model knows of a line.
+struct Service {
+    tracks: Vec<usize>,
+    cost: f64,
 }
 
-impl CostModel<'_> {
+pub(super) struct CostModel {
+    lines: Vec<Service>,
+    /// The lower frequency of each track.
+    needed: Vec<u64>,
+    max_frequency: Option<u32>,
+}
+
+impl CostModel {
+    pub fn new<'a>(
+        instance: &Instance,
+        tracks: Tracks,
+        lines: impl IntoIterator<Item = &'a Line>,
+        assignment: &Assignment,
+        max_frequency: Option<u32>,
+    ) -> Self {
+        let service = |line: &Line| Service { tracks: tracks.of_line(instance, line), cost: line.cost };
+        Self { lines: lines.into_iter().map(service).collect(), needed: tracks.needs(assignment), max_frequency }
+    }
+
+    /// The vehicles on each track.
     fn offered(&self, frequencies: &[u64]) -> Vec<u64> {
-        offered(self.lines, frequencies, self.needed.len())
+        let mut offered = vec![0; self.needed.len()];
+        for (line, &frequency) in self.lines.iter().zip(frequencies) {
+            line.tracks.iter().for_each(|&track| offered[track] += frequency);
+        }
+        offered
     }
 
     fn upper_frequency(&self) -> u64 {
@@ -145,7 +177,7 @@ impl CostModel<'_> {
     fn admits(&self, frequencies: &[u64]) -> bool {
         self.offered(frequencies)
             .iter()
-            .zip(self.needed)
+            .zip(&self.needed)
             .all(|(offered, &needed)| (needed..=self.upper_frequency()).contains(offered))
     }
 
@@ -153,28 +185,29 @@ impl CostModel<'_> {
         self.lines.iter().zip(frequencies).fold(0.0, |sum, (line, &frequency)| sum + line.cost * frequency as f64)
     }
 
-    fn uncovered_links(&self) -> Vec<bool> {
+    fn uncovered_tracks(&self) -> Vec<usize> {
         let lines_on = self.offered(&vec![1; self.lines.len()]);
-        lines_on.iter().zip(self.needed).map(|(&lines, &needed)| lines == 0 && needed > 0).collect()
+        (0..lines_on.len()).filter(|&track| lines_on[track] == 0 && self.needed[track] > 0).collect()
     }
 
-    /// The links that fall short in a plan for the needs lowered by as little as makes one possible.
+    /// The tracks that fall short in a plan for the needs lowered by as little as makes one possible.
     ///
-    /// Without an upper frequency a link on any line can have all it needs, so no solve is necessary. At the
-    /// deadline the best plan so far counts, and without one all links fall short.
-    pub fn underserved_links(&self, deadline: &Deadline) -> Result<Vec<bool>> {
+    /// Without an upper frequency a track on any line can have all it needs, so no solve is necessary. At the
+    /// deadline the best plan so far counts, and without one all tracks fall short.
+    pub fn underserved_tracks(mut self, deadline: &Deadline) -> Result<Vec<usize>> {
         if self.max_frequency.is_none() {
-            return Ok(self.uncovered_links());
+            return Ok(self.uncovered_tracks());
         }
-        let free: Vec<Line> = self.lines.iter().map(|line| Line { cost: 0.0, ..line.clone() }).collect();
-        let mut frequencies = vec![0; free.len()];
+        self.lines.iter_mut().for_each(|line| line.cost = 0.0);
+        let needed = self.needed.clone();
+        let mut frequencies = vec![0; self.lines.len()];
         // Lowering further never loses a plan, so bisection finds the least that works.
         let mut low = 0;
-        let mut enough = self.needed.iter().copied().max().unwrap_or(0);
+        let mut enough = needed.iter().copied().max().unwrap_or(0);
         while low < enough && !deadline.has_passed() {
             let lowering = if low == 0 { 0 } else { low.midpoint(enough) };
-            let lowered: Vec<u64> = self.needed.iter().map(|needed| needed.saturating_sub(lowering)).collect();
-            let plan = CostModel { lines: &free, needed: &lowered, ..*self }.solve(&deadline.limits())?;
+            self.needed = needed.iter().map(|needed| needed.saturating_sub(lowering)).collect();
+            let plan = self.solve(&deadline.limits())?;
             if plan.exists() {
                 enough = lowering;
                 frequencies = plan.frequencies;
@@ -182,13 +215,14 @@ impl CostModel<'_> {
                 low = lowering + 1;
             }
         }
-        Ok(self.offered(&frequencies).iter().zip(self.needed).map(|(offered, needed)| offered < needed).collect())
+        let offered = self.offered(&frequencies);
+        Ok((0..needed.len()).filter(|&track| offered[track] < needed[track]).collect())
     }
 
     fn solve(&self, limits: &Options) -> Result<LinePlan> {
         let control = Control::new(limits);
         let exceeds_upper = self.needed.iter().any(|&needed| needed > self.upper_frequency());
-        if exceeds_upper || self.uncovered_links().contains(&true) {
+        if exceeds_upper || !self.uncovered_tracks().is_empty() {
             return Ok(self.conclude(None, Proof::INFEASIBLE, limits, &control));
         }
         let greedy = Some(self.greedy()).filter(|frequencies| self.admits(frequencies));
@@ -240,30 +274,30 @@ impl CostModel<'_> {
     fn mip(&self, unit: f64) -> Mip {
         let mut mip = Mip::default();
         let mut lines_on = vec![Vec::new(); self.needed.len()];
-        for line in self.lines {
-            // At this frequency the line alone serves all its links, and running less never costs more or crowds a link.
-            let useful = line.links.iter().map(|&link| self.needed[link]).max().unwrap_or(0);
+        for line in &self.lines {
+            // At this frequency the line alone serves all its tracks, and running less never costs more or crowds a track.
+            let useful = line.tracks.iter().map(|&track| self.needed[track]).max().unwrap_or(0);
             let column = mip.add_column(Column::integer(line.cost / unit, 0.0..=useful as f64));
-            for &link in line.links.iter() {
-                lines_on[link].push((column, 1.0));
+            for &track in &line.tracks {
+                lines_on[track].push((column, 1.0));
             }
         }
         let upper = self.max_frequency.map_or(f64::INFINITY, f64::from);
-        for (entries, &needed) in lines_on.into_iter().zip(self.needed).filter(|row| !row.0.is_empty()) {
+        for (entries, &needed) in lines_on.into_iter().zip(&self.needed).filter(|row| !row.0.is_empty()) {
             mip.add_row(needed as f64..=upper, entries);
         }
         mip
     }
 
-    /// Keeps raising the line that serves the most links still short for its cost, until one of them is served.
+    /// Keeps raising the line that serves the most tracks still short for its cost, until one of them is served.
     /// So there is a plan at any time limit, unless an upper frequency stands against it.
     fn greedy(&self) -> Vec<u64> {
-        let mut short = self.needed.to_vec();
+        let mut short = self.needed.clone();
         let mut frequencies = vec![0; self.lines.len()];
         // Prices only rise, so a line is looked at again only when its old price is the least.
         let mut queue: BinaryHeap<_> = (0..self.lines.len()).map(|line| Reverse((0, line))).collect();
         while let Some(Reverse((old_price, best))) = queue.pop() {
-            let served = self.lines[best].links.iter().filter(|&&link| short[link] > 0).count();
+            let served = self.lines[best].tracks.iter().filter(|&&track| short[track] > 0).count();
             if served == 0 {
                 continue;
             }
@@ -273,11 +307,11 @@ impl CostModel<'_> {
             if price > old_price {
                 continue;
             }
-            let links = &self.lines[best].links;
-            let runs = links.iter().map(|&link| short[link]).filter(|&short| short > 0).min().unwrap_or(0);
+            let tracks = &self.lines[best].tracks;
+            let runs = tracks.iter().map(|&track| short[track]).filter(|&short| short > 0).min().unwrap_or(0);
             frequencies[best] += runs;
-            for &link in links.iter() {
-                short[link] = short[link].saturating_sub(runs);
+            for &track in tracks {
+                short[track] = short[track].saturating_sub(runs);
             }
         }
         frequencies

@@ -4,10 +4,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::cost_model::PoolPlan;
-use super::loads::has_directions;
+use super::line::Line;
+use super::loads::{Step, ends_of, has_directions, is_allowed, length_of};
+use super::tracks::Tracks;
 use super::{Assignment, USUAL_MAX_FREQUENCY};
 use crate::io::text::lintim;
-use crate::io::{LOCAL_SETTINGS, write_atomically};
+use crate::io::{LOCAL_SETTINGS, check_new_files, check_replaceable, write_atomically};
 use crate::model::{Design, Error, Instance, Result};
 
 /// Above this many stops `OD.giv` leaves out its zeros, which LinTim reads the same.
@@ -15,6 +17,14 @@ const FULL_MATRIX_STOPS: usize = 1000;
 
 /// Leaves a pool that LinTim generates some freedom on the busiest links.
 const UPPER_OVER_LOWER_FREQUENCY: f64 = 1.75;
+
+/// The first and the last lines of `Config.cnf`, by which a data set shows that gorg wrote it.
+const CONFIG_HEAD: &str = "setting-name; setting-value\ninclude_if_exists; \"../../Global-Config.cnf\"\n";
+const CONFIG_TAIL: &str = "ean_model_weight_drive; \"EDGE_LENGTH\"\n\
+    ean_model_weight_wait; \"ZERO_COST\"\n\
+    include_if_exists; \"State-Config.cnf\"\n\
+    include_if_exists; \"Private-Config.cnf\"\n\
+    include_if_exists; \"After-Config.cnf\"\n";
 
 type NetworkWriter = fn(&DataSet<'_>, &mut dyn Write) -> io::Result<()>;
 type LineWriter = fn(&DataSet<'_>, PoolPlan<'_>, &mut dyn Write) -> io::Result<()>;
@@ -32,12 +42,37 @@ const LINE_FILES: [(&str, LineWriter); 3] = [
     ("line-planning/Line-Concept.lin", write_concept),
 ];
 
-pub(super) fn network_files(folder: &Path) -> Vec<PathBuf> {
-    NETWORK_FILES.iter().map(|(name, _)| folder.join(name)).collect()
+/// Refuses a `folder` in which a data set would change or hide one of `inputs`, replace one that gorg did not write, or
+/// leave lines behind that are for other edges.
+pub(super) fn check(folder: &Path, has_lines: bool, inputs: &[PathBuf]) -> Result<()> {
+    let files = files(folder, has_lines);
+    check_new_files(&files, inputs)?;
+    // A folder with a `basis` is read as a data set.
+    let is_inside = |input: &&PathBuf| {
+        input.canonicalize().is_ok_and(|input| input.parent() == folder.canonicalize().ok().as_deref())
+    };
+    if let Some(input) = inputs.first().filter(is_inside) {
+        return Err(Error::invalid(format!(
+            "a data set in {} would hide the input {}; choose another folder",
+            folder.display(),
+            input.display()
+        )));
+    }
+    let config = std::fs::read_to_string(&files[0]).unwrap_or_default();
+    check_replaceable(&files, config.starts_with(CONFIG_HEAD) && config.ends_with(CONFIG_TAIL))?;
+    match LINE_FILES.iter().map(|(name, _)| folder.join(name)).find(|file| !has_lines && file.exists()) {
+        Some(file) => Err(Error::invalid(format!(
+            "the lines of {} would not fit the new edges; choose another folder, or move that file away",
+            file.display()
+        ))),
+        None => Ok(()),
+    }
 }
 
-pub(super) fn line_files(folder: &Path) -> Vec<PathBuf> {
-    LINE_FILES.iter().map(|(name, _)| folder.join(name)).collect()
+/// `Config.cnf` comes first.
+fn files(folder: &Path, has_lines: bool) -> Vec<PathBuf> {
+    let of_lines = LINE_FILES.iter().filter(|_| has_lines).map(|(name, _)| name);
+    NETWORK_FILES.iter().map(|(name, _)| name).chain(of_lines).map(|name| folder.join(name)).collect()
 }
 
 /// Writes the assignment's network, and any further links that the pool uses, numbered from 1 as LinTim expects.
@@ -47,50 +82,57 @@ pub(super) fn write(
     assignment: &Assignment,
     planned: Option<PoolPlan<'_>>,
 ) -> Result<()> {
+    check(folder, planned.is_some(), &[])?;
     if instance.has_closed_stops() {
         tracing::warn!("LinTim has no closed stops, so its own routes on {} may pass through them", folder.display());
     }
-    let line_files = if planned.is_some() { line_files(folder) } else { Vec::new() };
-    for file in network_files(folder).into_iter().chain(line_files) {
+    for file in files(folder, planned.is_some()) {
         let inner = file.parent().unwrap_or(folder);
         std::fs::create_dir_all(inner).map_err(|source| Error::Output { file: inner.into(), source })?;
     }
-    let pool_links = planned.iter().flat_map(|planned| &planned.pool.lines).flat_map(|line| line.links.iter().copied());
-    let links: Vec<usize> =
-        Design::with_links(instance, assignment.network.links().chain(pool_links)).links().collect();
-    let offered = planned.map_or(vec![0; instance.links.len()], |planned| planned.offered(instance));
+    let pool = planned.map_or(&[][..], |planned| planned.pool.lines());
+    let tracks = Tracks::new(instance, pool);
+    let links = Design::with_links(instance, assignment.network.links().chain(pool.iter().flat_map(Line::all_links)));
+    let mut edges: Vec<Step> = links.links().flat_map(|link| [0, 1].map(|way| 2 * link as Step + way)).collect();
+    edges.retain(|&step| is_allowed(instance, step) && tracks.step(tracks.of_step(step)) == step);
+    let offered = planned.map_or(vec![[0; 2]; instance.links.len()], |planned| planned.offered(instance));
     let max_frequency = planned.and_then(|planned| planned.plan.max_frequency);
-    let set = DataSet { instance, assignment, stop_ids: stop_ids(instance), links, offered, max_frequency };
+    let set = DataSet { instance, assignment, stop_ids: stop_ids(instance), tracks, edges, offered, max_frequency };
     for (name, writer) in NETWORK_FILES {
         write_atomically(&folder.join(name), |out| writer(&set, out))?;
     }
-    for (name, writer) in LINE_FILES {
-        let path = folder.join(name);
-        match planned {
-            Some(planned) => write_atomically(&path, |out| writer(&set, planned, out))?,
-            None if path.exists() => {
-                tracing::warn!("{} is from an earlier run; its edge ids may not fit", path.display())
-            }
-            None => {}
-        }
-    }
-    Ok(())
+    let Some(planned) = planned else { return Ok(()) };
+    LINE_FILES
+        .iter()
+        .try_for_each(|(name, writer)| write_atomically(&folder.join(name), |out| writer(&set, planned, out)))
 }
 
 struct DataSet<'a> {
     instance: &'a Instance,
     assignment: &'a Assignment,
     stop_ids: Vec<usize>,
-    /// In rising order; a link's edge id is its place here, from 1.
-    links: Vec<usize>,
-    /// The vehicles that the plan runs on each link of the instance.
-    offered: Vec<u64>,
+    /// Each is an edge, so the data set is directed if they are steps.
+    tracks: Tracks,
+    /// In rising order; an edge's id is its place here, from 1.
+    edges: Vec<Step>,
+    /// The vehicles that the plan runs on each link of the instance, by direction.
+    offered: Vec<[u64; 2]>,
     max_frequency: Option<u32>,
 }
 
 impl DataSet<'_> {
-    fn edge_id(&self, link: usize) -> usize {
-        1 + self.links.partition_point(|&other| other < link)
+    fn edge_id(&self, step: Step) -> usize {
+        let edge = self.tracks.step(self.tracks.of_step(step));
+        1 + self.edges.partition_point(|&other| other < edge)
+    }
+
+    /// A directed line runs only as it is listed, and so has its way back too.
+    fn steps_of(&self, line: &Line) -> Vec<Step> {
+        let mut steps = line.steps(self.instance);
+        if self.tracks == Tracks::Links {
+            steps.truncate(line.links.len());
+        }
+        steps
     }
 
     fn stops_by_id(&self) -> Vec<usize> {
@@ -112,27 +154,12 @@ fn stop_ids(instance: &Instance) -> Vec<usize> {
 /// The keys that LinTim's global configuration leaves to each data set, and those that make it route by length.
 fn write_config(set: &DataSet<'_>, out: &mut dyn Write) -> io::Result<()> {
     let name = Some(lintim(&set.instance.name)).filter(|name| !name.is_empty()).unwrap_or_else(|| "network".to_owned());
-    writeln!(
-        out,
-        "setting-name; setting-value\n\
-         include_if_exists; \"../../Global-Config.cnf\"\n\
-         ptn_name; \"{name}\"\n\
-         ptn_is_undirected; true"
-    )?;
+    writeln!(out, "{CONFIG_HEAD}ptn_name; \"{name}\"\nptn_is_undirected; {}", set.tracks == Tracks::Links)?;
     for (key, usual) in LOCAL_SETTINGS {
         let given = set.instance.lintim_settings.iter().find(|setting| setting.0 == key);
         writeln!(out, "{key}; {}", given.map_or(usual, |setting| &setting.1))?;
     }
-    writeln!(
-        out,
-        "gen_passengers_per_vehicle; {}\n\
-         ean_model_weight_drive; \"EDGE_LENGTH\"\n\
-         ean_model_weight_wait; \"ZERO_COST\"\n\
-         include_if_exists; \"State-Config.cnf\"\n\
-         include_if_exists; \"Private-Config.cnf\"\n\
-         include_if_exists; \"After-Config.cnf\"",
-        whole_capacity(set.assignment.capacity)
-    )
+    write!(out, "gen_passengers_per_vehicle; {}\n{CONFIG_TAIL}", whole_capacity(set.assignment.capacity))
 }
 
 /// LinTim reads the capacity as a whole number. Rounding down crowds no vehicle.
@@ -157,12 +184,11 @@ fn write_stops(set: &DataSet<'_>, out: &mut dyn Write) -> io::Result<()> {
 /// An instance has no driving times, so the length, rounded up, stands in for both bounds.
 fn write_edges(set: &DataSet<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# edge-id; left-stop-id; right-stop-id; length; lower-bound; upper-bound")?;
-    (1..).zip(&set.links).try_for_each(|(id, &link): (usize, _)| {
-        let link = &set.instance.links[link];
-        let left = set.stop_ids[link.from];
-        let right = set.stop_ids[link.to];
-        let time = link.length.ceil() as i32;
-        writeln!(out, "{id}; {left}; {right}; {}; {time}; {time}", link.length)
+    (1..).zip(&set.edges).try_for_each(|(id, &edge): (usize, _)| {
+        let [left, right] = ends_of(set.instance, edge).map(|stop| set.stop_ids[stop]);
+        let length = length_of(set.instance, edge);
+        let time = length.ceil() as i32;
+        writeln!(out, "{id}; {left}; {right}; {length}; {time}; {time}")
     })
 }
 
@@ -195,13 +221,18 @@ fn write_demand(set: &DataSet<'_>, out: &mut dyn Write) -> io::Result<()> {
 /// LinTim needs an upper frequency. Without a stated one its default is raised wherever it would leave no plan.
 fn write_loads(set: &DataSet<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# edge-id; load; lower-frequency; upper-frequency")?;
-    (1..).zip(&set.links).try_for_each(|(id, &link): (usize, _)| {
+    (1..).zip(&set.edges).try_for_each(|(id, &edge): (usize, _)| {
+        let (link, way) = (edge as usize / 2, edge as usize % 2);
         let traffic = &set.assignment.links[link];
-        let ample = ((traffic.lower_frequency as f64 * UPPER_OVER_LOWER_FREQUENCY) as u64)
+        let (load, lower) = match traffic.by_direction.filter(|_| set.tracks == Tracks::Steps) {
+            Some(loads) => (loads[way], traffic.lower_frequency_by_direction[way]),
+            None => (traffic.load, traffic.lower_frequency),
+        };
+        let ample = ((lower as f64 * UPPER_OVER_LOWER_FREQUENCY) as u64)
             .max(USUAL_MAX_FREQUENCY.into())
-            .max(set.offered[link]);
+            .max(set.offered[link][way]);
         let upper = set.max_frequency.map_or(ample, u64::from).min(i32::MAX as u64);
-        writeln!(out, "{id}; {}; {}; {upper}", traffic.load, traffic.lower_frequency)
+        writeln!(out, "{id}; {load}; {lower}; {upper}")
     })
 }
 
@@ -213,9 +244,9 @@ fn write_line_rows(
 ) -> io::Result<()> {
     planned.pool.lines.iter().enumerate().try_for_each(|(index, line)| {
         let ending = ending(index);
-        let mut rows = (1..).zip(&line.links);
-        rows.try_for_each(|(order, &link): (usize, _)| {
-            writeln!(out, "{}; {order}; {}{ending}", index + 1, set.edge_id(link))
+        let mut rows = (1..).zip(set.steps_of(line));
+        rows.try_for_each(|(order, step): (usize, _)| {
+            writeln!(out, "{}; {order}; {}{ending}", index + 1, set.edge_id(step))
         })
     })
 }
@@ -225,11 +256,12 @@ fn write_pool(set: &DataSet<'_>, planned: PoolPlan<'_>, out: &mut dyn Write) -> 
     write_line_rows(set, planned, out, |_| String::new())
 }
 
-fn write_pool_costs(_: &DataSet<'_>, planned: PoolPlan<'_>, out: &mut dyn Write) -> io::Result<()> {
+fn write_pool_costs(set: &DataSet<'_>, planned: PoolPlan<'_>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# line-id; length; cost")?;
-    (1..)
-        .zip(&planned.pool.lines)
-        .try_for_each(|(id, line): (usize, _)| writeln!(out, "{id}; {}; {}", line.length, line.cost))
+    (1..).zip(&planned.pool.lines).try_for_each(|(id, line): (usize, _)| {
+        let length: f64 = set.steps_of(line).into_iter().map(|step| length_of(set.instance, step)).sum();
+        writeln!(out, "{id}; {length}; {}", line.cost)
+    })
 }
 
 fn write_concept(set: &DataSet<'_>, planned: PoolPlan<'_>, out: &mut dyn Write) -> io::Result<()> {

@@ -1,72 +1,137 @@
 //! Lines and what they cost.
 
 use super::check_range;
+use super::loads::{Step, ends_of, is_allowed, length_of, step};
 use crate::model::limits::MAX_VALUE;
-use crate::model::{Design, Error, Instance, Result};
+use crate::model::{Design, Error, Instance, Link, Result};
 
-/// A path that vehicles run from end to end, in both directions.
+/// A path that vehicles run from end to end, and the way by which they come back.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Line {
     /// Its stops in order, as indices into [`Instance::stops`].
     pub stops: Vec<usize>,
-    /// The links between them. A line from a file may have a link more than once, as on its way out and back.
+    /// The links between them. A line from a file may have a link more than once.
     pub links: Vec<usize>,
-    /// The sum of the links' lengths.
+    /// The stops of its way back: the same in reverse, unless one-way links stand against that. A *one-way line*, as in
+    /// LinTim's directed pools, has none.
+    pub return_stops: Vec<usize>,
+    /// The links between those.
+    pub return_links: Vec<usize>,
+    /// The sum of the links' lengths; the mean of both ways where they differ.
     pub length: f64,
     /// The cost of running it once per period.
     pub cost: f64,
 }
 
 impl Line {
-    /// The line along `links`, which are indices into [`Instance::links`].
+    /// The line out and back along `links`, which are indices into [`Instance::links`].
     ///
     /// # Errors
-    /// If there are no links, or one does not exist, repeats, or does not continue the path.
+    /// If there are no links, or one does not exist, repeats, is one-way, or does not continue the path.
     pub fn along(instance: &Instance, links: Vec<usize>, costs: &LineCosts) -> Result<Self> {
-        let line = Self::with_repeats(instance, links, costs)?;
-        if line.served_links().len() < line.links.len() {
+        let mut sorted = links.clone();
+        sorted.sort_unstable();
+        if sorted.windows(2).any(|two| two[0] == two[1]) {
             return Err(Error::invalid("a line may run along a link only once"));
         }
+        let back: Vec<usize> = links.iter().rev().copied().collect();
+        Self::from_stop(instance, start_of(instance, &links, false)?, links, back, costs)
+    }
+
+    /// The line that leaves the stop `start` along `links`, and comes back along `return_links`. Without those it is a
+    /// one-way line.
+    ///
+    /// # Errors
+    /// If there are no links, or a vehicle cannot drive them in this order, or the way back ends elsewhere.
+    pub fn from_stop(
+        instance: &Instance,
+        start: usize,
+        links: Vec<usize>,
+        return_links: Vec<usize>,
+        costs: &LineCosts,
+    ) -> Result<Self> {
+        if links.is_empty() {
+            return Err(Error::invalid("a line needs a link"));
+        }
+        let stops = walk(instance, start, &links)?;
+        let mut return_stops = walk(instance, stops[links.len()], &return_links)?;
+        if return_links.is_empty() {
+            return_stops.clear();
+        } else if return_stops.last() != Some(&start) {
+            return Err(Error::invalid("the way back of a line must end where the line begins"));
+        }
+        let mut line = Self { stops, links, return_stops, return_links, length: 0.0, cost: 0.0 };
+        let steps = line.steps(instance);
+        if let Some(&step) = steps.iter().find(|&&step| !is_allowed(instance, step)) {
+            let [from, to] = ends_of(instance, step).map(|stop| &instance.stops[stop].id);
+            return Err(Error::invalid(format!("a line cannot run from {from} to {to}, against a one-way link")));
+        }
+        let (there, back) = steps.split_at(line.links.len());
+        let length = |&step: &Step| length_of(instance, step);
+        let ways = if back.is_empty() { 1.0 } else { 2.0 };
+        // Summed from the same end, two equal ways give the same number.
+        line.length = (there.iter().map(length).sum::<f64>() + back.iter().rev().map(length).sum::<f64>()) / ways;
+        line.cost = costs.fixed + costs.per_link * (steps.len() as f64 / ways) + costs.per_length * line.length;
         Ok(line)
     }
 
-    /// [`Line::along`] for a path that may have a link more than once.
-    pub(super) fn with_repeats(instance: &Instance, links: Vec<usize>, costs: &LineCosts) -> Result<Self> {
-        if let Some(link) = links.iter().find(|&&link| link >= instance.links.len()) {
-            return Err(Error::invalid(format!(
-                "a line has link {link}, but the instance has {}",
-                instance.links.len()
-            )));
+    /// Refuses a line that was made for another instance.
+    pub(super) fn check_fits(&self, instance: &Instance) -> Result<()> {
+        let start = self.stops.first().copied().unwrap_or_default();
+        let own =
+            Self::from_stop(instance, start, self.links.clone(), self.return_links.clone(), &LineCosts::default())?;
+        if own.stops != self.stops || own.return_stops != self.return_stops {
+            return Err(Error::invalid("the pool was made for another instance"));
         }
-        let first = &instance.links[*links.first().ok_or_else(|| Error::invalid("a line needs a link"))?];
-        let stops = walk(instance, first.from, &links)
-            .or_else(|| walk(instance, first.to, &links))
-            .ok_or_else(|| Error::invalid("each link of a line must begin where the one before ends"))?;
-        let length: f64 = links.iter().map(|&link| instance.links[link].length).sum();
-        let cost = costs.fixed + costs.per_link * links.len() as f64 + costs.per_length * length;
-        Ok(Self { stops, links, length, cost })
+        Ok(())
     }
 
-    /// Its links, each once. Going out and back offers one vehicle in each direction, as any run does.
-    pub(super) fn served_links(&self) -> Vec<usize> {
-        let mut links = self.links.clone();
-        links.sort_unstable();
-        links.dedup();
-        links
+    /// Whether its vehicles come back along the links on which they went.
+    pub fn returns_the_same_way(&self) -> bool {
+        self.return_links.iter().eq(self.links.iter().rev()) && self.return_stops.iter().eq(self.stops.iter().rev())
+    }
+
+    /// The links of both ways.
+    pub(super) fn all_links(&self) -> impl Iterator<Item = usize> + '_ {
+        self.links.iter().chain(&self.return_links).copied()
+    }
+
+    /// What a vehicle drives, there and back.
+    pub(super) fn steps(&self, instance: &Instance) -> Vec<Step> {
+        let there = self.stops.iter().zip(&self.links);
+        let back = self.return_stops.iter().zip(&self.return_links);
+        there.chain(back).map(|(&tail, &link)| step(instance, tail, link)).collect()
     }
 }
 
-fn walk(instance: &Instance, start: usize, links: &[usize]) -> Option<Vec<usize>> {
+/// The end of the first of `links` from which they make a path. Where both would do, it is the one from which that link
+/// is listed, or the other if `is_turned`.
+pub(super) fn start_of(instance: &Instance, links: &[usize], is_turned: bool) -> Result<usize> {
+    let first = link_at(instance, *links.first().ok_or_else(|| Error::invalid("a line needs a link"))?)?;
+    let [usual, other] = if is_turned { [first.to, first.from] } else { [first.from, first.to] };
+    Ok(if walk(instance, usual, links).is_ok() { usual } else { other })
+}
+
+/// The stops of the path that leaves `start` along `links`, whatever their directions.
+pub(super) fn walk(instance: &Instance, start: usize, links: &[usize]) -> Result<Vec<usize>> {
     let mut stops = vec![start];
-    for link in links.iter().map(|&link| &instance.links[link]) {
-        let here = stops[stops.len() - 1];
+    for &link in links {
+        let (link, here) = (link_at(instance, link)?, stops[stops.len() - 1]);
         if here != link.from && here != link.to {
-            return None;
+            return Err(Error::invalid("each link of a line must begin where the one before ends"));
         }
         stops.push(link.from + link.to - here);
     }
-    Some(stops)
+    Ok(stops)
+}
+
+fn link_at(instance: &Instance, link: usize) -> Result<&Link> {
+    let count = instance.links.len();
+    instance
+        .links
+        .get(link)
+        .ok_or_else(|| Error::invalid(format!("a line has link {link}, but the instance has {count}")))
 }
 
 /// Lines to choose from, each with the id that files know it by.
@@ -90,7 +155,7 @@ impl LinePool {
     /// The pool without the lines that use a link outside `design`, where no vehicle can run.
     pub fn within(self, design: &Design) -> Self {
         let all = self.ids.into_iter().zip(self.lines);
-        let (ids, lines) = all.filter(|(_, line)| line.links.iter().all(|&link| design.contains(link))).unzip();
+        let (ids, lines) = all.filter(|(_, line)| line.all_links().all(|link| design.contains(link))).unzip();
         Self { ids, lines }
     }
 }
@@ -110,11 +175,42 @@ pub struct RunningLine {
     pub id: u64,
     /// At least two stops in order, as indices into [`Instance::stops`].
     pub stops: Vec<usize>,
+    /// Those of its way back. See [`Line::return_stops`].
+    pub return_stops: Vec<usize>,
     /// Its runs per period.
     pub frequency: u64,
 }
 
-/// A line costs `fixed + per_link · links + per_length · length`. The defaults are LinTim's.
+impl RunningLine {
+    pub(super) fn new(id: u64, line: &Line, frequency: u64) -> Self {
+        Self { id, stops: line.stops.clone(), return_stops: line.return_stops.clone(), frequency }
+    }
+
+    pub(crate) fn returns_the_same_way(&self) -> bool {
+        self.return_stops.iter().eq(self.stops.iter().rev())
+    }
+
+    /// The stops that a map must join: its own, and then those of a way back that differs.
+    pub(crate) fn course(&self) -> Vec<usize> {
+        let back = if self.returns_the_same_way() { &[] } else { self.return_stops.get(1..).unwrap_or_default() };
+        self.stops.iter().chain(back).copied().collect()
+    }
+
+    /// Its stops by their names, with arrows unless it comes back the same way.
+    pub(crate) fn describe(&self, instance: &Instance) -> String {
+        let path = |stops: &[usize], sign: &str| {
+            stops.iter().map(|&stop| instance.stops[stop].label()).collect::<Vec<_>>().join(sign)
+        };
+        match &self.return_stops[..] {
+            _ if self.returns_the_same_way() => path(&self.stops, " – "),
+            [] => path(&self.stops, " → "),
+            back => format!("{}, and back {}", path(&self.stops, " → "), path(back, " → ")),
+        }
+    }
+}
+
+/// A line costs `fixed + per_link · links + per_length · length`, with the mean of its two ways. The defaults are
+/// LinTim's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LineCosts {

@@ -2,7 +2,7 @@
 
 use gorg_graph::{Graph, Loader, Pair, ShortestPaths, Trips};
 
-use crate::model::{Demand, Instance};
+use crate::model::{Demand, Instance, Link};
 
 /// Above this many stops, a search from each takes seconds.
 const MAX_STOPS_FOR_DIJKSTRA: usize = 2000;
@@ -14,9 +14,30 @@ pub(super) fn step(instance: &Instance, tail: usize, link: usize) -> Step {
     (2 * link + usize::from(instance.links[link].from != tail)) as Step
 }
 
-/// Whether the demand lists some pair in both directions. Otherwise the order of a pair's stops means nothing.
+/// The stop that `step` leaves, and the one that it reaches.
+pub(super) fn ends_of(instance: &Instance, step: Step) -> [usize; 2] {
+    let link = &instance.links[step as usize / 2];
+    if step.is_multiple_of(2) { [link.from, link.to] } else { [link.to, link.from] }
+}
+
+pub(super) fn length_of(instance: &Instance, step: Step) -> f64 {
+    instance.links[step as usize / 2].length_from(ends_of(instance, step)[0])
+}
+
+/// Whether `step` runs against no one-way link.
+pub(super) fn is_allowed(instance: &Instance, step: Step) -> bool {
+    step.is_multiple_of(2) || !instance.links[step as usize / 2].one_way
+}
+
+/// Whether each direction of a link has an id of its own, as in a directed data set of LinTim.
+pub(super) fn has_directed_edges(instance: &Instance) -> bool {
+    instance.was_directed && instance.links.iter().any(|link| link.id.is_some())
+}
+
+/// Whether the order of a pair's stops means something: the links have directions, or some pair is listed both ways.
 pub(super) fn has_directions(instance: &Instance) -> bool {
-    instance.demand.iter().any(|pair| pair.forward > 0.0 && pair.forward < pair.amount)
+    let goes_both_ways = |pair: &Demand| pair.forward > 0.0 && pair.forward < pair.amount;
+    instance.is_directed || has_directed_edges(instance) || instance.demand.iter().any(goes_both_ways)
 }
 
 /// Passengers who share a path.
@@ -146,6 +167,15 @@ impl Loads {
     /// All who use `link`.
     pub fn passengers(&self, link: usize) -> f64 {
         self.by_direction(link).iter().sum()
+    }
+
+    /// The length that all passengers travel together.
+    pub fn travel(&self, instance: &Instance) -> f64 {
+        let on_link = |(index, link): (usize, &Link)| match (link.back_length, self.by_direction(index)) {
+            (Some(back_length), [forward, backward]) => link.length * forward + back_length * backward,
+            (None, _) => link.length * self.passengers(index),
+        };
+        instance.links.iter().enumerate().map(on_link).fold(0.0, |sum, travel| sum + travel)
     }
 
     /// What vehicles must carry: the busier direction, or all passengers where demand has no directions.

@@ -24,9 +24,11 @@ mod read;
 mod reduction;
 mod report;
 mod reward;
+mod round_trips;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod tracks;
 mod tree_paths;
 
 pub use assignment::{AssignOptions, Assignment, LinkLoad, Routing, assign};

@@ -1,6 +1,7 @@
 //! Finds the design that passengers are assigned to.
 
-use crate::model::{Budget, Design, Instance, Options, Result, Solution, Status};
+use crate::model::numbers::percent_at_most;
+use crate::model::{Budget, Design, Instance, Options, Result, Solution, Status, notice};
 use crate::solve::{greedy_spanner, lightest_spanner, solve};
 
 /// Where that design comes from.
@@ -12,38 +13,38 @@ pub(crate) enum NetworkSource {
 }
 
 pub(crate) enum Network {
-    /// A design that connects all pairs with demand.
-    Found(Design),
+    /// Without a design, the method says which links are on offer. The notices are those of the solve that found it.
+    Found {
+        design: Option<Design>,
+        notices: Vec<String>,
+    },
     Missing {
         status: Status,
         explanation: Option<String>,
+        notices: Vec<String>,
     },
 }
 
 impl NetworkSource {
     pub fn find(self, instance: &Instance, limits: &Options) -> Result<Network> {
+        let given = |design| Network::Found { design: Some(design), notices: Vec::new() };
         Ok(match self {
-            Self::Given(design) => checked(instance, design),
-            Self::BestWithin(budget) => solved(instance, solve(instance, budget, limits)?),
-            Self::LightestSpanner(stretch) => solved(instance, lightest_spanner(instance, stretch, limits)?),
-            Self::GreedySpanner(stretch) => checked(instance, greedy_spanner(instance, stretch)?),
+            Self::Given(design) => given(design),
+            Self::BestWithin(budget) => solved(solve(instance, budget, limits)?),
+            Self::LightestSpanner(stretch) => solved(lightest_spanner(instance, stretch, limits)?),
+            Self::GreedySpanner(stretch) => given(greedy_spanner(instance, stretch)?),
         })
     }
 }
 
-fn solved(instance: &Instance, solution: Solution) -> Network {
-    let status = solution.status;
-    let gap = solution.gap();
-    let Some(design) = solution.design else { return Network::Missing { status, explanation: solution.explanation } };
+fn solved(solution: Solution) -> Network {
+    let gap = percent_at_most(solution.gap());
+    let Solution { status, design, explanation, mut notices, .. } = solution;
+    if design.is_none() {
+        return Network::Missing { status, explanation, notices };
+    }
     if status != Status::Optimal {
-        tracing::warn!("the design is not proved optimal: {status}, with a gap of {:.2} %", 100.0 * gap);
+        notices.push(notice(format!("the design is not proved optimal: {status}, with a gap of {gap}")));
     }
-    checked(instance, design)
-}
-
-fn checked(instance: &Instance, design: Design) -> Network {
-    match instance.describe_unserved_pair(&design) {
-        None => Network::Found(design),
-        explanation => Network::Missing { status: Status::Infeasible, explanation },
-    }
+    Network::Found { design, notices }
 }

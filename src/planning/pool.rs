@@ -1,14 +1,18 @@
 //! The tree-based line pool of Gattermann, Harbering and Schöbel (2017).
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use gorg_graph::{Graph, ShortestPaths};
 
+use super::assignment::Offer;
 use super::cost_model::CostModel;
 use super::deadline::Deadline;
-use super::loads::{Loads, one_way_trips, round_trips};
+use super::line::{start_of, walk};
+use super::loads::{Loads, Step, ends_of, one_way_trips, round_trips};
+use super::round_trips::{Driver, RoundTrip};
+use super::tracks::Tracks;
 use super::tree_paths::{Rules, offer_candidates};
 use super::{Assignment, Line, LineCosts, USUAL_MAX_FREQUENCY, check_range};
 use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
@@ -101,56 +105,88 @@ impl PoolOptions {
 /// Generates lines for `assignment`, those of most links first. Every loaded link lies on one, and none passes
 /// through a closed stop.
 ///
+/// With one-way links, a line comes back by the way that keeps closest to it. A loaded link stays without a line if only
+/// links outside the assignment's design lead back, and gets a one-way line if none of the instance do.
+///
 /// # Errors
 /// If an option is out of range, or the assignment belongs to another instance.
 pub fn line_pool(instance: &Instance, assignment: &Assignment, options: &PoolOptions) -> Result<Vec<Line>> {
+    pool_and_notice(instance, assignment, options).map(|(lines, _)| lines)
+}
+
+/// [`line_pool`], and what a limit has made it leave out.
+pub(super) fn pool_and_notice(
+    instance: &Instance,
+    assignment: &Assignment,
+    options: &PoolOptions,
+) -> Result<(Vec<Line>, Option<String>)> {
     options.check(instance)?;
     assignment.check_fits(instance)?;
     let network = if options.all_links { Design::complete(instance) } else { assignment.network.clone() };
     let mut pool = Generator {
         instance,
+        assignment,
         options,
-        deadline: Deadline::new(options.time_limit, &options.interrupt, "the pool leaves out its remaining lines")
+        deadline: &Deadline::new(options.time_limit, &options.interrupt, "the pool leaves out its remaining lines")
             .in_process(options.process),
         graph: instance.graph(&network),
         network: network.links().collect(),
-        needed: assignment.lower_frequencies(),
+        driver: Driver::new(instance, &network, assignment.offer != Offer::AllLinks),
+        tracks: Tracks::new(instance, &[]),
         usage: vec![0; instance.links.len()],
         through_stop: vec![0; instance.stops.len()],
-        lines: BTreeSet::new(),
+        lines: BTreeMap::new(),
     };
     let mut preferred = if pool.deadline.has_passed() { Vec::new() } else { pool.busiest_links() };
     for _ in 0..options.rounds {
-        while preferred.contains(&true) && pool.add_lines_of_tree(&mut preferred) {}
-        preferred = pool.underserved_links()?;
+        while preferred.contains(&true) && pool.add_lines_of_tree(&mut preferred)? {}
+        preferred = vec![false; instance.links.len()];
+        for step in pool.underserved_steps()? {
+            preferred[step as usize / 2] = true;
+        }
         if !preferred.contains(&true) || pool.deadline.has_passed() {
             break;
         }
     }
-    pool.add_direct_lines();
+    pool.add_direct_lines()?;
     pool.add_single_links()?;
-    pool.to_lines()
+    let mut lines: Vec<Line> = pool.lines.into_values().collect();
+    lines.sort_by_key(|line| Reverse(line.links.len()));
+    Ok((lines, pool.deadline.notice()))
 }
 
 struct Generator<'a> {
     instance: &'a Instance,
+    assignment: &'a Assignment,
     options: &'a PoolOptions,
-    deadline: Deadline,
+    deadline: &'a Deadline,
     graph: Graph,
     network: Vec<usize>,
-    needed: Vec<u64>,
-    /// The accepted lines per link and per stop, duplicates included.
+    driver: Driver<'a>,
+    tracks: Tracks,
+    /// The accepted paths per link and per stop, duplicates included.
     usage: Vec<u64>,
     through_stop: Vec<u64>,
-    lines: BTreeSet<Vec<usize>>,
+    /// By the links there and back.
+    lines: BTreeMap<[Vec<usize>; 2], Line>,
 }
 
 impl Generator<'_> {
-    fn to_lines(&self) -> Result<Vec<Line>> {
-        let line = |links: &Vec<usize>| Line::along(self.instance, links.clone(), &self.options.costs);
-        let mut lines = self.lines.iter().map(line).collect::<Result<Vec<_>>>()?;
-        lines.sort_by_key(|line| Reverse(line.links.len()));
-        Ok(lines)
+    /// Adds the line along the path that leaves `start` by `links`, if vehicles can drive one.
+    fn add(&mut self, start: usize, links: &[usize], has_passengers: bool) -> Result<()> {
+        let instance = self.instance;
+        let trip = self.driver.round_trip(&walk(instance, start, links)?, links, has_passengers);
+        let Some(RoundTrip { mut start, mut there, mut back }) = trip else { return Ok(()) };
+        // A line is the same from either end.
+        if !back.is_empty() && back < there {
+            start = walk(instance, start, &there)?[there.len()];
+            std::mem::swap(&mut there, &mut back);
+        } else if back == there {
+            start = start_of(instance, &there, false)?;
+        }
+        let line = Line::from_stop(instance, start, there.clone(), back.clone(), &self.options.costs)?;
+        self.lines.insert([there, back], line);
+        Ok(())
     }
 
     fn weight(&self, length: f64) -> f64 {
@@ -160,13 +196,15 @@ impl Generator<'_> {
     fn busiest_links(&self) -> Vec<bool> {
         let trips = round_trips(self.instance);
         let links = &self.instance.links;
-        let weighted = |&link: &usize| (link, links[link].from, links[link].to, self.weight(links[link].length));
-        let graph = Graph::new(self.instance.stops.len(), self.network.iter().map(weighted))
-            .with_closed_stops(self.instance.closed_flags().to_vec());
-        let loads = Loads::shortest(self.instance, &graph, &trips);
+        let of_unit_lengths = self.options.count_links.then(|| {
+            let entries = self.network.iter().map(|&link| (link, links[link].from, links[link].to, 1.0));
+            Graph::with_one_way_links(self.instance.stops.len(), entries, |link| links[link].one_way)
+                .with_closed_stops(self.instance.closed_flags().to_vec())
+        });
+        let loads = Loads::shortest(self.instance, of_unit_lengths.as_ref().unwrap_or(&self.graph), &trips);
         let mut order = self.network.clone();
         order.sort_by(|&a, &b| loads.passengers(b).total_cmp(&loads.passengers(a)));
-        let mut preferred = vec![false; self.needed.len()];
+        let mut preferred = vec![false; links.len()];
         for &link in order.iter().take((self.options.preferred_share * order.len() as f64) as usize + 1) {
             preferred[link] = true;
         }
@@ -198,7 +236,7 @@ impl Generator<'_> {
     }
 
     /// Accepts the tree's candidates that serve a preferred link, and tells whether there was one.
-    fn add_lines_of_tree(&mut self, preferred: &mut [bool]) -> bool {
+    fn add_lines_of_tree(&mut self, preferred: &mut [bool]) -> Result<bool> {
         let instance = self.instance;
         let options = self.options;
         let far_apart = |a: usize, b: usize| match (instance.stops[a].position, instance.stops[b].position) {
@@ -210,12 +248,13 @@ impl Generator<'_> {
         // Lines may run any number of times, so a heavier load needs no more lines, and the passes stay few.
         let max_frequency = u64::from(options.max_frequency.unwrap_or(USUAL_MAX_FREQUENCY));
         let mut still_preferred = preferred.iter().filter(|&&preferred| preferred).count();
-        let mut added = false;
+        let mut added = Ok(false);
+        let deadline = self.deadline;
         let rules = Rules { terminal: &terminal, min_links: options.min_links, far_apart: &far_apart };
         offer_candidates(
             &tree,
             &rules,
-            || self.deadline.has_passed(),
+            || deadline.has_passed(),
             |links| {
                 let is_below_max_cover = |&link: &usize| self.usage[link] <= MAX_COVER_FACTOR * max_frequency;
                 if links.iter().any(|&link| preferred[link])
@@ -226,7 +265,8 @@ impl Generator<'_> {
                     for &link in links {
                         stops.extend([instance.links[link].from, instance.links[link].to]);
                         self.usage[link] += 1;
-                        if self.usage[link] >= self.needed[link].min(max_frequency).div_ceil(MIN_COVER_FACTOR) {
+                        let needed = self.assignment.links[link].lower_frequency;
+                        if self.usage[link] >= needed.min(max_frequency).div_ceil(MIN_COVER_FACTOR) {
                             still_preferred -= usize::from(std::mem::take(&mut preferred[link]));
                         }
                     }
@@ -235,45 +275,48 @@ impl Generator<'_> {
                     for stop in stops {
                         self.through_stop[stop] += 1;
                     }
-                    self.lines.insert(oriented(links));
-                    added = true;
+                    added =
+                        start_of(instance, links, false).and_then(|start| self.add(start, links, false)).map(|()| true);
                 }
-                still_preferred > 0
+                still_preferred > 0 && added.is_ok()
             },
         );
         added
     }
 
-    /// The links that the lines so far cannot give their frequency.
-    fn underserved_links(&self) -> Result<Vec<bool>> {
-        let lines = self.to_lines()?;
-        CostModel { lines: &lines, needed: &self.needed, max_frequency: self.options.max_frequency }
-            .underserved_links(&self.deadline)
+    /// Where the lines so far cannot give the frequency that is needed.
+    fn underserved_steps(&self) -> Result<Vec<Step>> {
+        let Self { instance, assignment, tracks, .. } = *self;
+        let model = CostModel::new(instance, tracks, self.lines.values(), assignment, self.options.max_frequency);
+        Ok(model.underserved_tracks(self.deadline)?.into_iter().map(|track| tracks.step(track)).collect())
     }
 
-    fn add_direct_lines(&mut self) {
+    fn add_direct_lines(&mut self) -> Result<()> {
         let mut trips = one_way_trips(self.instance);
         let threshold = self.options.direct_share * trips.iter().map(|trip| trip.outward).fold(0.0, f64::max);
         trips.retain(|trip| trip.outward >= threshold);
         let mut search = ShortestPaths::new(self.instance.stops.len());
-        for trips in trips.chunk_by(|a, b| a.origin == b.origin).take_while(|_| !self.deadline.has_passed()) {
+        let deadline = self.deadline;
+        for trips in trips.chunk_by(|a, b| a.origin == b.origin).take_while(|_| !deadline.has_passed()) {
             search.run_with(&self.graph, trips[0].origin, None, f64::INFINITY, |_, arc| self.weight(arc.length()));
-            for trip in trips {
-                let links: Vec<usize> = search.path_back(trip.destination).map(|(_, link)| link).collect();
+            for trip in trips.iter().take_while(|_| !deadline.has_passed()) {
+                let mut links: Vec<usize> = search.path_back(trip.destination).map(|(_, link)| link).collect();
+                links.reverse();
                 if !links.is_empty() {
-                    self.lines.insert(oriented(&links));
+                    self.add(trip.origin, &links, true)?;
                 }
             }
         }
+        Ok(())
     }
 
-    /// A line of one link makes up any shortfall there without touching another link, so a plan then exists.
+    /// A line of one two-way link makes up any shortfall there without touching another link, so a plan then exists.
     fn add_single_links(&mut self) -> Result<()> {
-        let underserved = self.underserved_links()?;
-        for link in self.network.clone() {
-            if self.options.single_links || underserved[link] {
-                self.lines.insert(vec![link]);
-            }
+        for step in self.underserved_steps()? {
+            self.add(ends_of(self.instance, step)[0], &[step as usize / 2], true)?;
+        }
+        for link in if self.options.single_links { self.network.clone() } else { Vec::new() } {
+            self.add(self.instance.links[link].from, &[link], false)?;
         }
         Ok(())
     }
@@ -285,10 +328,4 @@ fn passes_closed_stop(instance: &Instance, path: &[usize]) -> bool {
     let meet_at_closed =
         |two: &[usize]| ends(two[0]).into_iter().any(|stop| instance.is_closed(stop) && ends(two[1]).contains(&stop));
     instance.has_closed_stops() && path.windows(2).any(meet_at_closed)
-}
-
-/// A line and its reverse are one line.
-fn oriented(links: &[usize]) -> Vec<usize> {
-    let reversed: Vec<usize> = links.iter().rev().copied().collect();
-    if *links < *reversed { links.to_vec() } else { reversed }
 }

@@ -6,7 +6,8 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::assignment::loads_within;
-use super::line::{Line, LineCosts, LinePool, RunningLine};
+use super::line::{Line, LineCosts, LinePool, RunningLine, start_of};
+use super::loads::has_directed_edges;
 use crate::io::table::Cells;
 use crate::io::table::{Row, Table};
 use crate::io::text::{TextFile, quoted};
@@ -16,16 +17,12 @@ use crate::model::{Design, Error, Instance, Result};
 impl LinePool {
     /// Reads a `Pool.giv` or a `Line-Concept.lin`, with the encoding of `options`. The lines cost what `costs` says.
     ///
-    /// Edge ids are the links' ids, or their places from 1 in an instance without ids. In a one-way network, the ids
-    /// of both directions name the same link.
+    /// Edge ids are the links' ids, or their places from 1 in an instance without ids. Lines run in both directions,
+    /// unless the pool is *directed*: the instance's edges are each for one direction, or some line has a one-way link.
+    /// Then each runs only as it is listed, as in LinTim.
     pub fn read(instance: &Instance, path: impl AsRef<Path>, costs: &LineCosts, options: &ReadOptions) -> Result<Self> {
         costs.check()?;
         let listed = listed_lines(instance, path.as_ref(), costs, options)?;
-        if instance.was_directed {
-            tracing::warn!(
-                "notice: the network was given one-way, but each line of the pool now runs in both directions"
-            );
-        }
         let (ids, lines) = listed.into_iter().map(|listed| (listed.id, listed.line)).unzip();
         Ok(Self { ids, lines })
     }
@@ -60,7 +57,7 @@ pub fn read_running_lines(
         lines_in_json(instance, path)?
     } else {
         let running = |ListedLine { id, line, frequency }| match frequency {
-            Some(frequency) => Ok(RunningLine { id, stops: line.stops, frequency }),
+            Some(frequency) => Ok(RunningLine::new(id, &line, frequency)),
             None => Err(Error::in_file(path, format!("line {id} has no frequency; name a line concept, not a pool"))),
         };
         listed_lines(instance, path, &LineCosts::default(), options)?.into_iter().map(running).collect::<Result<_>>()?
@@ -75,7 +72,7 @@ pub(crate) fn stated_or_shortest_path_loads(instance: &Instance, design: &Design
     if let Some(reason) = instance.describe_unserved_pair(design) {
         tracing::warn!("notice: {reason}; such pairs add no load");
     }
-    if instance.is_directed || instance.has_fallbacks() {
+    if instance.has_fallbacks() {
         let graph = instance.graph(design);
         return instance.loads(&graph, &instance.trips().distances(&graph, None));
     }
@@ -106,7 +103,8 @@ struct ListedLine {
 /// The rows of one line.
 struct LineRows {
     first_row: usize,
-    links_by_order: BTreeMap<u64, usize>,
+    /// Each link, and whether its edge id is that of its opposite direction.
+    links_by_order: BTreeMap<u64, (usize, bool)>,
     frequency: Option<u64>,
 }
 
@@ -136,14 +134,20 @@ fn listed_lines(instance: &Instance, path: &Path, costs: &LineCosts, options: &R
         if rows.frequency != frequency {
             return Err(row.error(format!("line {id} has two frequencies; give the same in each of its rows")));
         }
-        match rows.links_by_order.insert(order, link) {
+        let is_turned = instance.links[link].opposite.as_ref().is_some_and(|other| other.id.as_deref() == Some(edge));
+        match rows.links_by_order.insert(order, (link, is_turned)) {
             Some(_) => Err(row.error(format!("line {id} has the edge order {order} twice; give each line its own id"))),
             None => Ok(()),
         }
     })?;
+    let mut edges = lines.values().flat_map(|rows| rows.links_by_order.values());
+    let is_directed = has_directed_edges(instance) || edges.any(|&(link, _)| instance.links[link].one_way);
     let listed = |(id, rows): (u64, LineRows)| {
-        let line =
-            Line::with_repeats(instance, rows.links_by_order.into_values().collect(), costs).map_err(|error| {
+        let (links, is_turned): (Vec<usize>, Vec<bool>) = rows.links_by_order.into_values().unzip();
+        let back = links.iter().rev().copied().filter(|_| !is_directed).collect();
+        let line = start_of(instance, &links, is_directed && is_turned[0])
+            .and_then(|start| Line::from_stop(instance, start, links, back, costs))
+            .map_err(|error| {
                 Error::at_line(path, rows.first_row, format!("the edges of line {id} make no path: {error}"))
             })?;
         Ok(ListedLine { id, line, frequency: rows.frequency })
@@ -156,6 +160,7 @@ fn lines_in_json(instance: &Instance, path: &Path) -> Result<Vec<RunningLine>> {
     struct StoredLine {
         id: u64,
         stops: Vec<String>,
+        return_stops: Option<Vec<String>>,
         frequency: u64,
     }
     let refuse = |message: String| Error::in_file(path, message);
@@ -163,19 +168,25 @@ fn lines_in_json(instance: &Instance, path: &Path) -> Result<Vec<RunningLine>> {
     let lines = lines.ok_or_else(|| refuse("the file has no list 'lines'; name the JSON of a line plan".into()))?;
     let lines: Vec<StoredLine> =
         serde_json::from_value(lines).map_err(|error| refuse(format!("in 'lines': {error}")))?;
-    let running = |StoredLine { id, stops, frequency }| {
+    let running = |StoredLine { id, stops, return_stops, frequency }| {
         let index = |stop: &String| {
             instance
                 .stop_index(stop)
                 .ok_or_else(|| refuse(format!("line {id}: the instance has no stop {}", quoted(stop))))
         };
         let stops = stops.iter().map(index).collect::<Result<Vec<_>>>()?;
-        if stops.len() < 2 || stops.windows(2).any(|hop| instance.links_between(hop[0], hop[1]).is_empty()) {
+        let return_stops = match return_stops {
+            Some(back) => back.iter().map(index).collect::<Result<_>>()?,
+            None => stops.iter().rev().copied().collect(),
+        };
+        let line = RunningLine { id, stops, return_stops, frequency };
+        let is_no_link = |hop: &[usize]| instance.links_between(hop[0], hop[1]).is_empty();
+        if line.stops.len() < 2 || line.course().windows(2).any(is_no_link) {
             return Err(refuse(format!(
                 "line {id} follows no path of this instance; name the one that it was planned for"
             )));
         }
-        Ok(RunningLine { id, stops, frequency })
+        Ok(line)
     };
     lines.into_iter().map(running).collect()
 }

@@ -6,7 +6,7 @@ use gorg_graph::{Graph, Pair, ShortestPaths, Trips};
 
 use super::AssignOptions;
 use super::deadline::Deadline;
-use super::loads::{Loads, Step, Trip, one_way_trips, step};
+use super::loads::{Loads, Step, Trip, length_of, one_way_trips, step};
 use crate::model::{Design, Error, Instance, Result, ratio};
 
 /// A weight stays above half the length, so no path is over twice the shortest. Under LinTim's 50, two passengers make
@@ -87,7 +87,7 @@ fn largest_detour(instance: &Instance, graph: &Graph, trips: &[Trip], groups: &[
     let mut largest = 1.0f64;
     for (groups, distance) in groups.iter().zip(distances) {
         for group in groups {
-            let length = group.path.iter().rev().map(|&step| instance.links[step as usize / 2].length).sum();
+            let length = group.path.iter().rev().map(|&step| length_of(instance, step)).sum();
             largest = largest.max(ratio(length, distance));
         }
     }

@@ -2,18 +2,20 @@
 
 use std::time::Instant;
 
-use tracing::{info, warn};
+use tracing::info;
 
-use super::assignment::{AssignOptions, Assignment, Routing, assign};
-use super::cost_model::{LinePlan, plan_lines};
+use super::assignment::{AssignOptions, Assignment, Offer, Routing, assign};
+use super::cost_model::{LinePlan, PoolPlan, plan_lines};
 use super::line::LinePool;
-use super::pool::{PoolOptions, line_pool};
-use crate::model::{Design, Instance, Options, Result};
+use super::pool::{PoolOptions, pool_and_notice};
+use crate::model::numbers::counted;
+use crate::model::{Design, Instance, Options, Result, notice};
 
-/// [`assign`], then [`line_pool`] unless a pool is `given`, and then [`plan_lines`].
+/// [`assign`], then [`line_pool`](super::line_pool) unless a pool is `given`, and then [`plan_lines`].
 ///
 /// The time limit and the interrupt of `limits` replace those of the other options. Each step may take half of the time
-/// that is left, and the last all of it. Within a design, the given lines that leave it are dropped.
+/// that is left, and the last all of it. Within a design or today's network, the given lines that leave it are dropped.
+/// The notices of all steps are among those of the assignment.
 pub fn assign_and_plan(
     instance: &Instance,
     routing: Routing<'_>,
@@ -26,32 +28,56 @@ pub fn assign_and_plan(
     let half_of_the_time = || limits.for_step(0.5).time_limit;
     let interrupt = || limits.interrupt.clone();
     let assigning = AssignOptions { time_limit: half_of_the_time(), interrupt: interrupt(), ..assigning.clone() };
-    let assignment = assign(instance, routing, &assigning)?;
-    let pool = match (given, routing) {
-        (Some(pool), Routing::Within(design)) => within(pool, design),
-        (Some(pool), _) => pool,
-        (None, _) => {
+    let mut assignment = assign(instance, routing, &assigning)?;
+    let is_generated = given.is_none();
+    let (pool, left_out) = match given {
+        Some(pool) => within_network(pool, &assignment),
+        None => {
             let pooling = PoolOptions {
                 time_limit: half_of_the_time(),
                 interrupt: interrupt(),
                 process: limits.process,
                 ..pooling.clone()
             };
-            line_pool(instance, &assignment, &pooling)?.into()
+            pool_and_notice(instance, &assignment, &pooling).map(|(lines, notice)| (lines.into(), notice))?
         }
     };
+    assignment.notices.extend(left_out);
     info!("solving the cost model on a pool of {} lines", pool.lines().len());
     let plan = plan_lines(instance, &assignment, pool.lines(), pooling.max_frequency, &limits)?;
+    if is_generated && instance.is_directed {
+        add_ways_back(instance, &mut assignment, PoolPlan { pool: &pool, plan: &plan });
+    }
     Ok((assignment, pool, plan))
 }
 
-/// [`LinePool::within`], with a notice of what it leaves out.
-fn within(pool: LinePool, design: &Design) -> LinePool {
-    let count = pool.lines().len();
-    let pool = pool.within(design);
-    let left_out = count - pool.lines().len();
-    if left_out > 0 {
-        warn!("notice: left out {left_out} of the {count} lines, which use links outside the design");
+/// Adds the links that the lines need to the network, unless that was given, and says where they have no way back.
+fn add_ways_back(instance: &Instance, assignment: &mut Assignment, planned: PoolPlan<'_>) {
+    if assignment.offer == Offer::AllLinks {
+        let links = assignment.network.links().chain(planned.running().flat_map(|running| running.line.all_links()));
+        assignment.network = Design::with_links(instance, links).with_whole_projects(instance);
+        assignment.building_cost = instance.building_cost(&assignment.network);
+        assignment.maximum_detour = instance.maximum_detour(&assignment.network);
     }
-    pool
+    let one_way = planned.running().filter(|running| running.line.return_links.is_empty()).count();
+    if one_way > 0 {
+        let lines = counted(one_way, "line");
+        assignment
+            .notices
+            .push(notice(format!("the instance has no way back for {lines}, so the plan covers one way only")));
+    }
+}
+
+/// [`LinePool::within`] the links that are built, with a notice of what it leaves out.
+fn within_network(pool: LinePool, assignment: &Assignment) -> (LinePool, Option<String>) {
+    let network = match assignment.offer {
+        Offer::AllLinks => return (pool, None),
+        Offer::Today => "today's network",
+        Offer::Design => "the design",
+    };
+    let count = pool.lines().len();
+    let pool = pool.within(&assignment.network);
+    let left_out = count - pool.lines().len();
+    let text = format!("left out {left_out} of the {count} lines, which use links outside {network}");
+    (pool, (left_out > 0).then(|| notice(text)))
 }

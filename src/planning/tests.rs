@@ -5,9 +5,9 @@ use std::time::Duration;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::cost_model::offered;
+use super::cost_model::PoolPlan;
 use super::*;
-use crate::model::{Design, Instance, Options, Status};
+use crate::model::{Design, Instance, Link, Options, Status};
 
 /// A connected network with ties, zero lengths and fractional demand, which has directions for odd seeds.
 fn random_instance(seed: u64, stops: usize) -> Instance {
@@ -192,9 +192,9 @@ fn the_pool_covers_every_loaded_link_and_frequencies_cover_the_loads() {
             }
             let plan = plan_lines(&instance, &assignment, &pool, max_frequency, &one_thread()).unwrap();
             assert_eq!(plan.status, Status::Optimal, "seed {seed}: {plan:?}");
-            for (vehicles, traffic) in
-                offered(&pool, &plan.frequencies, needed.len()).into_iter().zip(&assignment.links)
-            {
+            let offered = PoolPlan { pool: &pool.into(), plan: &plan }.offered(&instance);
+            for ([vehicles, back], traffic) in offered.into_iter().zip(&assignment.links) {
+                assert_eq!(vehicles, back);
                 assert!(vehicles as f64 * 15.0 >= traffic.load - 1e-6);
                 assert!(max_frequency.is_none_or(|most| vehicles <= most.into()));
             }
@@ -314,4 +314,64 @@ fn a_large_network_gets_the_loads_of_plain_shortest_paths() {
     expected.add_routed(&instance, &graph, &trips, |_, length| length);
     let found = loads::Loads::shortest(&instance, &graph, &trips);
     assert!((0..instance.links.len()).all(|link| found.by_direction(link) == expected.by_direction(link)));
+}
+
+/// A one-way ring with chords, which are one-way, two-way, or longer one way than the other. Stop 0 is closed for odd seeds.
+fn one_way_instance(seed: u64, stops: usize) -> Instance {
+    let mut random = Pcg64::seed_from_u64(seed);
+    let mut instance = random_instance(seed, stops);
+    instance.is_directed = true;
+    instance.demand.iter_mut().for_each(|pair| pair.forward = pair.amount);
+    instance.stops[0].pass_through = seed.is_multiple_of(2);
+    for link in instance.links.iter_mut().filter(|link| link.from != 0 && link.to != 0) {
+        match random.random_range(0..3) {
+            0 => link.one_way = true,
+            1 => link.back_length = Some(link.length + 2.5),
+            _ => {}
+        }
+    }
+    let ring = (1..stops).map(|from| Link { from, to: from % (stops - 1) + 1, one_way: true, ..Link::of_length(4.0) });
+    instance.links.extend(ring);
+    Instance::from_transfer(&instance.to_transfer().unwrap()).unwrap()
+}
+
+#[test]
+fn on_one_way_networks_every_line_is_a_round_trip_and_each_direction_gets_its_vehicles() {
+    let mut other_ways_back = 0;
+    for seed in 0..20 {
+        let instance = one_way_instance(seed, 12);
+        let complete = Design::complete(&instance);
+        for routing in [Routing::ShortestPaths, Routing::Within(&complete), Routing::Reward, Routing::Reduction] {
+            let pooling = PoolOptions { min_links: 2, count_links: seed % 3 == 0, ..PoolOptions::default() };
+            let (assignment, pool, plan) =
+                assign_and_plan(&instance, routing, &with_capacity(8.0), None, &pooling, &one_thread()).unwrap();
+            assert_eq!(plan.status, Status::Optimal, "seed {seed}: {plan:?}");
+            if !matches!(routing, Routing::Reward) {
+                let used = (0..instance.links.len()).filter(|&link| assignment.links[link].passengers > 0.0);
+                assert_close(assignment.routing_cost, instance.routing_cost(&Design::with_links(&instance, used)));
+            }
+            let mut seats = vec![[0.0; 2]; instance.links.len()];
+            for (line, &frequency) in pool.lines().iter().zip(&plan.frequencies) {
+                let (mut here, mut length) = (line.stops[0], 0.0);
+                for index in line.links.iter().chain(&line.return_links).copied() {
+                    let link = &instance.links[index];
+                    assert!(here == link.from || (here == link.to && !link.one_way), "seed {seed}: {line:?}");
+                    seats[index][usize::from(here == link.to)] += 8.0 * frequency as f64;
+                    length += link.length_from(here);
+                    here = link.from + link.to - here;
+                }
+                assert_eq!(here, line.stops[0]);
+                assert_close(line.length, length / 2.0);
+                for way in [&line.stops, &line.return_stops] {
+                    assert!(way[1..way.len() - 1].iter().all(|&stop| !instance.is_closed(stop)));
+                }
+                other_ways_back += usize::from(!line.returns_the_same_way());
+            }
+            for (seats, traffic) in seats.iter().zip(&assignment.links) {
+                let [forward, backward] = traffic.by_direction.unwrap();
+                assert!(seats[0] >= forward - 1e-6 && seats[1] >= backward - 1e-6, "seed {seed}");
+            }
+        }
+    }
+    assert!(other_ways_back > 100, "{other_ways_back}");
 }

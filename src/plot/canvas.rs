@@ -111,6 +111,11 @@ impl<'a> Canvas<'a> {
         stop.name.as_deref().unwrap_or(&stop.id)
     }
 
+    /// Two stops, with an arrow if the direction matters.
+    pub fn between(&self, from: usize, to: usize, is_one_way: bool) -> String {
+        format!("{} {} {}", self.name(from), if is_one_way { "→" } else { "–" }, self.name(to))
+    }
+
     /// Draws SVG path data, with a text that viewers show under the pointer.
     pub fn path(&mut self, data: &str, pen: Pen, tooltip: &str) {
         self.drawing += &format!("<path d=\"{data}\" {}>{}</path>\n", pen.attributes(), title(tooltip));
@@ -166,6 +171,7 @@ impl<'a> Canvas<'a> {
 
     /// Draws the stops on top, with areas that grow with their demand, and returns the document.
     pub fn finish(mut self, heading: &str, summary: &str) -> String {
+        self.mark_one_way_links();
         let mut demand = vec![0.0; self.places.len()];
         for pair in &self.instance.demand {
             demand[pair.from] += pair.amount;
@@ -202,6 +208,34 @@ impl<'a> Canvas<'a> {
             self.legend_note(&format!("{} without coordinates", counted(self.layout.computed, "stop")));
         }
         self.document(&one_line(heading, 80), summary)
+    }
+
+    /// An arrowhead on the longest stretch of each, where there is room. It lies past the middle, so that those of two
+    /// opposite links stay apart.
+    fn mark_one_way_links(&mut self) {
+        const SIZE: f64 = 3.5;
+        let head = |[from, to]: [Place; 2]| {
+            let [x, y] = [0, 1].map(|axis| from[axis] + 0.65 * (to[axis] - from[axis]));
+            let [dx, dy] = [0, 1].map(|axis| SIZE * (to[axis] - from[axis]) / distance(from, to));
+            polyline([[x - dx - dy, y - dy + dx], [x, y], [x - dx + dy, y - dy - dx]])
+        };
+        let longest_stretch = |link: usize| {
+            let course: Vec<Place> = self.layout.course(self.instance, link).map(|at| self.layout.places[at]).collect();
+            let length = |stretch: &[Place; 2]| distance(stretch[0], stretch[1]);
+            let stretches = course.windows(2).map(|two| [two[0], two[1]]).filter(|two| length(two) > 5.0 * SIZE);
+            stretches.max_by(|a, b| length(a).total_cmp(&length(b)))
+        };
+        let one_way = (0..self.instance.links.len()).filter(|&link| self.instance.links[link].one_way);
+        let data: String = one_way.filter_map(longest_stretch).map(head).collect();
+        if !data.is_empty() {
+            let pen = Pen::solid(INK, 1.0);
+            self.path(&data, Pen::solid(PAPER, 3.0), "one-way");
+            self.path(&data, pen, "one-way");
+            self.legend_heading("Direction");
+            let y = self.legend_row("one-way", SAMPLE_WIDTH + 10.0, "");
+            let sample = [[0.0, y], [SAMPLE_WIDTH, y]];
+            self.legend += &format!("<path d=\"{}{}\" {}/>\n", polyline(sample), head(sample), pen.attributes());
+        }
     }
 
     fn label_stops(&mut self, busiest_first: &[usize], radii: &[f64]) {

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::canvas::{Canvas, Pattern, Pen, distance, polyline};
 use super::layout::Place;
 use super::style::{PALETTE, colour, one_line};
+use crate::model::numbers::counted;
 use crate::model::{Error, Instance, Result};
 use crate::planning::RunningLine;
 
@@ -20,7 +21,7 @@ const NAME_LETTERS: usize = 16;
 /// If a line is not of this instance.
 pub fn line_map(instance: &Instance, lines: &[RunningLine], heading: &str) -> Result<String> {
     let is_foreign =
-        |line: &&RunningLine| line.stops.len() < 2 || line.stops.iter().any(|&stop| stop >= instance.stops.len());
+        |line: &&RunningLine| line.stops.len() < 2 || line.course().iter().any(|&stop| stop >= instance.stops.len());
     if let Some(line) = lines.iter().find(is_foreign) {
         return Err(Error::invalid(format!("line {} follows no path of this instance", line.id)));
     }
@@ -42,11 +43,12 @@ pub fn line_map(instance: &Instance, lines: &[RunningLine], heading: &str) -> Re
             pattern: *PATTERNS.get(index / PALETTE.len()).unwrap_or(&Pattern::Solid),
         };
         let [first, last] = [0, line.stops.len() - 1].map(|end| one_line(canvas.name(line.stops[end]), NAME_LETTERS));
-        let text = format!("{}: {first} – {last}, {}×", line.id, line.frequency);
+        let sign = if line.return_stops.is_empty() { "→" } else { "–" };
+        let text = format!("{}: {first} {sign} {last}, {}×", line.id, line.frequency);
         if index < MAX_LISTED_LINES {
             canvas.legend_line(pen, &text);
         }
-        paths.push((polyline(lanes.path(&mut canvas, index, &line.stops)), pen, text));
+        paths.push((polyline(lanes.path(&mut canvas, index, &line.course())), pen, text));
     }
     // The most frequent lines go on top.
     for (data, pen, text) in paths.iter().rev() {
@@ -55,7 +57,7 @@ pub fn line_map(instance: &Instance, lines: &[RunningLine], heading: &str) -> Re
     if lines.len() > MAX_LISTED_LINES {
         canvas.legend_note(&format!("and {} more, drawn thinner", lines.len() - MAX_LISTED_LINES));
     }
-    let summary = format!("{} lines on {} of {} links", lines.len(), lanes.lines_on.len(), instance.links.len());
+    let summary = counted(lines.len(), "line");
     Ok(canvas.finish(heading, &summary))
 }
 
@@ -76,8 +78,9 @@ impl Lanes {
     fn new(lines: &[&RunningLine], spacing: f64) -> Self {
         let mut lines_on: HashMap<[usize; 2], Vec<usize>> = HashMap::new();
         for (index, line) in lines.iter().enumerate() {
-            for hop in line.stops.windows(2) {
-                lines_on.entry(ends(hop[0], hop[1])).or_default().push(index);
+            for hop in line.course().windows(2) {
+                let sharing = lines_on.entry(ends(hop[0], hop[1])).or_default();
+                sharing.extend((sharing.last() != Some(&index)).then_some(index));
             }
         }
         let max_lines = lines_on.values().map(Vec::len).max().unwrap_or(1);

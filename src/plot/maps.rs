@@ -55,8 +55,7 @@ pub fn design_map(instance: &Instance, design: &Design, loads: &[f64], heading: 
     let (existing, new): (Vec<usize>, Vec<usize>) = design.links().partition(|&link| instance.links[link].built);
     for index in existing.into_iter().chain(new) {
         let link = &instance.links[index];
-        let name =
-            link.name.clone().unwrap_or_else(|| format!("{} – {}", canvas.name(link.from), canvas.name(link.to)));
+        let name = link.name.clone().unwrap_or_else(|| canvas.between(link.from, link.to, link.one_way));
         let tooltip = format!("{name}: load {}", rounded(loads[index], 4));
         let pen = pen(link.built, loads[index]);
         canvas.path(&canvas.segment(index), pen, &tooltip);
@@ -95,7 +94,8 @@ pub fn demand_map(instance: &Instance, heading: &str) -> String {
         let [x1, y1] = canvas.places[pair.to];
         let x = x0.midpoint(x1) + BOW * (y1 - y0);
         let y = y0.midpoint(y1) - BOW * (x1 - x0);
-        let tooltip = format!("{} – {}: {}", canvas.name(pair.from), canvas.name(pair.to), rounded(pair.amount, 4));
+        let tooltip =
+            format!("{}: {}", canvas.between(pair.from, pair.to, instance.is_directed), rounded(pair.amount, 4));
         canvas.path(&format!("M{x0:.1} {y0:.1}Q{x:.1} {y:.1} {x1:.1} {y1:.1}"), pen(pair.amount), &tooltip);
     }
     canvas.legend_heading("Demand of a pair");

@@ -43,12 +43,11 @@ fn check_samples(samples: &str) {
 }
 
 #[test]
-fn the_pool_of_a_one_way_network_serves_both_directions() {
+fn a_directed_pool_needs_a_line_for_each_direction() {
     let arguments = ["lines", "directed-pool", "--pool", "directed-pool/basis/Pool.giv", "--json"];
-    let run = Run::of(Command::new(GORG).current_dir(SAMPLES).args(arguments));
-    let plan = run.ends(0, &["both directions"]).json();
+    let plan = Run::of(Command::new(GORG).current_dir(SAMPLES).args(arguments)).json();
     assert_eq!(plan["pool_size"], 2);
-    assert!((crate::common::number(&plan, "line_cost") - 50.1).abs() < 1e-9);
+    assert!((crate::common::number(&plan, "line_cost") - 100.2).abs() < 1e-9);
 }
 
 #[test]

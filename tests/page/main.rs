@@ -64,7 +64,7 @@ fn a_page_says_everything_without_its_script_and_refers_to_no_other_file() {
         "evaluate town",
         "frontier town --points 3",
         "schedule town --budgets 30%,60%",
-        "lines town",
+        "lines town --method sp",
     ] {
         let run = folder.gorg(&format!("{command} -o page.html"));
         run.ends(0, &[]);

@@ -2,9 +2,9 @@ use serde_json::Value;
 
 use crate::{Folder, WEB};
 
-const GIVEN_POOL: &str = "--pool set/basis/Pool.giv --pool-cost set/basis/Pool-Cost.giv";
+pub const GIVEN_POOL: &str = "--pool set/basis/Pool.giv --pool-cost set/basis/Pool-Cost.giv";
 
-fn column(object: &Value, list: &str, key: &str) -> Vec<f64> {
+pub fn column(object: &Value, list: &str, key: &str) -> Vec<f64> {
     object[list].as_array().unwrap().iter().map(|row| row[key].as_f64().unwrap()).collect()
 }
 
@@ -132,4 +132,21 @@ fn no_output_changes_an_input() {
         folder.gorg(arguments).ends(2, &["the input"]);
     }
     assert_eq!((edges, links), (folder.read("set/basis/Edge.giv"), folder.read("town/links.csv")));
+}
+
+#[test]
+fn without_a_design_passengers_and_lines_keep_to_todays_network() {
+    let folder = Folder::with_road().with("Pool.giv", "1;1;1\n1;2;2\n1;3;3\n2;1;7\n");
+    for command in ["assign road", "lines road", "lines road --pool Pool.giv"] {
+        let today = folder.json(command);
+        assert_eq!([&today["routing_cost"], &today["building_cost"]], [35e3, 0.0], "{command}");
+        assert_eq!(today["network"], "today");
+    }
+    let notices = &folder.json("lines road --pool Pool.giv")["notices"];
+    assert_eq!(notices[0], "left out 1 of the 2 lines, which use links outside today's network");
+    assert_eq!(folder.json("assign road --method sp")["routing_cost"], 7e3);
+    assert_eq!(Folder::with_town().json("assign town")["network"], "all_links");
+
+    folder.write("road/links.csv", folder.read("road/links.csv").replace("C,D,10,,1,\n", ""));
+    folder.gorg("assign road").ends(3, &["today's network has no route from A to D", "--method sp"]);
 }

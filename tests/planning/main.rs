@@ -1,8 +1,11 @@
 //! Summaries, assignment, line planning, pictures and the study, through the command line.
 
+mod claims;
 #[path = "../common/mod.rs"]
 mod common;
 mod line_plans;
+mod one_way;
+mod own_files;
 mod pictures;
 mod results;
 mod study;

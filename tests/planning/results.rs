@@ -6,7 +6,7 @@ use crate::Folder;
 
 impl Folder {
     /// A road from A to D with a project beside two of its links, and one more link beside the third.
-    fn with_road() -> Self {
+    pub fn with_road() -> Self {
         let links = "A,B,10,,1,\nB,C,10,,1,\nC,D,10,,1,\nA,B,4,3,0,West\nB,C,9,3,0,West\nC,D,6,4,0,\nA,D,5,90,0,\n";
         Self::new()
             .with("road/links.csv", format!("from,to,length,cost,built,build_together\n{links}"))

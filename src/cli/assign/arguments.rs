@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use crate::flags::InstanceArgs;
-use crate::model::{Budget, Design, Error, Instance, Options, Result};
+use crate::model::{Budget, Design, Error, Instance, Options, Result, Status};
 use crate::planning::{AssignOptions, Network, NetworkSource, Routing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Method {
-    /// Shortest paths in the whole network
+    /// Shortest paths in the whole network, with all candidates as if they were built
     Sp,
     /// Shortest paths in the design that --solution, --budget or --stretch gives
     Sps,
@@ -21,7 +21,7 @@ enum Method {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Assignment")]
 pub(in crate::cli) struct RoutingArgs {
-    /// How passengers choose their paths, in LinTim's names [default: sps with a design, else sp]
+    /// How passengers choose their paths, in LinTim's names [default: shortest paths in the design, or in today's network; sp if there is neither]
     #[arg(long, value_enum, ignore_case = true)]
     method: Option<Method>,
     /// Route in the design of this .json, .csv or .geojson file
@@ -67,16 +67,21 @@ impl RoutingArgs {
     }
 
     /// Refuses flags that the method would ignore.
-    fn method(&self) -> Result<Method> {
-        let method = self.method.unwrap_or(if self.has_design() { Method::Sps } else { Method::Sp });
-        let reason = match method {
-            Method::Sps if !self.has_design() => "sps needs a design; give --solution FILE, --budget B or --stretch T",
-            _ if method != Method::Sps && self.has_design() => "only sps routes in a design; leave out --method",
-            Method::Sp | Method::Sps if self.scaling.is_some() => "--scaling needs --method reward or reduction",
-            _ if method != Method::Reward && (self.group_size.is_some() || self.drop_fractions) => {
+    fn check_method(&self) -> Result<()> {
+        let reason = match self.method {
+            Some(Method::Sps) if !self.has_design() => {
+                "sps needs a design; give --solution FILE, --budget B or --stretch T, or leave out --method"
+            }
+            Some(method) if method != Method::Sps && self.has_design() => {
+                "only sps routes in a design; leave out --method"
+            }
+            None | Some(Method::Sp | Method::Sps) if self.scaling.is_some() => {
+                "--scaling needs --method reward or reduction"
+            }
+            method if method != Some(Method::Reward) && (self.group_size.is_some() || self.drop_fractions) => {
                 "--group-size and --drop-fractions need --method reward"
             }
-            _ => return Ok(method),
+            _ => return Ok(()),
         };
         Err(Error::invalid(reason))
     }
@@ -94,30 +99,38 @@ impl RoutingArgs {
         }
     }
 
-    /// Checks all arguments, and then reads or computes the design. Without one, passengers may use all links.
+    /// Checks all arguments, and then reads or computes the design, if there is one. It must serve all demand.
     pub fn network(&self, source: &InstanceArgs, instance: &Instance, limits: &Options) -> Result<Network> {
-        self.method()?;
-        self.options(limits).check()?;
+        self.check_method()?;
+        self.options(limits).check(instance)?;
         if instance.demand.is_empty() {
             return Err(Error::invalid("the instance has no demand, so there is nobody to assign"));
         }
-        let network = match (&self.solution, self.budget, self.stretch) {
-            (Some(path), ..) => NetworkSource::Given(source.read_design(instance, path)?),
-            (_, Some(budget), _) => NetworkSource::BestWithin(budget),
-            (.., Some(stretch)) if self.greedy => NetworkSource::GreedySpanner(stretch),
-            (.., Some(stretch)) => NetworkSource::LightestSpanner(stretch),
-            (None, None, None) => NetworkSource::Given(Design::complete(instance)),
+        let source = match (&self.solution, self.budget, self.stretch) {
+            (Some(path), ..) => Some(NetworkSource::Given(source.read_design(instance, path)?)),
+            (_, Some(budget), _) => Some(NetworkSource::BestWithin(budget)),
+            (.., Some(stretch)) if self.greedy => Some(NetworkSource::GreedySpanner(stretch)),
+            (.., stretch) => stretch.map(NetworkSource::LightestSpanner),
         };
-        network.find(instance, limits)
+        let (design, notices) = match source.map(|source| source.find(instance, limits)).transpose()? {
+            Some(Network::Found { design, notices }) => (design, notices),
+            Some(missing) => return Ok(missing),
+            None => (None, Vec::new()),
+        };
+        Ok(match self.routing(design.as_ref()).describe_unserved_pair(instance) {
+            None => Network::Found { design, notices },
+            explanation => Network::Missing { status: Status::Infeasible, explanation, notices },
+        })
     }
 
     /// `design` is what [`RoutingArgs::network`] found.
-    pub fn routing<'a>(&self, design: &'a Design) -> Result<Routing<'a>> {
-        Ok(match self.method()? {
-            Method::Sp => Routing::ShortestPaths,
-            Method::Sps => Routing::Within(design),
-            Method::Reward => Routing::Reward,
-            Method::Reduction => Routing::Reduction,
-        })
+    pub fn routing<'a>(&self, design: Option<&'a Design>) -> Routing<'a> {
+        match (design, self.method) {
+            (Some(design), _) => Routing::Within(design),
+            (None, None | Some(Method::Sps)) => Routing::Today,
+            (None, Some(Method::Sp)) => Routing::ShortestPaths,
+            (None, Some(Method::Reward)) => Routing::Reward,
+            (None, Some(Method::Reduction)) => Routing::Reduction,
+        }
     }
 }

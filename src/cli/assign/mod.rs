@@ -10,7 +10,7 @@ use super::Exit;
 use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};
-use crate::model::{Instance, Result};
+use crate::model::{Instance, Link, Result};
 use crate::planning::{Assignment, Network, Report, assign};
 
 /// A longer list of links would push the figures off the screen.
@@ -32,20 +32,23 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     let instance = args.source.load(DemandNeed::Required)?;
-    args.outputs.check(&instance, &args.routing.inputs(&args.source), Report::network_files)?;
+    args.outputs.check(&instance, false, &args.routing.inputs(&args.source))?;
     let limits = args.limits.options()?;
-    let assignment = match args.routing.network(&args.source, &instance, &limits)? {
-        Network::Found(design) => assign(&instance, args.routing.routing(&design)?, &args.routing.options(&limits))?,
-        Network::Missing { status, explanation } => return args.outputs.report_no_network(status, explanation),
+    let (design, notices) = match args.routing.network(&args.source, &instance, &limits)? {
+        Network::Found { design, notices } => (design, notices),
+        Network::Missing { status, explanation, notices } => {
+            return args.outputs.report_no_network(&instance, status, explanation, notices);
+        }
     };
+    let mut assignment = assign(&instance, args.routing.routing(design.as_ref()), &args.routing.options(&limits))?;
+    assignment.notices.splice(..0, notices);
     args.outputs.report(&Report::new(&instance, &assignment)?, &load_table(&instance, &assignment), &limits)?;
     Ok(Exit::Done)
 }
 
-/// The names of `stops`, or else their ids, as a cell.
-pub(super) fn path_cell(instance: &Instance, stops: &[usize]) -> Cell {
-    let names = stops.iter().map(|&stop| instance.stops[stop].label());
-    Cell::Text(names.collect::<Vec<_>>().join(" – "))
+fn link_cell(instance: &Instance, link: &Link) -> Cell {
+    let [from, to] = [link.from, link.to].map(|stop| instance.stops[stop].label());
+    Cell::Text(format!("{from} {} {to}", if link.one_way { "→" } else { "–" }))
 }
 
 /// The busiest links.
@@ -57,7 +60,7 @@ fn load_table(instance: &Instance, assignment: &Assignment) -> String {
         &[
             ("load", &|&link| Cell::figure(assignment.links[link].load)),
             ("lower frequency", &|&link| Cell::figure(assignment.links[link].lower_frequency as f64)),
-            ("link", &|&link| path_cell(instance, &[instance.links[link].from, instance.links[link].to])),
+            ("link", &|&link| link_cell(instance, &instance.links[link])),
         ],
     );
     let mut text = format!("\n{} of {} links\n{}", links.len(), instance.links.len(), table.text());

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use crate::cli::Exit;
-use crate::cli::design_output::{appraisal_limits, check_extension, warn_of_missing_losses};
+use crate::cli::design_output::{appraisal_limits, check_extension, warn_of_estimates};
 use crate::cli::output::{print, print_object, summary, try_all};
 use crate::io::summary::Summary;
-use crate::io::{FORMAT, check_new_files, check_output, extension, object, write_text};
-use crate::model::{Error, Instance, Options, Result, Status};
+use crate::io::{FORMAT, extension, object, write_text};
+use crate::model::{Instance, Options, Result, Status};
 use crate::planning::{Report, is_data_set};
 use crate::plot;
 
@@ -26,20 +26,11 @@ pub(in crate::cli) struct Outputs {
 
 impl Outputs {
     /// Refuses, before any work, an output that could not be written or that would change one of `inputs`.
-    /// `data_set_files` lists what the command writes into a folder.
-    pub fn check(
-        &self,
-        instance: &Instance,
-        inputs: &[PathBuf],
-        data_set_files: impl Fn(&Path) -> Vec<PathBuf>,
-    ) -> Result<()> {
+    pub fn check(&self, instance: &Instance, has_lines: bool, inputs: &[PathBuf]) -> Result<()> {
         for path in &self.output {
-            if is_data_set(path) {
-                check_new_files(&data_set_files(path), inputs)?;
-                check_hides_no_input(path, inputs)?;
-            } else {
-                check_extension(path, instance, ", or in / for a LinTim data set")?;
-                check_output(path, inputs)?;
+            Report::check_output(path, has_lines, inputs)?;
+            if !is_data_set(path) {
+                check_extension(path, instance, ".html, .json, .csv, .geojson or .svg, or in / for a LinTim data set")?;
             }
         }
         Ok(())
@@ -52,24 +43,17 @@ impl Outputs {
     }
 
     /// Says why there is no network to carry the demand.
-    pub fn report_no_network(&self, status: Status, explanation: Option<String>) -> Result<Exit> {
-        print_object(&object(json!({"format": FORMAT, "status": status, "explanation": explanation})), self.json)?;
+    pub fn report_no_network(
+        &self,
+        instance: &Instance,
+        status: Status,
+        explanation: Option<String>,
+        notices: Vec<String>,
+    ) -> Result<Exit> {
+        let notices = [instance.notices(), &notices].concat();
+        let keys = json!({"format": FORMAT, "status": status, "explanation": explanation, "notices": notices});
+        print_object(&object(keys), self.json)?;
         Ok(Exit::after(status, f64::INFINITY))
-    }
-}
-
-/// A folder with a `basis` is read as a data set, so one there would hide the files beside it.
-fn check_hides_no_input(folder: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let is_inside = |input: &&PathBuf| {
-        input.canonicalize().is_ok_and(|input| input.parent() == folder.canonicalize().ok().as_deref())
-    };
-    match inputs.first().filter(is_inside) {
-        Some(input) => Err(Error::invalid(format!(
-            "a data set in {} would hide the input {}; choose another folder",
-            folder.display(),
-            input.display()
-        ))),
-        None => Ok(()),
     }
 }
 
@@ -83,7 +67,7 @@ fn write(report: &Report<'_>, path: &Path, limits: &Options) -> Result<()> {
     let Report { instance, assignment, lines } = *report;
     if extension(path) == "html" {
         let appraisal = instance.appraise(&assignment.network, &appraisal_limits(limits))?;
-        warn_of_missing_losses([&appraisal]);
+        warn_of_estimates([&appraisal]);
         let network = Summary { instance, design: &assignment.network, appraisal: Some(&appraisal), solution: None };
         return write_text(path, &plot::plan_page(report, network));
     }

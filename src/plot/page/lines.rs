@@ -1,27 +1,25 @@
 //! What the report page says of an assignment and its line plan.
 
 use super::chooser;
+use crate::io::summary::Summary;
 use crate::io::tabular::{Cell, Table};
 use crate::io::text::xml;
-use crate::model::Status;
-use crate::model::numbers::counted;
-use crate::model::numbers::{percent, readable};
+use crate::model::numbers::{counted, readable};
 use crate::planning::Report;
 
-/// What the plan costs, how good it is, and what its frequencies mean.
-pub(super) fn sentences(report: &Report<'_>) -> Vec<String> {
+/// What the plan costs, how good it is, and what its frequencies mean. `network` is the summary that follows.
+pub(super) fn sentences(report: &Report<'_>, network: Summary<'_>) -> Vec<String> {
     let mut sentences = Vec::new();
-    if let Some(plan) = report.lines.map(|lines| lines.plan) {
+    if let Some(reason) = report.lines.and_then(|lines| lines.plan.explanation.as_ref()) {
+        sentences.push(format!("There is no line plan: {reason}."));
+    } else if let Some(plan) = report.lines.map(|lines| lines.plan).filter(|plan| plan.exists()) {
         let lines = counted(report.scheduled_lines().count(), "line");
-        let quality = match plan.status {
-            Status::Optimal => "No choice among the candidate lines costs less".to_owned(),
-            _ => format!("The best choice among the candidate lines costs at most {} less", percent(plan.gap())),
-        };
-        sentences.push(format!("Run {lines}, for {} per period. {quality}.", readable(plan.cost)));
+        sentences.push(format!("Run {lines}, for {} per period.", readable(plan.cost)));
+        sentences.extend(report.describe_quality());
         sentences.push(report.describe_frequencies());
     }
-    if !report.assignment.is_on_shortest_paths() {
-        let travel = readable(report.assignment.routing_cost);
+    let travel = readable(report.assignment.routing_cost);
+    if network.appraisal.is_some_and(|appraisal| readable(appraisal.routing_cost) != travel) {
         sentences.push(format!(
             "On the routes that were assigned, total travel is {travel}. The figures below are for shortest routes on the same links."
         ));
@@ -45,7 +43,7 @@ pub(super) fn section(report: &Report<'_>) -> String {
     );
     let mut stop_lists = String::new();
     for (index, line) in lines.iter().enumerate() {
-        let stops = xml(&line.line.stops.iter().map(label).collect::<Vec<_>>().join(" – "));
+        let stops = xml(&line.to_running().describe(report.instance));
         stop_lists += &format!("<p data-line=\"{index}\" hidden><b>Line {}:</b> {stops}</p>\n", line.id);
     }
     format!(

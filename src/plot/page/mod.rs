@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use self::map::{loads_json, loads_today, map_json};
 use super::frontier_chart;
-use crate::io::summary::Summary;
+use crate::io::summary::{Summary, as_sentences};
 use crate::io::tabular::Table;
 use crate::io::text::xml;
 use crate::model::numbers::{counted, readable};
@@ -86,10 +86,11 @@ pub fn schedule_page(instance: &Instance, schedule: &Schedule, appraisals: &[App
 /// The report page of an assignment, and of its line plan if it has one. `summary` is that of its network.
 pub fn plan_page(report: &Report<'_>, summary: Summary<'_>) -> String {
     let mut page = Page::new(summary.instance, vec![summary]);
-    page.lead = paragraphs(&lines::sentences(report));
+    page.lead = paragraphs(&lines::sentences(report, summary));
+    page.lead += &paragraphs(&as_sentences(&report.assignment.notices));
     if report.lines.is_some() {
         page.beside_map = lines::section(report);
-        page.lines = report.scheduled_lines().map(|line| json!(line.line.stops)).collect();
+        page.lines = report.scheduled_lines().map(|line| json!(line.to_running().course())).collect();
     }
     page.html()
 }
