@@ -109,7 +109,8 @@ def test_without_a_design_passengers_keep_to_todays_network(town: gorg.Instance)
 def test_a_line_on_one_way_links_has_its_way_back_in_the_users_ids() -> None:
     networkx = pytest.importorskip("networkx")
     ring = networkx.DiGraph([(1, 2, {"length": 1}), (2, 3, {"length": 1}), (3, 1, {"length": 4})])
-    plan = gorg.lines(gorg.Instance.from_networkx(ring, {(1, 3): 5}))
+    with pytest.warns(gorg.Notice, match="one-way"):
+        plan = gorg.lines(gorg.Instance.from_networkx(ring, {(1, 3): 5}))
     [line] = plan.lines
     course = line["stops"] + line["return_stops"][1:]
     assert sorted(pairwise(course)) == sorted(ring.edges)

@@ -105,7 +105,7 @@ fn frontier_prints_and_writes_the_same_points() {
     assert_eq!(points, [(6.0, 18.0), (8.0, 16.0), (12.0, 12.0)]);
     let table = folder.read("front.csv");
     assert!(table.starts_with("budget,building_cost,routing_cost,") && table.contains("\n8,8,16,"), "{table}");
-    assert_eq!(folder.gorg("frontier hub --points 4").ends(0, &[]).out.lines().count(), 5);
+    assert_eq!(folder.gorg("frontier hub --points 4").ends(0, &[]).out.lines().count(), 6);
     let texts = folder.svg_texts("front.svg");
     assert!(
         ["Budget", "Routing cost", "best design", "12", "18"].iter().all(|&text| texts.contains(&text.to_owned())),
