@@ -1,7 +1,7 @@
 //! The tree-based line pool of Gattermann, Harbering and Schöbel (2017).
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use gorg_graph::{Graph, ShortestPaths};
@@ -10,7 +10,7 @@ use super::assignment::Offer;
 use super::cost_model::CostModel;
 use super::deadline::Deadline;
 use super::line::{start_of, walk};
-use super::loads::{Loads, Step, ends_of, one_way_trips, round_trips};
+use super::loads::{Loads, Step, Trip, ends_of, one_way_trips, round_trips, step};
 use super::round_trips::{Driver, RoundTrip};
 use super::tracks::Tracks;
 use super::tree_paths::{Rules, offer_candidates};
@@ -172,11 +172,11 @@ struct Generator<'a> {
 }
 
 impl Generator<'_> {
-    /// Adds the line along the path that leaves `start` by `links`, if vehicles can drive one.
-    fn add(&mut self, start: usize, links: &[usize], has_passengers: bool) -> Result<()> {
+    /// Adds the line along the path that leaves `start` by `links`, if vehicles can drive one, and tells whether they can.
+    fn add(&mut self, start: usize, links: &[usize], has_passengers: bool) -> Result<bool> {
         let instance = self.instance;
         let trip = self.driver.round_trip(&walk(instance, start, links)?, links, has_passengers);
-        let Some(RoundTrip { mut start, mut there, mut back }) = trip else { return Ok(()) };
+        let Some(RoundTrip { mut start, mut there, mut back }) = trip else { return Ok(false) };
         // A line is the same from either end.
         if !back.is_empty() && back < there {
             start = walk(instance, start, &there)?[there.len()];
@@ -186,7 +186,7 @@ impl Generator<'_> {
         }
         let line = Line::from_stop(instance, start, there.clone(), back.clone(), &self.options.costs)?;
         self.lines.insert([there, back], line);
-        Ok(())
+        Ok(true)
     }
 
     fn weight(&self, length: f64) -> f64 {
@@ -276,7 +276,7 @@ impl Generator<'_> {
                         self.through_stop[stop] += 1;
                     }
                     added =
-                        start_of(instance, links, false).and_then(|start| self.add(start, links, false)).map(|()| true);
+                        start_of(instance, links, false).and_then(|start| self.add(start, links, false)).map(|_| true);
                 }
                 still_preferred > 0 && added.is_ok()
             },
@@ -295,6 +295,15 @@ impl Generator<'_> {
         let mut trips = one_way_trips(self.instance);
         let threshold = self.options.direct_share * trips.iter().map(|trip| trip.outward).fold(0.0, f64::max);
         trips.retain(|trip| trip.outward >= threshold);
+        self.follow_trips(&trips, |pool, origin, links| pool.add(origin, links, true).map(drop))
+    }
+
+    /// Shows `visit` the origin and the links of a shortest path for each of `trips`, as long as there is time.
+    fn follow_trips(
+        &mut self,
+        trips: &[Trip],
+        mut visit: impl FnMut(&mut Self, usize, &[usize]) -> Result<()>,
+    ) -> Result<()> {
         let mut search = ShortestPaths::new(self.instance.stops.len());
         let deadline = self.deadline;
         for trips in trips.chunk_by(|a, b| a.origin == b.origin).take_while(|_| !deadline.has_passed()) {
@@ -303,7 +312,7 @@ impl Generator<'_> {
                 let mut links: Vec<usize> = search.path_back(trip.destination).map(|(_, link)| link).collect();
                 links.reverse();
                 if !links.is_empty() {
-                    self.add(trip.origin, &links, true)?;
+                    visit(self, trip.origin, &links)?;
                 }
             }
         }
@@ -312,8 +321,25 @@ impl Generator<'_> {
 
     /// A line of one two-way link makes up any shortfall there without touching another link, so a plan then exists.
     fn add_single_links(&mut self) -> Result<()> {
+        let instance = self.instance;
+        let mut without_way_back = BTreeSet::new();
         for step in self.underserved_steps()? {
-            self.add(ends_of(self.instance, step)[0], &[step as usize / 2], true)?;
+            if !self.add(ends_of(instance, step)[0], &[step as usize / 2], false)? {
+                without_way_back.insert(step);
+            }
+        }
+        // No way back passes a closed stop, but the line of a whole trip can turn at one.
+        let may_turn = instance.has_closed_stops() && !without_way_back.is_empty();
+        self.follow_trips(&if may_turn { one_way_trips(instance) } else { Vec::new() }, |pool, origin, links| {
+            let stops = walk(instance, origin, links)?;
+            let steps = stops.iter().zip(links).map(|(&tail, &link)| step(instance, tail, link));
+            if steps.clone().any(|step| without_way_back.contains(&step)) && pool.add(origin, links, false)? {
+                steps.for_each(|step| _ = without_way_back.remove(&step));
+            }
+            Ok(())
+        })?;
+        for step in without_way_back {
+            self.add(ends_of(instance, step)[0], &[step as usize / 2], true)?;
         }
         for link in if self.options.single_links { self.network.clone() } else { Vec::new() } {
             self.add(self.instance.links[link].from, &[link], false)?;

@@ -107,3 +107,14 @@ fn each_direction_has_its_own_length_and_its_own_edge() {
     let two_way = folder.json("lines . --pool Pool.giv --two-way");
     assert_eq!(column(&two_way, "lines", "frequency").iter().sum::<f64>(), 2.0);
 }
+
+#[test]
+fn a_line_turns_at_a_zone_where_only_that_leads_back() {
+    let folder = Folder::new()
+        .with("nodes.csv", "id,pass_through\nHome,no\nWork,no\na,\nb,\nc,\n")
+        .with("links.csv", "from,to,length,oneway\nHome,a,1,1\na,b,1,1\nb,Work,1,1\nWork,c,1,1\nc,Home,1,1\n")
+        .with("demand.csv", "from,to,demand\nHome,Work,9\nWork,Home,1\n");
+    let plan = folder.json("lines . --budget 100% --pool-rounds 0 --direct-share 2");
+    assert_eq!(plan["pool_size"], 1);
+    assert_eq!(plan["lines"][0]["return_stops"], json!(["Work", "c", "Home"]));
+}
