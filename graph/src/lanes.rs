@@ -12,6 +12,9 @@ use fearless_simd::{f64x8, i32x16};
 /// How many searches run together.
 pub const LANES: usize = 16;
 
+/// One bit per lane.
+pub(crate) type LaneSet = u16;
+
 /// A number type for lengths and distances.
 pub trait Length:
     Copy + Debug + Default + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Self> + Send + Sync
@@ -71,6 +74,12 @@ impl Length for f64 {
     const FAR: Self = 1e300;
     const MAX_PATH: f64 = (1u64 << 51) as f64;
     conversions!();
+}
+
+/// Lowers `value` to `other` if that is less, without a branch.
+#[inline(always)]
+pub(crate) fn lower<T: Length>(value: &mut T, other: T) {
+    *value = if other < *value { other } else { *value };
 }
 
 /// One value per lane, within a cache line or two.

@@ -4,7 +4,7 @@ use fearless_simd::{Level, Simd, dispatch};
 
 use crate::graph::Graph;
 use crate::grid::{Grid, Rounding};
-use crate::hierarchy::{ContractionOrder, Hierarchy, HierarchySearch};
+use crate::hierarchy::{ArcLoads, ContractionOrder, Hierarchy, HierarchySearch};
 use crate::lanes::{LANES, Length};
 use crate::progress::Phase;
 use crate::router::{Trips, padded};
@@ -50,12 +50,23 @@ impl<'a, T: Length> Loader<'a, T> {
     /// The passengers on each link if every pair takes one shortest path from its first stop to its second: those
     /// towards the link's end of higher number, and those towards the other.
     pub fn loads(&self, trips: &Trips) -> Vec<[f64; 2]> {
-        if let Some(hubs) = trips.hubs(&self.hierarchy) {
+        let hierarchy = &self.hierarchy;
+        let on_arcs = if let Some(hubs) = trips.hubs(hierarchy) {
             let demand: Vec<f64> = trips.trips.iter().map(|trip| trip.demand).collect();
-            return dispatch!(Level::new(), simd => {
-                hubs.loads(simd, &hubs.routes(simd, trips.ends()), &demand, self.graph, self.rounding, self.link_count)
+            dispatch!(Level::new(), simd => hubs.loads(simd, &hubs.routes(simd, trips.ends()), &demand))
+        } else if hierarchy.has_core() {
+            return self.loads_by_trees(trips);
+        } else {
+            let trips_from = |source: usize| trips.from(source).iter().map(|trip| (trip.to as usize, trip.demand));
+            let parts = trips.in_parts(self.graph, |sources, phase| {
+                dispatch!(Level::new(), simd => ArcLoads::of_sources(simd, hierarchy, sources, trips_from, phase))
             });
-        }
+            parts.into_iter().reduce(ArcLoads::plus).unwrap_or_else(|| ArcLoads::none(hierarchy))
+        };
+        on_arcs.on_links(hierarchy, self.graph, self.rounding, self.link_count)
+    }
+
+    fn loads_by_trees(&self, trips: &Trips) -> Vec<[f64; 2]> {
         let no_loads = || vec![[0.0; 2]; self.link_count()];
         let load = |sources: &[usize], phase: &Phase| {
             let mut loads = no_loads();
@@ -92,7 +103,7 @@ impl<'a, T: Length> Loader<'a, T> {
             links: Vec::new(),
         };
         dispatch!(Level::new(), simd => {
-            for sources in sources.chunks(LANES).take_while(|_| !should_stop()) {
+            for sources in self.hierarchy.by_nearness(sources).chunks(LANES).take_while(|_| !should_stop()) {
                 phase.advance(sources.len());
                 tree.search.start(simd, &padded(sources));
                 for (lane, &source) in sources.iter().enumerate() {

@@ -14,7 +14,6 @@ use crate::progress::Phase;
 const MIN_SOURCES_FOR_HIERARCHY: usize = 40;
 /// A part of the routing has at least so many sources times stops, which takes some milliseconds.
 const MIN_SIZE_OF_PART: usize = 4_000_000;
-const MAX_PARTS: usize = 32;
 
 /// A pair, as seen from its first stop.
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,6 +67,11 @@ impl Trips {
         distances
     }
 
+    /// Whether finding an order takes less time than it saves.
+    pub fn pays_for_order(&self) -> bool {
+        self.sources.len() >= MIN_SOURCES_FOR_HIERARCHY
+    }
+
     /// The sum of demand times [`Trips::distances`], or times the fallback where that is less.
     pub fn routing_cost(&self, graph: &Graph, order: Option<&ContractionOrder>) -> f64 {
         let travel = |(trip, distance): (&Trip, f64)| trip.demand * distance.min(self.fallback(trip));
@@ -94,9 +98,7 @@ impl Trips {
                 }
                 self.in_parts(graph, |sources, phase| route_by_hierarchy(self, sources, &hierarchy, phase)).concat()
             }
-            None if self.sources.len() >= MIN_SOURCES_FOR_HIERARCHY => {
-                self.route(graph, Some(&ContractionOrder::new(graph)))
-            }
+            None if self.pays_for_order() => self.route(graph, Some(&ContractionOrder::new(graph))),
             None => {
                 let mut search = ShortestPaths::new(graph.stop_count());
                 let mut distances = Vec::with_capacity(self.trips.len());
@@ -118,10 +120,10 @@ impl Trips {
         self.sources.iter().flat_map(|&source| self.from(source).iter().map(move |trip| (source, trip.to as usize)))
     }
 
-    /// Calls `route` on runs of the sources, which the threads of the current rayon pool share, if there is one. The
-    /// runs do not depend on the threads, and so no sum does.
+    /// Calls `route` on runs of the sources: one for each thread of the current rayon pool, if there is one.
     pub(crate) fn in_parts<R: Send>(&self, graph: &Graph, route: impl Fn(&[usize], &Phase) -> R + Sync) -> Vec<R> {
-        self.in_so_many_parts((self.sources.len() * graph.stop_count() / MIN_SIZE_OF_PART).clamp(1, MAX_PARTS), route)
+        let threads = rayon::current_thread_index().map_or(1, |_| rayon::current_num_threads());
+        self.in_so_many_parts((self.sources.len() * graph.stop_count() / MIN_SIZE_OF_PART).clamp(1, threads), route)
     }
 
     pub(crate) fn in_so_many_parts<R: Send>(

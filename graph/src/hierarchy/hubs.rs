@@ -6,10 +6,9 @@
 
 use fearless_simd::Simd;
 
+use super::loads::ArcLoads;
 use super::metric::Hierarchy;
 use crate::effort;
-use crate::graph::Graph;
-use crate::grid::Rounding;
 use crate::lanes::{LANES, Lanes, Length};
 use crate::progress::Phase;
 
@@ -35,7 +34,7 @@ impl<'a, T: Length> Hubs<'a, T> {
     /// `None` if there are closed stops, one-way links or a core, or if searching from the `sources` of the `pairs` is quicker.
     pub fn if_quicker(hierarchy: &'a Hierarchy<T>, sources: usize, pairs: usize) -> Option<Self> {
         let stops = hierarchy.rank.len();
-        if hierarchy.first_open > 0 || hierarchy.falling.is_some() || hierarchy.first_core < stops {
+        if hierarchy.first_open > 0 || hierarchy.falling.is_some() || hierarchy.has_core() {
             return None;
         }
         let mut depth = vec![0; stops];
@@ -77,25 +76,16 @@ impl<'a, T: Length> Hubs<'a, T> {
         routes
     }
 
-    /// The passengers on each link of `graph` if each of `routes` has its `demand`: those towards the link's end of
-    /// higher number, and those towards the other. The hierarchy's lengths must be those of `rounding`.
+    /// The passengers on each arc if each of `routes` has its `demand`.
     #[inline(always)]
-    pub fn loads<S: Simd>(
-        &self,
-        simd: S,
-        routes: &[Route<T>],
-        demand: &[f64],
-        graph: &Graph,
-        rounding: Rounding,
-        link_count: usize,
-    ) -> Vec<[f64; 2]> {
+    pub fn loads<S: Simd>(&self, simd: S, routes: &[Route<T>], demand: &[f64]) -> ArcLoads {
         let hierarchy = self.hierarchy;
         let mut by_sweep = vec![Vec::new(); self.height.div_ceil(LANES)];
         for (route, &demand) in routes.iter().zip(demand).filter(|(route, _)| route.distance < T::FAR) {
             by_sweep[route.hub_depth as usize / LANES].push((*route, demand));
         }
-        // Upwards and downwards. A route rises from its first end, and falls to its second.
-        let mut on_arcs = vec![[0.0; 2]; hierarchy.rising.count()];
+        // A route rises from its first end, and falls to its second.
+        let mut on_arcs = ArcLoads::none(hierarchy);
         let mut sweep = Sweep::new(self);
         for (number, routes) in by_sweep.iter().enumerate().filter(|(_, routes)| !routes.is_empty()) {
             sweep.run(simd, number * LANES);
@@ -106,59 +96,13 @@ impl<'a, T: Length> Hubs<'a, T> {
                     while let Some((arc, &(head, _))) = (hierarchy.rising.numbered(rank))
                         .find(|&(_, &(head, length))| distance(head as usize) + length == distance(rank))
                     {
-                        on_arcs[arc][direction] += demand;
+                        on_arcs.0[direction][arc] += demand;
                         rank = head as usize;
                     }
                 }
             }
         }
-        self.unpack(on_arcs, graph, rounding, link_count)
-    }
-
-    /// Hands the load of each arc to the link that it is, or to the two lower arcs that it stands for.
-    fn unpack(
-        &self,
-        mut on_arcs: Vec<[f64; 2]>,
-        graph: &Graph,
-        rounding: Rounding,
-        link_count: usize,
-    ) -> Vec<[f64; 2]> {
-        let hierarchy = self.hierarchy;
-        let mut stop_of = vec![0; self.depth.len()];
-        let mut from_below = vec![Vec::new(); self.depth.len()];
-        for (stop, &rank) in hierarchy.rank.iter().enumerate() {
-            stop_of[rank as usize] = stop;
-            for (arc, &(head, length)) in hierarchy.rising.numbered(rank as usize) {
-                from_below[head as usize].push((rank as usize, arc, length));
-            }
-        }
-        let mut loads = vec![[0.0; 2]; link_count];
-        for rank in (0..stop_of.len()).rev() {
-            for (arc, &(head, length)) in hierarchy.rising.numbered(rank) {
-                let [upwards, downwards] = on_arcs[arc];
-                if upwards + downwards == 0.0 {
-                    continue;
-                }
-                let (low, high) = (stop_of[rank], stop_of[head as usize]);
-                let onward = |&(middle, down, first): &(usize, usize, T)| {
-                    let mut arcs = hierarchy.rising.numbered(middle);
-                    arcs.find(|&(_, &(other, second))| other == head && first + second == length)
-                        .map(|(up, _)| (down, up))
-                };
-                if let Some(link) = graph
-                    .arcs(low)
-                    .iter()
-                    .find(|arc| arc.head() == high && rounding.positive::<T>(arc.length()) == length)
-                {
-                    loads[link.link()][usize::from(high < low)] += upwards;
-                    loads[link.link()][usize::from(low < high)] += downwards;
-                } else if let Some((down, up)) = from_below[rank].iter().find_map(onward) {
-                    on_arcs[down] = [on_arcs[down][0] + downwards, on_arcs[down][1] + upwards];
-                    on_arcs[up] = [on_arcs[up][0] + upwards, on_arcs[up][1] + downwards];
-                }
-            }
-        }
-        loads
+        on_arcs
     }
 
     /// For each stop, where its path upwards first leaves the child with the most descendants.

@@ -1,8 +1,11 @@
 //! The lengths of a hierarchy's arcs, for one graph.
 
+use fearless_simd::{Level, dispatch};
+
 use super::order::ContractionOrder;
+use super::triangles::{add_shortcuts, distances_along_arcs};
 use crate::graph::{Arc, Graph};
-use crate::lanes::Length;
+use crate::lanes::{Length, lower};
 
 /// The arcs from each rank to higher ones that a shortest path may need, or all links of a closed stop.
 #[derive(Clone, Debug, Default)]
@@ -12,7 +15,27 @@ pub(super) struct UpwardArcs<T> {
     arcs: Vec<(u32, T)>,
 }
 
-impl<T> UpwardArcs<T> {
+impl<T: Copy> UpwardArcs<T> {
+    pub fn length(&self, arc: usize) -> T {
+        self.arcs[arc].1
+    }
+
+    /// For each rank, the arcs that have it as their head, by their tail and their number. Tails begin at `first_tail`.
+    pub fn by_head(&self, first_tail: usize) -> UpwardArcs<u32> {
+        let stops = self.first_arc.len() - 1;
+        let mut first_arc = vec![0u32; stops + 1];
+        self.arcs[self.first_arc[first_tail] as usize..].iter().for_each(|&(head, _)| first_arc[head as usize] += 1);
+        (0..stops).for_each(|rank| first_arc[rank + 1] += first_arc[rank]);
+        let mut arcs = vec![(0, 0); first_arc[stops] as usize];
+        for tail in (first_tail..stops).rev() {
+            for (arc, &(head, _)) in self.numbered(tail) {
+                first_arc[head as usize] -= 1;
+                arcs[first_arc[head as usize] as usize] = (tail as u32, arc as u32);
+            }
+        }
+        UpwardArcs { first_arc, arcs }
+    }
+
     pub fn count(&self) -> usize {
         self.arcs.len()
     }
@@ -62,6 +85,23 @@ impl<T: Length> Hierarchy<T> {
             falling,
         }
     }
+
+    /// With the lengths of the `way` up, which is 0, or of the way down.
+    #[inline(always)]
+    pub(super) fn arcs(&self, way: usize) -> &UpwardArcs<T> {
+        self.falling.as_ref().filter(|_| way > 0).unwrap_or(&self.rising)
+    }
+
+    pub(crate) fn has_core(&self) -> bool {
+        self.first_core < self.rank.len()
+    }
+
+    /// `stops` in an order in which neighbours mostly lie close together, and so share their routes.
+    pub(crate) fn by_nearness(&self, stops: &[usize]) -> Vec<usize> {
+        let mut stops = stops.to_vec();
+        stops.sort_unstable_by_key(|&stop| self.rank[stop]);
+        stops
+    }
 }
 
 /// Each arc has `WAYS` lengths: one for both directions, or one upwards and one downwards.
@@ -85,8 +125,10 @@ fn customize<T: Length, const WAYS: usize>(
             }
         }
     }
-    add_shortcuts(order, &mut lengths);
-    let distances = distances_along_arcs(order, &lengths);
+    let distances = dispatch!(Level::new(), _simd => {
+        add_shortcuts(order, &mut lengths);
+        distances_along_arcs(order, &lengths)
+    });
 
     std::array::from_fn(|way| {
         let mut first_arc = vec![0];
@@ -104,59 +146,4 @@ fn customize<T: Length, const WAYS: usize>(
         }
         UpwardArcs { first_arc, arcs }
     })
-}
-
-/// Gives each arc the length of the shortest path between its ends that passes only stops of lower rank.
-fn add_shortcuts<T: Length, const WAYS: usize>(order: &ContractionOrder, lengths: &mut [[T; WAYS]]) {
-    for rank in 0..order.first_core {
-        for near in order.arcs(rank) {
-            if lengths[near].iter().any(|&length| length < T::FAR) {
-                for (far, across) in triangles(order, rank, near) {
-                    for way in 0..WAYS {
-                        let through = lengths[near][WAYS - 1 - way] + lengths[far][way];
-                        lower(&mut lengths[across][way], through);
-                    }
-                }
-            }
-        }
-    }
-}
-
-/// For each arc, the length of a path between its ends: the shortest, unless that crosses the core.
-fn distances_along_arcs<T: Length, const WAYS: usize>(
-    order: &ContractionOrder,
-    lengths: &[[T; WAYS]],
-) -> Vec<[T; WAYS]> {
-    let mut distances = lengths.to_vec();
-    for rank in (0..order.first_core).rev() {
-        for near in order.arcs(rank) {
-            let mut to_near = distances[near];
-            for (far, across) in triangles(order, rank, near) {
-                let across = distances[across];
-                for way in 0..WAYS {
-                    lower(&mut to_near[way], lengths[far][way] + across[WAYS - 1 - way]);
-                    lower(&mut distances[far][way], lengths[near][way] + across[way]);
-                }
-            }
-            distances[near] = to_near;
-        }
-    }
-    distances
-}
-
-/// The upward arcs of `rank` that come after `near`, each with the arc from the head of `near` to its own head.
-#[inline]
-fn triangles(order: &ContractionOrder, rank: usize, near: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
-    let mut across = order.arcs(order.heads[near] as usize).start;
-    (near + 1..order.arcs(rank).end).map(move |far| {
-        while order.heads[across] < order.heads[far] {
-            across += 1;
-        }
-        (far, across)
-    })
-}
-
-#[inline(always)]
-pub(super) fn lower<T: Length>(value: &mut T, other: T) {
-    *value = if other < *value { other } else { *value };
 }

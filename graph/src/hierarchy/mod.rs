@@ -10,11 +10,14 @@
 //! Closed stops stay outside: a search leaves one by its links, and reaches one from its open neighbours.
 
 mod hubs;
+mod loads;
 mod metric;
 mod order;
 mod search;
+mod triangles;
 
 pub(crate) use hubs::Hubs;
+pub(crate) use loads::ArcLoads;
 pub use metric::Hierarchy;
 pub use order::ContractionOrder;
 pub use search::HierarchySearch;

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use crate::effort;
 use crate::graph::Graph;
 use crate::progress::Phase;
 
@@ -11,8 +12,9 @@ use crate::progress::Phase;
 const MAX_DEGREE: usize = 512;
 /// Larger ones need a degree that grows with the root of their stops, by at most this factor.
 const DEGREE_PER_ROOT: usize = 5;
-/// Contraction ends once the graph that is left has this many times the links of the original.
-const MAX_GROWTH: usize = 4;
+/// Contraction ends once the graph that is left has this many times the links of the original. A grid reaches half of it.
+const MAX_GROWTH: usize = 8;
+const GONE: u64 = u64::MAX;
 
 /// A rank for each stop, and its neighbours of higher rank once all lower stops are contracted.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +25,8 @@ pub struct ContractionOrder {
     /// The ranks from this one on are not contracted.
     pub(super) first_core: usize,
     first_arc: Vec<usize>,
+    /// The contracted ranks in runs, in which each rank has the next one and all its heads as its own.
+    pub(super) supernodes: Vec<Range<usize>>,
     /// Per rank, in rising order.
     pub(super) heads: Vec<u32>,
 }
@@ -49,15 +53,18 @@ impl ContractionOrder {
             if degree > MAX_DEGREE.max(DEGREE_PER_ROOT * stops.isqrt()) || remaining.arc_count > max_arcs {
                 break;
             }
-            remaining.contract(stop);
-            phase.advance(1);
-            is_contracted[stop] = true;
-            contracted.push(stop);
-            for other in remaining.neighbours[stop].iter().map(|&other| other as usize) {
-                level[other] = level[other].max(level[stop] + 1);
+            let first = contracted.len();
+            remaining.contract(stop, &mut contracted);
+            let together = &contracted[first..];
+            phase.advance(together.len());
+            together.iter().for_each(|&stop| is_contracted[stop] = true);
+            let above = together.iter().fold(0, |below, &stop| level[stop].max(below) + 1);
+            for other in remaining.neighbours[together[together.len() - 1]].iter().map(|&other| other as usize) {
+                level[other] = level[other].max(above);
                 queue.push(key(remaining.degree(other), level[other], other));
             }
         }
+        let mut contracted = [&contracted[..first_open], &remaining.in_postorder(&contracted[first_open..])].concat();
         let first_core = contracted.len();
         contracted.extend((0..stops).filter(|&stop| !is_contracted[stop]));
         Self::from_sequence(&contracted, first_open, first_core, &remaining)
@@ -83,13 +90,34 @@ impl ContractionOrder {
             heads[first..].sort_unstable();
             first_arc.push(heads.len());
         }
-        Self { rank, first_open, first_core, first_arc, heads }
+        let mut supernodes: Vec<Range<usize>> = Vec::new();
+        let arcs = |rank: usize| &heads[first_arc[rank]..first_arc[rank + 1]];
+        let continues = |rank: usize| arcs(rank - 1).len() == arcs(rank).len() + 1 && arcs(rank - 1)[0] == rank as u32;
+        for rank in first_open..first_core {
+            match supernodes.last_mut() {
+                Some(last) if continues(rank) => last.end += 1,
+                _ => supernodes.push(rank..rank + 1),
+            }
+        }
+        Self { rank, first_open, first_core, first_arc, supernodes, heads }
     }
 
     /// The upward arcs of a rank, as indices into `heads`.
     #[inline]
     pub(super) fn arcs(&self, rank: usize) -> Range<usize> {
         self.first_arc[rank]..self.first_arc[rank + 1]
+    }
+
+    /// The arcs from `rank` to some of its `heads`, which are in rising order.
+    #[inline(always)]
+    pub(super) fn arcs_to<'a>(&'a self, rank: u32, heads: &'a [u32]) -> impl Iterator<Item = usize> + 'a {
+        let mut arc = self.first_arc[rank as usize];
+        heads.iter().map(move |&head| {
+            while self.heads[arc] < head {
+                arc += 1;
+            }
+            arc
+        })
     }
 
     /// The arc between two neighbouring stops.
@@ -104,7 +132,7 @@ impl ContractionOrder {
 struct RemainingGraph {
     neighbours: Vec<Vec<u32>>,
     arc_count: usize,
-    /// Per stop, the last scan that met it.
+    /// Per stop, the last scan that met it, or `GONE` once it is contracted.
     seen_in: Vec<u64>,
     scans: u64,
 }
@@ -129,22 +157,81 @@ impl RemainingGraph {
         self.neighbours[stop].len()
     }
 
-    /// Takes `stop` out, and joins each two of its neighbours.
-    fn contract(&mut self, stop: usize) {
+    /// The `contracted` stops in another order with the same shortcuts, in which each subtree of the hierarchy is one run.
+    /// Stops that lie close together then mostly have close ranks.
+    fn in_postorder(&self, contracted: &[usize]) -> Vec<usize> {
+        let root = contracted.len();
+        let mut place = vec![root; self.neighbours.len()];
+        contracted.iter().enumerate().for_each(|(index, &stop)| place[stop] = index);
+        let parent_of = |&stop: &usize| self.neighbours[stop].iter().map(|&other| place[other as usize]).min();
+        let parents: Vec<usize> = contracted.iter().map(|stop| parent_of(stop).unwrap_or(root)).collect();
+        let mut size = vec![1; root + 1];
+        (0..root).for_each(|index| size[parents[index]] += size[index]);
+        // Per subtree, where the part ends that its children have yet to take.
+        let mut end = vec![root; root + 1];
+        let mut ordered = vec![0; root];
+        for index in (0..root).rev() {
+            end[index] = end[parents[index]] - 1;
+            end[parents[index]] -= size[index];
+            ordered[end[index]] = contracted[index];
+        }
+        ordered
+    }
+
+    /// Takes `stop` out, joins each two of its neighbours, and appends it to `contracted`.
+    ///
+    /// The neighbours that have no others of their own follow at once (mass elimination). They would be next anyway,
+    /// and each would go through the same clique again.
+    fn contract(&mut self, stop: usize, contracted: &mut Vec<usize>) {
         let clique = std::mem::take(&mut self.neighbours[stop]);
-        self.arc_count -= 2 * clique.len();
-        for &member in &clique {
+        effort::add(clique.len());
+        self.scans += 1;
+        clique.iter().for_each(|&member| self.seen_in[member as usize] = self.scans);
+        self.seen_in[stop] = self.scans;
+        let is_enclosed = |&member: &u32| {
+            let neighbours = &self.neighbours[member as usize];
+            neighbours.len() == clique.len()
+                && neighbours.iter().all(|&other| self.seen_in[other as usize] == self.scans)
+        };
+        let (mut enclosed, others): (Vec<u32>, Vec<u32>) = clique.iter().copied().partition(is_enclosed);
+        enclosed.insert(0, stop as u32);
+        self.arc_count -= enclosed.len() * clique.len();
+        for (place, &gone) in enclosed.iter().enumerate() {
+            self.seen_in[gone as usize] = GONE;
+            self.neighbours[gone as usize] = [&enclosed[place + 1..], &others].concat();
+            contracted.push(gone as usize);
+        }
+        for &member in &others {
             let neighbours = &mut self.neighbours[member as usize];
+            self.arc_count -= neighbours.len();
             self.scans += 1;
             self.seen_in[member as usize] = self.scans;
             neighbours.retain(|&other| {
-                self.seen_in[other as usize] = self.scans;
-                other as usize != stop
+                let seen_in = &mut self.seen_in[other as usize];
+                *seen_in = self.scans.max(*seen_in);
+                *seen_in != GONE
             });
-            let before = neighbours.len();
-            neighbours.extend(clique.iter().filter(|&&other| self.seen_in[other as usize] != self.scans));
-            self.arc_count += neighbours.len() - before;
+            neighbours.extend(others.iter().filter(|&&other| self.seen_in[other as usize] != self.scans));
+            self.arc_count += neighbours.len();
         }
-        self.neighbours[stop] = clique;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_grid_leaves_no_core_and_takes_few_steps_for_each_stop() {
+        let side: usize = 316;
+        let neighbours = |stop: usize| [(!stop.is_multiple_of(side)).then(|| stop - 1), stop.checked_sub(side)];
+        let ends =
+            (0..side * side).flat_map(|stop| neighbours(stop).into_iter().flatten().map(move |other| (stop, other)));
+        let graph = Graph::new(side * side, ends.enumerate().map(|(link, (from, to))| (link, from, to, 1.0)));
+        let before = effort::so_far();
+        let order = ContractionOrder::new(&graph);
+        assert_eq!(order.first_core, side * side);
+        // Without mass elimination there is a step for each arc.
+        assert!(3 * (effort::so_far() - before) < order.heads.len() as u64);
     }
 }

@@ -2,9 +2,9 @@
 
 use fearless_simd::Simd;
 
-use super::metric::{Hierarchy, UpwardArcs, lower};
+use super::metric::{Hierarchy, UpwardArcs};
 use crate::effort;
-use crate::lanes::{LANES, Lanes, Length};
+use crate::lanes::{LANES, Lanes, Length, lower};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
@@ -23,7 +23,7 @@ pub struct HierarchySearch<'a, T> {
     up: &'a UpwardArcs<T>,
     down: &'a UpwardArcs<T>,
     /// Per rank.
-    labels: Vec<Lanes<T>>,
+    pub(super) labels: Vec<Lanes<T>>,
     /// Per rank, and one more for the parent of a root. That one and the core are always settled.
     states: Vec<State>,
     touched: Vec<u32>,
@@ -38,8 +38,8 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
         states[hierarchy.first_core..].fill(State::Settled);
         Self {
             hierarchy,
-            up: &hierarchy.rising,
-            down: hierarchy.falling.as_ref().unwrap_or(&hierarchy.rising),
+            up: hierarchy.arcs(0),
+            down: hierarchy.arcs(1),
             labels: vec![Lanes::default(); stops],
             states,
             touched: Vec::new(),
@@ -150,6 +150,11 @@ impl<'a, T: Length> HierarchySearch<'a, T> {
     #[inline(always)]
     pub fn settled(&self, stop: usize) -> &Lanes<T> {
         &self.labels[self.hierarchy.rank[stop] as usize]
+    }
+
+    /// The ranks below the core that have a label. Right after the start they are in rising order.
+    pub(super) fn ranks(&self) -> impl Iterator<Item = usize> + '_ {
+        self.touched.iter().map(|&rank| rank as usize)
     }
 
     /// Bellman–Ford, up and down in turn.

@@ -10,12 +10,9 @@ use fearless_simd::Simd;
 use crate::effort;
 use crate::graph::Graph;
 use crate::hierarchy::HierarchySearch;
-use crate::lanes::{LANES, Lanes, Length};
+use crate::lanes::{LANES, LaneSet, Lanes, Length};
 use crate::router::{Trips, padded};
 use crate::tolerance;
-
-/// One bit per lane.
-type LaneSet = u16;
 
 /// The shortest routes from one batch of origins.
 pub(super) struct Routes<'a> {
