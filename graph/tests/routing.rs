@@ -1,6 +1,8 @@
 //! Distances and loads by the contraction hierarchy, against Dijkstra's algorithm.
 
-use gorg_graph::{Components, ContractionOrder, DistanceTable, Graph, Grid, Loader, Losses, Pair, Trips};
+use gorg_graph::{
+    Components, ContractionOrder, DistanceTable, Graph, Grid, Loader, Losses, Pair, RouteSearch, Ties, Trips,
+};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -110,8 +112,14 @@ fn components_join_the_stops_between_which_there_is_a_route() {
         } else {
             Components::of_directed(network.subgraph(|_| true))
         };
+        let graph = network.subgraph(|_| true);
+        let mut search = RouteSearch::new(&graph);
         for (from, to) in (0..stops).flat_map(|from| (0..stops).map(move |to| (from, to))) {
             assert_eq!(components.joins(from, to), table.between(from, to).is_finite(), "seed {seed}");
+            assert!(
+                from == to || search.leads(from, to, &vec![true; stops]) == components.joins(from, to),
+                "seed {seed}"
+            );
         }
     }
 }
@@ -149,6 +157,41 @@ fn losses_agree_with_routing_again() {
         }
     }
     assert!(positive > 1000 && infinite > 100, "{positive} positive, {infinite} infinite");
+}
+
+#[test]
+fn a_set_of_links_is_dropped_exactly_if_no_trip_gets_longer() {
+    let (mut dropped_ties, mut kept_ties) = (0, 0);
+    for seed in 0..200 {
+        let random = &mut Pcg64::seed_from_u64(seed);
+        let stops = random.random_range(2..45);
+        let mut network = random_network(random, stops, 3 * stops);
+        network.pairs.truncate(random.random_range(1..=3 * stops));
+        for pair in network.pairs.iter_mut().filter(|_| seed % 4 == 1) {
+            *pair = pair.with_fallback(f64::from(random.random_range(0..12)) / 3.0);
+        }
+        let trip_lengths = |graph: &Graph| -> Vec<f64> {
+            let table = DistanceTable::new(graph);
+            network.pairs.iter().map(|pair| table.between(pair.from, pair.to).min(pair.fallback)).collect()
+        };
+        let graph = network.subgraph(|_| true);
+        let (order, before) = (ContractionOrder::new(&graph), trip_lengths(&graph));
+        let trips = Trips::new(stops, network.pairs.iter().copied());
+        let links: Vec<usize> = (0..3 * stops).collect();
+        let sets: Vec<&[usize]> = links.chunks(random.random_range(1..=2)).collect();
+        let mut ties = Ties::new((&graph, &order), links.len(), &trips, &sets, &|_| seed % 3 > 0, &|| false).unwrap();
+        let mut is_kept = vec![true; links.len()];
+        for set in sets {
+            let after = trip_lengths(&network.subgraph(|link| is_kept[link] && !set.contains(&link)));
+            let can_go = after.iter().zip(&before).all(|(after, before)| *after <= before + 1e-9);
+            assert_eq!(ties.try_drop(set, &|| false), Some(can_go), "seed {seed}");
+            set.iter().for_each(|&link| is_kept[link] = !can_go);
+            if set.iter().all(|&link| ties.is_tight(link) && !ties.is_needed(link)) {
+                *if can_go { &mut dropped_ties } else { &mut kept_ties } += 1;
+            }
+        }
+    }
+    assert!(dropped_ties > 500 && kept_ties > 500, "{dropped_ties} dropped, {kept_ties} kept");
 }
 
 #[test]
