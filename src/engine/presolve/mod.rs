@@ -15,7 +15,7 @@ mod useless;
 
 use gorg_cuts::engine::ProblemData;
 use gorg_cuts::{Extension, Link, LinkState, tolerance};
-use gorg_graph::Trips;
+use gorg_graph::{ContractionOrder, Trips};
 use tracing::debug;
 
 use self::blocks::Decomposition;
@@ -130,11 +130,13 @@ fn settle_pairs(data: &mut ProblemData, should_stop: StopTest<'_>) {
         return;
     }
     let trips = Trips::new(data.stop_count, data.pairs.iter().copied());
-    let in_built = trips.distances(&data.subgraph(|link| data.links[link].built), None);
+    let whole = data.subgraph(|_| true);
+    let order = trips.pays_for_order().then(|| ContractionOrder::new(&whole));
+    let in_built = trips.distances(&data.subgraph(|link| data.links[link].built), order.as_ref());
     if !(has_fallbacks || in_built.iter().any(|distance| distance.is_finite())) || should_stop() {
         return;
     }
-    let mut distances = in_built.into_iter().zip(trips.distances(&data.subgraph(|_| true), None));
+    let mut distances = in_built.into_iter().zip(trips.distances(&whole, order.as_ref()));
     data.pairs.retain(|pair| match distances.next().map(|(built, least)| (built.min(pair.fallback), least)) {
         Some((built, least)) if built.is_finite() && built <= least * (1.0 + tolerance::TIE) => {
             data.offset += pair.demand * built;

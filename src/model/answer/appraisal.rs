@@ -156,7 +156,7 @@ impl Instance {
         design.check_fits(self)?;
         design.check_has_whole_projects(self)?;
         let graph = self.graph(design);
-        let distances = self.trips().distances(&graph, None);
+        let distances = self.distances(design);
         let loads = self.loads(&graph, &distances);
         let mut appraisal = Appraisal {
             routing_cost: self.travel(&distances),

@@ -1,6 +1,8 @@
 //! The paper's measures of a design, by shortest paths.
 
-use gorg_graph::{DetourLimit, Graph, Loader, Trips, compensated_sum, distances_of_near_pairs};
+use std::time::{Duration, Instant};
+
+use gorg_graph::{ContractionOrder, DetourLimit, Graph, Grid, Loader, Trips, compensated_sum, distances_of_near_pairs};
 
 use crate::model::{Demand, Design, Instance, Link, Options, Result};
 
@@ -48,7 +50,30 @@ impl Instance {
     }
 
     pub(crate) fn routing_cost(&self, design: &Design) -> f64 {
-        self.travel(&self.trips().distances(&self.graph(design), None))
+        self.travel(&self.distances(design))
+    }
+
+    /// The order for routing on the whole network, which serves every design.
+    pub(crate) fn order(&self) -> &ContractionOrder {
+        self.lookup.order.get_or_init(|| ContractionOrder::new(&self.graph(&Design::complete(self))))
+    }
+
+    /// The distance of each pair with demand in `design`. A search and its report ask for the same design again and
+    /// again, so the last answer is kept.
+    pub(crate) fn distances(&self, design: &Design) -> Vec<f64> {
+        self.lookup.last_distances.of(design, || self.route(design))
+    }
+
+    fn route(&self, design: &Design) -> Vec<f64> {
+        let (began, trips) = (Instant::now(), self.trips());
+        let distances = trips.distances(&self.graph(design), trips.pays_for_order().then(|| self.order()));
+        self.lookup.routing_time.get_or_init(|| began.elapsed());
+        distances
+    }
+
+    /// How long the first routing of the demand took, with ordering the stops.
+    pub(crate) fn routing_time(&self) -> Duration {
+        self.lookup.routing_time.get().copied().unwrap_or_default()
     }
 
     /// What a solve under `options` minimises.
@@ -71,7 +96,7 @@ impl Instance {
 
     /// The distance of each pair with demand in the whole network.
     pub(crate) fn least_distances(&self) -> &[f64] {
-        self.lookup.least_distances.get_or_init(|| self.trips().distances(&self.graph(&Design::complete(self)), None))
+        self.lookup.least_distances.get_or_init(|| self.route(&Design::complete(self)))
     }
 
     /// The routing cost if the pairs with demand are these distances apart.
@@ -102,7 +127,7 @@ impl Instance {
 
     /// The largest ratio of a distance to that in the whole network, over the pairs with demand.
     pub(crate) fn maximum_detour_with_demand(&self, design: &Design) -> f64 {
-        let within = self.trips().distances(&self.graph(design), None);
+        let within = self.distances(design);
         within.into_iter().zip(self.least_distances()).map(|(within, &least)| ratio(within, least)).fold(1.0, f64::max)
     }
 
@@ -114,13 +139,27 @@ impl Instance {
     pub(crate) fn loads(&self, graph: &Graph, distances: &[f64]) -> Vec<f64> {
         let routed = self.demand.iter().map(Demand::pair).zip(distances);
         let served = routed.filter(|(pair, distance)| pair.takes_route(**distance)).map(|(pair, _)| pair);
-        let loads = Loader::new(graph, self.links.len()).loads(&Trips::new(self.stops.len(), served));
-        loads.into_iter().map(|[up, down]| up + down).collect()
+        self.load_trips(graph, &Trips::new(self.stops.len(), served))
+    }
+
+    /// The same for `design`. Without fallbacks, that takes no distances.
+    pub(crate) fn loads_of(&self, design: &Design) -> Vec<f64> {
+        let graph = &self.graph(design);
+        if self.has_fallbacks() {
+            self.loads(graph, &self.distances(design))
+        } else {
+            self.load_trips(graph, &self.trips())
+        }
+    }
+
+    fn load_trips(&self, graph: &Graph, trips: &Trips) -> Vec<f64> {
+        let loader = Loader::on_grid(graph, self.order(), &Grid::<f64>::new(graph, self.links.len()));
+        loader.loads(trips).into_iter().map(|[up, down]| up + down).collect()
     }
 
     /// One shortest route in the whole network for each pair with demand, with the rest of their projects.
     pub(crate) fn links_of_shortest_routes(&self) -> Design {
-        let loads = self.loads(&self.graph(&Design::complete(self)), self.least_distances());
+        let loads = self.loads_of(&Design::complete(self));
         Design::with_links(self, (0..loads.len()).filter(|&link| loads[link] > 0.0)).with_whole_projects(self)
     }
 

@@ -1,9 +1,12 @@
 //! Finds stops and links by the user's ids.
 
 use std::collections::HashMap;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
+use std::time::Duration;
 
-use crate::model::Instance;
+use gorg_graph::ContractionOrder;
+
+use crate::model::{Design, Instance};
 
 /// What is worked out on first use, since most instances need little of it.
 #[derive(Clone, Debug, Default)]
@@ -13,9 +16,34 @@ pub(crate) struct Lookup {
     links_by_ends: OnceLock<HashMap<(usize, usize), Vec<usize>>>,
     named_links: OnceLock<HashMap<usize, Vec<usize>>>,
     pub closed_flags: OnceLock<Vec<bool>>,
+    pub order: OnceLock<ContractionOrder>,
     pub current_routing_cost: OnceLock<Option<f64>>,
     pub least_distances: OnceLock<Vec<f64>>,
     pub least_routing_cost: OnceLock<f64>,
+    pub routing_time: OnceLock<Duration>,
+    pub last_distances: LastDistances,
+}
+
+/// The design that was routed last, with the distance of each pair. A copy starts empty.
+#[derive(Debug, Default)]
+pub(crate) struct LastDistances(Mutex<Option<(Design, Vec<f64>)>>);
+
+impl Clone for LastDistances {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl LastDistances {
+    /// Those of `design`, by `route` unless they are known.
+    pub fn of(&self, design: &Design, route: impl FnOnce() -> Vec<f64>) -> Vec<f64> {
+        let known = self.0.lock().ok().and_then(|mut last| last.take()).filter(|(last, _)| last == design);
+        let distances = known.map_or_else(route, |(_, distances)| distances);
+        if let Ok(mut last) = self.0.lock() {
+            *last = Some((design.clone(), distances.clone()));
+        }
+        distances
+    }
 }
 
 impl Instance {
