@@ -68,7 +68,7 @@ pub mod engine {
     pub use crate::orientation::Orientation;
     pub use crate::point::{FlowEffort, PointData, Values};
     pub use crate::row::Row;
-    pub use crate::rows::Rows;
+    pub use crate::rows::{Activities, Rows};
 
     /// The map for the engine's own keys, which need no defence against chosen collisions.
     pub type FastMap<K, V> = fxhash::FxHashMap<K, V>;

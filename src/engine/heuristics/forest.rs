@@ -14,12 +14,22 @@ const FULL_WEIGHT: f64 = 1.001;
 /// A design with all the routes that are needed, which favours links of high `x` and low cost. After a stop it may be
 /// all links.
 pub(crate) fn spanning_forest(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
-    with_built_links(problem, forest_from(problem, x, 0, should_stop))
+    surcharged_forest(problem, x, &[], should_stop)
+}
+
+/// The same if each link weighs its entry in `surcharges` more.
+pub(super) fn surcharged_forest(
+    problem: &Problem,
+    x: &[f64],
+    surcharges: &[f64],
+    should_stop: StopTest<'_>,
+) -> Vec<bool> {
+    with_built_links(problem, forest_from(problem, x, surcharges, 0, should_stop))
 }
 
 /// The same, made cheaper by local search unless the map is very large. Each `start` may give another design.
 pub(crate) fn cheap_forest(problem: &Problem, x: &[f64], start: usize, should_stop: StopTest<'_>) -> Vec<bool> {
-    let forest = forest_from(problem, x, start, should_stop);
+    let forest = forest_from(problem, x, &[], start, should_stop);
     let is_least = cheapest_is_spanning_tree(problem) && x.iter().all(|&x| x == 0.0);
     let stays = is_least || work::cheap_forest(problem) > work::MAX_CHEAP_FOREST;
     if stays {
@@ -32,12 +42,12 @@ pub(crate) fn cheap_forest(problem: &Problem, x: &[f64], start: usize, should_st
 }
 
 /// It may lack built links.
-fn forest_from(problem: &Problem, x: &[f64], start: usize, should_stop: StopTest<'_>) -> Vec<bool> {
+fn forest_from(problem: &Problem, x: &[f64], surcharges: &[f64], start: usize, should_stop: StopTest<'_>) -> Vec<bool> {
     let links = problem.links();
     let existing = problem.built_links();
     // A link of a bundle weighs the mean, since the others come with it.
     let cost = |link: usize| problem.bundles().cost(link) / problem.bundle(link).len() as f64;
-    let weight = |link: usize| cost(link) * (FULL_WEIGHT - x[link]);
+    let weight = |link: usize| cost(link) * (FULL_WEIGHT - x[link]) + surcharges.get(link).unwrap_or(&0.0);
     if problem.connects(&existing) {
         existing
     } else if is_spanning(problem) {

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use gorg_cuts::engine::Activities;
 use gorg_cuts::{Extension, Problem};
 use gorg_graph::{Arc, Graph, Phase, ShortestPaths};
 
@@ -42,7 +43,20 @@ pub(crate) fn drop_by_loads(
     steps: usize,
     should_stop: StopTest<'_>,
 ) -> Option<Vec<bool>> {
-    Dropping::new(problem, design, x).run(steps, should_stop)
+    Dropping::new(problem, design, x).run(problem.budget(), steps, should_stop)
+}
+
+/// The same down to any `budget`, for a design that keeps the rules and is to go on keeping them.
+pub(crate) fn drop_within_rules(
+    problem: &Problem,
+    design: Vec<bool>,
+    budget: f64,
+    x: &[f64],
+    steps: usize,
+    should_stop: StopTest<'_>,
+) -> Option<Vec<bool>> {
+    let activities = Some(Activities::new(problem.rows(), &design));
+    Dropping { activities, ..Dropping::new(problem, design, x) }.run(budget, steps, should_stop)
 }
 
 /// What dropping a link, with its bundle, would cost passengers, per unit of cost.
@@ -67,6 +81,8 @@ struct Dropping<'a> {
     x: &'a [f64],
     design: Vec<bool>,
     cost: f64,
+    /// `None` if the rules are ignored.
+    activities: Option<Activities<'a>>,
     loads: Vec<f64>,
     /// See [`Problem::losses_to_fallbacks`]; empty without fallbacks.
     losses_to_fallbacks: Vec<f64>,
@@ -86,6 +102,7 @@ impl<'a> Dropping<'a> {
             x,
             cost: problem.data().cost(&design),
             design,
+            activities: None,
             loads: Vec::new(),
             losses_to_fallbacks: Vec::new(),
             is_bridge: vec![false; x.len()],
@@ -96,8 +113,8 @@ impl<'a> Dropping<'a> {
         }
     }
 
-    fn run(mut self, steps: usize, should_stop: StopTest<'_>) -> Option<Vec<bool>> {
-        let (budget, price) = (self.problem.budget(), self.problem.data().price);
+    fn run(mut self, budget: f64, steps: usize, should_stop: StopTest<'_>) -> Option<Vec<bool>> {
+        let price = self.problem.data().price;
         let excess = (self.cost - budget).max(0.0);
         let phase = Phase::new("dropping links by their loads", steps);
         for step in (0..steps).rev() {
@@ -117,7 +134,7 @@ impl<'a> Dropping<'a> {
             self.drop_below_price(price * (1.0 - still_to_do), should_stop)?;
             phase.advance(1);
         }
-        Some(self.refill())
+        Some(self.refill(budget))
     }
 
     /// Lazy greedy: losses only rise as links go, so a link is looked at again only when its old loss is the least.
@@ -133,8 +150,7 @@ impl<'a> Dropping<'a> {
             let next = queue.peek().map_or(f64::INFINITY, |&Reverse((key, _))| f64::from_bits(key));
             match self.loss(link, next, should_stop)? {
                 Loss::Exactly(loss) if loss <= next => {
-                    self.drop_link(link);
-                    if loss >= self.bias(link) * self.problem.data().price {
+                    if self.drop_link(link) && loss >= self.bias(link) * self.problem.data().price {
                         self.dropped.push(link);
                     }
                 }
@@ -283,20 +299,28 @@ impl<'a> Dropping<'a> {
         Loss::AtLeast(loss_per_detour * max_detour)
     }
 
-    /// Its passengers take the ways around it, which the last searches have found.
-    fn drop_link(&mut self, link: usize) {
+    fn try_flip(&mut self, link: usize, chosen: bool) -> bool {
+        self.activities.as_mut().is_none_or(|activities| activities.try_flip(link, chosen))
+    }
+
+    /// Its passengers take the ways around it, which the last searches have found. Returns false if a rule keeps it.
+    fn drop_link(&mut self, link: usize) -> bool {
+        if !self.try_flip(link, false) {
+            return false;
+        }
         for (other, load) in self.diverted.drain(..) {
             self.loads[other] += load;
         }
         self.problem.bundles().set(&mut self.design, link, false);
         self.cost -= self.problem.bundles().cost(link);
+        true
     }
 
     /// Spends what is left of the budget on the links that went last.
-    fn refill(mut self) -> Vec<bool> {
+    fn refill(mut self, budget: f64) -> Vec<bool> {
         let bundles = self.problem.bundles();
-        for &link in self.dropped.iter().rev() {
-            if !self.is_empty(link) && self.cost + bundles.cost(link) <= self.problem.budget() {
+        while let Some(link) = self.dropped.pop() {
+            if !self.is_empty(link) && self.cost + bundles.cost(link) <= budget && self.try_flip(link, true) {
                 self.cost += bundles.cost(link);
                 bundles.set(&mut self.design, link, true);
             }

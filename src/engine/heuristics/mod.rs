@@ -19,7 +19,7 @@ pub(crate) use anneal::{Annealing, anneal, first_temperature};
 pub(crate) use construct::{fitted_spanner, greedy_add, greedy_drop, round};
 pub(crate) use forest::{cheap_forest, cheapest_is_spanning_tree, spanning_forest};
 pub(crate) use incremental::{IncrementalDistances, ScaledProblem};
-pub(crate) use loads::{drop_by_loads, round_up};
+pub(crate) use loads::{drop_by_loads, drop_within_rules, round_up};
 pub(crate) use reverse_delete::reverse_delete;
 pub(crate) use rules::{keep_rules, worth_by_loads};
 pub(crate) use spanner::extend_to_spanner;

@@ -4,11 +4,12 @@
 //! times the difference in length, whatever the others do, and choosing among them is a knapsack problem. Passengers
 //! then find routes that are no longer, so the two steps take turns until the choice stays.
 
-use gorg_cuts::{Extension, Problem};
+use gorg_cuts::Problem;
+use gorg_cuts::engine::Activities;
 
 use crate::model::StopTest;
 
-/// `design` after at most `routings` such turns. Under rules it stays as it is.
+/// `design` after at most `routings` such turns. It makes no rule worse.
 pub(crate) fn choose_upgrades_again(
     problem: &Problem,
     mut design: Vec<bool>,
@@ -26,7 +27,7 @@ pub(crate) fn choose_upgrades_again(
     let road: Vec<Option<usize>> = (0..links.len()).map(built_beside).collect();
     let is_upgrade = |&first: &usize| !links[first].built && bundles.of(first).iter().all(|&link| road[link].is_some());
     let upgrades: Vec<usize> = bundles.firsts().filter(is_upgrade).collect();
-    if upgrades.is_empty() || problem.has(Extension::Rules) {
+    if upgrades.is_empty() {
         return design;
     }
     for _ in (0..routings).take_while(|_| !should_stop()) {
@@ -44,10 +45,15 @@ pub(crate) fn choose_upgrades_again(
         let per_cost = |&(first, saving): &(usize, f64)| saving / bundles.cost(first);
         savings.sort_by(|a, b| per_cost(b).total_cmp(&per_cost(a)));
         let mut chosen = design.clone();
-        upgrades.iter().for_each(|&first| bundles.set(&mut chosen, first, false));
+        let mut activities = Activities::new(problem.rows(), &design);
+        for &(first, _) in savings.iter().rev() {
+            if design[first] && activities.try_flip(first, false) {
+                bundles.set(&mut chosen, first, false);
+            }
+        }
         let mut money = problem.budget() - problem.data().cost(&chosen);
         for &(first, saving) in &savings {
-            if saving > 0.0 && bundles.cost(first) <= money {
+            if !chosen[first] && saving > 0.0 && bundles.cost(first) <= money && activities.try_flip(first, true) {
                 money -= bundles.cost(first);
                 bundles.set(&mut chosen, first, true);
             }

@@ -1,6 +1,6 @@
 //! The table of a design's distances, and how it changes with a two-way link.
 
-use gorg_cuts::engine::Row;
+use gorg_cuts::engine::{Activities, Row};
 use gorg_cuts::tolerance;
 use gorg_graph::{ShortestPaths, effort};
 
@@ -45,8 +45,7 @@ pub(crate) struct IncrementalDistances<'a> {
     pub scaled: &'a ScaledProblem<'a>,
     chosen: Vec<bool>,
     cost: f64,
-    /// The left side of each row.
-    activities: Vec<f64>,
+    activities: Activities<'a>,
     pub(super) distance: Matrix,
     /// The distances as of the last commit, and what has changed since.
     committed: Matrix,
@@ -69,7 +68,7 @@ impl<'a> IncrementalDistances<'a> {
         Some(Self {
             scaled,
             cost: scaled.problem.data().cost(&design),
-            activities: scaled.problem.rows().all().iter().map(|row| row.activity(|link| design[link])).collect(),
+            activities: Activities::new(scaled.problem.rows(), &design),
             chosen: design,
             committed: distance.clone(),
             distance,
@@ -111,15 +110,12 @@ impl<'a> IncrementalDistances<'a> {
     }
 
     pub fn keeps_rows(&self) -> bool {
-        self.scaled.problem.rows().all().iter().zip(&self.activities).all(|(row, &activity)| activity <= row.limit)
+        self.activities.hold()
     }
 
     /// A row that is broken, and that a change since the last commit has raised.
     pub fn row_made_worse(&self) -> Option<&'a Row> {
-        let rows = self.scaled.problem.rows();
-        let raised = |&link: &usize| rows.column(link).iter().filter(move |&&(_, a)| (a > 0.0) == self.chosen[link]);
-        let mut raised = self.flipped.iter().flat_map(raised).map(|&(row, _)| (&rows.all()[row], self.activities[row]));
-        raised.find(|&(row, activity)| activity > row.limit).map(|(row, _)| row)
+        self.flipped.iter().find_map(|&link| self.activities.broken_by(link, self.chosen[link]))
     }
 
     /// Whether the changes since the last commit may stay: they keep the detour limits, and make no broken row worse.
@@ -390,9 +386,7 @@ impl<'a> IncrementalDistances<'a> {
         self.chosen[link] ^= true;
         let sign = if self.chosen[link] { 1.0 } else { -1.0 };
         self.cost += sign * self.scaled.problem.links()[link].cost;
-        for &(row, a) in self.scaled.problem.rows().column(link) {
-            self.activities[row] += sign * a;
-        }
+        self.activities.flip(link, self.chosen[link]);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Runs each heuristic once: offers its design to the search, and counts its work.
 
-use gorg_cuts::Problem;
+use gorg_cuts::{Extension, Problem};
 use rand::RngExt;
 
 use super::guide::Guide;
@@ -16,7 +16,7 @@ const DISAGREEMENT: f64 = 0.01;
 /// How often the demand is routed to bring a design that is nearly right within the budget.
 pub(super) const ROUTINGS_TO_REPAIR: usize = 3;
 
-/// `design`, or where it breaks a rule one near it that does not. `x` is the LP's point, or all 0.
+/// `design`, or where it breaks a rule one near it that does not, but may be dearer. `x` is the LP's point, or all 0.
 pub(super) fn within_rules(search: &Search<'_>, design: Vec<bool>, x: &[f64]) -> Vec<bool> {
     let problem = search.problem;
     if problem.rows().hold(&design) || search.should_stop() {
@@ -24,8 +24,8 @@ pub(super) fn within_rules(search: &Search<'_>, design: Vec<bool>, x: &[f64]) ->
     }
     let by_loads = (search.routes_passengers() && x.iter().all(|&x| x == 0.0))
         .then(|| heuristics::worth_by_loads(problem, &design));
-    let kept = heuristics::keep_rules(problem, &design, by_loads.as_deref().unwrap_or(x), &|| search.should_stop());
-    kept.filter(|kept| problem.connects(kept)).unwrap_or(design)
+    heuristics::keep_rules(problem, &design, by_loads.as_deref().unwrap_or(x), &|| search.should_stop())
+        .unwrap_or(design)
 }
 
 /// What [`Runner::fit_by_loads`] takes.
@@ -61,7 +61,11 @@ impl Runner<'_> {
         self.work += work_to_fit(problem, routings);
         let mut fitted = None;
         search.run_heuristic(name, || {
-            let design = within_rules(search, heuristics::drop_by_loads(problem, design, x, routings, stop)?, x);
+            let mut design = heuristics::drop_by_loads(problem, design, x, routings, stop)?;
+            if !problem.rows().hold(&design) {
+                let kept = within_rules(search, design, x);
+                design = heuristics::drop_within_rules(problem, kept, problem.budget(), x, routings, stop)?;
+            }
             fitted = Some(heuristics::choose_upgrades_again(problem, design, routings, stop));
             fitted.clone()
         });
@@ -99,6 +103,9 @@ impl Runner<'_> {
             let design = within_rules(search, design, x);
             rounded = distances_of(search, design.clone());
             let Some(distances) = &mut rounded else { return Some(design) };
+            if problem.has(Extension::Rules) {
+                heuristics::greedy_drop(distances, stop);
+            }
             heuristics::greedy_add(distances, stop);
             Some(distances.design().to_vec())
         });
