@@ -64,11 +64,15 @@ impl OutputArgs {
         let appraise = |design| self.appraise(instance, design, &appraisal_limits(limits));
         let appraisal = solution.design_to_appraise(instance).map(appraise).transpose()?;
         let appraisal = appraisal.as_ref();
-        let needs_all_keys = self.json || !self.output.is_empty() || appraisal.is_some();
+        let needs_all_keys = self.json || !self.output.is_empty();
         let mut keys = if needs_all_keys {
             io::solution_json(instance, solution, appraisal)
         } else {
-            object(json!(SolutionFigures::new(instance, solution)))
+            let figures = object(json!(SolutionFigures::new(instance, solution)));
+            figures
+                .into_iter()
+                .chain(appraisal.into_iter().flat_map(|appraisal| io::appraisal_json(instance, appraisal)))
+                .collect()
         };
         keys["seconds"] = json!(solution.seconds + solved_at.elapsed().as_secs_f64());
         keys.extend(extra);

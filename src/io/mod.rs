@@ -43,7 +43,7 @@ pub use read::options::{DemandNeed, LengthFrom, ReadOptions};
 pub use table::Decimal;
 pub use table::columns::NamedColumn;
 pub use text::CodePage;
-pub(crate) use write::appraisal::no_appraisal_json;
+pub(crate) use write::appraisal::{appraisal_json, no_appraisal_json};
 pub(crate) use write::atomic::{write_atomically, write_text};
 pub(crate) use write::design::edges_json;
 pub(crate) use write::frontier::frontier_table;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::appraisal::ends_json;
 use super::atomic::write_text;
@@ -18,6 +18,32 @@ use crate::model::{Appraisal, Design, Instance, Link, Result};
 /// The links of `design`. Parallel links differ in length or project, which is how they are read back.
 pub(crate) fn edges_json(instance: &Instance, design: &Design) -> Vec<Object> {
     design.links().map(|link| edge_json(instance, &instance.links[link])).collect()
+}
+
+/// The text of `keys` with a last one, `name`, which lists `items`. Each of those ends in the `edges` of its design.
+///
+/// As JSON values, the edges of many designs would take twenty times the memory of their text.
+pub(super) fn json_text_with_designs<'a>(
+    instance: &Instance,
+    keys: &Object,
+    name: &str,
+    items: impl Iterator<Item = (Object, Option<&'a Design>)>,
+) -> String {
+    let mut edges: Vec<Option<String>> = vec![None; instance.links.len()];
+    let mut text = format!("{},\n  {}: [", json_text(keys).trim_end_matches("\n}\n"), json!(name));
+    let mut ending = "]";
+    for (index, (item, design)) in items.enumerate() {
+        let item = Value::Object(item).to_string();
+        text.extend([if index > 0 { "," } else { "" }, "\n    ", &item[..item.len() - 1], ",\"edges\":["]);
+        for (place, link) in design.into_iter().flat_map(Design::links).enumerate() {
+            let edge = edges[link]
+                .get_or_insert_with(|| Value::Object(edge_json(instance, &instance.links[link])).to_string());
+            text.extend([if place > 0 { "," } else { "" }, edge]);
+        }
+        text += "]}";
+        ending = "\n  ]";
+    }
+    text + ending + "\n}\n"
 }
 
 fn edge_json(instance: &Instance, link: &Link) -> Object {

@@ -3,9 +3,9 @@
 use serde::Serialize;
 use serde_json::json;
 
-use super::design::edges_json;
+use super::design::json_text_with_designs;
 use super::tabular::{Cell, Table};
-use crate::io::json::{FORMAT, Object, json_text, object};
+use crate::io::json::{FORMAT, object};
 use crate::model::{FrontierPoint, Instance, Status, ratio};
 
 #[derive(Serialize)]
@@ -68,15 +68,9 @@ pub fn frontier_csv(instance: &Instance, points: &[FrontierPoint]) -> String {
 
 /// The frontier of `instance` as JSON, with the links of each point's design.
 pub fn frontier_json(instance: &Instance, points: &[FrontierPoint]) -> String {
-    let entry = |(row, point): (Row, &FrontierPoint)| {
-        let mut entry = object(json!(row));
-        let edges = point.solution.design.as_ref().map(|design| edges_json(instance, design));
-        entry.insert("edges".to_owned(), json!(edges.unwrap_or_default()));
-        entry
-    };
-    let points: Vec<Object> = rows(instance, points).into_iter().zip(points).map(entry).collect();
+    let entries = rows(instance, points).into_iter().map(|row| object(json!(row)));
+    let designs = points.iter().map(|point| point.solution.design.as_ref());
     let today = instance.current_routing_cost();
-    json_text(&object(
-        json!({"format": FORMAT, "instance": instance.name, "current_routing_cost": today, "points": points}),
-    ))
+    let keys = object(json!({"format": FORMAT, "instance": instance.name, "current_routing_cost": today}));
+    json_text_with_designs(instance, &keys, "points", entries.zip(designs))
 }

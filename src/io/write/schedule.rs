@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::atomic::write_text;
-use super::design::{edges_json, link_table, links_in_order, write_map};
+use super::design::{json_text_with_designs, link_table, links_in_order, write_map};
 use super::solution::{SolutionFormat, warn_of_no_design};
 use super::summary::{NEGLIGIBLE_GAP, why_not_proved};
 use super::tabular::{Cell, Table};
-use crate::io::json::{FORMAT, json_text, object, without_nulls};
+use crate::io::json::{FORMAT, object, without_nulls};
 use crate::model::numbers::{listed, percent, readable};
 use crate::model::{Instance, Period, Result, Schedule, Status};
 
@@ -47,14 +47,9 @@ impl Schedule {
     /// If the schedule is that of another instance.
     pub fn to_json(&self, instance: &Instance) -> Result<String> {
         self.check_fits(instance)?;
-        let period = |Period { budget, weight, design, routing_cost, building_cost }: &Period| {
-            json!({
-                "budget": budget,
-                "weight": weight,
-                "routing_cost": routing_cost,
-                "building_cost": building_cost,
-                "edges": edges_json(instance, design),
-            })
+        let period = |Period { budget, weight, routing_cost, building_cost, .. }: &Period| {
+            let keys = json!({"budget": budget, "weight": weight, "routing_cost": routing_cost, "building_cost": building_cost});
+            object(keys)
         };
         let mut keys = object(json!({
             "format": FORMAT,
@@ -72,9 +67,9 @@ impl Schedule {
         keys.extend(without_nulls(
             json!({"price": self.price, "rules": (!self.rules.is_empty()).then_some(&self.rules)}),
         ));
-        let periods: Value = self.periods.iter().map(period).collect();
-        keys.extend(object(json!({"notices": instance.notices, "periods": periods})));
-        Ok(json_text(&keys))
+        keys.extend(object(json!({"notices": instance.notices})));
+        let periods = self.periods.iter().map(|each| (period(each), Some(&each.design)));
+        Ok(json_text_with_designs(instance, &keys, "periods", periods))
     }
 
     /// Writes a `.json`, `.csv`, `.geojson` or `.gpkg` file. All but the first have the links of the last period, each new

@@ -147,10 +147,13 @@ impl SolutionRecord {
 
 /// All keys of a JSON solution. `appraisal` is that of its design.
 pub(crate) fn solution_json(instance: &Instance, solution: &Solution, appraisal: Option<&Appraisal>) -> Object {
-    let SolutionRecord { figures, details } = SolutionRecord::new(instance, solution);
+    let SolutionRecord { figures, mut details } = SolutionRecord::new(instance, solution);
+    // These are too large to copy.
+    let lists = [("edges", std::mem::take(&mut details.edges)), ("stops", std::mem::take(&mut details.stops))];
     let mut keys = object(json!(figures));
     keys.extend(appraisal.map_or_else(no_appraisal_json, |appraisal| appraisal_json(instance, appraisal)));
     keys.extend(object(json!(details)));
+    keys.extend(lists.map(|(key, items)| (key.to_owned(), items.into_iter().collect())));
     let Solution { progress, cut_families, heuristics, .. } = solution;
     keys.extend(object(json!({"progress": progress, "cut_families": cut_families, "heuristics": heuristics})));
     keys
