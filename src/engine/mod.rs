@@ -1,5 +1,6 @@
 //! The branch-and-cut, on dense indices. It knows no file, no flag and no particular cut family.
 
+pub(crate) mod footprint;
 pub(crate) mod heuristics;
 pub(crate) mod presolve;
 pub(crate) mod search;

@@ -10,6 +10,11 @@ pub(super) fn lp_load(rows: usize) -> f64 {
     30_000.0 + 600.0 * rows as f64
 }
 
+/// What loading takes besides for so many `terms` of cuts. It counts only for those of the dual ascent, which are long.
+pub(super) fn lp_terms(terms: usize) -> f64 {
+    400.0 * terms as f64
+}
+
 /// Solving an LP of `size` rows and columns. HiGHS sets up vectors of that size for each run, and each pivot passes
 /// over a part of them.
 pub(super) fn lp_solve(size: usize, iterations: u64) -> f64 {

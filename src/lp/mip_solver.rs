@@ -19,7 +19,7 @@ use crate::model::{BoundsAt, Control, Error, Interrupt, Limit, Options, Process,
 
 /// A process that is about to exit waits this long for HiGHS to notice a limit. Then HiGHS's last report counts.
 const GRACE: Duration = Duration::from_millis(500);
-const POLL_INTERVAL: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
 const SECONDS_BETWEEN_CALLBACKS: f64 = 1.0;
 /// A higher bound is recorded once the time has grown by this factor.
 const RECORD_SPACING: f64 = 1.05;
@@ -217,7 +217,9 @@ impl Monitor {
                 (Err(RecvTimeoutError::Disconnected), _) => return Err(Error::Failed("HiGHS's thread died".into())),
                 (Err(RecvTimeoutError::Timeout), Some(limit)) => {
                     self.stop.raise();
-                    let is_overdue = stopped_at.get_or_insert_with(Instant::now).elapsed() >= GRACE;
+                    // Memory would go on growing meanwhile.
+                    let is_overdue =
+                        limit == Limit::Memory || stopped_at.get_or_insert_with(Instant::now).elapsed() >= GRACE;
                     if is_overdue && options.process == Process::Own {
                         return Ok(lock(&self.reported).clone().stopped_by(limit));
                     }

@@ -13,6 +13,7 @@ use tracing::{debug_span, info};
 use super::formulate::{check_size, least_cost_problem, primal_solution, routing_problem};
 use super::job::Job;
 use super::selection;
+use super::trim::Trimmer;
 use crate::engine::search::{PrimalSolution, Role, RootWarmStart, Scope, Settings, Start, minimise};
 use crate::engine::threads::on_own_threads;
 use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
@@ -36,6 +37,8 @@ pub fn frontier(instance: &Instance, budgets: &Budgets, options: &Options) -> Re
     let _span = debug_span!("frontier", instance = instance.name(), ?budgets).entered();
     options.check()?;
     check_size(instance)?;
+    let control = Control::new(options);
+    control.check_room_for(instance)?;
     if options.method != Method::BranchAndCut || options.start.is_some() || options.audit.is_some() {
         return Err(Error::invalid("a frontier runs on the branch-and-cut, without a start or an audit"));
     }
@@ -49,7 +52,8 @@ pub fn frontier(instance: &Instance, budgets: &Budgets, options: &Options) -> Re
         Budgets::Pareto => None,
     };
     let overall = Options { time_limit: overall, started: options.started.or(Some(Instant::now())), ..options.clone() };
-    let mut sweep = Sweep { instance, options, overall, cheapest: None, root_warm_start: None, points: Vec::new() };
+    let mut sweep =
+        Sweep { instance, options, control, overall, cheapest: None, root_warm_start: None, points: Vec::new() };
     on_own_threads(options.thread_count(), || sweep.run(budgets))?;
     sweep.points.reverse();
     Ok(sweep.points)
@@ -60,6 +64,7 @@ struct Sweep<'a> {
     options: &'a Options,
     /// The same with the time limit of the whole sweep, if it has one.
     overall: Options,
+    control: Control,
     /// A design that fits every budget.
     cheapest: Option<PrimalSolution>,
     root_warm_start: Option<Box<RootWarmStart>>,
@@ -70,31 +75,26 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     fn run(&mut self, budgets: &Budgets) -> Result<()> {
         let instance = self.instance;
-        let mut conditions = routing_problem(instance, 0.0, self.options)?;
+        let conditions = routing_problem(instance, 0.0, self.options)?;
         let points = if let Budgets::Evenly(count) = *budgets { count } else { 1 };
         let Some(cheapest) = self.first_design(&conditions, points + 2)? else {
             let point = self.solve(instance.total_cost(), 1)?;
             self.points.push(point);
             return Ok(());
         };
+        if self.options.interrupt.is_raised() {
+            return Ok(());
+        }
         let smallest = instance.building_cost(&cheapest);
         self.cheapest = Some(primal_solution(instance, &cheapest, self.options));
 
-        let control = Control::new(&self.next_search(points + 1));
-        let mut shortest = None;
-        let is_small = instance.stops.len() <= MAX_STOPS_FOR_QUICK_ROUTING;
-        if let Some(limits) = is_small.then(|| shortest_path_limits(instance, &control)).flatten() {
-            conditions.detours.extend(limits);
-            shortest = self.cheapest_design(&conditions, &control)?;
-        }
-        let mut largest = instance.building_cost(&shortest.unwrap_or_else(|| self.design_with_shortest_routes()));
-        if self.options.price.is_some() || !self.options.rules.is_empty() {
-            // Then the best design of all may leave detours, and cost less.
-            let control = Control::new(&self.next_search(points + 1));
-            let start = Start { best: self.cheapest.clone(), ..Start::default() };
-            let job = Job { role: Role::Auxiliary, start, ..Job::new(instance, f64::INFINITY, self.options, &control) };
-            largest = largest.min(job.run_on_this_thread()?.solution.building_cost);
-        }
+        let control = self.next_search(points + 1);
+        let shortest =
+            if self.options.price.is_none() { self.design_with_shortest_routes(conditions, &control)? } else { None };
+        let largest = match shortest {
+            Some(design) => instance.building_cost(&design),
+            None => self.least_cost_of_the_best(smallest, &self.next_search(points + 1))?,
+        };
         let largest = largest.max(smallest);
         match *budgets {
             Budgets::Evenly(count) => self.solve_evenly(smallest, largest, count),
@@ -108,23 +108,51 @@ impl Sweep<'_> {
         if instance.describe_missing_connection(self.options).is_some() {
             return Ok(None);
         }
-        let found = self.cheapest_design(conditions, &Control::new(&self.next_search(searches)))?;
+        let found = self.cheapest_design(conditions, &self.next_search(searches))?;
         let plain = [instance.minimum_spanning_tree().with_whole_projects(instance), Design::complete(instance)];
         let is_feasible = |design: &Design| unmet_condition(instance, design, f64::INFINITY, self.options).is_none();
         Ok(found.or_else(|| plain.into_iter().find(is_feasible)))
     }
 
-    /// Without a search for the cheapest such design.
-    fn design_with_shortest_routes(&self) -> Design {
-        let used = self.instance.links_of_shortest_routes();
-        let is_feasible = unmet_condition(self.instance, &used, f64::INFINITY, self.options).is_none();
-        if is_feasible { used } else { Design::complete(self.instance) }
+    /// A cheap design that gives every passenger a shortest route; `None` if the rules seem to allow none.
+    fn design_with_shortest_routes(&self, mut conditions: ProblemData, control: &Control) -> Result<Option<Design>> {
+        let Self { instance, options, .. } = *self;
+        let is_small = instance.stops.len() <= MAX_STOPS_FOR_QUICK_ROUTING;
+        let mut found = None;
+        if let Some(limits) = is_small.then(|| shortest_path_limits(instance, control)).flatten() {
+            let own_limits = conditions.detours.len();
+            conditions.detours.extend(limits);
+            found = self.cheapest_design(&conditions, control)?;
+            conditions.detours.truncate(own_limits);
+        }
+        let is_feasible = |design: &Design| unmet_condition(instance, design, f64::INFINITY, options).is_none();
+        let plain = || [instance.links_of_shortest_routes(), Design::complete(instance)].into_iter().find(is_feasible);
+        Ok(found.or_else(plain).map(|design| Trimmer::new(instance, &conditions, options, control).trim(&design, None)))
     }
 
-    /// The options of the next of `searches` that are left, which share the sweep's time evenly.
-    fn next_search(&self, searches: usize) -> Options {
+    /// What the best design of all costs, or the cheapest of several as good. No design costs less than `smallest`.
+    fn least_cost_of_the_best(&self, smallest: f64, control: &Control) -> Result<f64> {
+        let solve = |budget: f64, bound: f64| -> Result<Solution> {
+            let start = Start { best: self.cheapest.clone(), bound, ..Start::default() };
+            let job = Job { role: Role::Auxiliary, start, ..Job::new(self.instance, budget, self.options, control) };
+            Ok(job.run_on_this_thread()?.solution)
+        };
+        let mut best = solve(f64::INFINITY, 0.0)?;
+        while let Some(budget) = just_below(best.building_cost, smallest).filter(|_| !control.should_stop()) {
+            let cheaper = solve(budget, best.lower_bound)?;
+            if !is_as_good(&cheaper, &best) {
+                break;
+            }
+            best = cheaper;
+        }
+        Ok(best.building_cost)
+    }
+
+    /// The limits of the next of `searches` that are left, which share the sweep's time evenly.
+    fn next_search(&self, searches: usize) -> Control {
         let options = self.overall.for_step(1.0 / searches as f64);
-        Options { time_limit: options.time_limit.into_iter().chain(self.options.time_limit).min(), ..options }
+        let time_limit = options.time_limit.into_iter().chain(self.options.time_limit).min();
+        self.control.for_step(&Options { time_limit, ..options })
     }
 
     /// The cheapest design under `conditions` that the limits allow to find, if any.
@@ -149,16 +177,13 @@ impl Sweep<'_> {
         let mut budget = largest;
         while !self.options.interrupt.is_raised() {
             let mut point = self.solve(budget, 1)?;
-            let (building_cost, value) = (point.solution.building_cost, point.solution.value());
-            let is_dominated = |dearer: &mut FrontierPoint| value <= dearer.solution.value() * (1.0 + tolerance::SUM);
-            while self.points.pop_if(is_dominated).is_some() {}
-            point.budget = building_cost.min(budget);
+            while self.points.pop_if(|dearer| is_as_good(&point.solution, &dearer.solution)).is_some() {}
+            point.budget = point.solution.building_cost.min(budget);
             point.solution.budget = Some(point.budget);
-            budget = point.budget * (1.0 - PARETO_STEP);
+            let next = just_below(point.budget, smallest);
             self.points.push(point);
-            if building_cost == 0.0 || spendable(budget) < smallest {
-                break;
-            }
+            let Some(next) = next else { break };
+            budget = next;
         }
         Ok(())
     }
@@ -183,7 +208,7 @@ impl Sweep<'_> {
                     objective_limit: None,
                     scope: self.root_warm_start.take().map_or(Scope::Fresh, Scope::WarmRoot),
                 };
-                let control = Control::new(&self.next_search(points_left));
+                let control = self.next_search(points_left);
                 let job =
                     Job { role: Role::FrontierPoint, start, ..Job::new(instance, budget, self.options, &control) };
                 let result = job.run_on_this_thread()?;
@@ -196,6 +221,15 @@ impl Sweep<'_> {
         let maximum_detour = solution.design.as_ref().map_or(f64::INFINITY, |design| instance.maximum_detour(design));
         Ok(FrontierPoint { budget, bound_holds_up_to: budget, solution, maximum_detour })
     }
+}
+
+/// The largest budget that does not pay for a design of `cost`, unless it is below the `smallest` that will do.
+fn just_below(cost: f64, smallest: f64) -> Option<f64> {
+    Some(cost * (1.0 - PARETO_STEP)).filter(|&budget| budget > 0.0 && spendable(budget) >= smallest)
+}
+
+fn is_as_good(one: &Solution, other: &Solution) -> bool {
+    one.value() <= other.value() * (1.0 + tolerance::SUM)
 }
 
 /// The optimum of a larger budget as that of `budget`, which it fits. It took no search, and so has no statistics.

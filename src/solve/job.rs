@@ -1,7 +1,5 @@
 //! One run of the branch-and-cut on an instance, phase by phase: checks, theorems, a first design, and the search.
 
-use std::time::Instant;
-
 use gorg_cuts::engine::ProblemData;
 use gorg_cuts::tolerance;
 use tracing::{debug, info};
@@ -11,6 +9,7 @@ use super::feasibility::{Feasibility, feasibility};
 use super::formulate::{check_size, primal_solution, routing_problem};
 use super::selection::{self, warn_of_families_left_out};
 use super::special::{Theorem, seeds, solve_exactly};
+use super::trim::Trimmer;
 use crate::engine::search::{
     DebugSolution, Observer, PrimalSolution, Role, RootWarmStart, Settings, Snapshot, Start, minimise,
 };
@@ -21,9 +20,9 @@ use crate::model::{
     unmet_condition,
 };
 
-/// After a stop, a heuristic that is under way may route its design, and the best design is routed on the instance.
-/// Designs are sparser than the whole network, so that takes as long as routing that so many times.
-const ROUTINGS_AFTER_STOP: u32 = 2;
+/// After a stop, a heuristic that is under way may route its design, and the best design is trimmed and routed on the
+/// instance. That takes as long as ordering the stops and routing on the whole network so many times.
+pub(super) const ROUTINGS_AFTER_STOP: u32 = 3;
 
 pub(super) struct Job<'a> {
     pub instance: &'a Instance,
@@ -73,7 +72,7 @@ impl<'a> Job<'a> {
         self.start.best = PrimalSolution::better(given, self.start.best.take());
         self.announce(&data, &settings);
 
-        let mut result = match self.solve_by_theorem(&settings) {
+        let mut result = match self.solve_by_theorem(&data, &settings) {
             Some(solution) => solution.into(),
             None => self.search(&data, &settings)?,
         };
@@ -103,12 +102,13 @@ impl<'a> Job<'a> {
     }
 
     /// An audit is of the search, and so takes no shortcut.
-    fn solve_by_theorem(&self, settings: &Settings<'_>) -> Option<Solution> {
+    fn solve_by_theorem(&self, data: &ProblemData, settings: &Settings<'_>) -> Option<Solution> {
         if !settings.uses(Technique::Theorems) || settings.debug_solution.is_some() {
             return None;
         }
         let Theorem { design, statement } = solve_exactly(self.instance, self.budget, self.options)?;
         debug!(technique = %Technique::Theorems, statement, "solved without a search");
+        let design = Trimmer::new(self.instance, data, self.options, self.control).trim(&design, None);
         // No other design is better, so the bound is the design's own value.
         let proof = Proof::Finished { bound: f64::INFINITY };
         let solution = Solution::new(self.instance, Objective::RoutingCost, Some(design), proof, self.options);
@@ -117,9 +117,7 @@ impl<'a> Job<'a> {
 
     fn search(self, data: &ProblemData, settings: &Settings<'_>) -> Result<JobResult> {
         let Self { instance, budget, options, control, role, mut start, .. } = self;
-        let before_routing = Instant::now();
         let least = instance.least_routing_cost();
-        control.reserve_time(ROUTINGS_AFTER_STOP * before_routing.elapsed());
         if least.is_finite() {
             // The search sums the same terms in another order.
             start.bound = start.bound.max(least * (1.0 - tolerance::SUM));
@@ -134,13 +132,17 @@ impl<'a> Job<'a> {
                 Feasibility::Unknown => {}
             }
         }
+        // Only now, since a first design comes before all else.
+        control.reserve_time(ROUTINGS_AFTER_STOP * instance.routing_time());
         if settings.uses(Technique::Heuristics) {
             start.hints.extend(seeds(instance, budget).iter().map(|design| design.to_flags(instance)));
         }
         let result = minimise(data, settings, start)?;
-        let design = result.best.map(|best| Design::from_flags(instance, &best.design));
-        let mut solution =
-            conclude(instance, Objective::RoutingCost, design, result.proof, options, result.statistics)?;
+        let best = result.best.map(|best| Trimmer::new(instance, data, options, control).trim_solution(best));
+        // A part of a split search may so come to a design that belongs to another part, and beats its own bound.
+        let proof = result.proof.with_bound(result.proof.bound().min(PrimalSolution::objective_of(best.as_ref())));
+        let design = best.map(|best| Design::from_flags(instance, &best.design));
+        let mut solution = conclude(instance, Objective::RoutingCost, design, proof, options, result.statistics)?;
         if solution.status == Status::Infeasible {
             let rules =
                 if options.rules.is_empty() { String::new() } else { format!(" for {}", listed(&options.rules)) };

@@ -17,6 +17,7 @@ mod spanner;
 pub mod special;
 #[cfg(test)]
 mod tests;
+mod trim;
 
 pub use budget::budget_amount;
 pub use frontier::frontier;

@@ -17,6 +17,7 @@ pub fn solve(instance: &Instance, budget: Budget, options: &Options) -> Result<S
     let _span = debug_span!("solve", instance = instance.name(), %budget, method = %options.method).entered();
     options.check()?;
     let control = Control::new(options);
+    control.check_room_for(instance)?;
     if options.method != Method::BranchAndCut {
         milp::check_options(options)?;
         return milp::solve(instance, budget_amount(instance, budget, options)?, options, &control);

@@ -13,14 +13,9 @@ use super::shared::{
 };
 use super::symmetry::Symmetry;
 use super::tree::find_cardinality_sets;
+use crate::engine::footprint;
 use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states};
-use crate::model::{Proof, Result, Technique, lock};
-
-/// What one thread holds: for each two stops in the heuristics' tables, for each pair with demand, and for its HiGHS
-/// instance whatever the size.
-const TABLE_BYTES: u64 = 24;
-const PAIR_BYTES: u64 = 64;
-const WORKER_BYTES: u64 = 1 << 20;
+use crate::model::{Limit, Proof, Result, Technique, lock};
 
 /// Finds the best design of `data`, or the best that the limits allow, with a bound.
 ///
@@ -105,6 +100,10 @@ impl<'a> Driver<'a> {
     }
 
     fn run(&mut self, plan: Plan) -> Result<Next> {
+        self.settings.control.reserve_memory(footprint::set_up(self.data));
+        if let Some(end) = self.end_before_run(&plan) {
+            return Ok(end);
+        }
         let Some(Presolved { data, reduction }) = self.presolve(&plan) else {
             if self.settings.debug_solution.is_some() {
                 return Err(lost_in_presolve());
@@ -112,6 +111,9 @@ impl<'a> Driver<'a> {
             let snapshot = self.settings.observer.map(|_| self.snapshot_without_nodes(plan.states));
             return Ok(Next::End { proof: Proof::Finished { bound: self.closed_bound }, snapshot });
         };
+        if let Some(end) = self.end_before_run(&plan) {
+            return Ok(end);
+        }
         let problem = self.settings.index_problem(data);
         let resumed = plan.tree.map(|snapshot| snapshot.project(&reduction));
         let (stored_sets, resumed_nodes) = resumed.map(|tree| (tree.cardinality_sets, tree.nodes)).unzip();
@@ -134,6 +136,14 @@ impl<'a> Driver<'a> {
         Ok(self.close_run(&search, &reduction, end))
     }
 
+    /// Setting up a run takes a while on a large network. After a stop it is worth that only to find a first design.
+    fn end_before_run(&self, plan: &Plan) -> Option<Next> {
+        let has_design = || lock(&self.best).is_some();
+        let limit = self.settings.control.limit_reached().filter(|&limit| limit == Limit::Memory || has_design())?;
+        let open_bound = plan.tree.as_ref().map_or(plan.bound, |tree| tree.open_bound().max(plan.bound));
+        Some(Next::End { proof: Proof::Stopped { bound: open_bound.min(self.closed_bound), limit }, snapshot: None })
+    }
+
     fn presolve(&self, plan: &Plan) -> Option<Presolved> {
         let settings = self.settings;
         let depth = match plan.tree {
@@ -144,9 +154,8 @@ impl<'a> Driver<'a> {
         let presolved = settings.presolve(self.data, &plan.states, depth)?;
         if presolved.data.goal == Goal::Routing {
             let stops = presolved.data.stop_count;
-            let cells = if stops <= settings.thresholds.max_table_stops { stops.pow(2) as u64 } else { 0 };
-            let per_thread = WORKER_BYTES + TABLE_BYTES * cells + PAIR_BYTES * presolved.data.pairs.len() as u64;
-            settings.control.reserve_memory(per_thread * settings.threads as u64);
+            let cells = if stops <= settings.thresholds.max_table_stops { stops.pow(2) } else { 0 };
+            settings.control.reserve_memory(footprint::worker(&presolved.data, cells) * settings.threads as u64);
         }
         Some(presolved)
     }

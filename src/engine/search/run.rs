@@ -1,5 +1,7 @@
 //! One run on one presolved problem, phase by phase: initial heuristics, root, and then a restart or the tree.
 
+use std::time::Duration;
+
 use gorg_cuts::LinkState;
 use gorg_cuts::engine::Goal;
 use tracing::debug;
@@ -13,6 +15,7 @@ use super::separation::Parallelism;
 use super::shared::{Event, Node, Search};
 use super::tree::{SolvedRoot, Worker, explore};
 use crate::engine::steiner::DualAscent;
+use crate::engine::{footprint, work};
 use crate::model::{Result, Technique, Work};
 
 /// A restart solves the root again, which pays if presolve gets no more than this share of the free links back.
@@ -98,6 +101,9 @@ impl<'a> Run<'a, '_> {
             if first_nodes == FirstNodes::FromRoot && self.pays_to_restart(&domain) {
                 return Ok(RunEnd { root_bound: Some(bound), restart: Some(domain.links), ..RunEnd::default() });
             }
+            if !self.can_afford_lp(&ascent) {
+                return Ok(RunEnd::default());
+            }
             root_lp = Some(RootLp::cold(domain, ascent.cuts));
         }
         let root = self.bound_root(&mut worker, root_lp, first_nodes)?;
@@ -110,6 +116,19 @@ impl<'a> Run<'a, '_> {
         let ascent = DualAscent::run(problem, orientation, &|| self.search.should_stop());
         debug!(technique = %Technique::DualAscent, ascent.bound, "a bound on the cost of connecting");
         Some(ascent)
+    }
+
+    /// Whether the limits leave room for the LP of the directed cuts. Loading it cannot be stopped.
+    fn can_afford_lp(&self, ascent: &DualAscent<'_>) -> bool {
+        let Search { problem, settings, .. } = self.search;
+        let (rows, terms) = (problem.links().len() + ascent.cuts.len(), ascent.cut_terms);
+        let work = work::lp_load(rows) + work::lp_terms(terms);
+        if work > settings.work_limit {
+            return false;
+        }
+        settings.control.reserve_time(Duration::from_nanos(work as u64));
+        settings.control.reserve_memory(footprint::lp(rows, terms));
+        !self.search.should_stop()
     }
 
     /// What the least cost of a design with each link says of its objective.

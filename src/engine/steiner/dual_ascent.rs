@@ -30,7 +30,7 @@ pub(crate) struct DualAscent<'a> {
     reduced_costs: Vec<f64>,
     /// The directed cuts that raised the bound, as far as there was room.
     pub cuts: Vec<Cut>,
-    room: usize,
+    pub cut_terms: usize,
     /// Per stop, whether it is a terminal that the free arcs have yet to connect.
     is_active: Vec<bool>,
     /// The set at hand: the stops from which free arcs lead to one terminal.
@@ -49,7 +49,7 @@ impl<'a> DualAscent<'a> {
             bound: 0.0,
             reduced_costs: problem.links().iter().flat_map(|link| [link.cost; 2]).collect(),
             cuts: Vec::new(),
-            room: CUT_TERMS_PER_LINK * problem.links().len(),
+            cut_terms: 0,
             is_active: vec![false; problem.stop_count()],
             inside: Vec::new(),
             is_inside: vec![false; problem.stop_count()],
@@ -94,8 +94,8 @@ impl<'a> DualAscent<'a> {
                     reached.push(tail);
                 }
             }
-            if let Some(room) = self.room.checked_sub(self.entering.len()) {
-                self.room = room;
+            if self.cut_terms + self.entering.len() <= CUT_TERMS_PER_LINK * self.problem.links().len() {
+                self.cut_terms += self.entering.len();
                 self.cuts.push(Cut::at_least(1.0).arcs(self.entering.iter().map(|&(arc, _)| (arc, 1.0))));
             }
         }

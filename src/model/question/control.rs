@@ -6,17 +6,19 @@ use std::time::{Duration, Instant};
 
 use tracing::warn;
 
-use super::memory::{capacity_bytes, resident_bytes};
-use crate::model::{Interrupt, Limit, Options, Process};
+use super::memory::{MIN_CAPACITY_BYTES, bytes_to_answer, capacity_bytes, resident_bytes};
+use crate::model::option_names::option;
+use crate::model::{Error, Instance, Interrupt, Limit, Options, Process, Result};
 
 /// The share of the memory limit at which the search turns depth-first, and that at which it stops.
 const MEMORY_TIGHT: f64 = 0.7;
 const MEMORY_FULL: f64 = 0.92;
 /// A solve may end a fifth of its time limit late. The work that follows a stop may count on this much of it.
 const OVERRUN: f64 = 0.1;
-const MEMORY_CHECK_MILLISECONDS: u64 = 20;
-/// No machine or job is smaller than this, so that small solves need not ask the system.
-const MIN_CAPACITY_BYTES: u64 = 64 << 20;
+/// Work that is worth finishing goes on for this long after a stop, which is enough for all but large networks.
+const MIN_GRACE: Duration = Duration::from_millis(200);
+/// A thread fills no more memory than this in a millisecond, so the next look can wait until what is left may be gone.
+const BYTES_PER_MILLISECOND: u64 = 4 << 20;
 /// A cache, such as the warm starts of open nodes, takes at most one part in so many of the memory.
 const CACHE_DIVISOR: u64 = 4;
 
@@ -40,6 +42,8 @@ pub(crate) struct Control {
     memory_limit: Option<u64>,
     /// What the process held for the host program when the solve began.
     host_bytes: u64,
+    threads: u64,
+    /// In milliseconds since the start.
     next_memory_check: AtomicU64,
     memory_is_tight: AtomicBool,
     memory_is_full: AtomicBool,
@@ -58,10 +62,16 @@ impl Control {
             interrupt: options.interrupt.clone(),
             memory_limit: options.memory_limit,
             host_bytes: if has_host_data { resident_bytes() } else { 0 },
+            threads: options.memory_limit.map_or(1, |_| options.thread_count() as u64),
             next_memory_check: AtomicU64::new(0),
             memory_is_tight: AtomicBool::new(false),
             memory_is_full: AtomicBool::new(false),
         }
+    }
+
+    /// The limits of `options` for one step of this solve, whose memory counts from the same start.
+    pub fn for_step(&self, options: &Options) -> Self {
+        Self { host_bytes: self.host_bytes, ..Self::new(options) }
     }
 
     pub fn seconds(&self) -> f64 {
@@ -103,18 +113,27 @@ impl Control {
         if is_out_of_time || is_out_of_polls {
             return Some(Limit::Time);
         }
-        if self.memory_limit.is_some() {
-            let now = self.start.elapsed().as_millis() as u64;
-            if now >= self.next_memory_check.load(Relaxed) {
-                self.next_memory_check.store(now + MEMORY_CHECK_MILLISECONDS, Relaxed);
-                self.reserve_memory(0);
-            }
+        if self.memory_limit.is_some() && self.milliseconds() >= self.next_memory_check.load(Relaxed) {
+            self.reserve_memory(0);
         }
         self.memory_is_full.load(Relaxed).then_some(Limit::Memory)
     }
 
     pub fn should_stop(&self) -> bool {
         self.limit_reached().is_some()
+    }
+
+    /// When to stop work that begins now, and that finishes a result: once the time is up and it has had half of the
+    /// overrun, or soon after an interrupt.
+    pub fn grace_period(&self) -> impl Fn() -> bool + Sync + '_ {
+        let began = Instant::now();
+        move || match self.limit_reached() {
+            Some(Limit::Interrupt) => began.elapsed() > MIN_GRACE,
+            Some(Limit::Time) => {
+                self.time_limit.is_some_and(|limit| began.elapsed() > MIN_GRACE.max(limit.mul_f64(OVERRUN / 2.0)))
+            }
+            _ => false,
+        }
     }
 
     pub fn memory_is_tight(&self) -> bool {
@@ -129,16 +148,44 @@ impl Control {
     /// Counts the limit as reached if `bytes` more would not fit under it.
     pub fn reserve_memory(&self, bytes: u64) {
         if let Some(limit) = self.memory_limit {
-            let held = resident_bytes().saturating_sub(self.host_bytes);
-            let share = (held + bytes) as f64 / limit as f64;
+            let held = self.held_bytes() + bytes;
+            let wait = limit.saturating_sub(held) / (BYTES_PER_MILLISECOND * self.threads);
+            self.next_memory_check.store(self.milliseconds() + 1 + wait, Relaxed);
+            let share = held as f64 / limit as f64;
             self.memory_is_tight.fetch_or(share >= MEMORY_TIGHT, Relaxed);
             self.memory_is_full.fetch_or(share >= MEMORY_FULL, Relaxed);
         }
     }
 
-    /// Whether a cache may grow to `bytes` on this machine, or within this job's share of it.
+    /// Refuses `instance` if even routing its demand and reporting a first design would not fit under the limit.
+    pub fn check_room_for(&self, instance: &Instance) -> Result<()> {
+        let Some(limit) = self.memory_limit.map(|limit| limit.max(MIN_CAPACITY_BYTES)) else { return Ok(()) };
+        let more = bytes_to_answer(instance);
+        let needed = self.held_bytes() + more;
+        // A search stops soon enough to leave room for a small answer.
+        if needed <= limit || (more as f64) < (1.0 - MEMORY_FULL) * limit as f64 {
+            return Ok(());
+        }
+        Err(Error::invalid(format!(
+            "{} links and {} pairs with demand take about {} MiB even without a search; raise {}",
+            instance.links.len(),
+            instance.demand.len(),
+            needed.div_ceil(1 << 20),
+            option("memory_limit")
+        )))
+    }
+
+    fn held_bytes(&self) -> u64 {
+        resident_bytes().saturating_sub(self.host_bytes)
+    }
+
+    fn milliseconds(&self) -> u64 {
+        self.start.elapsed().as_millis() as u64
+    }
+
+    /// Whether a cache may grow to `bytes` on this machine, within this job's share of it, and under the limit.
     pub fn fits_cache(&self, bytes: u64) -> bool {
         let needed = bytes.saturating_mul(CACHE_DIVISOR);
-        needed <= MIN_CAPACITY_BYTES || needed <= capacity_bytes()
+        needed <= MIN_CAPACITY_BYTES || needed <= capacity_bytes().min(self.memory_limit.unwrap_or(u64::MAX))
     }
 }

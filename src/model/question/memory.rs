@@ -1,8 +1,19 @@
-//! How much memory the process holds, and how much it may hold.
+//! How much memory the process holds, how much it may hold, and how much it needs at least.
 
 use std::sync::LazyLock;
 
 use sysinfo::{Process, ProcessRefreshKind, ProcessesToUpdate, System};
+
+use crate::model::Instance;
+
+/// No machine or job is smaller than this. So small solves need not ask the system, and no limit refuses them.
+pub(crate) const MIN_CAPACITY_BYTES: u64 = 64 << 20;
+
+/// What it takes to state the problem of `instance`, to route its demand, and to appraise and write a design. The factors are
+/// measured on street grids and on demand between all stops.
+pub(super) fn bytes_to_answer(instance: &Instance) -> u64 {
+    (100 * instance.demand.len() + 1300 * instance.links.len()) as u64
+}
 
 /// What the system says about this process; `None` where it does not tell.
 fn of_this_process<T>(read: impl FnOnce(&Process) -> Option<T>) -> Option<T> {

@@ -9,23 +9,26 @@ mod expansion;
 use std::time::Instant;
 
 use gorg_cuts::engine::ProblemData;
-use gorg_cuts::{LinkState, Problem, tolerance};
+use gorg_cuts::{LinkState, tolerance};
 use tracing::{debug_span, info};
 
-use self::anchors::Anchors;
+use self::anchors::{Anchors, Outcome};
 use self::expansion::{Terms, expand};
 use super::budget::budget_amount;
 use super::feasibility::{Feasibility, feasibility};
 use super::formulate::{check_size, routing_problem};
+use super::job::ROUTINGS_AFTER_STOP;
 use super::selection::{self, warn_of_families_left_out};
+use super::trim::Trimmer;
+use crate::engine::footprint;
 use crate::engine::presolve::{Depth, Presolved, initial_states};
-use crate::engine::search::{PrimalSolution, Role, Start, minimise};
+use crate::engine::search::{Role, Start, minimise};
 use crate::engine::threads::on_own_threads;
 use crate::model::limits::{MAX_STOPS_TO_SOLVE, MAX_VALUE};
 use crate::model::numbers::figure;
 use crate::model::{
-    Budget, Control, Design, Error, Instance, Method, Options, Period, Proof, Result, Schedule, Status, Technique,
-    spendable, unmet_condition,
+    Budget, Control, Design, Error, Instance, Limit, Method, Options, Period, Proof, Result, Schedule, Status,
+    Technique, spendable, unmet_condition,
 };
 
 const MAX_PERIODS: usize = 100;
@@ -51,6 +54,15 @@ const MAX_PERIODS: usize = 100;
 pub fn schedule(instance: &Instance, budgets: &[Budget], weights: &[f64], options: &Options) -> Result<Schedule> {
     let _span = debug_span!("schedule", instance = instance.name(), ?budgets).entered();
     options.check()?;
+    on_own_threads(options.thread_count(), || schedule_on_this_thread(instance, budgets, weights, options))
+}
+
+pub(super) fn schedule_on_this_thread(
+    instance: &Instance,
+    budgets: &[Budget],
+    weights: &[f64],
+    options: &Options,
+) -> Result<Schedule> {
     check_size(instance)?;
     if options.method != Method::BranchAndCut || options.start.is_some() || options.audit.is_some() {
         return Err(Error::invalid("a schedule runs on the branch-and-cut, without a start or an audit"));
@@ -58,9 +70,9 @@ pub fn schedule(instance: &Instance, budgets: &[Budget], weights: &[f64], option
     let options = &Options { started: options.started.or(Some(Instant::now())), ..options.clone() };
     let control = &Control::new(options);
     let weights = checked_weights(budgets.len(), weights)?;
+    control.check_room_for(instance)?;
     let amounts = rising_amounts(instance, budgets, options)?;
-    let planner = Planner { instance, amounts: &amounts, weights: &weights, options, control };
-    let schedule = on_own_threads(options.thread_count(), || planner.run())?;
+    let schedule = Planner { instance, amounts: &amounts, weights: &weights, options, control }.run()?;
     let Schedule { status, nodes, seconds, .. } = schedule;
     info!(%status, nodes, seconds, "{status} after {nodes} node(s) and {seconds:.3} s");
     Ok(schedule)
@@ -104,6 +116,8 @@ impl Planner<'_> {
     fn run(&self) -> Result<Schedule> {
         let Self { instance, amounts, options, control, .. } = *self;
         let settings = selection::settings(options, control, Role::Main)?;
+        let least = instance.least_routing_cost() * (1.0 - tolerance::SUM);
+        control.warn_if_limit_is_too_short();
         let data = routing_problem(instance, amounts[0], options)?;
         warn_of_families_left_out(options, &data);
         // A design for the first period can stay through all the others.
@@ -114,6 +128,13 @@ impl Planner<'_> {
         };
         let budget = |amount: f64| spendable(amount.min(instance.total_cost()));
         let data = ProblemData { budget: budget(amounts[amounts.len() - 1]), ..data };
+        control.reserve_time(amounts.len() as u32 * ROUTINGS_AFTER_STOP * instance.routing_time());
+        control.reserve_memory(footprint::set_up(&data));
+        if let Some(limit) = control.limit_reached().filter(|&limit| limit == Limit::Memory || first.is_some()) {
+            let designs = first.map_or_else(Vec::new, |design| vec![design; amounts.len()]);
+            let bound = least * self.weights.iter().sum::<f64>();
+            return self.conclude(self.trimmed(&data, designs), Proof::Stopped { bound, limit });
+        }
         let depth = if settings.uses(Technique::Presolve) { Depth::Full } else { Depth::None };
         let Some(Presolved { data: base, reduction }) = settings.presolve(&data, &initial_states(&data), depth) else {
             return self.infeasible(self.first_budget_is_too_small());
@@ -132,23 +153,37 @@ impl Planner<'_> {
             return self.infeasible(self.first_budget_is_too_small());
         }
 
-        let first = first.map(|design| reduction.project(&design.to_flags(instance))).and_then(|design| {
-            let objective = Problem::new(base.clone()).evaluate(&design)?;
-            Some(PrimalSolution { design, objective })
-        });
-        let least = instance.least_routing_cost() * (1.0 - tolerance::SUM);
-        let Anchors { best, bound, nodes, .. } = Anchors::search(&base, &periods, first, least, options)?;
-        let result = minimise(&expand(&base, &periods), &settings, Start { best, bound, ..Start::default() })?;
+        let first = first.map(|design| reduction.project(&design.to_flags(instance)));
+        let Outcome { best, bound, mut nodes } = Anchors::search(&base, &periods, first, least, options, control)?;
+        control.reserve_memory(periods.len() as u64 * footprint::set_up(&base));
+        let (best, proof) = match control.limit_reached() {
+            Some(limit) => (best, Proof::Stopped { bound, limit }),
+            None => {
+                let result = minimise(&expand(&base, &periods), &settings, Start { best, bound, ..Start::default() })?;
+                nodes += result.statistics.nodes;
+                (result.best, result.proof)
+            }
+        };
         let links = base.links.len();
         let design_of = |flags: &[bool], period: usize| {
             Design::from_flags(instance, &reduction.lift(&flags[period * links..][..links]))
         };
-        let designs =
-            result.best.map(|best| (0..periods.len()).map(|period| design_of(&best.design, period)).collect());
-        let mut schedule = self.conclude(designs.unwrap_or_default(), result.proof)?;
-        schedule.nodes = nodes + result.statistics.nodes;
+        let designs = best.map(|best| (0..periods.len()).map(|period| design_of(&best.design, period)).collect());
+        let mut schedule = self.conclude(self.trimmed(&data, designs.unwrap_or_default()), proof)?;
+        schedule.nodes = nodes;
         schedule.explanation = (schedule.status == Status::Infeasible).then(|| self.first_budget_is_too_small());
         Ok(schedule)
+    }
+
+    /// Each link comes in the first period that cannot do without it.
+    fn trimmed(&self, data: &ProblemData, designs: Vec<Design>) -> Vec<Design> {
+        let trimmer = Trimmer::new(self.instance, data, self.options, self.control);
+        let mut trimmed: Vec<Design> = Vec::new();
+        for same in designs.chunk_by(|one, next| one == next) {
+            let design = trimmer.trim(&same[0], trimmed.last());
+            trimmed.extend(std::iter::repeat_n(design, same.len()));
+        }
+        trimmed
     }
 
     fn first_budget_is_too_small(&self) -> String {
@@ -163,17 +198,28 @@ impl Planner<'_> {
     fn conclude(&self, designs: Vec<Design>, proof: Proof) -> Result<Schedule> {
         let Self { instance, amounts, weights, options, control } = *self;
         let is_nested = designs.windows(2).all(|two| two[0].links().all(|link| two[1].contains(link)));
-        let is_feasible = |period: &Period| unmet_condition(instance, &period.design, period.budget, options).is_none();
-        let period = |(index, design): (usize, Design)| Period {
-            budget: amounts[index],
-            weight: weights[index],
-            routing_cost: instance.routing_cost(&design),
-            building_cost: instance.building_cost(&design),
-            design,
-        };
+        let mut periods: Vec<Period> = Vec::new();
+        let mut is_feasible = true;
+        for (design, (&budget, &weight)) in designs.into_iter().zip(amounts.iter().zip(weights)) {
+            // Budgets do not fall, so a design that stays needs no second look.
+            let routing_cost = match periods.last().filter(|before| before.design == design) {
+                Some(before) => before.routing_cost,
+                None => {
+                    is_feasible &= unmet_condition(instance, &design, budget, options).is_none();
+                    instance.routing_cost(&design)
+                }
+            };
+            periods.push(Period {
+                budget,
+                weight,
+                routing_cost,
+                building_cost: instance.building_cost(&design),
+                design,
+            });
+        }
         let mut schedule = Schedule {
             status: Status::Feasible,
-            periods: designs.into_iter().enumerate().map(period).collect(),
+            periods,
             lower_bound: proof.bound(),
             price: options.price,
             rules: options.rules.iter().map(ToString::to_string).collect(),
@@ -182,7 +228,7 @@ impl Planner<'_> {
             explanation: None,
         };
         let (value, bound) = (schedule.value(), proof.bound());
-        if !is_nested || !schedule.periods.iter().all(is_feasible) || bound > value * (1.0 + tolerance::OBJECTIVE) {
+        if !is_nested || !is_feasible || bound > value * (1.0 + tolerance::OBJECTIVE) {
             return Err(Error::Failed(format!(
                 "a schedule of {value} with the bound {bound} fails the final check; please report this"
             )));

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use gorg_cuts::engine::ProblemData;
 use tracing::{debug_span, info};
 
-use super::greedy::greedy_spanner;
+use super::greedy::greedy_until;
 use super::parts::{Part, split};
 use crate::engine::presolve::{Depth, Presolved, initial_states, presolve};
 use crate::engine::search::{PrimalSolution, Role, SearchResult, Settings, Start, Statistics, minimise};
@@ -49,8 +49,11 @@ pub(in crate::solve) fn solve_spanner(
 ) -> Result<Solution> {
     let _span = debug_span!("spanner", instance = instance.name(), stretch).entered();
     let control = Control::new(options);
+    if role == Role::Main {
+        control.check_room_for(instance)?;
+    }
     let settings = selection::settings(options, &control, role)?;
-    let greedy = greedy_spanner(instance, stretch)?;
+    let greedy = greedy_until(instance, stretch, &control.grace_period())?;
     let data = spanner_problem(instance, stretch);
     let lower_bound = instance.building_cost(&instance.cheapest_forest());
     let first = BoundsAt { seconds: 0.0, lower_bound, best: Some(instance.building_cost(&greedy)) };

@@ -1,12 +1,13 @@
 //! The greedy spanner of an instance.
 
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use gorg_cuts::TOLERANCE;
 
 use crate::engine::heuristics::extend_to_spanner;
 use crate::model::orbweb::OrbWeb;
-use crate::model::{Design, Error, Instance, Limit, Objective, Options, Proof, Result, Solution};
+use crate::model::{Control, Design, Error, Instance, Limit, Objective, Options, Proof, Result, Solution, StopTest};
 use crate::solve::selection::select_families;
 
 /// A design whose maximum detour is at most `stretch`, found greedily: it is light, but not proved lightest.
@@ -25,6 +26,11 @@ use crate::solve::selection::select_families;
 /// # Errors
 /// If `stretch` is below 1 or not finite, or the instance is directed.
 pub fn greedy_spanner(instance: &Instance, stretch: f64) -> Result<Design> {
+    greedy_until(instance, stretch, &|| false)
+}
+
+/// After a stop it takes the remaining links without a search, and so keeps the stretch.
+pub(super) fn greedy_until(instance: &Instance, stretch: f64, should_stop: StopTest<'_>) -> Result<Design> {
     if !(stretch.is_finite() && stretch >= 1.0) {
         return Err(Error::invalid(format!("the stretch is {stretch}; give a finite number of at least 1")));
     }
@@ -35,14 +41,14 @@ pub fn greedy_spanner(instance: &Instance, stretch: f64) -> Result<Design> {
         &link_order(instance),
         &mut present,
         stretch,
-        &|| false,
+        should_stop,
     );
     Ok(Design::from_flags(instance, &present).with_whole_projects(instance))
 }
 
 /// The greedy spanner as a solution that claims nothing but the bound of a spanning tree.
 ///
-/// It needs none of `options`, but refuses those that [`super::lightest_spanner`] would, since they show a mistake.
+/// Of `options` it needs only the time limit and the interrupt, but it refuses those that [`super::lightest_spanner`] would, since they show a mistake.
 pub fn greedy_solution(instance: &Instance, stretch: f64, options: &Options) -> Result<Solution> {
     options.check()?;
     select_families(options)?;
@@ -50,8 +56,11 @@ pub fn greedy_solution(instance: &Instance, stretch: f64, options: &Options) -> 
         return Err(Error::invalid("the greedy spanner takes no price and no rule"));
     }
     let started = Instant::now();
-    let design = greedy_spanner(instance, stretch)?;
-    let proof = Proof::Stopped { bound: instance.building_cost(&instance.cheapest_forest()), limit: Limit::Request };
+    let control = Control::new(options);
+    let (is_overdue, was_stopped) = (control.grace_period(), OnceLock::new());
+    let design = greedy_until(instance, stretch, &|| is_overdue() && *was_stopped.get_or_init(|| true))?;
+    let limit = was_stopped.get().and(control.limit_reached()).unwrap_or(Limit::Request);
+    let proof = Proof::Stopped { bound: instance.building_cost(&instance.cheapest_forest()), limit };
     let solution = Solution::new(instance, Objective::BuildingCost, Some(design), proof, options).without_proof();
     Ok(Solution { seconds: started.elapsed().as_secs_f64(), ..solution })
 }

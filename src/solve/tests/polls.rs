@@ -1,8 +1,12 @@
 //! No loop runs for long without asking whether to stop.
 
-use crate::model::trials::{Dice, most_effort_between_polls};
-use crate::model::{Control, Instance, Options};
+use crate::engine::search::{Role, Settings, Start, minimise};
+use crate::model::trials::{Dice, most_effort_between_polls, with_demand};
+use crate::model::{Budget, Control, Design, Instance, Options, Technique};
+use crate::solve::formulate::{least_cost_problem, routing_problem};
 use crate::solve::job::Job;
+use crate::solve::schedule::schedule_on_this_thread;
+use crate::solve::selection;
 
 /// A search from every stop of the table, or a routing of all demand and the evaluation of its result, stays below
 /// this many steps for each stop. One move of a project over a table took thousands.
@@ -58,5 +62,52 @@ fn the_work_between_two_polls_is_that_of_a_few_routings() {
             || drop(Job::new(&instance, budget, &options, &Control::new(&options)).run_on_this_thread().unwrap());
         let steps_per_stop = most_effort_between_polls(solve) / instance.stops().len() as u64;
         assert!((1..=MAX_STEPS_PER_STOP).contains(&steps_per_stop), "seed {seed}: {steps_per_stop}");
+    }
+}
+
+fn effort_of(task: impl FnOnce()) -> u64 {
+    let before = gorg_graph::effort::so_far();
+    task();
+    gorg_graph::effort::so_far() - before
+}
+
+#[test]
+fn a_search_loads_no_lp_that_its_limit_of_work_cannot_pay_for() {
+    let instance = with_demand("grid:14x14:1", |from, to| f64::from(from == 0 && to % 9 == 0));
+    let options = Options { threads: Some(1), ..Options::default() };
+    let (data, control) = (routing_problem(&instance, f64::INFINITY, &options).unwrap(), Control::new(&options));
+    let nodes_within = |work_limit: f64| {
+        let settings = selection::settings(&options, &control, Role::Auxiliary).unwrap();
+        let settings =
+            Settings { work_limit, gap: 0.0, node_limit: Some(1), without: &[Technique::Restarts], ..settings };
+        let result = minimise(&least_cost_problem(&data), &settings, Start::default()).unwrap();
+        assert!(result.best.is_some() && result.proof.bound() > 0.0);
+        result.statistics.nodes
+    };
+    assert_eq!([nodes_within(1e5), nodes_within(1e8)], [0, 1]);
+}
+
+#[test]
+fn the_stops_of_an_instance_are_ordered_once() {
+    let instance = Instance::load("grid:20x20:1").unwrap();
+    let graph = instance.graph(&Design::complete(&instance));
+    let ordering = effort_of(|| drop(gorg_graph::ContractionOrder::new(&graph)));
+    let [all, tree] = [Design::complete(&instance), instance.minimum_spanning_tree()];
+    let [first, _, later, again] =
+        [&all, &tree, &all, &all].map(|design| effort_of(|| drop(instance.distances(design))));
+    assert!(ordering > 0 && first >= later + ordering && again == 0, "{ordering}, {first}, {later}, {again}");
+}
+
+#[test]
+fn a_schedule_that_is_stopped_early_takes_hardly_more_work_for_many_periods() {
+    for (seed, poll_limit) in (0..12).zip([0, 100, 1000].into_iter().cycle()) {
+        let instance = awkward_map(&mut Dice::new(seed));
+        let options = Options { threads: Some(1), poll_limit: Some(poll_limit), ..Options::default() };
+        let [few, many] = [4, 100].map(|periods| {
+            let budgets: Vec<Budget> =
+                (1..=periods).map(|at| Budget::Percent(90.0 + f64::from(10 * at) / f64::from(periods))).collect();
+            effort_of(|| drop(schedule_on_this_thread(&instance.clone(), &budgets, &[], &options).unwrap()))
+        });
+        assert!(many < 5 * few, "seed {seed}: {few} and {many}");
     }
 }

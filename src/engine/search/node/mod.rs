@@ -13,6 +13,7 @@ use super::domain::{Decision, Direction, Domain};
 use super::relaxation::{Effort, LpMethod, Relaxation, WarmStart};
 use super::separation::{Accuracy, Parallelism, Request, Round, Sampler, Separation};
 use super::shared::Search;
+use crate::engine::footprint;
 use crate::lp::{LpStart, LpStatus};
 use crate::model::{Result, Technique};
 
@@ -262,6 +263,10 @@ impl<'a> NodeSolver<'a> {
             share,
         };
         let mut round = self.separation.separate(self.search, &self.lp, request)?;
+        if decisions.is_empty() && self.lp.method() == LpMethod::Simplex {
+            let terms = round.cuts.iter().map(|cut| cut.link_terms().len() + cut.arc_terms().len()).sum();
+            self.search.settings.control.reserve_memory(footprint::lp(round.cuts.len(), terms));
+        }
         if let Some(sampler) = sampler {
             round.estimated_gain *= sampler.record(&round.cuts, &self.lp);
         }

@@ -209,7 +209,7 @@ pub(crate) struct SearchResult {
     pub best: Option<PrimalSolution>,
     pub proof: Proof,
     pub statistics: Statistics,
-    /// The final state, if there is an observer.
+    /// The final state, if there is an observer and no limit has ended the search between two runs.
     pub snapshot: Option<Snapshot>,
     /// From a search whose role is [`Role::FrontierPoint`].
     pub root_warm_start: Option<Box<RootWarmStart>>,
