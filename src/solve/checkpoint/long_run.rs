@@ -101,6 +101,7 @@ impl LongRun {
             );
         }
         let control = Control::new(options);
+        control.check_room_for(instance)?;
         let budget_stretch = if let Budget::Spanner(stretch) = budget { Some(stretch) } else { None };
         let amount = match resumed.as_ref().map(|stored| &stored.header) {
             // Finding a spanner again takes time, and under a limit need not give the same cost.

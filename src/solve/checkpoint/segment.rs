@@ -16,7 +16,9 @@ use crate::engine::search::{PrimalSolution, Snapshot, Start};
 use crate::io::{Object, SolutionRecord, solution_json};
 use crate::model::{Control, Design, Error, Limit, Objective, Options, Progress, Proof, Result, Solution, Status};
 use crate::solve::conclude::log_summary;
+use crate::solve::formulate::routing_problem;
 use crate::solve::job::Job;
+use crate::solve::trim::Trimmer;
 
 /// How a long run ended.
 #[derive(Debug)]
@@ -209,7 +211,10 @@ impl<'a> Segment<'a> {
     fn save_snapshot(&self, path: &Path, mut snapshot: Snapshot) -> Result<()> {
         let instance = self.problem.instance;
         let nodes = snapshot.nodes;
-        let design = snapshot.best.take().map(|best| Design::from_flags(instance, &best.design));
+        let data = routing_problem(instance, self.problem.fingerprint.budget, self.problem.options)?;
+        // A merge has no instance, and hands this design on as it is.
+        let trimmer = Trimmer::new(instance, &data, self.problem.options, self.control);
+        let design = snapshot.best.take().map(|best| trimmer.trim(&Design::from_flags(instance, &best.design), None));
         let state = SearchState::of(snapshot, &self.problem.numbering);
         let proof = Proof::Stopped { bound: state.bound(), limit: Limit::Interrupt };
         let solution = Solution {

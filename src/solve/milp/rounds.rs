@@ -19,7 +19,8 @@ use crate::model::{
     spendable, unmet_condition,
 };
 use crate::solve::feasibility::conflict_of_rules;
-use crate::solve::formulate::primal_solution;
+use crate::solve::formulate::{primal_solution, routing_problem};
+use crate::solve::trim::Trimmer;
 
 /// After so many misjudged designs the best one is returned without a proof.
 const MAX_ROUNDS: usize = 100;
@@ -182,6 +183,8 @@ impl<'a> Rounds<'a> {
         if self.best.is_none() && proof.limit() == Some(Limit::Request) {
             return Err(Error::Failed("the data are beyond HiGHS's tolerances; use the default method".into()));
         }
+        let data = routing_problem(instance, budget, options)?;
+        self.best = self.best.map(|best| Trimmer::new(instance, &data, options, self.control).trim_solution(best));
         let design = self.best.as_ref().map(|best| Design::from_flags(instance, &best.design));
         let solution = Solution::new(instance, Objective::RoutingCost, design, proof, options);
         let Solution { status, lower_bound, .. } = solution;
