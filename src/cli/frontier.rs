@@ -41,7 +41,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load_for(DemandNeed::Required, &args.conditions.rules())?;
+    let instance =
+        args.limits.watch_memory(|| args.instance.load_for(DemandNeed::Required, &args.conditions.rules()))?;
     let mut outputs = Vec::new();
     for path in &args.output {
         check_output(path, &args.instance.inputs())?;

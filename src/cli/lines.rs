@@ -120,7 +120,7 @@ impl Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.source.load(DemandNeed::Required)?;
+    let instance = args.limits.watch_memory(|| args.source.load(DemandNeed::Required))?;
     let mut inputs = args.routing.inputs(&args.source);
     inputs.extend(args.model.pool.iter().chain(&args.model.pool_cost).cloned());
     args.outputs.check(&instance, &inputs, |folder: &Path| {

@@ -16,6 +16,7 @@ mod log;
 mod merge;
 mod output;
 mod plot;
+mod reading;
 mod reproduce;
 mod schedule;
 mod signals;

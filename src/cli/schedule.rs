@@ -40,7 +40,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load_for(DemandNeed::Required, &args.conditions.rules())?;
+    let instance =
+        args.limits.watch_memory(|| args.instance.load_for(DemandNeed::Required, &args.conditions.rules()))?;
     for path in &args.output {
         check_output(path, &args.instance.inputs())?;
         check_extension(path, &instance)?;

@@ -14,7 +14,8 @@ use crate::solve::checkpoint::LongRunResult;
 use crate::solve::{price_of_symmetry, solve};
 
 pub(super) fn run(args: SolveArgs) -> Result<Exit> {
-    let instance = args.ordered(args.instance.load_for(DemandNeed::Required, &args.conditions.rules())?);
+    let read = || args.instance.load_for(DemandNeed::Required, &args.conditions.rules()).map(|read| args.ordered(read));
+    let instance = args.limits.watch_memory(read)?;
     let mut inputs = args.instance.inputs();
     inputs.extend(args.start.iter().chain(&args.audit).cloned());
     args.output.check(&instance, &[&inputs, args.long_run.input()].concat())?;

@@ -31,7 +31,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let instance = args.instance.load(DemandNeed::Unused)?;
+    let instance = args.limits.watch_memory(|| args.instance.load(DemandNeed::Unused))?;
     args.output.check(&instance, &args.instance.inputs())?;
     let find = if args.greedy { greedy_solution } else { lightest_spanner };
     let options = args.engine.apply(args.limits.options()?);

@@ -18,7 +18,7 @@ pub(crate) struct LimitArgs {
     node_limit: Option<u64>,
     /// Turn depth-first near this much memory, and stop at it (500M, 8G; megabytes without a unit)
     #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
-    memory_limit: Option<u64>,
+    pub memory_limit: Option<u64>,
     /// Threads to use [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
