@@ -103,6 +103,9 @@ fn a_frontier_has_the_optimum_at_each_budget_and_ends_at_the_best_design() {
         }
         let last = &frontier.last().unwrap().solution;
         assert!(is_close(last.value(), oracle.best(f64::INFINITY).0), "seed {seed}");
+        let as_good = oracle.designs().into_iter().filter(|design| is_close(design.2, last.value()));
+        let least_cost = as_good.map(|design| design.1).fold(f64::INFINITY, f64::min);
+        assert!(last.design.is_none() || is_close(frontier.last().unwrap().budget, least_cost), "seed {seed}");
         points += frontier.len() - 1;
     }
     assert!(points > 200, "{points}");

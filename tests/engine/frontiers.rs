@@ -38,6 +38,7 @@ fn check(
     ensure!(solution.status == Status::Optimal, "{} at {budget}", solution.status);
     let (links, optimum) = (links_of(solution.design.as_ref().unwrap()), oracle.best(*budget).0);
     ensure!(oracle.cost(links) <= budget * SLACK, "the design at {budget} costs more");
+    ensure!(oracle.needless_choice(links, 0).is_none(), "the design at {budget} holds more than it needs");
     for value in [solution.routing_cost, solution.lower_bound, oracle.routing(links)] {
         ensure!(is_close(value, optimum), "{value} at {budget}, where the optimum is {optimum}");
     }

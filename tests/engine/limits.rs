@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use gorg::cuts::{Cut, Family, Point, Separator};
-use gorg::{Budget, Design, Error, Instance, Interrupt, Options, Status};
+use gorg::{Budget, Budgets, Design, Error, Instance, Interrupt, Options, Status};
 
+use crate::common::Folder;
 use crate::town::{Dice, Town};
 use crate::trial::{Reach, Trial, is_close, one_thread, varied_options};
 
@@ -71,6 +72,26 @@ fn a_memory_limit_stops_with_a_design() {
     let solution = gorg::solve(&instance, Budget::Star(1.1), &options).unwrap();
     assert_eq!(solution.status, Status::MemoryLimit);
     assert!(solution.building_cost <= solution.budget.unwrap() && solution.lower_bound < solution.routing_cost);
+}
+
+#[test]
+fn an_instance_whose_demand_cannot_be_routed_under_the_memory_limit_is_refused() {
+    let (instance, mut options) = (Instance::load("orbweb:40x40:unit:1,1").unwrap(), one_thread());
+    options.memory_limit = Some(100 << 20);
+    let errors = [
+        gorg::solve(&instance, Budget::Star(2.0), &options).err(),
+        gorg::frontier(&instance, &Budgets::Evenly(2), &options).err(),
+        gorg::schedule(&instance, &[Budget::Star(2.0)], &[], &options).err(),
+    ];
+    assert!(errors.iter().all(|error| matches!(error, Some(Error::Invalid(text)) if text.contains("memory_limit"))));
+}
+
+#[test]
+fn reading_ends_at_the_memory_limit() {
+    for command in ["solve --budget 2star", "frontier", "schedule --budgets 2star"] {
+        let run = Folder::new().gorg(&format!("{command} orbweb:70x70:unit:1,1 --memory-limit 64M"));
+        run.ends(2, &["reading the instance", "--memory-limit"]);
+    }
 }
 
 #[test]

@@ -115,6 +115,18 @@ impl Oracle {
         self.instance.demand().iter().map(|pair| pair.amount * distance[pair.from][pair.to].min(pair.fallback)).sum()
     }
 
+    /// A link or project that the design of `links` can do without, and that is not among those `kept`.
+    pub fn needless_choice(&self, links: Links, kept: Links) -> Option<Links> {
+        let before = distances(&self.instance, links);
+        self.choices.iter().copied().filter(|&choice| links & !kept & choice != 0).find(|&choice| {
+            let after = distances(&self.instance, links & !choice);
+            let is_no_longer = |pair: &gorg::Demand| {
+                after[pair.from][pair.to].min(pair.fallback) <= before[pair.from][pair.to] * (1.0 + 1e-13)
+            };
+            self.instance.demand().iter().all(is_no_longer) && self.value(links & !choice).is_finite()
+        })
+    }
+
     pub fn maximum_detour(&self, links: Links) -> f64 {
         let distance = distances(&self.instance, links);
         let ratios = self.ordered_pairs().map(|(from, to)| distance[from][to] / self.ideal[from][to]);

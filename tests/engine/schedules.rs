@@ -59,6 +59,8 @@ fn schedule(oracle: &Oracle, budgets: &[f64], weights: &[f64], options: &Options
 fn checked_value(oracle: &Oracle, schedule: &Schedule) -> f64 {
     let designs: Vec<Links> = schedule.periods.iter().map(|period| links_of(&period.design)).collect();
     assert!(designs.windows(2).all(|two| two[0] & !two[1] == 0));
+    let before = std::iter::once(0).chain(designs.iter().copied());
+    assert!(designs.iter().zip(before).all(|(&links, before)| oracle.needless_choice(links, before).is_none()));
     assert!(schedule.periods.iter().zip(&designs).all(|(period, &links)| oracle.cost(links) <= period.budget * SLACK));
     schedule.periods.iter().zip(designs).map(|(period, links)| period.weight * oracle.value(links)).sum()
 }

@@ -190,6 +190,7 @@ fn parts_that_are_merged() {
             }
             assert!(parts.iter().all(|part| !matches!(part.status, Status::Optimal | Status::Infeasible)));
             let design = merged.design(&case.oracle.instance).unwrap();
+            assert!(design.iter().all(|design| case.oracle.needless_choice(links_of(design), 0).is_none()));
             let value = design.map_or(f64::INFINITY, |design| case.oracle.routing(links_of(&design)));
             assert!(is_close(value, merged.routing_cost()));
             match merged.status() {

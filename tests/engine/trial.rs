@@ -146,6 +146,8 @@ impl Trial {
             ensure!(is_close(cost, solution.building_cost), "{cost} is reported as {}", solution.building_cost);
             ensure!(is_close(routing, solution.routing_cost), "{routing} is reported as {}", solution.routing_cost);
             ensure!(is_close(true_value, value), "{true_value} is reported as {value}");
+            let needless = oracle.needless_choice(links, 0);
+            ensure!(needless.is_none(), "the design {links:b} can do without {:b}", needless.unwrap_or(0));
         }
         let logged = solution.progress.iter().map(|moment| moment.lower_bound);
         for bound in logged.chain(solution.root_bound).chain([solution.lower_bound]) {
