@@ -3,10 +3,10 @@
 use serde::Serialize;
 use serde_json::json;
 
-use super::design::edges_json;
+use super::design::json_text_with_designs;
 use super::quality;
 use super::tabular::{Cell, Table};
-use crate::io::json::{FORMAT, Object, json_text, object, without_nulls};
+use crate::io::json::{FORMAT, object, without_nulls};
 use crate::model::numbers::listed;
 use crate::model::{FrontierPoint, Instance, Solution, Status, ratio};
 
@@ -81,19 +81,14 @@ pub fn frontier_csv(instance: &Instance, points: &[FrontierPoint]) -> String {
 
 /// The frontier of `instance` as JSON, with the links of each point's design.
 pub fn frontier_json(instance: &Instance, points: &[FrontierPoint]) -> String {
-    let entry = |(row, point): (Row, &FrontierPoint)| {
-        let mut entry = object(json!(row));
-        let edges = point.solution.design.as_ref().map(|design| edges_json(instance, design));
-        entry.insert("edges".to_owned(), json!(edges.unwrap_or_default()));
-        entry
-    };
+    let entries = rows(instance, points).into_iter().map(|row| object(json!(row)));
+    let designs = points.iter().map(|point| point.solution.design.as_ref());
     let today = instance.current_routing_cost();
     let mut keys = object(json!({"format": FORMAT, "instance": instance.name, "current_routing_cost": today}));
     if let Some(Solution { price, rules, conditions, .. }) = points.first().map(|point| &point.solution) {
         keys.extend(without_nulls(json!({"price": price, "rules": (!rules.is_empty()).then_some(rules)})));
         keys.extend(object(json!(conditions)));
     }
-    let points: Vec<Object> = rows(instance, points).into_iter().zip(points).map(entry).collect();
-    keys.extend(object(json!({"notices": instance.notices, "points": points})));
-    json_text(&keys)
+    keys.extend(object(json!({"notices": instance.notices})));
+    json_text_with_designs(instance, &keys, "points", entries.zip(designs))
 }

@@ -218,7 +218,7 @@ impl Instance {
         design.check_fits(self)?;
         design.check_has_whole_projects(self)?;
         let graph = self.graph(design);
-        let distances = self.trips().distances(&graph, None);
+        let distances = self.distances(design);
         Ok(Routed { instance: self, loads: self.loads(&graph, &distances), graph, distances })
     }
 
