@@ -270,7 +270,7 @@ class Instance:
         return dict(json.loads(self._native.overview_json()))
 
     def write(self, folder: Path) -> None:
-        """Writes nodes.csv, links.csv and demand.csv for the command, in place of files of those names."""
+        """Writes nodes.csv, links.csv and demand.csv for the command, in place of any but the instance's own."""
         self._native.write(folder)
 
     def __repr__(self) -> str:

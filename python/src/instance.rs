@@ -190,6 +190,8 @@ impl Instance {
     }
 
     fn write(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
+        let files = ["nodes.csv", "links.csv", "demand.csv"].map(|name| folder.join(name));
+        files.iter().filter(|file| file.exists()).try_for_each(|file| self.check(file)).or_raise()?;
         run(py, || self.inner.write(folder))
     }
 

@@ -80,6 +80,13 @@ def test_a_data_set_of_the_users_is_not_replaced(town: gorg.Instance, tmp_path: 
         gorg.assign(town).write(tmp_path)
 
 
+def test_an_instance_is_not_written_over_its_own_files(town: gorg.Instance, tmp_path: Path) -> None:
+    town.write(tmp_path)
+    town.write(tmp_path)
+    with pytest.raises(gorg.InputError, match=r"nodes\.csv"):
+        gorg.Instance.read(tmp_path).write(tmp_path)
+
+
 def test_a_result_names_its_conditions() -> None:
     result = gorg.solve("orbweb:2x5:euclidean:1,1", "80%", max_detour=2.5, symmetric=True)
     assert "no symmetric design within the budget and a maximum detour of 2.5 has less travel" in str(result)

@@ -21,6 +21,15 @@ fn files_of_format_1_resume_and_merge() {
     assert_optimal(&folder.json(&format!("{WEB} --resume rest")));
 }
 
+#[test]
+fn a_new_search_sets_an_unfinished_one_aside() {
+    let folder = Folder::new().with("saved", include_str!("format-1/split.checkpoint"));
+    assert_optimal(&folder.json(&format!("{WEB} --checkpoint saved")));
+    folder.json(&format!("{WEB} --checkpoint saved"));
+    assert_eq!(folder.read_or_empty("saved.1"), include_str!("format-1/split.checkpoint"));
+    assert_eq!(folder.read_or_empty("saved.2"), "");
+}
+
 /// That release did not shrink the map, and branched on links that are now merged into others.
 #[test]
 fn a_checkpoint_of_an_unshrunk_map_resumes() {

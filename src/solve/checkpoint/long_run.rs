@@ -93,13 +93,6 @@ impl LongRun {
         let _span = debug_span!("long_run", instance = instance.name(), %budget, task = ?self.files.task).entered();
         let Self { mut files, mut resumed } = self;
         check_options(options, resumed.is_some())?;
-        if let Some(path) = files.checkpoint.as_ref().filter(|path| resumed.is_none() && path.is_file()) {
-            warn!(
-                "{} will be replaced; to go on from it, give {}",
-                path.display(),
-                option_set_to("resume", path.display())
-            );
-        }
         let control = Control::new(options);
         control.check_room_for(instance)?;
         let budget_stretch = if let Budget::Spanner(stretch) = budget { Some(stretch) } else { None };
@@ -127,6 +120,9 @@ impl LongRun {
             best_links: None,
             coverage: if let Task::Split(count) = files.task { Coverage::ToSplit(count) } else { Coverage::Whole },
         };
+        if let Some(path) = files.checkpoint.as_deref().filter(|_| resumed.is_none()) {
+            set_aside(path)?;
+        }
         let outlets = Outlets {
             checkpoint: files.checkpoint.as_deref(),
             interval: files.checkpoint_every.unwrap_or(DEFAULT_INTERVAL),
@@ -139,6 +135,18 @@ impl LongRun {
             None => segment.begin(&outlets),
         })
     }
+}
+
+/// Moves an unfinished search at `path` to a name of its own. It may hold days of work, of which a new search knows nothing.
+fn set_aside(path: &Path) -> Result<()> {
+    if path.is_file() && Checkpoint::read(path).is_ok_and(|stored| !stored.search.is_finished()) {
+        let mut names = (1..).map(|number: u64| PathBuf::from(format!("{}.{number}", path.display())));
+        let spare = names.find(|name| !name.exists()).unwrap_or_default();
+        std::fs::rename(path, &spare).map_err(|source| Error::Output { file: spare.clone(), source })?;
+        let remedy = option_set_to("resume", spare.display());
+        warn!("{} held an unfinished search; to go on with that, give {remedy}", path.display());
+    }
+    Ok(())
 }
 
 fn check_task(files: &LongRunOptions) -> Result<()> {
