@@ -29,6 +29,9 @@ pub struct FlowEffort<'a> {
     pub sample: Option<&'a [usize]>,
     /// Whether each flow is confined to the stops near its shortest path.
     pub uses_corridors: bool,
+    /// A larger corridor is narrowed, even if its flows then do not fit. Their cuts claim smaller detours, but on a very
+    /// large map far more pairs get one.
+    pub max_corridor_stops: usize,
 }
 
 impl FlowEffort<'_> {
@@ -39,6 +42,7 @@ impl FlowEffort<'_> {
         max_unsent: 0.0,
         sample: None,
         uses_corridors: true,
+        max_corridor_stops: usize::MAX,
     };
 }
 

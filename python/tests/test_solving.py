@@ -109,7 +109,12 @@ def test_assignments_and_lines(graph, demand, tmp_path):
 
 
 def test_a_search_is_saved_and_resumed(tmp_path):
-    web = {"instance": "orbweb:3x4:unit:1,1", "budget": "1.25star", "without": "heuristics,probing", "threads": 1}
+    web = {
+        "instance": "orbweb:3x4:unit:1,1",
+        "budget": "1.25star",
+        "without": "heuristics,strong-branching",
+        "threads": 1,
+    }
     assert gorg.solve(**web, node_limit=3, checkpoint=tmp_path / "saved").status == "node_limit"
     assert gorg.solve(**web, resume=tmp_path / "saved").routing_cost == gorg.solve(**web).routing_cost
 

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::output::{print, summary, try_all};
 use crate::flags::OutputArgs;
 use crate::io::summary::Summary;
 use crate::io::tabular::{Cell, Table};
 use crate::io::{self, Object, SolutionFigures, SolutionFormat, check_output, extension, object, write_text};
+use crate::model::numbers::readable;
 use crate::model::{Appraisal, Design, Error, Instance, Options, Result, Solution, Work};
 use crate::plot;
 
@@ -132,6 +133,7 @@ impl OutputArgs {
             (!figures.is_empty()).then(|| summary(&figures)),
             search.and_then(|search| work_table("Cut family", "in LP", &search.cut_families)),
             search.and_then(|search| work_table("Heuristic", "new best", &search.heuristics)),
+            search.and_then(|search| strategy_table(&search.strategies)),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join("\n")
     }
@@ -200,6 +202,21 @@ pub(super) fn list_to_build(design: Summary<'_>, when: &str) -> Option<String> {
 fn detours(design: Summary<'_>) -> Option<String> {
     let classes = design.detour_table()?.text();
     Some(format!("Detours, compared with building everything:\n{classes}\n{}", design.trip_table(TRIPS_SHOWN).text()))
+}
+
+/// One column for each run; a restart begins another.
+fn strategy_table(strategies: &[Object]) -> Option<String> {
+    let names: Vec<&String> = strategies.first()?.keys().collect();
+    let mut table = Table::of_columns(&names, &[("Strategy", &|name| Cell::Text(name.replace('_', " ")))]);
+    for (run, strategy) in (1..).zip(strategies) {
+        let cell = |value: &Value| match value {
+            Value::Bool(true) => Cell::Text("yes".to_owned()),
+            Value::Bool(false) | Value::Null => Cell::Text("no".to_owned()),
+            _ => Cell::Text(value.as_f64().map_or_else(|| value.to_string(), readable)),
+        };
+        table.push_column(&format!("run {run}"), strategy.values().map(cell));
+    }
+    Some(table.text())
 }
 
 /// `None` if none of `all` ran.

@@ -18,3 +18,8 @@ pub(super) fn worker(data: &ProblemData, cells: usize) -> u64 {
 pub(super) fn lp(rows: usize, terms: usize) -> u64 {
     (1000 * rows + 150 * terms) as u64
 }
+
+/// One cut of so many `terms`.
+pub(super) fn cut(terms: usize) -> usize {
+    160 + 16 * terms
+}

@@ -124,22 +124,17 @@ pub(super) fn subtree_branching(open: usize, room: usize) -> f64 {
     (80 + open * (15 + room)) as f64
 }
 
+/// A root that ends within this much work needs no designs on its way. Finding one takes a few routings.
+pub(super) fn long_root(problem: &Problem) -> f64 {
+    (4.0 * routing(problem)).max(1e8)
+}
+
 // What the heuristics get, as shares of the work spent on bounds.
 
 /// At the root, where a better design fixes the most links, and in the tree while the heuristics succeed.
 pub(super) const HEURISTIC_SHARE: f64 = 0.25;
-/// In the tree after many failures. A late design still saves most of the nodes that are left.
-pub(super) const MIN_HEURISTIC_SHARE: f64 = 0.04;
-/// On a large network their share follows how fast they have lately closed the gap. It is this at the same pace as the
-/// bound, since the next run gains less than the last, and at most the second.
-pub(super) const SHARE_AT_EQUAL_PACE: f64 = 0.5;
-pub(super) const MAX_HEURISTIC_SHARE: f64 = 0.75;
 /// One run in the tree, so that several heuristics take turns within the least share.
 pub(super) const HEURISTIC_RUN_SHARE: f64 = 0.03;
-/// One run of RINS, in such runs. It has to solve a root before it finds anything.
-pub(super) const RINS_RUNS: f64 = 3.0;
-/// The work on the folded LP counts so many times. That LP is cheap, and a good design may spare the full one.
-pub(super) const FOLDED_LP_FACTOR: f64 = 2.0;
 
 // Amounts.
 
@@ -151,7 +146,5 @@ pub(super) const FIRST_LOCAL_SEARCH: f64 = 2.5e5;
 pub(super) const MAX_ROUTING_FOR_FIRST_WALKS: f64 = 1e9;
 /// A forest whose local search would take longer goes without, since the least budget is wanted at once.
 pub(super) const MAX_CHEAP_FOREST: f64 = 2e9;
-/// A root that ends within this much work needs no designs on its way.
-pub(super) const LONG_ROOT: f64 = 1e8;
 /// On a map so large that a round on a usual sample would take longer, the samples get smaller.
 pub(super) const MAX_ROUND: f64 = 3e10;

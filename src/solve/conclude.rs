@@ -28,6 +28,7 @@ pub(super) fn conclude(
         progress: statistics.progress,
         cut_families: statistics.cut_families,
         heuristics: statistics.heuristics,
+        strategies: statistics.strategies,
         ..solution
     })
 }

@@ -242,6 +242,7 @@ fn reused(optimum: &Solution, budget: f64) -> Solution {
         progress: Vec::new(),
         cut_families: Vec::new(),
         heuristics: Vec::new(),
+        strategies: Vec::new(),
         ..optimum.clone()
     }
 }

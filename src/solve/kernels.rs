@@ -7,7 +7,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::budget::budget_amount;
 use super::formulate::routing_problem;
-use crate::engine::heuristics::{Annealing, IncrementalDistances, ScaledProblem, anneal, greedy_drop};
+use crate::engine::designs::{Annealing, IncrementalDistances, ScaledProblem, anneal, greedy_drop};
 use crate::engine::presolve::initial_states;
 use crate::lp::{Column, Row, Simplex};
 use crate::model::{Budget, Control, Error, Instance, Options, Result};

@@ -48,7 +48,7 @@ impl LeastBudget {
             return Ok(None);
         }
         // The result must not depend on how the solve that asks for it is set up.
-        let plain = Options { treat_as_large: options.treat_as_large, ..Options::default() };
+        let plain = Options { strategy: options.strategy.clone(), ..Options::default() };
         let control = Control::new(options);
         let settings = selection::settings(&plain, &control, Role::Auxiliary)?;
         let cheapest = least_cost_problem(&routing_problem(instance, f64::INFINITY, options)?);

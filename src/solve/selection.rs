@@ -5,7 +5,7 @@ use gorg_cuts::{Extension, Family, Schedule};
 use tracing::warn;
 
 use crate::engine::search::{Role, Settings};
-use crate::engine::thresholds::Thresholds;
+use crate::engine::techniques::Techniques;
 use crate::model::option_names::option;
 use crate::model::{Control, Error, Options, Result};
 
@@ -14,10 +14,12 @@ pub(super) fn settings<'a>(options: &'a Options, control: &'a Control, role: Rol
         role,
         control,
         gap: options.gap,
-        families: select_families(options)?,
-        grouping: options.grouping,
-        without: &options.without,
-        thresholds: if options.treat_as_large { Thresholds::LOWEST } else { Thresholds::MEASURED },
+        techniques: Techniques {
+            families: select_families(options)?,
+            grouping: options.grouping,
+            without: &options.without,
+            overrides: &options.strategy,
+        },
         threads: options.thread_count(),
         seed: options.seed,
         node_limit: options.node_limit,
@@ -80,8 +82,6 @@ pub(crate) fn find_family(name: &str, families: &[Family]) -> Result<usize> {
 
 fn all_families(own: &[Family]) -> Result<Vec<Family>> {
     let mut families = gorg_cuts::families();
-    // A program may have named its own family so before there was a built-in one.
-    families.retain(|family| family.name() != "arborescence" || own.iter().all(|own| own.name() != family.name()));
     for family in own {
         let name = family.name();
         let is_plain = name.starts_with(|c: char| c.is_ascii_lowercase()) && !name.contains([',', ':', ' ']);

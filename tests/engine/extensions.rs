@@ -5,7 +5,7 @@ use gorg::{Budget, Budgets, Method, Options, Status, Technique};
 
 use crate::oracle::{Oracle, SLACK, links_of};
 use crate::town::{Dice, Town, USUAL, seeds};
-use crate::trial::{Given, Reach, Trial, is_close, one_thread, varied_options};
+use crate::trial::{Given, Reach, Trial, as_if_large, is_close, one_thread, varied_options};
 
 fn audited(town: Town, options: Options, dice: &mut Dice) -> Trial {
     let audit = dice.pick(&[Given::Nothing, Given::Nothing, Given::Optimal, Given::Random]);
@@ -39,7 +39,9 @@ fn presolve_and_the_heuristics_keep_them() {
             town = town.restricted(dice);
         }
         let mut options = one_thread();
-        options.treat_as_large = dice.one_in(2);
+        if dice.one_in(2) {
+            options.strategy = as_if_large(dice);
+        }
         let start = dice.pick(&[Given::Nothing, Given::Nothing, Given::Random]);
         Trial { start, ..Trial::with_some_budget(town.with_some_extensions(&mut options, dice), options, dice) }
     })

@@ -1,10 +1,11 @@
 //! The techniques for large networks, made to run on networks that are small enough to enumerate.
 
 use gorg::{Budget, Instance, Options, Status, Technique};
+use serde_json::{Map, Value, json};
 
 use crate::oracle::Oracle;
 use crate::town::{Dice, Town, USUAL};
-use crate::trial::{Given, Reach, Trial, is_close, one_thread};
+use crate::trial::{Given, Reach, Trial, as_if_large, is_close, one_thread};
 
 const FOR_LARGE_NETWORKS: [Technique; 6] = [
     Technique::FirstOrder,
@@ -18,7 +19,7 @@ const FOR_LARGE_NETWORKS: [Technique; 6] = [
 /// Mostly without heuristics, which would hide a wrong bound behind the right design.
 fn as_large(dice: &mut Dice) -> Options {
     let mut options = one_thread();
-    options.treat_as_large = true;
+    options.strategy = as_if_large(dice);
     options.gap = dice.pick(&[0.0, 1e-6]);
     options.without = FOR_LARGE_NETWORKS.into_iter().filter(|_| dice.one_in(6)).collect();
     options.without.extend((!dice.one_in(3)).then_some(Technique::Heuristics));
@@ -36,6 +37,26 @@ fn no_bound_cut_or_fixing_excludes_a_design() {
         .saw("distance", 50)
         .saw("passage", 5)
         .saw("arborescence", 5);
+}
+
+#[test]
+fn each_choice_of_the_strategy_can_be_overridden() {
+    let instance = Instance::load("orbweb:2x4:unit:1,1").unwrap();
+    let mut options = one_thread();
+    options.without = vec![Technique::Theorems];
+    let solve = |options: &Options| gorg::solve(&instance, Budget::Mst(1.0), options).unwrap();
+    let usual = solve(&options);
+    for (name, value) in usual.strategies[0].iter().filter(|(name, _)| *name != "table") {
+        let other = match value {
+            Value::Bool(is_on) => json!(!is_on),
+            Value::Array(_) => json!([3, 2]),
+            _ if name == "pairs_per_group" => continue,
+            _ => json!(3),
+        };
+        options.strategy = Map::from_iter([(name.clone(), other.clone())]);
+        let solution = solve(&options);
+        assert_eq!((&solution.strategies[0][name], solution.routing_cost), (&other, usual.routing_cost), "{name}");
+    }
 }
 
 #[test]

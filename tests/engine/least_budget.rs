@@ -5,7 +5,7 @@ use gorg::{Budget, Instance, Status, Technique, budget_amount, solve};
 use crate::common::{Folder, number};
 use crate::oracle::Oracle;
 use crate::town::{Dice, Town, seeds};
-use crate::trial::{Given, Reach, Trial, is_close, one_thread, varied_options};
+use crate::trial::{Given, Reach, Trial, as_if_large, is_close, one_thread, varied_options};
 
 /// Few stops have demand, and there may be projects and closed stops.
 fn sparse_town(dice: &mut Dice) -> Town {
@@ -46,7 +46,9 @@ fn one_min_is_the_cost_of_the_cheapest_design_that_keeps_the_conditions() {
         let mut options = one_thread();
         options.connect_all = dice.one_in(8);
         options.max_detour = dice.one_in(8).then_some(2.0);
-        options.treat_as_large = dice.one_in(2);
+        if dice.one_in(2) {
+            options.strategy = as_if_large(dice);
+        }
         let oracle = Oracle::new(&town, &options);
         let solution = solve(&oracle.instance, Budget::Min(1.0), &options).unwrap();
         if oracle.least_budget().is_infinite() {
@@ -64,7 +66,9 @@ fn one_min_is_the_cost_of_the_cheapest_design_that_keeps_the_conditions() {
 fn budgets_at_and_around_the_least_get_the_right_verdict() {
     Reach::of("around the least", 400, |dice| {
         let (town, mut options) = (sparse_town(dice), varied_options(dice));
-        options.treat_as_large = !dice.one_in(4);
+        if !dice.one_in(4) {
+            options.strategy = as_if_large(dice);
+        }
         options.without.extend(dice.one_in(2).then_some(Technique::Enumeration));
         let oracle = Oracle::new(&town, &options);
         let budget = oracle.least_budget().min(oracle.total_cost()) * dice.pick(&[0.9, 1.0 - 1e-7, 1.0, 1.05, 1.19]);

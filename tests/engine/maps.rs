@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use gorg::{Budget, Design, Fallback, Instance, Status, Technique};
 
 use crate::town::{Dice, Road, Town, seeds};
-use crate::trial::{is_close, one_thread};
+use crate::trial::{as_if_large, is_close, one_thread};
 
 const FOR_MAPS: [Technique; 4] =
     [Technique::Confinement, Technique::Contraction, Technique::Chains, Technique::Enumeration];
@@ -144,7 +144,9 @@ fn the_optimum_is_that_of_trying_every_choice() {
         let (optimum, optimal) = best_choice(&instance, budget);
         let mut options = one_thread();
         options.gap = 0.0;
-        options.treat_as_large = dice.one_in(3);
+        if dice.one_in(3) {
+            options.strategy = as_if_large(dice);
+        }
         options.without = FOR_MAPS
             .into_iter()
             .filter(|&technique| dice.one_in(if technique == Technique::Enumeration { 2 } else { 5 }))

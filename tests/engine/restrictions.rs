@@ -4,7 +4,7 @@ use gorg::{Budget, Design, Options, Technique};
 
 use crate::oracle::{Oracle, links_of};
 use crate::town::{Dice, Town, USUAL, seeds};
-use crate::trial::{Given, Reach, Trial, is_close, one_thread, varied_options};
+use crate::trial::{Given, Reach, Trial, as_if_large, is_close, one_thread, varied_options};
 
 fn audited(town: Town, options: Options, dice: &mut Dice) -> Trial {
     let audit = dice.pick(&[Given::Nothing, Given::Nothing, Given::Optimal, Given::Random]);
@@ -34,7 +34,9 @@ fn presolve_and_the_heuristics_keep_both() {
     Reach::of("restricted defaults", 2000, |dice| {
         let town = if dice.one_in(5) { Town::knotty(dice) } else { Town::odd(dice, &USUAL) };
         let mut options = one_thread();
-        options.treat_as_large = dice.one_in(2);
+        if dice.one_in(2) {
+            options.strategy = as_if_large(dice);
+        }
         Trial::with_some_budget(town.restricted(dice), options, dice)
     })
     .saw("optimal", 60);

@@ -10,7 +10,8 @@ use tracing::field::Field;
 use tracing::{Dispatch, Event, Subscriber};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
-use crate::trial::one_thread;
+use crate::town::Dice;
+use crate::trial::{as_if_large, one_thread};
 
 #[derive(Clone, Default)]
 struct Seen(Arc<Mutex<BTreeSet<String>>>);
@@ -50,7 +51,10 @@ fn techniques_that_run((name, budget): (&str, &str), without: &[Technique]) -> B
     let mut options = one_thread();
     options.without = without.to_vec();
     options.node_limit = Some(25);
-    options.treat_as_large = [LARGE, MAP].contains(&name);
+    if [LARGE, MAP].contains(&name) {
+        options.strategy = as_if_large(&mut Dice::new(0));
+        options.strategy.insert("orientation".to_owned(), (budget == "1.1mst").into());
+    }
     gorg::solve(&Instance::load(name).unwrap(), budget.parse::<Budget>().unwrap(), &options).unwrap();
     seen.0.lock().unwrap().clone()
 }

@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use gorg::{Budget, Method, Options, Solution, Status, Technique};
+use serde_json::{Map, Value, json};
 
 use crate::oracle::{Oracle, SLACK, links_of};
 use crate::town::{Dice, Town, seeds};
@@ -39,8 +40,22 @@ pub fn varied_options(dice: &mut Dice) -> Options {
     }
     options.cuts = dice.one_in(4).then(|| random_cuts(dice));
     (options.seed, options.gap) = (dice.within(0..=99) as u64, dice.pick(&[0.0, 1e-6]));
-    options.treat_as_large = dice.one_in(3);
+    if dice.one_in(3) {
+        options.strategy = as_if_large(dice);
+    }
     options
+}
+
+/// A strategy with which a network that is small enough to enumerate takes the ways of a large one.
+pub fn as_if_large(dice: &mut Dice) -> Map<String, Value> {
+    let strategy = json!({
+        "shrinking": true, "orientation": dice.one_in(2), "first_order_links": 0, "simplex_links": 2,
+        "rounds_per_sweep": dice.within(2..=3), "small_samples": dice.one_in(8), "pairs_per_draw": 1,
+        "corridors": true, "corridor_stops": dice.pick(&[2, 4, 1000]), "long_cutting": true,
+        "few_decisions": dice.one_in(8), "enumerated_decisions": [4, 3],
+        "loads": true, "table": dice.one_in(3), "max_table_stops": 7, "subarea_stops": 3,
+    });
+    strategy.as_object().unwrap().clone()
 }
 
 pub fn random_cuts(dice: &mut Dice) -> String {

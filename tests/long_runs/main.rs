@@ -17,8 +17,8 @@ use serde_json::Value;
 
 use common::{Folder, assert_mentions, number};
 
-/// A web with symmetries and tallies. Without heuristics, its optimum has to come from the stored nodes.
-const WEB: &str = "solve orbweb:3x4:unit:1,1 --budget 1.25star --without heuristics,probing";
+/// A web with symmetries and cardinality sets. Without heuristics, its optimum has to come from the stored nodes.
+const WEB: &str = "solve orbweb:3x4:unit:1,1 --budget 1.25star --without heuristics,strong-branching";
 
 /// A problem that is far from solved after any wait that a test would make. Its limit keeps a failure from hanging.
 const ENDLESS: &str = "solve orbweb:7x7:unit:1,1 --budget 1.25star --without heuristics --threads 1 --time-limit 300";

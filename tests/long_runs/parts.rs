@@ -47,7 +47,7 @@ fn the_parts_of_a_split_reach_the_optimum() {
 #[test]
 fn a_split_stops_at_many_nodes_for_each_part() {
     let folder = Folder::new();
-    let solve = "solve orbweb:5x5:unit:1,1 --budget 1.25star --without heuristics,probing --threads 1";
+    let solve = "solve orbweb:5x5:unit:1,1 --budget 1.25star --without heuristics,strong-branching --threads 1";
     folder.json(&format!("{solve} --split 2 --checkpoint split"));
     let open = open_nodes(&folder.read_json("split"));
     // One thread repeats exactly, and stops at the first count that is enough.

@@ -52,7 +52,9 @@ fn a_chain_of_short_runs_adds_up_and_never_loses_ground() {
 
 #[test]
 fn techniques_may_change_between_runs() {
-    for (before, after) in [("symmetry", "tallies"), ("tallies", "symmetry"), ("presolve", "restarts")] {
+    for (before, after) in
+        [("symmetry", "cardinality-sets"), ("cardinality-sets", "symmetry"), ("presolve", "restarts")]
+    {
         let folder = Folder::new();
         folder.save_web("saved", &format!("--without {before}"));
         assert_optimal(&folder.json(&format!("{WEB} --resume saved --without {after}")));
@@ -99,7 +101,7 @@ fn projects_and_closed_stops_survive_a_stop_and_belong_to_the_problem() {
     with_column("city/nodes.csv", "pass_through", &|stop| {
         if [7, 19].contains(&stop) { "no" } else { "yes" }.to_owned()
     });
-    let solve = "solve city --budget 28 --threads 1 --without heuristics,probing";
+    let solve = "solve city --budget 28 --threads 1 --without heuristics,strong-branching";
     let whole = folder.json(solve);
     for limit in [0, 1, 4] {
         assert_eq!(folder.json(&format!("{solve} --checkpoint saved --node-limit {limit}"))["status"], "node_limit");
@@ -151,7 +153,7 @@ fn a_failed_save_does_not_end_the_run() {
     assert!(open_nodes(&folder.read_json("disk/saved")) > 0);
 }
 
-/// Two rings of five, whose spokes and ring links differ in cost, and a bridge that presolve takes out of a tally.
+/// Two rings of five, whose spokes and ring links differ in cost, and a bridge that presolve takes out of a cardinality set.
 fn write_priced_web(folder: &Folder, spoke_cost: u32, ring_cost: u32) {
     let mut links = format!("from,to,length,cost\n0,11,1,{spoke_cost}\n");
     for stop in 1..=10u32 {
@@ -164,18 +166,23 @@ fn write_priced_web(folder: &Folder, spoke_cost: u32, ring_cost: u32) {
 }
 
 #[test]
-fn decisions_on_tallies_survive_a_presolve_that_takes_links_out_of_them() {
-    let mut has_seen_tallies = false;
+fn decisions_on_cardinality_sets_survive_a_presolve_that_takes_links_out_of_them() {
+    let mut has_seen_cardinality_sets = false;
     for (spoke_cost, ring_cost, budget) in [(5, 3, "1.2mst"), (3, 2, "1.45mst"), (5, 3, "1.45mst")] {
         let (folder, solve) = (Folder::new(), format!("solve web --budget {budget} --threads 1"));
         write_priced_web(&folder, spoke_cost, ring_cost);
-        folder.json(&format!("{solve} --without heuristics,probing,presolve --node-limit 20 --checkpoint saved"));
-        has_seen_tallies |= folder.read_or_empty("saved").contains(">=");
+        folder.json(&format!(
+            "{solve} --without heuristics,strong-branching,presolve --node-limit 20 --checkpoint saved"
+        ));
+        has_seen_cardinality_sets |= folder.read_or_empty("saved").contains(">=");
         let resumed = folder.json(&format!("{solve} --without heuristics --resume saved"));
-        let whole = folder.json(&format!("{solve} --without symmetry,tallies"));
+        let whole = folder.json(&format!("{solve} --without symmetry,cardinality-sets"));
         assert_eq!((&resumed["status"], &resumed["routing_cost"]), (&"optimal".into(), &whole["routing_cost"]));
     }
-    assert!(has_seen_tallies, "the search no longer branches on tallies here; this test needs other costs");
+    assert!(
+        has_seen_cardinality_sets,
+        "the search no longer branches on cardinality sets here; this test needs other costs"
+    );
 }
 
 #[test]
@@ -190,7 +197,7 @@ fn a_search_with_extensions_resumes_and_only_with_the_same_ones() {
     folder.write("web/links.csv", rows.collect::<String>());
     let flags = ["--fallback 2.5x", "--price 30", "--rule L1+L3<=1", "--limit land=14"];
     let solve = |flags: &[&str], more: &str| {
-        format!("solve web --budget 15 --threads 1 --without heuristics,probing {} {more}", flags.join(" "))
+        format!("solve web --budget 15 --threads 1 --without heuristics,strong-branching {} {more}", flags.join(" "))
     };
     let optimum = number(&folder.json(&solve(&flags, "")), "objective_value");
     assert_eq!(folder.json(&solve(&flags, "--node-limit 2 --checkpoint saved"))["status"], "node_limit");

@@ -1,27 +1,15 @@
-//! Designs found without a tree search. They are proposals: the search evaluates each exactly before it counts.
-//!
-//! They add and drop whole bundles, each of which its first link stands for.
+//! The primal heuristics. They only propose: the search evaluates each design exactly before it counts.
 
-mod anneal;
-mod construct;
-mod forest;
-mod incremental;
+mod forests;
+mod greedy;
+mod heuristic;
 mod loads;
-mod reverse_delete;
-mod rules;
-mod spanner;
-mod subareas;
-#[cfg(test)]
-mod tests;
-mod upgrades;
+mod reverse_deletion;
+mod rins;
+mod scheduler;
+mod subarea_walk;
+mod table;
+mod table_rounding;
+mod table_walk;
 
-pub(crate) use anneal::{Annealing, anneal, first_temperature};
-pub(crate) use construct::{fitted_spanner, greedy_add, greedy_drop, round};
-pub(crate) use forest::{cheap_forest, cheapest_is_spanning_tree, spanning_forest};
-pub(crate) use incremental::{IncrementalDistances, ScaledProblem};
-pub(crate) use loads::{drop_by_loads, drop_within_rules, round_up};
-pub(crate) use reverse_delete::reverse_delete;
-pub(crate) use rules::{keep_rules, worth_by_loads};
-pub(crate) use spanner::extend_to_spanner;
-pub(crate) use subareas::{SubareaSearch, Subproblem};
-pub(crate) use upgrades::choose_upgrades_again;
+pub(super) use self::scheduler::Scheduler;

@@ -6,15 +6,16 @@ use gorg_cuts::engine::{Goal, ProblemData};
 use gorg_cuts::{LinkState, Problem};
 use tracing::{debug, debug_span, info};
 
+use super::cardinality::find_cardinality_sets;
 use super::run::{Run, RunEnd, RunStart};
-use super::shared::{
+use crate::engine::footprint;
+use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states};
+use crate::engine::shared::symmetry::Symmetry;
+use crate::engine::shared::{
     Audit, Event, Log, LpSignature, OpenNode, PrimalSolution, Role, RootWarmStart, Scope, Search, SearchResult,
     Settings, Snapshot, Start, Statistics, lost_in_presolve,
 };
-use super::symmetry::Symmetry;
-use super::tree::find_cardinality_sets;
-use crate::engine::footprint;
-use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states};
+use crate::engine::strategy::{MAX_TABLE_STOPS, Strategy};
 use crate::model::{Limit, Proof, Result, Technique, lock};
 
 /// Finds the best design of `data`, or the best that the limits allow, with a bound.
@@ -114,24 +115,25 @@ impl<'a> Driver<'a> {
         if let Some(end) = self.end_before_run(&plan) {
             return Ok(end);
         }
-        let problem = self.settings.index_problem(data);
         let resumed = plan.tree.map(|snapshot| snapshot.project(&reduction));
         let (stored_sets, resumed_nodes) = resumed.map(|tree| (tree.cardinality_sets, tree.nodes)).unzip();
-        let search = self.set_up_search(&problem, &reduction, stored_sets)?;
+        let mut problem = self.settings.techniques.index(data);
+        let search = self.set_up_search(&mut problem, &reduction, stored_sets)?;
+        let problem = search.problem;
 
         // After a restart the problem itself rests on an incumbent, so its cuts hold for no other budget.
         let shares_cuts = self.settings.role == Role::FrontierPoint && plan.hints.is_some();
-        let signature = shares_cuts.then(|| LpSignature::new(&problem, &reduction.kept, &search.cardinality_sets));
+        let signature = shares_cuts.then(|| LpSignature::new(problem, &reduction.kept, &search.cardinality_sets));
         let inherited = plan.root_warm_start.filter(|warm_start| Some(&warm_start.signature) == signature.as_ref());
         let start = RunStart {
             bound: plan.bound,
             hints: plan.hints.map(|hints| hints.iter().map(|hint| reduction.project(hint)).collect()),
-            root_lp: inherited.map(|warm_start| warm_start.lp),
+            warm_start: inherited.map(|inherited| inherited.start),
             resumed: resumed_nodes,
         };
-        let mut end = Run { search: &search, observe: &|| self.observe(&search, &reduction) }.solve(start)?;
-        if let (Some(signature), Some(lp)) = (signature, end.root_lp.take()) {
-            self.exported = Some(Box::new(RootWarmStart { signature, lp }));
+        let mut end = Run::solve(&search, start, &|| self.observe(&search, &reduction))?;
+        if let (Some(signature), Some(start)) = (signature, end.exported.take()) {
+            self.exported = Some(Box::new(RootWarmStart { signature, start }));
         }
         Ok(self.close_run(&search, &reduction, end))
     }
@@ -154,16 +156,16 @@ impl<'a> Driver<'a> {
         let presolved = settings.presolve(self.data, &plan.states, depth)?;
         if presolved.data.goal == Goal::Routing {
             let stops = presolved.data.stop_count;
-            let cells = if stops <= settings.thresholds.max_table_stops { stops.pow(2) } else { 0 };
+            let cells = if stops <= MAX_TABLE_STOPS { stops.pow(2) } else { 0 };
             settings.control.reserve_memory(footprint::worker(&presolved.data, cells) * settings.threads as u64);
         }
         Some(presolved)
     }
 
-    /// Finds the symmetries and cardinality sets of `problem`, and hands it the best design so far.
+    /// Finds the symmetries, the cardinality sets and the strategy of `problem`, and hands it the best design so far.
     fn set_up_search<'s>(
         &self,
-        problem: &'s Problem,
+        problem: &'s mut Problem,
         reduction: &Reduction,
         stored_sets: Option<Vec<Vec<usize>>>,
     ) -> Result<Search<'s>>
@@ -177,18 +179,23 @@ impl<'a> Driver<'a> {
         } else {
             Symmetry::default()
         };
+        let mut strategy = Strategy::new(problem, symmetry.order(), &settings.techniques, stop);
+        // A resumed search keeps its tree, and so does not search the whole problem in another way.
+        strategy.subtree_search &= stored_sets.is_none();
+        strategy.prepare(problem, stop);
+        let problem = &*problem;
         let sets = match stored_sets {
             Some(sets) => sets,
-            None if settings.uses(Technique::Tallies) && problem.budget().is_finite() => {
+            None if settings.uses(Technique::CardinalitySets) && problem.budget().is_finite() => {
                 find_cardinality_sets(problem, &symmetry)
             }
             None => Vec::new(),
         };
         let best = lock(&self.best).clone();
         let objective_limit = PrimalSolution::objective_of(best.as_ref()).min(self.objective_limit);
-        let mut search = Search::new(problem, settings, self.log, sets, objective_limit, minimise);
+        let mut search = Search::new(problem, strategy, settings, self.log, sets, objective_limit, minimise);
         search.symmetry = symmetry;
-        search.incumbent.inherit(self.closed_bound);
+        search.incumbent.leave_out(self.closed_bound);
         if let Some(debug) = settings.debug_solution {
             search.audit = Some(Audit::new(debug, reduction, problem, &search.symmetry, &search.cardinality_sets)?);
         }
@@ -202,7 +209,8 @@ impl<'a> Driver<'a> {
     /// Takes over what the run has found and proved.
     fn close_run(&mut self, search: &Search<'_>, reduction: &Reduction, end: RunEnd) -> Next {
         let statistics = &mut self.statistics;
-        statistics.root_bound = end.global_root_bound.or(statistics.root_bound);
+        statistics.root_bound = end.root_bound.or(statistics.root_bound);
+        statistics.strategies.push(search.strategy.to_table());
         statistics.work_units += end.work_units;
         for work in &end.cut_families {
             work.add_to(&mut statistics.cut_families);
@@ -213,7 +221,7 @@ impl<'a> Driver<'a> {
         let proof = search.proof();
         self.keep_incumbent(search, reduction);
         self.closed_bound = search.incumbent.closed_bound();
-        match end.restart.zip(end.root_bound) {
+        match end.restart {
             Some((fixings, bound)) => {
                 let states = reduction.lift_states(&fixings);
                 Next::Restart(Plan { states, bound, hints: None, root_warm_start: None, tree: None })
@@ -248,8 +256,12 @@ impl<'a> Driver<'a> {
     fn snapshot(&self, search: &Search<'_>, reduction: &Reduction) -> Snapshot {
         // Nodes first: whatever is closed after this is then listed as open too, rather than not at all.
         let mut open = Vec::new();
-        for node in search.tree.open_nodes().iter().filter(|node| !search.incumbent.prunes(node.bound)) {
-            open.push(OpenNode { bound: search.incumbent.round_up(node.bound), ..OpenNode::lift(node, reduction) });
+        for node in &search.tree.open_nodes() {
+            if search.incumbent.prunes(node.bound) {
+                search.incumbent.leave_out(node.bound);
+            } else {
+                open.push(OpenNode { bound: search.incumbent.round_up(node.bound), ..OpenNode::lift(node, reduction) });
+            }
         }
         let closed_bound = search.incumbent.closed_bound();
         self.keep_incumbent(search, reduction);
@@ -288,7 +300,7 @@ fn describe(search: &Search<'_>) {
         debug!(technique = %Technique::Symmetry, order, "symmetries found");
     }
     if !search.cardinality_sets.is_empty() {
-        debug!(technique = %Technique::Tallies, sets = search.cardinality_sets.len(), "cardinality sets found");
+        debug!(technique = %Technique::CardinalitySets, sets = search.cardinality_sets.len(), "cardinality sets found");
     }
     if search.settings.role == Role::Main {
         let stops = problem.stop_count();

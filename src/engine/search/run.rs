@@ -1,21 +1,14 @@
-//! One run on one presolved problem, phase by phase: initial heuristics, root, and then a restart or the tree.
+//! One run on one presolved problem: the first bound and designs, the root, and then a restart or the tree.
 
-use std::time::Duration;
+use std::sync::Arc;
 
 use gorg_cuts::LinkState;
-use gorg_cuts::engine::Goal;
-use tracing::debug;
+use tracing::{debug, debug_span};
 
-use super::domain::{Direction, Domain};
-use super::node::{NodeSolver, NodeStatus, Penalty};
-use super::primal::Primal;
-use super::relaxation::RootLp;
-use super::root::{RootEnd, domain_on_orbits, first_nodes, search_subtrees, solve_root};
-use super::separation::Parallelism;
-use super::shared::{Event, Node, Search};
-use super::tree::{SolvedRoot, Worker, explore};
-use crate::engine::steiner::DualAscent;
-use crate::engine::{footprint, work};
+use super::tree::explore;
+use super::worker::{NodeEnd, SolvedRoot, Worker};
+use crate::engine::shared::domain::{Decision, Direction};
+use crate::engine::shared::{ActiveNode, Event, Node, Role, Search, WarmStart};
 use crate::model::{Result, Technique, Work};
 
 /// A restart solves the root again, which pays if presolve gets no more than this share of the free links back.
@@ -27,7 +20,7 @@ pub(super) struct RunStart {
     pub bound: f64,
     /// Designs for the initial heuristics to repair. `None` skips those heuristics, as after a restart.
     pub hints: Option<Vec<Vec<bool>>>,
-    pub root_lp: Option<RootLp>,
+    pub warm_start: Option<WarmStart>,
     /// The nodes that an earlier search left open. They take the place of the root's children.
     pub resumed: Option<Vec<Node>>,
 }
@@ -35,197 +28,99 @@ pub(super) struct RunStart {
 /// What a run leaves, besides the incumbent and the open nodes of its search.
 #[derive(Default)]
 pub(super) struct RunEnd {
-    /// If the root was solved, its bound on the designs that it did not fix away.
+    /// If the root was solved, its bound on all designs.
     pub root_bound: Option<f64>,
-    /// The same for all designs.
-    pub global_root_bound: Option<f64>,
-    pub root_lp: Option<RootLp>,
-    /// The root's fixings, if it pays to start again from them.
-    pub restart: Option<Vec<LinkState>>,
+    /// For a frontier, the root after its last step that rested on no incumbent.
+    pub exported: Option<WarmStart>,
+    /// The root's fixings, if it pays to start again from them, and its bound on the designs that they leave.
+    pub restart: Option<(Vec<LinkState>, f64)>,
     pub cut_families: Vec<Work>,
     pub work_units: f64,
 }
 
-impl RunEnd {
-    fn add_statistics_of(&mut self, worker: &Worker<'_>) {
-        for statistics in worker.solver.separation.statistics() {
-            statistics.add_to(&mut self.cut_families);
-        }
-        self.work_units += worker.solver.work() + worker.primal.work();
-    }
-}
-
-/// Where the tree's first nodes come from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum FirstNodes {
-    FromRoot,
-    Resumed,
-}
-
 pub(super) struct Run<'a, 'o> {
-    pub search: &'a Search<'a>,
-    /// Called after each round of the root and before each node.
-    pub observe: &'o (dyn Fn() + Sync),
+    search: &'a Search<'a>,
+    /// Called after each step of the root and before each node.
+    observe: &'o (dyn Fn() + Sync),
+    is_resumed: bool,
+    end: RunEnd,
 }
 
-impl<'a> Run<'a, '_> {
+impl<'a, 'o> Run<'a, 'o> {
     /// Searches until the tree is empty, a limit is reached or a restart pays. Open nodes stay in the tree.
-    pub fn solve(&self, start: RunStart) -> Result<RunEnd> {
-        let search = self.search;
-        let RunStart { bound, hints, root_lp, resumed } = start;
-        let first_nodes = if resumed.is_some() { FirstNodes::Resumed } else { FirstNodes::FromRoot };
-        // An inherited LP has the cuts and the bound that the dual ascent would give.
-        let ascent = if root_lp.is_none() { self.ascend() } else { None };
-        let bound = bound.max(self.bound_without_lp(ascent.as_ref()));
-        search.tree.reset(resumed.unwrap_or_else(|| vec![Node::cold(Vec::new(), bound)]));
+    pub fn solve(search: &'a Search<'a>, start: RunStart, observe: &'o (dyn Fn() + Sync)) -> Result<RunEnd> {
+        let mut run = Self { search, observe, is_resumed: start.resumed.is_some(), end: RunEnd::default() };
+        let warm_start = Arc::new(start.warm_start.unwrap_or_else(|| WarmStart::cold(search.global_domain())));
+        let mut root = ActiveNode::root(search, warm_start.domain.clone(), start.bound);
+        let mut worker = Worker::new(search, &warm_start, 0);
+        worker.bounders.enter(Some(&warm_start));
+        worker.bounders.step(&mut root)?;
+        search.tree.reset(start.resumed.unwrap_or_else(|| vec![Node::cold(Vec::new(), root.bound())]));
         search.report(search.tree.open().bound, Event::Routine);
-
-        let mut primal = Primal::new(search, 0);
-        if let Some(hints) = hints.filter(|_| !search.incumbent.prunes(bound)) {
-            primal.at_start(&hints, ascent.as_ref());
+        if let Some(hints) = start.hints.filter(|_| root.is_open()) {
+            worker.heuristics.at_start(&root, &hints);
         }
+        let workers =
+            if run.solve_root(&mut worker, &mut root)? { run.search_tree(worker, root)? } else { vec![worker] };
+        for worker in workers {
+            worker.bounders.cut_families().for_each(|work| work.add_to(&mut run.end.cut_families));
+            run.end.work_units += worker.bounders.work() + worker.heuristics.work();
+        }
+        Ok(run.end)
+    }
+
+    /// Says whether the tree is to follow.
+    fn solve_root(&mut self, worker: &mut Worker<'a>, root: &mut ActiveNode<'a>) -> Result<bool> {
+        let _span = debug_span!("root").entered();
+        let search = self.search;
         let is_over = search.should_stop() || search.incumbent.prunes(search.tree.open().bound);
         if is_over || search.settings.node_limit == Some(0) {
-            return Ok(RunEnd::default());
+            return Ok(false);
         }
-
-        let parallelism = if search.settings.threads > 1 { Parallelism::AllThreads } else { Parallelism::Serial };
-        let mut worker = Worker { solver: NodeSolver::new(search, parallelism), primal };
-        worker.solver.raise_bound(bound);
-        let mut root_lp = root_lp;
-        if let Some(ascent) = ascent {
-            if search.settings.uses(Technique::ReducedCostFixing) {
-                worker.solver.fix_by_penalties(&[], &self.penalties(&ascent), "the dual ascent")?;
+        root.use_incumbent()?;
+        if self.restarts(root) {
+            return Ok(false);
+        }
+        search.log.count_node();
+        root.propagate()?;
+        let unfixed = root.domain().clone();
+        while let Some(step) = worker.step(root)? {
+            if search.settings.role == Role::FrontierPoint && !step.is_last && *root.domain() == unfixed {
+                self.end.exported = Some(worker.bounders.warm_start(root)?);
             }
-            let domain = worker.solver.domain.clone();
-            if first_nodes == FirstNodes::FromRoot && self.pays_to_restart(&domain) {
-                return Ok(RunEnd { root_bound: Some(bound), restart: Some(domain.links), ..RunEnd::default() });
-            }
-            if !self.can_afford_lp(&ascent) {
-                return Ok(RunEnd::default());
-            }
-            root_lp = Some(RootLp::cold(domain, ascent.cuts));
-        }
-        let root = self.bound_root(&mut worker, root_lp, first_nodes)?;
-        self.go_on_from_root(worker, root, first_nodes)
-    }
-
-    fn ascend(&self) -> Option<DualAscent<'a>> {
-        let Search { problem, settings, .. } = self.search;
-        let orientation = problem.orientation().filter(|_| settings.uses(Technique::DualAscent))?;
-        let ascent = DualAscent::run(problem, orientation, &|| self.search.should_stop());
-        debug!(technique = %Technique::DualAscent, ascent.bound, "a bound on the cost of connecting");
-        Some(ascent)
-    }
-
-    /// Whether the limits leave room for the LP of the directed cuts. Loading it cannot be stopped.
-    fn can_afford_lp(&self, ascent: &DualAscent<'_>) -> bool {
-        let Search { problem, settings, .. } = self.search;
-        let (rows, terms) = (problem.links().len() + ascent.cuts.len(), ascent.cut_terms);
-        let work = work::lp_load(rows) + work::lp_terms(terms);
-        if work > settings.work_limit {
-            return false;
-        }
-        settings.control.reserve_time(Duration::from_nanos(work as u64));
-        settings.control.reserve_memory(footprint::lp(rows, terms));
-        !self.search.should_stop()
-    }
-
-    /// What the least cost of a design with each link says of its objective.
-    fn penalties(&self, ascent: &DualAscent<'_>) -> Vec<Penalty> {
-        let data = self.search.problem.data();
-        let penalty = |(link, cost): (usize, f64)| {
-            let bound = match data.goal {
-                _ if cost > data.budget => f64::INFINITY,
-                Goal::Building => data.offset + cost,
-                Goal::Routing => return None,
-            };
-            Some(Penalty { link, direction: Direction::Up, bound })
-        };
-        ascent.least_costs_with().into_iter().filter_map(penalty).collect()
-    }
-
-    /// The routing cost of all links, or the cost of a minimum spanning tree, or the bound of the dual ascent.
-    fn bound_without_lp(&self, ascent: Option<&DualAscent<'_>>) -> f64 {
-        let problem = self.search.problem;
-        let data = problem.data();
-        let cost = |link: usize| data.links[link].cost;
-        let tree = || data.spanning_forest(0..data.links.len(), cost).into_iter().map(cost).sum::<f64>();
-        let ascent = ascent.map_or(0.0, |ascent| ascent.bound);
-        match data.goal {
-            Goal::Routing if self.search.should_stop() => data.offset,
-            Goal::Routing => problem.least_routing_cost(),
-            Goal::Building if problem.connects_all() => data.offset + ascent.max(tree()),
-            Goal::Building => data.offset + ascent,
-        }
-    }
-
-    fn bound_root(&self, worker: &mut Worker<'a>, inherited: Option<RootLp>, first: FirstNodes) -> Result<RootEnd> {
-        let mut root = solve_root(worker, inherited, &|bound| {
-            self.search.report(bound, Event::Routine);
+            search.report(root.bound(), Event::Routine);
             (self.observe)();
-        })?;
-        if is_fresh_and_solved(&root, first) && search_subtrees(worker)? {
-            root.status = NodeStatus::Pruned;
         }
-        Ok(root)
+        self.end.root_bound = Some(search.global_bound(root.bound())).filter(|bound| bound.is_finite());
+        search.report(root.bound(), Event::Root);
+        if !root.is_open() {
+            search.tree.reset(Vec::new());
+        }
+        Ok(root.is_open() && (worker.should_stop() || !self.restarts(root)))
     }
 
-    fn go_on_from_root(&self, worker: Worker<'a>, mut root: RootEnd, first: FirstNodes) -> Result<RunEnd> {
-        let search = self.search;
-        let bound = worker.solver.bound();
-        let mut end = RunEnd {
-            root_bound: Some(bound),
-            global_root_bound: Some(search.global_bound(bound)),
-            root_lp: root.exported.take(),
-            ..RunEnd::default()
-        };
-        search.report(bound, Event::Root);
-        let is_pruned = matches!(root.status, NodeStatus::Pruned);
-        match domain_on_orbits(&worker.solver).filter(|_| !is_pruned) {
-            None => {
-                search.tree.reset(Vec::new());
-                end.add_statistics_of(&worker);
-            }
-            Some(domain) if is_fresh_and_solved(&root, first) && self.pays_to_restart(&domain) => {
-                debug!(technique = %Technique::Restarts, free = domain.free_links().count(), "restart");
-                end.restart = Some(domain.links);
-                end.add_statistics_of(&worker);
-            }
-            Some(domain) => {
-                for worker in self.search_tree(worker, root, &domain, first)? {
-                    end.add_statistics_of(&worker);
-                }
-            }
-        }
-        Ok(end)
-    }
-
-    fn pays_to_restart(&self, domain: &Domain) -> bool {
+    /// Asks for a restart if that pays, and says whether it did.
+    fn restarts(&mut self, root: &ActiveNode<'_>) -> bool {
         let Search { problem, settings, audit, .. } = self.search;
         let is_allowed = settings.uses(Technique::Restarts) && settings.uses(Technique::Presolve);
-        // A restart rests on an incumbent that the debug solution need not beat.
-        let applies = audit.is_none();
-        let free_before = problem.links().iter().filter(|link| !link.built).count();
-        is_allowed && applies && (domain.free_links().count() as f64) < MAX_FREE_TO_RESTART * free_before as f64
+        // A restart rests on an incumbent that the debug solution need not beat. A resumed search keeps its tree.
+        let applies = audit.is_none() && !self.is_resumed && root.is_open();
+        let (free, free_before) =
+            (root.domain().free_links().count(), problem.links().iter().filter(|link| !link.built).count());
+        if is_allowed && applies && (free as f64) < MAX_FREE_TO_RESTART * free_before as f64 {
+            debug!(technique = %Technique::Restarts, free, "restart");
+            self.end.restart = Some((root.domain().links.clone(), root.bound()));
+        }
+        self.end.restart.is_some()
     }
 
-    fn search_tree(
-        &self,
-        mut worker: Worker<'a>,
-        end: RootEnd,
-        domain: &Domain,
-        first: FirstNodes,
-    ) -> Result<Vec<Worker<'a>>> {
+    fn search_tree(&self, mut worker: Worker<'a>, mut root: ActiveNode<'a>) -> Result<Vec<Worker<'a>>> {
         let search = self.search;
-        let root = SolvedRoot {
-            start: worker.solver.lp.warm_start(domain),
-            penalties: end.penalties,
-            pool: worker.solver.separation.pool.clone(),
-        };
-        if first == FirstNodes::FromRoot {
-            search.tree.reset(first_nodes(&mut worker, &root, end.status, end.leaves)?);
+        root.is_root = false;
+        if !self.is_resumed {
+            search.tree.reset(first_nodes(&mut worker, &mut root)?);
         }
+        let root = SolvedRoot { start: Arc::new(worker.bounders.warm_start(&root)?), penalties: root.penalties };
         explore(worker, &root, &|open_nodes| {
             (self.observe)();
             !search.is_at_node_limit()
@@ -234,7 +129,17 @@ impl<'a> Run<'a, '_> {
     }
 }
 
-/// A resumed search keeps its tree, and so neither restarts nor searches the whole problem in another way.
-fn is_fresh_and_solved(root: &RootEnd, first: FirstNodes) -> bool {
-    first == FirstNodes::FromRoot && matches!(root.status, NodeStatus::Solved(_))
+/// The first nodes of the tree: the paper's (7), or the root's own children.
+fn first_nodes<'a>(worker: &mut Worker<'a>, root: &mut ActiveNode<'a>) -> Result<Vec<Node>> {
+    let search = worker.search;
+    // A link that the relaxation builds anyway would spend the symmetry for nothing.
+    let is_left_out = |&link: &usize| root.point.as_ref().is_some_and(|point| point.x[link] < 0.5);
+    if let Some(link) = search.symmetry.link_to_fix(search.problem, root.domain()).filter(is_left_out) {
+        return Ok(vec![Node::cold(vec![Decision::link(link, Direction::Up)], root.bound())]);
+    }
+    Ok(match worker.branch(root)? {
+        NodeEnd::Closed => Vec::new(),
+        NodeEnd::Stopped(bound) => vec![Node::cold(Vec::new(), bound)],
+        NodeEnd::Branched(children) => children,
+    })
 }

@@ -30,7 +30,7 @@ pub(crate) struct DualAscent<'a> {
     reduced_costs: Vec<f64>,
     /// The directed cuts that raised the bound, as far as there was room.
     pub cuts: Vec<Cut>,
-    pub cut_terms: usize,
+    cut_terms: usize,
     /// Per stop, whether it is a terminal that the free arcs have yet to connect.
     is_active: Vec<bool>,
     /// The set at hand: the stops from which free arcs lead to one terminal.

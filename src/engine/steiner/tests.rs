@@ -4,7 +4,7 @@ use gorg_cuts::Problem;
 use gorg_cuts::engine::{DesignValues, Goal, ProblemData};
 
 use super::DualAscent;
-use crate::engine::heuristics::{cheap_forest, spanning_forest};
+use crate::engine::designs::{cheap_forest, spanning_forest};
 use crate::engine::presolve::tests::{designs, random_problem};
 use crate::model::trials::Dice;
 

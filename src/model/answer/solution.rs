@@ -99,6 +99,10 @@ pub struct Solution {
     pub cut_families: Vec<Work>,
     /// Effort and yield per heuristic.
     pub heuristics: Vec<Work>,
+    /// What the engine chose by the problem's size and shape, once for each restart. The names may change.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub strategies: Vec<serde_json::Map<String, serde_json::Value>>,
 }
 
 impl Solution {
@@ -129,6 +133,7 @@ impl Solution {
             progress: Vec::new(),
             cut_families: Vec::new(),
             heuristics: Vec::new(),
+            strategies: Vec::new(),
         };
         solution.lower_bound = proof.bound().min(solution.value());
         solution.status = proof.status(solution.value(), options.gap);

@@ -112,10 +112,12 @@ pub enum Technique {
     ReducedCostFixing,
     /// Fixing links that the budget or connectivity decide.
     Propagation,
-    /// Strong branching: trying branches before choosing one.
-    Probing,
-    /// Cardinality branching: on how many links of equal cost are built.
-    Tallies,
+    /// Trying branches before choosing one.
+    #[cfg_attr(feature = "commands", value(alias = "probing"))]
+    StrongBranching,
+    /// Branching on how many links of equal cost are built.
+    #[cfg_attr(feature = "commands", value(alias = "tallies"))]
+    CardinalitySets,
     /// The LP-free search for the best spanning tree of a small network.
     SubtreeSearch,
     /// All primal heuristics.
@@ -124,9 +126,6 @@ pub enum Technique {
     LocalSearch,
     /// RINS: searching the links on which the LP and the best design disagree.
     NeighbourhoodSearch,
-    /// Has no effect, since gorg uses HiGHS's C API alone. The name is still accepted.
-    #[cfg_attr(feature = "commands", value(skip))]
-    HighsInternals,
     /// Solving all but small LPs by gorg's own first-order method, and not by HiGHS's simplex method.
     FirstOrder,
     /// Confining each pair's flow to the stops near its shortest path.
@@ -164,8 +163,8 @@ impl Technique {
         Self::WarmStarts,
         Self::ReducedCostFixing,
         Self::Propagation,
-        Self::Probing,
-        Self::Tallies,
+        Self::StrongBranching,
+        Self::CardinalitySets,
         Self::SubtreeSearch,
         Self::Heuristics,
         Self::LocalSearch,
@@ -196,13 +195,12 @@ impl Technique {
             Self::WarmStarts => "warm-starts",
             Self::ReducedCostFixing => "reduced-cost-fixing",
             Self::Propagation => "propagation",
-            Self::Probing => "probing",
-            Self::Tallies => "tallies",
+            Self::StrongBranching => "strong-branching",
+            Self::CardinalitySets => "cardinality-sets",
             Self::SubtreeSearch => "subtree-search",
             Self::Heuristics => "heuristics",
             Self::LocalSearch => "local-search",
             Self::NeighbourhoodSearch => "neighbourhood-search",
-            Self::HighsInternals => "highs-internals",
             Self::FirstOrder => "first-order",
             Self::Corridors => "corridors",
             Self::InexactFlows => "inexact-flows",
@@ -218,14 +216,17 @@ impl Technique {
     }
 }
 
+/// Stored suites and records have two of them under the names `probing` and `tallies`.
 impl FromStr for Technique {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text.trim() == Self::HighsInternals.name() {
-            return Ok(Self::HighsInternals);
-        }
-        named("technique", text, Self::ALL, Self::name)
+        let name = match text.trim() {
+            "probing" => Self::StrongBranching.name(),
+            "tallies" => Self::CardinalitySets.name(),
+            name => name,
+        };
+        named("technique", name, Self::ALL, Self::name)
     }
 }
 

@@ -85,9 +85,9 @@ pub struct Options {
     /// For tests: the time runs out once the limits have been polled this often, whatever the clock says.
     #[doc(hidden)]
     pub poll_limit: Option<u64>,
-    /// For tests: the techniques for large networks run at any size.
+    /// For tests: values that take the place of the engine's own choices, by their names in a solution's strategy.
     #[doc(hidden)]
-    pub treat_as_large: bool,
+    pub strategy: serde_json::Map<String, serde_json::Value>,
     /// When the time began to count, if that was before the call. The command counts reading the input.
     pub(crate) started: Option<Instant>,
     /// The part of the time limit that the search leaves to what follows it.
@@ -119,7 +119,7 @@ impl Default for Options {
             audit: None,
             progress: None,
             poll_limit: None,
-            treat_as_large: false,
+            strategy: serde_json::Map::new(),
             started: None,
             kept_time: Duration::ZERO,
             process: Process::Shared,

@@ -14,7 +14,7 @@ use gorg_cuts::{LinkState, Problem};
 use tracing::info;
 
 use super::expansion::Terms;
-use crate::engine::heuristics::drop_within_rules;
+use crate::engine::designs::drop_within_rules;
 use crate::engine::presolve::initial_states;
 use crate::engine::search::{PrimalSolution, Role, Scope, Settings, Start, minimise};
 use crate::model::{Control, Options, Result};

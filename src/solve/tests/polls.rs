@@ -76,15 +76,15 @@ fn a_search_loads_no_lp_that_its_limit_of_work_cannot_pay_for() {
     let instance = with_demand("grid:14x14:1", |from, to| f64::from(from == 0 && to % 9 == 0));
     let options = Options { threads: Some(1), ..Options::default() };
     let (data, control) = (routing_problem(&instance, f64::INFINITY, &options).unwrap(), Control::new(&options));
-    let nodes_within = |work_limit: f64| {
+    let rounds_within = |work_limit: f64| {
         let settings = selection::settings(&options, &control, Role::Auxiliary).unwrap();
-        let settings =
-            Settings { work_limit, gap: 0.0, node_limit: Some(1), without: &[Technique::Restarts], ..settings };
+        let mut settings = Settings { work_limit, gap: 0.0, node_limit: Some(1), ..settings };
+        settings.techniques.without = &[Technique::Restarts];
         let result = minimise(&least_cost_problem(&data), &settings, Start::default()).unwrap();
         assert!(result.best.is_some() && result.proof.bound() > 0.0);
-        result.statistics.nodes
+        result.statistics.cut_families.iter().map(|family| family.calls).sum::<u64>()
     };
-    assert_eq!([nodes_within(1e5), nodes_within(1e8)], [0, 1]);
+    assert!(rounds_within(1e5) == 0 && rounds_within(1e8) > 0);
 }
 
 #[test]

@@ -13,10 +13,8 @@ const WIDENING: f64 = 2.0;
 const MIN_WIDTH: f64 = 0.05;
 /// After so many widenings it takes the whole graph, since the flow may not fit at all.
 const MAX_WIDENINGS: usize = 4;
-/// An inexact flow does with a corridor of this many stops, even if it does not fit. Its cut then claims a smaller
-/// detour, but on a very large map far more pairs get one.
-const MAX_STOPS: usize = 6000;
-/// A larger one shrinks by this factor. The shortest paths alone may have more stops, so it does that only so often.
+/// A corridor with too many stops shrinks by this factor. The shortest paths alone may have more, so it does that only
+/// so often.
 const NARROWING: f64 = 3.0;
 const MAX_NARROWINGS: usize = 4;
 
@@ -143,9 +141,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
         loop {
             let wanted = |lane: usize| (least[lane].to_f64() + widths[lane] + 1.0).min(widest[lane].to_f64()).floor();
             let wanted = Lanes::from_fn(|lane| T::from_f64(wanted(lane)));
-            let may_narrow =
-                point.effort().max_unsent > 0.0 && point.effort().uses_corridors && narrowings < MAX_NARROWINGS;
-            let max_stops = if may_narrow { MAX_STOPS } else { usize::MAX };
+            let max_stops = if narrowings < MAX_NARROWINGS { point.effort().max_corridor_stops } else { usize::MAX };
             let Some(complete_to) = self.corridor.fill(simd, graph, batch, wanted, max_stops) else {
                 widths = std::array::from_fn(|lane| (wanted[lane] - least[lane]).to_f64().max(0.0) / NARROWING);
                 narrowings += 1;

@@ -1,0 +1,86 @@
+//! Relaxation-induced neighbourhood search (RINS): fixes the links on which the LP's point and the best design agree,
+//! and searches the rest.
+
+use std::ops::RangeInclusive;
+
+use gorg_cuts::LinkState;
+use rand::RngExt;
+use tracing::debug;
+
+use super::heuristic::{Call, Heuristic};
+use crate::engine::shared::{PrimalSolution, Role, Scope, Search, Settings, Start};
+use crate::engine::work;
+use crate::model::{Result, Technique};
+
+/// A link is fixed if its x is this close to the best design.
+const AGREEMENT: f64 = 0.1;
+/// With more than this share of the free links left, the sub-search is about as hard as the search itself.
+const MAX_FREE: f64 = 0.5;
+/// The sub-search ends at this share of the gap that is left. Under a wide `--gap` it would otherwise end at once.
+const GAP_SHARE: f64 = 0.1;
+
+struct Rins;
+
+pub(super) fn new(search: &Search<'_>) -> Option<Box<dyn Heuristic>> {
+    is_allowed(search).then(|| Box::new(Rins) as _)
+}
+
+fn is_allowed(search: &Search<'_>) -> bool {
+    search.settings.uses(Technique::NeighbourhoodSearch) && search.settings.role != Role::Rins
+}
+
+/// Where a large network exists, the point is nearly right, and a better design moves a whole route at once. There RINS
+/// finds far more than a walk in subareas, and takes its place.
+pub(super) fn replaces_walk(call: &Call<'_, '_>) -> bool {
+    let search = call.search;
+    is_allowed(search) && search.strategy.loads && search.problem.has_network() && neighbourhood(call).is_some()
+}
+
+/// The best design, and the states that the sub-search starts from; `None` if that would be too large.
+fn neighbourhood(call: &Call<'_, '_>) -> Option<(PrimalSolution, Vec<LinkState>)> {
+    let (x, best) = (call.x, call.search.incumbent.best()?);
+    let state = |link: usize| match best.design[link] {
+        true if x[link] > 1.0 - AGREEMENT || call.search.problem.links()[link].built => LinkState::Built,
+        false if x[link] < AGREEMENT => LinkState::Excluded,
+        _ => LinkState::Free,
+    };
+    let states: Vec<LinkState> = (0..x.len()).map(state).collect();
+    let free = states.iter().filter(|&&state| state == LinkState::Free).count();
+    (free as f64 <= MAX_FREE * call.common.root.free_links().count() as f64).then_some((best, states))
+}
+
+impl Heuristic for Rins {
+    /// It has to solve a root before it finds anything.
+    fn needs(&self, call: &Call<'_, '_>) -> Option<RangeInclusive<f64>> {
+        if replaces_walk(call) && (call.node.is_root || !call.search.strategy.table) {
+            return Some(work::least_for_rins(call.search.problem)..=f64::INFINITY);
+        }
+        (!call.node.is_root && neighbourhood(call).is_some()).then(|| call.short_runs(3.0))
+    }
+
+    fn run(&mut self, call: &mut Call<'_, '_>, work: f64) -> Result<()> {
+        let (search, settings, bound) = (call.search, call.search.settings, call.global_bound());
+        let Some((best, states)) = neighbourhood(call) else { return Ok(()) };
+        debug!(technique = %Technique::NeighbourhoodSearch, work, "RINS");
+        let settings = Settings {
+            role: Role::Rins,
+            gap: settings.gap.min(GAP_SHARE * (1.0 - bound / best.objective).max(0.0)),
+            // A design this good ends the main search.
+            objective_target: Some(bound / (1.0 - settings.gap)),
+            threads: call.node.threads,
+            node_limit: None,
+            work_limit: work,
+            seed: call.common.random.random(),
+            ..settings.auxiliary()
+        };
+        let start = Start { best: Some(best), scope: Scope::Restricted(states), ..Start::default() };
+        let mut outcome = Ok(());
+        search.run_heuristic("neighbourhood search", || {
+            let result = (search.minimise)(search.problem.data(), &settings, start);
+            let result = result.map_err(|error| outcome = Err(error)).ok()?;
+            call.common.work += result.statistics.work_units;
+            result.best.map(|best| best.design)
+        });
+        outcome
+    }
+}

@@ -1,0 +1,152 @@
+//! Gives the heuristics their work.
+//!
+//! Together they get a share of the work on bounds, which follows what they have lately gained. The next turn goes to
+//! the one that will have spent least since its last gain. One that asks for no work always goes first.
+
+use std::ops::RangeInclusive;
+
+use rand::SeedableRng;
+use rand_pcg::Pcg64Mcg;
+use tracing::debug;
+
+use super::heuristic::{Call, Common, Heuristic};
+use super::table::HEURISTICS;
+use crate::engine::rate::RecentRate;
+use crate::engine::shared::domain::Domain;
+use crate::engine::shared::{ActiveNode, Role, Search};
+use crate::engine::work;
+use crate::model::{Result, Technique};
+
+/// Their share after many failures. A late design still saves most of the nodes that are left.
+const MIN_SHARE: f64 = 0.04;
+/// Their share if they close the gap as fast as the bound does, since the next run gains less than the last.
+const SHARE_AT_EQUAL_RATE: f64 = 0.5;
+const MAX_SHARE: f64 = 0.75;
+/// Between the root's steps, they run again once the work on bounds has grown by this factor.
+const GROWTH_BETWEEN_RUNS: f64 = 1.3;
+
+struct Entry {
+    heuristic: Box<dyn Heuristic>,
+    work_since_gain: f64,
+}
+
+/// One worker's heuristics.
+pub(crate) struct Scheduler<'a> {
+    search: &'a Search<'a>,
+    entries: Vec<Entry>,
+    common: Common,
+    /// The work on the first designs, which does not count against the share.
+    head_start: f64,
+    /// Runs since the last gain.
+    failures: u32,
+    designs: RecentRate,
+    bounds: RecentRate,
+    /// The work on bounds at the last run between the root's steps, and when a bound of the root was last finished.
+    last_run_at: f64,
+    last_finish_at: f64,
+}
+
+impl<'a> Scheduler<'a> {
+    pub fn new(search: &'a Search<'a>, root: &Domain, worker: usize) -> Self {
+        let random = Pcg64Mcg::seed_from_u64(search.settings.seed ^ (worker as u64) << 48);
+        let entry = |heuristic| Entry { heuristic, work_since_gain: 0.0 };
+        Self {
+            search,
+            entries: HEURISTICS.iter().filter_map(|new| new(search)).map(entry).collect(),
+            common: Common { random, work: 0.0, root: root.clone(), from_loads: None },
+            head_start: 0.0,
+            failures: 0,
+            designs: RecentRate::default(),
+            bounds: RecentRate::default(),
+            last_run_at: 0.0,
+            last_finish_at: 0.0,
+        }
+    }
+
+    /// The work units spent on heuristics.
+    pub fn work(&self) -> f64 {
+        self.common.work
+    }
+
+    /// See [`Heuristic::start`].
+    pub fn at_start(&mut self, root: &ActiveNode<'a>, hints: &[Vec<bool>]) {
+        let search = self.search;
+        // The caller of RINS has run these already.
+        if search.settings.role == Role::Rins && search.routes_passengers() && search.incumbent.design().is_some() {
+            return;
+        }
+        let x = &vec![0.0; search.problem.links().len()];
+        let mut call = Call { search, node: root, x, bounding_work: 0.0, common: &mut self.common };
+        let is_wanted = || search.settings.uses(Technique::Heuristics) && !search.should_stop();
+        for Entry { heuristic, .. } in &mut self.entries {
+            if is_wanted() || heuristic.always_starts() {
+                heuristic.start(&mut call, hints);
+            }
+        }
+        if is_wanted() {
+            debug!(technique = %Technique::Heuristics, hints = hints.len(), "initial heuristics");
+        }
+        self.head_start = self.common.work;
+        self.designs.record(self.common.work, search.incumbent.value());
+    }
+
+    /// Runs the heuristics whose turn it is after a step of bounding on `node`. Says whether they found a better design.
+    pub fn after_step(&mut self, node: &ActiveNode<'a>, is_last: bool, bounding_work: f64) -> Result<bool> {
+        let search = self.search;
+        let Some(point) = node.point.as_ref().filter(|_| node.is_root || is_last) else { return Ok(false) };
+        self.bounds.record(bounding_work, if node.is_root { node.bound() } else { search.tree.open().bound });
+        let mut available = self.available(node, is_last, bounding_work);
+        if node.is_root {
+            self.common.root.clone_from(node.domain());
+        }
+        let first_value = search.incumbent.value();
+        let mut waiting: Vec<usize> = (0..self.entries.len()).collect();
+        while available > 0.0 && search.settings.uses(Technique::Heuristics) && !search.should_stop() {
+            let mut call = Call { search, node, x: &point.x, bounding_work, common: &mut self.common };
+            let needs = waiting.iter().filter_map(|&index| Some((index, self.entries[index].heuristic.needs(&call)?)));
+            let turn = |(index, needs): &(usize, RangeInclusive<f64>)| {
+                if *needs.end() == 0.0 { 0.0 } else { self.entries[*index].work_since_gain + needs.start() }
+            };
+            let next = needs.min_by(|a, b| turn(a).total_cmp(&turn(b)));
+            // The work is saved up for the next in turn, or a dear one would never run.
+            let Some((index, needs)) = next.filter(|(_, needs)| *needs.start() <= available) else { break };
+            let (granted, value, work) = (available.min(*needs.end()), search.incumbent.value(), call.common.work);
+            self.entries[index].heuristic.run(&mut call, granted)?;
+            let has_gained = search.incumbent.value() < value;
+            let entry = &mut self.entries[index];
+            let spent = (self.common.work - work).max(*needs.start());
+            entry.work_since_gain = if has_gained { 0.0 } else { entry.work_since_gain + spent };
+            // A failure of one that asks for no work says nothing of the others.
+            if has_gained || granted > 0.0 {
+                self.failures = if has_gained { 0 } else { self.failures + 1 };
+                self.designs.record(self.common.work, search.incumbent.value());
+            }
+            waiting.retain(|&other| other != index);
+            available -= granted;
+        }
+        Ok(search.incumbent.value() < first_value)
+    }
+
+    /// The work that they may take now.
+    fn available(&mut self, node: &ActiveNode<'_>, is_last: bool, bounding_work: f64) -> f64 {
+        let usual = MIN_SHARE + work::HEURISTIC_SHARE / f64::from(1 + self.failures);
+        let by_gain = self.designs.get().zip(self.bounds.get()).map(|(designs, bounds)| designs / bounds);
+        // The short runs on a table find little that the tree would not soon find by itself.
+        let by_gain = by_gain.filter(|_| node.is_root || !self.search.strategy.table);
+        let share = (SHARE_AT_EQUAL_RATE * by_gain.unwrap_or(0.0)).max(usual).min(MAX_SHARE);
+        let saved = share * bounding_work - (self.common.work - self.head_start);
+        if !node.is_root {
+            saved
+        } else if is_last {
+            // Here a better design fixes the most links. The bound has just stalled, so its rate says nothing.
+            usual * (bounding_work - std::mem::replace(&mut self.last_finish_at, bounding_work))
+        } else if saved > 0.0
+            && bounding_work > work::long_root(self.search.problem).max(GROWTH_BETWEEN_RUNS * self.last_run_at)
+        {
+            self.last_run_at = bounding_work;
+            saved
+        } else {
+            0.0
+        }
+    }
+}

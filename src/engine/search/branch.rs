@@ -1,0 +1,135 @@
+//! Reliability branching: pseudocosts where a variable has a history, and strong branching until it has one.
+
+use gorg_cuts::tolerance::{COUNT_INTEGRALITY, INTEGRALITY};
+use tracing::debug;
+
+use crate::engine::bounds::Bounders;
+use crate::engine::shared::domain::{Decision, Direction, Variable};
+use crate::engine::shared::symmetry::Permutation;
+use crate::engine::shared::{ActiveNode, Candidate, Point, Reason};
+use crate::model::{Result, Technique, lock};
+
+/// Strong branching ends after this many variables without a better one.
+const LOOKAHEAD: usize = 4;
+/// It goes on for longer while the best variable gains less than the share `SMALL_GAIN` of the gap to the cutoff.
+const LONG_LOOKAHEAD: usize = 24;
+const SMALL_GAIN: f64 = 0.02;
+
+/// Chooses how to split `node`, which is open and has a free link.
+///
+/// Returns `None` if strong branching has narrowed it instead, so that it is to be bounded again.
+pub(super) fn choose_branch(node: &mut ActiveNode<'_>, bounders: &mut Bounders<'_>) -> Result<Option<Candidate>> {
+    let search = node.search;
+    let gap_to_cutoff = search.incumbent.cutoff().min(2.0 * node.bound()) - node.bound();
+    let stabiliser = search.symmetry.stabiliser(&node.decisions, node.domain());
+    let is_symmetric = !stabiliser.is_empty();
+    // A pseudocost is trusted after one gain in each direction, or two if they are noisy. While symmetry is left, a
+    // branch decides whole orbits, of which pseudocosts know nothing.
+    let reliability = if node.point.as_ref().is_some_and(|point| point.is_rough) { 2.0 } else { 1.0 };
+    let is_unreliable = |candidate: &Candidate| is_symmetric || candidate.observations < reliability;
+    let mut candidates = fractional_variables(node, &stabiliser);
+    candidates.sort_by(|a, b| b.score().total_cmp(&a.score()));
+
+    let mut best: Option<Candidate> = None;
+    let mut tried_since_best = 0;
+    // Each holds by itself, so one new solve of the node serves them all.
+    let mut forced = Vec::new();
+    for mut candidate in candidates {
+        let gains_little = best.is_none_or(|best| best.score().sqrt() <= SMALL_GAIN * gap_to_cutoff);
+        let lookahead = if gains_little { LONG_LOOKAHEAD } else { LOOKAHEAD };
+        let may_go_on = || !search.should_stop() && bounders.work() <= search.settings.work_limit;
+        let tries = search.settings.uses(Technique::StrongBranching) && tried_since_best < lookahead;
+        if tries && is_unreliable(&candidate) && may_go_on() {
+            match strong_branch(node, bounders, &mut candidate, is_symmetric)? {
+                Some(closed) if !is_symmetric => {
+                    forced.push((candidate.decision(closed.opposite()), candidate.bounds[closed.index()]));
+                    continue;
+                }
+                Some(_) => return Ok(Some(candidate)),
+                None => tried_since_best += 1,
+            }
+        }
+        if best.is_none_or(|best| candidate.score() > best.score()) {
+            best = Some(candidate);
+            tried_since_best = 0;
+        }
+    }
+    if forced.is_empty() {
+        // Without a fractional point, branching goes on until a design is fixed and can be evaluated.
+        return Ok(best.or_else(|| node.domain().free_links().next().map(Candidate::without_estimate)));
+    }
+    for (decision, bound) in forced {
+        node.narrow(Reason::StrongBranching, bound, |domain| domain.apply(decision))?;
+    }
+    node.propagate().map(|()| None)
+}
+
+/// One link of each bundle and of each orbit of `stabiliser`, and the cardinality sets.
+fn fractional_variables(node: &ActiveNode<'_>, stabiliser: &[&Permutation]) -> Vec<Candidate> {
+    let search = node.search;
+    let Some(Point { x, .. }) = &node.point else { return Vec::new() };
+    let mut is_covered: Vec<bool> = (0..x.len()).map(|link| !search.problem.bundles().is_first(link)).collect();
+    let pseudocosts = lock(&search.pseudocosts);
+    let mut candidates = Vec::new();
+    for link in node.domain().free_links().filter(|&link| x[link].min(1.0 - x[link]) > INTEGRALITY) {
+        if is_covered[link] {
+            continue;
+        }
+        let mut sum_of_images = 0.0;
+        for image in stabiliser.iter().map(|element| element.links[link] as usize) {
+            is_covered[search.problem.bundle(image)[0]] = true;
+            sum_of_images += x[image];
+        }
+        let orbit_mean = (x[link] + sum_of_images) / (1 + stabiliser.len()) as f64;
+        let leading = Direction::up_if(orbit_mean < 0.5);
+        candidates.push(Candidate { leading, ..pseudocosts.candidate(Variable::Link(link), x[link]) });
+    }
+    for (set, (links, range)) in search.cardinality_sets.iter().zip(&node.domain().counts).enumerate() {
+        let count: f64 = links.iter().map(|&link| x[link]).sum();
+        let is_fractional = (count - count.round()).abs() > COUNT_INTEGRALITY;
+        if is_fractional && f64::from(range.min) < count && count < f64::from(range.max) {
+            candidates.push(pseudocosts.candidate(Variable::Cardinality(set), count));
+        }
+    }
+    candidates
+}
+
+/// Tries the branches of `candidate`, and notes their gains and bounds in it. Returns one that is closed, if any.
+fn strong_branch(
+    node: &ActiveNode<'_>,
+    bounders: &mut Bounders<'_>,
+    candidate: &mut Candidate,
+    is_symmetric: bool,
+) -> Result<Option<Direction>> {
+    let search = node.search;
+    let mut closed = None;
+    for direction in Direction::BOTH {
+        let mut child = child_of(node, candidate.decision(direction), is_symmetric)?;
+        let mut estimate = f64::INFINITY;
+        if child.is_open() {
+            let Some(trial) = bounders.try_child(node, &child)? else { break };
+            child.raise_bound(trial.bound, Reason::StrongBranching)?;
+            estimate = trial.estimate.max(trial.bound);
+        }
+        let reached = estimate.min(search.incumbent.cutoff());
+        lock(&search.pseudocosts).update(candidate.origin(direction, node.estimate()), reached);
+        candidate.gains[direction.index()] = (reached - node.estimate()).max(0.0);
+        candidate.bounds[direction.index()] = child.bound();
+        closed = closed.or((!child.is_open()).then_some(direction));
+        if closed.is_some() && !is_symmetric {
+            break;
+        }
+    }
+    debug!(technique = %Technique::StrongBranching, variable = ?candidate.variable, gains = ?candidate.gains, "tried");
+    Ok(closed)
+}
+
+/// While symmetry is left, its rule may rely on `decision`. What is found then holds only for a child that branches on
+/// it, and cannot force the other branch.
+fn child_of<'a>(node: &ActiveNode<'a>, decision: Decision, is_symmetric: bool) -> Result<ActiveNode<'a>> {
+    let decisions = node.decisions.iter().copied().chain(is_symmetric.then_some(decision)).collect();
+    let mut child = ActiveNode::new(node.search, decisions, node.domain().clone(), node.bound());
+    child.narrow(Reason::Decision, f64::INFINITY, |domain| domain.apply(decision))?;
+    child.propagate()?;
+    Ok(child)
+}

@@ -1,0 +1,31 @@
+//! What the bounds, the heuristics and the search have in common: the problem with its incumbent, log and audit, and
+//! the node that a worker is on.
+
+mod audit;
+mod context;
+pub(crate) mod domain;
+mod incumbent;
+mod log;
+mod node;
+mod open_nodes;
+mod propagate;
+mod pseudocosts;
+mod result;
+mod settings;
+mod snapshot;
+mod start;
+pub(crate) mod symmetry;
+mod warm_start;
+
+pub(crate) use self::audit::{Audit, DebugSolution, Reason, lost_in_presolve};
+pub(crate) use self::context::Search;
+pub(crate) use self::incumbent::PrimalSolution;
+pub(crate) use self::log::{Event, Log};
+pub(crate) use self::node::{ActiveNode, Finding, Penalty, Point};
+pub(crate) use self::open_nodes::{Node, NodeSelection, Tree};
+pub(crate) use self::pseudocosts::Candidate;
+pub(crate) use self::result::{SearchResult, Statistics};
+pub(crate) use self::settings::{Role, Settings};
+pub(crate) use self::snapshot::{Branching, Observer, OpenNode, Snapshot};
+pub(crate) use self::start::{LpSignature, RootWarmStart, Scope, Start};
+pub(crate) use self::warm_start::{SavedState, WarmStart};
