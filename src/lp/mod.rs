@@ -7,8 +7,6 @@ mod epigraph;
 pub(crate) mod faults;
 mod first_order;
 mod handle;
-#[cfg(target_os = "linux")]
-mod linker_flag;
 mod matrix;
 mod mip;
 mod mip_solver;

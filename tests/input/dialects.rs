@@ -84,7 +84,7 @@ fn other_values_show_what_a_separator_in_a_number_means() {
 #[test]
 fn an_ambiguous_number_is_never_guessed() {
     for rows in ["from;to;length\na;b;1.234\n", "from\tto\tlength\na\tb\t1.234\n", "from,to,length\na,b,\"1,234\"\n"] {
-        with_links(rows).is_refused(&["links.csv, line 2", "ambiguous", "--decimal"]);
+        with_links(rows).is_refused(&["links.csv, line 2", "ambiguous", "`decimal`"]);
     }
     let folder = with_links("from;to;length\na;b;1,234\n");
     assert_eq!(folder.gorg("info . --json --decimal comma").json()["total_cost"], 1.234);

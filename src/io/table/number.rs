@@ -1,7 +1,7 @@
 //! Numbers as people write them: `2.5`, `2,5`, `1,234.5`, `1.234,5`, `1 234`.
 
 use crate::io::text::quoted;
-use crate::model::option_names::{option, option_with_flag};
+use crate::model::option_names::option;
 
 /// What separates the whole part of a number from its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +66,7 @@ pub(crate) fn number_in_text<'a>(
                 Some(Decimal::Comma) => Ok(comma),
                 None => refuse(&format!(
                     "is ambiguous: it is {point} with a decimal point, and {comma} with a decimal comma; give {} as point or comma",
-                    option_with_flag("decimal")
+                    option("decimal")
                 )),
             }
         }

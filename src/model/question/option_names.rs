@@ -23,12 +23,6 @@ pub(crate) fn option_set_to(field: &str, value: impl Display) -> String {
     if NAMES_FLAGS.load(Relaxed) { format!("{} {value}", flag(field)) } else { format!("`{field}: {value}`") }
 }
 
-/// The option with its flag, for the error of [`crate::Instance::load`] that programs written against the first
-/// release recognise by the flag.
-pub(crate) fn option_with_flag(field: &str) -> String {
-    if NAMES_FLAGS.load(Relaxed) { flag(field) } else { format!("`{field}` (in the command, {})", flag(field)) }
-}
-
 fn flag(field: &str) -> String {
     let name = match field {
         // The flag is repeated, and so singular.
