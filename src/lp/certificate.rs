@@ -2,12 +2,12 @@
 
 use gorg_cuts::tolerance;
 
-use super::matrix::{Column, Row};
+use super::matrix::{Column, LpRow};
 
 /// Whether the multipliers `ray` prove that no point meets `rows`. This is Farkas's lemma: they bound a zero objective
 /// above zero. For a row without terms that excludes 0, HiGHS gives no ray.
-pub(super) fn proves_infeasible(columns: &[Column], rows: &[Row], ray: &[f64]) -> bool {
-    let excludes_zero = |row: &Row| row.lower > tolerance::COEFFICIENT || row.upper < -tolerance::COEFFICIENT;
+pub(super) fn proves_infeasible(columns: &[Column], rows: &[LpRow], ray: &[f64]) -> bool {
+    let excludes_zero = |row: &LpRow| row.lower > tolerance::COEFFICIENT || row.upper < -tolerance::COEFFICIENT;
     rows.iter().any(|row| row.terms.is_empty() && excludes_zero(row))
         || dual_bound(columns, rows, ray, 0.0, &mut Vec::new()) > 0.0
 }
@@ -16,7 +16,13 @@ pub(super) fn proves_infeasible(columns: &[Column], rows: &[Row], ray: &[f64]) -
 ///
 /// `c·x = y·Ax + (c − yA)·x`, and each term is at least its value at the cheaper side of its row or column.
 /// What rounding can add is taken off at the end.
-pub(super) fn dual_bound(columns: &[Column], rows: &[Row], duals: &[f64], weight: f64, reduced: &mut Vec<f64>) -> f64 {
+pub(super) fn dual_bound(
+    columns: &[Column],
+    rows: &[LpRow],
+    duals: &[f64],
+    weight: f64,
+    reduced: &mut Vec<f64>,
+) -> f64 {
     reduced.clear();
     reduced.extend(columns.iter().map(|column| weight * column.cost));
     let mut bound = 0.0;

@@ -25,7 +25,7 @@ impl Column {
 
 /// `lower ≤ Σ coefficient · column ≤ upper`, with no column twice.
 #[derive(Clone, Debug)]
-pub(crate) struct Row {
+pub(crate) struct LpRow {
     pub lower: f64,
     pub upper: f64,
     pub terms: Vec<(u32, f64)>,
@@ -43,7 +43,7 @@ pub(crate) struct PackedRows {
 }
 
 impl PackedRows {
-    pub(super) fn new(rows: &[Row]) -> Self {
+    pub(super) fn new(rows: &[LpRow]) -> Self {
         let entries = rows.iter().map(|row| row.terms.len()).sum();
         let mut packed =
             Self { index: Vec::with_capacity(entries), value: Vec::with_capacity(entries), ..Self::default() };

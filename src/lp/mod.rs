@@ -17,7 +17,7 @@ pub(crate) mod tests;
 
 pub(crate) use first_order::{FirstOrder, Termination};
 pub(crate) use handle::highs_version;
-pub(crate) use matrix::{Column, Row};
+pub(crate) use matrix::{Column, LpRow};
 pub(crate) use mip::Mip;
 pub(crate) use mip_solver::MipResult;
 pub(crate) use simplex::{LpStatus, Simplex, retain_marked};

@@ -9,7 +9,7 @@ use highs_sys::HighsInt;
 use super::certificate::{dual_bound, proves_infeasible};
 use super::epigraph::scale_to_costs;
 use super::handle::{Handle, check};
-use super::matrix::{Column, PackedRows, Row};
+use super::matrix::{Column, LpRow, PackedRows};
 use crate::model::Result;
 
 const BASIC: u8 = 1;
@@ -67,7 +67,7 @@ pub(crate) struct Simplex {
     /// The first of the epigraph columns, if the LP has such.
     first_theta: Option<usize>,
     columns: Vec<Column>,
-    rows: Vec<Row>,
+    rows: Vec<LpRow>,
     /// Columns whose new bounds HiGHS has yet to hear of.
     changed: Vec<HighsInt>,
     basis: Option<Basis>,
@@ -109,7 +109,7 @@ impl Simplex {
     }
 
     /// Replaces the whole LP.
-    pub fn load(&mut self, columns: Vec<Column>, rows: Vec<Row>, basis: Option<&Basis>) -> Result<()> {
+    pub fn load(&mut self, columns: Vec<Column>, rows: Vec<LpRow>, basis: Option<&Basis>) -> Result<()> {
         self.columns = columns;
         self.rows = rows;
         self.basis = None;
@@ -131,7 +131,7 @@ impl Simplex {
     }
 
     /// Appends rows, whose slacks become basic.
-    pub fn add_rows(&mut self, rows: Vec<Row>) -> Result<()> {
+    pub fn add_rows(&mut self, rows: Vec<LpRow>) -> Result<()> {
         if rows.is_empty() {
             return Ok(());
         }

@@ -1,7 +1,7 @@
 //! One LP, held by either of the two methods.
 
 use super::first_order::{FirstOrder, Iterate};
-use super::matrix::{Column, Row};
+use super::matrix::{Column, LpRow};
 use super::simplex::{Basis, Simplex};
 use crate::model::Result;
 
@@ -29,7 +29,7 @@ pub(crate) enum Lp {
 
 impl Lp {
     /// Replaces the whole LP. A start of the other method is ignored.
-    pub fn load(&mut self, columns: Vec<Column>, rows: Vec<Row>, start: Option<&LpStart>) -> Result<()> {
+    pub fn load(&mut self, columns: Vec<Column>, rows: Vec<LpRow>, start: Option<&LpStart>) -> Result<()> {
         match (self, start) {
             (Self::Simplex(lp), Some(LpStart::Basis(basis))) => lp.load(columns, rows, Some(basis))?,
             (Self::Simplex(lp), _) => lp.load(columns, rows, None)?,
@@ -64,7 +64,7 @@ impl Lp {
         }
     }
 
-    pub fn add_rows(&mut self, rows: Vec<Row>) -> Result<()> {
+    pub fn add_rows(&mut self, rows: Vec<LpRow>) -> Result<()> {
         match self {
             Self::Simplex(lp) => lp.add_rows(rows)?,
             Self::FirstOrder(lp) => lp.add_rows(rows),

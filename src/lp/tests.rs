@@ -3,7 +3,7 @@
 use super::certificate::dual_bound;
 use super::handle::Handle;
 use super::matrix::PackedRows;
-use super::{Column, LpStatus, Row, Simplex, faults};
+use super::{Column, LpRow, LpStatus, Simplex, faults};
 use crate::model::trials::Dice;
 
 const ITEMS: usize = 12;
@@ -22,8 +22,8 @@ impl Knapsack {
         Self { columns, needed: 0.6 * weights.iter().sum::<f64>() + 0.01, weights }
     }
 
-    fn row(&self, needed: f64) -> Row {
-        Row { lower: needed, upper: f64::INFINITY, terms: (0..).zip(self.weights.iter().copied()).collect() }
+    fn row(&self, needed: f64) -> LpRow {
+        LpRow { lower: needed, upper: f64::INFINITY, terms: (0..).zip(self.weights.iter().copied()).collect() }
     }
 
     fn loaded(&self) -> Simplex {

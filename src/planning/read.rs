@@ -9,7 +9,7 @@ use super::assignment::loads_within;
 use super::line::{Line, LineCosts, LinePool, RunningLine, start_of};
 use super::loads::has_directed_edges;
 use crate::io::table::Cells;
-use crate::io::table::{Row, Table};
+use crate::io::table::{Table, TableRow};
 use crate::io::text::{TextFile, quoted};
 use crate::io::{ReadOptions, edges_json, open_lintim_file, read_json};
 use crate::model::{Design, Error, Instance, Result};
@@ -197,7 +197,7 @@ fn for_each_row(
     width: usize,
     numeric: &[usize],
     options: &ReadOptions,
-    visit: impl FnMut(&Row<'_>) -> Result<()>,
+    visit: impl FnMut(&TableRow<'_>) -> Result<()>,
 ) -> Result<()> {
     let file = open_lintim_file(path, options)?;
     let mut table = Table::positional(&file, width)?;
@@ -205,7 +205,7 @@ fn for_each_row(
     table.for_each_row(visit)
 }
 
-fn whole_number(row: &Row<'_>, column: usize, what: &str) -> Result<u64> {
+fn whole_number(row: &TableRow<'_>, column: usize, what: &str) -> Result<u64> {
     let text = row.text(column, what)?;
     text.parse()
         .map_err(|_| row.error(format!("the {what} is {}; give a whole number that is not negative", quoted(text))))

@@ -9,7 +9,7 @@ use super::budget::budget_amount;
 use super::formulate::routing_problem;
 use crate::engine::designs::{Annealing, IncrementalDistances, ScaledProblem, anneal, greedy_drop};
 use crate::engine::presolve::initial_states;
-use crate::lp::{Column, Row, Simplex};
+use crate::lp::{Column, LpRow, Simplex};
 use crate::model::{Budget, Control, Error, Instance, Options, Result};
 
 const PAIRS_PER_GROUP: f64 = 8.0;
@@ -92,7 +92,7 @@ fn root(problem: &Problem, separator: &mut dyn Separator) -> Result<(Simplex, Ve
     let row = |cut: &Cut| {
         let excess = cut.excess_terms().iter().map(|&(group, b)| (links.len() + group, b));
         let terms = cut.link_terms().iter().copied().chain(excess).map(|(column, a)| (column as u32, a));
-        Row { lower: cut.rhs(), upper: f64::INFINITY, terms: terms.collect() }
+        LpRow { lower: cut.rhs(), upper: f64::INFINITY, terms: terms.collect() }
     };
     let budget = Cut::at_least(-problem.budget()).links(links.iter().map(|link| -link.cost).enumerate());
     let mut lp = Simplex::new()?;

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::lookalikes::{doubtful_ids, suggestion};
 use super::options::ReadOptions;
 use crate::io::table::Cells;
-use crate::io::table::Row;
+use crate::io::table::TableRow;
 use crate::io::table::columns::{FALLBACK, plain};
 use crate::io::text::{TextFile, quoted};
 use crate::model::directions::Stated;
@@ -128,7 +128,7 @@ impl<'a> Collector<'a> {
     /// Adds the stop in `row` of a list of stops.
     pub fn list_stop(
         &mut self,
-        row: &Row,
+        row: &TableRow,
         StopColumns { id, name, place, pass_through }: StopColumns,
         is_centroid: bool,
     ) -> Result<usize> {
@@ -159,7 +159,7 @@ impl<'a> Collector<'a> {
     }
 
     /// The stop `id` of `row`, which is added if new.
-    fn stop_in(&mut self, row: &Row, id: &str) -> Result<usize> {
+    fn stop_in(&mut self, row: &TableRow, id: &str) -> Result<usize> {
         let stop = self.any_stop(id).map_err(|reason| row.error(reason))?;
         if self.first_lines.is_empty() {
             self.naming_file = row.file().name().into_owned();
@@ -203,7 +203,7 @@ return format!("the map has no stop {}, since its lines name none; give the trip
     }
 
     /// The end of a link in `row`. It must be listed if there is a list of stops.
-    pub fn link_end(&mut self, row: &Row, column: usize) -> Result<usize> {
+    pub fn link_end(&mut self, row: &TableRow, column: usize) -> Result<usize> {
         let id = row.id(column, "stop")?;
         match self.stops_file {
             Some(_) => self.known_stop(id).map_err(|reason| row.error(reason)),

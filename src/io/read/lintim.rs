@@ -9,7 +9,7 @@ use super::lintim_config::Config;
 use super::native;
 use super::options::{LengthFrom, ReadOptions};
 use crate::io::table::Cells;
-use crate::io::table::{Row, Table};
+use crate::io::table::{Table, TableRow};
 use crate::io::text::{TextFile, quoted};
 use crate::model::directions::Stated;
 use crate::model::option_names::option_set_to;
@@ -105,7 +105,7 @@ pub(crate) fn read(mut collector: Collector, files: &Files, config: &Config) -> 
 }
 
 /// Full tables list zeros even for stops that are not in the network, which is harmless.
-fn read_trip(collector: &mut Collector, row: &Row) -> Result<()> {
+fn read_trip(collector: &mut Collector, row: &TableRow) -> Result<()> {
     check_ids(row, 2)?;
     let amount = row.amount(2, "demand")?;
     let [from, to] = [0, 1].map(|column| row.cell(column));
@@ -148,7 +148,7 @@ fn read_rows(
     path: &Path,
     width: usize,
     numeric: &[usize],
-    mut visit: impl FnMut(&mut Collector, &Row) -> Result<()>,
+    mut visit: impl FnMut(&mut Collector, &TableRow) -> Result<()>,
 ) -> Result<()> {
     let file = without_comments(collector.open(path)?);
     let mut table = Table::positional(&file, width)?;
@@ -169,7 +169,7 @@ fn without_comments(mut file: TextFile) -> TextFile {
 }
 
 /// Columns go by position, so anything but whole numbers in the first `count` shows that they are out of place.
-fn check_ids(row: &Row, count: usize) -> Result<()> {
+fn check_ids(row: &TableRow, count: usize) -> Result<()> {
     (0..count).try_for_each(|column| match row.text(column, "id")? {
         id if id.parse::<i64>().is_ok() => Ok(()),
         id => Err(row.error(format!(

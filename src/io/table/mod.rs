@@ -16,4 +16,4 @@ pub(crate) use dialect::{Opening, openings};
 pub(crate) use layout::Table;
 pub use number::Decimal;
 pub(crate) use number::number_in_text;
-pub(crate) use row::{Row, is_missing};
+pub(crate) use row::{TableRow, is_missing};

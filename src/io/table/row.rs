@@ -13,14 +13,14 @@ use crate::model::{Error, Result};
 
 impl Table<'_> {
     /// Visits each row that is not empty, a comment or the header again.
-    pub fn for_each_row(&self, mut visit: impl FnMut(&Row<'_>) -> Result<()>) -> Result<()> {
+    pub fn for_each_row(&self, mut visit: impl FnMut(&TableRow<'_>) -> Result<()>) -> Result<()> {
         for_each_record(self.file, self.start, self.separator, |record| {
             let is_comment = record.text.starts_with('#') && !self.leading_hash_ids.contains(record.cells[0]);
             if is_comment || record.cells == self.header {
                 return Ok(());
             }
             let Record { line, text, cells, width } = record;
-            let row = Row { table: self, text, line, cells, width };
+            let row = TableRow { table: self, text, line, cells, width };
             if cells.len() > self.width {
                 return Err(row.error(format!(
                     "the row {} has {} values where {} are expected; put quotes around a value that contains '{}'",
@@ -67,7 +67,7 @@ impl Table<'_> {
 }
 
 /// One row of a table. Its methods take a column, and what to call that column in a message.
-pub(crate) struct Row<'a> {
+pub(crate) struct TableRow<'a> {
     table: &'a Table<'a>,
     text: &'a str,
     pub line: usize,
@@ -77,7 +77,7 @@ pub(crate) struct Row<'a> {
     pub width: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a> TableRow<'a> {
     pub fn file(&self) -> &'a TextFile {
         self.table.file
     }
@@ -126,9 +126,9 @@ impl<'a> Row<'a> {
     }
 }
 
-impl Cells for Row<'_> {
+impl Cells for TableRow<'_> {
     fn error(&self, message: String) -> Error {
-        Row::error(self, message)
+        TableRow::error(self, message)
     }
 
     fn content(&self, column: usize) -> Cow<'_, str> {

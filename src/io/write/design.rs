@@ -65,7 +65,7 @@ fn edge_json(instance: &Instance, link: &Link) -> Object {
 }
 
 /// A link with what an appraisal, if there is one, says of it.
-struct Row<'a> {
+struct ListedLink<'a> {
     index: usize,
     link: &'a Link,
     load: Option<f64>,
@@ -74,15 +74,15 @@ struct Row<'a> {
     estimated_loss: Option<f64>,
 }
 
-impl Row<'_> {
+impl ListedLink<'_> {
     fn status(&self) -> &'static str {
         if self.link.built { "existing" } else { "new" }
     }
 }
 
 /// The new links in the order of the list to build, and then the existing ones.
-fn rows<'a>(instance: &'a Instance, design: &Design, appraisal: Option<&Appraisal>) -> Vec<Row<'a>> {
-    let row = |index: usize, investment: Option<&Investment>| Row {
+fn rows<'a>(instance: &'a Instance, design: &Design, appraisal: Option<&Appraisal>) -> Vec<ListedLink<'a>> {
+    let row = |index: usize, investment: Option<&Investment>| ListedLink {
         index,
         link: &instance.links[index],
         load: appraisal.map(|appraisal| appraisal.loads[index]),
@@ -90,7 +90,7 @@ fn rows<'a>(instance: &'a Instance, design: &Design, appraisal: Option<&Appraisa
         estimated_loss: investment.and_then(|investment| investment.estimated_loss),
     };
     let (existing, new): (Vec<usize>, Vec<usize>) = design.links().partition(|&link| instance.links[link].built);
-    let mut rows: Vec<Row<'a>> = match appraisal {
+    let mut rows: Vec<ListedLink<'a>> = match appraisal {
         Some(appraisal) => {
             let investments = appraisal.to_build.iter();
             investments.flat_map(|item| item.links.iter().map(|&link| row(link, Some(item)))).collect()
@@ -192,7 +192,7 @@ pub(super) fn write_map(
     more: impl Fn(usize) -> Object,
 ) -> Result<()> {
     let names = names_of_attributes(instance);
-    let properties = |row: Row<'_>| {
+    let properties = |row: ListedLink<'_>| {
         let mut properties = edge_json(instance, row.link);
         properties.extend(without_nulls(json!({"status": row.status(), "load": row.load})));
         properties.extend(row.loss_without.map(|loss| ("loss_without".to_owned(), json!(loss))));

@@ -11,7 +11,7 @@ use crate::model::numbers::listed;
 use crate::model::{FrontierPoint, Instance, Solution, Status, ratio};
 
 #[derive(Serialize)]
-struct Row {
+struct PointFigures {
     budget: f64,
     building_cost: f64,
     routing_cost: f64,
@@ -25,9 +25,9 @@ struct Row {
     seconds: f64,
 }
 
-fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<Row> {
+fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<PointFigures> {
     let least_routing_cost = instance.least_routing_cost();
-    let row = |FrontierPoint { budget, solution, maximum_detour, .. }: &FrontierPoint| Row {
+    let row = |FrontierPoint { budget, solution, maximum_detour, .. }: &FrontierPoint| PointFigures {
         budget: *budget,
         building_cost: solution.building_cost,
         routing_cost: solution.routing_cost,

@@ -4,7 +4,7 @@ use crate::io::text::{csv_field, printable, xml};
 use crate::model::numbers::figure;
 
 /// A heading, and how to get its cell from a row.
-pub(crate) type Column<'a, Row> = (&'a str, &'a dyn Fn(&Row) -> Cell);
+pub(crate) type Column<'a, Item> = (&'a str, &'a dyn Fn(&Item) -> Cell);
 
 pub(crate) enum Cell {
     Text(String),
@@ -67,8 +67,8 @@ impl Table {
         Self { lines: std::iter::once(headings.into_iter().map(Cell::from).collect()).chain(rows).collect() }
     }
 
-    pub fn of_columns<Row>(rows: &[Row], columns: &[Column<'_, Row>]) -> Self {
-        let cells = |row: &Row| columns.iter().map(|(_, cell)| cell(row)).collect();
+    pub fn of_columns<Item>(rows: &[Item], columns: &[Column<'_, Item>]) -> Self {
+        let cells = |row: &Item| columns.iter().map(|(_, cell)| cell(row)).collect();
         Self::new(columns.iter().map(|&(heading, _)| heading), rows.iter().map(cells))
     }
 

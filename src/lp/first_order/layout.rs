@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand_pcg::Pcg64Mcg;
 
 use crate::lp::epigraph::split_terms;
-use crate::lp::matrix::{Column, Row};
+use crate::lp::matrix::{Column, LpRow};
 
 pub(super) const WIDTH: usize = 8;
 pub(super) type Chunk = [f32; WIDTH];
@@ -64,7 +64,7 @@ pub(super) struct Layout {
 
 impl Layout {
     /// The columns from `first_theta` on are the θ.
-    pub fn new(columns: &[Column], rows: &[Row], first_theta: usize) -> Self {
+    pub fn new(columns: &[Column], rows: &[LpRow], first_theta: usize) -> Self {
         let left_out = columns.iter().map(|column| is_fixed(column).then_some(column.lower)).collect();
         let mut layout = Self { first_theta, left_out, ..Self::default() };
         let mut rows_of = vec![Vec::new(); columns.len() - first_theta];
@@ -94,7 +94,7 @@ impl Layout {
     }
 
     /// The same layout after bounds have changed, unless a column that it leaves out is no longer fixed as it was.
-    pub fn for_new_bounds(mut self, columns: &[Column], rows: &[Row]) -> Option<Self> {
+    pub fn for_new_bounds(mut self, columns: &[Column], rows: &[LpRow]) -> Option<Self> {
         for row in &mut self.link_rows {
             row.lower = rows[row.origin].lower - row.fixed_part;
             row.upper = rows[row.origin].upper - row.fixed_part;
@@ -145,7 +145,7 @@ fn is_fixed(column: &Column) -> bool {
     column.lower == column.upper
 }
 
-fn sparse_row(columns: &[Column], row: &Row, origin: usize) -> SparseRow {
+fn sparse_row(columns: &[Column], row: &LpRow, origin: usize) -> SparseRow {
     let mut fixed_part = 0.0;
     let mut terms = Vec::with_capacity(row.terms.len());
     for &(column, coefficient) in &row.terms {
@@ -160,7 +160,7 @@ fn sparse_row(columns: &[Column], row: &Row, origin: usize) -> SparseRow {
 
 struct BlockBuilder<'a> {
     columns: &'a [Column],
-    rows: &'a [Row],
+    rows: &'a [LpRow],
     /// Per column, its place in `support`.
     place: Vec<Option<u32>>,
     support: Vec<u32>,

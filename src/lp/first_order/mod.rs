@@ -16,7 +16,7 @@ use self::ascent::{Ascent, Duals, Progress};
 use self::layout::Layout;
 use super::certificate::dual_bound;
 use super::epigraph::{cost_used, scale_to_costs, split_terms};
-use super::matrix::{Column, Row};
+use super::matrix::{Column, LpRow};
 use super::simplex::{LpStatus, retain_marked};
 
 /// At this scale a link whose reduced cost equals its price moves by one half.
@@ -68,7 +68,7 @@ impl Termination {
 #[derive(Debug, Default)]
 pub(crate) struct FirstOrder {
     pub(super) columns: Vec<Column>,
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Vec<LpRow>,
     first_theta: usize,
     /// That of the last solve, until the rows change. Strong branching solves again and again with other bounds.
     layout: Option<Layout>,
@@ -87,7 +87,7 @@ impl FirstOrder {
         Self { first_theta, bound: f64::NEG_INFINITY, ..Self::default() }
     }
 
-    pub fn load(&mut self, columns: Vec<Column>, rows: Vec<Row>, start: Option<&Iterate>) {
+    pub fn load(&mut self, columns: Vec<Column>, rows: Vec<LpRow>, start: Option<&Iterate>) {
         let cold = || Iterate {
             values: (0..columns.len()).map(|column| if column < self.first_theta { 0.5 } else { 0.0 }).collect(),
             duals: vec![0.0; rows.len()],
@@ -99,7 +99,7 @@ impl FirstOrder {
         self.rows = rows;
     }
 
-    pub fn add_rows(&mut self, rows: Vec<Row>) {
+    pub fn add_rows(&mut self, rows: Vec<LpRow>) {
         self.layout = None;
         self.rows.extend(rows);
         self.iterate.duals.resize(self.rows.len(), 0.0);

@@ -9,15 +9,15 @@ use crate::lp::Simplex;
 const LINKS: usize = 20;
 const THETAS: usize = 12;
 
-fn random_lp(random: &mut Pcg64, shared_rows: usize) -> (Vec<Column>, Vec<Row>) {
+fn random_lp(random: &mut Pcg64, shared_rows: usize) -> (Vec<Column>, Vec<LpRow>) {
     let mut columns = vec![Column::continuous(0.0, 0.0..=1.0); LINKS];
     columns[0].lower = 1.0;
     columns[1].upper = 0.0;
     columns.extend((0..THETAS).map(|_| Column::continuous(random.random_range(0.1..3.0), 0.0..=1000.0)));
-    let at_least = |lower: f64, terms| Row { lower, upper: f64::INFINITY, terms };
+    let at_least = |lower: f64, terms| LpRow { lower, upper: f64::INFINITY, terms };
     let mut rows = vec![
         at_least(-5.0, (0..LINKS as u32).map(|link| (link, -random.random_range(0.5..1.0))).collect()),
-        Row { lower: 1.0, upper: 2.0, terms: (2..8).map(|link| (link, 1.0)).collect() },
+        LpRow { lower: 1.0, upper: 2.0, terms: (2..8).map(|link| (link, 1.0)).collect() },
     ];
     // The last θ has no row of its own.
     for theta in (LINKS..LINKS + THETAS - 1).cycle().take(3 * THETAS) {
@@ -33,7 +33,7 @@ fn random_lp(random: &mut Pcg64, shared_rows: usize) -> (Vec<Column>, Vec<Row>) 
     (columns, rows)
 }
 
-fn optimum(columns: &[Column], rows: &[Row]) -> f64 {
+fn optimum(columns: &[Column], rows: &[LpRow]) -> f64 {
     let mut simplex = Simplex::new().unwrap();
     simplex.load(columns.to_vec(), rows.to_vec(), None).unwrap();
     assert_eq!(simplex.solve(f64::INFINITY, None, &|| false).unwrap(), LpStatus::Optimal);
@@ -92,7 +92,7 @@ fn columns_may_be_fixed_and_freed_between_solves() {
 #[test]
 fn an_infeasible_lp_reaches_any_cutoff() {
     let (columns, mut rows) = random_lp(&mut Pcg64::seed_from_u64(0), 0);
-    rows.push(Row { lower: 15.0, upper: f64::INFINITY, terms: (0..LINKS as u32).map(|link| (link, 1.0)).collect() });
+    rows.push(LpRow { lower: 15.0, upper: f64::INFINITY, terms: (0..LINKS as u32).map(|link| (link, 1.0)).collect() });
     let mut lp = FirstOrder::new(LINKS);
     lp.load(columns, rows, None);
     assert_eq!(lp.solve(Termination { cutoff: 1e4, ..within(1000) }, &|| false), LpStatus::CutOff);

@@ -29,11 +29,11 @@ pub(super) struct LongRunObserver<'a> {
     /// The engine's last count of open nodes, which includes those that a better design has since pruned.
     open_nodes: AtomicUsize,
     has_enough: AtomicBool,
-    schedule: Mutex<Schedule<'a>>,
+    duties: Mutex<Duties<'a>>,
 }
 
 /// What one worker does for all, and when it is next due.
-struct Schedule<'a> {
+struct Duties<'a> {
     folder: Option<SharedFolder<'a>>,
     poll_at_seconds: f64,
     saved_at_seconds: f64,
@@ -47,19 +47,15 @@ impl<'a> LongRunObserver<'a> {
         folder: Option<SharedFolder<'a>>,
         wanted_nodes: Option<usize>,
     ) -> Self {
-        let schedule = Schedule {
-            folder,
-            poll_at_seconds: 0.0,
-            saved_at_seconds: 0.0,
-            recount_at_nodes: wanted_nodes.unwrap_or(0),
-        };
+        let duties =
+            Duties { folder, poll_at_seconds: 0.0, saved_at_seconds: 0.0, recount_at_nodes: wanted_nodes.unwrap_or(0) };
         Self {
             control,
             autosave,
             wanted_nodes,
             open_nodes: AtomicUsize::new(0),
             has_enough: AtomicBool::new(false),
-            schedule: Mutex::new(schedule),
+            duties: Mutex::new(duties),
         }
     }
 
@@ -70,53 +66,52 @@ impl<'a> LongRunObserver<'a> {
 
     /// Hands the final design to the others.
     pub fn publish(&self, solution: &PrimalSolution) {
-        if let Some(folder) = &mut lock(&self.schedule).folder {
+        if let Some(folder) = &mut lock(&self.duties).folder {
             folder.publish(solution);
         }
     }
 
-    fn trade(&self, schedule: &mut Schedule<'_>, best: f64, snapshot: &dyn Fn() -> Snapshot) -> Option<PrimalSolution> {
+    fn trade(&self, duties: &mut Duties<'_>, best: f64, snapshot: &dyn Fn() -> Snapshot) -> Option<PrimalSolution> {
         let now = self.control.seconds();
-        let folder = schedule.folder.as_mut().filter(|_| now >= schedule.poll_at_seconds)?;
+        let folder = duties.folder.as_mut().filter(|_| now >= duties.poll_at_seconds)?;
         let found = folder.collect().filter(|found| found.objective < best);
         if folder.wants(best)
             && let Some(own) = snapshot().best
         {
             folder.publish(&own);
         }
-        schedule.poll_at_seconds =
-            self.control.seconds() + (POLL_SHARE * now).clamp(MIN_POLL_SECONDS, MAX_POLL_SECONDS);
+        duties.poll_at_seconds = self.control.seconds() + (POLL_SHARE * now).clamp(MIN_POLL_SECONDS, MAX_POLL_SECONDS);
         found
     }
 
-    fn save(&self, schedule: &mut Schedule<'_>, snapshot: &dyn Fn() -> Snapshot) {
+    fn save(&self, duties: &mut Duties<'_>, snapshot: &dyn Fn() -> Snapshot) {
         let Some(autosave) = &self.autosave else { return };
-        if self.control.seconds() < schedule.saved_at_seconds + autosave.interval.as_secs_f64() {
+        if self.control.seconds() < duties.saved_at_seconds + autosave.interval.as_secs_f64() {
             return;
         }
         // A full disk may have room again next time, and the search is worth more than this one copy of it.
         if let Err(error) = (autosave.save)(snapshot()) {
             warn!("{error}; the search goes on, and will try again");
         }
-        schedule.saved_at_seconds = self.control.seconds();
+        duties.saved_at_seconds = self.control.seconds();
     }
 
-    fn count_open_nodes(&self, schedule: &mut Schedule<'_>, snapshot: &dyn Fn() -> Snapshot) {
+    fn count_open_nodes(&self, duties: &mut Duties<'_>, snapshot: &dyn Fn() -> Snapshot) {
         let open = self.open_nodes.load(Relaxed);
-        let Some(wanted) = self.wanted_nodes.filter(|_| open >= schedule.recount_at_nodes) else { return };
+        let Some(wanted) = self.wanted_nodes.filter(|_| open >= duties.recount_at_nodes) else { return };
         let missing = wanted.saturating_sub(snapshot().open.len());
         self.has_enough.fetch_or(missing == 0, Relaxed);
-        schedule.recount_at_nodes = open + missing;
+        duties.recount_at_nodes = open + missing;
     }
 }
 
 impl Observer for LongRunObserver<'_> {
     fn observe(&self, best: f64, snapshot: &dyn Fn() -> Snapshot) -> Option<PrimalSolution> {
         // While one worker writes, the others search on.
-        let mut schedule = self.schedule.try_lock().ok()?;
-        self.save(&mut schedule, snapshot);
-        self.count_open_nodes(&mut schedule, snapshot);
-        self.trade(&mut schedule, best, snapshot)
+        let mut duties = self.duties.try_lock().ok()?;
+        self.save(&mut duties, snapshot);
+        self.count_open_nodes(&mut duties, snapshot);
+        self.trade(&mut duties, best, snapshot)
     }
 
     fn has_enough(&self, open_nodes: usize) -> bool {

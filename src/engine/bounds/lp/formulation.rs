@@ -4,7 +4,7 @@
 
 use gorg_cuts::{Cut, Problem, tolerance};
 
-use crate::lp::{Column, Row};
+use crate::lp::{Column, LpRow};
 
 /// θ is measured in this share of the mean trip, which is about a typical excess, so that its values are near 1.
 const EXCESS_UNIT: f64 = 0.25;
@@ -94,9 +94,9 @@ impl Formulation {
     }
 
     /// The row that counts the built ones of `links`.
-    pub fn count_row(&mut self, links: &[usize], lower: f64, upper: f64) -> Row {
+    pub fn count_row(&mut self, links: &[usize], lower: f64, upper: f64) -> LpRow {
         let terms = self.gather(links.iter().map(|&link| (self.column_of[link] as u32, 1.0)).collect());
-        Row { lower, upper, terms }
+        LpRow { lower, upper, terms }
     }
 
     /// Rows with θ are scaled by that, so that violations compare with the objective; others by their largest term.
@@ -109,7 +109,7 @@ impl Formulation {
     }
 
     /// Its terms in θ come last.
-    pub fn row(&mut self, cut: &Cut) -> Row {
+    pub fn row(&mut self, cut: &Cut) -> LpRow {
         let factor = 1.0 / self.scale(cut);
         let mut lower = cut.rhs() * factor;
         let mut terms = Vec::with_capacity(cut.link_terms().len() + cut.excess_terms().len());
@@ -131,7 +131,7 @@ impl Formulation {
         for (column, a) in terms.extract_if(.., |(_, a)| a.abs() < tolerance::COEFFICIENT) {
             lower -= a.max(0.0) * self.columns[column as usize].upper;
         }
-        Row { lower: (lower - tolerance::TIE * moved).clamp(-MAX_SIDE, MAX_SIDE), upper: f64::INFINITY, terms }
+        LpRow { lower: (lower - tolerance::TIE * moved).clamp(-MAX_SIDE, MAX_SIDE), upper: f64::INFINITY, terms }
     }
 
     /// Adds up the terms of each column.

@@ -72,9 +72,9 @@ fn geometries(path: &Path) -> Result<Vec<Geometry>> {
     reader.iter_shapes().map(|shape| shape.map(geometry).map_err(|error| damaged(path, error))).collect()
 }
 
-struct Row(Vec<Attribute>);
+struct DbfRecord(Vec<Attribute>);
 
-impl ReadableRecord for Row {
+impl ReadableRecord for DbfRecord {
     fn read_using<S: Read + Seek, M: Read + Seek>(
         fields: &mut FieldIterator<'_, S, M>,
     ) -> std::result::Result<Self, FieldError> {
@@ -96,7 +96,7 @@ impl ReadableRecord for Row {
     }
 }
 
-fn rows(collector: &mut Collector, path: &Path, layer: &mut Layer) -> Result<Vec<Row>> {
+fn rows(collector: &mut Collector, path: &Path, layer: &mut Layer) -> Result<Vec<DbfRecord>> {
     let bytes = bytes_of(path)?;
     let encoding = EncodingRs::from(encoding(collector, path, &bytes));
     let reader = ReaderBuilder::new().with_encoding(encoding).build(Cursor::new(bytes));

@@ -8,7 +8,7 @@ use crate::io::read::collector::Collector;
 use crate::io::read::options::ReadOptions;
 use crate::io::table::Cells;
 use crate::io::table::columns::{DEMAND, DESTINATION, FALLBACK, ORIGIN, Role, plain};
-use crate::io::table::{FirstColumn, Row, Table, is_total_label, openings};
+use crate::io::table::{FirstColumn, Table, TableRow, is_total_label, openings};
 use crate::io::text::TextFile;
 use crate::model::{Error, Result};
 
@@ -102,7 +102,7 @@ fn is_pivot_table(list: &List<'_>) -> bool {
 fn ends_of_total<'a>(
     collector: &Collector,
     zones: &Zones,
-    row: &Row<'a>,
+    row: &TableRow<'a>,
     list: &List<'_>,
 ) -> Option<[Option<&'a str>; 2]> {
     let is_stop = |cell: &str| zones.knows(collector, cell);

@@ -11,7 +11,7 @@ use crate::io::read::folder::Files;
 use crate::io::read::link_columns::Course;
 use crate::io::read::units::{NO_UNIT, Unit};
 use crate::io::table::columns::{GEOMETRY, GEOMETRY_ID, LONG_LENGTH, is_time};
-use crate::io::table::{Cells, Row, Table};
+use crate::io::table::{Cells, Table, TableRow};
 use crate::io::text::{TextFile, quoted};
 use crate::model::geography::Metric;
 use crate::model::{Position, Result};
@@ -71,7 +71,7 @@ impl Geometries {
     }
 
     /// The course and the lengths of the link in `row`, whose length may be empty in GMNS.
-    pub fn of(&mut self, collector: &Collector, row: &Row<'_>, ends: [usize; 2]) -> Result<(Course, Lengths)> {
+    pub fn of(&mut self, collector: &Collector, row: &TableRow<'_>, ends: [usize; 2]) -> Result<(Course, Lengths)> {
         let positions = ends.map(|stop| collector.builder.instance.stops[stop].position);
         let line = self.line(row);
         if self.lengths.are_filled(row) || !self.may_measure {
@@ -89,7 +89,7 @@ impl Geometries {
         Ok((Course::between(ends).along(line, positions), Lengths::both(metres / unit.metres)))
     }
 
-    fn line(&self, row: &Row<'_>) -> std::result::Result<Vec<Position>, String> {
+    fn line(&self, row: &TableRow<'_>) -> std::result::Result<Vec<Position>, String> {
         match self.columns.map(|column| row.filled(column).map(|column| row.cell(column))) {
             [Some(text), _] => gis::line_from_wkt(text),
             [_, Some(id)] => {

@@ -11,7 +11,7 @@ use crate::io::read::folder::Files;
 use crate::io::read::link_columns::LinkColumns;
 use crate::io::read::options::{LengthFrom, ReadOptions};
 use crate::io::table::columns::{ALLOWED_USES, COST, FROM, LENGTH, Match, TIME, TO, plain};
-use crate::io::table::{Cells, FirstColumn, Row, is_total_label};
+use crate::io::table::{Cells, FirstColumn, TableRow, is_total_label};
 use crate::io::text::TextFile;
 use crate::model::Result;
 use crate::model::directions::Listing;
@@ -109,7 +109,7 @@ fn read_rows(
 }
 
 /// A row that names no stop, and has the label of a total or only a sum.
-fn is_row_of_totals(collector: &Collector, row: &Row<'_>, list: &List<'_>) -> bool {
+fn is_row_of_totals(collector: &Collector, row: &TableRow<'_>, list: &List<'_>) -> bool {
     let is_label = |cell: &str| collector.builder.find(cell).is_none() && is_total_label(cell);
     let [from, to] = list.ends.map(|column| row.cell(column));
     match (from.is_empty(), to.is_empty()) {

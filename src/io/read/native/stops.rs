@@ -9,7 +9,7 @@ use crate::io::table::Cells;
 use crate::io::table::columns::{
     LAT, LON, NAME, NODE_TYPE, NamedColumn, OTHER_STOP_ID, PASS_THROUGH, Role, STOP_ID, X, Y, ZONE, plain,
 };
-use crate::io::table::{FirstColumn, Row, Table, is_total_label};
+use crate::io::table::{FirstColumn, Table, TableRow, is_total_label};
 use crate::io::text::TextFile;
 use crate::model::Result;
 use crate::model::option_names::option_set_to;
@@ -113,7 +113,7 @@ fn with_row_names<'a>(file: &'a TextFile, named: &[NamedColumn]) -> Option<Table
         .filter(|table| table.header[0].is_empty() && STOP_ID.named(named).is_none())
 }
 
-fn reads_like_total(row: &Row<'_>, id: usize) -> bool {
+fn reads_like_total(row: &TableRow<'_>, id: usize) -> bool {
     match row.cell(id) {
         "" => row.cells.iter().any(|cell| is_total_label(cell)),
         id => is_total_label(id),
@@ -121,7 +121,7 @@ fn reads_like_total(row: &Row<'_>, id: usize) -> bool {
 }
 
 /// Whether the coordinates in `row` are missing, or the sums of those above it.
-fn has_no_place_of_its_own(collector: &Collector, row: &Row<'_>, place: Option<[usize; 2]>) -> bool {
+fn has_no_place_of_its_own(collector: &Collector, row: &TableRow<'_>, place: Option<[usize; 2]>) -> bool {
     let positions = || collector.builder.instance.stops.iter().flat_map(|stop| stop.position);
     let sums = [Sum::of(positions().map(|at| at.x)), Sum::of(positions().map(|at| at.y))];
     let is_own = |(column, sum): (usize, Sum)| row.number(column, "coordinate").is_ok_and(|value| !sum.matches(value));

@@ -79,7 +79,8 @@ impl Zones {
         self.is_in_use = self.is_gmns && !self.members.is_empty() && !speaks_of_stops(corner);
     }
 
-    /// A list is by zone if its header says so. Outside GMNS, `from_zone` and `origin_zone` have always named stops.
+    /// A list is by zone if its header says so. Outside GMNS, `from_zone` and `origin_zone` name stops, as they do in
+    /// stored instances.
     pub fn choose_for_list(&mut self, collector: &mut Collector, list: &List<'_>) {
         let heading = list.heading(list.ends[0]);
         let is_listed = !ORIGIN.claimants(&[heading.to_owned()], &[], Match::Listed).is_empty();
