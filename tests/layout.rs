@@ -1,4 +1,4 @@
-//! The source keeps to the table in ARCHITECTURE.md, and the files of the solver import each other in no circle.
+//! The source keeps to the table in ARCHITECTURE.md, and its files import each other in no circle.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -112,13 +112,9 @@ fn circles(modules: &BTreeMap<ModulePath, String>) -> Vec<Vec<&[String]>> {
 }
 
 #[test]
-fn the_files_of_the_solver_form_no_circle() {
+fn the_files_form_no_circle() {
     for source in ["src", "graph/src", "cuts/src", "python/src"] {
-        let mut modules = modules(source);
-        modules.retain(|module, _| {
-            source != "src" || ["engine", "solve", "lp", "io", "flags"].contains(&module[0].as_str())
-        });
-        assert_eq!(circles(&modules), Vec::<Vec<&[String]>>::new(), "in {source}");
+        assert_eq!(circles(&modules(source)), Vec::<Vec<&[String]>>::new(), "in {source}");
     }
 }
 

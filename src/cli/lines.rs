@@ -7,7 +7,7 @@ use super::assign::{Outputs, RoutingArgs};
 use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};
-use crate::model::numbers::counted;
+use crate::model::phrases::counted;
 use crate::model::{Instance, Result};
 use crate::planning::{self, LineCosts, LinePool, Network, PoolOptions, Report};
 

@@ -4,9 +4,10 @@ use std::io::{ErrorKind, Write};
 
 use serde_json::Value;
 
-use crate::io::text::printable;
+use crate::io::escape::printable;
 use crate::io::{self, Object};
-use crate::model::numbers::{figure, listed};
+use crate::model::numbers::figure;
+use crate::model::phrases::listed;
 use crate::model::{Error, Result};
 
 /// A summary leaves these out.

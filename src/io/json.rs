@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::text::{TextFile, quoted};
+use super::escape::quoted;
+use super::text::TextFile;
 use crate::model::Result;
 use crate::model::geography::Attribute;
 

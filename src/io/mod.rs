@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub(crate) mod escape;
 mod foreign;
 pub(crate) mod generate;
 #[cfg(feature = "gis")]

@@ -9,7 +9,7 @@ use super::report::Report;
 use super::statistics::Results;
 use super::suite::{Configuration, Suite};
 use crate::io::tabular::{Cell, Table};
-use crate::model::numbers::mean;
+use crate::lab::means::mean;
 use crate::model::{Method, Result};
 
 /// The places of the two configurations that the others are measured against.

@@ -11,7 +11,7 @@ use super::record::{Record, RecordFile, read_records};
 use super::runs::check_flags;
 use super::statistics::Results;
 use super::suite::Suite;
-use crate::io::text::printable;
+use crate::io::escape::printable;
 use crate::model::{Interrupt, Result};
 use crate::solve::checkpoint::Shard;
 

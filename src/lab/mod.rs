@@ -13,6 +13,7 @@ mod campaign;
 mod examine;
 mod interval;
 mod machine;
+mod means;
 mod process;
 mod record;
 mod report;

@@ -7,10 +7,10 @@ use super::interval::{range_cell, value_cell};
 use super::record::Record;
 use super::statistics::{HARD_SECONDS, NODE_SHIFT, Results, TIME_SHIFT, gap};
 use super::suite::RENUMBER;
+use crate::io::escape::printable;
 use crate::io::tabular::{Cell, Table, markdown_text};
-use crate::io::text::printable;
 use crate::io::{check_new_files, check_replaceable, write_text};
-use crate::model::numbers::mean;
+use crate::lab::means::mean;
 use crate::model::{Error, Result};
 use crate::plot::{Axis, Chart, Series};
 

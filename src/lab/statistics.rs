@@ -7,8 +7,8 @@ use gorg_cuts::tolerance;
 use super::interval::{Ratio, Samples, Verdict};
 use super::record::Record;
 use super::suite::{RENUMBER, Run, Suite};
-use crate::io::text::printable;
-use crate::model::numbers::{mean, shifted_geometric_mean};
+use crate::io::escape::printable;
+use crate::lab::means::{mean, shifted_geometric_mean};
 use crate::model::{Error, Result, Status};
 
 /// Shifts keep the many easy cases from ruling a geometric mean.

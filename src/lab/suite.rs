@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
+use crate::io::escape::{printable, quoted};
 use crate::io::generate::Specification;
-use crate::io::text::{TextFile, printable, quoted};
+use crate::io::text::TextFile;
 use crate::model::{Budget, Error, Method, Result};
 
 /// The newest `format` of a suite that this release reads.

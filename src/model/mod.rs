@@ -2,8 +2,10 @@
 
 mod answer;
 mod error;
+pub(crate) mod infinite_as_null;
 mod instance;
 pub(crate) mod numbers;
+pub(crate) mod phrases;
 mod question;
 #[cfg(test)]
 pub(crate) mod trials;
@@ -26,7 +28,7 @@ pub use instance::builder::InstanceBuilder;
 pub use instance::fallback::Fallback;
 pub use instance::overview::Overview;
 pub use instance::{Demand, Instance, Link, Position, Stop};
-pub(crate) use instance::{directions, geography, limits, orbweb, web_layout};
+pub(crate) use instance::{directions, geography, limits, orbweb, renumber, web_layout};
 pub use question::budget::Budget;
 pub use question::conditions::Conditions;
 pub(crate) use question::conditions::{spendable, unmet_condition};

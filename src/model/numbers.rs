@@ -1,4 +1,4 @@
-//! Numbers and lists as text, their means, and their order.
+//! Numbers as text.
 
 use gorg_cuts::TOLERANCE;
 
@@ -78,52 +78,6 @@ pub(crate) fn percent_at_most(share: f64) -> String {
 /// The fewest digits that read back as exactly `value`.
 pub(crate) fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
-}
-
-/// `items` as a part of a sentence: `a, b and c`.
-pub(crate) fn listed(items: &[impl std::fmt::Display]) -> String {
-    match &items.iter().map(ToString::to_string).collect::<Vec<_>>()[..] {
-        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        few => few.concat(),
-    }
-}
-
-/// `count` of `thing`, which takes an s for its plural.
-pub(crate) fn counted(count: usize, thing: &str) -> String {
-    format!("{} {thing}{}", readable(count as f64), if count == 1 { "" } else { "s" })
-}
-
-/// The arithmetic mean; `None` of no values.
-pub(crate) fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    (count > 0.0).then(|| sum / count)
-}
-
-/// The geometric mean after adding `shift`, less `shift`. Noise in the smallest values then does not decide it.
-pub(crate) fn shifted_geometric_mean(values: impl Iterator<Item = f64>, shift: f64) -> Option<f64> {
-    mean(values.map(|value| (value + shift).ln())).map(|mean| (mean.exp() - shift).max(0.0))
-}
-
-/// The place of each number in `order`, which is a permutation.
-pub(crate) fn inverse(order: &[usize]) -> Vec<usize> {
-    let mut places = vec![0; order.len()];
-    for (place, &item) in order.iter().enumerate() {
-        places[item] = place;
-    }
-    places
-}
-
-/// For serde: JSON has no infinity, so null stands for it.
-pub(crate) mod infinite_as_null {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub fn serialize<S: Serializer>(value: &f64, serializer: S) -> Result<S::Ok, S::Error> {
-        (*value != f64::INFINITY).then_some(*value).serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-        Ok(Option::deserialize(deserializer)?.unwrap_or(f64::INFINITY))
-    }
 }
 
 #[cfg(test)]

@@ -8,9 +8,10 @@ use serde::Deserialize;
 use super::assignment::loads_within;
 use super::line::{Line, LineCosts, LinePool, RunningLine, start_of};
 use super::loads::has_directed_edges;
+use crate::io::escape::quoted;
 use crate::io::table::Cells;
 use crate::io::table::{Table, TableRow};
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::io::{ReadOptions, edges_json, open_lintim_file, read_json};
 use crate::model::{Design, Error, Instance, Result};
 

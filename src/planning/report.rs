@@ -14,7 +14,8 @@ use crate::io::{
     FORMAT, Geographer, NEGLIGIBLE_GAP, Object, SolutionFormat, check_output, edges_json, extension,
     feature_collection, json_text, object, push_direction_columns, write_text,
 };
-use crate::model::numbers::{counted, percent_at_most, readable};
+use crate::model::numbers::{percent_at_most, readable};
+use crate::model::phrases::counted;
 use crate::model::{Error, Instance, Result};
 
 const LINK_COLUMNS: [&str; 12] = [

@@ -8,7 +8,7 @@ use super::assignment::{AssignOptions, Assignment, Offer, Routing, assign};
 use super::cost_model::{LinePlan, PoolPlan, plan_lines};
 use super::line::LinePool;
 use super::pool::{PoolOptions, pool_and_notice};
-use crate::model::numbers::counted;
+use crate::model::phrases::counted;
 use crate::model::{Design, Instance, Options, Result, notice};
 
 /// [`assign`], then [`line_pool`](super::line_pool) unless a pool is `given`, and then [`plan_lines`].

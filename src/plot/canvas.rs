@@ -8,10 +8,10 @@ use super::axis::extent;
 use super::labels::{Labels, Stroke};
 use super::layout::{Layout, Place};
 use super::style::{FONT, INK, MUTED, PAPER, TEXT_SIZE, TITLE_SIZE, hex, one_line, text_width};
-use crate::io::text::xml;
+use crate::io::escape::xml;
 use crate::model::Instance;
-use crate::model::numbers::counted;
 use crate::model::numbers::rounded;
+use crate::model::phrases::counted;
 
 const MARGIN: f64 = 56.0;
 const HEADER: f64 = 40.0;

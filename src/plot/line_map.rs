@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::canvas::{Canvas, Pattern, Pen, distance, polyline};
 use super::layout::Place;
 use super::style::{PALETTE, colour, one_line};
-use crate::model::numbers::counted;
+use crate::model::phrases::counted;
 use crate::model::{Error, Instance, Result};
 use crate::planning::RunningLine;
 

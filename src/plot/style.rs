@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use crate::io::text::printable;
+use crate::io::escape::printable;
 
 pub(super) const FONT: &str = "Helvetica, Arial, sans-serif";
 pub(super) const TITLE_SIZE: f64 = 16.0;

@@ -8,7 +8,8 @@ use super::least_budget::LeastBudget;
 use super::selection;
 use crate::engine::search::{Role, SearchResult, Settings, Start, minimise};
 use crate::engine::threads::on_own_threads;
-use crate::model::numbers::{listed, within_tolerance};
+use crate::model::numbers::within_tolerance;
+use crate::model::phrases::listed;
 use crate::model::{Conditions, Control, Design, Instance, Options, Proof, Result, spendable, unmet_condition};
 
 pub(super) enum Feasibility {

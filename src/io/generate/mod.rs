@@ -8,7 +8,7 @@ mod regular;
 
 use std::path::Path;
 
-use crate::io::text::quoted;
+use crate::io::escape::quoted;
 use crate::model::limits::{MAX_PAIRS, MAX_STOPS, at_most};
 use crate::model::{Error, Instance, InstanceBuilder, Result};
 use demand::{MAX_STOPS_WITH_ALL_PAIRS, Random, WEIGHT_UNIT, Weight};

@@ -3,7 +3,7 @@
 use proj4rs::Proj;
 use proj4rs::transform::transform;
 
-use crate::io::text::quoted;
+use crate::io::escape::quoted;
 use crate::model::Position;
 use crate::model::geography::{Crs, Metric};
 

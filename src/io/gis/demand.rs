@@ -7,11 +7,12 @@ use super::layer::StatedCrs;
 use super::map::Purpose;
 use super::places::{End, Trips};
 use super::read::read;
+use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::places::PlaceColumns;
 use crate::io::table::columns::{DEMAND, FALLBACK, Match};
 use crate::io::table::{Cells, is_total_label};
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::model::geography::Crs;
 use crate::model::{Position, Result};
 

@@ -6,7 +6,7 @@ use geo_traits::{
 };
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
-use crate::io::text::quoted;
+use crate::io::escape::quoted;
 use crate::model::Position;
 use crate::model::geography::Metric;
 

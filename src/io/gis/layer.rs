@@ -8,11 +8,11 @@ use serde_json::Value;
 
 use super::crs::parse_crs;
 use super::geometry::Geometry;
+use crate::io::escape::quoted;
 use crate::io::read::collector::Collector;
 use crate::io::read::folder::file_name;
 use crate::io::table::columns::{Match, NamedColumn, Role};
 use crate::io::table::{Cells, Decimal, is_missing, number_in_text};
-use crate::io::text::quoted;
 use crate::model::geography::{Attribute, Attributes, Crs, Metric};
 use crate::model::limits::{MAX_ATTRIBUTES, MAX_LINKS, MAX_NAME_BYTES, at_most};
 use crate::model::option_names::{option, option_set_to};

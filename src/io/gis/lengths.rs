@@ -3,13 +3,13 @@
 use super::crs::ToWgs84;
 use super::geometry::{Geometry, length_in_metres};
 use super::layer::{Feature, Layer};
+use crate::io::escape::quoted;
 use crate::io::read::collector::Collector;
 use crate::io::read::direction_columns::{LengthColumns, Lengths, length_on_the_ground};
 use crate::io::read::options::{LengthFrom, ReadOptions};
 use crate::io::read::units::{NO_UNIT, Unit};
 use crate::io::table::Cells;
 use crate::io::table::columns::{LENGTH, Match, TIME, is_time};
-use crate::io::text::quoted;
 use crate::model::geography::{Crs, Metric};
 use crate::model::option_names::option;
 use crate::model::{Position, Result};

@@ -7,11 +7,11 @@ use super::geometry::Geometry;
 use super::layer::{Layer, StatedCrs};
 use super::map::Purpose;
 use super::places::{Finder, stops_at};
+use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector, is_centroid};
 use crate::io::read::folder::is_map;
 use crate::io::table::columns::{LAT, LON, Match, NAME, NODE_TYPE, PASS_THROUGH, STOP_ID, X, Y};
 use crate::io::table::{Cells, Table};
-use crate::io::text::quoted;
 use crate::model::geography::{Attribute, Crs, Metric};
 use crate::model::{Link, Position, Result, Stop};
 

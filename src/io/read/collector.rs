@@ -5,10 +5,11 @@ use std::path::Path;
 
 use super::lookalikes::{doubtful_ids, suggestion};
 use super::options::ReadOptions;
+use crate::io::escape::quoted;
 use crate::io::table::Cells;
 use crate::io::table::TableRow;
 use crate::io::table::columns::{FALLBACK, plain};
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::model::directions::Stated;
 use crate::model::geography::Metric;
 use crate::model::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, at_most};

@@ -7,11 +7,11 @@ use super::direction_columns::{DirectionColumns, LengthColumns, Lengths};
 use super::options::ReadOptions;
 use super::project_names;
 use super::uses::{Groups, Uses};
+use crate::io::escape::quoted;
 use crate::io::table::Cells;
 use crate::io::table::columns::{
     ALLOWED_USES, BUILT, COST, LINK_ID, LINK_NAME, Match, PROJECT, Role, UPGRADED, resource_column,
 };
-use crate::io::text::quoted;
 use crate::model::directions::{Listing, Stated};
 use crate::model::option_names::option;
 use crate::model::{Link, Position, Result};

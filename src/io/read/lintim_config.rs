@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use crate::io::text::{TextFile, quoted};
+use crate::io::escape::quoted;
+use crate::io::text::TextFile;
 use crate::model::limits::{MAX_INCLUDES, at_most};
 use crate::model::{Error, Result};
 

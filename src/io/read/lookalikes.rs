@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use crate::io::escape::quoted;
 use crate::io::table::is_missing;
-use crate::io::text::quoted;
 use crate::model::Stop;
 
 /// Notices of the doubtful ids among `stops`, which `file` first names in `lines`.

@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::collector::{Checked, Collector};
 use super::lookalikes::folded;
+use crate::io::escape::quoted;
 use crate::io::table::columns::plain;
-use crate::io::text::quoted;
 use crate::model::Link;
 use crate::model::option_names::option_set_to;
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::collector::Checked;
+use crate::io::escape::quoted;
 use crate::io::table::{Cells, is_missing};
-use crate::io::text::quoted;
 use crate::model::option_names::option;
 
 /// For each use or group, the groups that include it. All are in lower case.

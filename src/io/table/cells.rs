@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::io::text::quoted;
+use crate::io::escape::quoted;
 use crate::model::limits::MAX_VALUE;
 use crate::model::{Error, Result};
 

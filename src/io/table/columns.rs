@@ -1,6 +1,6 @@
 //! The columns that gorg looks for, and the headers under which users bring them.
 
-use crate::io::text::quoted;
+use crate::io::escape::quoted;
 use crate::model::option_names::option_set_to;
 use crate::model::{Error, Result};
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::dialect::{Record, for_each_record};
 use super::layout::Table;
 use super::row::is_spreadsheet_error;
-use crate::io::text::quoted;
+use crate::io::escape::quoted;
 
 /// What the first column of a table holds.
 #[derive(Clone, Copy, PartialEq)]

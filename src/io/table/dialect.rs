@@ -3,7 +3,8 @@
 use csv::{ReaderBuilder, StringRecord};
 
 use super::number::is_number;
-use crate::io::text::{TextFile, unguarded};
+use crate::io::escape::unguarded;
+use crate::io::text::TextFile;
 use crate::model::Result;
 
 const SEPARATORS: [u8; 5] = *b"\t;,| ";

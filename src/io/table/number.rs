@@ -1,6 +1,6 @@
 //! Numbers as people write them: `2.5`, `2,5`, `1,234.5`, `1.234,5`, `1 234`.
 
-use crate::io::text::quoted;
+use crate::io::escape::quoted;
 use crate::model::option_names::option;
 
 /// What separates the whole part of a number from its fraction.

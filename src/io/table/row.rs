@@ -7,7 +7,8 @@ use super::cells::Cells;
 use super::dialect::{Record, for_each_record};
 use super::layout::Table;
 use super::number::{Decimal, Reading, number_in_text};
-use crate::io::text::{MISSING_VALUES, TextFile, quoted};
+use crate::io::escape::{MISSING_VALUES, quoted};
+use crate::io::text::TextFile;
 use crate::model::limits::MAX_NAME_BYTES;
 use crate::model::{Error, Result};
 

@@ -7,7 +7,7 @@ use super::design::json_text_with_designs;
 use super::quality;
 use super::tabular::{Cell, Table};
 use crate::io::json::{FORMAT, object, without_nulls};
-use crate::model::numbers::listed;
+use crate::model::phrases::listed;
 use crate::model::{FrontierPoint, Instance, Solution, Status, ratio};
 
 #[derive(Serialize)]

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic::write_atomically;
-use crate::io::text::csv_field;
+use crate::io::escape::csv_field;
 use crate::model::{Error, Instance, Link, Result};
 
 /// The files that [`Instance::write`] writes: stops, links and demand.

@@ -1,6 +1,7 @@
 //! Says how good a result is, and among which rivals.
 
-use crate::model::numbers::{exact, listed, percent, percent_at_most};
+use crate::model::numbers::{exact, percent, percent_at_most};
+use crate::model::phrases::listed;
 use crate::model::{Conditions, Objective, Schedule, Solution, Status};
 
 /// A smaller gap is no news to a planner.

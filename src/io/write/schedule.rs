@@ -11,7 +11,8 @@ use super::solution::{SolutionFormat, warn_of_no_design};
 use super::summary::as_sentences;
 use super::tabular::{Cell, Table};
 use crate::io::json::{FORMAT, object, without_nulls};
-use crate::model::numbers::{listed, percent, readable};
+use crate::model::numbers::{percent, readable};
+use crate::model::phrases::listed;
 use crate::model::{Instance, Period, Result, Schedule};
 
 impl Schedule {

@@ -11,8 +11,9 @@ use super::design::{edges_json, link_table, write_map};
 use super::geojson::Geographer;
 use crate::io::json::{FORMAT, Object, json_text, object, read_json, without_nulls};
 use crate::io::read::folder::extension;
-use crate::model::numbers::{infinite_as_null, listed};
+use crate::model::infinite_as_null;
 use crate::model::option_names::option;
+use crate::model::phrases::listed;
 use crate::model::{
     Appraisal, BoundsAt, Conditions, Design, Error, Instance, Objective, Options, Result, Solution, Status, ratio,
 };

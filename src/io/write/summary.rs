@@ -7,7 +7,8 @@ use super::solution::{evaluation_json, solution_json, write_solution};
 use super::tabular::{Cell, Table};
 use super::to_build;
 use crate::io::json::{Object, json_text};
-use crate::model::numbers::{counted, listed, percent, readable, rounded};
+use crate::model::numbers::{percent, readable, rounded};
+use crate::model::phrases::{counted, listed};
 use crate::model::{Appraisal, Design, Error, Instance, Ranking, Result, Solution, TripDetour};
 
 /// A design with what is known about it, ready to be put into words or files.

@@ -1,6 +1,6 @@
 //! One table as aligned text, Markdown, HTML or CSV. Users' text stays text in each.
 
-use crate::io::text::{csv_field, printable, xml};
+use crate::io::escape::{csv_field, printable, xml};
 use crate::model::numbers::figure;
 
 /// A heading, and how to get its cell from a row.

@@ -1,8 +1,8 @@
 //! The list of what to build, as people read it.
 
 use super::tabular::{Cell, Table};
-use crate::model::numbers::counted;
 use crate::model::numbers::{readable, rounded};
+use crate::model::phrases::counted;
 use crate::model::{Instance, Investment, Link, Stop};
 
 /// One row for each of `investments`. Where links have names, it has their lengths too.

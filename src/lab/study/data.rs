@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::model::numbers::shifted_geometric_mean;
+use crate::lab::means::shifted_geometric_mean;
 use crate::model::{Error, Result, Status};
 
 pub(super) const UNIT: &str = "unit";

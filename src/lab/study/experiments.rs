@@ -6,7 +6,7 @@ use tracing::subscriber::{NoSubscriber, with_default};
 
 use super::data::*;
 use super::{Scope, Size};
-use crate::model::numbers::mean;
+use crate::lab::means::mean;
 use crate::model::orbweb::OrbWeb;
 use crate::model::{Budget, Design, Error, Instance, Method, Options, Result, Solution, Status};
 use crate::planning::{self, AssignOptions, Assignment, PoolOptions, Routing};

@@ -2,9 +2,9 @@
 
 use super::data::*;
 use super::experiments::orb_web;
-use crate::model::numbers::mean;
+use crate::lab::means::mean;
 use crate::model::{Demand, Result};
-use crate::plot::{self, Axis, Chart, ListedPair, Point};
+use crate::plot::{self, Axis, Chart, Point, Series};
 
 const BUDGET_LABEL: &str = "Budget over the cost of all spokes";
 
@@ -129,7 +129,7 @@ fn runtimes(runs: &[Runtime], costs: &str) -> Chart {
                 shade: None,
             })
         });
-        ListedPair::line(name, points).marked(0.9)
+        Series::line(name, points).marked(0.9)
     };
     let models = [("(1)", MILP1), ("(2)", MILP2)].into_iter();
     Chart::new(costs_name(costs), Axis::linear("Links"), Axis::log("Time (s)"))
@@ -142,7 +142,7 @@ fn runtimes(runs: &[Runtime], costs: &str) -> Chart {
 }
 
 /// The mean value at each budget, from `(budget, value, proved)`.
-fn over_budgets(name: String, rows: impl Iterator<Item = (f64, f64, bool)> + Clone) -> ListedPair {
+fn over_budgets(name: String, rows: impl Iterator<Item = (f64, f64, bool)> + Clone) -> Series {
     let points = STARS.iter().enumerate().filter_map(|(place, &stars)| {
         let mut rows = rows.clone().filter(|row| row.0 == stars);
         Some(Point {
@@ -152,7 +152,7 @@ fn over_budgets(name: String, rows: impl Iterator<Item = (f64, f64, bool)> + Clo
             shade: None,
         })
     });
-    ListedPair::line(name, points).marked(1.0)
+    Series::line(name, points).marked(1.0)
 }
 
 fn budget_axis() -> Axis {
@@ -184,8 +184,8 @@ fn symmetry(rows: &[Symmetry]) -> Chart {
 }
 
 /// Spanners get larger markers and the greedy ones smaller, so that all show where they coincide with GORG.
-fn method_series(method: &str, points: impl Iterator<Item = Point>) -> ListedPair {
-    ListedPair::points(method, points).marked(match method {
+fn method_series(method: &str, points: impl Iterator<Item = Point>) -> Series {
+    Series::points(method, points).marked(match method {
         SPANNER => 2.0,
         GORG => 1.3,
         GREEDY => 0.6,

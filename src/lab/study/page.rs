@@ -2,8 +2,8 @@
 
 use super::figures::Figure;
 use super::verdicts::Verdict;
+use crate::io::escape::xml;
 use crate::io::tabular::Table;
-use crate::io::text::xml;
 
 const STYLE: &str = "body { font: 16px/1.5 Helvetica, Arial, sans-serif; color: #222; background: #fff; max-width: 62em; \
                      margin: 2em auto; padding: 0 1em }\n\

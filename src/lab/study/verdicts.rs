@@ -1,7 +1,8 @@
 //! Tests each claim of the paper's section 6 against the measured rows.
 
 use super::data::*;
-use crate::model::numbers::{mean, rounded};
+use crate::lab::means::mean;
+use crate::model::numbers::rounded;
 
 /// One time counts as shorter than another only by this factor.
 const CLEARLY: f64 = 1.1;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::Solution;
-use crate::model::numbers::infinite_as_null;
+use crate::model::infinite_as_null;
 
 /// The budgets of a frontier.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::numbers::infinite_as_null;
+use crate::model::infinite_as_null;
 use crate::model::{Appraisal, Conditions, Design, Instance, Options, Result, Status, relative_gap};
 
 /// One design for each period, of which each contains the one before.

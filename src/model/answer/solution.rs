@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::numbers::infinite_as_null;
+use crate::model::infinite_as_null;
 use crate::model::{BoundsAt, Conditions, Design, Instance, Options, Proof, Status, relative_gap};
 
 /// What was minimised, and so what the lower bound bounds.

@@ -12,7 +12,7 @@ pub(crate) mod orbweb;
 pub(super) mod overview;
 mod petgraph_conversion;
 mod projects;
-mod renumber;
+pub(crate) mod renumber;
 mod transfer;
 mod unreachable;
 pub(crate) mod web_layout;
@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 
 use self::geography::{Attributes, Crs};
 use self::lookup::Lookup;
-use super::numbers::infinite_as_null;
+use super::infinite_as_null;
 use super::option_names::option;
 use super::{Design, Error, InstanceBuilder, Result};
 

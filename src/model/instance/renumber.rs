@@ -9,7 +9,6 @@ use rand_pcg::Pcg64Mcg;
 
 use super::lookup::Lookup;
 use super::{Demand, Instance, Link};
-use crate::model::numbers::inverse;
 
 impl Instance {
     /// Shuffles the stops and the links by `seed`. Ids stay, and so does every optimum.
@@ -39,4 +38,13 @@ impl Instance {
             ..self
         }
     }
+}
+
+/// The place of each number in `order`, which is a permutation.
+pub(crate) fn inverse(order: &[usize]) -> Vec<usize> {
+    let mut places = vec![0; order.len()];
+    for (place, &item) in order.iter().enumerate() {
+        places[item] = place;
+    }
+    places
 }

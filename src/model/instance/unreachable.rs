@@ -1,7 +1,8 @@
 //! The demand that no design can serve.
 
 use super::lookup::Lookup;
-use crate::model::numbers::{listed, readable};
+use crate::model::numbers::readable;
+use crate::model::phrases::listed;
 use crate::model::{Demand, Design, Instance};
 
 const PAIRS_NAMED: usize = 3;

@@ -37,7 +37,7 @@ impl Conditions {
             self.max_detour.map(|detour| format!("a maximum detour of {detour}")),
         ];
         let causes: Vec<String> = own.into_iter().flatten().chain(rules.into_iter().map(ToString::to_string)).collect();
-        if causes.is_empty() { String::new() } else { format!(" for {}", crate::model::numbers::listed(&causes)) }
+        if causes.is_empty() { String::new() } else { format!(" for {}", crate::model::phrases::listed(&causes)) }
     }
 }
 

@@ -1,10 +1,11 @@
 //! What the report page says of an assignment and its line plan.
 
 use super::chooser;
+use crate::io::escape::xml;
 use crate::io::summary::Summary;
 use crate::io::tabular::{Cell, Table};
-use crate::io::text::xml;
-use crate::model::numbers::{counted, readable};
+use crate::model::numbers::readable;
+use crate::model::phrases::counted;
 use crate::planning::Report;
 
 /// What the plan costs, how good it is, and what its frequencies mean. `network` is the summary that follows.

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::model::numbers::counted;
+use crate::model::phrases::counted;
 use crate::model::{Design, Instance, Link};
 use crate::plot::layout::{self, Layout};
 

@@ -9,10 +9,11 @@ use serde_json::{Value, json};
 
 use self::map::{loads_json, loads_today, map_json};
 use super::frontier_chart;
+use crate::io::escape::xml;
 use crate::io::summary::{Summary, as_sentences};
 use crate::io::tabular::Table;
-use crate::io::text::xml;
-use crate::model::numbers::{counted, readable};
+use crate::model::numbers::readable;
+use crate::model::phrases::counted;
 use crate::model::{Appraisal, Error, FrontierPoint, Instance, Result, Schedule};
 use crate::planning::Report;
 

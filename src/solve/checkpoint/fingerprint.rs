@@ -5,8 +5,9 @@ use gorg_cuts::tolerance;
 use serde::{Deserialize, Serialize};
 
 use super::digest::Digest;
-use crate::model::numbers::{infinite_as_null, inverse};
+use crate::model::infinite_as_null;
 use crate::model::option_names::{option, option_set_to};
+use crate::model::renumber::inverse;
 use crate::model::{Budget, Design, Instance, Link, Options, Result};
 
 /// All that decides which designs are feasible and what they are worth.

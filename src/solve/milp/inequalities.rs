@@ -6,7 +6,7 @@ use std::str::FromStr;
 use petgraph::unionfind::UnionFind;
 
 use super::names::Names;
-use crate::io::text::quoted;
+use crate::io::escape::quoted;
 use crate::lp::Mip;
 use crate::model::orbweb::OrbWeb;
 use crate::model::{Design, Error, Instance, Result};

@@ -6,15 +6,16 @@ use rusqlite::config::DbConfig;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
+use crate::io::escape::quoted;
 use crate::io::gis::geometry::{Geometry, MAX_NESTING, Vertex};
 use crate::io::gis::layer::{Layer, StatedCrs};
 use crate::io::gis::map::{Map, Purpose};
 use crate::io::read::collector::Collector;
 use crate::io::read::folder::file_name;
-use crate::io::text::{check_file_size, quoted};
+use crate::io::text::check_file_size;
 use crate::model::geography::Attribute;
-use crate::model::numbers::listed;
 use crate::model::option_names::option;
+use crate::model::phrases::listed;
 use crate::model::{Error, Position, Result};
 
 /// Only tables count. A view could run for ever.

@@ -6,12 +6,13 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use crate::io::escape::quoted;
 use crate::io::gis::geometry::Geometry;
 use crate::io::gis::layer::{Layer, StatedCrs, set};
 use crate::io::gis::map::Map;
 use crate::io::read::collector::Checked;
 use crate::io::table::is_missing;
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::model::geography::Attribute;
 use crate::model::limits::{MAX_LINKS, MAX_STOPS, at_most};
 use crate::model::{Position, Result};

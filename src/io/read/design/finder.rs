@@ -7,8 +7,8 @@ use super::super::collector::Checked;
 use super::super::lookalikes::suggestion;
 use super::given::Given;
 use super::pieces::Pieces;
+use crate::io::escape::quoted;
 use crate::io::json::number_in;
-use crate::io::text::quoted;
 use crate::model::option_names::option;
 use crate::model::{Design, Instance, Link};
 

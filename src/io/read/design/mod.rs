@@ -12,11 +12,12 @@ pub(crate) use self::finder::LinkFinder;
 use self::given::Given;
 use super::folder::extension;
 use super::options::ReadOptions;
+use crate::io::escape::quoted;
 use crate::io::json::parse_json;
 use crate::io::table::Cells;
 use crate::io::table::columns::{BUILT, COST, FROM, LENGTH, LINK_ID, ONE_WAY, PROJECT, TO, resource_column};
 use crate::io::table::{Decimal, FirstColumn, Table};
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::io::{foreign, gis};
 use crate::model::{Design, Error, Instance, Result};
 

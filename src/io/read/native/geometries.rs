@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::gmns;
 use super::three_columns::List;
+use crate::io::escape::quoted;
 use crate::io::gis;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::direction_columns::{LengthColumns, Lengths};
@@ -12,7 +13,7 @@ use crate::io::read::link_columns::Course;
 use crate::io::read::units::{NO_UNIT, Unit};
 use crate::io::table::columns::{GEOMETRY, GEOMETRY_ID, LONG_LENGTH, is_time};
 use crate::io::table::{Cells, Table, TableRow};
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::model::geography::Metric;
 use crate::model::{Position, Result};
 

@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use super::totals::DemandTotal;
 use super::zones::Zones;
+use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::lookalikes::folded;
 use crate::io::table::Cells;
 use crate::io::table::{FirstColumn, Opening, Table, is_missing, is_total_label, openings};
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::model::Result;
 
 pub(super) const NO_VALUE: &str = "the demand is missing, and counts as 0";

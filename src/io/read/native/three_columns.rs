@@ -1,9 +1,10 @@
 //! What the lists of links and of demand share: two stops and a number, with or without a header.
 
+use crate::io::escape::quoted;
 use crate::io::read::collector::Collector;
 use crate::io::table::Table;
 use crate::io::table::columns::{NamedColumn, Role};
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::model::Result;
 use crate::model::option_names::option;
 

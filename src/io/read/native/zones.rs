@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::three_columns::List;
+use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::table::columns::{Match, ORIGIN, plain};
-use crate::io::text::{TextFile, quoted};
+use crate::io::text::TextFile;
 use crate::model::{Link, Position};
 
 /// The zones of a list of stops, and the stop that stands for each.
