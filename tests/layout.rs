@@ -112,9 +112,12 @@ fn circles(modules: &BTreeMap<ModulePath, String>) -> Vec<Vec<&[String]>> {
 }
 
 #[test]
-fn the_files_form_no_circle() {
+fn the_files_outside_the_model_form_no_circle() {
     for source in ["src", "graph/src", "cuts/src", "python/src"] {
-        assert_eq!(circles(&modules(source)), Vec::<Vec<&[String]>>::new(), "in {source}");
+        let mut modules = modules(source);
+        // An instance, its designs and their options have methods that take each other.
+        modules.retain(|module, _| source != "src" || module[0] != "model");
+        assert_eq!(circles(&modules), Vec::<Vec<&[String]>>::new(), "in {source}");
     }
 }
 

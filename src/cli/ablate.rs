@@ -1,7 +1,7 @@
 //! `gorg cuts ablate`.
 
-use super::Exit;
 use super::bench::CampaignArgs;
+use super::exit::Exit;
 use crate::lab::ablation;
 use crate::model::Result;
 use crate::solve::selection::find_family;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use tracing::info;
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::print;
 use super::signals::interrupt_on_signals;
 use crate::lab::{Campaign, Report, Results, Suite, comparison, read_records, record_files, write_report_files};

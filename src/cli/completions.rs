@@ -1,10 +1,9 @@
 //! `gorg completions`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
+use super::exit::Exit;
 use super::output::print;
-use super::{Cli, Exit};
 use crate::model::Result;
 
 /// Print the script that lets a shell complete gorg's commands and flags
@@ -15,10 +14,10 @@ pub(super) struct Args {
     shell: Shell,
 }
 
-pub(super) fn run(args: Args) -> Result<Exit> {
+pub(super) fn run(args: Args, mut command: clap::Command) -> Result<Exit> {
     // Into memory first, because the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "gorg", &mut script);
+    clap_complete::generate(args.shell, &mut command, "gorg", &mut script);
     print(String::from_utf8_lossy(&script))?;
     Ok(Exit::Done)
 }

@@ -6,8 +6,9 @@ use gorg_cuts::{CheckFailure, Extension, Family, Schedule, families};
 use serde_json::json;
 use tracing::warn;
 
+use super::ablate;
+use super::exit::Exit;
 use super::output::{print, print_object, try_all};
-use super::{Exit, ablate};
 use crate::io::tabular::{Cell, Table};
 use crate::io::{FORMAT, check_output, json_text, object};
 use crate::model::{Error, Result};

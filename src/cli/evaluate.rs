@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Exit;
+use super::exit::Exit;
 use crate::flags::{InstanceArgs, OutputArgs, RuleArgs};
 use crate::io::summary::Summary;
 use crate::io::{DemandNeed, evaluation_json};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::print;
 use crate::flags::{ConditionArgs, InstanceArgs};
 use crate::io::{DemandNeed, check_output};

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Exit;
 use super::design_output::{appraisal_limits, warn_of_estimates};
+use super::exit::Exit;
 use super::output::{print, try_all};
 use crate::flags::{ConditionArgs, EngineArgs, InstanceArgs, LimitArgs};
 use crate::io::{

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::print;
 use crate::flags::InstanceArgs;
 use crate::io::{DemandNeed, check_output, native_files};

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::{print, summary};
 use crate::flags::InstanceArgs;
 use crate::io::{DemandNeed, FORMAT, json_text, object};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Exit;
 use super::assign::{Outputs, RoutingArgs};
+use super::exit::Exit;
 use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::{print_object, try_all};
 use crate::flags::refuse_same_file;
 use crate::io::{check_output, extension, json_text, write_text};

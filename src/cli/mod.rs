@@ -7,6 +7,7 @@ mod completions;
 mod cuts;
 mod design_output;
 mod evaluate;
+mod exit;
 mod export;
 mod frontier;
 mod generate;
@@ -28,11 +29,12 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
+use self::exit::Exit;
 use crate::flags::{LogArgs, SolveArgs};
 use crate::lab::{Host, set_host};
-use crate::model::{Error, Result, Solution, Status, option_names};
+use crate::model::{Error, Result, option_names};
 
 /// Exact public transport network design: the least total travel within a building budget.
 #[derive(Debug, Parser)]
@@ -63,31 +65,6 @@ enum Command {
     Reproduce(reproduce::Args),
     Merge(merge::Args),
     Completions(completions::Args),
-}
-
-/// The documented exit codes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Done = 0,
-    Failed = 1,
-    BadInput = 2,
-    Infeasible = 3,
-    NoDesign = 4,
-}
-
-impl Exit {
-    fn of(solution: &Solution) -> Self {
-        Self::after(solution.status, solution.value())
-    }
-
-    /// `value` is that of the best design or line plan, and infinite without one.
-    fn after(status: Status, value: f64) -> Self {
-        match status {
-            Status::Infeasible => Self::Infeasible,
-            _ if value.is_finite() => Self::Done,
-            _ => Self::NoDesign,
-        }
-    }
 }
 
 /// Runs the `gorg` command on the process's arguments.
@@ -137,6 +114,6 @@ fn run(command: Command) -> Result<Exit> {
         Command::Bench(args) => bench::run(args),
         Command::Reproduce(args) => reproduce::run(args),
         Command::Merge(args) => merge::run(args),
-        Command::Completions(args) => completions::run(args),
+        Command::Completions(args) => completions::run(args, Cli::command()),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::try_all;
 use crate::flags::InstanceArgs;
 use crate::io::{DemandNeed, check_output, read_progress, write_text};

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use super::Exit;
+use super::exit::Exit;
 use crate::flags::LimitArgs;
 use crate::model::memory::{MIN_CAPACITY_BYTES, resident_bytes};
 

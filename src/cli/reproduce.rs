@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::Exit;
+use super::exit::Exit;
 use super::output::print;
 use super::signals::interrupt_on_signals;
 use crate::flags::parse_seconds;

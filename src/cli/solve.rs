@@ -6,7 +6,7 @@ use std::time::Instant;
 use serde_json::json;
 use tracing::info;
 
-use super::Exit;
+use super::exit::Exit;
 use crate::flags::SolveArgs;
 use crate::io::{DemandNeed, object};
 use crate::model::Result;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use serde_json::json;
 
-use super::Exit;
+use super::exit::Exit;
 use crate::flags::{EngineArgs, InstanceArgs, LimitArgs, OutputArgs};
 use crate::io::{DemandNeed, object};
 use crate::model::Result;

@@ -6,10 +6,10 @@ use std::collections::BinaryHeap;
 use tracing::debug_span;
 
 use super::assignment::Assignment;
-use super::check_range;
 use super::deadline::Deadline;
 use super::line::{Line, LinePool, RunningLine};
 use super::loads::ends_of;
+use super::ranges::check_range;
 use super::tracks::Tracks;
 use crate::lp::{Column, Mip};
 use crate::model::option_names::option;

@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::assignment::Assignment;
 use super::cost_model::PoolPlan;
 use super::line::Line;
 use super::loads::{Step, ends_of, has_directions, is_allowed, length_of};
+use super::ranges::USUAL_MAX_FREQUENCY;
 use super::tracks::Tracks;
-use super::{Assignment, USUAL_MAX_FREQUENCY};
 use crate::io::escape::lintim;
 use crate::io::{LOCAL_SETTINGS, check_new_files, check_replaceable, write_atomically};
 use crate::model::{Design, Error, Instance, Result};

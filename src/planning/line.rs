@@ -1,7 +1,7 @@
 //! Lines and what they cost.
 
-use super::check_range;
 use super::loads::{Step, ends_of, is_allowed, length_of, step};
+use super::ranges::check_range;
 use crate::model::limits::MAX_VALUE;
 use crate::model::{Design, Error, Instance, Link, Result};
 

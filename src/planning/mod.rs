@@ -12,6 +12,7 @@
 //! # Ok::<(), gorg::Error>(())
 //! ```
 
+mod assign_options;
 mod assignment;
 mod cost_model;
 mod data_set;
@@ -20,6 +21,7 @@ mod line;
 mod loads;
 mod network;
 mod pool;
+mod ranges;
 mod read;
 mod reduction;
 mod report;
@@ -31,7 +33,8 @@ mod tests;
 mod tracks;
 mod tree_paths;
 
-pub use assignment::{AssignOptions, Assignment, LinkLoad, Routing, assign};
+pub use assign_options::AssignOptions;
+pub use assignment::{Assignment, LinkLoad, Routing, assign};
 pub use cost_model::{LinePlan, plan_lines};
 pub use line::{Line, LineCosts, LinePool, RunningLine};
 pub(crate) use network::{Network, NetworkSource};
@@ -41,23 +44,3 @@ pub(crate) use read::stated_or_shortest_path_loads;
 pub use report::Report;
 pub(crate) use report::is_data_set;
 pub use steps::assign_and_plan;
-
-use crate::model::{Error, Result};
-
-/// LinTim's upper frequency.
-const USUAL_MAX_FREQUENCY: u32 = 20;
-
-fn check_range(what: &str, value: f64, min: f64, max: f64) -> Result<()> {
-    /// A higher limit only guards against overflow, and is named only to those who pass it.
-    const MAX_ORDINARY_LIMIT: f64 = 1e9;
-    let range = if (min..=max).contains(&value) {
-        return Ok(());
-    } else if max < MAX_ORDINARY_LIMIT {
-        format!("from {min} to {max}")
-    } else if value > max {
-        format!("of at least {min} and at most {max:e}")
-    } else {
-        format!("of at least {min}")
-    };
-    Err(Error::invalid(format!("{what} is {value}; give a number {range}")))
-}

@@ -6,15 +6,15 @@ use std::time::Duration;
 
 use gorg_graph::{Graph, ShortestPaths};
 
-use super::assignment::Offer;
+use super::assignment::{Assignment, Offer};
 use super::cost_model::CostModel;
 use super::deadline::Deadline;
-use super::line::{start_of, walk};
+use super::line::{Line, LineCosts, start_of, walk};
 use super::loads::{Loads, Step, Trip, ends_of, one_way_trips, round_trips, step};
+use super::ranges::{USUAL_MAX_FREQUENCY, check_range};
 use super::round_trips::{Driver, RoundTrip};
 use super::tracks::Tracks;
 use super::tree_paths::{Rules, offer_candidates};
-use super::{Assignment, Line, LineCosts, USUAL_MAX_FREQUENCY, check_range};
 use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
 use crate::model::{Design, Error, Instance, Interrupt, Process, Result};
 

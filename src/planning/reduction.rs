@@ -1,6 +1,6 @@
 //! REDUCTION (Hüttmann 1978): busy links get cheaper, and those that end up unused are deleted.
 
-use super::AssignOptions;
+use super::assign_options::AssignOptions;
 use super::deadline::Deadline;
 use super::loads::{Loads, one_way_trips};
 use crate::model::{Design, Instance};

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use gorg_graph::{Graph, Pair, ShortestPaths, Trips};
 
-use super::AssignOptions;
+use super::assign_options::AssignOptions;
 use super::deadline::Deadline;
 use super::loads::{Loads, Step, Trip, length_of, one_way_trips, step};
 use crate::model::{Design, Error, Instance, Result, ratio};

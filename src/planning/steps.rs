@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use tracing::info;
 
-use super::assignment::{AssignOptions, Assignment, Offer, Routing, assign};
+use super::assign_options::AssignOptions;
+use super::assignment::{Assignment, Offer, Routing, assign};
 use super::cost_model::{LinePlan, PoolPlan, plan_lines};
 use super::line::LinePool;
 use super::pool::{PoolOptions, pool_and_notice};

@@ -6,7 +6,7 @@ mod outputs;
 pub(super) use arguments::RoutingArgs;
 pub(super) use outputs::Outputs;
 
-use super::Exit;
+use super::exit::Exit;
 use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
 use crate::io::tabular::{Cell, Table};

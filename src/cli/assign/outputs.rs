@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use crate::cli::Exit;
 use crate::cli::design_output::{appraisal_limits, check_extension, warn_of_estimates};
+use crate::cli::exit::Exit;
 use crate::cli::output::{print, print_object, summary, try_all};
 use crate::io::summary::Summary;
 use crate::io::{FORMAT, extension, object, write_text};

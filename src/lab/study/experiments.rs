@@ -5,7 +5,7 @@ use std::time::Instant;
 use tracing::subscriber::{NoSubscriber, with_default};
 
 use super::data::*;
-use super::{Scope, Size};
+use super::scope::{Scope, Size};
 use crate::lab::means::mean;
 use crate::model::orbweb::OrbWeb;
 use crate::model::{Budget, Design, Error, Instance, Method, Options, Result, Solution, Status};

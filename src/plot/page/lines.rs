@@ -1,6 +1,6 @@
 //! What the report page says of an assignment and its line plan.
 
-use super::chooser;
+use super::chooser::chooser;
 use crate::io::escape::xml;
 use crate::io::summary::Summary;
 use crate::io::tabular::{Cell, Table};

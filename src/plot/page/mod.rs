@@ -2,16 +2,17 @@
 //!
 //! All of its text is written and escaped here. The script only draws the map and ties it to the tables.
 
+mod chooser;
 mod lines;
 mod map;
 
 use serde_json::{Value, json};
 
+use self::chooser::chooser;
 use self::map::{loads_json, loads_today, map_json};
-use super::frontier_chart;
+use super::results::frontier_chart;
 use crate::io::escape::xml;
 use crate::io::summary::{Summary, as_sentences};
-use crate::io::tabular::Table;
 use crate::model::numbers::readable;
 use crate::model::phrases::counted;
 use crate::model::{Appraisal, Error, FrontierPoint, Instance, Result, Schedule};
@@ -209,11 +210,6 @@ impl<'a> Page<'a> {
 
 fn paragraphs(sentences: &[String]) -> String {
     sentences.iter().map(|sentence| format!("<p>{}</p>\n", xml(sentence))).collect()
-}
-
-/// A table whose rows can be chosen. `kind` tells the script what they are.
-fn chooser(kind: &str, table: &Table) -> String {
-    format!("<div class=\"chooser {kind}\" tabindex=\"0\">\n{}</div>\n", table.html())
 }
 
 fn to_build(summary: Summary<'_>, when: &str) -> String {
