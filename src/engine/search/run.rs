@@ -95,8 +95,10 @@ impl<'a, 'o> Run<'a, 'o> {
         search.report(root.bound(), Event::Root);
         if !root.is_open() {
             search.tree.reset(Vec::new());
+        } else if worker.should_stop() && !self.is_resumed {
+            search.tree.reset(vec![Node::cold(Vec::new(), root.bound())]);
         }
-        Ok(root.is_open() && (worker.should_stop() || !self.restarts(root)))
+        Ok(root.is_open() && !worker.should_stop() && !self.restarts(root))
     }
 
     /// Asks for a restart if that pays, and says whether it did.

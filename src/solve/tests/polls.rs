@@ -76,15 +76,17 @@ fn a_search_loads_no_lp_that_its_limit_of_work_cannot_pay_for() {
     let instance = with_demand("grid:14x14:1", |from, to| f64::from(from == 0 && to % 9 == 0));
     let options = Options { threads: Some(1), ..Options::default() };
     let (data, control) = (routing_problem(&instance, f64::INFINITY, &options).unwrap(), Control::new(&options));
-    let rounds_within = |work_limit: f64| {
+    let work_within = |work_limit: f64| {
         let settings = selection::settings(&options, &control, Role::Auxiliary).unwrap();
         let mut settings = Settings { work_limit, gap: 0.0, node_limit: Some(1), ..settings };
         settings.techniques.without = &[Technique::Restarts];
         let result = minimise(&least_cost_problem(&data), &settings, Start::default()).unwrap();
         assert!(result.best.is_some() && result.proof.bound() > 0.0);
-        result.statistics.cut_families.iter().map(|family| family.calls).sum::<u64>()
+        result.statistics.work_units
     };
-    assert!(rounds_within(1e5) == 0 && rounds_within(1e8) > 0);
+    // Whatever the limit, the first designs take the same work. A loaded LP would take more than these limits.
+    assert!((work_within(2e5) - work_within(1e5) - 1e5).abs() < 1.0);
+    assert!(work_within(1e8) > work_within(2e5));
 }
 
 #[test]

@@ -87,6 +87,8 @@ pub(super) struct CutLp<'a> {
     /// What strong branching returns to.
     solved: Option<LpStart>,
     reported_iterations: u64,
+    /// A limit of work that cannot pay for loading the LP counts as spent.
+    forfeited_work: f64,
 }
 
 pub(super) fn new<'a>(search: &'a Search<'a>, root: &WarmStart) -> Option<Box<dyn Bounder + 'a>> {
@@ -130,7 +132,9 @@ impl Bounder for CutLp<'_> {
             }
             Stage::Failed => return Ok(None),
         }
-        self.solve(node).map(Some)
+        // Even setting up a solve takes time and memory on a large LP.
+        self.stage = Stage::Unsolved;
+        if self.search.should_stop() { Ok(None) } else { self.solve(node).map(Some) }
     }
 
     fn try_child(&mut self, node: &ActiveNode<'_>, child: &ActiveNode<'_>) -> Result<Option<Trial>> {
@@ -165,7 +169,7 @@ impl Bounder for CutLp<'_> {
     }
 
     fn work(&self) -> f64 {
-        self.lp.work() + self.separation.work()
+        self.lp.work() + self.separation.work() + self.forfeited_work
     }
 
     fn cut_families(&self) -> Vec<Work> {
@@ -188,6 +192,7 @@ impl<'a> CutLp<'a> {
             left_over: Vec::new(),
             solved: None,
             reported_iterations: 0,
+            forfeited_work: 0.0,
         }
     }
 
@@ -201,7 +206,11 @@ impl<'a> CutLp<'a> {
         // The dual ascent's cuts are so long that loading them takes a while, and that cannot be stopped.
         let (rows, terms) = (problem.links().len() + node.cuts.len(), node.cuts.iter().map(terms).sum());
         let work = work::lp_load(rows) + work::lp_terms(terms);
-        if !node.cuts.is_empty() && work <= settings.work_limit {
+        if !node.cuts.is_empty() {
+            if work > settings.work_limit {
+                self.forfeited_work = settings.work_limit.next_up();
+                return Ok(false);
+            }
             settings.control.reserve_time(Duration::from_nanos(work as u64));
             settings.control.reserve_memory(footprint::lp(rows, terms));
             if self.search.should_stop() {
