@@ -46,6 +46,9 @@ pub const COEFFICIENT: f64 = 1e-9;
 /// In steps of the objective: how far above a multiple of the step a bound must be to count as the next one.
 pub const STEP_MARGIN: f64 = 1e-4;
 
+/// The tree relaxation steps in single precision, and seldom closes a smaller gap. The cut LP then takes the node.
+pub const SINGLE_GAP: f64 = 3e-6;
+
 // HiGHS's MIP solver, whose own tolerance is an absolute 1e-6.
 
 /// HiGHS is asked for this much less than the user's gap, since the verdict rests on our evaluation and not on its own.

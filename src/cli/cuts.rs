@@ -33,7 +33,7 @@ enum Command {
 
 /// Hold a family's cuts against all designs of many small problems
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  gorg cuts check tour --problems 5000")]
+#[command(after_help = "Example:\n  gorg cuts check partition --problems 5000")]
 struct CheckArgs {
     /// A name that `gorg cuts` lists
     family: String,

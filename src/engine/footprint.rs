@@ -4,6 +4,8 @@
 
 use gorg_cuts::engine::ProblemData;
 
+use crate::lp::ArcCounts;
+
 /// Presolving and indexing `data`, and routing its demand.
 pub(crate) fn set_up(data: &ProblemData) -> u64 {
     (170 * data.pairs.len() + 500 * data.links.len()) as u64
@@ -17,6 +19,11 @@ pub(super) fn worker(data: &ProblemData, cells: usize) -> u64 {
 /// An LP of so many `rows` and `terms`, which HiGHS holds several times over.
 pub(super) fn lp(rows: usize, terms: usize) -> u64 {
     (1000 * rows + 150 * terms) as u64
+}
+
+/// The tree relaxation with so many `arcs`.
+pub(super) fn trees(arcs: ArcCounts, threads: usize) -> u64 {
+    (125 * arcs.in_supports + 128 * (2 + threads) * arcs.in_trees) as u64
 }
 
 /// One cut of so many `terms`.

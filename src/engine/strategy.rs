@@ -53,6 +53,9 @@ pub(super) struct Strategy {
     pub few_decisions: bool,
     /// Whether the root first solves the folded LP.
     pub folding: bool,
+    /// The tree relaxation has a turn once the other bounds have had this share of the work that it is likely to need.
+    /// With 0 it takes the place of the cut LP at once, and with `None` never.
+    pub patience_for_trees: Option<f64>,
     pub subtree_search: bool,
     /// The most decisions that are enumerated, at the root and below it, where an LP starts warm.
     pub enumerated_decisions: [usize; 2],
@@ -95,6 +98,7 @@ impl Strategy {
             few_decisions,
             // A smaller group would at best halve the LP, which does not pay for solving it twice.
             folding: order >= 3,
+            patience_for_trees: Some(0.7),
             subtree_search: true,
             enumerated_decisions: if stops >= LARGE { [10, 6] } else { [0, 0] },
             loads: stops >= LARGE,
@@ -147,6 +151,9 @@ impl Strategy {
             small_samples: self.small_samples && samples,
             corridors: self.corridors && uses(Technique::Corridors),
             folding: self.folding && uses(Technique::Folding),
+            patience_for_trees: self
+                .patience_for_trees
+                .filter(|_| has_pairs && problem.stop_count() <= u16::MAX.into() && uses(Technique::Trees)),
             subtree_search: self.subtree_search && problem.forces_tree() && uses(Technique::SubtreeSearch),
             enumerated_decisions: if uses(Technique::Enumeration) { self.enumerated_decisions } else { [0, 0] },
             loads,

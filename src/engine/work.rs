@@ -5,6 +5,8 @@
 
 use gorg_cuts::Problem;
 
+use crate::lp::ArcCounts;
+
 /// Passing an LP to HiGHS, which copies and checks each row and factorises the basis.
 pub(super) fn lp_load(rows: usize) -> f64 {
     30_000.0 + 600.0 * rows as f64
@@ -30,6 +32,11 @@ pub(super) fn lp_pivot(size: usize) -> f64 {
 /// Setting up takes about as long as ten of them.
 pub(super) fn first_order_solve([dense, sparse]: [usize; 2], passes: u64) -> f64 {
     (passes + 10) as f64 * (1.2 * dense as f64 + 5.0 * sparse as f64)
+}
+
+/// The tree relaxation, which has gone through so many `arcs`.
+pub(super) fn trees(arcs: ArcCounts) -> f64 {
+    (6 * arcs.in_supports + 8 * arcs.in_trees + 15 * arcs.in_searches) as f64
 }
 
 /// A round of separation whose flows have looked at so many arcs. It also takes a few searches per detour limit, and the

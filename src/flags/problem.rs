@@ -78,7 +78,7 @@ fn parse_limit(text: &str) -> Result<Rule, String> {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Engine")]
 pub(crate) struct EngineArgs {
-    /// Cut families, such as default,-cover,tour:root (see `gorg cuts`); for a MILP none, general, orbweb or all
+    /// Cut families, such as default,-cover,partition:root (see `gorg cuts`); for a MILP none, general, orbweb or all
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     cuts: Option<String>,
     /// Whether pairs share the LP's distance variables

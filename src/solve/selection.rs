@@ -63,6 +63,8 @@ pub(super) fn select_families(options: &Options) -> Result<Vec<Family>> {
             "default" => schedules.clone_from(&defaults),
             "all" => schedules = families.iter().map(switched_on).collect(),
             "none" => schedules.fill(Schedule::Never),
+            // Stored suites leave out this family, which no longer exists.
+            "-tour" if find_family("tour", &families).is_err() => {}
             _ => {
                 let (index, schedule) = parse_item(item, &families)?;
                 schedules[index] = schedule;
@@ -101,7 +103,7 @@ fn switched_on(family: &Family) -> Schedule {
     if family.schedule() == Schedule::Never { Schedule::Every(1) } else { family.schedule() }
 }
 
-/// The family that an item such as `-cover` or `tour:root` names, and its schedule.
+/// The family that an item such as `-cover` or `partition:root` names, and its schedule.
 fn parse_item(item: &str, families: &[Family]) -> Result<(usize, Schedule)> {
     let unsigned = item.strip_prefix(['+', '-']).unwrap_or(item);
     let (name, when) = unsigned.split_once(':').map_or((unsigned, None), |(name, when)| (name, Some(when)));

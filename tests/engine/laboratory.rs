@@ -73,7 +73,7 @@ fn the_example_passes_the_checker_and_changes_no_optimum() {
 fn the_example_raises_a_root_bound() {
     let [default, single_pairs, square] = [one_thread(), with_family(Idle::default()), with_family(Square::default())]
         .map(|mut options| {
-            options.node_limit = Some(1);
+            (options.node_limit, options.without) = (Some(1), vec![Technique::Trees]);
             solve_web(&options).unwrap().root_bound.unwrap()
         });
     assert!(square > 1.002 * default.max(single_pairs), "{square} against {default} and {single_pairs}");

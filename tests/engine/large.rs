@@ -1,5 +1,6 @@
 //! The techniques for large networks, made to run on networks that are small enough to enumerate.
 
+use gorg::cuts::{Cut, Family, Point, Problem, Separator};
 use gorg::{Budget, Instance, Options, Status, Technique};
 use serde_json::{Map, Value, json};
 
@@ -51,6 +52,7 @@ fn each_choice_of_the_strategy_can_be_overridden() {
             Value::Bool(is_on) => json!(!is_on),
             Value::Array(_) => json!([3, 2]),
             _ if name == "pairs_per_group" => continue,
+            _ if value.is_f64() => json!(3.0),
             _ => json!(3),
         };
         options.strategy = Map::from_iter([(name.clone(), other.clone())]);
@@ -68,18 +70,46 @@ fn odd_instances_in_any_units() {
     .saw("optimal", 70);
 }
 
+/// The triangle inequality on the distances of three pairs.
+#[derive(Clone)]
+struct Triangle;
+
+impl Separator for Triangle {
+    fn name(&self) -> &'static str {
+        "triangle"
+    }
+
+    fn needs_single_pairs(&self, _: &Problem) -> bool {
+        true
+    }
+
+    fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
+        let (problem, pairs) = (point.problem(), point.problem().pairs());
+        let joining = |a, b| pairs.iter().position(|pair| [(a, b), (b, a)].contains(&(pair.from, pair.to)));
+        for (long, pair) in pairs.iter().enumerate() {
+            let ways = (0..problem.stop_count()).filter_map(|via| joining(pair.from, via).zip(joining(via, pair.to)));
+            for (first, second) in ways {
+                let distances = problem.pair_distances();
+                let cut = Cut::at_least(distances[long] - distances[first] - distances[second]);
+                cuts.push(cut.excess([(first, 1.0), (second, 1.0), (long, -1.0)]));
+            }
+        }
+    }
+}
+
 #[test]
-fn tour_cuts_share_their_thetas() {
+fn cuts_may_share_their_thetas() {
     Reach::of("large trees", 80, |dice| {
         let mut town = Town::knotty(dice);
         town.roads.iter_mut().for_each(|road| road.cost = 1.0);
         let mut options = as_large(dice);
         options.connect_all = true;
-        options.without.push(Technique::SubtreeSearch);
+        options.without.extend([Technique::SubtreeSearch, Technique::Trees]);
+        options.families.push(Family::new(Triangle));
         let budget = Oracle::new(&town, &options).least_budget();
         audited(Trial::new(town, budget, options), dice)
     })
-    .saw("tour", 30);
+    .saw("triangle", 10);
 }
 
 #[test]

@@ -26,5 +26,6 @@ mod stopping;
 mod symmetry;
 mod techniques;
 mod town;
+mod trees;
 mod trial;
 mod trimming;

@@ -78,7 +78,6 @@ fn budgets_that_allow_only_trees() {
         let budget = Oracle::new(&town, &options).least_budget() + 0.9 * dice.share();
         Trial { audit: dice.pick(&[Given::Nothing, Given::Random]), ..Trial::new(town, budget, options) }
     })
-    .saw("tour", 30)
     .saw("branching", 10);
 }
 

@@ -88,7 +88,6 @@ fn one_design_of_each_orbit_is_enough() {
         Trial { audit, ..Trial::with_some_budget(symmetric_town(dice), options, dice) }
     })
     .saw("branching", 20)
-    .saw("tour", 5)
     .saw("orbweb", 1);
 }
 

@@ -43,6 +43,10 @@ pub fn varied_options(dice: &mut Dice) -> Options {
     if dice.one_in(3) {
         options.strategy = as_if_large(dice);
     }
+    // On so small a network the tree relaxation would mostly win, and leave little for the cut LP to do.
+    options
+        .strategy
+        .insert("patience_for_trees".to_owned(), json!(dice.pick(&[None, None, None, Some(0.0), Some(5.0)])));
     options
 }
 
@@ -54,6 +58,7 @@ pub fn as_if_large(dice: &mut Dice) -> Map<String, Value> {
         "corridors": true, "corridor_stops": dice.pick(&[2, 4, 1000]), "long_cutting": true,
         "few_decisions": dice.one_in(8), "enumerated_decisions": [4, 3],
         "loads": true, "table": dice.one_in(3), "max_table_stops": 7, "subarea_stops": 3,
+        "patience_for_trees": null,
     });
     strategy.as_object().unwrap().clone()
 }

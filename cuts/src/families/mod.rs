@@ -9,7 +9,6 @@ mod general;
 mod orbweb;
 mod partition;
 mod path;
-mod tour;
 
 use crate::separator::{Family, Schedule};
 
@@ -25,6 +24,5 @@ pub fn families() -> Vec<Family> {
         Family::new(cover::Cover),
         Family::new(distance::Distance::default()).bounding_excess().defining(),
         Family::new(distance::Distance::with_passages()).bounding_excess().costly(),
-        Family::new(tour::Tour::default()).costly(),
     ]
 }

@@ -10,8 +10,24 @@ pub(super) trait Bounder: Send {
     /// Turns to another node. Without a `start`, that is a child of the last one.
     fn enter(&mut self, _start: Option<&Arc<WarmStart>>) {}
 
+    /// Whether it asks the search to come back to the root, now that all bounders have spent so much work.
+    fn wants_root(&self, _work_of_all: f64) -> bool {
+        false
+    }
+
+    /// Whether it has taken the place of the next one in the table.
+    fn leads(&self) -> bool {
+        false
+    }
+
     /// Does the next piece of work on `node`; `None` if there is none that pays. It must poll for a stop.
     fn step(&mut self, node: &ActiveNode<'_>) -> Result<Option<Finding>>;
+
+    /// How much strong branching pays at the node whose point it has given, if about so many `levels` of branchings
+    /// would close that.
+    fn lookahead(&self, _levels: f64) -> Lookahead {
+        Lookahead::default()
+    }
 
     /// For strong branching: a quick look at a `child` of the node whose point it has given.
     fn try_child(&mut self, _node: &ActiveNode<'_>, _child: &ActiveNode<'_>) -> Result<Option<Trial>> {
@@ -23,12 +39,28 @@ pub(super) trait Bounder: Send {
         Ok(None)
     }
 
+    /// Whether the limit of work leaves it no room for its next step.
+    fn is_out_of_work(&self) -> bool {
+        false
+    }
+
     /// The work units that it has spent.
     fn work(&self) -> f64;
 
     fn cut_families(&self) -> Vec<Work> {
         Vec::new()
     }
+}
+
+/// How much strong branching pays.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Lookahead {
+    /// It ends after this many variables without a better one.
+    pub candidates: usize,
+    /// A pseudocost is trusted after so many gains in each direction.
+    pub reliability: f64,
+    /// A variable that is nearer than this to a whole number is not tried.
+    pub least_move: f64,
 }
 
 /// What strong branching learns of a child.

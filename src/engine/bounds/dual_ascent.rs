@@ -57,8 +57,8 @@ impl Bounder for FirstBound {
             penalties: costs.into_iter().filter_map(penalty).collect(),
             point: (data.goal == Goal::Building).then(|| Point {
                 x: ascent.free_links(),
+                importance: Vec::new(),
                 estimate: bound,
-                is_rough: true,
             }),
             cuts: ascent.cuts,
             is_last: true,

@@ -6,13 +6,15 @@
 mod bounder;
 mod dual_ascent;
 mod enumeration;
+mod family;
 mod folded;
 mod lp;
 mod subtrees;
+mod trees;
 
 use std::sync::Arc;
 
-use self::bounder::{Bounder, Trial};
+use self::bounder::{Bounder, Lookahead, Trial};
 use super::shared::{ActiveNode, Search, WarmStart};
 use crate::model::{Result, Work};
 
@@ -20,10 +22,11 @@ use crate::model::{Result, Work};
 type Constructor = for<'a> fn(&'a Search<'a>, &WarmStart) -> Option<Box<dyn Bounder + 'a>>;
 
 /// Each with its name in messages. The first gives the root a bound at once, before any heuristic runs.
-const BOUNDERS: [(&str, Constructor); 5] = [
+const BOUNDERS: [(&str, Constructor); 6] = [
     ("the dual ascent", dual_ascent::new),
     ("enumeration", enumeration::new),
     ("the folded LP", folded::new),
+    ("the tree relaxation", trees::new),
     ("the LP", lp::new),
     ("the subtree search", subtrees::new),
 ];
@@ -54,8 +57,27 @@ impl<'a> Bounders<'a> {
 
     /// Takes the next step on `node`, if there is one.
     pub fn step(&mut self, node: &mut ActiveNode<'_>) -> Result<Option<Step>> {
+        // The cut LP still takes the nodes that need its precision.
+        let replaced = self.all.iter().position(|(_, bounder)| bounder.leads()).filter(|_| !node.is_nearly_closed());
+        self.step_among(node, |index, _| replaced.is_none_or(|leader| index != leader + 1))
+    }
+
+    /// The same for the bounders that want the root. Says whether there was a step.
+    pub fn revisit(&mut self, root: &mut ActiveNode<'_>) -> Result<bool> {
+        let work = self.work();
+        Ok(self.step_among(root, |_, bounder| bounder.wants_root(work))?.is_some())
+    }
+
+    fn step_among(
+        &mut self,
+        node: &mut ActiveNode<'_>,
+        takes_part: impl Fn(usize, &dyn Bounder) -> bool,
+    ) -> Result<Option<Step>> {
+        node.work = self.work();
         for (index, (name, bounder)) in self.all.iter_mut().enumerate() {
-            if let Some(finding) = bounder.step(node)? {
+            if takes_part(index, &**bounder)
+                && let Some(finding) = bounder.step(node)?
+            {
                 let step = Step { is_last: finding.is_last };
                 self.guide = if finding.point.is_some() { index } else { self.guide };
                 node.take(finding, name)?;
@@ -63,6 +85,21 @@ impl<'a> Bounders<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// See [`Bounder::wants_root`].
+    pub fn want_root(&self) -> bool {
+        self.all.iter().any(|(_, bounder)| bounder.wants_root(self.work()))
+    }
+
+    /// See [`Bounder::leads`].
+    pub fn have_leader(&self) -> bool {
+        self.all.iter().any(|(_, bounder)| bounder.leads())
+    }
+
+    /// See [`Bounder::lookahead`].
+    pub fn lookahead(&self, levels: f64) -> Lookahead {
+        self.all[self.guide].1.lookahead(levels)
     }
 
     /// See [`Bounder::try_child`].
@@ -77,6 +114,10 @@ impl<'a> Bounders<'a> {
 
     pub fn work(&self) -> f64 {
         self.all.iter().map(|(_, bounder)| bounder.work()).sum()
+    }
+
+    pub fn is_out_of_work(&self, limit: f64) -> bool {
+        self.work() > limit || self.all.iter().any(|(_, bounder)| bounder.is_out_of_work())
     }
 
     pub fn cut_families(&self) -> impl Iterator<Item = Work> {

@@ -35,12 +35,13 @@ pub(crate) fn objective_step(data: &ProblemData) -> Option<f64> {
         Goal::Building => common_step(data.links.iter().map(|link| link.cost)),
         Goal::Routing => {
             let fallbacks = data.pairs.iter().map(|pair| pair.fallback).filter(|fallback| fallback.is_finite());
-            let lengths = common_step(data.links.iter().map(|link| link.length).chain(fallbacks))?;
-            let travel = lengths * common_step(data.pairs.iter().map(|pair| pair.demand))?;
-            if data.price == 0.0 {
-                return Some(travel);
+            let lengths = || data.links.iter().map(|link| link.length).chain(fallbacks.clone());
+            let prices = data.links.iter().map(|link| data.price * link.cost);
+            if lengths().all(|length| length == 0.0) {
+                return common_step(prices);
             }
-            common_step(data.links.iter().map(|link| data.price * link.cost).chain([travel]))
+            let travel = common_step(lengths())? * common_step(data.pairs.iter().map(|pair| pair.demand))?;
+            if data.price == 0.0 { Some(travel) } else { common_step(prices.chain([travel])) }
         }
     }
 }

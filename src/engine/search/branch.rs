@@ -9,37 +9,34 @@ use crate::engine::shared::symmetry::Permutation;
 use crate::engine::shared::{ActiveNode, Candidate, Point, Reason};
 use crate::model::{Result, Technique, lock};
 
-/// Strong branching ends after this many variables without a better one.
-const LOOKAHEAD: usize = 4;
-/// It goes on for longer while the best variable gains less than the share `SMALL_GAIN` of the gap to the cutoff.
-const LONG_LOOKAHEAD: usize = 24;
-const SMALL_GAIN: f64 = 0.02;
-
 /// Chooses how to split `node`, which is open and has a free link.
 ///
 /// Returns `None` if strong branching has narrowed it instead, so that it is to be bounded again.
 pub(super) fn choose_branch(node: &mut ActiveNode<'_>, bounders: &mut Bounders<'_>) -> Result<Option<Candidate>> {
     let search = node.search;
-    let gap_to_cutoff = search.incumbent.cutoff().min(2.0 * node.bound()) - node.bound();
     let stabiliser = search.symmetry.stabiliser(&node.decisions, node.domain());
     let is_symmetric = !stabiliser.is_empty();
-    // A pseudocost is trusted after one gain in each direction, or two if they are noisy. While symmetry is left, a
-    // branch decides whole orbits, of which pseudocosts know nothing.
-    let reliability = if node.point.as_ref().is_some_and(|point| point.is_rough) { 2.0 } else { 1.0 };
-    let is_unreliable = |candidate: &Candidate| is_symmetric || candidate.observations < reliability;
+    // An estimate beyond the cutoff still leaves the bound a way to go.
+    let gap = node.gap_from(node.estimate()).max(node.gap_from(node.bound()) / 10.0);
+    let score = |candidate: &Candidate| candidate.score(gap);
     let mut candidates = fractional_variables(node, &stabiliser);
-    candidates.sort_by(|a, b| b.score().total_cmp(&a.score()));
+    candidates.sort_by(|a, b| score(b).total_cmp(&score(a)));
 
     let mut best: Option<Candidate> = None;
     let mut tried_since_best = 0;
     // Each holds by itself, so one new solve of the node serves them all.
     let mut forced = Vec::new();
     for mut candidate in candidates {
-        let gains_little = best.is_none_or(|best| best.score().sqrt() <= SMALL_GAIN * gap_to_cutoff);
-        let lookahead = if gains_little { LONG_LOOKAHEAD } else { LOOKAHEAD };
-        let may_go_on = || !search.should_stop() && bounders.work() <= search.settings.work_limit;
-        let tries = search.settings.uses(Technique::StrongBranching) && tried_since_best < lookahead;
-        if tries && is_unreliable(&candidate) && may_go_on() {
+        // At the root, no pseudocost says yet what a branching gains.
+        let leader = best.or((!node.decisions.is_empty()).then_some(candidate));
+        let lookahead = bounders.lookahead(leader.map_or(f64::INFINITY, |leader| gap / score(&leader).sqrt()));
+        // While symmetry is left, a branch decides whole orbits, of which pseudocosts know nothing.
+        let is_unreliable = is_symmetric || candidate.observations < lookahead.reliability;
+        let may_go_on = || !search.should_stop() && !bounders.is_out_of_work(search.settings.work_limit);
+        let tries = search.settings.uses(Technique::StrongBranching)
+            && tried_since_best < lookahead.candidates
+            && (candidate.value - candidate.value.round()).abs() >= lookahead.least_move;
+        if tries && is_unreliable && may_go_on() {
             match strong_branch(node, bounders, &mut candidate, is_symmetric)? {
                 Some(closed) if !is_symmetric => {
                     forced.push((candidate.decision(closed.opposite()), candidate.bounds[closed.index()]));
@@ -49,7 +46,7 @@ pub(super) fn choose_branch(node: &mut ActiveNode<'_>, bounders: &mut Bounders<'
                 None => tried_since_best += 1,
             }
         }
-        if best.is_none_or(|best| candidate.score() > best.score()) {
+        if best.is_none_or(|best| score(&candidate) > score(&best)) {
             best = Some(candidate);
             tried_since_best = 0;
         }
@@ -67,8 +64,9 @@ pub(super) fn choose_branch(node: &mut ActiveNode<'_>, bounders: &mut Bounders<'
 /// One link of each bundle and of each orbit of `stabiliser`, and the cardinality sets.
 fn fractional_variables(node: &ActiveNode<'_>, stabiliser: &[&Permutation]) -> Vec<Candidate> {
     let search = node.search;
-    let Some(Point { x, .. }) = &node.point else { return Vec::new() };
+    let Some(Point { x, importance, .. }) = &node.point else { return Vec::new() };
     let mut is_covered: Vec<bool> = (0..x.len()).map(|link| !search.problem.bundles().is_first(link)).collect();
+    let importance_of = |link: usize| importance.get(link).copied().unwrap_or(1.0);
     let pseudocosts = lock(&search.pseudocosts);
     let mut candidates = Vec::new();
     for link in node.domain().free_links().filter(|&link| x[link].min(1.0 - x[link]) > INTEGRALITY) {
@@ -82,13 +80,15 @@ fn fractional_variables(node: &ActiveNode<'_>, stabiliser: &[&Permutation]) -> V
         }
         let orbit_mean = (x[link] + sum_of_images) / (1 + stabiliser.len()) as f64;
         let leading = Direction::up_if(orbit_mean < 0.5);
-        candidates.push(Candidate { leading, ..pseudocosts.candidate(Variable::Link(link), x[link]) });
+        candidates
+            .push(Candidate { leading, ..pseudocosts.candidate(Variable::Link(link), x[link], importance_of(link)) });
     }
     for (set, (links, range)) in search.cardinality_sets.iter().zip(&node.domain().counts).enumerate() {
         let count: f64 = links.iter().map(|&link| x[link]).sum();
         let is_fractional = (count - count.round()).abs() > COUNT_INTEGRALITY;
         if is_fractional && f64::from(range.min) < count && count < f64::from(range.max) {
-            candidates.push(pseudocosts.candidate(Variable::Cardinality(set), count));
+            let importance = links.iter().map(|&link| importance_of(link)).fold(0.0, f64::max);
+            candidates.push(pseudocosts.candidate(Variable::Cardinality(set), count, importance));
         }
     }
     candidates

@@ -8,8 +8,8 @@ use tracing::{debug, debug_span};
 use super::tree::explore;
 use super::worker::{NodeEnd, SolvedRoot, Worker};
 use crate::engine::shared::domain::{Decision, Direction};
-use crate::engine::shared::{ActiveNode, Event, Node, Role, Search, WarmStart};
-use crate::model::{Result, Technique, Work};
+use crate::engine::shared::{ActiveNode, Event, Node, Reason, Role, Search, WarmStart};
+use crate::model::{Result, Technique, Work, lock};
 
 /// A restart solves the root again, which pays if presolve gets no more than this share of the free links back.
 const MAX_FREE_TO_RESTART: f64 = 0.5;
@@ -60,18 +60,20 @@ impl<'a, 'o> Run<'a, 'o> {
         if let Some(hints) = start.hints.filter(|_| root.is_open()) {
             worker.heuristics.at_start(&root, &hints);
         }
-        let workers =
-            if run.solve_root(&mut worker, &mut root)? { run.search_tree(worker, root)? } else { vec![worker] };
-        for worker in workers {
-            worker.bounders.cut_families().for_each(|work| work.add_to(&mut run.end.cut_families));
-            run.end.work_units += worker.bounders.work() + worker.heuristics.work();
+        let mut goes_on = run.may_solve_root(&mut root)?;
+        while goes_on && run.solve_root(&mut worker, &mut root)? {
+            (worker, goes_on) = run.search_tree(worker, &mut root)?;
         }
+        run.count(&worker);
         Ok(run.end)
     }
 
-    /// Says whether the tree is to follow.
-    fn solve_root(&mut self, worker: &mut Worker<'a>, root: &mut ActiveNode<'a>) -> Result<bool> {
-        let _span = debug_span!("root").entered();
+    fn count(&mut self, worker: &Worker<'_>) {
+        worker.bounders.cut_families().for_each(|work| work.add_to(&mut self.end.cut_families));
+        self.end.work_units += worker.bounders.work() + worker.heuristics.work();
+    }
+
+    fn may_solve_root(&mut self, root: &mut ActiveNode<'a>) -> Result<bool> {
         let search = self.search;
         let is_over = search.should_stop() || search.incumbent.prunes(search.tree.open().bound);
         if is_over || search.settings.node_limit == Some(0) {
@@ -82,10 +84,20 @@ impl<'a, 'o> Run<'a, 'o> {
             return Ok(false);
         }
         search.log.count_node();
-        root.propagate()?;
+        root.propagate().map(|()| true)
+    }
+
+    /// Says whether the tree is to follow.
+    fn solve_root(&mut self, worker: &mut Worker<'a>, root: &mut ActiveNode<'a>) -> Result<bool> {
+        let _span = debug_span!("root").entered();
+        let search = self.search;
         let unfixed = root.domain().clone();
         while let Some(step) = worker.step(root)? {
-            if search.settings.role == Role::FrontierPoint && !step.is_last && *root.domain() == unfixed {
+            if search.settings.role == Role::FrontierPoint
+                && !step.is_last
+                && *root.domain() == unfixed
+                && !worker.bounders.have_leader()
+            {
                 self.end.exported = Some(worker.bounders.warm_start(root)?);
             }
             search.report(root.bound(), Event::Routine);
@@ -98,7 +110,7 @@ impl<'a, 'o> Run<'a, 'o> {
         } else if worker.should_stop() && !self.is_resumed {
             search.tree.reset(vec![Node::cold(Vec::new(), root.bound())]);
         }
-        Ok(root.is_open() && !worker.should_stop() && !self.restarts(root))
+        Ok(root.is_open() && !worker.should_stop() && (worker.bounders.have_leader() || !self.restarts(root)))
     }
 
     /// Asks for a restart if that pays, and says whether it did.
@@ -116,18 +128,44 @@ impl<'a, 'o> Run<'a, 'o> {
         self.end.restart.is_some()
     }
 
-    fn search_tree(&self, mut worker: Worker<'a>, mut root: ActiveNode<'a>) -> Result<Vec<Worker<'a>>> {
-        let search = self.search;
+    /// Says whether it is to begin again from the root, whose bound has overtaken the tree's.
+    fn search_tree(&mut self, mut worker: Worker<'a>, root: &mut ActiveNode<'a>) -> Result<(Worker<'a>, bool)> {
+        let (search, observe) = (self.search, self.observe);
         root.is_root = false;
+        lock(&search.pseudocosts).clear();
         if !self.is_resumed {
-            search.tree.reset(first_nodes(&mut worker, &mut root)?);
+            search.tree.reset(first_nodes(&mut worker, root)?);
         }
-        let root = SolvedRoot { start: Arc::new(worker.bounders.warm_start(&root)?), penalties: root.penalties };
-        explore(worker, &root, &|open_nodes| {
-            (self.observe)();
+        let start = Arc::new(worker.bounders.warm_start(root)?);
+        let goes_on = |open_nodes: usize| {
+            observe();
             !search.is_at_node_limit()
                 && !search.settings.observer.is_some_and(|observer| observer.has_enough(open_nodes))
-        })
+        };
+        loop {
+            let solved = SolvedRoot { start: Arc::clone(&start), penalties: root.penalties.clone() };
+            let mut workers = explore(worker, &solved, &goes_on)?;
+            worker = workers.swap_remove(0);
+            workers.iter().for_each(|other| self.count(other));
+            search.tree.resume();
+            let open = search.tree.open();
+            if open.count == 0 || !worker.bounders.want_root() || !goes_on(open.count) {
+                return Ok((worker, false));
+            }
+            root.is_root = true;
+            if !self.is_resumed {
+                root.raise_bound(search.global_bound(open.bound), Reason::Inherited)?;
+            }
+            worker.bounders.enter(Some(&start));
+            while root.is_open() && !worker.should_stop() && worker.bounders.revisit(root)? {
+                search.report(root.bound(), Event::Routine);
+                observe();
+            }
+            if worker.bounders.have_leader() || !root.is_open() || worker.should_stop() {
+                let has_overtaken = worker.bounders.have_leader() || !root.is_open();
+                return Ok((worker, has_overtaken));
+            }
+        }
     }
 }
 

@@ -50,7 +50,8 @@ fn take_nodes(worker: &mut Worker<'_>, number: usize, root: &SolvedRoot, goes_on
         search.report(open.bound, Event::Routine);
         // A node that is pruned by now costs nothing, and so is closed even after a stop.
         let needs_work = !search.incumbent.prunes(node.bound);
-        if needs_work && (tree.is_halted() || search.should_stop() || !goes_on(open.count)) {
+        let goes_back = number == 0 && worker.bounders.want_root();
+        if needs_work && (tree.is_halted() || goes_back || search.should_stop() || !goes_on(open.count)) {
             return Ok(());
         }
         match worker.process(root, &node, arrival)? {
@@ -63,7 +64,9 @@ fn take_nodes(worker: &mut Worker<'_>, number: usize, root: &SolvedRoot, goes_on
                 let is_short_of_memory = search.settings.control.memory_is_tight();
                 let selection = if is_short_of_memory { NodeSelection::DepthFirst } else { NodeSelection::BestBound };
                 let plunge_limit = open.bound + MAX_PLUNGE * (search.incumbent.cutoff() - open.bound);
-                plunge = children.pop_if(|child| is_short_of_memory || child.bound <= plunge_limit);
+                let estimate =
+                    |child: &Node| child.origin.map_or(child.bound, |origin| origin.parent_bound.max(child.bound));
+                plunge = children.pop_if(|child| is_short_of_memory || estimate(child) <= plunge_limit);
                 tree.replace(number, children, plunge.as_ref(), selection);
             }
         }

@@ -47,7 +47,7 @@ impl<'a> Worker<'a> {
     }
 
     pub fn should_stop(&self) -> bool {
-        self.search.should_stop() || self.bounders.work() > self.search.settings.work_limit
+        self.search.should_stop() || self.bounders.is_out_of_work(self.search.settings.work_limit)
     }
 
     /// Takes the next step of bounding, and then lets the heuristics run. `None` if the node is closed, or must be split,

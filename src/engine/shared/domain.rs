@@ -141,6 +141,11 @@ impl Domain {
         }
     }
 
+    /// Whether the point `x` keeps the bounds of all links once it is rounded.
+    pub fn contains_rounded(&self, x: &[f64]) -> bool {
+        x.iter().enumerate().all(|(link, &x)| self.allows(link, x.round()))
+    }
+
     /// Whether the point `x` keeps the bounds of all links.
     pub fn contains(&self, x: &[f64]) -> bool {
         x.iter().enumerate().all(|(link, &x)| self.allows(link, x))

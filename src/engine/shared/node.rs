@@ -1,7 +1,7 @@
 //! The node that a worker is on. Only here is a node closed or a link fixed.
 
 use gorg_cuts::Cut;
-use gorg_cuts::tolerance::COUNT_INTEGRALITY;
+use gorg_cuts::tolerance::{COUNT_INTEGRALITY, SINGLE_GAP};
 use tracing::debug;
 
 use super::audit::Reason;
@@ -32,15 +32,23 @@ pub(crate) struct Penalty {
     pub bound: f64,
 }
 
+impl Penalty {
+    /// For a link whose `reduced_cost` is what `bound` rises by if it goes from 0 to 1, or if negative from 1 to 0.
+    pub fn of(link: usize, bound: f64, reduced_cost: f64) -> Option<Self> {
+        let direction = Direction::up_if(reduced_cost > 0.0);
+        (reduced_cost.abs() > 0.0).then_some(Self { link, direction, bound: bound + reduced_cost.abs() })
+    }
+}
+
 /// A fractional design, near which good ones are likely to lie.
 #[derive(Clone, Debug)]
 pub(crate) struct Point {
     /// Per link, from 0 to 1.
     pub x: Vec<f64>,
+    /// Per link, in proportion to what branching on it is likely to gain. Empty if nothing is known.
+    pub importance: Vec<f64>,
     /// The best guess at the relaxation's optimum, for choices that need no proof.
     pub estimate: f64,
-    /// Whether that guess has an error.
-    pub is_rough: bool,
 }
 
 pub(crate) struct ActiveNode<'a> {
@@ -51,6 +59,8 @@ pub(crate) struct ActiveNode<'a> {
     pub is_root: bool,
     /// Those that work on it.
     pub threads: usize,
+    /// The work units that its worker has spent on bounds.
+    pub work: f64,
     pub point: Option<Point>,
     pub penalties: Vec<(Reason, Vec<Penalty>)>,
     /// For an LP that has yet to be loaded.
@@ -69,6 +79,7 @@ impl<'a> ActiveNode<'a> {
             decisions,
             is_root: false,
             threads: 1,
+            work: 0.0,
             point: None,
             penalties: Vec::new(),
             cuts: Vec::new(),
@@ -96,6 +107,17 @@ impl<'a> ActiveNode<'a> {
     /// Whether it may still hold a design that is worth finding.
     pub fn is_open(&self) -> bool {
         !self.is_closed
+    }
+
+    /// From `bound` to the cutoff. Without an incumbent, that is taken to be twice the node's bound.
+    pub fn gap_from(&self, bound: f64) -> f64 {
+        let cutoff = self.search.incumbent.cutoff();
+        (if cutoff.is_finite() { cutoff } else { 2.0 * self.bound.max(bound) }) - bound
+    }
+
+    /// Whether its gap is too small for a method in single precision to close.
+    pub fn is_nearly_closed(&self) -> bool {
+        self.gap_from(self.bound) < SINGLE_GAP * self.bound
     }
 
     /// The best guess at the optimum of its relaxation.

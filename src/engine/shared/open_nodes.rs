@@ -170,6 +170,15 @@ impl<'a> Tree<'a> {
         self.changed.notify_all();
     }
 
+    /// Undoes [`Tree::halt`], once all workers have ended.
+    pub fn resume(&self) {
+        let mut state = lock(&self.state);
+        state.is_halted = false;
+        for node in std::mem::replace(&mut state.current, vec![None; self.workers]).into_iter().flatten() {
+            state.enqueue(node, self.control);
+        }
+    }
+
     pub fn is_halted(&self) -> bool {
         lock(&self.state).is_halted
     }

@@ -14,12 +14,14 @@ pub(crate) struct Origin {
     /// How far the decision moved the variable.
     pub distance: f64,
     pub parent_bound: f64,
+    importance: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Mean {
     sum: f64,
     count: f64,
+    importance: f64,
 }
 
 /// The gain in bound per unit of change, for each variable and direction.
@@ -36,6 +38,12 @@ impl Pseudocosts {
         Self { link_count, by_variable, overall: Default::default() }
     }
 
+    /// For when another relaxation takes over.
+    pub fn clear(&mut self) {
+        self.by_variable.fill(Default::default());
+        self.overall = Default::default();
+    }
+
     /// Records that the node that came from `origin` reached `bound`.
     pub fn update(&mut self, origin: Origin, bound: f64) {
         let rate = (bound - origin.parent_bound).max(0.0) / origin.distance.max(MIN_DISTANCE);
@@ -45,20 +53,23 @@ impl Pseudocosts {
             for mean in [&mut self.by_variable[variable][side], &mut self.overall[side]] {
                 mean.sum += rate;
                 mean.count += 1.0;
+                mean.importance += origin.importance;
             }
         }
     }
 
-    /// A variable at the fractional `value`, with its estimated gains. One without a history gets the overall mean.
-    pub fn candidate(&self, variable: Variable, value: f64) -> Candidate {
+    /// A variable at the fractional `value`, with its estimated gains. One without a history gets the overall mean,
+    /// in proportion to its `importance`.
+    pub fn candidate(&self, variable: Variable, value: f64, importance: f64) -> Candidate {
         let means = self.by_variable[self.index(variable)];
         let rate = |side: usize| {
             let mean = if means[side].count > 0.0 { means[side] } else { self.overall[side] };
-            if mean.count > 0.0 { mean.sum / mean.count } else { 1.0 }
+            importance * if mean.importance > 0.0 { mean.sum / mean.importance } else { 1.0 }
         };
         Candidate {
             variable,
             value,
+            importance,
             gains: [rate(0) * value.fract(), rate(1) * (1.0 - value.fract())],
             bounds: [f64::NEG_INFINITY; 2],
             leading: Direction::up_if(value < 0.5),
@@ -79,6 +90,8 @@ impl Pseudocosts {
 pub(crate) struct Candidate {
     pub variable: Variable,
     pub value: f64,
+    /// See [`Point::importance`](super::Point::importance).
+    pub importance: f64,
     pub gains: [f64; 2],
     /// Proved by strong branching.
     pub bounds: [f64; 2],
@@ -94,6 +107,7 @@ impl Candidate {
         Self {
             variable: Variable::Link(link),
             value: 0.5,
+            importance: 0.0,
             gains: [0.0; 2],
             bounds: [f64::NEG_INFINITY; 2],
             leading: Direction::Up,
@@ -110,12 +124,12 @@ impl Candidate {
             Direction::Down => self.value.fract(),
             Direction::Up => 1.0 - self.value.fract(),
         };
-        Origin { decision: self.decision(direction), distance, parent_bound }
+        Origin { decision: self.decision(direction), distance, parent_bound, importance: self.importance }
     }
 
-    /// The product score.
-    pub fn score(&self) -> f64 {
+    /// The product score, at a node with this `gap`. A gain counts the less, the nearer it comes to closing that.
+    pub fn score(&self, gap: f64) -> f64 {
         let floor = MIN_GAIN_RATIO * self.gains[0].max(self.gains[1]);
-        self.gains.iter().map(|gain| gain.max(floor)).product()
+        self.gains.iter().map(|gain| 1.0 / (1.0 / gain.max(floor) + 1.0 / gap)).product()
     }
 }

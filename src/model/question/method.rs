@@ -148,6 +148,8 @@ pub enum Technique {
     Enumeration,
     /// Bounding what it costs to connect the demand without an LP, and excluding the links that this rules out.
     DualAscent,
+    /// The tree relaxation, which takes the place of the cut LP where it gains more for its work.
+    Trees,
 }
 
 impl Technique {
@@ -180,6 +182,7 @@ impl Technique {
         Self::Chains,
         Self::Enumeration,
         Self::DualAscent,
+        Self::Trees,
     ];
 
     /// Its name in text, which [`FromStr`] reads back.
@@ -212,6 +215,7 @@ impl Technique {
             Self::Chains => "chains",
             Self::Enumeration => "enumeration",
             Self::DualAscent => "dual-ascent",
+            Self::Trees => "trees",
         }
     }
 }

@@ -67,7 +67,7 @@ pub struct Options {
     pub seed: u64,
     /// The solver to run.
     pub method: Method,
-    /// For the branch-and-cut, a list of cut families such as `default,-cover,tour:root`. For a MILP, one of `none`,
+    /// For the branch-and-cut, a list of cut families such as `default,-cover,partition:root`. For a MILP, one of `none`,
     /// `general`, `orbweb` and `all`. Both take `default`, which is the default.
     pub cuts: Option<String>,
     /// Cut families of your own. They count as part of `default`.

@@ -84,8 +84,8 @@ fn a_search_loads_no_lp_that_its_limit_of_work_cannot_pay_for() {
         assert!(result.best.is_some() && result.proof.bound() > 0.0);
         result.statistics.work_units
     };
-    // Whatever the limit, the first designs take the same work. A loaded LP would take more than these limits.
-    assert!((work_within(2e5) - work_within(1e5) - 1e5).abs() < 1.0);
+    // A loaded LP would take more than either limit, so only the first designs take any work.
+    assert_eq!(work_within(2e5), work_within(1e5));
     assert!(work_within(1e8) > work_within(2e5));
 }
 

@@ -19,8 +19,8 @@ use self::centre::StabilityCentre;
 use self::progress::{Gaps, Progress};
 use self::relaxation::{ActiveCut, Effort, LpMethod, Relaxation};
 use self::separation::{Accuracy, CutPool, Request, Round, Sampler, Separation};
-use super::bounder::{Bounder, Trial};
-use crate::engine::shared::domain::Direction;
+use super::bounder::{Bounder, Lookahead, Trial};
+use crate::engine::shared::domain::Domain;
 use crate::engine::shared::{ActiveNode, Finding, Penalty, Point, SavedState, Search, WarmStart};
 use crate::engine::{footprint, work};
 use crate::lp::{LpStart, LpStatus};
@@ -40,6 +40,9 @@ const ERROR_TO_ORIENT: f64 = 0.15;
 /// The first-order method comes no closer to an integral optimum than its error. So a point whose x are all this near to
 /// 0 or 1 is tried as a design.
 const NEARLY_INTEGRAL: f64 = 0.1;
+/// See [`Lookahead::candidates`]. The second number holds while the best variable would leave so many levels to go.
+const LOOKAHEAD: [usize; 2] = [4, 24];
+const MANY_LEVELS: f64 = 50.0;
 
 /// The LP of a node as its children inherit it.
 #[derive(Default)]
@@ -84,11 +87,12 @@ pub(super) struct CutLp<'a> {
     centre: Option<StabilityCentre>,
     /// Violated, but not worth another solve at this node.
     left_over: Vec<Arc<Cut>>,
+    /// That of the last solve.
+    domain: Option<Domain>,
     /// What strong branching returns to.
     solved: Option<LpStart>,
     reported_iterations: u64,
-    /// A limit of work that cannot pay for loading the LP counts as spent.
-    forfeited_work: f64,
+    is_out_of_work: bool,
 }
 
 pub(super) fn new<'a>(search: &'a Search<'a>, root: &WarmStart) -> Option<Box<dyn Bounder + 'a>> {
@@ -114,7 +118,7 @@ impl Bounder for CutLp<'_> {
                     return Ok(None);
                 }
             }
-            Stage::Solved if node.admits(self.lp.x()) => {
+            Stage::Solved if self.is_current(node) => {
                 if !self.cut(node)? {
                     self.stage = Stage::Exhausted(self.search.incumbent.value());
                     return Ok(Some(Finding { is_last: true, ..self.finding(node, None) }));
@@ -124,7 +128,7 @@ impl Bounder for CutLp<'_> {
             &Stage::Exhausted(value) => {
                 // With a better design the gap to close is smaller, so that smaller gains pay.
                 let gap_has_shrunk = self.search.incumbent.value() < value && !self.search.strategy.few_decisions;
-                if node.admits(self.lp.x()) && !(node.is_root && gap_has_shrunk) {
+                if self.is_current(node) && !(node.is_root && gap_has_shrunk) {
                     return Ok(None);
                 }
                 self.progress = Progress::default();
@@ -135,6 +139,16 @@ impl Bounder for CutLp<'_> {
         // Even setting up a solve takes time and memory on a large LP.
         self.stage = Stage::Unsolved;
         if self.search.should_stop() { Ok(None) } else { self.solve(node).map(Some) }
+    }
+
+    /// Gains by the first-order method are noisy.
+    fn lookahead(&self, levels: f64) -> Lookahead {
+        let candidates = LOOKAHEAD[usize::from(levels >= MANY_LEVELS)];
+        Lookahead {
+            candidates,
+            reliability: if self.lp.method() == LpMethod::FirstOrder { 2.0 } else { 1.0 },
+            least_move: 0.0,
+        }
     }
 
     fn try_child(&mut self, node: &ActiveNode<'_>, child: &ActiveNode<'_>) -> Result<Option<Trial>> {
@@ -169,7 +183,11 @@ impl Bounder for CutLp<'_> {
     }
 
     fn work(&self) -> f64 {
-        self.lp.work() + self.separation.work() + self.forfeited_work
+        self.lp.work() + self.separation.work()
+    }
+
+    fn is_out_of_work(&self) -> bool {
+        self.is_out_of_work
     }
 
     fn cut_families(&self) -> Vec<Work> {
@@ -179,7 +197,7 @@ impl Bounder for CutLp<'_> {
 
 impl<'a> CutLp<'a> {
     pub fn new(search: &'a Search<'a>, root: &WarmStart) -> Self {
-        let mut separation = Separation::new(&search.settings.techniques.families_for(search.problem));
+        let mut separation = Separation::new(search);
         separation.pool = root.state::<SavedLp>().map(|root| root.pool.clone()).unwrap_or_default();
         Self {
             search,
@@ -190,9 +208,10 @@ impl<'a> CutLp<'a> {
             progress: Progress::default(),
             centre: None,
             left_over: Vec::new(),
+            domain: None,
             solved: None,
             reported_iterations: 0,
-            forfeited_work: 0.0,
+            is_out_of_work: false,
         }
     }
 
@@ -208,7 +227,7 @@ impl<'a> CutLp<'a> {
         let work = work::lp_load(rows) + work::lp_terms(terms);
         if !node.cuts.is_empty() {
             if work > settings.work_limit {
-                self.forfeited_work = settings.work_limit.next_up();
+                self.is_out_of_work = true;
                 return Ok(false);
             }
             settings.control.reserve_time(Duration::from_nanos(work as u64));
@@ -232,9 +251,14 @@ impl<'a> CutLp<'a> {
         Ok(true)
     }
 
+    /// Whether its point still stands for `node`. The first-order method meets even its own rows only roughly.
+    fn is_current(&self, node: &ActiveNode<'_>) -> bool {
+        self.domain.as_ref() == Some(node.domain()) || node.admits(self.lp.x())
+    }
+
     fn solve(&mut self, node: &ActiveNode<'_>) -> Result<Finding> {
         let search = self.search;
-        self.solved = None;
+        (self.solved, self.domain) = (None, Some(node.domain().clone()));
         self.lp.restrict(node.domain())?;
         let status = self.lp.solve(search.incumbent.cutoff(), self.effort(node), &|| search.should_stop())?;
         if status == LpStatus::Failed && self.lp.method() == LpMethod::FirstOrder {
@@ -261,16 +285,9 @@ impl<'a> CutLp<'a> {
     /// What the last solve says, with `centre` in place of its point.
     fn finding(&self, node: &ActiveNode<'_>, centre: Option<&StabilityCentre>) -> Finding {
         let bound = self.lp.bound();
-        let penalty = |link: usize| {
-            let cost = self.lp.reduced_cost(link);
-            (cost != 0.0).then_some(Penalty {
-                link,
-                direction: Direction::up_if(cost > 0.0),
-                bound: bound + cost.abs(),
-            })
-        };
+        let penalty = |link: usize| Penalty::of(link, bound, self.lp.reduced_cost(link));
         let x = centre.map_or(self.lp.x(), StabilityCentre::x).to_vec();
-        let point = Point { x, estimate: self.lp.estimate(), is_rough: self.lp.method() == LpMethod::FirstOrder };
+        let point = Point { x, importance: Vec::new(), estimate: self.lp.estimate() };
         let penalties = node.domain().free_links().filter_map(penalty).collect();
         Finding { bound, penalties, point: Some(point), ..Finding::default() }
     }

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use gorg_cuts::engine::{FastSet, FlowEffort, PointData, Values};
+use gorg_cuts::Cut;
+use gorg_cuts::engine::{FastSet, FlowEffort, Values};
 use gorg_cuts::tolerance::ROW_VIOLATION;
-use gorg_cuts::{Cut, Family, Point, Separator};
 use tracing::debug;
 
 pub(crate) use self::accuracy::Accuracy;
@@ -20,9 +20,10 @@ pub(crate) use self::pool::CutPool;
 use self::pool::fingerprint;
 pub(crate) use self::sampling::Sampler;
 use super::relaxation::{LpMethod, Relaxation};
+use crate::engine::bounds::family::{ActiveFamily, FIRST_ORDER_VIOLATION};
 use crate::engine::shared::{ActiveNode, Search};
 use crate::engine::work;
-use crate::model::{Error, Result, Technique, Work};
+use crate::model::{Result, Technique, Work};
 
 /// Further cuts on one θ are nearly parallel to these, and each row costs a pivot or more.
 const MAX_CUTS_PER_GROUP: u8 = 2;
@@ -30,8 +31,6 @@ const MAX_CUTS_PER_GROUP: u8 = 2;
 const KEPT_GAIN: f64 = 0.95;
 /// Rows cost the first-order method less.
 const KEPT_GAIN_OF_FIRST_ORDER: f64 = 0.99;
-/// That method meets a scaled row on x alone only to about this, so a smaller violation may be of a row that it has.
-const FIRST_ORDER_VIOLATION: f64 = 0.025;
 /// A costly family runs once the estimated gain of the others is below this share of the gap to the cutoff.
 const COSTLY_BELOW: f64 = 0.35;
 
@@ -62,40 +61,26 @@ pub(super) struct Request<'a, 's> {
     pub share: f64,
 }
 
-struct ActiveFamily {
-    family: Family,
-    separator: Box<dyn Separator + Send>,
-    statistics: Work,
-    pause: Pause,
-}
-
 /// One worker's separators and cut pool.
 pub(super) struct Separation {
-    families: Vec<ActiveFamily>,
+    families: Vec<(ActiveFamily, Pause)>,
     pub pool: CutPool,
     pool_statistics: Work,
     work: f64,
 }
 
 impl Separation {
-    pub fn new(families: &[Family]) -> Self {
-        let named = |name: &str| Work { name: name.to_owned(), ..Work::default() };
-        let activate = |family: &Family| ActiveFamily {
-            family: family.clone(),
-            separator: family.separator(),
-            statistics: named(family.name()),
-            pause: Pause::default(),
-        };
+    pub fn new(search: &Search<'_>) -> Self {
         Self {
-            families: families.iter().map(activate).collect(),
+            families: ActiveFamily::all(search).into_iter().map(|family| (family, Pause::default())).collect(),
             pool: CutPool::default(),
-            pool_statistics: named("(pool)"),
+            pool_statistics: Work { name: "(pool)".to_owned(), ..Work::default() },
             work: 0.0,
         }
     }
 
     pub fn statistics(&self) -> impl Iterator<Item = &Work> {
-        self.families.iter().map(|active| &active.statistics).chain([&self.pool_statistics])
+        self.families.iter().map(|(active, _)| &active.statistics).chain([&self.pool_statistics])
     }
 
     /// The work units spent on separation.
@@ -109,20 +94,22 @@ impl Separation {
         let mut seen: FastSet<u64> = round.cuts.iter().map(|cut| fingerprint(cut)).collect();
         let is_integral = lp.is_integral();
         let costly_below = request.share * gain_for_costly_families(search, lp, request);
-        for active in &mut self.families {
-            let is_scheduled = active.family.schedule().is_due(request.node.decisions.len());
-            let checks_design = is_integral && active.family.defines_problem();
+        for (active, pause) in &mut self.families {
             let is_delayed = active.family.is_costly() && round.estimated_gain > costly_below;
-            if is_delayed || !(is_scheduled || checks_design) {
+            if is_delayed || !active.is_due(request.node, is_integral) {
                 continue;
             }
             let may_pause = active.family.is_costly() && request.share < 1.0;
-            if may_pause && active.pause.skips_round() {
+            if may_pause && pause.skips_round() {
                 continue;
             }
             let (cuts_before, arcs_before) = (round.cuts.len(), arcs_scanned.load(Relaxed));
-            let start = Instant::now();
-            let mut found = active.separate(search, lp, request, arcs_scanned)?;
+            let centre = request.stability_centre.filter(|_| active.family.bounds_excess());
+            // With θ at 0, the family returns its cut for every group. Those that the LP's point satisfies go later.
+            let zero_excess = centre.map(|_| vec![0.0; lp.excess().len()]);
+            let excess = zero_excess.as_deref().unwrap_or(lp.excess());
+            let values = Values { x: centre.unwrap_or(lp.x()), excess, ..lp.values() };
+            let mut found = active.separate(request.node, values, request.effort, arcs_scanned)?;
             found.retain(|cut| is_violated(cut, lp) && (cut.is_local() || seen.insert(fingerprint(cut))));
             active.statistics.found += found.len() as u64;
             let selected = round.select(found.into_iter().map(Arc::new).collect(), lp);
@@ -131,11 +118,11 @@ impl Separation {
                     self.pool.insert(cut);
                 }
             }
-            record_call(&mut active.statistics, start, selected.len());
+            active.statistics.used += selected.len() as u64;
             if may_pause {
                 let gain_of = |cuts: &[Arc<Cut>]| lp.gains_by_group(cuts).iter().sum::<f64>();
                 let before = Yield { gain: gain_of(&round.cuts[..cuts_before]), arcs: arcs_before };
-                active.pause.record(before, Yield { gain: gain_of(&round.cuts), arcs: arcs_scanned.load(Relaxed) });
+                pause.record(before, Yield { gain: gain_of(&round.cuts), arcs: arcs_scanned.load(Relaxed) });
             }
         }
         self.work += work::separation(search.problem, arcs_scanned.load(Relaxed));
@@ -151,7 +138,9 @@ impl Separation {
         self.pool_statistics.found += violated.len() as u64;
         let mut round = Round::default();
         round.select(violated, lp);
-        record_call(&mut self.pool_statistics, start, round.cuts.len());
+        self.pool_statistics.used += round.cuts.len() as u64;
+        self.pool_statistics.calls += 1;
+        self.pool_statistics.seconds += start.elapsed().as_secs_f64();
         round
     }
 }
@@ -164,50 +153,6 @@ fn gain_for_costly_families(search: &Search<'_>, lp: &Relaxation<'_>, request: R
     let gap_to_incumbent = search.incumbent.value() - lp.bound();
     let gained = lp.bound() - lp.constant();
     (COSTLY_BELOW * gap_to_incumbent).min(COSTLY_BELOW_GAINED * gained).min(OVERSTATEMENT * request.gap_to_cutoff)
-}
-
-impl ActiveFamily {
-    /// The family's cuts, each checked for its form and by the audit.
-    fn separate(
-        &mut self,
-        search: &Search<'_>,
-        lp: &Relaxation<'_>,
-        request: Request<'_, '_>,
-        arcs_scanned: &AtomicUsize,
-    ) -> Result<Vec<Cut>> {
-        let problem = search.problem;
-        let centre = request.stability_centre.filter(|_| self.family.bounds_excess());
-        // With θ at 0, the family returns its cut for every group. Those that the LP's point satisfies go later.
-        let zero_excess = centre.map(|_| vec![0.0; lp.excess().len()]);
-        let should_stop = || search.should_stop();
-        let point = Point::from(PointData {
-            problem,
-            values: Values {
-                x: centre.unwrap_or(lp.x()),
-                excess: zero_excess.as_deref().unwrap_or(lp.excess()),
-                ..lp.values()
-            },
-            states: &request.node.domain().links,
-            depth: request.node.decisions.len(),
-            parallel: request.node.threads > 1,
-            effort: request.effort,
-            arcs_scanned,
-            should_stop: &should_stop,
-        });
-        let mut cuts = Vec::new();
-        let failed =
-            |message: String| Error::Failed(format!("the cut family '{}' failed: {message}", self.family.name()));
-        self.separator.try_separate(&point, &mut cuts).map_err(failed)?;
-        for cut in &cuts {
-            if let Some(reason) = cut.malformation(problem.links().len(), problem.groups().len()) {
-                return Err(Error::Failed(format!("the cut family '{}' returned {reason}", self.family.name())));
-            }
-            if let Some(audit) = &search.audit {
-                audit.check_cut(&request.node.decisions, request.node.domain(), cut, self.family.name())?;
-            }
-        }
-        Ok(cuts)
-    }
 }
 
 impl Round {
@@ -263,10 +208,4 @@ fn rank_by_gain(cuts: Vec<Arc<Cut>>, lp: &Relaxation<'_>) -> Vec<RankedCut> {
 fn is_violated(cut: &Cut, lp: &Relaxation<'_>) -> bool {
     let is_met_roughly = lp.method() == LpMethod::FirstOrder && cut.excess_terms().is_empty();
     lp.scaled_violation(cut) > if is_met_roughly { FIRST_ORDER_VIOLATION } else { ROW_VIOLATION }
-}
-
-fn record_call(statistics: &mut Work, start: Instant, used: usize) {
-    statistics.seconds += start.elapsed().as_secs_f64();
-    statistics.calls += 1;
-    statistics.used += used as u64;
 }

@@ -1,0 +1,76 @@
+//! Whether another round of the tree relaxation pays, or branching gains more.
+
+use crate::engine::shared::ActiveNode;
+
+/// The bound then takes about a third of a round. Strong branching needs no bound, and half as many steps.
+pub(super) const STEPS_PER_ROUND: usize = 24;
+/// A branching gains about what an average new link stands for in the bound. So an error counts against at most so many
+/// times that, however wide the gap is.
+const REACH: f64 = 8.0;
+/// The root ends once the last third of its rounds gain less than this share of the gap.
+const ROOT_TAIL: f64 = 0.04;
+/// It dives once they gain less than this.
+const DIVING_TAIL: f64 = 0.16;
+/// It is not judged before so many rounds, and cuts twice in that time.
+const MIN_ROOT_ROUNDS: usize = 8;
+/// Any other node goes on while its bound lags behind its estimate by this share of the gap, or a round gains as much.
+const LAG: f64 = 0.4;
+/// For at most so many rounds, and three times as many if the estimate says that it will be pruned.
+const MAX_NODE_ROUNDS: usize = 4;
+
+/// The rounds at one node.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// The best bound after each.
+    bounds: Vec<f64>,
+    last_dive_at: usize,
+}
+
+impl Progress {
+    pub fn record(&mut self, bound: f64) {
+        self.bounds.push(self.bound().map_or(bound, |best| best.max(bound)));
+    }
+
+    pub fn bound(&self) -> Option<f64> {
+        self.bounds.last().copied()
+    }
+
+    /// Over the last third of the rounds; `None` while they are too few to tell.
+    pub fn recent_gain(&self) -> Option<f64> {
+        let rounds = self.bounds.len();
+        (rounds >= MIN_ROOT_ROUNDS).then(|| self.bounds[rounds - 1] - self.bounds[2 * rounds / 3 - 1])
+    }
+
+    pub fn pays_to_go_on(&self, node: &ActiveNode<'_>, x: &[f64], estimate: f64) -> bool {
+        let (problem, rounds) = (node.search.problem, self.bounds.len());
+        let Some(bound) = self.bound() else { return true };
+        let new_links: f64 =
+            problem.bundles().firsts().filter(|&link| !problem.links()[link].built).map(|link| x[link]).sum();
+        let gap = node.gap_from(bound);
+        let within_reach = gap.min(REACH * (bound - problem.least_routing_cost()) / new_links.max(1.0)).max(0.0);
+        if node.is_root {
+            // The bound of an infeasible root rises for ever.
+            let max_rounds = MIN_ROOT_ROUNDS + MAX_NODE_ROUNDS * node.domain().free_links().count();
+            let gains = self.recent_gain().is_none_or(|gain| gain > ROOT_TAIL * within_reach);
+            return gains && rounds < max_rounds && !node.is_nearly_closed();
+        }
+        let max_rounds = MAX_NODE_ROUNDS * if estimate - bound > gap { 3 } else { 1 };
+        let last_gain = rounds.checked_sub(2).map_or(0.0, |before| bound - self.bounds[before]);
+        (rounds < max_rounds && estimate - bound > LAG * within_reach) || last_gain > LAG * gap.max(0.0)
+    }
+
+    pub fn is_time_to_cut(&self, node: &ActiveNode<'_>) -> bool {
+        node.is_root && self.bounds.len().is_multiple_of(MIN_ROOT_ROUNDS / 2)
+    }
+
+    /// The root dives once its bound has nearly settled, and again each time that it has had three times the rounds.
+    pub fn takes_dive(&mut self, node: &ActiveNode<'_>) -> bool {
+        let has_settled =
+            self.recent_gain().zip(self.bound()).is_some_and(|(gain, bound)| gain < DIVING_TAIL * node.gap_from(bound));
+        let dives = node.is_root && has_settled && self.bounds.len() >= 3 * self.last_dive_at;
+        if dives {
+            self.last_dive_at = self.bounds.len();
+        }
+        dives
+    }
+}
