@@ -22,7 +22,13 @@ def test_the_tutorial_s_family_is_valid_and_raises_a_root_bound():
     assert check(Square(), problems=300).problems_with_cuts >= 10
     bounds = [
         gorg.solve(
-            "orbweb:3x5:unit:1,1", "1.15star", families=families, grouping="pairs", node_limit=1, threads=1
+            "orbweb:3x5:unit:1,1",
+            "1.15star",
+            families=families,
+            grouping="pairs",
+            node_limit=1,
+            threads=1,
+            without=["trees"],
         ).root_bound
         for families in ([], [Square()])
     ]

@@ -4,7 +4,7 @@ use super::bench::CampaignArgs;
 use super::exit::Exit;
 use crate::lab::ablation;
 use crate::model::Result;
-use crate::solve::selection::find_family;
+use crate::solve::selection::{REMOVED_FAMILY, find_family};
 
 /// Measure each cut family on a suite's cases, alone and left out: root gap closed, nodes and time
 #[derive(Debug, clap::Args)]
@@ -18,13 +18,14 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    let known = gorg_cuts::families();
+    let mut known = gorg_cuts::families();
+    known.extend(args.families.iter().any(|name| name == REMOVED_FAMILY).then(ablation::removed_family));
     for name in &args.families {
         find_family(name, &known)?;
     }
     let mut families = known;
     families.retain(|family| args.families.is_empty() || args.families.iter().any(|name| name == family.name()));
     let cases = args.campaign.suite()?;
-    let earlier_form = ablation::suite_of_first_release(&cases, &families)?;
-    args.campaign.run(ablation::suite(&cases, &families)?, Some(earlier_form), "ablation", ablation::report)
+    let earlier_forms = ablation::earlier_suites(&cases, &families, args.families.is_empty())?;
+    args.campaign.run(ablation::suite(&cases, &families)?, &earlier_forms, "ablation", ablation::report)
 }

@@ -44,7 +44,7 @@ pub(super) struct CampaignArgs {
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
-    args.campaign.run(args.campaign.suite()?, None, "results", comparison)
+    args.campaign.run(args.campaign.suite()?, &[], "results", comparison)
 }
 
 impl CampaignArgs {
@@ -57,11 +57,11 @@ impl CampaignArgs {
 
     /// Makes the runs of `suite` that are due, and reports. The default folder's name ends in `kind`.
     ///
-    /// Records that are only reported may be older: of the suite's `earlier_form`, or of its first seed alone.
+    /// Records that are only reported may be older: of the suite's `earlier_forms`, or of its first seed alone.
     pub fn run(
         &self,
         suite: Suite,
-        earlier_form: Option<Suite>,
+        earlier_forms: &[Suite],
         kind: &str,
         report: for<'a> fn(&'a Results<'a>) -> Report<'a>,
     ) -> Result<Exit> {
@@ -71,7 +71,7 @@ impl CampaignArgs {
         let forms: Vec<Suite>;
         let results = if self.report.is_some() {
             let with_and_without_seeds = |form: &Suite| [form.clone(), form.with_first_seed_only()];
-            forms = std::iter::once(&suite).chain(&earlier_form).flat_map(with_and_without_seeds).collect();
+            forms = std::iter::once(&suite).chain(earlier_forms).flat_map(with_and_without_seeds).collect();
             Results::of_fitting_form(&forms, &read_records(&sources)?)?
         } else {
             let show_progress = tracing::enabled!(tracing::Level::INFO);

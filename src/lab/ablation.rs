@@ -1,7 +1,7 @@
 //! What each cut family is worth: alone, and left out of the default set.
 
-use gorg_cuts::Family;
 use gorg_cuts::engine::ever_needs_single_pairs;
+use gorg_cuts::{Cut, Family, Point, Problem, Separator};
 
 use super::interval::{Ratio, Verdict, range_cell, value_cell};
 use super::record::Record;
@@ -11,6 +11,7 @@ use super::suite::{Configuration, Suite};
 use crate::io::tabular::{Cell, Table};
 use crate::lab::means::mean;
 use crate::model::{Method, Result};
+use crate::solve::selection::REMOVED_FAMILY;
 
 /// The places of the two configurations that the others are measured against.
 const NONE: usize = 0;
@@ -58,9 +59,29 @@ fn is_root_only(configuration: &Configuration) -> bool {
     configuration.name.starts_with("none") && configuration.flags.iter().any(|flag| flag == ROOT_ONLY)
 }
 
-/// The ablation that the first release ran, whose records must still be readable.
-pub(crate) fn suite_of_first_release(suite: &Suite, families: &[Family]) -> Result<Suite> {
-    selections(suite, &base(suite), families)
+/// The ablations that earlier releases ran, whose records must still be readable. If `is_of_all` families, that was one more.
+pub(crate) fn earlier_suites(cases: &Suite, families: &[Family], is_of_all: bool) -> Result<Vec<Suite>> {
+    let mut families = families.to_vec();
+    families.extend(is_of_all.then(removed_family));
+    Ok(vec![suite(cases, &families)?, selections(cases, &base(cases), &families)?])
+}
+
+/// Stands for that family in the names of stored runs.
+pub(crate) fn removed_family() -> Family {
+    #[derive(Clone)]
+    struct Removed;
+    impl Separator for Removed {
+        fn name(&self) -> &'static str {
+            REMOVED_FAMILY
+        }
+
+        fn needs_single_pairs(&self, _: &Problem) -> bool {
+            true
+        }
+
+        fn separate(&mut self, _: &Point<'_>, _: &mut Vec<Cut>) {}
+    }
+    Family::new(Removed)
 }
 
 fn base(suite: &Suite) -> Configuration {

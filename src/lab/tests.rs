@@ -148,38 +148,23 @@ fn a_record_cut_anywhere_costs_that_record_alone() {
 fn ablation_of(name: &str, seeds: u64) -> Suite {
     let mut suite = suite_from(SUITE).unwrap();
     suite.set_seed_count(seeds).unwrap();
-    let families = gorg_cuts::families().into_iter().chain([gorg_cuts::Family::new(OnSinglePairs)]);
+    let families = gorg_cuts::families().into_iter().chain([ablation::removed_family()]);
     ablation::suite(&suite, &families.filter(|family| family.name() == name).collect::<Vec<_>>()).unwrap()
-}
-
-#[derive(Clone)]
-struct OnSinglePairs;
-
-impl gorg_cuts::Separator for OnSinglePairs {
-    fn name(&self) -> &'static str {
-        "pairs"
-    }
-
-    fn needs_single_pairs(&self, _: &gorg_cuts::Problem) -> bool {
-        true
-    }
-
-    fn separate(&mut self, _: &gorg_cuts::Point<'_>, _: &mut Vec<gorg_cuts::Cut>) {}
 }
 
 #[test]
 fn an_ablation_keeps_a_family_apart_from_the_grouping_that_it_needs() {
-    let suite = ablation_of("pairs", 3);
+    let suite = ablation_of("tour", 3);
     let is_regrouped = |run: &Run| !suite.arguments(run).contains(&"--grouping=as-all".to_owned());
     let seconds = |run: Run| match &*suite.configurations[run.configuration].name {
         _ if is_regrouped(&run) => 5.0,
-        "default,-pairs" => 20.0,
+        "default,-tour" => 20.0,
         _ => 10.0,
     } + 0.01 * run.seed as f64;
     let results = results(&suite, suite.runs().map(seconds).map(solved));
     let text = ablation::report(&results).text();
-    assert!(text.contains("pairs pays: with it a solve takes 0.50 times the time (0.50 to 0.50)"), "{text}");
-    assert!(text.starts_with("pairs together with the single pairs that it needs costs time"), "{text}");
+    assert!(text.contains("tour pays: with it a solve takes 0.50 times the time (0.50 to 0.50)"), "{text}");
+    assert!(text.starts_with("tour together with the single pairs that it needs costs time"), "{text}");
 }
 
 #[test]

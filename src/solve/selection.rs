@@ -9,6 +9,8 @@ use crate::engine::techniques::Techniques;
 use crate::model::option_names::option;
 use crate::model::{Control, Error, Options, Result};
 
+pub(crate) const REMOVED_FAMILY: &str = "tour";
+
 pub(super) fn settings<'a>(options: &'a Options, control: &'a Control, role: Role) -> Result<Settings<'a>> {
     Ok(Settings {
         role,
@@ -63,8 +65,7 @@ pub(super) fn select_families(options: &Options) -> Result<Vec<Family>> {
             "default" => schedules.clone_from(&defaults),
             "all" => schedules = families.iter().map(switched_on).collect(),
             "none" => schedules.fill(Schedule::Never),
-            // Stored suites leave out this family, which no longer exists.
-            "-tour" if find_family("tour", &families).is_err() => {}
+            _ if names_removed_family(item, &families) => {}
             _ => {
                 let (index, schedule) = parse_item(item, &families)?;
                 schedules[index] = schedule;
@@ -72,6 +73,16 @@ pub(super) fn select_families(options: &Options) -> Result<Vec<Family>> {
         }
     }
     Ok(families.into_iter().zip(schedules).map(|(family, schedule)| family.scheduled(schedule)).collect())
+}
+
+/// Stored suites may name the family `tour`, which no longer exists. Warns if `item` would switch it on.
+fn names_removed_family(item: &str, families: &[Family]) -> bool {
+    let name = item.trim_start_matches(['+', '-']).split(':').next();
+    let is_removed = name == Some(REMOVED_FAMILY) && find_family(REMOVED_FAMILY, families).is_err();
+    if is_removed && !item.starts_with('-') {
+        warn!("the cut family '{REMOVED_FAMILY}' no longer exists; take '{item}' out of {}", option("cuts"));
+    }
+    is_removed
 }
 
 /// The place of the family `name` among `families`.

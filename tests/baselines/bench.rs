@@ -81,6 +81,18 @@ fn an_ablation_has_two_rows_for_each_family() {
 }
 
 #[test]
+fn records_and_lists_with_the_removed_family_still_open() {
+    let records =
+        include_str!("fixtures/ablation-format-1.jsonl").replace("+cover", "+tour").replace("-cover", "-tour");
+    let folder = folder_with(SUITE).with("old.jsonl", records);
+    for families in ["", "--families tour"] {
+        folder.gorg(&format!("cuts ablate suite.toml {families} --report old.jsonl")).ends(0, &[]);
+        assert!(folder.read("suite-ablation/summary.csv").contains("default,-tour"));
+    }
+    folder.gorg("solve grid:3x3:1 --budget 1.2mst --cuts default,tour:root").ends(0, &["'tour' no longer exists"]);
+}
+
+#[test]
 fn an_ablation_of_the_first_release_is_still_reported() {
     let folder = folder_with(SUITE).with("old.jsonl", include_str!("fixtures/ablation-format-1.jsonl"));
     let run = folder.gorg("cuts ablate suite.toml --families cover --report old.jsonl");
