@@ -11,6 +11,8 @@ use crate::lp::{ArcCounts, TreeLp};
 
 /// That part. A node of the tree relaxation is so much dearer that less does not pay.
 const LEAD: f64 = 0.25;
+/// The best design may still be poor, and the gap too wide. So this share of what the cut LP has gained is enough too.
+const LEAD_IN_GAIN: f64 = 0.03;
 /// It needs about this many steps over the share of all detours that the gap is, and at least the second number.
 const STEPS_PER_ACCURACY: f64 = 25.0;
 const MIN_STEPS: f64 = 150.0;
@@ -64,7 +66,9 @@ impl Race {
 
     /// `None` if the tree relaxation has won.
     pub fn after_round(mut self, root: &ActiveNode<'_>, progress: &Progress) -> Option<Self> {
-        let to_beat = self.rival_bound.max(root.estimate() + LEAD * root.gap_from(root.estimate()));
+        let (by_cuts, least) = (root.estimate(), root.search.problem.least_routing_cost());
+        let lead = (LEAD * root.gap_from(by_cuts)).min(LEAD_IN_GAIN * (by_cuts - least));
+        let to_beat = self.rival_bound.max(by_cuts + lead);
         let missing = to_beat - progress.bound()?;
         // Its error falls as one over the number of rounds, and so is about twice what the last third of them gained.
         if progress.recent_gain().is_some_and(|gain| 2.0 * gain < missing) {
