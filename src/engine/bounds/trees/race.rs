@@ -49,7 +49,7 @@ impl Race {
             self.rival_bound = root.bound();
         }
         let size = lp.map_or_else(|| TreeLp::expected_size(problem), TreeLp::size);
-        let accuracy = root.gap_from(self.rival_bound) / root.gap_from(problem.least_routing_cost());
+        let accuracy = gap(root, self.rival_bound) / gap(root, problem.least_routing_cost());
         let step_work = work::trees(ArcCounts { in_searches: size.in_supports / 2, ..size });
         let needed = self.patience * step_work * (STEPS_PER_ACCURACY / accuracy).max(MIN_STEPS);
         if !search.settings.control.fits_cache(footprint::trees(size, root.threads)) {
@@ -67,7 +67,7 @@ impl Race {
     /// `None` if the tree relaxation has won.
     pub fn after_round(mut self, root: &ActiveNode<'_>, progress: &Progress) -> Option<Self> {
         let (by_cuts, least) = (root.estimate(), root.search.problem.least_routing_cost());
-        let lead = (LEAD * root.gap_from(by_cuts)).min(LEAD_IN_GAIN * (by_cuts - least));
+        let lead = (LEAD * gap(root, by_cuts)).min(LEAD_IN_GAIN * (by_cuts - least));
         let to_beat = self.rival_bound.max(by_cuts + lead);
         let missing = to_beat - progress.bound()?;
         // Its error falls as one over the number of rounds, and so is about twice what the last third of them gained.
@@ -76,4 +76,10 @@ impl Race {
         }
         (missing > 0.0 && self.patience > 0.0).then_some(self)
     }
+}
+
+/// From `bound` to the best design. A wide gap in the settings brings the cutoff nearer, and yet asks for no more accuracy.
+fn gap(root: &ActiveNode<'_>, bound: f64) -> f64 {
+    let value = root.search.incumbent.value();
+    if value.is_finite() { value - bound } else { root.gap_from(bound) }
 }
