@@ -19,7 +19,7 @@ fn a_failing_lp_costs_nodes_but_never_the_optimum() {
         let spread = dice.pick(&[1, 9]);
         let instance = with_demand(name, |_, _| 1.0 + dice.below(spread) as f64);
         let budget = instance.mst_cost() * dice.pick(&[1.0, 1.2, 1.4]);
-        let without = vec![Technique::Heuristics, Technique::Theorems];
+        let without = vec![Technique::Heuristics, Technique::Theorems, Technique::Trees];
         let options = Options { threads: Some(1), gap: 0.0, without, ..Options::default() };
         let optimum = enumerate(&instance, budget, &options);
         for (burst, nodes) in BURSTS.into_iter().zip(&mut nodes) {
