@@ -21,9 +21,9 @@ pub(super) fn lp(rows: usize, terms: usize) -> u64 {
     (1000 * rows + 150 * terms) as u64
 }
 
-/// The tree relaxation with so many `arcs`.
+/// The tree relaxation with so many `arcs`. Each thread has a copy, and so do the root and strong branching.
 pub(super) fn trees(arcs: ArcCounts, threads: usize) -> u64 {
-    (125 * arcs.in_supports + 128 * (2 + threads) * arcs.in_trees) as u64
+    (128 * (2 + threads) * (arcs.in_supports + arcs.in_trees)) as u64
 }
 
 /// One cut of so many `terms`.
