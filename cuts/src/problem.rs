@@ -35,6 +35,7 @@ pub struct Problem {
     order: OnceLock<ContractionOrder>,
     trips: OnceLock<Trips>,
     pair_distances: OnceLock<Vec<f64>>,
+    least_routing_cost: OnceLock<f64>,
     has_network: OnceLock<bool>,
     longest_useful_path: OnceLock<f64>,
     /// Unlike the other two, it need not reach the fallbacks.
@@ -165,6 +166,7 @@ impl Problem {
             order: OnceLock::new(),
             trips: OnceLock::new(),
             pair_distances: OnceLock::new(),
+            least_routing_cost: OnceLock::new(),
             has_network: OnceLock::new(),
             longest_useful_path: OnceLock::new(),
             loading_grid: OnceLock::new(),
@@ -277,8 +279,8 @@ impl Problem {
 
     /// The objective if all links were built, and had no price.
     pub fn least_routing_cost(&self) -> f64 {
-        let travel = self.pairs().iter().zip(self.pair_distances()).map(|(pair, distance)| pair.demand * distance);
-        self.data.offset + compensated_sum(travel)
+        let travel = || self.pairs().iter().zip(self.pair_distances()).map(|(pair, distance)| pair.demand * distance);
+        *self.least_routing_cost.get_or_init(|| self.data.offset + compensated_sum(travel()))
     }
 
     /// The passengers on each link of `design`, if every pair takes one path that is shortest up to rounding.

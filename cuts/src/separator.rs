@@ -84,7 +84,6 @@ pub struct Family {
     extensions: Vec<Extension>,
     defines_problem: bool,
     bounds_excess: bool,
-    is_costly: bool,
     needs_orientation: bool,
     make: Arc<dyn Fn() -> Box<dyn Separator + Send> + Send + Sync>,
 }
@@ -100,7 +99,6 @@ impl Family {
             extensions: Extension::ALL.iter().copied().filter(|&extension| separator.supports(extension)).collect(),
             defines_problem: false,
             bounds_excess: false,
-            is_costly: false,
             needs_orientation: false,
             make: Arc::new(move || Box::new(separator.clone())),
         }
@@ -153,12 +151,6 @@ impl Family {
         self.bounds_excess
     }
 
-    /// Whether the family should wait until the others have little left to give.
-    #[doc(hidden)]
-    pub fn is_costly(&self) -> bool {
-        self.is_costly
-    }
-
     /// Whether its cuts are on the arcs of an [`Orientation`](crate::engine::Orientation).
     #[doc(hidden)]
     pub fn needs_orientation(&self) -> bool {
@@ -167,10 +159,6 @@ impl Family {
 
     pub(crate) fn orienting(self) -> Self {
         Self { needs_orientation: true, ..self }
-    }
-
-    pub(crate) fn costly(self) -> Self {
-        Self { is_costly: true, ..self }
     }
 
     pub(crate) fn bounding_excess(self) -> Self {

@@ -4,7 +4,7 @@ use super::bench::CampaignArgs;
 use super::exit::Exit;
 use crate::lab::ablation;
 use crate::model::Result;
-use crate::solve::selection::{REMOVED_FAMILY, find_family};
+use crate::solve::selection::find_family;
 
 /// Measure each cut family on a suite's cases, alone and left out: root gap closed, nodes and time
 #[derive(Debug, clap::Args)]
@@ -19,7 +19,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     let mut known = gorg_cuts::families();
-    known.extend(args.families.iter().any(|name| name == REMOVED_FAMILY).then(ablation::removed_family));
+    known.extend(ablation::removed_families().filter(|family| args.families.iter().any(|name| name == family.name())));
     for name in &args.families {
         find_family(name, &known)?;
     }

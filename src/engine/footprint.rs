@@ -26,6 +26,11 @@ pub(super) fn trees(arcs: ArcCounts, threads: usize) -> u64 {
     (128 * (2 + threads) * (arcs.in_supports + arcs.in_trees)) as u64
 }
 
+/// The subtree search with so many `entries`, and the spare places of its hash tables while they grow.
+pub(super) fn subtrees(entries: u64) -> u64 {
+    120 * entries
+}
+
 /// One cut of so many `terms`.
 pub(super) fn cut(terms: usize) -> usize {
     160 + 16 * terms

@@ -9,7 +9,7 @@ pub(super) struct RecentRate {
 
 impl RecentRate {
     pub fn record(&mut self, work: f64, value: f64) {
-        if value.is_finite() {
+        if value.is_finite() && self.history.last().is_none_or(|&last| last != (work, value)) {
             self.history.push((work, value));
             let old = self.history.partition_point(|&(earlier, _)| earlier <= work / 2.0);
             self.history.drain(..old.saturating_sub(1));

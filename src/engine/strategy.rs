@@ -13,9 +13,8 @@ use super::techniques::Techniques;
 use super::work;
 use crate::model::{StopTest, Technique};
 
-/// The least numbers of stops of a medium, a large and a very large network.
-const MEDIUM: usize = 60;
-const LARGE: usize = 100;
+/// The least numbers of stops of a large and of a very large network.
+pub(super) const LARGE: usize = 100;
 const VERY_LARGE: usize = 300;
 /// The most stops for which a table of all distances is kept.
 pub(super) const MAX_TABLE_STOPS: usize = 2000;
@@ -47,27 +46,29 @@ pub(super) struct Strategy {
     pub corridors: bool,
     /// A corridor with more stops than this is narrowed while flows are rough.
     pub corridor_stops: usize,
-    /// Whether cutting goes on where the gap is too wide for branching to close.
-    pub long_cutting: bool,
     /// Whether the network is so much larger than the decision that branching beats any polishing.
     pub few_decisions: bool,
     /// Whether the root first solves the folded LP.
     pub folding: bool,
-    /// The tree relaxation has a turn once the other bounds have had this share of the work that it is likely to need.
+    /// The tree relaxation may have a turn once the other bounds have had this share of the work that it is likely to need.
     /// With 0 it takes the place of the cut LP at once, and with `None` never.
     pub patience_for_trees: Option<f64>,
     pub subtree_search: bool,
     /// The most decisions that are enumerated, at the root and below it, where an LP starts warm.
     pub enumerated_decisions: [usize; 2],
-    /// Whether designs are built from loads, and improved in subareas.
+    /// Whether designs are built from loads.
     pub loads: bool,
-    /// Whether designs are improved on a table of all distances.
+    pub local_search: bool,
+    /// Whether that comes before the first LP too.
+    pub walks_before_lp: bool,
+    /// The length of its first walk.
+    pub first_moves_per_decision: usize,
+    /// Whether it keeps a table of all distances. Otherwise it works in subareas.
     pub table: bool,
-    /// Above this many stops, no such table is kept.
-    pub max_table_stops: usize,
     /// The stops with movable links in a subarea.
     pub subarea_stops: usize,
-    pub local_search: bool,
+    /// The most stops of the one subproblem in which projects move.
+    pub stops_around_projects: usize,
 }
 
 impl Strategy {
@@ -80,6 +81,7 @@ impl Strategy {
             let forest = spanning_forest(problem, &vec![0.0; data.links.len()], should_stop);
             data.budget <= TIGHT_BUDGET * data.cost(&forest)
         };
+        let subarea_stops = 80;
         let by_size = Self {
             orientation: techniques.need_orientation()
                 && match data.goal {
@@ -92,20 +94,26 @@ impl Strategy {
             rounds_per_sweep: rounds_per_sweep(problem).max(rounds_to_keep_short),
             small_samples: rounds_to_keep_short > MAX_ROUNDS_PER_SWEEP,
             pairs_per_draw: 32,
-            corridors: stops >= MEDIUM,
+            corridors: stops >= LARGE,
             corridor_stops: 6000,
-            long_cutting: stops >= MEDIUM,
             few_decisions,
             // A smaller group would at best halve the LP, which does not pay for solving it twice.
             folding: order >= 3,
-            patience_for_trees: Some(0.7),
+            patience_for_trees: (!few_decisions).then_some(0.3),
             subtree_search: true,
             enumerated_decisions: if stops >= LARGE { [10, 6] } else { [0, 0] },
-            loads: stops >= LARGE,
-            table: stops <= VERY_LARGE,
-            max_table_stops: MAX_TABLE_STOPS,
-            subarea_stops: 80,
+            loads: true,
             local_search: !few_decisions,
+            // Where a network exists, or the LP folds, rounding the first LPs soon does better.
+            walks_before_lp: !problem.has_network()
+                && order < 3
+                && work::routing(problem) < work::MAX_INITIAL_HEURISTIC,
+            // On a smaller network the first bound comes too soon for more.
+            first_moves_per_decision: if stops >= LARGE { 50 } else { 10 },
+            // A network of less than two subareas is better taken whole, which cuts no trip.
+            table: stops < 2 * subarea_stops,
+            subarea_stops,
+            stops_around_projects: 700,
         };
         by_size.overridden(techniques.overrides).within(problem, techniques)
     }
@@ -113,6 +121,11 @@ impl Strategy {
     /// Whether presolve shrinks the map of `data`. A small one gains little, and might lose its symmetry.
     pub fn shrinks(data: &ProblemData, techniques: &Techniques<'_>) -> bool {
         techniques.overrides.get("shrinking").and_then(Value::as_bool).unwrap_or(data.stop_count >= LARGE)
+    }
+
+    /// Whether a search of its own, with a presolve and a root, pays for so many `free` links out of those `before`.
+    pub fn pays_to_start_anew(free: usize, before: usize) -> bool {
+        2 * free < before
     }
 
     /// Gives `problem` its arcs and its groups.
@@ -142,8 +155,9 @@ impl Strategy {
         let has_pairs = !problem.pairs().is_empty();
         let samples = has_pairs && uses(Technique::Sampling);
         let routes = problem.data().goal == Goal::Routing;
-        // Neither loads nor subareas know detour limits.
-        let loads = self.loads && routes && problem.detour_limits().is_empty() && uses(Technique::Loads);
+        // Subareas know no detour limits.
+        let table = self.table || !problem.detour_limits().is_empty();
+        let can_walk = routes && has_pairs && !(table && problem.stop_count() > MAX_TABLE_STOPS);
         Self {
             pairs_per_group: self.pairs_per_group.filter(|_| has_pairs && !techniques.need_single_pairs(problem)),
             first_order_links: self.first_order_links.filter(|_| has_pairs && uses(Technique::FirstOrder)),
@@ -156,9 +170,9 @@ impl Strategy {
                 .filter(|_| has_pairs && problem.stop_count() <= u16::MAX.into() && uses(Technique::Trees)),
             subtree_search: self.subtree_search && problem.forces_tree() && uses(Technique::SubtreeSearch),
             enumerated_decisions: if uses(Technique::Enumeration) { self.enumerated_decisions } else { [0, 0] },
-            loads,
-            table: routes && (self.table || !loads),
-            local_search: self.local_search && uses(Technique::LocalSearch),
+            loads: self.loads && routes && uses(Technique::Loads),
+            local_search: self.local_search && can_walk && uses(Technique::LocalSearch),
+            table,
             ..self
         }
     }

@@ -6,6 +6,12 @@
 use gorg_cuts::Problem;
 
 use crate::lp::ArcCounts;
+use crate::model::Control;
+
+/// What one thread does within the time limit. That is given and not measured, so runs still repeat.
+pub(super) fn within(control: &Control) -> f64 {
+    control.time_limit().map_or(f64::INFINITY, |limit| limit.as_nanos() as f64)
+}
 
 /// Passing an LP to HiGHS, which copies and checks each row and factorises the basis.
 pub(super) fn lp_load(rows: usize) -> f64 {
@@ -50,11 +56,6 @@ pub(super) fn separation_round(problem: &Problem) -> f64 {
     // Where few stops have demand, the pairs of a batch lie farther apart, and their corridor is wider.
     let per_pair = 400.0 + 8.0 * problem.stop_count() as f64 * problem.stops_per_terminal().sqrt();
     problem.pairs().len() as f64 * per_pair + separation(problem, 0)
-}
-
-/// Rounding an LP point and filling up the budget, which needs shortest paths but no flows.
-pub(super) fn rounding(problem: &Problem) -> f64 {
-    0.3 * separation_round(problem)
 }
 
 /// With less, RINS does not get through its root. That takes a few rounds on a map that has shrunk to a fraction.
@@ -136,21 +137,8 @@ pub(super) fn long_root(problem: &Problem) -> f64 {
     (4.0 * routing(problem)).max(1e8)
 }
 
-// What the heuristics get, as shares of the work spent on bounds.
-
-/// At the root, where a better design fixes the most links, and in the tree while the heuristics succeed.
-pub(super) const HEURISTIC_SHARE: f64 = 0.25;
-/// One run in the tree, so that several heuristics take turns within the least share.
-pub(super) const HEURISTIC_RUN_SHARE: f64 = 0.03;
-
-// Amounts.
-
 /// The most that one heuristic gets before the first LP, so that a bound comes within a second or so.
 pub(super) const MAX_INITIAL_HEURISTIC: f64 = 3e8;
-/// On a large network, local search gets this for each decision before the first LP: some twenty moves.
-pub(super) const FIRST_LOCAL_SEARCH: f64 = 2.5e5;
-/// Where routing the demand takes more than this, those walks would hold up the first bound for minutes.
-pub(super) const MAX_ROUTING_FOR_FIRST_WALKS: f64 = 1e9;
 /// A forest whose local search would take longer goes without, since the least budget is wanted at once.
 pub(super) const MAX_CHEAP_FOREST: f64 = 2e9;
 /// On a map so large that a round on a usual sample would take longer, the samples get smaller.

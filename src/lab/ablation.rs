@@ -11,7 +11,7 @@ use super::suite::{Configuration, Suite};
 use crate::io::tabular::{Cell, Table};
 use crate::lab::means::mean;
 use crate::model::{Method, Result};
-use crate::solve::selection::REMOVED_FAMILY;
+use crate::solve::selection::REMOVED_FAMILIES;
 
 /// The places of the two configurations that the others are measured against.
 const NONE: usize = 0;
@@ -59,29 +59,29 @@ fn is_root_only(configuration: &Configuration) -> bool {
     configuration.name.starts_with("none") && configuration.flags.iter().any(|flag| flag == ROOT_ONLY)
 }
 
-/// The ablations that earlier releases ran, whose records must still be readable. If `is_of_all` families, that was one more.
+/// The ablations that earlier releases ran, whose records must still be readable. If `is_of_all` families, those were more.
 pub(crate) fn earlier_suites(cases: &Suite, families: &[Family], is_of_all: bool) -> Result<Vec<Suite>> {
     let mut families = families.to_vec();
-    families.extend(is_of_all.then(removed_family));
+    families.extend(removed_families().filter(|_| is_of_all));
     Ok(vec![suite(cases, &families)?, selections(cases, &base(cases), &families)?])
 }
 
-/// Stands for that family in the names of stored runs.
-pub(crate) fn removed_family() -> Family {
+/// They stand for the families that no longer exist, in the names of stored runs.
+pub(crate) fn removed_families() -> impl Iterator<Item = Family> {
     #[derive(Clone)]
-    struct Removed;
+    struct Removed(&'static str);
     impl Separator for Removed {
         fn name(&self) -> &'static str {
-            REMOVED_FAMILY
+            self.0
         }
 
         fn needs_single_pairs(&self, _: &Problem) -> bool {
-            true
+            self.0 == "tour"
         }
 
         fn separate(&mut self, _: &Point<'_>, _: &mut Vec<Cut>) {}
     }
-    Family::new(Removed)
+    REMOVED_FAMILIES.into_iter().map(|name| Family::new(Removed(name)))
 }
 
 fn base(suite: &Suite) -> Configuration {

@@ -148,7 +148,7 @@ fn a_record_cut_anywhere_costs_that_record_alone() {
 fn ablation_of(name: &str, seeds: u64) -> Suite {
     let mut suite = suite_from(SUITE).unwrap();
     suite.set_seed_count(seeds).unwrap();
-    let families = gorg_cuts::families().into_iter().chain([ablation::removed_family()]);
+    let families = gorg_cuts::families().into_iter().chain(ablation::removed_families());
     ablation::suite(&suite, &families.filter(|family| family.name() == name).collect::<Vec<_>>()).unwrap()
 }
 

@@ -7,7 +7,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::budget::budget_amount;
 use super::formulate::routing_problem;
-use crate::engine::designs::{Annealing, IncrementalDistances, ScaledProblem, anneal, greedy_drop};
+use crate::engine::designs::{Annealing, IncrementalDistances, ScaledProblem, anneal, drop_by_loads, first_price};
 use crate::engine::presolve::initial_states;
 use crate::lp::{Column, LpRow, Simplex};
 use crate::model::{Budget, Control, Error, Instance, Options, Result};
@@ -44,8 +44,9 @@ pub fn for_each(
 
     let control = Control::new(&Options::default());
     let scaled = ScaledProblem::new(&problem, &control);
-    let mut distances = IncrementalDistances::new(&scaled, vec![true; links]).expect("nothing stops it");
-    greedy_drop(&mut distances, &|| false);
+    let design = drop_by_loads(&problem, vec![true; links], &x, 1, &|| false).expect("nothing stops it");
+    let price = first_price(&problem, problem.objective(&design).unwrap_or(0.0)) / scaled.travel_unit;
+    let mut distances = IncrementalDistances::new(&scaled, design).expect("nothing stops it");
     let missing: Vec<usize> = (0..links).filter(|&link| !distances.design()[link]).collect();
     measure("distance updates", &mut || {
         let add_and_remove = |&link: &usize| distances.add(link) + distances.remove_if_below(link, f64::MAX);
@@ -56,9 +57,9 @@ pub fn for_each(
 
     let movable: Vec<usize> = (0..links).collect();
     measure("local search", &mut || {
-        let plan = Annealing { max_work: f64::INFINITY, moves: 1000, temperature: 0.05, movable: &movable };
-        let best = anneal(&mut distances.clone(), &plan, None, &mut Pcg64Mcg::seed_from_u64(0), &|| false);
-        best.map_or(f64::NAN, |design| problem.data().cost(&design))
+        let plan = Annealing { max_work: distances.work + 1e6, temperature: 0.05, movable: &movable };
+        let best = anneal(&mut distances.clone(), &plan, price, &mut Pcg64Mcg::seed_from_u64(0), &|| false);
+        best.map_or(f64::NAN, |best| best.cost())
     });
     Ok(())
 }

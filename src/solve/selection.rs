@@ -9,7 +9,8 @@ use crate::engine::techniques::Techniques;
 use crate::model::option_names::option;
 use crate::model::{Control, Error, Options, Result};
 
-pub(crate) const REMOVED_FAMILY: &str = "tour";
+/// Stored suites and records may name these families, which no longer exist.
+pub(crate) const REMOVED_FAMILIES: [&str; 2] = ["passage", "tour"];
 
 pub(super) fn settings<'a>(options: &'a Options, control: &'a Control, role: Role) -> Result<Settings<'a>> {
     Ok(Settings {
@@ -75,12 +76,12 @@ pub(super) fn select_families(options: &Options) -> Result<Vec<Family>> {
     Ok(families.into_iter().zip(schedules).map(|(family, schedule)| family.scheduled(schedule)).collect())
 }
 
-/// Stored suites may name the family `tour`, which no longer exists. Warns if `item` would switch it on.
+/// Warns if `item` would switch one of the [`REMOVED_FAMILIES`] on.
 fn names_removed_family(item: &str, families: &[Family]) -> bool {
-    let name = item.trim_start_matches(['+', '-']).split(':').next();
-    let is_removed = name == Some(REMOVED_FAMILY) && find_family(REMOVED_FAMILY, families).is_err();
+    let name = item.trim_start_matches(['+', '-']).split(':').next().unwrap_or_default();
+    let is_removed = REMOVED_FAMILIES.contains(&name) && find_family(name, families).is_err();
     if is_removed && !item.starts_with('-') {
-        warn!("the cut family '{REMOVED_FAMILY}' no longer exists; take '{item}' out of {}", option("cuts"));
+        warn!("the cut family '{name}' no longer exists; take '{item}' out of {}", option("cuts"));
     }
     is_removed
 }

@@ -81,15 +81,19 @@ fn an_ablation_has_two_rows_for_each_family() {
 }
 
 #[test]
-fn records_and_lists_with_the_removed_family_still_open() {
-    let records =
-        include_str!("fixtures/ablation-format-1.jsonl").replace("+cover", "+tour").replace("-cover", "-tour");
-    let folder = folder_with(SUITE).with("old.jsonl", records);
-    for families in ["", "--families tour"] {
-        folder.gorg(&format!("cuts ablate suite.toml {families} --report old.jsonl")).ends(0, &[]);
-        assert!(folder.read("suite-ablation/summary.csv").contains("default,-tour"));
+fn records_and_lists_with_a_removed_family_still_open() {
+    for name in ["passage", "tour"] {
+        let records = include_str!("fixtures/ablation-format-1.jsonl")
+            .replace("+cover", &format!("+{name}"))
+            .replace("-cover", &format!("-{name}"));
+        let folder = folder_with(SUITE).with("old.jsonl", records);
+        for families in [String::new(), format!("--families {name}")] {
+            folder.gorg(&format!("cuts ablate suite.toml {families} --report old.jsonl")).ends(0, &[]);
+            assert!(folder.read("suite-ablation/summary.csv").contains(&format!("default,-{name}")));
+        }
+        let run = folder.gorg(&format!("solve grid:3x3:1 --budget 1.2mst --cuts default,{name}:root"));
+        run.ends(0, &[&format!("'{name}' no longer exists")]);
     }
-    folder.gorg("solve grid:3x3:1 --budget 1.2mst --cuts default,tour:root").ends(0, &["'tour' no longer exists"]);
 }
 
 #[test]

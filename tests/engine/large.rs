@@ -36,7 +36,6 @@ fn no_bound_cut_or_fixing_excludes_a_design() {
     Reach::of("large", 300, |dice| audited(Trial::with_some_budget(Town::knotty(dice), as_large(dice), dice), dice))
         .saw("branching", 20)
         .saw("distance", 50)
-        .saw("passage", 5)
         .saw("arborescence", 5);
 }
 

@@ -36,7 +36,6 @@ fn knotty_instances_that_the_tree_must_solve() {
         .saw("distance", 50)
         .saw("connectivity", 5)
         .saw("partition", 5)
-        .saw("passage", 5)
         .saw("general", 5)
         .saw("cover", 5);
 }

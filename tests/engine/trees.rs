@@ -92,3 +92,29 @@ fn a_users_cuts_on_x_enter_as_rows() {
     (options.without, options.node_limit) = (vec![Technique::Heuristics, Technique::Presolve], Some(1));
     assert!(solve("planar:14:1", "1.5mst", &options).root_bound.unwrap() > 1.01 * optimum);
 }
+
+#[test]
+fn dear_connectors_hide_no_cheap_link_under_a_price() {
+    const DEAR: f64 = 1e5;
+    let solve_with = |connector: f64| {
+        let (dice, mut town) = (&mut Dice::new(3), Instance::builder());
+        for stop in 0..144 {
+            for next in [(stop % 12 < 11).then_some(stop + 1), (stop < 132).then_some(stop + 12)].into_iter().flatten()
+            {
+                town.link_with_cost(stop.to_string(), next.to_string(), 0.0, dice.within(1..=20) as f64);
+            }
+        }
+        for zone in 0..10 {
+            for _ in 0..3 {
+                town.link_with_cost(format!("zone {zone}"), dice.below(144).to_string(), 0.0, connector);
+            }
+            town.demand("0", format!("zone {zone}"), 1.0);
+        }
+        let mut options = one_thread();
+        (options.price, options.gap, options.node_limit) = (Some(1.0), 0.0, Some(200));
+        let solution = gorg::solve(&town.build().unwrap(), Budget::Unlimited, &options).unwrap();
+        assert_eq!(solution.status, Status::Optimal);
+        solution.value() - 10.0 * connector
+    };
+    assert_eq!(solve_with(DEAR), solve_with(500.0));
+}

@@ -55,9 +55,9 @@ pub fn as_if_large(dice: &mut Dice) -> Map<String, Value> {
     let strategy = json!({
         "shrinking": true, "orientation": dice.one_in(2), "first_order_links": 0, "simplex_links": 2,
         "rounds_per_sweep": dice.within(2..=3), "small_samples": dice.one_in(8), "pairs_per_draw": 1,
-        "corridors": true, "corridor_stops": dice.pick(&[2, 4, 1000]), "long_cutting": true,
+        "corridors": true, "corridor_stops": dice.pick(&[2, 4, 1000]),
         "few_decisions": dice.one_in(8), "enumerated_decisions": [4, 3],
-        "loads": true, "table": dice.one_in(3), "max_table_stops": 7, "subarea_stops": 3,
+        "table": dice.one_in(3), "stops_around_projects": 7, "subarea_stops": 3,
         "patience_for_trees": null,
     });
     strategy.as_object().unwrap().clone()

@@ -23,6 +23,5 @@ pub fn families() -> Vec<Family> {
         Family::new(path::Path).defining(),
         Family::new(cover::Cover),
         Family::new(distance::Distance::default()).bounding_excess().defining(),
-        Family::new(distance::Distance::with_passages()).bounding_excess().costly(),
     ]
 }

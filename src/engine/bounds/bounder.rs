@@ -5,6 +5,9 @@ use std::sync::Arc;
 use crate::engine::shared::{ActiveNode, Finding, SavedState, WarmStart};
 use crate::model::{Result, Work};
 
+/// A bound whose last steps gain less than this share of the gap tails off, and branching gains more.
+pub(super) const TAILING_OFF: f64 = 0.04;
+
 /// A way to bound nodes.
 pub(super) trait Bounder: Send {
     /// Turns to another node. Without a `start`, that is a child of the last one.
@@ -15,8 +18,13 @@ pub(super) trait Bounder: Send {
         false
     }
 
-    /// Whether it has taken the place of the next one in the table.
+    /// Whether it has taken the place of those that give way.
     fn leads(&self) -> bool {
+        false
+    }
+
+    /// Whether it leaves the nodes to one that leads, but for those that need its precision.
+    fn gives_way(&self) -> bool {
         false
     }
 
@@ -59,8 +67,8 @@ pub(crate) struct Lookahead {
     pub candidates: usize,
     /// A pseudocost is trusted after so many gains in each direction.
     pub reliability: f64,
-    /// A variable that is nearer than this to a whole number is not tried.
-    pub least_move: f64,
+    /// Whether it leaves out the variables that are nearly whole.
+    pub skips_nearly_whole: bool,
 }
 
 /// What strong branching learns of a child.

@@ -1,7 +1,8 @@
-//! The root's first bound: the routing cost of all links, or the cost of a minimum spanning tree, or that which a dual
-//! ascent proves for connecting the demand.
+//! The root's first bound: the routing cost of all links, and what connecting the demand adds to the objective. That costs
+//! at least a minimum spanning tree, or what a dual ascent proves.
 
-use gorg_cuts::engine::Goal;
+use gorg_cuts::engine::Orientation;
+use gorg_cuts::tolerance;
 use tracing::debug;
 
 use super::bounder::Bounder;
@@ -29,38 +30,28 @@ impl Bounder for FirstBound {
         let search = node.search;
         let (problem, data) = (search.problem, search.problem.data());
         let cost = |link: usize| data.links[link].cost;
-        let bound = match data.goal {
-            Goal::Routing if !search.should_stop() => problem.least_routing_cost(),
-            Goal::Building if problem.connects_all() => {
-                data.offset + data.spanning_forest(0..data.links.len(), cost).into_iter().map(cost).sum::<f64>()
-            }
-            _ => data.offset,
-        };
-        let Some(orientation) = problem.orientation().filter(|_| self.ascends) else {
-            return Ok(Some(Finding { bound, ..Finding::default() }));
-        };
+        let travel = if search.should_stop() { data.offset } else { problem.least_routing_cost() };
+        let objective = |cost: f64| travel + data.weight_of_cost() * cost;
+        let cost_counts = data.weight_of_cost() > 0.0;
+        let tree = (cost_counts && problem.connects_all()).then(|| data.spanning_forest(0..data.links.len(), cost));
+        let bound = objective(tree.into_iter().flatten().map(cost).sum::<f64>() * (1.0 - tolerance::SUM));
+        // Under a price it pays even where the LP has no orientation.
+        let own_orientation = || (data.price > 0.0).then(|| Orientation::new(data, problem.connections()))?;
+        let orientation = self.ascends.then(|| problem.orientation().cloned().or_else(own_orientation)).flatten();
+        let Some(orientation) = &orientation else { return Ok(Some(Finding { bound, ..Finding::default() })) };
         let ascent = DualAscent::run(problem, orientation, &|| search.should_stop());
         debug!(technique = %Technique::DualAscent, ascent.bound, "a bound on the cost of connecting");
-        // What the least cost of a design with a link says of its objective.
         let penalty = |(link, cost): (usize, f64)| {
-            let bound = match data.goal {
-                _ if cost > data.budget => f64::INFINITY,
-                Goal::Building => data.offset + cost,
-                Goal::Routing => return None,
-            };
+            let bound = if cost > data.budget { f64::INFINITY } else { cost_counts.then(|| objective(cost))? };
             Some(Penalty { link, direction: Direction::Up, bound })
         };
         let costs = if search.should_stop() { Vec::new() } else { ascent.least_costs_with() };
-        let bound = if data.goal == Goal::Building { bound.max(data.offset + ascent.bound) } else { bound };
+        let bound = bound.max(objective(ascent.bound));
         Ok(Some(Finding {
             bound,
             penalties: costs.into_iter().filter_map(penalty).collect(),
-            point: (data.goal == Goal::Building).then(|| Point {
-                x: ascent.free_links(),
-                importance: Vec::new(),
-                estimate: bound,
-            }),
-            cuts: ascent.cuts,
+            point: cost_counts.then(|| Point { x: ascent.free_links(), importance: Vec::new(), estimate: bound }),
+            cuts: if problem.orientation().is_some() { ascent.cuts } else { Vec::new() },
             is_last: true,
         }))
     }

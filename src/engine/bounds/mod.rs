@@ -57,25 +57,24 @@ impl<'a> Bounders<'a> {
 
     /// Takes the next step on `node`, if there is one.
     pub fn step(&mut self, node: &mut ActiveNode<'_>) -> Result<Option<Step>> {
-        // The cut LP still takes the nodes that need its precision.
-        let replaced = self.all.iter().position(|(_, bounder)| bounder.leads()).filter(|_| !node.is_nearly_closed());
-        self.step_among(node, |index, _| replaced.is_none_or(|leader| index != leader + 1))
+        let leader_suffices = self.have_leader() && !node.is_nearly_closed();
+        self.step_among(node, |bounder| !(leader_suffices && bounder.gives_way()))
     }
 
     /// The same for the bounders that want the root. Says whether there was a step.
     pub fn revisit(&mut self, root: &mut ActiveNode<'_>) -> Result<bool> {
         let work = self.work();
-        Ok(self.step_among(root, |_, bounder| bounder.wants_root(work))?.is_some())
+        Ok(self.step_among(root, |bounder| bounder.wants_root(work))?.is_some())
     }
 
     fn step_among(
         &mut self,
         node: &mut ActiveNode<'_>,
-        takes_part: impl Fn(usize, &dyn Bounder) -> bool,
+        takes_part: impl Fn(&dyn Bounder) -> bool,
     ) -> Result<Option<Step>> {
         node.work = self.work();
         for (index, (name, bounder)) in self.all.iter_mut().enumerate() {
-            if takes_part(index, &**bounder)
+            if takes_part(&**bounder)
                 && let Some(finding) = bounder.step(node)?
             {
                 let step = Step { is_last: finding.is_last };

@@ -9,36 +9,36 @@ use gorg_graph::Phase;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
-use super::incremental::{IncrementalDistances, ScaledProblem};
+use super::greedy::greedy_add;
+use super::incremental::IncrementalDistances;
+use crate::engine::work;
 use crate::model::StopTest;
 
 /// Spending is priced this share higher above the budget, and as much lower below it.
 const SURCHARGE: f64 = 0.4;
 /// The same where the budget is a subarea's share of the whole, and so is to give way sooner.
 const SURCHARGE_IN_SUBAREA: f64 = 0.08;
-/// Such a walk suggests a price that is this share higher for each link that it ends above its budget, within a limit.
+/// Such a walk suggests a price that is this share higher for each link that it ends above its budget, up to twice.
 const PRICE_STEP_PER_LINK: f64 = 0.05;
-const MAX_PRICE_STEP: f64 = 0.35;
 /// The price changes by this factor each move, and so doubles within a few hundred moves above the budget.
 const PRICE_STEP: f64 = 1.003;
-/// It stays above this fraction of its first value, so that a walk within the budget still minds what it spends.
-const MIN_PRICE_DIVISOR: f64 = 30.0;
-/// It stays below this multiple, so that it can fall again within a walk.
-const MAX_PRICE_FACTOR: f64 = 1e4;
-/// Where no missing link saves anything, the price is this share of the routing cost per unit of cost.
-const FALLBACK_PRICE: f64 = 0.1;
+/// It stays within this factor of its first value, so that a walk always minds both its travel and what it spends.
+const PRICE_RANGE: f64 = 100.0;
+/// At first, a unit of cost is worth this many times the detours that the budget leaves per unit. That is mostly within
+/// a factor of three, and rather too low, from which a walk recovers better.
+const FIRST_PRICE: f64 = 2.0;
+/// A design that is too dear may have no detours yet. They then count as this share of the travel.
+const MIN_DETOURS: f64 = 1e-3;
 /// The first temperature of a walk grows with its moves per link, since a short walk cannot recover from a high one.
-const TEMPERATURE_PER_SWEEP: f64 = 0.002;
-const MIN_TEMPERATURE: f64 = 0.01;
-const MAX_TEMPERATURE: f64 = 0.3;
+const TEMPERATURE_PER_SWEEP: f64 = 0.004;
+const MAX_TEMPERATURE: f64 = 0.4;
 /// The last temperature, as a share of the first.
 pub(super) const COOLING: f64 = 0.05;
 /// Adding a link costs more than trying to drop one, so one addition serves several tries.
 const DROPS_PER_EXCHANGE: usize = 3;
 
 pub(crate) struct Annealing<'a> {
-    pub moves: usize,
-    /// The walk also ends after this many work units. Moves take long among ties, and links of next to no length.
+    /// The walk ends after this many work units.
     pub max_work: f64,
     /// The first temperature, as a share of what an average link is worth.
     pub temperature: f64,
@@ -48,7 +48,13 @@ pub(crate) struct Annealing<'a> {
 
 /// For a walk of so many `sweeps`, that is, moves per movable link.
 pub(crate) fn first_temperature(sweeps: f64) -> f64 {
-    (TEMPERATURE_PER_SWEEP * sweeps).clamp(MIN_TEMPERATURE, MAX_TEMPERATURE)
+    (TEMPERATURE_PER_SWEEP * sweeps).min(MAX_TEMPERATURE)
+}
+
+/// About what a unit of cost is worth to the passengers of a design with that `objective`.
+pub(crate) fn first_price(problem: &Problem, objective: f64) -> f64 {
+    let detours = (objective - problem.least_routing_cost()).max(MIN_DETOURS * objective);
+    (FIRST_PRICE * detours / problem.budget()).max(problem.data().price)
 }
 
 impl Annealing<'_> {
@@ -69,73 +75,44 @@ pub(super) fn anneal_at_price(
     let problem = distances.scaled.problem;
     let mean_cost = plan.mean_cost(problem);
     let mut walk = Walk::new(distances, plan.movable, price, SURCHARGE_IN_SUBAREA, random);
-    for _ in 0..plan.moves {
-        if should_stop() || walk.distances.work > plan.max_work {
-            break;
-        }
+    while !should_stop() && walk.distances.work < plan.max_work {
         walk.step(plan.movable, plan.temperature * price * mean_cost);
     }
     let links_over = (distances.cost() - problem.budget()) / mean_cost;
-    price * (PRICE_STEP_PER_LINK * links_over).clamp(-MAX_PRICE_STEP, MAX_PRICE_STEP).exp()
+    price * (PRICE_STEP_PER_LINK * links_over).exp().clamp(0.5, 2.0)
 }
 
-/// The best design within the budget that a walk from `distances` meets. Without a first `price`, it finds its own.
-pub(crate) fn anneal(
-    distances: &mut IncrementalDistances<'_>,
+/// The best design within the budget that a walk from `distances` meets, with the rest of the budget spent greedily.
+pub(crate) fn anneal<'a>(
+    distances: &mut IncrementalDistances<'a>,
     plan: &Annealing<'_>,
-    price: Option<f64>,
+    first_price: f64,
     random: &mut Pcg64Mcg,
     should_stop: StopTest<'_>,
-) -> Option<Vec<bool>> {
-    let problem = distances.scaled.problem;
-    let mean_cost = plan.mean_cost(problem);
-    let price = price.or_else(|| marginal_price(distances, plan.movable))?;
-    let mut walk = Walk::new(distances, plan.movable, price, SURCHARGE, random);
-    let mut best_design = None;
-    let mut best_objective = f64::INFINITY;
-    let phase = Phase::new("local search", plan.moves);
-    for step in 0..=plan.moves {
-        phase.advance(1);
-        // A stop may have cut the last move short.
-        if should_stop() {
-            break;
-        }
-        let is_within = walk.distances.cost() <= problem.budget();
-        let objective = walk.routing + walk.distances.scaled.price * walk.distances.cost();
+) -> Option<IncrementalDistances<'a>> {
+    let (scaled, problem) = (distances.scaled, distances.scaled.problem);
+    let first_temperature = plan.temperature * first_price * plan.mean_cost(problem);
+    let mut walk = Walk::new(distances, plan.movable, first_price, SURCHARGE, random);
+    let (mut best_design, mut best_objective) = (None, f64::INFINITY);
+    let phase = Phase::new("local search", plan.max_work as usize);
+    // A stop may have cut the last move short.
+    while !should_stop() {
+        let (work, is_within) = (walk.distances.work, walk.distances.cost() <= problem.budget());
+        let objective = walk.routing + scaled.price * walk.distances.cost();
         if is_within && objective < best_objective * (1.0 - tolerance::OBJECTIVE) && walk.distances.keeps_rows() {
-            best_objective = objective;
-            best_design = Some(walk.distances.design().to_vec());
+            (best_design, best_objective) = (Some(walk.distances.design().to_vec()), objective);
         }
-        if walk.distances.work > plan.max_work {
+        if work >= plan.max_work {
             break;
         }
         let price_change = if is_within { 1.0 / PRICE_STEP } else { PRICE_STEP };
-        walk.price = (walk.price * price_change).clamp(price / MIN_PRICE_DIVISOR, price * MAX_PRICE_FACTOR);
-        let progress = (step as f64 / plan.moves as f64).max(walk.distances.work / plan.max_work);
-        let temperature = plan.temperature * price * mean_cost * COOLING.powf(progress);
-        walk.step(plan.movable, temperature);
+        walk.price = (walk.price * price_change).max(first_price / PRICE_RANGE).min(first_price * PRICE_RANGE);
+        walk.step(plan.movable, first_temperature * COOLING.powf(work / plan.max_work));
+        phase.advance((walk.distances.work - work) as usize);
     }
-    best_design
-}
-
-/// What a unit of budget would save passengers, judged by the best of a sample of missing links.
-fn marginal_price(distances: &mut IncrementalDistances<'_>, movable: &[usize]) -> Option<f64> {
-    const SAMPLE: usize = 64;
-    let ScaledProblem { problem, price: own_price, .. } = *distances.scaled;
-    if own_price > 0.0 && problem.links().iter().map(|link| link.cost).sum::<f64>() <= problem.budget() {
-        return Some(own_price);
-    }
-    let bundles = distances.scaled.problem.bundles();
-    let missing: Vec<usize> = movable.iter().copied().filter(|&link| !distances.design()[link]).collect();
-    let sample = missing.iter().step_by(missing.len() / SAMPLE + 1).filter(|&&link| bundles.cost(link) > 0.0);
-    let control = distances.scaled.control;
-    let best = sample
-        .take_while(|_| !control.should_stop())
-        .map(|&link| distances.gain(link) / bundles.cost(link))
-        .fold(0.0, f64::max);
-    let fallback = FALLBACK_PRICE * distances.routing_cost() / distances.cost();
-    let price = if best > 0.0 { best } else { fallback }.max(own_price);
-    (price.is_finite() && price > 0.0 && !movable.is_empty()).then_some(price)
+    let mut best = IncrementalDistances::new(scaled, best_design?)?;
+    greedy_add(&mut best, should_stop);
+    Some(best)
 }
 
 struct Walk<'a, 'b> {
@@ -181,6 +158,7 @@ impl<'a, 'b> Walk<'a, 'b> {
 
     fn step(&mut self, movable: &[usize], temperature: f64) {
         let link = movable[self.random.random_range(0..movable.len())];
+        self.distances.work += work::table_rows(self.problem.stop_count(), 2);
         // The move is taken if it leaves the priced objective below this.
         let threshold =
             self.routing + self.penalty(self.distances.cost()) - temperature * self.random.random::<f64>().ln();

@@ -3,7 +3,7 @@
 use gorg_cuts::Problem;
 use petgraph::unionfind::UnionFind;
 
-use super::reverse_delete::thin_out;
+use super::reverse_delete::reverse_delete;
 use crate::engine::steiner::{connect_by_shortest_paths, exchange_key_paths};
 use crate::engine::work;
 use crate::model::StopTest;
@@ -35,7 +35,7 @@ pub(crate) fn cheap_forest(problem: &Problem, x: &[f64], start: usize, should_st
     if stays {
         with_built_links(problem, forest)
     } else if problem.data().is_directed {
-        thin_out(problem, with_built_links(problem, forest), x, should_stop)
+        reverse_delete(problem, with_built_links(problem, forest), x, should_stop)
     } else {
         with_built_links(problem, exchange_key_paths(problem, forest, should_stop))
     }
@@ -70,19 +70,11 @@ fn with_built_links(problem: &Problem, forest: Vec<bool>) -> Vec<bool> {
     problem.links().iter().zip(forest).map(|(link, chosen)| chosen || link.built).collect()
 }
 
-/// The links from short to long.
-pub(super) fn by_length(problem: &Problem) -> Vec<usize> {
-    let links = problem.links();
-    let mut order: Vec<usize> = (0..links.len()).collect();
-    order.sort_by(|&a, &b| links[a].length.total_cmp(&links[b].length));
-    order
-}
-
 /// Kruskal's algorithm, in which a link brings its bundle with it.
 fn by_kruskal(problem: &Problem, mut design: Vec<bool>, weight: impl Fn(usize) -> f64) -> Vec<bool> {
     let links = problem.links();
-    let mut order = by_length(problem);
-    order.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+    let mut order: Vec<usize> = (0..links.len()).collect();
+    order.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)).then(links[a].length.total_cmp(&links[b].length)));
     let mut components = UnionFind::<usize>::new(problem.stop_count());
     for link in order {
         if !components.equiv(links[link].from, links[link].to) {

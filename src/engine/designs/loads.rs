@@ -9,33 +9,21 @@ use std::collections::BinaryHeap;
 
 use gorg_cuts::engine::Activities;
 use gorg_cuts::{Extension, Problem};
-use gorg_graph::{Arc, Graph, Phase, ShortestPaths};
+use gorg_graph::{Arc, DetourPaths, Graph, Phase, ShortestPaths};
 
-use super::construct::sortable;
-use super::forest::spanning_forest;
+use super::greedy::sortable;
 use crate::model::StopTest;
 
 /// A link that the LP builds counts e to the power of this times as much as one that it leaves out.
 const LP_BIAS: f64 = 4.0;
-/// Rounding up takes the links with a greater x, and leaves the choice among them to the loads.
-const ROUNDED_UP_FROM: f64 = 0.2;
 /// The search for a way around a link gives up once the loss is this many times the least one in the queue.
 const SEARCH_REACH: f64 = 2.0;
-
-/// A design that connects the demand, and is mostly somewhat over the budget.
-pub(crate) fn round_up(problem: &Problem, x: &[f64], should_stop: StopTest<'_>) -> Vec<bool> {
-    spanning_forest(problem, x, should_stop)
-        .into_iter()
-        .zip(x)
-        .map(|(in_forest, &x)| in_forest || x > ROUNDED_UP_FROM)
-        .collect()
-}
 
 /// Cuts `design`, which must connect the demand, back to the budget and to what is worth its price. It routes the
 /// demand `steps` times on the way.
 ///
-/// Links of high `x` are favoured, and detour limits and rules ignored. Under a tight budget it may end in a forest that is too
-/// dear, which is still a better start for local search than a cheap one.
+/// Links of high `x` are favoured, and rules ignored. If `design` breaks a detour limit, all links take its place. Under a
+/// tight budget it may end in a design that is too dear, which is still a better start for local search than a cheap one.
 pub(crate) fn drop_by_loads(
     problem: &Problem,
     design: Vec<bool>,
@@ -43,7 +31,7 @@ pub(crate) fn drop_by_loads(
     steps: usize,
     should_stop: StopTest<'_>,
 ) -> Option<Vec<bool>> {
-    Dropping::new(problem, design, x).run(problem.budget(), steps, should_stop)
+    Dropping::new(problem, design, x, should_stop)?.run(problem.budget(), steps, should_stop)
 }
 
 /// The same down to any `budget`, for a design that keeps the rules and is to go on keeping them.
@@ -55,8 +43,9 @@ pub(crate) fn drop_within_rules(
     steps: usize,
     should_stop: StopTest<'_>,
 ) -> Option<Vec<bool>> {
-    let activities = Some(Activities::new(problem.rows(), &design));
-    Dropping { activities, ..Dropping::new(problem, design, x) }.run(budget, steps, should_stop)
+    let dropping = Dropping::new(problem, design, x, should_stop)?;
+    let activities = Some(Activities::new(problem.rows(), &dropping.design));
+    Dropping { activities, ..dropping }.run(budget, steps, should_stop)
 }
 
 /// What dropping a link, with its bundle, would cost passengers, per unit of cost.
@@ -83,6 +72,7 @@ struct Dropping<'a> {
     cost: f64,
     /// `None` if the rules are ignored.
     activities: Option<Activities<'a>>,
+    paths: DetourPaths<'a>,
     loads: Vec<f64>,
     /// See [`Problem::losses_to_fallbacks`]; empty without fallbacks.
     losses_to_fallbacks: Vec<f64>,
@@ -96,8 +86,14 @@ struct Dropping<'a> {
 }
 
 impl<'a> Dropping<'a> {
-    fn new(problem: &'a Problem, design: Vec<bool>, x: &'a [f64]) -> Self {
-        Self {
+    /// `None` after a stop.
+    fn new(problem: &'a Problem, design: Vec<bool>, x: &'a [f64], should_stop: StopTest<'_>) -> Option<Self> {
+        let with_paths = |design: Vec<bool>| {
+            Some((DetourPaths::new(problem.graph(), problem.detour_limits(), &design, should_stop)?, design))
+        };
+        let (paths, design) = with_paths(design).or_else(|| with_paths(vec![true; x.len()]))?;
+        Some(Self {
+            paths,
             problem,
             x,
             cost: problem.data().cost(&design),
@@ -110,7 +106,7 @@ impl<'a> Dropping<'a> {
             reversed: problem.graph().reversed(),
             search: ShortestPaths::new(problem.stop_count()),
             diverted: Vec::new(),
-        }
+        })
     }
 
     fn run(mut self, budget: f64, steps: usize, should_stop: StopTest<'_>) -> Option<Vec<bool>> {
@@ -150,7 +146,7 @@ impl<'a> Dropping<'a> {
             let next = queue.peek().map_or(f64::INFINITY, |&Reverse((key, _))| f64::from_bits(key));
             match self.loss(link, next, should_stop)? {
                 Loss::Exactly(loss) if loss <= next => {
-                    if self.drop_link(link) && loss >= self.bias(link) * self.problem.data().price {
+                    if self.drop_link(link, should_stop) && loss >= self.bias(link) * self.problem.data().price {
                         self.dropped.push(link);
                     }
                 }
@@ -171,7 +167,7 @@ impl<'a> Dropping<'a> {
             (!should_stop()).then_some(())?;
             let enough = self.bias(link) * price;
             if matches!(self.loss(link, enough, should_stop)?, Loss::Exactly(loss) if loss < enough) {
-                self.drop_link(link);
+                self.drop_link(link, should_stop);
             }
         }
         Some(())
@@ -303,16 +299,19 @@ impl<'a> Dropping<'a> {
         self.activities.as_mut().is_none_or(|activities| activities.try_flip(link, chosen))
     }
 
-    /// Its passengers take the ways around it, which the last searches have found. Returns false if a rule keeps it.
-    fn drop_link(&mut self, link: usize) -> bool {
-        if !self.try_flip(link, false) {
+    /// Its passengers take the ways around it, which the last searches have found. Returns false if a rule or a detour
+    /// limit keeps it.
+    fn drop_link(&mut self, link: usize, should_stop: StopTest<'_>) -> bool {
+        let bundles = self.problem.bundles();
+        bundles.set(&mut self.design, link, false);
+        if !(self.paths.hold_without(bundles.of(link), &self.design, should_stop) && self.try_flip(link, false)) {
+            bundles.set(&mut self.design, link, true);
             return false;
         }
         for (other, load) in self.diverted.drain(..) {
             self.loads[other] += load;
         }
-        self.problem.bundles().set(&mut self.design, link, false);
-        self.cost -= self.problem.bundles().cost(link);
+        self.cost -= bundles.cost(link);
         true
     }
 

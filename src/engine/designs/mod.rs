@@ -3,25 +3,22 @@
 //! They add and drop whole bundles, each of which its first link stands for.
 
 mod anneal;
-mod construct;
 mod forest;
+mod greedy;
 mod incremental;
 mod loads;
 mod reverse_delete;
 mod rules;
-mod spanner;
 mod subareas;
 #[cfg(test)]
 mod tests;
 mod upgrades;
 
-pub(crate) use anneal::{Annealing, anneal, first_temperature};
-pub(crate) use construct::{fitted_spanner, greedy_add, greedy_drop, round, usable};
+pub(crate) use anneal::{Annealing, anneal, first_price, first_temperature};
 pub(crate) use forest::{cheap_forest, cheapest_is_spanning_tree, spanning_forest};
 pub(crate) use incremental::{IncrementalDistances, ScaledProblem};
-pub(crate) use loads::{drop_by_loads, drop_within_rules, round_up};
+pub(crate) use loads::{drop_by_loads, drop_within_rules};
 pub(crate) use reverse_delete::reverse_delete;
 pub(crate) use rules::{keep_rules, worth_by_loads};
-pub(crate) use spanner::extend_to_spanner;
 pub(crate) use subareas::{SubareaSearch, Subproblem};
 pub(crate) use upgrades::choose_upgrades_again;

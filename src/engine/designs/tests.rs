@@ -5,7 +5,8 @@ use gorg_cuts::Problem;
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
-use super::{Annealing, IncrementalDistances, ScaledProblem, anneal, drop_by_loads, greedy_add, greedy_drop, round};
+use super::greedy::greedy_add;
+use super::{Annealing, IncrementalDistances, ScaledProblem, anneal, drop_by_loads, first_price, spanning_forest};
 use crate::engine::presolve::tests::{designs, extend, random_problem};
 use crate::model::trials::Dice;
 use crate::model::{Control, Options};
@@ -81,50 +82,43 @@ fn adding_removing_and_undoing_match_recomputation() {
 }
 
 #[test]
-fn greedy_steps_keep_pairs_connected_and_the_budget() {
+fn greedy_additions_keep_the_budget_and_do_no_harm() {
     let mut fitted = 0;
     for seed in 0..60 {
         let problem = problem(&mut Dice::new(seed));
         let control = Control::new(&Options::default());
         let scaled = ScaledProblem::new(&problem, &control);
-        let links = problem.links().len();
-        for start in [vec![true; links], round(&problem, &vec![0.5; links], &|| false)] {
-            let mut distances = IncrementalDistances::new(&scaled, start).unwrap();
-            greedy_drop(&mut distances, &|| false);
-            assert!(problem.connects(distances.design()), "seed {seed}");
-            if let Some(value) = problem.evaluate(distances.design()) {
-                greedy_add(&mut distances, &|| false);
-                assert!(
-                    problem.evaluate(distances.design()).is_some_and(|filled| filled <= value + 1e-9),
-                    "seed {seed}"
-                );
-                fitted += 1;
-            }
-        }
+        let start = spanning_forest(&problem, &vec![0.0; problem.links().len()], &|| false);
+        let Some(value) = problem.evaluate(&start) else { continue };
+        let mut distances = IncrementalDistances::new(&scaled, start).unwrap();
+        greedy_add(&mut distances, &|| false);
+        assert!(problem.evaluate(distances.design()).is_some_and(|filled| filled <= value + 1e-9), "seed {seed}");
+        fitted += 1;
     }
-    assert!(fitted > 90, "only {fitted} designs fit");
+    assert!(fitted > 45, "only {fitted} designs fit");
 }
 
 #[test]
-fn annealing_keeps_the_budget_and_its_fixed_links_and_mostly_finds_the_optimum() {
+fn annealing_keeps_the_budget_and_the_links_that_may_not_move_and_mostly_finds_the_optimum() {
     let mut started = 0;
     let mut optimal_before = 0;
     let mut optimal_after = 0;
     for seed in 0..150 {
         let problem = Problem::new(random_problem(&mut Dice::new(seed), 7, 11));
-        let start = round(&problem, &[0.0; 11], &|| false);
+        let start = spanning_forest(&problem, &[0.0; 11], &|| false);
         let Some(before) = problem.evaluate(&start) else { continue };
         let movable: Vec<usize> =
             problem.bundles().firsts().skip(1).filter(|&link| !problem.links()[link].built).collect();
-        let plan = Annealing { max_work: f64::INFINITY, moves: 1000, temperature: 0.1, movable: &movable };
+        let plan = Annealing { max_work: 1e6, temperature: 0.1, movable: &movable };
         let control = Control::new(&Options::default());
         let scaled = ScaledProblem::new(&problem, &control);
         let mut distances = IncrementalDistances::new(&scaled, start.clone()).unwrap();
-        let Some(end) = anneal(&mut distances, &plan, None, &mut Pcg64Mcg::seed_from_u64(seed), &|| false) else {
+        let price = first_price(&problem, before) / scaled.travel_unit;
+        let Some(end) = anneal(&mut distances, &plan, price, &mut Pcg64Mcg::seed_from_u64(seed), &|| false) else {
             continue;
         };
-        let after = problem.evaluate(&end).expect("a feasible design");
-        assert!(after <= before + 1e-4 && end[0] == start[0], "seed {seed}");
+        let after = problem.evaluate(end.design()).expect("a feasible design");
+        assert!(after <= before + 1e-4 && end.design()[0] >= start[0], "seed {seed}");
         let reachable = designs(11).filter(|design| design[0] == start[0]);
         let optimum = reachable.filter_map(|design| problem.evaluate(&design)).fold(f64::INFINITY, f64::min);
         started += 1;
@@ -136,7 +130,7 @@ fn annealing_keeps_the_budget_and_its_fixed_links_and_mostly_finds_the_optimum()
 }
 
 #[test]
-fn designs_from_loads_keep_their_routes_and_bundles_and_mostly_the_budget() {
+fn designs_from_loads_keep_their_routes_bundles_and_detour_limits_and_mostly_the_budget() {
     let mut fitted = 0;
     for seed in 0..200 {
         let problem = problem(&mut Dice::new(seed));
@@ -144,7 +138,7 @@ fn designs_from_loads_keep_their_routes_and_bundles_and_mostly_the_budget() {
         let Some(design) = drop_by_loads(&problem, vec![true; links], &vec![0.0; links], 3, &|| false) else {
             continue;
         };
-        assert!(problem.connects(&design), "seed {seed}");
+        assert!(problem.objective(&design).is_some(), "seed {seed}");
         assert_eq!(problem.bundles().completed(design.clone()), design, "seed {seed}");
         fitted += usize::from(problem.evaluate(&design).is_some());
     }

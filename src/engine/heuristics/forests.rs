@@ -1,4 +1,4 @@
-//! For the least cost of connecting: cheap forests, which prefer the links of the node's point.
+//! Where costs count in the objective: cheap forests, which prefer the links of the node's point.
 
 use std::ops::RangeInclusive;
 
@@ -9,13 +9,11 @@ use crate::engine::shared::Search;
 use crate::engine::{designs, work};
 use crate::model::{Result, Technique};
 
-/// The first design is sought from up to so many stops.
-const MAX_STARTS: usize = 8;
-
 struct Forests;
 
 pub(super) fn new(search: &Search<'_>) -> Option<Box<dyn Heuristic>> {
-    (!search.routes_passengers() && search.problem.detour_limits().is_empty()).then(|| Box::new(Forests) as _)
+    (search.problem.data().weight_of_cost() > 0.0 && search.problem.detour_limits().is_empty())
+        .then(|| Box::new(Forests) as _)
 }
 
 impl Heuristic for Forests {
@@ -24,7 +22,7 @@ impl Heuristic for Forests {
         let (search, problem, no_bias) = (call.search, call.search.problem, call.x);
         connect(call, no_bias, 0);
         let Some(point) = &call.node.point else { return };
-        let count = ((work::MAX_INITIAL_HEURISTIC / work::cheap_forest(problem)) as usize).clamp(2, MAX_STARTS);
+        let count = (work::MAX_INITIAL_HEURISTIC / work::cheap_forest(problem)).log2().max(2.0) as usize;
         for number in (1..count).take_while(|_| search.settings.uses(Technique::Heuristics) && !search.should_stop()) {
             connect(
                 call,
@@ -35,8 +33,8 @@ impl Heuristic for Forests {
     }
 
     /// Every other search counts on this one for its first design.
-    fn always_starts(&self) -> bool {
-        true
+    fn always_starts(&self, search: &Search<'_>) -> bool {
+        !search.routes_passengers()
     }
 
     fn needs(&self, _: &Call<'_, '_>) -> Option<RangeInclusive<f64>> {

@@ -5,18 +5,22 @@ use std::ops::RangeInclusive;
 use gorg_cuts::engine::Goal;
 use rand_pcg::Pcg64Mcg;
 
-use crate::engine::designs::{self, IncrementalDistances};
+use crate::engine::designs;
 use crate::engine::shared::domain::Domain;
 use crate::engine::shared::{ActiveNode, Search};
-use crate::engine::work;
 use crate::model::Result;
+
+/// The heuristics' share of the work on bounds after many failures. A late design still saves most of the nodes that are left.
+pub(super) const MIN_SHARE: f64 = 0.04;
+/// To do better from the same design, a run needs this many times the work of the last.
+pub(super) const GROWTH: f64 = 1.8;
 
 pub(super) trait Heuristic: Send {
     /// Finds designs before there is an LP. `hints` may be over the budget or under it.
     fn start(&mut self, _call: &mut Call<'_, '_>, _hints: &[Vec<bool>]) {}
 
     /// Whether it does that even after a stop, and with the heuristics switched off.
-    fn always_starts(&self) -> bool {
+    fn always_starts(&self, _: &Search<'_>) -> bool {
         false
     }
 
@@ -39,8 +43,10 @@ pub(super) struct Common {
     pub work: f64,
     /// The root's domain.
     pub root: Domain,
-    /// The last design from loads. It may be over the budget, and still be a good start for local search.
+    /// The first design from loads. It may be over the budget, and still be a good start for local search.
     pub from_loads: Option<Vec<bool>>,
+    /// See [`SubareaSearch::price`](designs::SubareaSearch::price).
+    pub price: Option<f64>,
 }
 
 pub(super) struct Call<'a, 'c> {
@@ -50,6 +56,8 @@ pub(super) struct Call<'a, 'c> {
     pub x: &'c [f64],
     /// The work units spent on bounds.
     pub bounding_work: f64,
+    /// What the heuristic needs to do better than in its last run; 0 if there is a new best design since.
+    pub work_to_do_better: f64,
     pub common: &'c mut Common,
 }
 
@@ -57,12 +65,6 @@ impl<'a> Call<'a, '_> {
     /// No design that is still open is better than this.
     pub fn global_bound(&self) -> f64 {
         if self.node.is_root { self.node.bound() } else { self.search.tree.open().bound }
-    }
-
-    /// So many usual runs. In the tree, many short runs from different points find more than a few long ones.
-    pub fn short_runs(&self, count: f64) -> RangeInclusive<f64> {
-        let work = count * work::HEURISTIC_RUN_SHARE * self.bounding_work;
-        work..=if self.node.is_root { f64::INFINITY } else { work }
     }
 
     /// `design`, or where it breaks a rule one near it that does not, but may be dearer.
@@ -75,26 +77,5 @@ impl<'a> Call<'a, '_> {
             .then(|| designs::worth_by_loads(problem, &design));
         designs::keep_rules(problem, &design, by_loads.as_deref().unwrap_or(self.x), &|| search.should_stop())
             .unwrap_or(design)
-    }
-
-    /// `design` with the table of its distances, unless that would be too large.
-    pub fn distances_of(&self, design: Vec<bool>) -> Option<IncrementalDistances<'a>> {
-        let search = self.search;
-        let fits = search.problem.stop_count() <= search.strategy.max_table_stops && !search.should_stop();
-        fits.then(|| IncrementalDistances::new(search.scaled_problem(), design))?
-    }
-
-    /// The first links of the bundles for which `is_movable` holds; `None` if there is to be no local search.
-    pub fn movable(&self, is_movable: impl Fn(usize) -> bool) -> Option<Vec<usize>> {
-        let problem = self.search.problem;
-        let movable: Vec<usize> =
-            problem.bundles().firsts().filter(|&link| !problem.links()[link].built && is_movable(link)).collect();
-        (self.search.strategy.local_search && !movable.is_empty() && !self.search.should_stop()).then_some(movable)
-    }
-
-    /// Those that the root leaves free, or has decided the other way than `design`.
-    pub fn movable_from(&self, design: &[bool]) -> Option<Vec<usize>> {
-        let root = &self.common.root;
-        self.movable(|link| root.is_free(link) || !root.allows(link, f64::from(design[link])))
     }
 }

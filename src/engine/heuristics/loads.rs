@@ -1,11 +1,11 @@
-//! The designs of a large network: all links, a hint, or the rounded point, cut back to the budget by their loads.
+//! Cuts all links, a hint, or the rounded point back to the budget, by their loads.
 
 use std::ops::RangeInclusive;
 
 use tracing::debug;
 
 use super::heuristic::{Call, Heuristic};
-use crate::engine::shared::Search;
+use crate::engine::shared::{Search, is_near};
 use crate::engine::{designs, work};
 use crate::model::{Result, Technique};
 
@@ -29,20 +29,29 @@ impl Heuristic for Loads {
             fit(call, "loads", all_links.clone(), 1);
         }
         call.common.from_loads = fit(call, "loads", all_links, ROUTINGS_FROM_ALL_LINKS);
-        for hint in designs::usable(problem, hints) {
+        for hint in
+            hints.iter().map(|hint| problem.bundles().completed(hint.clone())).filter(|hint| problem.connects(hint))
+        {
             fit(call, "seed", hint, ROUTINGS_TO_REPAIR);
         }
     }
 
     fn needs(&self, call: &Call<'_, '_>) -> Option<RangeInclusive<f64>> {
-        (call.node.is_root || !call.search.strategy.table).then_some(0.0..=0.0)
+        let work = if call.node.is_root { 0.0 } else { ROUTINGS_TO_REPAIR as f64 * work::routing(call.search.problem) };
+        Some(work..=work)
     }
 
     fn run(&mut self, call: &mut Call<'_, '_>, _: f64) -> Result<()> {
-        let rounded_up = designs::round_up(call.search.problem, call.x, &|| call.search.should_stop());
-        call.common.from_loads = fit(call, "LP rounding", rounded_up, ROUTINGS_TO_REPAIR);
+        round(call);
         Ok(())
     }
+}
+
+/// Takes all links that the point does not nearly leave out, and a forest that favours the others.
+pub(super) fn round(call: &mut Call<'_, '_>) -> Option<Vec<bool>> {
+    let mut design = designs::spanning_forest(call.search.problem, call.x, &|| call.search.should_stop());
+    design.iter_mut().zip(call.x).for_each(|(chosen, &x)| *chosen |= !is_near(x, false));
+    fit(call, "LP rounding", design, ROUTINGS_TO_REPAIR)
 }
 
 /// Drops links from `design`, and offers the result as `name`. It may still be over the budget.

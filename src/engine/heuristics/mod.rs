@@ -1,15 +1,14 @@
 //! The primal heuristics. They only propose: the search evaluates each design exactly before it counts.
 
+mod annealing;
 mod forests;
-mod greedy;
 mod heuristic;
 mod loads;
+mod polishing;
 mod reverse_deletion;
 mod rins;
 mod scheduler;
-mod subarea_walk;
 mod table;
-mod table_rounding;
-mod table_walk;
+mod walk;
 
 pub(super) use self::scheduler::Scheduler;

@@ -31,6 +31,7 @@ impl Heuristic for ReverseDeletion {
 fn thin_out(call: &mut Call<'_, '_>) {
     let search = call.search;
     call.common.work += work::reverse_delete(search.problem);
-    let thinned = || designs::reverse_delete(search.problem, call.x, &|| search.should_stop());
+    let thinned =
+        || designs::reverse_delete(search.problem, vec![true; call.x.len()], call.x, &|| search.should_stop());
     search.run_heuristic("thinning", || Some(call.within_rules(thinned())));
 }

@@ -8,14 +8,12 @@ use rand::RngExt;
 use tracing::debug;
 
 use super::heuristic::{Call, Heuristic};
-use crate::engine::shared::{PrimalSolution, Role, Scope, Search, Settings, Start};
+use crate::engine::shared::domain::Direction;
+use crate::engine::shared::{PrimalSolution, Role, Scope, Search, Settings, Start, is_near};
+use crate::engine::strategy::Strategy;
 use crate::engine::work;
 use crate::model::{Result, Technique};
 
-/// A link is fixed if its x is this close to the best design.
-const AGREEMENT: f64 = 0.1;
-/// With more than this share of the free links left, the sub-search is about as hard as the search itself.
-const MAX_FREE: f64 = 0.5;
 /// The sub-search ends at this share of the gap that is left. Under a wide `--gap` it would otherwise end at once.
 const GAP_SHARE: f64 = 0.1;
 
@@ -29,33 +27,30 @@ fn is_allowed(search: &Search<'_>) -> bool {
     search.settings.uses(Technique::NeighbourhoodSearch) && search.settings.role != Role::Rins
 }
 
-/// Where a large network exists, the point is nearly right, and a better design moves a whole route at once. There RINS
-/// finds far more than a walk in subareas, and takes its place.
-pub(super) fn replaces_walk(call: &Call<'_, '_>) -> bool {
+/// Where a network exists, the point is nearly right, and a better design moves a whole route at once. There RINS
+/// finds far more than local search, and takes its place.
+pub(super) fn replaces_walks(call: &Call<'_, '_>) -> bool {
     let search = call.search;
-    is_allowed(search) && search.strategy.loads && search.problem.has_network() && neighbourhood(call).is_some()
+    is_allowed(search) && search.problem.has_network() && neighbourhood(call).is_some()
 }
 
 /// The best design, and the states that the sub-search starts from; `None` if that would be too large.
 fn neighbourhood(call: &Call<'_, '_>) -> Option<(PrimalSolution, Vec<LinkState>)> {
     let (x, best) = (call.x, call.search.incumbent.best()?);
-    let state = |link: usize| match best.design[link] {
-        true if x[link] > 1.0 - AGREEMENT || call.search.problem.links()[link].built => LinkState::Built,
-        false if x[link] < AGREEMENT => LinkState::Excluded,
-        _ => LinkState::Free,
+    let state = |link: usize| match is_near(x[link], best.design[link]) || call.search.problem.links()[link].built {
+        true => Direction::up_if(best.design[link]).link_state(),
+        false => LinkState::Free,
     };
     let states: Vec<LinkState> = (0..x.len()).map(state).collect();
     let free = states.iter().filter(|&&state| state == LinkState::Free).count();
-    (free as f64 <= MAX_FREE * call.common.root.free_links().count() as f64).then_some((best, states))
+    Strategy::pays_to_start_anew(free, call.common.root.free_links().count()).then_some((best, states))
 }
 
 impl Heuristic for Rins {
     /// It has to solve a root before it finds anything.
     fn needs(&self, call: &Call<'_, '_>) -> Option<RangeInclusive<f64>> {
-        if replaces_walk(call) && (call.node.is_root || !call.search.strategy.table) {
-            return Some(work::least_for_rins(call.search.problem)..=f64::INFINITY);
-        }
-        (!call.node.is_root && neighbourhood(call).is_some()).then(|| call.short_runs(3.0))
+        let least = call.work_to_do_better.max(work::least_for_rins(call.search.problem));
+        neighbourhood(call).map(|_| least..=f64::INFINITY)
     }
 
     fn run(&mut self, call: &mut Call<'_, '_>, work: f64) -> Result<()> {

@@ -34,20 +34,21 @@ impl Reduction {
 
     /// The original design that a design of the smaller problem stands for.
     pub fn lift(&self, design: &[bool]) -> Vec<bool> {
-        let mut lifted: Vec<bool> = self.states.iter().map(|&state| state == LinkState::Built).collect();
+        self.lift_values(design, |state| state == LinkState::Built)
+    }
+
+    /// For each original link, its entry among the smaller problem's `values`, or the one that its state gives.
+    pub fn lift_values<T: Copy>(&self, values: &[T], of_state: impl Fn(LinkState) -> T) -> Vec<T> {
+        let mut lifted: Vec<T> = self.states.iter().copied().map(of_state).collect();
         for (link, reduced) in self.remaining() {
-            lifted[link] = design[reduced];
+            lifted[link] = values[reduced];
         }
         lifted
     }
 
-    /// The states of the original links, given those of the smaller problem's.
-    pub fn lift_states(&self, states: &[LinkState]) -> Vec<LinkState> {
-        let mut lifted = self.states.clone();
-        for (link, reduced) in self.remaining() {
-            lifted[link] = states[reduced];
-        }
-        lifted
+    /// The point of the smaller problem that is nearest to `x`.
+    pub fn project_point(&self, x: &[f64]) -> Vec<f64> {
+        self.kept.iter().map(|&link| x[link]).chain(std::iter::repeat_n(1.0, self.shortcuts)).collect()
     }
 
     /// A design of the smaller problem, no worse than `design` if that agrees with the decisions presolve was given.

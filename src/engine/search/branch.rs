@@ -6,7 +6,7 @@ use tracing::debug;
 use crate::engine::bounds::Bounders;
 use crate::engine::shared::domain::{Decision, Direction, Variable};
 use crate::engine::shared::symmetry::Permutation;
-use crate::engine::shared::{ActiveNode, Candidate, Point, Reason};
+use crate::engine::shared::{ActiveNode, Candidate, Point, Reason, is_fractional};
 use crate::model::{Result, Technique, lock};
 
 /// Chooses how to split `node`, which is open and has a free link.
@@ -17,7 +17,7 @@ pub(super) fn choose_branch(node: &mut ActiveNode<'_>, bounders: &mut Bounders<'
     let stabiliser = search.symmetry.stabiliser(&node.decisions, node.domain());
     let is_symmetric = !stabiliser.is_empty();
     // An estimate beyond the cutoff still leaves the bound a way to go.
-    let gap = node.gap_from(node.estimate()).max(node.gap_from(node.bound()) / 10.0);
+    let gap = search.incumbent.gap_to_cutoff(node.estimate()).max(search.incumbent.gap_to_cutoff(node.bound()) / 10.0);
     let score = |candidate: &Candidate| candidate.score(gap);
     let mut candidates = fractional_variables(node, &stabiliser);
     candidates.sort_by(|a, b| score(b).total_cmp(&score(a)));
@@ -35,7 +35,7 @@ pub(super) fn choose_branch(node: &mut ActiveNode<'_>, bounders: &mut Bounders<'
         let may_go_on = || !search.should_stop() && !bounders.is_out_of_work(search.settings.work_limit);
         let tries = search.settings.uses(Technique::StrongBranching)
             && tried_since_best < lookahead.candidates
-            && (candidate.value - candidate.value.round()).abs() >= lookahead.least_move;
+            && (!lookahead.skips_nearly_whole || is_fractional(candidate.value.fract()));
         if tries && is_unreliable && may_go_on() {
             match strong_branch(node, bounders, &mut candidate, is_symmetric)? {
                 Some(closed) if !is_symmetric => {

@@ -7,7 +7,7 @@ use gorg_cuts::{LinkState, Problem};
 use tracing::{debug, debug_span, info};
 
 use super::cardinality::find_cardinality_sets;
-use super::run::{Run, RunEnd, RunStart};
+use super::run::{Restart, Run, RunEnd, RunStart};
 use crate::engine::footprint;
 use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states};
 use crate::engine::shared::symmetry::Symmetry;
@@ -38,6 +38,8 @@ struct Plan {
     /// Only designs that agree with these.
     states: Vec<LinkState>,
     bound: f64,
+    /// See [`Restart`].
+    point: Option<Vec<f64>>,
     /// `None` after a restart.
     hints: Option<Vec<Vec<bool>>>,
     root_warm_start: Option<Box<RootWarmStart>>,
@@ -78,6 +80,7 @@ impl<'a> Driver<'a> {
         let mut plan = Plan {
             states: initial_states(data),
             bound: start.bound,
+            point: None,
             hints: Some(start.hints),
             root_warm_start: None,
             tree: None,
@@ -127,6 +130,7 @@ impl<'a> Driver<'a> {
         let inherited = plan.root_warm_start.filter(|warm_start| Some(&warm_start.signature) == signature.as_ref());
         let start = RunStart {
             bound: plan.bound,
+            point: plan.point.map(|x| reduction.project_point(&x)),
             hints: plan.hints.map(|hints| hints.iter().map(|hint| reduction.project(hint)).collect()),
             warm_start: inherited.map(|inherited| inherited.start),
             resumed: resumed_nodes,
@@ -222,9 +226,10 @@ impl<'a> Driver<'a> {
         self.keep_incumbent(search, reduction);
         self.closed_bound = search.incumbent.closed_bound();
         match end.restart {
-            Some((fixings, bound)) => {
-                let states = reduction.lift_states(&fixings);
-                Next::Restart(Plan { states, bound, hints: None, root_warm_start: None, tree: None })
+            Some(Restart { states, bound, point }) => {
+                let states = reduction.lift_values(&states, |state| state);
+                let point = point.map(|x| reduction.lift_values(&x, |state| f64::from(state == LinkState::Built)));
+                Next::Restart(Plan { states, bound, point, hints: None, root_warm_start: None, tree: None })
             }
             None => Next::End { proof, snapshot: self.settings.observer.map(|_| self.snapshot(search, reduction)) },
         }

@@ -8,16 +8,15 @@ use tracing::{debug, debug_span};
 use super::tree::explore;
 use super::worker::{NodeEnd, SolvedRoot, Worker};
 use crate::engine::shared::domain::{Decision, Direction};
-use crate::engine::shared::{ActiveNode, Event, Node, Reason, Role, Search, WarmStart};
+use crate::engine::shared::{ActiveNode, Event, Node, Point, Reason, Role, Search, WarmStart};
+use crate::engine::strategy::Strategy;
 use crate::model::{Result, Technique, Work, lock};
-
-/// A restart solves the root again, which pays if presolve gets no more than this share of the free links back.
-const MAX_FREE_TO_RESTART: f64 = 0.5;
 
 /// What a run begins with.
 pub(super) struct RunStart {
     /// No design is better than this.
     pub bound: f64,
+    pub point: Option<Vec<f64>>,
     /// Designs for the initial heuristics to repair. `None` skips those heuristics, as after a restart.
     pub hints: Option<Vec<Vec<bool>>>,
     pub warm_start: Option<WarmStart>,
@@ -32,10 +31,18 @@ pub(super) struct RunEnd {
     pub root_bound: Option<f64>,
     /// For a frontier, the root after its last step that rested on no incumbent.
     pub exported: Option<WarmStart>,
-    /// The root's fixings, if it pays to start again from them, and its bound on the designs that they leave.
-    pub restart: Option<(Vec<LinkState>, f64)>,
+    pub restart: Option<Restart>,
     pub cut_families: Vec<Work>,
     pub work_units: f64,
+}
+
+/// The root's fixings, if it pays to start again from them, with its bound on the designs that they leave.
+///
+/// Its cuts do not outlast presolve, which merges pairs and groups them anew. Its point does, and soon gives new ones.
+pub(super) struct Restart {
+    pub states: Vec<LinkState>,
+    pub bound: f64,
+    pub point: Option<Vec<f64>>,
 }
 
 pub(super) struct Run<'a, 'o> {
@@ -52,6 +59,7 @@ impl<'a, 'o> Run<'a, 'o> {
         let mut run = Self { search, observe, is_resumed: start.resumed.is_some(), end: RunEnd::default() };
         let warm_start = Arc::new(start.warm_start.unwrap_or_else(|| WarmStart::cold(search.global_domain())));
         let mut root = ActiveNode::root(search, warm_start.domain.clone(), start.bound);
+        root.point = start.point.map(|x| Point { x, importance: Vec::new(), estimate: start.bound });
         let mut worker = Worker::new(search, &warm_start, 0);
         worker.bounders.enter(Some(&warm_start));
         worker.bounders.step(&mut root)?;
@@ -121,9 +129,10 @@ impl<'a, 'o> Run<'a, 'o> {
         let applies = audit.is_none() && !self.is_resumed && root.is_open();
         let (free, free_before) =
             (root.domain().free_links().count(), problem.links().iter().filter(|link| !link.built).count());
-        if is_allowed && applies && (free as f64) < MAX_FREE_TO_RESTART * free_before as f64 {
+        if is_allowed && applies && Strategy::pays_to_start_anew(free, free_before) {
             debug!(technique = %Technique::Restarts, free, "restart");
-            self.end.restart = Some((root.domain().links.clone(), root.bound()));
+            let point = root.point.as_ref().map(|point| point.x.clone());
+            self.end.restart = Some(Restart { states: root.domain().links.clone(), bound: root.bound(), point });
         }
         self.end.restart.is_some()
     }
@@ -152,7 +161,7 @@ impl<'a, 'o> Run<'a, 'o> {
             if open.count == 0 || !worker.bounders.want_root() || !goes_on(open.count) {
                 return Ok((worker, false));
             }
-            root.is_root = true;
+            (root.is_root, root.is_revisited) = (true, true);
             if !self.is_resumed {
                 root.raise_bound(search.global_bound(open.bound), Reason::Inherited)?;
             }

@@ -11,6 +11,7 @@ use super::domain::Domain;
 use super::incumbent::Incumbent;
 use super::log::{Event, Log};
 use super::open_nodes::Tree;
+use super::point::is_fractional;
 use super::pseudocosts::Pseudocosts;
 use super::result::SearchResult;
 use super::settings::Settings;
@@ -124,6 +125,13 @@ impl<'a> Search<'a> {
         };
         work.add_to(&mut lock(&self.heuristic_work));
         offered == Offered::NewBest
+    }
+
+    /// Tries the point `x` as a design, if it is near one.
+    pub fn offer_if_nearly_whole(&self, x: &[f64]) {
+        if !x.iter().any(|&x| is_fractional(x)) {
+            self.run_heuristic("tree", || Some(x.iter().map(|&x| x > 0.5).collect()));
+        }
     }
 
     /// The bound on all designs, given one on those that are neither pruned nor fixed away.

@@ -133,6 +133,16 @@ impl Incumbent {
         }
     }
 
+    /// From `bound` to the best design. Without one, that is taken to lie twice as high.
+    pub fn gap(&self, bound: f64) -> f64 {
+        if self.value().is_finite() { self.value() - bound } else { bound }
+    }
+
+    /// The same to the cutoff, which a wide gap in the settings brings nearer.
+    pub fn gap_to_cutoff(&self, bound: f64) -> f64 {
+        self.gap(bound).min(self.cutoff() - bound)
+    }
+
     /// Whether designs no better than `bound` can be left unsearched.
     pub fn prunes(&self, bound: f64) -> bool {
         self.round_up(bound) >= self.value() * (1.0 - self.gap)

@@ -12,9 +12,9 @@ use crate::model::{BoundsAt, Control, Progress, ProgressCallback, lock, relative
 const LINES_PER_HEADER: usize = 20;
 /// Routine lines and records come each time that the run has grown by this share, so a long run has few of them.
 const ROUTINE_GROWTH: f64 = 0.1;
+/// The least pause is that of the progress callback too.
 const MIN_SECONDS_BETWEEN_LINES: f64 = 1.0;
 const MAX_SECONDS_BETWEEN_LINES: f64 = 60.0;
-const SECONDS_BETWEEN_CALLBACKS: f64 = 1.0;
 const OBJECTIVE_DIGITS: usize = 7;
 
 /// Why the bounds are reported.
@@ -132,7 +132,7 @@ impl<'a> Log<'a> {
         if let Some(callback) = self.callback
             && (is_news || seconds >= history.next_callback_at)
         {
-            history.next_callback_at = seconds + SECONDS_BETWEEN_CALLBACKS;
+            history.next_callback_at = seconds + MIN_SECONDS_BETWEEN_LINES;
             callback.call(Progress::new(bounds, self.nodes()));
         }
         let pause = (ROUTINE_GROWTH * seconds).clamp(MIN_SECONDS_BETWEEN_LINES, MAX_SECONDS_BETWEEN_LINES);

@@ -7,6 +7,7 @@ use tracing::debug;
 use super::audit::Reason;
 use super::context::Search;
 use super::domain::{CountRange, Decision, Direction, Domain};
+use super::point::Point;
 use super::propagate::PROPAGATORS;
 use crate::model::{Result, Technique};
 
@@ -40,23 +41,13 @@ impl Penalty {
     }
 }
 
-/// A fractional design, near which good ones are likely to lie.
-#[derive(Clone, Debug)]
-pub(crate) struct Point {
-    /// Per link, from 0 to 1.
-    pub x: Vec<f64>,
-    /// Per link, in proportion to what branching on it is likely to gain. Empty if nothing is known.
-    pub importance: Vec<f64>,
-    /// The best guess at the relaxation's optimum, for choices that need no proof.
-    pub estimate: f64,
-}
-
 pub(crate) struct ActiveNode<'a> {
     pub search: &'a Search<'a>,
     /// From the root down.
     pub decisions: Vec<Decision>,
-    /// Whether it is the root, and has yet to branch.
+    /// Whether it is the root, and is being bounded as such; and whether that is after a tree search from it.
     pub is_root: bool,
+    pub is_revisited: bool,
     /// Those that work on it.
     pub threads: usize,
     /// The work units that its worker has spent on bounds.
@@ -78,6 +69,7 @@ impl<'a> ActiveNode<'a> {
             search,
             decisions,
             is_root: false,
+            is_revisited: false,
             threads: 1,
             work: 0.0,
             point: None,
@@ -109,15 +101,9 @@ impl<'a> ActiveNode<'a> {
         !self.is_closed
     }
 
-    /// From `bound` to the cutoff. Without an incumbent, that is taken to be twice the node's bound.
-    pub fn gap_from(&self, bound: f64) -> f64 {
-        let cutoff = self.search.incumbent.cutoff();
-        (if cutoff.is_finite() { cutoff } else { 2.0 * self.bound.max(bound) }) - bound
-    }
-
     /// Whether its gap is too small for a method in single precision to close.
     pub fn is_nearly_closed(&self) -> bool {
-        self.gap_from(self.bound) < SINGLE_GAP * self.bound
+        self.search.incumbent.gap_to_cutoff(self.bound) < SINGLE_GAP * self.bound
     }
 
     /// The best guess at the optimum of its relaxation.

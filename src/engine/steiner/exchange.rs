@@ -9,9 +9,6 @@ use crate::model::StopTest;
 
 /// A further pass follows one that has saved this share of the cost.
 const MIN_SAVING: f64 = 0.01;
-/// The search for the smallest of the parts that are left looks at so many stops first, and then at ever more.
-const FIRST_REACH: usize = 16;
-const GROWTH_OF_REACH: usize = 4;
 
 /// Makes `design` cheaper. It must connect the demand, and still does afterwards. Built links count as links of no cost,
 /// which it need not have. Detour limits are ignored.
@@ -138,7 +135,7 @@ impl Exchange<'_> {
     fn end_in_smallest_part(&mut self, ends: &[usize], should_stop: StopTest<'_>) -> Option<usize> {
         let Self { problem, design, part, .. } = self;
         let within_design = |_, arc: &Arc| if design[arc.link()] { 1.0 } else { f64::INFINITY };
-        let mut reach = FIRST_REACH;
+        let mut reach = ends.len().pow(2);
         while !ends.is_empty() {
             for &end in ends {
                 part.run_within(problem.graph(), end, f64::INFINITY, reach, within_design);
@@ -151,7 +148,7 @@ impl Exchange<'_> {
                     return Some(end);
                 }
             }
-            reach *= GROWTH_OF_REACH;
+            reach *= 2;
         }
         None
     }

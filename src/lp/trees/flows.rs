@@ -26,14 +26,6 @@ pub(super) struct FlowStep<'a> {
     pub relaxation: f32,
 }
 
-/// A stop during a step.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Balance {
-    potential: Lanes,
-    /// What leaves it, less what enters and what should leave.
-    error: Lanes,
-}
-
 /// Sums over some batches.
 #[derive(Default)]
 pub(super) struct Sums {
@@ -62,6 +54,8 @@ fn trips<S: Simd>(simd: S, header: &Header, potentials: &[Lanes]) -> f32x8<S> {
 
 impl FlowStep<'_> {
     /// Steps the support of `batch`, which has that `index` in `tile`. Adds its new tolls to those `collected`.
+    ///
+    /// `errors` is for what leaves each stop, less what enters and what should leave. It is 0 before and after.
     #[inline(always)]
     pub fn take<S: Simd>(
         self,
@@ -69,7 +63,7 @@ impl FlowStep<'_> {
         batch: &Batch,
         (tile, index): (&mut Tile, usize),
         collected: &mut [Lanes],
-        balances: &mut Vec<Balance>,
+        errors: &mut Vec<Lanes>,
     ) {
         let Self { layout, network, trees, primal_weight, relaxation } = self;
         let splat = |value: f32| f32x8::splat(simd, value);
@@ -90,10 +84,9 @@ impl FlowStep<'_> {
             header.unserved.set(relaxed.mul_add(change, unserved));
             sent -= unserved + change + change;
         }
-        balances.clear();
-        balances.extend(potentials.iter().map(|&potential| Balance { potential, error: Lanes::default() }));
-        let balances = &mut balances[..];
-        balances[0].error.set(-sent);
+        errors.resize(errors.len().max(potentials.len()), Lanes::default());
+        let errors = &mut errors[..potentials.len()];
+        errors[0].set(-sent);
 
         let lengths = &network.single_lengths[..];
         let (source_block, source_lane) = (batch.source_tree.0 * lengths.len(), batch.source_tree.1 % LANES);
@@ -104,13 +97,13 @@ impl FlowStep<'_> {
         for (local, flow) in arcs.iter().zip(&mut *flows) {
             let (arc, tail, head) = (local.arc as usize, usize::from(local.tail), usize::from(local.head));
             let (y, alpha, beta) = (flow.y.get(simd), flow.tolls[0].get(simd), flow.tolls[1].get(simd));
-            let fall = balances[tail].potential.get(simd) - balances[head].potential.get(simd);
+            let fall = potentials[tail].get(simd) - potentials[head].get(simd);
             let reduced_cost = factor.mul_add(lengths[arc], alpha + beta) + fall;
             let next = flow_step.mul_add(reduced_cost, y).max(0.0).min(supply);
             let ahead = next.mul_sub(2.0, y);
             flow.y.set(relaxed.mul_add(next, kept * y));
-            balances[tail].error.add(ahead);
-            balances[head].error.set(balances[head].error.get(simd) - ahead);
+            errors[tail].add(ahead);
+            errors[head].set(errors[head].get(simd) - ahead);
             let alpha = toll_step.mul_add(ahead - source_trees[arc].0[source_lane], alpha).max(kept * alpha);
             let beta = toll_step.mul_add(ahead - target_trees[arc ^ 1].get(simd), beta).max(kept * beta);
             flow.tolls[0].set(alpha);
@@ -118,15 +111,15 @@ impl FlowStep<'_> {
             by_targets[arc ^ 1].set(weight.mul_add(beta, by_targets[arc ^ 1].get(simd)));
         }
         for (lane, sent) in sent.to_array().into_iter().enumerate() {
-            balances[usize::from(header.targets[lane])].error.0[lane] += sent;
+            errors[usize::from(header.targets[lane])].0[lane] += sent;
         }
         let by_source = &mut collected[source_block..][..lengths.len()];
         for (local, flow) in arcs.iter().zip(&*flows) {
             by_source[local.arc as usize].0[source_lane] += (weight * flow.tolls[0].get(simd)).reduce_sum();
         }
         let potential_step = relaxation * CONSERVATION * primal_weight;
-        for ((potential, balance), stop) in potentials.iter_mut().zip(&*balances).zip(stops) {
-            potential.set(balance.error.get(simd).mul_add(potential_step * stop.share, potential.get(simd)));
+        for ((potential, error), stop) in potentials.iter_mut().zip(errors).zip(stops) {
+            potential.set(std::mem::take(error).get(simd).mul_add(potential_step * stop.share, potential.get(simd)));
         }
     }
 }

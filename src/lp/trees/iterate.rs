@@ -27,7 +27,8 @@ impl Iterate {
         // The mean length of a link, and its price shared among some of one stop's pairs.
         let weight = layout.blocks.iter().flat_map(|block| block.weight.0).fold(0.0, f32::max);
         let length: f64 = x.iter().zip(layout.lengths.iter().step_by(2)).map(|(x, length)| x * length).sum();
-        let cost = design.cost(layout) / f64::from(weight).sqrt();
+        let cost =
+            design.x.iter().zip(&layout.rented_costs).map(|(x, cost)| x * cost).sum::<f64>() / f64::from(weight).sqrt();
         let toll_scale = ((length + layout.price * cost) / x.iter().sum::<f64>()) as f32;
         Self {
             tiles: layout.batches.chunks(BATCHES_PER_TILE).map(tile).collect(),

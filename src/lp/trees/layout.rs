@@ -64,6 +64,8 @@ pub(crate) struct Layout {
     pub(super) column_of: Vec<usize>,
     /// Per column.
     pub(super) costs: Vec<f64>,
+    /// The same without the part that rows ask for anyway. Rents must grow to the rest, so steps are scaled by it.
+    pub(super) rented_costs: Vec<f64>,
     pub(super) budget: f64,
     pub(super) rules: Vec<Arc<DesignRow>>,
     pub(super) price: f64,
@@ -99,6 +101,7 @@ impl Layout {
             is_closed: (0..data.stop_count).map(|stop| data.is_closed(stop)).collect(),
             column_of: (0..data.links.len()).map(column).collect(),
             costs: firsts.iter().map(|&first| bundles.cost(first)).collect(),
+            rented_costs: Vec::new(),
             budget: data.budget,
             rules: Vec::new(),
             price: data.price / (length_unit * demand_unit),
@@ -112,6 +115,7 @@ impl Layout {
         };
         let rule = |row: &Row| layout.row(row.terms.iter().map(|&(link, a)| (link, -a)), -row.limit).into();
         layout.rules = data.rows.iter().map(rule).collect();
+        layout.add_rows_of_dear_stops(problem, total_cost / data.links.len() as f64);
         layout.add_pairs(problem, demand_unit);
         layout.add_distances(problem, should_stop).then_some(layout)
     }
@@ -128,6 +132,22 @@ impl Layout {
 
     pub(super) fn stop_count(&self) -> usize {
         self.is_closed.len()
+    }
+
+    /// A stop that must be connected has a link. If all its links cost more than the `usual`, the dual of that row pays
+    /// for the cheapest, which would otherwise dwarf all other rents.
+    fn add_rows_of_dear_stops(&mut self, problem: &Problem, usual: f64) {
+        self.rented_costs.clone_from(&self.costs);
+        for stop in
+            (0..self.stop_count()).filter(|&stop| problem.data().price > 0.0 && problem.community(stop).is_some())
+        {
+            let row = self.row(problem.undirected_graph().arcs(stop).iter().map(|arc| (arc.link(), 1.0)), 1.0);
+            let least = row.terms.iter().map(|&(column, a)| self.rented_costs[column] / a).fold(FAR, f64::min);
+            if least > usual {
+                row.terms.iter().for_each(|&(column, a)| self.rented_costs[column] -= a * least);
+                self.rules.push(row.into());
+            }
+        }
     }
 
     /// Makes the blocks and the batches.

@@ -67,12 +67,12 @@ impl TreeLp {
         let (layout, iterate) = (&*self.layout, Arc::make_mut(&mut self.iterate));
         let primal_weight = iterate.primal_weight();
         let step = FlowStep { layout, network: &self.network, trees: &self.w_ahead, primal_weight, relaxation };
-        for_tiles(&mut self.workspaces, layout, iterate.tiles.iter_mut(), |Workspace { sums, balances, .. }, tiles| {
+        for_tiles(&mut self.workspaces, layout, iterate.tiles.iter_mut(), |Workspace { sums, errors, .. }, tiles| {
             sums.collected.fill(Lanes::default());
             dispatch!(Level::new(), simd => {
                 for (batches, tile) in tiles {
                     for (index, batch) in batches.iter().enumerate() {
-                        step.take(simd, batch, (tile, index), &mut sums.collected, balances);
+                        step.take(simd, batch, (tile, index), &mut sums.collected, errors);
                     }
                 }
             });

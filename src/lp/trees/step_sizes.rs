@@ -109,7 +109,7 @@ impl TreeLp {
                     }
                     let (steps, TreeLink { w, rent }) = (&mut self.tree_steps[index], &iterate.trees[index]);
                     let weight = (of_pairs + users[0] + users[1]) * (BY_PAIRS * scale)
-                        + of_pairs * (price * layout.costs[column]) as f32
+                        + of_pairs * (price * layout.rented_costs[column]) as f32
                         + rent.get(simd).max(zero) * BY_RENT;
                     steps.rent.set(weight / if iterate.design.states[column] == LinkState::Free { 3.0 } else { 2.0 });
                     let mut reduced_costs = zero;

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::flows::{Balance, Sums};
-use super::lanes::Doubles;
+use super::flows::Sums;
+use super::lanes::{Doubles, Lanes};
 use super::layout::{Batch, Layout};
 use super::pricing::Pricer;
 use super::renewal::Renewal;
@@ -11,7 +11,7 @@ use super::support::BATCHES_PER_TILE;
 
 pub(super) struct Workspace {
     pub sums: Sums,
-    pub balances: Vec<Balance>,
+    pub errors: Vec<Lanes>,
     pub pricer: Pricer,
     pub renewal: Renewal,
     /// For the last bound: the tolls by block and arc, and the cost of the trips. That is `None` after a stop.
@@ -22,7 +22,7 @@ pub(super) struct Workspace {
 impl Workspace {
     pub fn new(layout: &Layout) -> Self {
         let (pricer, renewal) = (Pricer::new(layout), Renewal::new(layout));
-        Self { sums: Sums::default(), balances: Vec::new(), pricer, renewal, paid: Vec::new(), trips: None }
+        Self { sums: Sums::default(), errors: Vec::new(), pricer, renewal, paid: Vec::new(), trips: None }
     }
 }
 

@@ -78,6 +78,10 @@ impl Control {
         self.start.elapsed().as_secs_f64()
     }
 
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.time_limit
+    }
+
     pub fn time_left(&self) -> Option<Duration> {
         self.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()))
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use gorg_cuts::TOLERANCE;
 
-use crate::engine::designs::extend_to_spanner;
+use super::extend::extend_to_spanner;
 use crate::model::orbweb::OrbWeb;
 use crate::model::{
     Conditions, Control, Design, Error, Instance, Limit, Objective, Options, Proof, Result, Solution, StopTest,

@@ -1,6 +1,7 @@
 //! Spanners: designs with a bounded detour.
 
 mod exact;
+mod extend;
 mod greedy;
 mod parts;
 

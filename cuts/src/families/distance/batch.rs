@@ -5,7 +5,6 @@ use gorg_graph::{Grid, Hierarchy, LANES, Lanes, Length};
 
 use super::corridor::{Batch, Corridor};
 use super::flow::{Edge, Flows, Request, Ways};
-use super::passages::Passages;
 use crate::{Graph, Point};
 
 /// A corridor that was too narrow grows by this factor, and to at least this share of its pair's distance.
@@ -32,10 +31,9 @@ pub(super) struct Network<'a, T> {
     /// Per link.
     pub edges: &'a [Edge<T>],
     pub hierarchy: &'a Hierarchy<T>,
-    pub passages: &'a Passages,
 }
 
-/// For each lane, `distance ≥ least + rise − Σ price · capacity`, in units of the grid.
+/// For each lane, `distance ≥ least + rise − Σ price · x`, in units of the grid.
 #[derive(Default)]
 pub(super) struct Prices<T> {
     /// `T::FAR` if the pair has neither a path nor a fallback.
@@ -45,11 +43,9 @@ pub(super) struct Prices<T> {
     pub is_cut_off: [bool; LANES],
     /// The bundles with a price in some lane, each by its first link.
     pub links: Vec<(usize, Lanes<T>)>,
-    /// The lane, the level of a passage, and its price.
-    pub levels: Vec<(usize, usize, T)>,
 }
 
-/// The nodes at which flow enters and leaves a stop. They differ if it is a passage, or closed.
+/// The nodes at which flow enters and leaves a stop. They differ if it is closed.
 #[derive(Clone, Copy)]
 struct Gates {
     entry: usize,
@@ -62,8 +58,6 @@ pub(super) struct BatchSolver<'a, T> {
     flows: Flows<T>,
     /// Per place in the corridor.
     gates: Vec<Gates>,
-    /// Per passage, the level that holds for each lane.
-    levels: Vec<[usize; LANES]>,
     /// Per link, its place in the links of `prices`.
     priced: Vec<Option<u32>>,
     pub prices: Prices<T>,
@@ -76,7 +70,6 @@ impl<'a, T: Length> BatchSolver<'a, T> {
             corridor: Corridor::new(network.hierarchy, network.graph.stop_count(), network.is_backwards),
             flows: Flows::default(),
             gates: Vec::new(),
-            levels: network.passages.all.iter().map(|passage| [passage.tightest; LANES]).collect(),
             priced: vec![None; network.edges.len()],
             prices: Prices::default(),
         }
@@ -84,25 +77,11 @@ impl<'a, T: Length> BatchSolver<'a, T> {
 
     /// Fills [`BatchSolver::prices`].
     pub fn solve(&mut self, batch: &Batch) {
-        let passages = self.network.passages;
-        let exemptions =
-            |lane: usize| passages.short_of[batch.sources[lane]].iter().chain(&passages.short_of[batch.targets[lane]]);
-        for lane in 0..LANES {
-            for &level in exemptions(lane) {
-                let held = &mut self.levels[passages.levels[level].passage][lane];
-                *held = level.min(*held);
-            }
-        }
-        dispatch!(Level::new(), simd => self.solve_with_levels(simd, batch));
-        for lane in 0..LANES {
-            for passage in exemptions(lane).map(|&level| passages.levels[level].passage) {
-                self.levels[passage][lane] = passages.all[passage].tightest;
-            }
-        }
+        dispatch!(Level::new(), simd => self.solve_in_lanes(simd, batch));
     }
 
     #[inline(always)]
-    fn solve_with_levels<S: Simd>(&mut self, simd: S, batch: &Batch) {
+    fn solve_in_lanes<S: Simd>(&mut self, simd: S, batch: &Batch) {
         let least = self.corridor.start(simd, &batch.sources, &batch.targets);
         let unit = self.network.grid.unit;
         let fallbacks =
@@ -112,7 +91,6 @@ impl<'a, T: Length> BatchSolver<'a, T> {
         for (link, _) in self.prices.links.drain(..) {
             self.priced[link] = None;
         }
-        self.prices.levels.clear();
         self.prices.is_cut_off = [false; LANES];
         if !least.any_below(simd, fallbacks) {
             return;
@@ -177,7 +155,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
     /// The flow network of the corridor at the point.
     #[inline(always)]
     fn build_network<S: Simd>(&mut self, simd: S, batch: &Batch) {
-        let Network { point, graph, grid, edges, passages, .. } = *self.network;
+        let Network { point, graph, grid, edges, .. } = *self.network;
         let Self { corridor, flows, gates, .. } = self;
         flows.clear(point.effort().min_augmentation as f32);
         gates.clear();
@@ -190,12 +168,6 @@ impl<'a, T: Length> BatchSolver<'a, T> {
                 flows.to_target.push(Lanes(batch.targets.map(on_entry)));
             }
             flows.to_target.push(ahead);
-            if let Some(passage) = passages.at[stop] {
-                flows.to_target.push(ahead);
-                let edge = Edge { length: T::default(), capacity: 0.0, overflow_length: T::FAR };
-                flows.add_edge([entry, entry + 1], Ways::Up, edge);
-                flows.set_capacities(self.levels[passage].map(|level| passages.levels[level].capacity as f32));
-            }
             gates.push(Gates { entry, exit: flows.to_target.len() - 1 });
         }
         for (place, (&stop, here)) in corridor.stops.iter().zip(&*gates).enumerate() {
@@ -225,21 +197,11 @@ impl<'a, T: Length> BatchSolver<'a, T> {
     /// `top` get none.
     #[inline(always)]
     fn make_potentials<S: Simd>(&mut self, simd: S, top: Lanes<T>) {
-        let passages = self.network.passages;
         let potentials = &mut self.flows.search.labels;
         for (&stop, &Gates { entry, exit }) in self.corridor.stops.iter().zip(&self.gates) {
             let behind = *self.corridor.from_source.settled(stop);
             for (label, &ahead) in potentials[entry..=exit].iter_mut().zip(&self.flows.to_target[entry..]) {
                 *label = top.minus(simd, label.max(simd, behind)).max(simd, ahead);
-            }
-            let Some(passage) = passages.at[stop] else { continue };
-            for (lane, &level) in self.levels[passage].iter().enumerate() {
-                let fall = potentials[entry][lane] - potentials[exit][lane];
-                if fall > T::default() && passages.levels[level].size > 0 {
-                    self.prices.levels.push((lane, level, fall));
-                } else {
-                    potentials[entry][lane] = potentials[exit][lane];
-                }
             }
         }
     }

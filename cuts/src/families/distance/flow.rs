@@ -78,7 +78,7 @@ pub(super) struct Flows<T> {
     /// Per arc: its length in the residual network.
     costs: Vec<Lanes<T>>,
     /// Per edge. Flow is positive upwards.
-    capacities: Vec<Lanes<f32>>,
+    capacities: Vec<f32>,
     flows: Vec<Lanes<f32>>,
     min_augmentation: f32,
     /// Step by step from the targets, each lane's arc.
@@ -125,20 +125,8 @@ impl<T: Length> Flows<T> {
         ]);
         self.costs.push(Lanes::splat(up));
         self.costs.push(Lanes::splat(down));
-        self.capacities.push(Lanes::splat(capacity));
+        self.capacities.push(capacity);
         self.flows.push(Lanes::splat(0.0));
-    }
-
-    /// Gives the last edge, which leads upwards, a capacity for each lane.
-    #[inline(always)]
-    pub fn set_capacities(&mut self, capacities: [f32; LANES]) {
-        let edge = self.capacities.len() - 1;
-        self.capacities[edge] = Lanes(capacities);
-        for (lane, capacity) in capacities.into_iter().enumerate() {
-            if capacity <= self.negligible() {
-                self.costs[2 * edge + UP][lane] = T::FAR;
-            }
-        }
     }
 
     /// Sends one unit in each lane, or as much as fits, and leaves optimal duals in the labels of [`Flows::search`].
@@ -213,7 +201,7 @@ impl<T: Length> Flows<T> {
                 let arc = arcs[lane] as usize;
                 self.paths[step][lane] = arcs[lane];
                 let flow = along(arc, self.flows[arc / 2][lane]);
-                let (_, room) = self.arcs[arc].residual(flow, self.capacities[arc / 2][lane], self.negligible());
+                let (_, room) = self.arcs[arc].residual(flow, self.capacities[arc / 2], self.negligible());
                 bottlenecks[lane] = select_unpredictable(room < bottlenecks[lane], room, bottlenecks[lane]);
                 arcs[lane] = self.search.came_by[self.arcs[arc].tail as usize][lane].to_i32();
                 active &= !(u32::from(arcs[lane] == NO_ARC) << lane);
@@ -231,7 +219,7 @@ impl<T: Length> Flows<T> {
         let lane = lane % LANES;
         for arc in self.paths.iter().map_while(|step| usize::try_from(step[lane]).ok()) {
             let before = along(arc, self.flows[arc / 2][lane]);
-            let capacity = self.capacities[arc / 2][lane];
+            let capacity = self.capacities[arc / 2];
             let (_, room) = self.arcs[arc].residual(before, capacity, negligible);
             // Flow at another length than the path's would open an arc that is not tight.
             let may_exceed = (before >= 0.0) & (self.arcs[arc].overflow_length >= T::FAR);

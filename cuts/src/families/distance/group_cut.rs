@@ -5,9 +5,9 @@ use std::ops::Range;
 use gorg_graph::{LANES, Length};
 
 use super::batch::{Network, Prices};
-use crate::{Arc, Cut, LinkState, tolerance};
+use crate::{Cut, LinkState, tolerance};
 
-/// `θ ≥ floor + rise − Σ price · capacity`, summed over the pairs so far with their demands as weights.
+/// `θ ≥ floor + rise − Σ price · x`, summed over the pairs so far with their demands as weights.
 pub(super) struct GroupCut {
     demand: f64,
     /// The excess that the excluded links force.
@@ -15,18 +15,11 @@ pub(super) struct GroupCut {
     /// What the cut claims above that at x = 0.
     rise: f64,
     links: SparseSum,
-    levels: SparseSum,
 }
 
 impl GroupCut {
     pub fn new<T>(network: &Network<'_, T>) -> Self {
-        Self {
-            demand: 0.0,
-            floor: 0.0,
-            rise: 0.0,
-            links: SparseSum::new(network.point.x().len()),
-            levels: SparseSum::new(network.passages.levels.len()),
-        }
+        Self { demand: 0.0, floor: 0.0, rise: 0.0, links: SparseSum::new(network.point.x().len()) }
     }
 
     /// Adds the `lanes` of a batch, whose pairs have the numbers `pairs`.
@@ -56,9 +49,6 @@ impl GroupCut {
             }
             self.links.add(*link, sum);
         }
-        for &(lane, level, price) in prices.levels.iter().filter(|(lane, ..)| lanes.contains(lane)) {
-            self.levels.add(level, weights[lane] * price.to_f64());
-        }
     }
 
     /// Forgets the pairs so far.
@@ -67,17 +57,10 @@ impl GroupCut {
         self.floor = 0.0;
         self.rise = 0.0;
         self.links.drain().for_each(drop);
-        self.levels.drain().for_each(drop);
-    }
-
-    /// Whether some passage has a price.
-    pub fn uses_passages(&self) -> bool {
-        !self.levels.indices.is_empty()
     }
 
     /// The cut on the θ of `group`. The sums start again from 0.
     pub fn finish<T>(&mut self, network: &Network<'_, T>, group: usize) -> Cut {
-        self.charge_capacities(network);
         let demand = std::mem::take(&mut self.demand);
         let floor = std::mem::take(&mut self.floor) / demand;
         let mut rise = std::mem::take(&mut self.rise) / demand;
@@ -95,25 +78,6 @@ impl GroupCut {
         let rise = rise.max(0.0);
         let terms = terms.into_iter().map(|(link, coefficient)| (link, coefficient.min(rise)));
         Cut::at_least(floor + rise).links(terms).excess([(group, 1.0)]).local()
-    }
-
-    /// Moves the prices of the passages' capacities onto the links that make them.
-    fn charge_capacities<T>(&mut self, network: &Network<'_, T>) {
-        let Network { point, passages, .. } = *network;
-        let graph = point.problem().undirected_graph();
-        for (level, price) in self.levels.drain() {
-            let level = passages.levels[level];
-            let inside = &passages.all[level.passage].stops[..level.size];
-            for (position, &stop) in inside.iter().enumerate() {
-                self.rise += if point.problem().community(stop).is_some() { price } else { 0.0 };
-                let is_allowed = |arc: &&Arc| point.states()[arc.link()] != LinkState::Excluded;
-                for arc in
-                    graph.arcs(stop).iter().filter(is_allowed).filter(|arc| !inside[..position].contains(&arc.head()))
-                {
-                    self.links.add(arc.link(), price);
-                }
-            }
-        }
     }
 }
 

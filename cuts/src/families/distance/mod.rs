@@ -13,10 +13,7 @@
 //! A closed stop has one π for the routes that end there and one for those that begin there. No route goes from the
 //! one to the other, so they may differ at no price.
 //!
-//! In the family `passage`, π may also fall within a stop. That fall is charged to the capacity of a set around it: see
-//! [`passages`]. Any link at the set weakens such a cut, so these add to the plain ones and do not replace them.
-//!
-//! Both hold under every extension. A one-way link is charged only for a fall in its own direction. With a fallback f,
+//! They hold under every extension. A one-way link is charged only for a fall in its own direction. With a fallback f,
 //! π(s) − π(t) is at most f, so the right side is at most min(d(s, t), f). A price or a rule changes no distance.
 
 mod batch;
@@ -25,7 +22,6 @@ mod corridor;
 mod edges;
 mod flow;
 mod group_cut;
-mod passages;
 #[cfg(test)]
 mod tests;
 
@@ -38,7 +34,6 @@ use self::batch::{BatchSolver, Network};
 use self::corridor::Batch;
 use self::edges::edges;
 use self::group_cut::GroupCut;
-use self::passages::Passages;
 use crate::{Cut, Extension, Graph, LinkState, Point, Problem, Separator};
 
 /// A pair's corridor admits detours of this multiple of its last one, and of this share of its distance more.
@@ -55,8 +50,6 @@ const MIN_PAIRS_PER_TASK: usize = 16 * LANES;
 
 #[derive(Clone, Default)]
 pub(super) struct Distance {
-    /// Whether this is the family `passage`, whose flows also respect the capacities of stops.
-    has_passages: bool,
     /// The links that the last node had not excluded, with their graph and its hierarchy on either grid.
     allowed: Vec<bool>,
     graph: Graph,
@@ -72,15 +65,11 @@ pub(super) struct Distance {
 
 impl Separator for Distance {
     fn name(&self) -> &'static str {
-        if self.has_passages { "passage" } else { "distance" }
+        "distance"
     }
 
     fn summary(&self) -> &'static str {
-        if self.has_passages {
-            "distance cuts in which passing through stops takes a link more than connecting them"
-        } else {
-            "Benders cuts: lower bounds on distances, from the duals of min-cost flows"
-        }
+        "Benders cuts: lower bounds on distances, from the duals of min-cost flows"
     }
 
     fn allows_closed_stops(&self) -> bool {
@@ -96,28 +85,19 @@ impl Separator for Distance {
         if problem.groups().is_empty() {
             return;
         }
-        let passages = if self.has_passages { Passages::find(point) } else { Passages::none(point) };
-        if self.has_passages && passages.all.is_empty() {
-            return;
-        }
         self.enter_node(point);
         self.backwards = !self.backwards;
         let Self { graph, coarse, fine, detours, usual_detour, .. } = self;
-        let mut round =
-            Round { has_passages: self.has_passages, backwards: self.backwards, detours, usual_detour, cuts };
+        let mut round = Round { backwards: self.backwards, detours, usual_detour, cuts };
         if problem.coarse_grid().relative_error <= point.effort().length_error {
-            round.run(point, graph, problem.coarse_grid(), coarse, &passages);
+            round.run(point, graph, problem.coarse_grid(), coarse);
         } else {
-            round.run(point, graph, problem.fine_grid(), fine, &passages);
+            round.run(point, graph, problem.fine_grid(), fine);
         }
     }
 }
 
 impl Distance {
-    pub fn with_passages() -> Self {
-        Self { has_passages: true, ..Self::default() }
-    }
-
     fn enter_node(&mut self, point: &Point<'_>) {
         let problem = point.problem();
         let allowed = point.states().iter().map(|&state| state != LinkState::Excluded);
@@ -136,7 +116,6 @@ impl Distance {
 
 /// One call of the separator.
 struct Round<'a> {
-    has_passages: bool,
     backwards: bool,
     detours: &'a mut [f64],
     usual_detour: &'a mut f64,
@@ -159,13 +138,12 @@ impl Round<'_> {
         graph: &Graph,
         grid: &Grid<T>,
         hierarchy: &mut Option<Hierarchy<T>>,
-        passages: &Passages,
     ) {
         let hierarchy = hierarchy
             .get_or_insert_with(|| Hierarchy::new(point.problem().order(), graph, |arc| grid.lengths[arc.link()]));
         let graph = &*if self.backwards { graph.reversed() } else { Cow::Borrowed(graph) };
         let edges = &edges(point, graph, grid);
-        let network = &Network { point, graph, is_backwards: self.backwards, grid, edges, hierarchy, passages };
+        let network = &Network { point, graph, is_backwards: self.backwards, grid, edges, hierarchy };
         let all: Vec<usize> = (0..point.problem().groups().len()).collect();
         let tasks = split_into_tasks(point.problem(), point.effort().sample.unwrap_or(&all));
         let phase = &Phase::new("finding distance cuts", tasks.len());
@@ -219,9 +197,8 @@ impl Round<'_> {
                 let end = lane + ranges[group].end - pairs[lane];
                 sum.add(network, &solver.prices, pairs, lane..end.min(pairs.len()));
                 if end <= pairs.len() {
-                    let repeats_distance_cut = self.has_passages && !sum.uses_passages();
                     let cut = sum.finish(network, group);
-                    if !repeats_distance_cut && cut.violation(point) > 0.0 {
+                    if cut.violation(point) > 0.0 {
                         found.cuts.push(cut);
                     }
                     groups.next();

@@ -31,18 +31,14 @@ use crate::model::{Result, Technique, Work};
 const STUCK_ERROR: f64 = 2.0;
 /// With more cuts, a vertex takes so long that branching gains more.
 const MAX_CUTS_FOR_VERTEX: usize = 10_000;
+/// See [`Lookahead::candidates`].
+const LOOKAHEAD: usize = 4;
 /// The least and the most passes of the first-order method. After those, new cuts gain more than further passes.
 const PASSES: [usize; 2] = [0, 40];
 /// The same at an oriented root. An orientation spreads by a few links in each pass, long after the objective has settled.
 const PASSES_TO_ORIENT: [usize; 2] = [25, 200];
 /// Its error is at most this share of the gap within reach. With more, its bound wavers, and seems to have tailed off.
 const ERROR_TO_ORIENT: f64 = 0.15;
-/// The first-order method comes no closer to an integral optimum than its error. So a point whose x are all this near to
-/// 0 or 1 is tried as a design.
-const NEARLY_INTEGRAL: f64 = 0.1;
-/// See [`Lookahead::candidates`]. The second number holds while the best variable would leave so many levels to go.
-const LOOKAHEAD: [usize; 2] = [4, 24];
-const MANY_LEVELS: f64 = 50.0;
 
 /// The LP of a node as its children inherit it.
 #[derive(Default)]
@@ -142,13 +138,13 @@ impl Bounder for CutLp<'_> {
     }
 
     /// Gains by the first-order method are noisy.
-    fn lookahead(&self, levels: f64) -> Lookahead {
-        let candidates = LOOKAHEAD[usize::from(levels >= MANY_LEVELS)];
-        Lookahead {
-            candidates,
-            reliability: if self.lp.method() == LpMethod::FirstOrder { 2.0 } else { 1.0 },
-            least_move: 0.0,
-        }
+    fn lookahead(&self, _: f64) -> Lookahead {
+        let reliability = if self.lp.method() == LpMethod::FirstOrder { 2.0 } else { 1.0 };
+        Lookahead { candidates: LOOKAHEAD, reliability, skips_nearly_whole: false }
+    }
+
+    fn gives_way(&self) -> bool {
+        true
     }
 
     fn try_child(&mut self, node: &ActiveNode<'_>, child: &ActiveNode<'_>) -> Result<Option<Trial>> {
@@ -246,7 +242,7 @@ impl<'a> CutLp<'a> {
         if self.sampler.is_none() && strategy.rounds_per_sweep > 1 {
             self.sampler = Some(Sampler::new(problem, strategy));
         }
-        self.centre = node.is_root.then(|| saved.centre.clone().unwrap_or_else(|| StabilityCentre::new(self.search)));
+        self.centre = node.is_root.then(|| saved.centre.clone().unwrap_or_else(|| StabilityCentre::new(node)));
         self.lp.load(cuts, saved.start.as_ref(), node.domain(), method)?;
         Ok(true)
     }
@@ -273,9 +269,7 @@ impl<'a> CutLp<'a> {
             return Ok(Finding { bound: self.lp.bound(), ..Finding::default() });
         }
         self.stage = Stage::Solved;
-        if self.lp.x().iter().all(|&x| x.min(1.0 - x) <= NEARLY_INTEGRAL) {
-            search.run_heuristic("tree", || Some(self.lp.x().iter().map(|&x| x > 0.5).collect()));
-        }
+        search.offer_if_nearly_whole(self.lp.x());
         if let Some(centre) = &mut self.centre {
             centre.follow(self.lp.x(), self.lp.rounds_per_sweep());
         }
@@ -345,11 +339,10 @@ impl<'a> CutLp<'a> {
     fn separate(&mut self, node: &ActiveNode<'_>, centre: Option<&[f64]>) -> Result<Round> {
         let gaps = self.gaps(self.lp.bound());
         let mut effort = self.accuracy(node).flow_effort(self.search, &self.lp, gaps.working());
-        let share = 1.0 / self.lp.rounds_per_sweep() as f64;
-        let mut sampler = self.sampler.as_mut().filter(|_| share < 1.0);
+        let mut sampler = self.sampler.as_mut().filter(|_| self.lp.rounds_per_sweep() > 1);
         let sample = sampler.as_mut().map(|sampler| sampler.take());
         effort.sample = sample.as_deref();
-        let request = Request { node, stability_centre: centre, gap_to_cutoff: gaps.to_cutoff, effort, share };
+        let request = Request { node, stability_centre: centre, effort };
         let mut round = self.separation.separate(self.search, &self.lp, request)?;
         if node.decisions.is_empty() && self.lp.method() == LpMethod::Simplex {
             let terms = round.cuts.iter().map(|cut| terms(cut)).sum();

@@ -2,28 +2,22 @@
 
 use tracing::debug;
 
-use super::relaxation::{LpMethod, Relaxation};
+use super::relaxation::Relaxation;
 use super::separation::Round;
+use crate::engine::bounds::bounder::TAILING_OFF;
 use crate::engine::shared::{ActiveNode, Search};
 
-/// The share of the gap that a round must promise. Below the root, branching gains more for its time, unless the
-/// round comes cheap by the first-order method. At the root, each gain holds for the whole tree.
-const MIN_PROMISE: f64 = 0.6;
-const MIN_PROMISE_OF_FIRST_ORDER: f64 = 0.35;
-const MIN_PROMISE_OF_ROOT: f64 = 0.05;
-/// With few decisions, or so many pairs that rounds take samples, branching gains more than polishing the root.
-const MIN_PROMISE_OF_DEAR_ROOT: f64 = 0.2;
-/// The bound tails off if the last round gains no more than this share of the gap. At the root, the last few do.
-const MIN_GAIN: f64 = 0.04;
+/// The share of the gap that a round must promise. Below the root, branching gains more for its time. At the root, each
+/// gain holds for the whole tree.
+const MIN_PROMISE: f64 = 0.35;
+const MIN_PROMISE_OF_ROOT: f64 = 0.1;
+/// The bound tails off if the last round gains too little. At the root, the last so many do.
 const ROOT_TAIL: usize = 3;
 /// An integral point that breaks a cut gives nothing to branch on, so there the tail is this long.
 const INTEGRAL_TAIL: usize = 200;
 
-/// Without an incumbent, the cutoff is taken to lie this share above the bound.
-const ASSUMED_GAP: f64 = 0.1;
-/// Within reach is this share of what the LP has gained, and at least the second share of the gap.
+/// Within reach is this share of what the LP has gained, and at least its square as a share of the gap.
 const GAP_WITHIN_REACH: f64 = 0.2;
-const MIN_GAP_WITHIN_REACH: f64 = 0.05;
 /// A wide `--gap` puts the cutoff close above the bound, while a branching still gains a share of the gap to the
 /// incumbent. So accuracy follows at least this share of that gap, up to the reciprocal times the gap to the cutoff.
 const WORKING_GAP: f64 = 0.1;
@@ -33,19 +27,15 @@ const WORKING_GAP: f64 = 0.1;
 pub(super) struct Gaps {
     pub to_cutoff: f64,
     pub to_incumbent: f64,
-    /// What cuts have added to the bound, where that limits the reach.
-    gained: Option<f64>,
+    /// What cuts have added to the bound.
+    gained: f64,
 }
 
 impl Gaps {
     /// `without_cuts` is the LP's bound before any cut.
     pub fn new(search: &Search<'_>, bound: f64, without_cuts: f64) -> Self {
-        let gap_to = |value: f64| if value.is_finite() { value - bound } else { ASSUMED_GAP * bound };
-        Self {
-            to_cutoff: gap_to(search.incumbent.cutoff()),
-            to_incumbent: gap_to(search.incumbent.value()),
-            gained: search.strategy.long_cutting.then_some(bound - without_cuts),
-        }
+        let (to_cutoff, to_incumbent) = (search.incumbent.gap_to_cutoff(bound), search.incumbent.gap(bound));
+        Self { to_cutoff, to_incumbent, gained: bound - without_cuts }
     }
 
     /// The gap by which LPs and flows choose their accuracy.
@@ -57,7 +47,7 @@ impl Gaps {
     /// will not close it, and gains that are small beside it are still all there is.
     pub fn within_reach(self, gap: f64) -> f64 {
         let gap = gap.max(0.0);
-        self.gained.map_or(gap, |gained| (GAP_WITHIN_REACH * gained).clamp(MIN_GAP_WITHIN_REACH * gap, gap))
+        (GAP_WITHIN_REACH * self.gained.max(GAP_WITHIN_REACH * gap)).min(gap)
     }
 }
 
@@ -97,19 +87,18 @@ impl Progress {
         let Some(promise) = self.expected_gain.filter(|_| self.promises.is_empty()) else { return true };
         let rounds_per_sweep = lp.rounds_per_sweep() as f64;
         let gains = |rounds: usize, gap: f64| match self.values.len().checked_sub(rounds + 1) {
-            Some(earlier) => self.values[earlier + rounds] - self.values[earlier] > MIN_GAIN * gap,
+            Some(earlier) => self.values[earlier + rounds] - self.values[earlier] > TAILING_OFF * gap,
             None => true,
         };
         let gap = gaps.within_reach(if node.is_root { gaps.to_incumbent } else { gaps.to_cutoff });
         let (min_promise, is_improving) = if node.is_root {
-            let is_dear = node.search.strategy.few_decisions || rounds_per_sweep > 1.0;
             // The first rounds may gain nothing, so a root that promises as much as a node must has a longer tail.
             let tail = if promise > MIN_PROMISE * gap { ROOT_TAIL.pow(2) } else { ROOT_TAIL };
-            (if is_dear { MIN_PROMISE_OF_DEAR_ROOT } else { MIN_PROMISE_OF_ROOT }, gains(tail, gap))
+            (MIN_PROMISE_OF_ROOT, gains(tail, gap))
         } else {
             // A sample holds the groups that gain most, and so gains more than its share.
             let is_improving = gains(1, gaps.within_reach(gaps.working()) / rounds_per_sweep.sqrt());
-            (if lp.method() == LpMethod::Simplex { MIN_PROMISE } else { MIN_PROMISE_OF_FIRST_ORDER }, is_improving)
+            (MIN_PROMISE, is_improving)
         };
         // Cuts on x alone have no estimate.
         let is_promising =

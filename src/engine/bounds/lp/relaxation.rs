@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use gorg_cuts::engine::Values;
-use gorg_cuts::{Cut, LinkState, Problem, tolerance};
+use gorg_cuts::{Cut, LinkState, Problem};
 use tracing::debug;
 
 use super::formulation::Formulation;
 use crate::engine::shared::domain::Domain;
+use crate::engine::shared::is_integral;
 use crate::engine::work;
 use crate::lp::{FirstOrder, Lp, LpStart, LpStatus, Simplex, Termination, retain_marked};
 use crate::model::{Result, Technique};
@@ -284,7 +285,7 @@ impl<'a> Relaxation<'a> {
     }
 
     pub fn is_integral(&self) -> bool {
-        self.x.iter().all(|&x| x.min(1.0 - x) <= tolerance::INTEGRALITY)
+        is_integral(&self.x)
     }
 
     pub fn excess(&self) -> &[f64] {

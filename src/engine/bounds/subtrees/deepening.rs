@@ -10,18 +10,15 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 use super::network::{MAX_STOPS, Network, members};
 use super::shares::Shares;
 use super::solver::{Solver, Table};
+use crate::engine::footprint;
 use crate::model::lock;
 
 /// Relative. Each step takes four or five times the work of the last.
-const STEP: f64 = 0.03;
+pub(super) const STEP: f64 = 0.03;
 /// A search that needs more work to reach the LP's bound is weaker than the LP.
 const MAX_WORK_TO_LP_BOUND: f64 = 3e8;
-/// Beyond that it gets twice as much for each such share of gap, since a search tree would grow too.
-const GAP_PER_DOUBLING: f64 = 0.01;
 /// Some minutes.
 const MAX_WORK: f64 = 3e11;
-/// With the spare places of the hash table, while it grows.
-const BYTES_PER_ENTRY: u64 = 120;
 
 pub(super) struct Deepening {
     /// The links that a tree may have.
@@ -74,11 +71,12 @@ impl Deepening {
             pairs.filter(|&(root, entry)| is_wanted(root, entry)).map(|(root, entry)| (root, entry, Table::default()));
         // Far from the bound, a cutoff says nothing about the optimum.
         let steps = std::iter::successors(Some(cutoff.min(2.0 * bound)), |level| Some(level / (1.0 + STEP)));
-        let doublings = (cutoff / bound - 1.0) / GAP_PER_DOUBLING;
+        // Beyond the LP's bound, its work may grow by a little more for each step than it is expected to.
+        let growth = 8f64.powf((cutoff / bound - 1.0) / STEP);
         Some(Self {
             tables: tables.collect(),
             levels: steps.take_while(|&level| level > bound).chain([bound]).collect(),
-            max_work: [MAX_WORK_TO_LP_BOUND, (MAX_WORK_TO_LP_BOUND * doublings.exp2()).min(MAX_WORK)],
+            max_work: [MAX_WORK_TO_LP_BOUND, (MAX_WORK_TO_LP_BOUND * growth).min(MAX_WORK)],
             work: 0.0,
             graph,
             network,
@@ -105,7 +103,7 @@ impl Deepening {
         let poll = |more_work: f64, more_entries: usize| {
             let add = |sum: &AtomicU64, more: u64| sum.fetch_add(more, Relaxed) + more;
             add(&work, more_work as u64) <= max_work
-                && !should_give_up(add(&entries, more_entries as u64) * BYTES_PER_ENTRY)
+                && !should_give_up(footprint::subtrees(add(&entries, more_entries as u64)))
         };
         let centroids: Vec<Shares<'_>> =
             members(network.all).map(|root| Shares::new(network, network.all, root)).collect();

@@ -22,13 +22,10 @@ mod tests;
 use gorg_cuts::{Extension, LinkState};
 use tracing::debug;
 
-use self::deepening::Deepening;
+use self::deepening::{Deepening, STEP};
 use super::bounder::Bounder;
 use crate::engine::shared::{ActiveNode, Finding, Role, Search, WarmStart};
 use crate::model::{Result, Technique};
-
-/// Below this relative gap, branching closes the root sooner.
-const MIN_GAP: f64 = 0.02;
 
 #[derive(Default)]
 struct SubtreeSearch {
@@ -53,7 +50,8 @@ impl Bounder for SubtreeSearch {
         if !node.is_root {
             return Ok(None);
         }
-        if !std::mem::replace(&mut self.has_begun, true) && cutoff >= (1.0 + MIN_GAP) * node.bound() {
+        // Branching closes a gap of less than one step sooner.
+        if !std::mem::replace(&mut self.has_begun, true) && cutoff >= (1.0 + STEP) * node.bound() {
             debug!(technique = %Technique::SubtreeSearch, "subtree search");
             let graph = search.problem.data().subgraph(|link| node.domain().links[link] != LinkState::Excluded);
             // The root's domain is symmetric, so one link from a centroid stands for its orbit.

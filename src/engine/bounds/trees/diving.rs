@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::progress::STEPS_PER_ROUND;
 use super::setup::restrict;
 use crate::engine::shared::domain::{Decision, Direction};
-use crate::engine::shared::{ActiveNode, Reason};
+use crate::engine::shared::{ActiveNode, Reason, is_fractional};
 use crate::lp::TreeLp;
 use crate::model::Result;
 
-/// An x that is farther than this from 0 and 1 is fractional. Each round builds this share of those.
+/// Each round builds this share of them.
 const SHARE: f64 = 0.08;
 
 /// Returns the last point, and leaves `lp` as it was.
@@ -21,8 +21,7 @@ pub(super) fn dive(lp: &mut TreeLp, root: &ActiveNode<'_>) -> Result<Vec<f64>> {
     search.run_heuristic("diving", || {
         loop {
             let x = outcome.as_ref().ok()?;
-            let mut links: Vec<usize> =
-                node.domain().free_links().filter(|&link| x[link].min(1.0 - x[link]) > SHARE).collect();
+            let mut links: Vec<usize> = node.domain().free_links().filter(|&link| is_fractional(x[link])).collect();
             if links.is_empty() {
                 return Some(x.iter().map(|&x| x > 0.5).collect());
             }

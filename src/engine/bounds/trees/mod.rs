@@ -1,4 +1,4 @@
-//! Bounds nodes by the tree relaxation, once that has overtaken the cut LP. [`TreeLp`] says why it is valid.
+//! Bounds nodes by the tree relaxation, once that has overtaken the cut LP. `src/lp/trees/mod.rs` says why it is valid.
 //!
 //! It works in *rounds*: some steps of the first-order method, and then the bound of its duals.
 
@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use gorg_cuts::engine::{FlowEffort, Values};
-use gorg_cuts::{Cut, Family, tolerance};
+use gorg_cuts::{Cut, Family};
 use tracing::debug;
 
 use self::progress::{Progress, STEPS_PER_ROUND};
@@ -19,12 +19,12 @@ use self::race::Race;
 use self::setup::{begin, restrict};
 use super::bounder::{Bounder, Lookahead, Trial};
 use super::family::{ActiveFamily, FIRST_ORDER_VIOLATION};
-use crate::engine::shared::{ActiveNode, Finding, Penalty, Point, SavedState, Search, WarmStart};
+use crate::engine::shared::{ActiveNode, Finding, Penalty, Point, SavedState, Search, WarmStart, is_integral};
 use crate::engine::work;
 use crate::lp::{TreeIterate, TreeLayout, TreeLp};
 use crate::model::{Result, Technique, Work};
 
-/// See [`Lookahead::candidates`].
+/// Strong branching tries one more variable for each level, up to so many, and each once more for so many levels.
 const MAX_LOOKAHEAD: f64 = 8.0;
 
 struct SavedTrees {
@@ -53,7 +53,7 @@ struct Trees {
 pub(super) fn new<'a>(search: &'a Search<'a>, root: &WarmStart) -> Option<Box<dyn Bounder + 'a>> {
     let patience = search.strategy.patience_for_trees?;
     let saved = root.state::<SavedTrees>();
-    let is_on_x = |family: &Family| !(family.bounds_excess() || family.is_costly() || family.needs_orientation());
+    let is_on_x = |family: &Family| !(family.bounds_excess() || family.needs_orientation());
     Some(Box::new(Trees {
         lp: saved.map(|saved| TreeLp::new(Arc::clone(&saved.layout), Arc::clone(&saved.iterate))),
         race: saved.is_none().then(|| Race::new(patience)),
@@ -106,7 +106,7 @@ impl Bounder for Trees {
         Lookahead {
             candidates: candidates as usize,
             reliability: (levels / MAX_LOOKAHEAD).max(1.0).floor(),
-            least_move: 0.1,
+            skips_nearly_whole: true,
         }
     }
 
@@ -151,22 +151,20 @@ impl Trees {
         let penalty = |link: usize| Penalty::of(link, bound.value, bound.reduced_costs[link]);
         let penalties = node.domain().free_links().filter_map(penalty).collect();
         let finding = Finding { bound: bound.value, penalties, ..Finding::default() };
+        search.offer_if_nearly_whole(&x);
         self.progress.record(bound.value);
-        self.race = self.race.take().and_then(|race| race.after_round(node, &self.progress));
+        self.race = self.race.take().and_then(|race| race.after_round(node, &self.progress, self.work));
         if self.race.is_some() {
             return Ok(Some(finding));
         }
 
         let mut is_last = !self.progress.pays_to_go_on(node, &x, estimate);
         if is_last || self.progress.is_time_to_cut(node) {
-            let is_integral = x.iter().all(|&x| x.min(1.0 - x) <= tolerance::INTEGRALITY);
+            let is_integral = is_integral(&x);
             // An integral point that breaks a cut gives nothing to branch on.
             is_last &= !(self.separate(lp, node, &x, is_integral)? && is_integral);
         }
-        if is_last {
-            search.run_heuristic("tree", || Some(x.iter().map(|&x| x > 0.5).collect()));
-        }
-        let mut point = Point { x, importance: lp.importance(), estimate };
+        let mut point = Point { x, importance: if is_last { lp.importance() } else { Vec::new() }, estimate };
         let dives = search.settings.uses(Technique::Heuristics) && self.progress.takes_dive(node);
         if dives {
             // The other heuristics take it from there, and the next round gives the root its own point again.

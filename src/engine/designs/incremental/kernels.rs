@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 use gorg_graph::Graph;
 
 /// Single-precision lanes in the widest vector, that of AVX-512.
-const WIDTH: usize = 16;
+pub(super) const WIDTH: usize = 16;
 
 /// Stands for infinity, which would turn products with zero demand into NaN.
 pub(super) const FAR: f32 = 1e25;

@@ -4,13 +4,12 @@ use gorg_cuts::engine::{Activities, Row};
 use gorg_cuts::tolerance;
 use gorg_graph::{ShortestPaths, effort};
 
-use super::kernels::{self, Demand, FAR, Matrix, Repair};
+use super::kernels::{self, Demand, FAR, Matrix, Repair, WIDTH};
 use super::scaled::{ScaledProblem, TOKEN_DEMAND};
 use crate::engine::work;
 
 /// A loss above this means that a pair has come apart.
 const APART: f32 = FAR * TOKEN_DEMAND / 4.0;
-const SEARCHES_PER_POLL: usize = 32;
 
 /// Which stops count as using a link.
 #[derive(Clone, Copy)]
@@ -396,7 +395,7 @@ fn all_distances(scaled: &ScaledProblem<'_>, design: &[bool]) -> Option<Matrix> 
     let mut search = ShortestPaths::new(stops);
     let mut matrix = Matrix::new(stops, stops, FAR);
     for from in 0..stops {
-        if from % SEARCHES_PER_POLL == 0 && scaled.control.should_stop() {
+        if from % WIDTH == 0 && scaled.control.should_stop() {
             return None;
         }
         search.run(&graph, from);

@@ -26,22 +26,14 @@ use self::rounds::Rounds;
 use self::select::{Selector, Subarea};
 pub(crate) use self::subproblem::Subproblem;
 use self::subproblem::Whole;
-use super::anneal::{Annealing, anneal, anneal_at_price};
-use super::construct::greedy_add;
+use super::anneal::{Annealing, anneal, anneal_at_price, first_price};
 use super::incremental::{IncrementalDistances, ScaledProblem};
 use crate::engine::work;
 use crate::model::Control;
 
-/// Without an earlier search, a unit of cost is worth this many times the detours that the budget leaves per unit.
-/// That is mostly within a factor of three, and rather too low, from which a walk recovers better.
-const FIRST_PRICE: f64 = 2.0;
-/// A design that is too dear may have no detours yet. They then count as this share of the travel.
-const MIN_DETOURS: f64 = 1e-3;
-/// The temperature follows the price only up to this multiple of that first one. Near the least budget, heat would
+/// The temperature follows the price only up to this multiple of the first one. Near the least budget, heat would
 /// keep the design too dear, and so drive the price, and with it the heat, ever higher.
 const MAX_PRICE_FOR_HEAT: f64 = 3.0;
-/// In a subarea with few movable links, a walk ends after so many moves for each.
-const MAX_SWEEPS: usize = 40;
 
 /// One local search.
 pub(crate) struct SubareaSearch<'a> {
@@ -88,7 +80,6 @@ impl SubareaSearch<'_> {
         let phase = Phase::new("local search", rounds.count);
         let (mut best, mut best_objective) = (None, f64::INFINITY);
         let mut in_use = design.clone();
-        let with_all_links = problem.least_routing_cost();
         for round in 0.. {
             let money_left = problem.budget() - problem.data().cost(&design);
             let is_over = rounds.is_over(round, money_left >= 0.0);
@@ -101,10 +92,8 @@ impl SubareaSearch<'_> {
             if money_left >= 0.0 && objective < best_objective && problem.rows().hold(&design) {
                 (best, best_objective) = (Some(design.clone()), objective);
             }
-            let detours = (objective - with_all_links).max(MIN_DETOURS * objective);
-            let own_price = problem.data().price;
-            let first_price = (FIRST_PRICE * detours / problem.budget()).max(own_price);
-            let price = self.price.unwrap_or(first_price).max(own_price);
+            let first_price = first_price(problem, objective);
+            let price = self.price.unwrap_or(first_price).max(problem.data().price);
             if is_over || !price.is_normal() {
                 break;
             }
@@ -190,20 +179,15 @@ fn walk(
     }
     let scaled = ScaledProblem::new(&subproblem.problem, control);
     let mut distances = IncrementalDistances::new(&scaled, subproblem.start.clone())?;
-    let plan =
-        Annealing { moves: MAX_SWEEPS * movable.len(), max_work: task.work, temperature: task.temperature, movable };
+    let plan = Annealing { max_work: task.work, temperature: task.temperature, movable };
     let mut price = task.price / scaled.travel_unit;
     let mut fitted = None;
     if task.must_fit {
-        fitted = anneal(&mut distances, &plan, Some(price), random, stop);
+        fitted = anneal(&mut distances, &plan, price, random, stop);
     } else {
         price = anneal_at_price(&mut distances, &plan, price, random, stop);
     }
     let work = distances.work + work::subproblem(whole, subproblem.problem.stop_count());
-    if let Some(fitted) = fitted {
-        distances = IncrementalDistances::new(&scaled, fitted)?;
-        greedy_add(&mut distances, stop);
-    }
-    let (end, price) = (distances.design().to_vec(), price * scaled.travel_unit);
+    let (end, price) = (fitted.unwrap_or(distances).design().to_vec(), price * scaled.travel_unit);
     (!stop()).then_some(Change { subproblem, end, price, work })
 }

@@ -9,23 +9,15 @@ use crate::engine::work;
 use crate::model::Technique;
 
 /// The moves of one walk, for each stop with movable links. Many short walks in changing subareas beat few long ones.
-/// So walks take the greater number, which spends less on setting up, only if each stop still gets so many of them.
-const MOVES_PER_STOP: [f64; 2] = [6.0, 15.0];
-const WALKS_PER_STOP: f64 = 6.0;
+const MOVES_PER_STOP: f64 = 8.0;
 /// The walks of a round are to take this many times the work of its routing.
 const WALKS_PER_ROUTING: f64 = 3.0;
 /// A round's subareas share no stop, and each keeps a matrix. So they take at most this share of the stops, and are at
 /// most so many.
 const MAX_COVERAGE: f64 = 0.5;
 const MAX_SUBAREAS: usize = 256;
-/// The first temperature is this many times that of a walk on a table, up to a limit. Less leaves a grid in the
-/// pattern that it began with.
-const HEAT: f64 = 2.0;
-const MAX_TEMPERATURE: f64 = 0.4;
-/// The design must fit the budget in this last share of the rounds.
+/// The design must fit the budget in this last share of the rounds. If it does not, the search takes as many again.
 const FITTING_SHARE: f64 = 0.15;
-/// If it does not fit by then, the search takes as many rounds again, and at least so many.
-const MIN_EXTRA_ROUNDS: usize = 8;
 
 pub(super) struct Rounds {
     pub count: usize,
@@ -41,8 +33,7 @@ impl Rounds {
     pub fn new(problem: &Problem, selector: &Selector<'_>, work: f64, threads: usize) -> Self {
         let (size, centres) = (selector.size, selector.centre_count());
         let stops = problem.stop_count().min(((1.0 + SURROUNDINGS) * size as f64) as usize);
-        let moves_per_stop = work * threads as f64 / work::table_update(stops) / centres as f64;
-        let moves = (moves_per_stop / WALKS_PER_STOP).clamp(MOVES_PER_STOP[0], MOVES_PER_STOP[1]) * size as f64;
+        let moves = MOVES_PER_STOP * size as f64;
         let walk_work = moves * work::table_update(stops);
         let subarea_work = walk_work + work::subproblem(problem, stops);
         let most = ((MAX_COVERAGE * centres as f64) as usize / size).clamp(1, MAX_SUBAREAS);
@@ -52,7 +43,7 @@ impl Rounds {
         let rounds = ((work / round_work) as usize).max(1);
         let movable = selector.is_movable.iter().filter(|&&is_movable| is_movable).count();
         let sweeps = (rounds * subareas) as f64 * moves / movable as f64;
-        let first_temperature = (HEAT * first_temperature(sweeps)).min(MAX_TEMPERATURE);
+        let first_temperature = first_temperature(sweeps);
         debug!(technique = %Technique::LocalSearch, rounds, subareas, movable, "simulated annealing in subareas");
         let rounds_at_price = (rounds as f64 * (1.0 - FITTING_SHARE)) as usize;
         Self { count: rounds, subareas, walk_work, first_temperature, rounds_at_price }
@@ -69,6 +60,6 @@ impl Rounds {
     }
 
     pub fn is_over(&self, round: usize, design_fits: bool) -> bool {
-        round >= self.count + if design_fits { 0 } else { self.count.max(MIN_EXTRA_ROUNDS) }
+        round >= self.count + if design_fits { 0 } else { self.count }
     }
 }

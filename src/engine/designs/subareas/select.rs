@@ -8,14 +8,10 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand_pcg::Pcg64Mcg;
 
 /// Of the stops that a design merely passes or leaves out, a subarea takes one of these shares. The fewer it takes,
-/// the longer are the paths that it moves.
+/// the longer are the paths that it moves. Those that the design leaves out are more, and so get the square of it.
 const DENSITIES: [f64; 4] = [1.0, 0.4, 0.2, 0.1];
-/// Of the stops that a design leaves out it takes fewer still: that share to this power.
-const POWER_FOR_UNUSED: f64 = 1.5;
 /// Besides the stops with movable links, a subarea has up to this share more from its surroundings.
 pub(super) const SURROUNDINGS: f64 = 0.4;
-/// Of the stops there at which passengers come onto a way, it takes this share.
-const JOINING_STOPS: f64 = 0.5;
 
 /// The stops between which a subproblem has its links.
 pub(super) struct Subarea {
@@ -157,7 +153,7 @@ impl<'s, 'a> Growth<'s, 'a> {
                 || problem.undirected_graph().arcs(stop).iter().map(|arc| arc.link()).filter(|&link| is_movable[link]);
             self.selector.owner[stop] = Some(self.number);
             self.selector.is_covered[stop] = true;
-            let chance = if self.degree[stop] == 0 { density.powf(POWER_FOR_UNUSED) } else { density };
+            let chance = if self.degree[stop] == 0 { density.powi(2) } else { density };
             if movable().next().is_some() && (self.is_key(stop) || random.random_bool(chance)) {
                 self.take(stop);
             }
@@ -171,7 +167,7 @@ impl<'s, 'a> Growth<'s, 'a> {
     }
 
     /// Passengers choose their way into the subarea before they reach it. So it also gets the nearest junctions of the
-    /// ways that lead to it or around it, and some of the stops at which passengers come onto those ways.
+    /// ways that lead to it or around it, and half of the stops at which passengers come onto those ways.
     fn take_surroundings(&mut self, random: &mut Pcg64Mcg) {
         let ways = self.degrees_without_dead_ends();
         let size = self.stops.len() + (SURROUNDINGS * self.selector.size as f64) as usize;
@@ -180,7 +176,7 @@ impl<'s, 'a> Growth<'s, 'a> {
         while self.stops.len() < size
             && let Some(stop) = passed.next().or_else(|| self.next())
         {
-            if ways[stop] > 2 || (ways[stop] == 2 && self.is_key(stop) && random.random_bool(JOINING_STOPS)) {
+            if ways[stop] > 2 || (ways[stop] == 2 && self.is_key(stop) && random.random()) {
                 self.take(stop);
             }
         }

@@ -15,8 +15,7 @@ use crate::model::StopTest;
 
 /// The search for the ways over the rest of the design reaches so many stops for each of the subarea.
 const REACH_OF_SHORTCUTS: usize = 12;
-/// The search for new paths from a stop reaches so many stops, and the paths to so many of the subarea count.
-const REACH_OF_NEW_PATHS: usize = 100;
+/// The search for new paths from a stop reaches as many stops as the subarea has, and the paths to so many of those count.
 const NEW_PATHS_PER_STOP: usize = 3;
 
 /// What all subproblems of a round are made from.
@@ -255,7 +254,7 @@ impl Builder<'_> {
                     && self.moves_alone(arc.link());
                 if is_open { problem.links()[arc.link()].cost + cost_per_length * arc.length() } else { f64::INFINITY }
             };
-            search.run_within(problem.graph(), source, f64::INFINITY, REACH_OF_NEW_PATHS, weight);
+            search.run_within(problem.graph(), source, f64::INFINITY, self.subarea.stops.len(), weight);
             let mut targets: Vec<usize> = search.reached().skip(1).filter(|&stop| self.place[stop].is_some()).collect();
             targets.sort_by(|&a, &b| search.distances()[a].total_cmp(&search.distances()[b]));
             for target in targets.into_iter().take(NEW_PATHS_PER_STOP) {

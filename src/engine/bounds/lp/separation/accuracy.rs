@@ -9,20 +9,15 @@ use crate::engine::bounds::lp::relaxation::Relaxation;
 use crate::engine::shared::Search;
 use crate::model::Technique;
 
-/// The LP's error may be this share of what a round is expected to gain, and always the second share of the gap.
+/// The LP's error may be this share of what a round is expected to gain.
 const LP_ERROR: f64 = 0.2;
-const MIN_LP_ERROR: f64 = 0.003;
-/// Rounded lengths may cost this share of the gap.
-const LENGTH_ERROR: f64 = 0.01;
+/// This share of the gap is negligible, be it lost by the LP or by rounded lengths.
+const NEGLIGIBLE: f64 = 0.005;
 /// A flow that is off by δ prices a pair's detour wrongly by a few times δ. So δ is this multiple of the share that
 /// the expected gain has in all detours.
 const AUGMENTATION_PER_GAIN: f64 = 0.3;
 /// Eight paths per flow. With four, the bound stalls early.
 const MAX_AUGMENTATION: f64 = 0.12;
-/// A batch whose flows miss no more than this on average is not solved again in a wider corridor.
-const MAX_UNSENT: f64 = 0.1;
-/// Rough flows may miss more: so many times δ.
-const UNSENT_PATHS: f64 = 1.7;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Accuracy {
@@ -33,7 +28,7 @@ pub(crate) struct Accuracy {
 impl Accuracy {
     /// The error that the first-order method may leave, if the last solve left `gap` to the cutoff.
     pub fn max_lp_error(self, gap: f64) -> f64 {
-        (LP_ERROR * self.expected_gain).max(MIN_LP_ERROR * gap)
+        (LP_ERROR * self.expected_gain).max(NEGLIGIBLE * gap)
     }
 
     /// For separating the point of `lp`. An integral one may be a design, and only exact cuts can prove its value.
@@ -53,9 +48,10 @@ impl Accuracy {
         let min_augmentation = (AUGMENTATION_PER_GAIN * share).min(MAX_AUGMENTATION).max(exact.min_augmentation);
         debug!(technique = %Technique::InexactFlows, min_augmentation, "flows are rounded");
         FlowEffort {
-            length_error: LENGTH_ERROR * gap / (lp.bound() + gap),
+            length_error: NEGLIGIBLE * gap / (lp.bound() + gap),
             min_augmentation,
-            max_unsent: MAX_UNSENT.max(UNSENT_PATHS * min_augmentation),
+            // A batch whose flows miss no more than this is not solved again in a wider corridor.
+            max_unsent: MAX_AUGMENTATION + min_augmentation / 2.0,
             max_corridor_stops: if exact.uses_corridors { search.strategy.corridor_stops } else { usize::MAX },
             ..exact
         }

@@ -1,7 +1,6 @@
 //! One round of separation: runs the families that are due, and selects the cuts that enter the LP.
 
 mod accuracy;
-mod pause;
 mod pool;
 mod sampling;
 
@@ -15,7 +14,6 @@ use gorg_cuts::tolerance::ROW_VIOLATION;
 use tracing::debug;
 
 pub(crate) use self::accuracy::Accuracy;
-use self::pause::{Pause, Yield};
 pub(crate) use self::pool::CutPool;
 use self::pool::fingerprint;
 pub(crate) use self::sampling::Sampler;
@@ -28,16 +26,7 @@ use crate::model::{Result, Technique, Work};
 /// Further cuts on one θ are nearly parallel to these, and each row costs a pivot or more.
 const MAX_CUTS_PER_GROUP: u8 = 2;
 /// The cuts that make up this share of the estimated gain are kept. The rest are many, and weak.
-const KEPT_GAIN: f64 = 0.95;
-/// Rows cost the first-order method less.
-const KEPT_GAIN_OF_FIRST_ORDER: f64 = 0.99;
-/// A costly family runs once the estimated gain of the others is below this share of the gap to the cutoff.
-const COSTLY_BELOW: f64 = 0.35;
-
-/// While a large root takes samples, the others gain more for their time for much longer: until their estimated gain is
-/// below this share of what the LP has gained, and too small to reach the cutoff, which it overstates by this factor.
-const COSTLY_BELOW_GAINED: f64 = 0.1;
-const OVERSTATEMENT: f64 = 3.0;
+const KEPT_GAIN: f64 = 0.99;
 
 /// The cuts of a round.
 #[derive(Debug, Default)]
@@ -55,15 +44,12 @@ pub(super) struct Request<'a, 's> {
     pub node: &'a ActiveNode<'s>,
     /// The point for the families that tie θ to x, in place of the LP's.
     pub stability_centre: Option<&'a [f64]>,
-    pub gap_to_cutoff: f64,
     pub effort: FlowEffort<'a>,
-    /// The share of all flows' time that the sample in `effort` takes.
-    pub share: f64,
 }
 
 /// One worker's separators and cut pool.
 pub(super) struct Separation {
-    families: Vec<(ActiveFamily, Pause)>,
+    families: Vec<ActiveFamily>,
     pub pool: CutPool,
     pool_statistics: Work,
     work: f64,
@@ -72,7 +58,7 @@ pub(super) struct Separation {
 impl Separation {
     pub fn new(search: &Search<'_>) -> Self {
         Self {
-            families: ActiveFamily::all(search).into_iter().map(|family| (family, Pause::default())).collect(),
+            families: ActiveFamily::all(search),
             pool: CutPool::default(),
             pool_statistics: Work { name: "(pool)".to_owned(), ..Work::default() },
             work: 0.0,
@@ -80,7 +66,7 @@ impl Separation {
     }
 
     pub fn statistics(&self) -> impl Iterator<Item = &Work> {
-        self.families.iter().map(|(active, _)| &active.statistics).chain([&self.pool_statistics])
+        self.families.iter().map(|active| &active.statistics).chain([&self.pool_statistics])
     }
 
     /// The work units spent on separation.
@@ -93,17 +79,7 @@ impl Separation {
         let mut round = self.separate_pool(lp);
         let mut seen: FastSet<u64> = round.cuts.iter().map(|cut| fingerprint(cut)).collect();
         let is_integral = lp.is_integral();
-        let costly_below = request.share * gain_for_costly_families(search, lp, request);
-        for (active, pause) in &mut self.families {
-            let is_delayed = active.family.is_costly() && round.estimated_gain > costly_below;
-            if is_delayed || !active.is_due(request.node, is_integral) {
-                continue;
-            }
-            let may_pause = active.family.is_costly() && request.share < 1.0;
-            if may_pause && pause.skips_round() {
-                continue;
-            }
-            let (cuts_before, arcs_before) = (round.cuts.len(), arcs_scanned.load(Relaxed));
+        for active in self.families.iter_mut().filter(|active| active.is_due(request.node, is_integral)) {
             let centre = request.stability_centre.filter(|_| active.family.bounds_excess());
             // With θ at 0, the family returns its cut for every group. Those that the LP's point satisfies go later.
             let zero_excess = centre.map(|_| vec![0.0; lp.excess().len()]);
@@ -119,11 +95,6 @@ impl Separation {
                 }
             }
             active.statistics.used += selected.len() as u64;
-            if may_pause {
-                let gain_of = |cuts: &[Arc<Cut>]| lp.gains_by_group(cuts).iter().sum::<f64>();
-                let before = Yield { gain: gain_of(&round.cuts[..cuts_before]), arcs: arcs_before };
-                pause.record(before, Yield { gain: gain_of(&round.cuts), arcs: arcs_scanned.load(Relaxed) });
-            }
         }
         self.work += work::separation(search.problem, arcs_scanned.load(Relaxed));
         Ok(round)
@@ -145,16 +116,6 @@ impl Separation {
     }
 }
 
-/// The estimated gain of the other families, on all groups, below which the costly ones run.
-fn gain_for_costly_families(search: &Search<'_>, lp: &Relaxation<'_>, request: Request<'_, '_>) -> f64 {
-    if request.share >= 1.0 || !request.node.decisions.is_empty() {
-        return COSTLY_BELOW * request.gap_to_cutoff;
-    }
-    let gap_to_incumbent = search.incumbent.value() - lp.bound();
-    let gained = lp.bound() - lp.constant();
-    (COSTLY_BELOW * gap_to_incumbent).min(COSTLY_BELOW_GAINED * gained).min(OVERSTATEMENT * request.gap_to_cutoff)
-}
-
 impl Round {
     /// Cut selection. Adds all of `cuts` that are on x alone, and of the others those of most estimated gain. Returns
     /// the ones added.
@@ -168,8 +129,7 @@ impl Round {
         let ranked = rank_by_gain(excess_cuts, lp);
         let total_gain: f64 = ranked.iter().map(|ranked| ranked.gain).sum();
         self.estimated_gain += total_gain;
-        let kept_gain = if lp.method() == LpMethod::Simplex { KEPT_GAIN } else { KEPT_GAIN_OF_FIRST_ORDER };
-        let mut gain_to_keep = total_gain * kept_gain;
+        let mut gain_to_keep = total_gain * KEPT_GAIN;
         for RankedCut { gain, cut } in ranked {
             if gain_to_keep >= 0.0 {
                 self.cuts.push(cut);

@@ -4,6 +4,7 @@
 //! more for their time, since each part is separated at a better point than the last. Every cut is a true cut of its
 //! group, and a group without one counts with θ = 0, so the bound stays valid.
 
+use std::f64::consts::GOLDEN_RATIO;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,16 +15,6 @@ use crate::engine::bounds::lp::relaxation::Relaxation;
 use crate::engine::strategy::Strategy;
 use crate::model::Technique;
 
-/// A draw's expected gain is this share of its own record, and for the rest that of an average draw of its size. So
-/// one that gave nothing still has its turns.
-const TRUST: f64 = 0.7;
-/// The record keeps this share of its old value.
-const SMOOTHING: f64 = 0.3;
-/// Multiples of it, modulo 1, spread evenly.
-const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
-/// Enough to fit the frequencies to the time that a round has, since each iteration only corrects for those above 1.
-const FITTING_ITERATIONS: usize = 20;
-
 /// Neighbouring groups that enter a sample together.
 struct Draw {
     groups: Range<usize>,
@@ -31,7 +22,7 @@ struct Draw {
     cost: f64,
     /// Its demand times distance.
     travel: f64,
-    /// The estimated gain of its cuts, smoothed over its turns.
+    /// The estimated gain of its cuts in its last turn.
     gain: Option<f64>,
     /// It has its turn when this reaches 1.
     credit: f64,
@@ -78,7 +69,7 @@ impl Sampler {
         for &(draw, frequency) in &self.taken {
             let draw = &mut self.draws[draw];
             let gain: f64 = gains[draw.groups.clone()].iter().sum();
-            draw.gain = Some(draw.gain.map_or(gain, |before| gain + SMOOTHING * (before - gain)));
+            draw.gain = Some(gain);
             of_sample += gain;
             of_all += gain / frequency;
         }
@@ -93,17 +84,14 @@ impl Sampler {
         let gain_per_travel = if gain > 0.0 { gain / travel } else { 1.0 };
         let priority = |draw: &Draw| {
             let average = gain_per_travel * draw.travel;
-            ((TRUST * draw.gain.unwrap_or(average) + (1.0 - TRUST) * average) / draw.cost).sqrt()
+            // One that gave nothing still has its turns.
+            (f64::midpoint(draw.gain.unwrap_or(average), average) / draw.cost).sqrt()
         };
         let priorities: Vec<f64> = self.draws.iter().map(priority).collect();
-        let frequencies = |factor: f64| priorities.iter().map(move |priority| (factor * priority).min(1.0));
         let time = self.draws.iter().map(|draw| draw.cost).sum::<f64>() / self.rounds_per_sweep as f64;
-        let mut factor = 1.0 / priorities.iter().copied().fold(0.0, f64::max);
-        for _ in 0..FITTING_ITERATIONS {
-            factor *=
-                time / self.draws.iter().zip(frequencies(factor)).map(|(draw, share)| draw.cost * share).sum::<f64>();
-        }
-        frequencies(factor).collect()
+        let factor =
+            time / self.draws.iter().zip(&priorities).map(|(draw, priority)| draw.cost * priority).sum::<f64>();
+        priorities.into_iter().map(|priority| (factor * priority).min(1.0)).collect()
     }
 }
 
@@ -123,6 +111,7 @@ fn draws(problem: &Problem, min_pairs: usize) -> Vec<Draw> {
                 cost: pairs.clone().map(distance).sum(),
                 travel: pairs.map(|pair| problem.pairs()[pair].demand * distance(pair)).sum(),
                 gain: None,
+                // Its multiples spread evenly.
                 credit: (draws.len() as f64 * GOLDEN_RATIO).fract(),
             });
             first_group = group + 1;

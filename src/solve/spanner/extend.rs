@@ -10,7 +10,7 @@ use crate::model::StopTest;
 /// `present` is indexed by link number, and `order` holds links of `graph`. Whatever the order, no path along its links
 /// ends up stretched by more, because none of its links is. Each search stays within that radius. After a stop, each
 /// link that would need a search is added.
-pub(crate) fn extend_to_spanner(
+pub(super) fn extend_to_spanner(
     graph: &Graph,
     order: &[usize],
     present: &mut [bool],
