@@ -24,7 +24,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `solver` | Solving, [`checkpoint`] and [`planning`]. It compiles HiGHS. |
+//! | `solver` | Solving, [`certificate`], [`checkpoint`] and [`planning`]. It compiles HiGHS. |
 //! | `gis` | Reading GeoJSON, GeoPackage, shapefiles and GraphML, converting coordinates, and writing GeoPackage. It compiles SQLite. |
 //! | `plot` | Maps and charts in [`plot`] |
 //! | `commands` | The laboratory for cut families in [`lab`], [`run_command`], and the three features above |
@@ -68,6 +68,6 @@ pub use petgraph;
 pub use solve::kernels;
 #[cfg(feature = "solver")]
 pub use solve::{
-    ExportedModel, SymmetryPrice, budget_amount, checkpoint, export, frontier, greedy_solution, greedy_spanner,
-    lightest_spanner, price_of_symmetry, schedule, solve, special,
+    ExportedModel, SymmetryPrice, budget_amount, certificate, checkpoint, export, frontier, greedy_solution,
+    greedy_spanner, lightest_spanner, price_of_symmetry, schedule, solve, special,
 };

@@ -113,7 +113,7 @@ fn circles(modules: &BTreeMap<ModulePath, String>) -> Vec<Vec<&[String]>> {
 
 #[test]
 fn the_files_outside_the_model_form_no_circle() {
-    for source in ["src", "graph/src", "cuts/src", "python/src"] {
+    for source in ["src", "check/src", "graph/src", "cuts/src", "python/src"] {
         let mut modules = modules(source);
         // An instance, its designs and their options have methods that take each other.
         modules.retain(|module, _| source != "src" || module[0] != "model");

@@ -32,6 +32,8 @@ pub struct FlowEffort<'a> {
     /// A larger corridor is narrowed, even if its flows then do not fit. Their cuts claim smaller detours, but on a very
     /// large map far more pairs get one.
     pub max_corridor_stops: usize,
+    /// Whether each link of a bundle keeps its own price, which a certificate needs.
+    pub prices_each_link: bool,
 }
 
 impl FlowEffort<'_> {
@@ -43,6 +45,7 @@ impl FlowEffort<'_> {
         sample: None,
         uses_corridors: true,
         max_corridor_stops: usize::MAX,
+        prices_each_link: false,
     };
 }
 

@@ -12,10 +12,11 @@ your own starts. The log goes to the logger "gorg", and notices about the input 
 """
 
 from . import cuts
+from ._certificate import Verified, verify
 from ._frontier import Frontier
 from ._instance import Instance, Link
 from ._log import Notice
-from ._native import VERSION, AuditError, CheckError, InputError, SolverError
+from ._native import VERSION, AuditError, CertificateError, CheckError, InputError, SolverError
 from ._options import Progress
 from ._planning import Assignment, LinePlan, assign, lines
 from ._result import Result
@@ -27,6 +28,7 @@ __version__ = VERSION
 __all__ = [
     "Assignment",
     "AuditError",
+    "CertificateError",
     "CheckError",
     "ExportedModel",
     "Frontier",
@@ -39,6 +41,7 @@ __all__ = [
     "Result",
     "Schedule",
     "SolverError",
+    "Verified",
     "assign",
     "cuts",
     "evaluate",
@@ -48,4 +51,5 @@ __all__ = [
     "schedule",
     "solve",
     "spanner",
+    "verify",
 ]

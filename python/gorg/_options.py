@@ -67,6 +67,7 @@ class SolveOptions(Engine, Conditions, total=False):
     method: Literal["branch-and-cut", "milp1", "milp2"]
     start: Design | None
     audit: Design | None
+    certificate: Path | None
     checkpoint: Path | None
     checkpoint_every: float | None
     resume: Path | None

@@ -54,6 +54,7 @@ def solve(instance: Instance | Path, budget: float | str | None = None, **option
         connect_all, max_detour, symmetric: Further conditions on the design.
         start, audit: A design to start from, or to hold each step of the search against; see `evaluate`.
         method, cuts, grouping, without, families: The solver; `families` lists cut families of your own.
+        certificate: A file for a proof of the result, which `verify` checks.
         checkpoint, checkpoint_every, resume, split, shard, share: Saving and splitting a long search.
     """
     instance = _with_demand(instance, options)

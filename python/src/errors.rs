@@ -17,6 +17,7 @@ create_exception!(
     "A step of the search excludes the design that it was audited against."
 );
 create_exception!(gorg, CheckError, SolverError, "A cut family did not pass its check. See its `counterexample`.");
+create_exception!(gorg, CertificateError, SolverError, "A certificate proves nothing about the instance.");
 
 pub(crate) trait OrRaise<T> {
     fn or_raise(self) -> PyResult<T>;
@@ -34,6 +35,7 @@ impl<T> OrRaise<T> for gorg::Result<T> {
                     None => PyOSError::new_err(message),
                 },
                 Error::Audit(_) => AuditError::new_err(message),
+                Error::Certificate { .. } => CertificateError::new_err(message),
                 Error::Check(failure) => check_error(failure, message),
                 _ => SolverError::new_err(message),
             }

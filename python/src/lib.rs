@@ -1,6 +1,7 @@
 //! The native half of gorg's Python package. It speaks in indices and plain lists, and the modules in `gorg/` turn
 //! those into the user's ids, graphs and frames.
 
+mod certificate;
 mod counterexample;
 mod errors;
 mod family;
@@ -30,8 +31,9 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>, start: Vec<OsString>, l
 mod _native {
     #[pymodule_export]
     use super::{
+        certificate::{needs_of_certificate, verify},
         counterexample::Counterexample,
-        errors::{AuditError, CheckError, InputError, SolverError},
+        errors::{AuditError, CertificateError, CheckError, InputError, SolverError},
         family::Paths,
         instance::Instance,
         lab::{Findings, check, examine},

@@ -17,8 +17,11 @@ pub(crate) fn recipe<'py, T: PyTypeInfo>(
     instance: &Instance,
     state: &impl Serialize,
 ) -> PyResult<Recipe<'py>> {
-    let state = serde_json::to_string(state).map_err(|error| SolverError::new_err(error.to_string()))?;
-    Ok((py.get_type::<T>().getattr("restore")?, (instance.clone(), state)))
+    Ok((py.get_type::<T>().getattr("restore")?, (instance.clone(), packed(state)?)))
+}
+
+pub(crate) fn packed(state: &impl Serialize) -> PyResult<String> {
+    serde_json::to_string(state).map_err(|error| SolverError::new_err(error.to_string()))
 }
 
 pub(crate) fn unpacked<T: DeserializeOwned>(state: &str) -> PyResult<T> {

@@ -7,9 +7,9 @@ use gorg::{Budget, Budgets, Design, FrontierPoint, Method, Options, Rule, plot};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::OrRaise;
+use crate::errors::{InputError, OrRaise};
 use crate::instance::Instance;
-use crate::keywords::Keywords;
+use crate::keywords::{Keywords, PATH};
 use crate::outcome::Outcome;
 use crate::pickling::{Recipe, recipe, unpacked};
 use crate::running::{OnCtrlC, run, run_with};
@@ -23,9 +23,12 @@ fn parse_budget(text: Option<&str>) -> PyResult<Budget> {
 pub(crate) fn needs_of_rules(keywords: &Bound<'_, PyDict>) -> PyResult<(Vec<String>, Vec<String>)> {
     let mut options = Options::default();
     Keywords::new(keywords).price_and_rules(&mut options)?;
-    let (names, resources) =
-        (options.rules.iter().flat_map(Rule::names), options.rules.iter().filter_map(Rule::resource));
-    Ok((names.map(str::to_owned).collect(), resources.map(str::to_owned).collect()))
+    Ok(needs_of(&options.rules))
+}
+
+pub(crate) fn needs_of(rules: &[Rule]) -> (Vec<String>, Vec<String>) {
+    let (names, resources) = (rules.iter().flat_map(Rule::names), rules.iter().filter_map(Rule::resource));
+    (names.map(str::to_owned).collect(), resources.map(str::to_owned).collect())
 }
 
 #[pyfunction]
@@ -43,8 +46,16 @@ pub(crate) fn solve(
     keywords.engine(&mut options)?;
     keywords.search(&mut options, &instance.inner)?;
     let files = keywords.long_run()?;
+    let certificate: Option<PathBuf> = keywords.take("certificate", PATH)?;
     keywords.finish()?;
+    if certificate.is_some() && files.is_some() {
+        return Err(InputError::new_err("a search with a certificate cannot be saved, resumed or split"));
+    }
     let solution = run_with(py, options, progress, OnCtrlC::Return, |options| {
+        if let Some(path) = certificate {
+            instance.check(&path)?;
+            return gorg::certificate::solve(&instance.inner, budget, options, path);
+        }
         let Some(files) = files else { return gorg::solve(&instance.inner, budget, options) };
         let long_run = LongRun::open(files)?;
         long_run.checkpoint().map_or(Ok(()), |path| instance.check(path))?;

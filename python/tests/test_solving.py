@@ -198,3 +198,18 @@ def test_the_example_finds_the_busy_street(tmp_path, monkeypatch, capsys):
     nx.write_graphml(streets, "town.graphml")
     cycle_lanes.main("town.graphml", 0.1)
     assert capsys.readouterr().out.endswith("100 m  High Street\n")
+
+
+def test_a_certificate_is_written_and_verified(tmp_path):
+    proof = tmp_path / "proof.cert"
+    result = gorg.solve("planar:20:1", "1.2mst", certificate=proof, connect_all=True)
+    verified = gorg.verify("planar:20:1", proof)
+    assert verified.routing_cost == pytest.approx(result.routing_cost)
+    assert (verified.gap <= 1e-6, verified.connect_all, verified.infeasible) == (True, True, False)
+    with pytest.raises(gorg.CertificateError, match="differs from the instance"):
+        gorg.verify("planar:20:2", proof)
+    with pytest.raises(gorg.InputError, match="max_detour"):
+        gorg.solve("planar:20:1", "1.2mst", certificate=proof, max_detour=3)
+    with pytest.warns(gorg.Notice, match="too small"):
+        gorg.solve("planar:20:1", "0.9mst", certificate=proof)
+    assert gorg.verify(gorg.Instance.read("planar:20:1"), proof).lower_bound == float("inf")

@@ -23,6 +23,7 @@ mod schedule;
 mod signals;
 mod solve;
 mod spanner;
+mod verify;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -56,6 +57,7 @@ enum Command {
     Info(info::Args),
     Generate(generate::Args),
     Evaluate(evaluate::Args),
+    Verify(verify::Args),
     Assign(assign::Args),
     Lines(lines::Args),
     Plot(plot::Args),
@@ -106,6 +108,7 @@ fn run(command: Command) -> Result<Exit> {
         Command::Info(args) => info::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Evaluate(args) => evaluate::run(args),
+        Command::Verify(args) => verify::run(args),
         Command::Assign(args) => assign::run(args),
         Command::Lines(args) => lines::run(args),
         Command::Plot(args) => plot::run(args),

@@ -8,10 +8,10 @@ use tracing::info;
 
 use super::exit::Exit;
 use crate::flags::SolveArgs;
-use crate::io::{DemandNeed, object};
-use crate::model::Result;
+use crate::io::{DemandNeed, check_output, is_same_file, object};
+use crate::model::{Error, Result};
 use crate::solve::checkpoint::LongRunResult;
-use crate::solve::{price_of_symmetry, solve};
+use crate::solve::{certificate, price_of_symmetry, solve};
 
 pub(super) fn run(args: SolveArgs) -> Result<Exit> {
     let read = || args.instance.load_for(DemandNeed::Required, &args.conditions.rules()).map(|read| args.ordered(read));
@@ -22,12 +22,21 @@ pub(super) fn run(args: SolveArgs) -> Result<Exit> {
     let options = args.options(&instance, Path::new(""), args.limits.options()?)?;
     let options = args.output.keeping_time(&instance, options);
     let budget = args.budget();
+    if let Some(path) = &args.certificate {
+        check_output(path, &inputs)?;
+        if args.output.output.iter().any(|output| is_same_file(path, output)) {
+            return Err(Error::invalid(format!("{} cannot be both the certificate and the result", path.display())));
+        }
+    }
     let long_run = args.long_run.open(&inputs, &args.output.output)?;
 
     let LongRunResult { solution, ready_for_parts, part_result, saved } = match long_run {
         Some(run) => run.solve(&instance, budget, &options)?,
         None => {
-            let solution = solve(&instance, budget, &options)?;
+            let solution = match &args.certificate {
+                Some(path) => certificate::solve(&instance, budget, &options, path)?,
+                None => solve(&instance, budget, &options)?,
+            };
             LongRunResult { solution, ready_for_parts: None, part_result: None, saved: Ok(()) }
         }
     };

@@ -11,6 +11,7 @@ use serde_json::{Map, Value, json};
 use super::designs::{cheapest_is_spanning_tree, spanning_forest};
 use super::techniques::Techniques;
 use super::work;
+use crate::lp::TreeLp;
 use crate::model::{StopTest, Technique};
 
 /// The least numbers of stops of a large and of a very large network.
@@ -99,7 +100,8 @@ impl Strategy {
             few_decisions,
             // A smaller group would at best halve the LP, which does not pay for solving it twice.
             folding: order >= 3,
-            patience_for_trees: (!few_decisions).then_some(0.3),
+            // Existing links carry any flow, so trees add little there, and take fifty times as long.
+            patience_for_trees: (!few_decisions && !problem.has_network()).then_some(0.3),
             subtree_search: true,
             enumerated_decisions: if stops >= LARGE { [10, 6] } else { [0, 0] },
             loads: true,
@@ -167,7 +169,7 @@ impl Strategy {
             folding: self.folding && uses(Technique::Folding),
             patience_for_trees: self
                 .patience_for_trees
-                .filter(|_| has_pairs && problem.stop_count() <= u16::MAX.into() && uses(Technique::Trees)),
+                .filter(|_| TreeLp::applies_to(problem) && uses(Technique::Trees)),
             subtree_search: self.subtree_search && problem.forces_tree() && uses(Technique::SubtreeSearch),
             enumerated_decisions: if uses(Technique::Enumeration) { self.enumerated_decisions } else { [0, 0] },
             loads: self.loads && routes && uses(Technique::Loads),

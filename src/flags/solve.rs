@@ -29,6 +29,9 @@ pub(crate) struct SolveArgs {
     /// Stop at the first cut, fixing or bound that wrongly excludes the design in this solution file
     #[arg(long, value_name = "SOLUTION")]
     pub audit: Option<PathBuf>,
+    /// Write a proof of the design's value and of the lower bound here, which `gorg verify` checks
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["max_detour", "renumber", "checkpoint", "resume", "share"])]
+    pub certificate: Option<PathBuf>,
     /// Put the stops and links in a random order by --seed, as benchmarks do
     #[arg(long, overrides_with = "renumber", hide_short_help = true, help_heading = "Engine")]
     renumber: bool,

@@ -14,6 +14,7 @@ mod simplex;
 mod solver;
 #[cfg(test)]
 pub(crate) mod tests;
+mod tolls;
 mod trees;
 
 pub(crate) use first_order::{FirstOrder, Termination};
@@ -23,4 +24,5 @@ pub(crate) use mip::Mip;
 pub(crate) use mip_solver::MipResult;
 pub(crate) use simplex::{LpStatus, Simplex, retain_marked};
 pub(crate) use solver::{Lp, LpStart};
+pub(crate) use tolls::{CutDual, Toll, TollDuals};
 pub(crate) use trees::{ArcCounts, Iterate as TreeIterate, Layout as TreeLayout, TreeLp};

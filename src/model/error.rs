@@ -38,6 +38,15 @@ pub enum Error {
     /// A cut family did not pass its check.
     #[error("{0}")]
     Check(gorg_cuts::CheckFailure),
+    /// A certificate is damaged, does not prove what it claims, or is about another instance.
+    #[error("{} is not verified: {reason}", file.display())]
+    #[non_exhaustive]
+    Certificate {
+        /// The certificate.
+        file: PathBuf,
+        /// The step that fails.
+        reason: String,
+    },
     /// The solver itself failed.
     #[error("{0}")]
     Failed(String),

@@ -123,7 +123,7 @@ fn explain(
 }
 
 /// A cost strictly above the budget. No factor takes 0 there, but no design costs between 0 and the cheapest link.
-fn cost_above_budget(data: &ProblemData) -> f64 {
+pub(super) fn cost_above_budget(data: &ProblemData) -> f64 {
     if data.budget > 0.0 {
         return data.budget * (1.0 + CUTOFF_MARGIN);
     }

@@ -1,6 +1,7 @@
 //! The entry points. Each formulates a problem, runs a method on it, and evaluates what comes back on the instance.
 
 mod budget;
+pub mod certificate;
 pub mod checkpoint;
 mod conclude;
 mod feasibility;

@@ -30,6 +30,7 @@ pub(super) fn settings<'a>(options: &'a Options, control: &'a Control, role: Rol
         objective_target: None,
         debug_solution: None,
         observer: None,
+        certifier: None,
         progress: options.progress.clone().filter(|_| role != Role::Auxiliary),
     })
 }

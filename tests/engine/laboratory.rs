@@ -84,7 +84,7 @@ fn the_grouping_is_chosen_apart_from_the_families() {
     let search = |options: Options, grouping: Grouping, cuts: &str| {
         let mut options = options;
         (options.grouping, options.cuts, options.node_limit) = (grouping, Some(cuts.to_owned()), Some(1));
-        solve_web(&options).unwrap().root_bound
+        solve_web(&options).unwrap().strategies[0]["pairs_per_group"].clone()
     };
     let [grouped, single] = [Grouping::Auto, Grouping::Pairs].map(|grouping| search(one_thread(), grouping, "default"));
     assert_ne!(grouped, single);

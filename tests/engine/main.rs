@@ -2,6 +2,7 @@
 //!
 //! `GORG_TEST_SCALE=20` runs twenty times as many seeds.
 
+mod certificates;
 mod command_line;
 #[path = "../common/mod.rs"]
 mod common;

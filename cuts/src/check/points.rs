@@ -70,6 +70,7 @@ impl Sample {
             length_error: pick(random, &[0.0, 1.0]),
             min_augmentation: pick(random, &[FlowEffort::FULL.min_augmentation, 0.05, 0.3]),
             max_unsent: pick(random, &[0.0, 0.5]),
+            prices_each_link: share == 0.5,
             ..FlowEffort::FULL
         };
         let mut arcs = Vec::new();

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::engine::shared::{ActiveNode, Finding, SavedState, WarmStart};
+use crate::lp::TollDuals;
 use crate::model::{Result, Work};
 
 /// A bound whose last steps gain less than this share of the gap tails off, and branching gains more.
@@ -58,6 +59,15 @@ pub(super) trait Bounder: Send {
     fn cut_families(&self) -> Vec<Work> {
         Vec::new()
     }
+}
+
+/// A relaxation whose bound a certificate can hold.
+pub(super) trait Certifiable: Bounder {
+    /// Whether it takes steps below the root.
+    fn has_begun(&self) -> bool;
+
+    /// Those of its last step; `None` after a stop.
+    fn duals(&mut self, node: &ActiveNode<'_>) -> Option<TollDuals>;
 }
 
 /// How much strong branching pays.

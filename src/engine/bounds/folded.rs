@@ -45,7 +45,8 @@ impl Bounder for FoldedLp {
         let (log, sets) = (Log::new(&settings), search.cardinality_sets.clone());
         let mut folded =
             Search::new(&problem, strategy, &settings, &log, sets, search.incumbent.value(), search.minimise);
-        folded.incumbent.ignore_step();
+        // Its LP bounds designs other than its own, which need not keep to its step.
+        folded.incumbent.set_step(None);
 
         let mut root = ActiveNode::root(&folded, folded.global_domain(), node.bound());
         let start = Arc::new(WarmStart::cold(root.domain().clone()));

@@ -4,6 +4,7 @@
 //! always takes the step of the first in the table that has one, until none has.
 
 mod bounder;
+mod certified;
 mod dual_ascent;
 mod enumeration;
 mod family;
@@ -31,6 +32,9 @@ const BOUNDERS: [(&str, Constructor); 6] = [
     ("the subtree search", subtrees::new),
 ];
 
+/// They take the place of all those in a search with a certificate.
+const CERTIFIED: [(&str, Constructor); 1] = [("the certifier", certified::new)];
+
 /// What a step was.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
@@ -47,7 +51,8 @@ pub(super) struct Bounders<'a> {
 
 impl<'a> Bounders<'a> {
     pub fn new(search: &'a Search<'a>, root: &WarmStart) -> Self {
-        Self { all: BOUNDERS.iter().filter_map(|&(name, new)| Some((name, new(search, root)?))).collect(), guide: 0 }
+        let table = if search.settings.certifier.is_some() { &CERTIFIED[..] } else { &BOUNDERS };
+        Self { all: table.iter().filter_map(|&(name, new)| Some((name, new(search, root)?))).collect(), guide: 0 }
     }
 
     /// See [`Bounder::enter`].

@@ -9,18 +9,24 @@ use tracing::debug;
 
 use super::heuristic::{Call, Heuristic};
 use crate::engine::shared::domain::Direction;
-use crate::engine::shared::{PrimalSolution, Role, Scope, Search, Settings, Start, is_near};
+use crate::engine::shared::{PrimalSolution, Role, Scope, Search, Settings, Start};
 use crate::engine::strategy::Strategy;
 use crate::engine::work;
 use crate::model::{Result, Technique};
 
 /// The sub-search ends at this share of the gap that is left. Under a wide `--gap` it would otherwise end at once.
 const GAP_SHARE: f64 = 0.1;
+/// A link is fixed if its x is this near to the best design. A sub-search that runs out of work makes the next take the
+/// next distance, and one that ends the one before.
+const AGREEMENTS: [f64; 4] = [0.1, 0.2, 0.4, 0.6];
 
-struct Rins;
+struct Rins {
+    /// Its place in [`AGREEMENTS`].
+    level: usize,
+}
 
 pub(super) fn new(search: &Search<'_>) -> Option<Box<dyn Heuristic>> {
-    is_allowed(search).then(|| Box::new(Rins) as _)
+    is_allowed(search).then(|| Box::new(Rins { level: 0 }) as _)
 }
 
 fn is_allowed(search: &Search<'_>) -> bool {
@@ -31,13 +37,14 @@ fn is_allowed(search: &Search<'_>) -> bool {
 /// finds far more than local search, and takes its place.
 pub(super) fn replaces_walks(call: &Call<'_, '_>) -> bool {
     let search = call.search;
-    is_allowed(search) && search.problem.has_network() && neighbourhood(call).is_some()
+    is_allowed(search) && search.problem.has_network() && neighbourhood(call, 0).is_some()
 }
 
 /// The best design, and the states that the sub-search starts from; `None` if that would be too large.
-fn neighbourhood(call: &Call<'_, '_>) -> Option<(PrimalSolution, Vec<LinkState>)> {
+fn neighbourhood(call: &Call<'_, '_>, level: usize) -> Option<(PrimalSolution, Vec<LinkState>)> {
     let (x, best) = (call.x, call.search.incumbent.best()?);
-    let state = |link: usize| match is_near(x[link], best.design[link]) || call.search.problem.links()[link].built {
+    let agrees = |link: usize| (x[link] - f64::from(best.design[link])).abs() <= AGREEMENTS[level];
+    let state = |link: usize| match agrees(link) || call.search.problem.links()[link].built {
         true => Direction::up_if(best.design[link]).link_state(),
         false => LinkState::Free,
     };
@@ -50,12 +57,12 @@ impl Heuristic for Rins {
     /// It has to solve a root before it finds anything.
     fn needs(&self, call: &Call<'_, '_>) -> Option<RangeInclusive<f64>> {
         let least = call.work_to_do_better.max(work::least_for_rins(call.search.problem));
-        neighbourhood(call).map(|_| least..=f64::INFINITY)
+        neighbourhood(call, 0).map(|_| least..=f64::INFINITY)
     }
 
     fn run(&mut self, call: &mut Call<'_, '_>, work: f64) -> Result<()> {
         let (search, settings, bound) = (call.search, call.search.settings, call.global_bound());
-        let Some((best, states)) = neighbourhood(call) else { return Ok(()) };
+        let Some((best, states)) = neighbourhood(call, self.level) else { return Ok(()) };
         debug!(technique = %Technique::NeighbourhoodSearch, work, "RINS");
         let settings = Settings {
             role: Role::Rins,
@@ -74,6 +81,10 @@ impl Heuristic for Rins {
             let result = (search.minimise)(search.problem.data(), &settings, start);
             let result = result.map_err(|error| outcome = Err(error)).ok()?;
             call.common.work += result.statistics.work_units;
+            self.level = match result.proof.limit() {
+                Some(_) => (self.level + 1).min(AGREEMENTS.len() - 1),
+                None => self.level.saturating_sub(1),
+            };
             result.best.map(|best| best.design)
         });
         outcome

@@ -22,7 +22,7 @@ pub(crate) fn common_step(values: impl Iterator<Item = f64>) -> Option<f64> {
 }
 
 /// No design costs anything between two multiples of the costs' step, so the budget can fall to one.
-pub(super) fn round_budget(data: &ProblemData) -> f64 {
+pub(crate) fn round_budget(data: &ProblemData) -> f64 {
     let Some(step) = common_step(data.links.iter().map(|link| link.cost)) else { return data.budget };
     // The margins absorb the rounding of this quotient and of a design's sum.
     let multiple = (data.budget / step * (1.0 + SUM)).floor() * step;

@@ -3,13 +3,15 @@
 
 mod branch;
 mod cardinality;
+mod certified;
 mod driver;
 mod run;
 mod tree;
 mod worker;
 
+pub(crate) use self::certified::minimise_certified;
 pub(crate) use self::driver::minimise;
 pub(crate) use super::shared::{
-    Branching, DebugSolution, Observer, OpenNode, PrimalSolution, Role, RootWarmStart, Scope, SearchResult, Settings,
-    Snapshot, Start, Statistics,
+    Branching, Certifier, Checked, DebugSolution, Observer, OpenNode, PrimalSolution, Role, RootWarmStart, Scope,
+    SearchResult, Settings, Side, Snapshot, Start, Statistics,
 };

@@ -13,6 +13,7 @@ use crate::engine::strategy::Strategy;
 use crate::model::{Result, Technique, Work, lock};
 
 /// What a run begins with.
+#[derive(Default)]
 pub(super) struct RunStart {
     /// No design is better than this.
     pub bound: f64,
@@ -126,7 +127,7 @@ impl<'a, 'o> Run<'a, 'o> {
         let Search { problem, settings, audit, .. } = self.search;
         let is_allowed = settings.uses(Technique::Restarts) && settings.uses(Technique::Presolve);
         // A restart rests on an incumbent that the debug solution need not beat. A resumed search keeps its tree.
-        let applies = audit.is_none() && !self.is_resumed && root.is_open();
+        let applies = audit.is_none() && settings.certifier.is_none() && !self.is_resumed && root.is_open();
         let (free, free_before) =
             (root.domain().free_links().count(), problem.links().iter().filter(|link| !link.built).count());
         if is_allowed && applies && Strategy::pays_to_start_anew(free, free_before) {

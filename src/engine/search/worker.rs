@@ -8,7 +8,7 @@ use super::branch::choose_branch;
 use crate::engine::bounds::{Bounders, Step};
 use crate::engine::heuristics::Scheduler;
 use crate::engine::shared::domain::Direction;
-use crate::engine::shared::{ActiveNode, Candidate, Node, Penalty, Reason, Search, WarmStart};
+use crate::engine::shared::{ActiveNode, Candidate, Node, Penalty, Reason, Search, Side, WarmStart};
 use crate::model::{Result, Technique, lock};
 
 /// What every node may start from.
@@ -119,6 +119,9 @@ impl<'a> Worker<'a> {
             start: Some(Arc::clone(&start)),
             origin: Some(candidate.origin(direction, node.estimate())),
         };
+        if let Some(certifier) = self.search.settings.certifier {
+            certifier.branch(Side::all(&child(Direction::Down).decisions, &self.search.cardinality_sets));
+        }
         let [down_gain, up_gain] = candidate.gains;
         let preferred = Direction::up_if(up_gain <= down_gain);
         Ok(NodeEnd::Branched(vec![child(preferred.opposite()), child(preferred)]))

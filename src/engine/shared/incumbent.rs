@@ -69,9 +69,9 @@ impl Incumbent {
         }
     }
 
-    /// For a problem whose LP bounds designs other than its own, which need not keep to its step.
-    pub fn ignore_step(&mut self) {
-        self.step = None;
+    /// Rounds bounds up to multiples of `step`, in place of the problem's own.
+    pub fn set_step(&mut self, step: Option<f64>) {
+        self.step = step;
     }
 
     pub fn value(&self) -> f64 {

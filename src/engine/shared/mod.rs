@@ -2,6 +2,7 @@
 //! the node that a worker is on.
 
 mod audit;
+mod certifier;
 mod context;
 pub(crate) mod domain;
 mod incumbent;
@@ -19,6 +20,7 @@ pub(crate) mod symmetry;
 mod warm_start;
 
 pub(crate) use self::audit::{Audit, DebugSolution, Reason, lost_in_presolve};
+pub(crate) use self::certifier::{Certifier, Checked, Side};
 pub(crate) use self::context::Search;
 pub(crate) use self::incumbent::PrimalSolution;
 pub(crate) use self::log::{Event, Log};

@@ -183,7 +183,9 @@ impl<'a> ActiveNode<'a> {
         let mut free_before = usize::MAX;
         while self.is_open() && self.domain.free_links().count() < free_before {
             free_before = self.domain.free_links().count();
-            for (reason, propagator) in PROPAGATORS {
+            // A certifier draws the consequences that its checker will, and the links of a bundle are one to that.
+            let may_run = |&(reason, _): &(Reason, _)| search.settings.certifier.is_none() || reason == Reason::Bundles;
+            for (reason, propagator) in PROPAGATORS.into_iter().filter(may_run) {
                 self.narrow(reason, f64::INFINITY, |domain| propagator(search, &decisions, domain))?;
             }
             if self.is_root {

@@ -4,6 +4,7 @@ use gorg_cuts::LinkState;
 use gorg_cuts::engine::ProblemData;
 
 use super::audit::DebugSolution;
+use super::certifier::Certifier;
 use super::snapshot::Observer;
 use crate::engine::presolve::{Depth, Presolved, Steps, presolve};
 use crate::engine::strategy::Strategy;
@@ -38,6 +39,7 @@ pub(crate) struct Settings<'a> {
     pub objective_target: Option<f64>,
     pub debug_solution: Option<&'a DebugSolution>,
     pub observer: Option<&'a dyn Observer>,
+    pub certifier: Option<&'a dyn Certifier>,
     pub progress: Option<ProgressCallback>,
 }
 
@@ -53,6 +55,7 @@ impl Settings<'_> {
             objective_target: None,
             debug_solution: None,
             observer: None,
+            certifier: None,
             progress: None,
             ..self.clone()
         }

@@ -58,6 +58,13 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
     }
 }
 
+/// A file without a name, on the disk that will hold `path`. The system's own folder for such files may be in memory.
+pub(crate) fn scratch_beside(path: &Path) -> Result<File> {
+    let scratch =
+        if is_stream(path) { tempfile::tempfile() } else { tempfile::tempfile_in(folder_of(&behind_links(path))) };
+    scratch.map_err(|source| Error::Output { file: path.into(), source })
+}
+
 /// Devices and named pipes are written to, never replaced.
 fn is_stream(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())

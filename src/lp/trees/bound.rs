@@ -6,10 +6,12 @@ use fearless_simd::{Level, dispatch};
 
 use super::forest::bound_trees;
 use super::lanes::Doubles;
+use super::layout::{Block, FAR, Layout};
 use super::pricing::{Pairs, Prices};
 use super::safe_sum::SafeSum;
 use super::solver::TreeLp;
 use super::workspace::{Workspace, for_tiles};
+use crate::lp::tolls::{self, TollDuals};
 use crate::model::StopTest;
 
 /// How many times the usual toll a route may be longer than the best, for its arcs to be in a support. There is more room
@@ -27,8 +29,21 @@ pub(crate) struct Bound {
 impl TreeLp {
     /// `None` after a stop.
     pub fn bound(&mut self, should_stop: StopTest<'_>) -> Option<Bound> {
+        self.sum_up(None, should_stop)
+    }
+
+    /// What the bound rests on; `None` after a stop.
+    pub fn duals(&mut self, should_stop: StopTest<'_>) -> Option<TollDuals> {
+        let mut duals = TollDuals::default();
+        self.sum_up(Some(&mut duals), should_stop)?;
+        self.workspaces.iter_mut().for_each(|workspace| duals.tolls.append(&mut workspace.tolls));
+        self.iterate.design.list_duals(&self.layout, &mut duals);
+        Some(duals)
+    }
+
+    fn sum_up(&mut self, mut duals: Option<&mut TollDuals>, should_stop: StopTest<'_>) -> Option<Bound> {
         let mut sum = SafeSum::default();
-        self.price_batches(should_stop);
+        self.price_batches(duals.is_some(), should_stop);
         for workspace in &mut self.workspaces {
             sum.add(workspace.trips?);
             self.arcs_visited.in_searches += std::mem::take(&mut workspace.pricer.arcs_scanned);
@@ -43,14 +58,20 @@ impl TreeLp {
                 }
             }
             for (trees, paid) in layout.blocks.iter().zip(self.iterate.trees.chunks(links)).zip(first.paid.chunks(arcs)) {
-                bound_trees(simd, (layout, &self.network), trees, paid, (&mut sum, &mut rents));
+                let levels = bound_trees(simd, (layout, &self.network), trees, paid, (&mut sum, &mut rents));
+                if let Some(duals) = &mut duals {
+                    duals.levels.extend(listed(layout, trees.0, &levels));
+                }
             }
         });
         let mut columns = vec![0.0; layout.costs.len()];
         for (rents, &column) in rents.iter().zip(&layout.column_of) {
             columns[column] += rents.0.iter().sum::<f64>();
         }
-        self.iterate.design.bound(layout, &mut columns, &mut sum);
+        let budget_dual = self.iterate.design.bound(layout, &mut columns, &mut sum);
+        if let Some(duals) = duals {
+            duals.budget = layout.objective_unit * budget_dual;
+        }
         let Some(at_least) = sum.at_least() else { return Some(Bound { value: 0.0, reduced_costs: vec![0.0; links] }) };
         let value = layout.offset + layout.objective_unit * at_least;
         Some(Bound {
@@ -63,12 +84,13 @@ impl TreeLp {
         })
     }
 
-    fn price_batches(&mut self, should_stop: StopTest<'_>) {
+    fn price_batches(&mut self, lists_tolls: bool, should_stop: StopTest<'_>) {
         let slack = if self.iterate.arc_count() == 0 { FIRST_SLACK } else { SLACK };
         let (layout, iterate, size) = (&*self.layout, Arc::make_mut(&mut self.iterate), self.w_ahead.len());
         let prices = Prices { layout, network: &self.network, slack: f64::from(slack * iterate.toll_scale) };
         for_tiles(&mut self.workspaces, layout, iterate.tiles.iter_mut(), |workspace, tiles| {
-            let Workspace { pricer, renewal, paid, .. } = workspace;
+            let Workspace { pricer, renewal, paid, tolls, .. } = workspace;
+            tolls.clear();
             paid.clear();
             paid.resize(size, Doubles::default());
             workspace.trips = tiles.into_iter().try_fold(0.0, |mut trips, (batches, tile)| {
@@ -77,7 +99,7 @@ impl TreeLp {
                     for (index, batch) in batches.iter().enumerate() {
                         let mut pairs = Pairs::new(simd, prices, batch, tile.support(index));
                         pricer.find_trips(&mut pairs);
-                        trips += pricer.pay_tolls(&pairs, paid);
+                        trips += pricer.pay_tolls(&pairs, paid, lists_tolls.then_some(&mut *tolls));
                         renewal.append(simd, &pairs, pricer);
                         pricer.blank(pairs.support);
                     }
@@ -88,4 +110,17 @@ impl TreeLp {
         });
         self.estimate = None;
     }
+}
+
+/// The `levels` of the trees of `block`, but for those of stops that no arc enters.
+fn listed(layout: &Layout, block: &Block, levels: &[Doubles]) -> Vec<tolls::Level> {
+    let mut list = Vec::new();
+    for (lane, &root) in block.roots.iter().enumerate() {
+        let tree = root + if block.is_inbound { layout.stop_count() } else { 0 };
+        for (stop, level) in levels.iter().map(|levels| levels.0[lane]).enumerate() {
+            let amount = layout.objective_unit * level;
+            list.extend((level != 0.0 && level < FAR).then_some(tolls::Level { tree, stop, amount }));
+        }
+    }
+    list
 }

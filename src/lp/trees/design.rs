@@ -7,6 +7,7 @@ use gorg_cuts::{Cut, LinkState};
 use super::layout::{DesignRow, Layout};
 use super::projection::Projection;
 use super::safe_sum::SafeSum;
+use crate::lp::tolls::{CutDual, TollDuals};
 
 /// The most sweeps of the projection in one step.
 const SWEEPS: usize = 4;
@@ -125,8 +126,8 @@ impl Design {
 
     /// Adds to `bound` the least that x costs within the budget, and turns each column's `rents` into its reduced cost.
     ///
-    /// That holds for any dual of the budget. The best is that of a fractional knapsack.
-    pub fn bound(&self, layout: &Layout, rents: &mut [f64], bound: &mut SafeSum) {
+    /// That holds for any dual of the budget. The best is that of a fractional knapsack, which it returns.
+    pub fn bound(&self, layout: &Layout, rents: &mut [f64], bound: &mut SafeSum) -> f64 {
         self.reduce_costs(layout, rents, bound);
         let reduced_costs = rents;
         let built = (0..self.x.len()).filter(|&column| self.states[column] == LinkState::Built);
@@ -146,5 +147,20 @@ impl Design {
             let (low, high) = self.range(column);
             bound.add(*reduced_cost * if *reduced_cost < 0.0 { high } else { low });
         }
+        dual
+    }
+
+    /// Gives `duals` those of the rows.
+    pub fn list_duals(&self, layout: &Layout, duals: &mut TollDuals) {
+        let mut first_links = vec![0; self.x.len()];
+        layout.column_of.iter().enumerate().rev().for_each(|(link, &column)| first_links[column] = link);
+        let (rules, cuts) = self.rows.split_at(layout.rules.len());
+        duals.rules = rules.iter().map(|active| layout.objective_unit * active.dual).collect();
+        let on_links = |ActiveRow { row, dual }: &ActiveRow| CutDual {
+            terms: row.terms.iter().map(|&(column, a)| (first_links[column], a)).collect(),
+            lower: row.lower,
+            dual: layout.objective_unit * dual,
+        };
+        duals.cuts = cuts.iter().map(on_links).collect();
     }
 }

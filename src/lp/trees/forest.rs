@@ -113,7 +113,7 @@ impl Forest<'_> {
 }
 
 /// Adds what the trees of `block` pay at least to `bound`: their rents, less the tolls that they were `paid`. Adds those
-/// rents to `rents`, which is per link.
+/// rents to `rents`, which is per link. Returns what each stop adds.
 ///
 /// Each stop takes the cheapest arc into it, or none if it may. A rent then falls as far as leaves those arcs the cheapest.
 #[inline(always)]
@@ -123,7 +123,7 @@ pub(super) fn bound_trees<S: Simd>(
     (block, links): (&Block, &[TreeLink]),
     paid: &[Doubles],
     (bound, rents): (&mut SafeSum, &mut [Doubles]),
-) {
+) -> Vec<Doubles> {
     let zero = f64x8::splat(simd, 0.0);
     let mut least = vec![Doubles::default(); layout.stop_count()];
     for (stop, least) in least.iter_mut().enumerate() {
@@ -143,4 +143,5 @@ pub(super) fn bound_trees<S: Simd>(
         }
         rents[link].set(rents[link].get(simd) + needed);
     }
+    least
 }

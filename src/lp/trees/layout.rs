@@ -18,6 +18,8 @@ const WEIGHT_EXPONENT: f32 = 0.75;
 #[derive(Default)]
 pub(super) struct Block {
     pub roots: Vec<usize>,
+    /// Whether they are the trees of routes to the roots, in a directed problem.
+    pub is_inbound: bool,
     /// Per stop, the lanes whose tree reaches it in every design.
     pub must_reach: Vec<u8>,
     /// Per stop, its distance to each root if a route may pass it. Empty if the roots are no pair's target.
@@ -37,12 +39,22 @@ pub(super) struct Batch {
     /// Its demand over its weight, by which its lengths are multiplied.
     pub factor: Doubles,
     pub fallback: Doubles,
+    /// Per lane, the pair's number in the problem, and whether the source is its second stop.
+    pub pairs: [(u32, bool); LANES],
 }
 
 impl Batch {
     fn empty(source: usize, source_tree: (usize, usize), target_block: usize) -> Self {
         let (factor, fallback) = (Doubles([1.0; LANES]), Doubles([FAR; LANES]));
-        Self { source, source_tree, target_block, weight: Lanes::default(), factor, fallback }
+        Self {
+            source,
+            source_tree,
+            target_block,
+            weight: Lanes::default(),
+            factor,
+            fallback,
+            pairs: Default::default(),
+        }
     }
 }
 
@@ -115,7 +127,7 @@ impl Layout {
         };
         let rule = |row: &Row| layout.row(row.terms.iter().map(|&(link, a)| (link, -a)), -row.limit).into();
         layout.rules = data.rows.iter().map(rule).collect();
-        layout.add_rows_of_dear_stops(problem, total_cost / data.links.len() as f64);
+        layout.rented_costs.clone_from(&layout.costs);
         layout.add_pairs(problem, demand_unit);
         layout.add_distances(problem, should_stop).then_some(layout)
     }
@@ -134,10 +146,10 @@ impl Layout {
         self.is_closed.len()
     }
 
-    /// A stop that must be connected has a link. If all its links cost more than the `usual`, the dual of that row pays
+    /// A stop that must be connected has a link. If all its links cost more than usual, the dual of that row pays
     /// for the cheapest, which would otherwise dwarf all other rents.
-    fn add_rows_of_dear_stops(&mut self, problem: &Problem, usual: f64) {
-        self.rented_costs.clone_from(&self.costs);
+    pub fn add_rows_of_dear_stops(&mut self, problem: &Problem) {
+        let usual = self.costs.iter().sum::<f64>() / self.column_of.len() as f64;
         for stop in
             (0..self.stop_count()).filter(|&stop| problem.data().price > 0.0 && problem.community(stop).is_some())
         {
@@ -165,9 +177,9 @@ impl Layout {
         let (sources, targets): (Vec<usize>, Vec<usize>) = pairs.iter().map(ends).unzip();
         // With one-way links, the routes to a stop form another tree than those from it.
         let (source_trees, target_trees) = if data.is_directed {
-            (self.add_blocks(sources.clone(), &codes), self.add_blocks(targets.clone(), &codes))
+            (self.add_blocks(sources.clone(), false, &codes), self.add_blocks(targets.clone(), true, &codes))
         } else {
-            let trees = self.add_blocks([&sources[..], &targets].concat(), &codes);
+            let trees = self.add_blocks([&sources[..], &targets].concat(), false, &codes);
             (trees.clone(), trees)
         };
         let place = |&pair: &usize| (target_trees[targets[pair]].0, source_trees[sources[pair]]);
@@ -189,6 +201,7 @@ impl Layout {
                 (batch.weight.0[lane], batch.factor.0[lane]) = (weight, demand / f64::from(weight));
                 self.blocks[source_tree.0].weight.0[source_tree.1] += weight;
                 self.blocks[target_block].weight.0[lane] += weight;
+                batch.pairs[lane] = (index as u32, source != pair.from);
                 batch.fallback.0[lane] = (pair.fallback / self.length_unit).min(FAR);
                 if pair.fallback.is_infinite() {
                     self.blocks[source_tree.0].must_reach[target] |= 1 << source_tree.1;
@@ -208,13 +221,18 @@ impl Layout {
     }
 
     /// Gives each of `roots` a tree. Returns the block and the lane of each stop's.
-    fn add_blocks(&mut self, mut roots: Vec<usize>, codes: &[u64]) -> Vec<(usize, usize)> {
+    fn add_blocks(&mut self, mut roots: Vec<usize>, is_inbound: bool, codes: &[u64]) -> Vec<(usize, usize)> {
         roots.sort_unstable_by_key(|&stop| (codes[stop], stop));
         roots.dedup();
         let mut trees = vec![(0, 0); codes.len()];
         for roots in roots.chunks(LANES) {
             roots.iter().enumerate().for_each(|(lane, &root)| trees[root] = (self.blocks.len(), lane));
-            self.blocks.push(Block { roots: roots.to_vec(), must_reach: vec![0; codes.len()], ..Block::default() });
+            self.blocks.push(Block {
+                roots: roots.to_vec(),
+                is_inbound,
+                must_reach: vec![0; codes.len()],
+                ..Block::default()
+            });
         }
         trees
     }

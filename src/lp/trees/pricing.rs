@@ -9,6 +9,7 @@ use super::lanes::{Doubles, LANES};
 use super::layout::{Batch, FAR, Layout};
 use super::network::Network;
 use super::support::Support;
+use crate::lp::tolls::Toll;
 
 pub(super) const NOWHERE: u32 = u32::MAX;
 
@@ -119,13 +120,18 @@ impl Pricer {
         }
     }
 
-    /// Adds the pairs' tolls to `paid`, which is by block and arc. Returns what their trips cost.
+    /// Adds the pairs' tolls to `paid`, which is by block and arc, and to `list`. Returns what their trips cost.
     ///
     /// A pair pays only as much of each toll as keeps its trip from getting shorter. That is shown by a potential: the
     /// distance from the source, but at most the trip less the way to go. On no arc does it rise by more than the tolled
     /// length, and it rises by the trip in all. So each toll may fall to that rise less the length.
     #[inline(always)]
-    pub fn pay_tolls<S: Simd>(&self, pairs: &Pairs<'_, S>, paid: &mut [Doubles]) -> f64 {
+    pub fn pay_tolls<S: Simd>(
+        &self,
+        pairs: &Pairs<'_, S>,
+        paid: &mut [Doubles],
+        mut list: Option<&mut Vec<Toll>>,
+    ) -> f64 {
         let (simd, Prices { layout, network, .. }, batch) = (pairs.factor.simd, pairs.prices, pairs.batch);
         let (source_block, source_lane) = (batch.source_tree.0 * layout.arc_count(), batch.source_tree.1);
         let target_block = batch.target_block * layout.arc_count();
@@ -135,9 +141,13 @@ impl Pricer {
             let rise = self.potential(pairs, layout.heads[arc]) - self.potential(pairs, layout.heads[arc ^ 1]);
             let needed = (rise - pairs.factor * network.lengths[arc]).max(0.0).min(toll);
             let to_source = flow.tolls[0].as_dual(simd) * (needed / toll.max(f64::MIN_POSITIVE));
-            paid[source_block + arc].0[source_lane] += (weight * to_source).reduce_sum();
+            let (to_source, to_target) = (weight * to_source, weight * (needed - to_source).max(0.0));
+            paid[source_block + arc].0[source_lane] += to_source.reduce_sum();
             let by_targets = &mut paid[target_block + (arc ^ 1)];
-            by_targets.set(by_targets.get(simd) + weight * (needed - to_source).max(0.0));
+            by_targets.set(by_targets.get(simd) + to_target);
+            if let Some(list) = &mut list {
+                list.extend(listed(batch, arc, [to_source.to_array(), to_target.to_array()], layout.objective_unit));
+            }
         }
         (weight * pairs.trips).reduce_sum()
     }
@@ -223,4 +233,12 @@ impl Pricer {
         let (stop, distance) = (stop as usize, self.from_source[stop as usize].get(pairs.factor.simd));
         if stop == pairs.batch.source { distance } else { distance.min(pairs.trips - pairs.least_to_go(stop)) }
     }
+}
+
+/// The `amounts` that the pairs of `batch` pay on `arc` to the trees of their source and their targets, in that `unit`.
+fn listed(batch: &Batch, arc: usize, amounts: [[f64; LANES]; 2], unit: f64) -> impl Iterator<Item = Toll> {
+    (0..LANES).filter(move |&lane| amounts[0][lane] + amounts[1][lane] > 0.0).map(move |lane| {
+        let (pair, turn) = (batch.pairs[lane].0 as usize, usize::from(batch.pairs[lane].1));
+        Toll { pair, arc: arc ^ turn, amounts: [turn, 1 - turn].map(|end| unit * amounts[end][lane]) }
+    })
 }

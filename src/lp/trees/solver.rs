@@ -58,6 +58,11 @@ impl TreeLp {
         }
     }
 
+    /// Supports number their stops in 16 bits.
+    pub fn applies_to(problem: &Problem) -> bool {
+        !problem.pairs().is_empty() && problem.stop_count() <= u16::MAX.into()
+    }
+
     /// What one step goes through.
     pub fn size(&self) -> ArcCounts {
         ArcCounts { in_supports: self.iterate.arc_count(), in_trees: self.w_ahead.len(), in_searches: 0 }

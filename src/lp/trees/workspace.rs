@@ -8,6 +8,7 @@ use super::layout::{Batch, Layout};
 use super::pricing::Pricer;
 use super::renewal::Renewal;
 use super::support::BATCHES_PER_TILE;
+use crate::lp::tolls::Toll;
 
 pub(super) struct Workspace {
     pub sums: Sums,
@@ -17,12 +18,22 @@ pub(super) struct Workspace {
     /// For the last bound: the tolls by block and arc, and the cost of the trips. That is `None` after a stop.
     pub paid: Vec<Doubles>,
     pub trips: Option<f64>,
+    /// The same tolls one by one, if they were asked for.
+    pub tolls: Vec<Toll>,
 }
 
 impl Workspace {
     pub fn new(layout: &Layout) -> Self {
         let (pricer, renewal) = (Pricer::new(layout), Renewal::new(layout));
-        Self { sums: Sums::default(), errors: Vec::new(), pricer, renewal, paid: Vec::new(), trips: None }
+        Self {
+            sums: Sums::default(),
+            errors: Vec::new(),
+            pricer,
+            renewal,
+            paid: Vec::new(),
+            trips: None,
+            tolls: Vec::new(),
+        }
     }
 }
 

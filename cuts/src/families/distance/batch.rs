@@ -211,7 +211,7 @@ impl<'a, T: Length> BatchSolver<'a, T> {
     #[inline(always)]
     fn price_links<S: Simd>(&mut self, simd: S) {
         let Network { point, graph, grid, .. } = *self.network;
-        let bundles = point.problem().bundles();
+        let (bundles, prices_each_link) = (point.problem().bundles(), point.effort().prices_each_link);
         let potentials = &self.flows.search.labels;
         let zero = Lanes::default();
         let most = self.prices.rise.max(simd, zero);
@@ -227,7 +227,8 @@ impl<'a, T: Length> BatchSolver<'a, T> {
                     .minus(simd, potentials[self.gates[there].entry])
                     .minus(simd, Lanes::splat(grid.lengths[arc.link()]));
                 if zero.any_below(simd, price) {
-                    let (first, price) = (bundles.of(arc.link())[0], price.max(simd, zero).min(simd, most));
+                    let first = if prices_each_link { arc.link() } else { bundles.of(arc.link())[0] };
+                    let price = price.max(simd, zero).min(simd, most);
                     let place = *self.priced[first].get_or_insert(self.prices.links.len() as u32);
                     match self.prices.links.get_mut(place as usize) {
                         Some((_, sum)) => *sum = sum.plus(simd, price).min(simd, most),

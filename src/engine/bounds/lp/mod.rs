@@ -8,6 +8,7 @@ mod formulation;
 mod progress;
 mod relaxation;
 mod separation;
+mod tolls;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,11 +20,11 @@ use self::centre::StabilityCentre;
 use self::progress::{Gaps, Progress};
 use self::relaxation::{ActiveCut, Effort, LpMethod, Relaxation};
 use self::separation::{Accuracy, CutPool, Request, Round, Sampler, Separation};
-use super::bounder::{Bounder, Lookahead, Trial};
+use super::bounder::{Bounder, Certifiable, Lookahead, Trial};
 use crate::engine::shared::domain::Domain;
 use crate::engine::shared::{ActiveNode, Finding, Penalty, Point, SavedState, Search, WarmStart};
 use crate::engine::{footprint, work};
-use crate::lp::{LpStart, LpStatus};
+use crate::lp::{LpStart, LpStatus, TollDuals};
 use crate::model::{Result, Technique, Work};
 
 /// The first-order method is stuck if its error stays above this multiple of the gap to the incumbent. With less, a few
@@ -188,6 +189,16 @@ impl Bounder for CutLp<'_> {
 
     fn cut_families(&self) -> Vec<Work> {
         self.separation.statistics().cloned().collect()
+    }
+}
+
+impl Certifiable for CutLp<'_> {
+    fn has_begun(&self) -> bool {
+        true
+    }
+
+    fn duals(&mut self, _: &ActiveNode<'_>) -> Option<TollDuals> {
+        Some(self.lp.tolls(self.domain.as_ref()?))
     }
 }
 

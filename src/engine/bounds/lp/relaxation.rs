@@ -50,18 +50,18 @@ pub(super) struct Effort {
 }
 
 pub(super) struct Relaxation<'a> {
-    problem: &'a Problem,
-    cardinality_sets: &'a [Vec<usize>],
+    pub problem: &'a Problem,
+    pub cardinality_sets: &'a [Vec<usize>],
     /// The rounds that it takes to separate every group once. A cut stays at least that long.
     rounds_per_sweep: usize,
-    formulation: Formulation,
-    lp: Lp,
+    pub formulation: Formulation,
+    pub lp: Lp,
     pub cuts: Vec<ActiveCut>,
     x: Vec<f64>,
     arcs: Vec<f64>,
     excess: Vec<f64>,
     /// The rows of the cardinality sets, the budget, the rules and the orientation come before the cuts.
-    first_cut: usize,
+    pub first_cut: usize,
     iterations: u64,
     work: f64,
 }
@@ -112,14 +112,7 @@ impl<'a> Relaxation<'a> {
         for (links, range) in self.cardinality_sets.iter().zip(&domain.counts) {
             rows.push(formulation.count_row(links, range.min.into(), range.max.into()));
         }
-        let costs = self.problem.links().iter().enumerate().map(|(index, link)| (index, -link.cost));
-        let budget = self.problem.budget();
-        // Without a budget an empty row keeps its place.
-        let budget_row = if budget.is_finite() { Cut::at_least(-budget).links(costs) } else { Cut::at_least(-1.0) };
-        rows.push(formulation.row(&budget_row));
-        for row in self.problem.rows().all() {
-            rows.push(formulation.row(&Cut::at_least(-row.limit).links(row.terms.iter().map(|&(link, a)| (link, -a)))));
-        }
+        rows.extend(budget_and_rules(self.problem).map(|cut| formulation.row(&cut)));
         for link in (0..self.arcs.len() / 2).filter(|&link| !self.problem.links()[link].built) {
             let one_way = Cut::at_least(0.0).links([(link, 1.0)]).arcs([(2 * link, -1.0), (2 * link + 1, -1.0)]);
             rows.push(formulation.row(&one_way));
@@ -332,6 +325,17 @@ impl<'a> Relaxation<'a> {
     pub fn work(&self) -> f64 {
         self.work
     }
+}
+
+pub(super) fn budget_and_rules(problem: &Problem) -> impl Iterator<Item = Cut> {
+    let costs = problem.links().iter().enumerate().map(|(index, link)| (index, -link.cost));
+    let budget = problem.budget();
+    // Without a budget an empty row keeps its place.
+    let budget_row = if budget.is_finite() { Cut::at_least(-budget).links(costs) } else { Cut::at_least(-1.0) };
+    let rules = problem.rows().all().iter();
+    [budget_row]
+        .into_iter()
+        .chain(rules.map(|row| Cut::at_least(-row.limit).links(row.terms.iter().map(|&(link, a)| (link, -a)))))
 }
 
 fn bounds(state: LinkState) -> (f64, f64) {

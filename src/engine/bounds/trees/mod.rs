@@ -17,11 +17,11 @@ use tracing::debug;
 use self::progress::{Progress, STEPS_PER_ROUND};
 use self::race::Race;
 use self::setup::{begin, restrict};
-use super::bounder::{Bounder, Lookahead, Trial};
+use super::bounder::{Bounder, Certifiable, Lookahead, Trial};
 use super::family::{ActiveFamily, FIRST_ORDER_VIOLATION};
 use crate::engine::shared::{ActiveNode, Finding, Penalty, Point, SavedState, Search, WarmStart, is_integral};
 use crate::engine::work;
-use crate::lp::{TreeIterate, TreeLayout, TreeLp};
+use crate::lp::{TollDuals, TreeIterate, TreeLayout, TreeLp};
 use crate::model::{Result, Technique, Work};
 
 /// Strong branching tries one more variable for each level, up to so many, and each once more for so many levels.
@@ -38,7 +38,7 @@ impl SavedState for SavedTrees {
     }
 }
 
-struct Trees {
+pub(super) struct Trees {
     /// `None` before its first turn, and once it has lost the race.
     lp: Option<TreeLp>,
     /// `None` once it has won.
@@ -51,17 +51,10 @@ struct Trees {
 }
 
 pub(super) fn new<'a>(search: &'a Search<'a>, root: &WarmStart) -> Option<Box<dyn Bounder + 'a>> {
-    let patience = search.strategy.patience_for_trees?;
-    let saved = root.state::<SavedTrees>();
     let is_on_x = |family: &Family| !(family.bounds_excess() || family.needs_orientation());
-    Some(Box::new(Trees {
-        lp: saved.map(|saved| TreeLp::new(Arc::clone(&saved.layout), Arc::clone(&saved.iterate))),
-        race: saved.is_none().then(|| Race::new(patience)),
-        progress: Progress::default(),
-        last_point: None,
-        families: ActiveFamily::all(search).into_iter().filter(|active| is_on_x(&active.family)).collect(),
-        work: 0.0,
-    }))
+    let patience = search.strategy.patience_for_trees?;
+    let families = ActiveFamily::all(search).into_iter().filter(|active| is_on_x(&active.family)).collect();
+    Some(Box::new(Trees::new(root, patience, families)))
 }
 
 impl Bounder for Trees {
@@ -135,7 +128,31 @@ impl Bounder for Trees {
     }
 }
 
+impl Certifiable for Trees {
+    fn has_begun(&self) -> bool {
+        self.lp.is_some()
+    }
+
+    fn duals(&mut self, node: &ActiveNode<'_>) -> Option<TollDuals> {
+        let lp = self.lp.as_mut()?;
+        restrict(lp, node, node.threads);
+        lp.duals(&|| node.search.should_stop())
+    }
+}
+
 impl Trees {
+    pub fn new(root: &WarmStart, patience: f64, families: Vec<ActiveFamily>) -> Self {
+        let saved = root.state::<SavedTrees>();
+        Self {
+            lp: saved.map(|saved| TreeLp::new(Arc::clone(&saved.layout), Arc::clone(&saved.iterate))),
+            race: saved.is_none().then(|| Race::new(patience)),
+            progress: Progress::default(),
+            last_point: None,
+            families,
+            work: 0.0,
+        }
+    }
+
     /// `None` after a stop.
     fn round(&mut self, lp: &mut TreeLp, node: &ActiveNode<'_>) -> Result<Option<Finding>> {
         let (search, stop) = (node.search, &|| node.search.should_stop());

@@ -10,7 +10,10 @@ use crate::lp::{TreeIterate, TreeLayout, TreeLp};
 /// From the cut LP's point, or else the best design. `None` after a stop.
 pub(super) fn begin(root: &ActiveNode<'_>) -> Option<TreeLp> {
     let (search, stop) = (root.search, &|| root.search.should_stop());
-    let layout = TreeLayout::new(search.problem, stop)?;
+    let mut layout = TreeLayout::new(search.problem, stop)?;
+    if search.settings.certifier.is_none() {
+        layout.add_rows_of_dear_stops(search.problem);
+    }
     let design = || Some(search.incumbent.design()?.into_iter().map(f64::from).collect());
     let x = root.point.as_ref().map(|point| point.x.clone()).or_else(design);
     let iterate = TreeIterate::new(&layout, &x.unwrap_or_else(|| vec![0.5; search.problem.links().len()]));

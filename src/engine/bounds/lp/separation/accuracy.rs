@@ -34,7 +34,11 @@ impl Accuracy {
     /// For separating the point of `lp`. An integral one may be a design, and only exact cuts can prove its value.
     pub fn flow_effort(self, search: &Search<'_>, lp: &Relaxation<'_>, gap: f64) -> FlowEffort<'static> {
         let settings = search.settings;
-        let exact = FlowEffort { uses_corridors: search.strategy.corridors, ..FlowEffort::FULL };
+        let exact = FlowEffort {
+            uses_corridors: search.strategy.corridors,
+            prices_each_link: settings.certifier.is_some(),
+            ..FlowEffort::FULL
+        };
         if exact.uses_corridors {
             debug!(technique = %Technique::Corridors, "flows are confined to corridors");
         }
