@@ -55,6 +55,9 @@ mod solve;
 
 #[cfg(feature = "commands")]
 pub use cli::run_command;
+#[cfg(feature = "commands")]
+#[doc(hidden)]
+pub use flags::parse_bytes;
 pub use gorg_cuts as cuts;
 pub use model::{
     Appraisal, BoundsAt, Budget, Budgets, Conditions, Demand, Design, DetourClass, Error, Fallback, FrontierPoint,

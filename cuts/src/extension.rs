@@ -1,9 +1,10 @@
 //! The ways in which a problem may go beyond two-way links, routes for everyone, and one budget.
 
-use std::fmt;
+use strum::{Display, VariantArray};
 
 /// A cut family runs on a problem with an extension only if it [supports](crate::Separator::supports) it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Extension {
     /// A [`Link`](crate::Link) may be one-way, and a pair leads from its first stop to its second. Distances are then
@@ -19,16 +20,5 @@ pub enum Extension {
 
 impl Extension {
     /// Every extension.
-    pub const ALL: &[Self] = &[Self::Directed, Self::Fallback, Self::Price, Self::Rules];
-}
-
-impl fmt::Display for Extension {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Directed => "directed",
-            Self::Fallback => "fallback",
-            Self::Price => "price",
-            Self::Rules => "rules",
-        })
-    }
+    pub const ALL: &[Self] = Self::VARIANTS;
 }

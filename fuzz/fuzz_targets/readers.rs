@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use gorg::checkpoint::{LongRun, LongRunOptions, merge};
-use gorg::io::ReadOptions;
+use gorg::io::{LengthFrom, ReadOptions};
 use gorg::planning::{LineCosts, LinePool};
 use gorg::{Budget, Design, Instance, Options};
 use libfuzzer_sys::fuzz_target;
@@ -16,7 +16,7 @@ use libfuzzer_sys::fuzz_target;
 const WEB: (&str, Budget) = ("orbweb:3x4:unit:1,1", Budget::Amount(15.0));
 
 /// Sound files of every kind, of which one at a time is changed.
-const FILES: [(&str, &str); 38] = [
+const FILES: [(&str, &str); 44] = [
     ("csv/links.csv", "from,to,length,cost,build_together\n1,2,1,2,\n1,2,2,NA,P\n2,#3,3,3,P\n#3,1,1,1,\nTotal,,7,6,\n"),
     ("csv/demand.csv", "from,to,Sum of trips\n1,2,1\n,#3,2\n1 Total,,3\nGrand Total,,3\n"),
     ("csv/nodes.csv", "id,name,lon,lat,pass_through\n1,A,9.5,51,\n2,B,9.6,NA,yes\n#3,C,9,52,no\nTotal,,,\n"),
@@ -37,6 +37,12 @@ const FILES: [(&str, &str); 38] = [
     ("geojson/trips.csv", include_str!("../../instances/oakfield/trips.csv")),
     ("lines/links.geojson", STREETS),
     ("lines/demand.geojson", STREETS),
+    ("zones/links.geojson", STREETS),
+    ("zones/zones.csv", "taz,wkt\nA,\"CURVEPOLYGON (CIRCULARSTRING (9.5 52.6, 9.501 52.6, 9.5 52.6))\"\nB,POINT (9.505 52.6)\n"),
+    ("zones/od.csv", "Exit,Entry\n,A,B,Exits,,Note\nA,0,1,1,,7\nB,2,0,2\n"),
+    ("speeds/link.csv", "from_node_id,to_node_id,free_speed,geometry\n1,2,30,0102000000020000000000000000000000000000000000000000000000000008400000000000001040\n"),
+    ("speeds/config.csv", "long_length,speed,crs\nkm,kph,plane\n"),
+    ("omx/links.csv", "1,2,1\n"),
     ("graphml/links.graphml", GRAPH),
     ("shapefile/links.prj", PROJECTION),
     ("basis/Edge.giv", "1;1;2;1;1;1\n2;2;1;1;1;1\n"),
@@ -65,7 +71,16 @@ const PROJECTION: &str = r#"PROJCS["GK",GEOGCS["G",DATUM["D_Tokyo",SPHEROID["B",
 PROJECTION["Gauss_Kruger"],PARAMETER["Central_Meridian",9],PARAMETER["Scale_Factor",1],UNIT["Meter",1]]"#;
 
 /// Sound files too, which are made at the start.
-const BINARY_FILES: [&str; 3] = ["geopackage/links.gpkg", "shapefile/links.shp", "shapefile/links.dbf"];
+const BINARY_FILES: [&str; 8] = [
+    "geopackage/links.gpkg",
+    "shapefile/links.shp",
+    "shapefile/links.dbf",
+    "shapefile/links.shx",
+    "workbook/town.xlsx",
+    "archive/streets.zip",
+    "omx/od.omx",
+    "curves/streets.gpkg",
+];
 
 fn write_binary_files(scratch: &Path) {
     let town = Instance::read(scratch.join("geojson"), &ReadOptions::default()).unwrap();
@@ -77,6 +92,22 @@ fn write_binary_files(scratch: &Path) {
     let line = shapefile::Polyline::new(vec![shapefile::Point::new(0.0, 0.0), shapefile::Point::new(30.0, 40.0)]);
     let mut writer = shapefile::Writer::from_path(scratch.join(BINARY_FILES[1]), table).unwrap();
     writer.write_shape_and_record(&line, &record).unwrap();
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    workbook.add_worksheet().write_row(0, 0, ["from", "to", "length"]).unwrap().write_row(1, 0, [1, 2, 3]).unwrap();
+    let mut omx = hdf5_pure::FileBuilder::new();
+    let mut group = omx.create_group("data");
+    group.create_dataset("peak").with_f64_data(&[0.0, 1.0, 2.0, 0.0]).with_shape(&[2, 2]);
+    omx.add_group(group.finish());
+    let others = [
+        &workbook.save_to_buffer().unwrap()[..],
+        include_bytes!("../../tests/input/samples/formats/zipped-shapefile/streets.zip"),
+        &omx.finish().unwrap(),
+        include_bytes!("../../tests/input/samples/formats/curved-street/streets.gpkg"),
+    ];
+    for (name, bytes) in BINARY_FILES[4..].iter().zip(others) {
+        fs::create_dir_all(scratch.join(name).parent().unwrap()).unwrap();
+        fs::write(scratch.join(name), bytes).unwrap();
+    }
 }
 
 /// libFuzzer ends the process without running destructors, so this is left for the system to clear.
@@ -102,7 +133,7 @@ fn check(instance: &Instance) {
     let stops = instance.stops().len();
     assert!(instance.links().iter().all(|link| link.from != link.to && link.from.max(link.to) < stops));
     assert!(instance.links().iter().all(|link| link.length >= 0.0 && (link.length + link.cost).is_finite()));
-    assert!(instance.demand().iter().all(|pair| pair.from < pair.to && pair.to < stops && pair.amount > 0.0));
+    assert!(instance.demand().iter().all(|pair| pair.from != pair.to && pair.from.max(pair.to) < stops && pair.amount > 0.0));
     assert!(instance.evaluate(&instance.minimum_spanning_tree()).routing_cost >= 0.0);
 }
 
@@ -118,6 +149,7 @@ fn read_instance_with(file: &Path) -> gorg::Result<()> {
     let folder = file.parent().unwrap();
     let mut options = ReadOptions::default();
     options.demand_need = gorg::io::DemandNeed::Optional;
+    options.length_from = if folder.ends_with("speeds") { LengthFrom::Time } else { LengthFrom::Length };
     let instance = Instance::read(folder, &options)?;
     check(&instance);
     if file.ends_with("design") {

@@ -54,7 +54,7 @@ def table_of(
     headers = {
         _ROLE_OF_KEYWORD.get(keyword, keyword): f"{keyword}="
         if keyword in functions
-        else str(required_name(keyword, field, names, "the links"))
+        else str(required_name(keyword, field, names))
         for keyword, field in fields.items()
         if field is not None
     }

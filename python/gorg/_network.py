@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ._native import InputError
+from ._native import InputError, flag_in
 
 if TYPE_CHECKING:
     from ._native import _Lines
@@ -17,6 +17,7 @@ Attributes: TypeAlias = Mapping[Any, Any]
 Field: TypeAlias = str | Callable[[Attributes], Any] | None
 """The name of an attribute or a column, or a function of all of them. None takes the usual name."""
 
+# Those of frames of demand and of stops. The native module knows those of links.
 _USUAL_NAMES = {
     "source": ["from", "source", "u", "origin", "from_node_id", "a_node"],
     "target": ["to", "target", "v", "destination", "to_node_id", "b_node"],
@@ -69,13 +70,12 @@ def usual_name(role: str, names: Collection[Any]) -> Any:
     return next((spelt[usual] for usual in _USUAL_NAMES[role] if usual in spelt), None)
 
 
-def required_name(role: str, given: Any, names: Collection[Any], what: str) -> Any:
-    """`given`, or else the usual name for `role`. It must be among the `names` that `what` has."""
-    name = usual_name(role, names) if given is None else given
+def required_name(role: str, name: Any, names: Collection[Any]) -> Any:
+    """The `name` for `role`, which must be among the `names` that the links have."""
     if name is None or name not in names:
         listed = ", ".join(map(repr, list(names)[:20])) or "none"
-        wanted = f"nothing for {role}" if given is None else f"no {given!r}"
-        raise InputError(f"{what} have {wanted}, only {listed}; name the right one with {role}=")
+        wanted = f"nothing for {role}" if name is None else f"no {name!r}"
+        raise InputError(f"the links have {wanted}, only {listed}; name the right one with {role}=")
     return name
 
 
@@ -92,14 +92,11 @@ def number(value: Any, describe: Callable[[], str]) -> float:
 
 def flag(value: Any, describe: Callable[[], str], default: bool) -> bool:
     """`value` as yes or no. Unlike `bool`, this takes "False" and NaN for what they mean."""
-    text = "" if is_missing(value) else str(value).strip().lower()
-    if text in ("1", "1.0", "true", "t", "yes", "y", "x"):
-        return True
-    if text in ("0", "0.0", "false", "f", "no", "n"):
-        return False
-    if text:
+    text = "" if is_missing(value) else str(value).strip()
+    meaning = flag_in(text) if text else default
+    if meaning is None:
         raise InputError(f"{describe()} is {value!r}; give True or False")
-    return default
+    return meaning
 
 
 def text(value: Any) -> str | None:

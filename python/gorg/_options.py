@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numbers
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple, TypedDict
@@ -136,16 +135,7 @@ def native_arguments(
             keywords[key] = links_of(keywords[key], instance)
     if isinstance(keywords.get("without"), str):
         keywords["without"] = keywords["without"].split(",")
-    if isinstance(keywords.get("memory_limit"), str):
-        keywords["memory_limit"] = _bytes_in(keywords["memory_limit"])
     with adapted(keywords.get("families") or []) as adapters:
         if "families" in keywords:
             keywords["families"] = adapters
         yield keywords, progress and (lambda *figures: progress(Progress(*figures)) is True)
-
-
-def _bytes_in(size: str) -> int:
-    match = re.fullmatch(r"(\d+\.?\d*) *([KMGT])I?B?", size.strip().upper())
-    if match is None:
-        raise InputError(f"memory_limit is {size!r}; give a number of bytes, or a size such as '500M' or '8G'")
-    return int(float(match[1]) * 1024 ** (1 + "KMGT".index(match[2])))

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from ._geometry import crs_text, lines_of
-from ._native import InputError
+from ._native import InputError, end_columns
 from ._network import Attributes, Edge, Network, is_missing, required_name, usual_name
 
 
@@ -57,10 +57,14 @@ def from_frames(links: Any, stops: Any, source: str | None, target: str | None) 
         stops = stops.to_crs(crs)
     lines = [[] for _ in range(len(links))] if geometry is None else [lines_of(shape) for shape in links.geometry]
     rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
-    is_joined = geometry is not None and not (source or target or _has_ids(columns))
+    usual = _usual_ends(columns, geometry is not None)
+    is_joined = geometry is not None and not (source or target or None not in usual)
     sources, targets = (
-        [None] * len(rows) if is_joined else ids_in(columns, required_name(role, name, columns, "the links"), links)
-        for role, name in (("source", source), ("target", target))
+        [None] * len(rows) if is_joined else ids_in(columns, required_name(role, name, columns), links)
+        for role, name in (
+            ("source", usual[0] if source is None else source),
+            ("target", usual[1] if target is None else target),
+        )
     )
     edges = [Edge(*parts) for parts in zip(sources, targets, rows, links.index.tolist(), lines, strict=True)]
     with_ids = [] if is_joined else edges
@@ -75,10 +79,12 @@ def from_frames(links: Any, stops: Any, source: str | None, target: str | None) 
     )
 
 
-def _has_ids(columns: dict[Any, list[Any]]) -> bool:
-    """A column that is mostly empty or has no partner is something else, such as OpenStreetMap's tag `source`."""
-    names = [usual_name(role, columns) for role in ("source", "target")]
-    return all(name is not None and 2 * sum(map(is_missing, columns[name])) < len(columns[name]) for name in names)
+def _usual_ends(columns: dict[Any, list[Any]], is_map: bool) -> list[Any]:
+    """The columns with the two stops of each link, as a file's reader finds them; None for both if there are none."""
+    names = list(columns)
+    is_filled = [not is_map or 2 * sum(map(is_missing, values)) < len(values) for values in columns.values()]
+    found = end_columns([str(name) for name in names], is_filled)
+    return [None, None] if found is None else [names[column] for column in found]
 
 
 def _listed_nodes(edges: list[Edge], stops: Any) -> dict[Hashable, Attributes]:

@@ -129,7 +129,14 @@ impl<'py> Keywords<'py> {
         options.time_limit = self.seconds("time_limit")?;
         self.set(&mut options.gap, "gap", NUMBER)?;
         options.node_limit = self.take("node_limit", COUNT)?;
-        options.memory_limit = self.take("memory_limit", "a number of bytes, or a string such as '8G'")?;
+        options.memory_limit = match self.take("memory_limit", "a number of bytes, or a string such as '8G'")? {
+            Some(Size::Text(text)) => Some(
+                gorg::parse_bytes(&text)
+                    .map_err(|remedy| InputError::new_err(format!("memory_limit is '{text}'; {remedy}")))?,
+            ),
+            Some(Size::Bytes(bytes)) => Some(bytes),
+            None => None,
+        };
         options.threads = self.take("threads", COUNT)?;
         self.set(&mut options.seed, "seed", COUNT)?;
         Ok(options)
@@ -192,4 +199,10 @@ impl<'py> Keywords<'py> {
         let has_file = [&files.checkpoint, &files.resume, &files.share].iter().any(|file| file.is_some());
         Ok((has_file || files.checkpoint_every.is_some() || files.task != Task::Solve).then_some(files))
     }
+}
+
+#[derive(FromPyObject)]
+enum Size {
+    Bytes(u64),
+    Text(String),
 }

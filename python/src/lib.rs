@@ -37,7 +37,7 @@ mod _native {
         family::Paths,
         instance::Instance,
         lab::{Findings, check, examine},
-        maps::{is_geographic, lines_in_wkt, place_columns},
+        maps::{end_columns, flag_in, is_geographic, lines_in_wkt, place_columns},
         outcome::{Outcome, write_text},
         planning::{Plan, assign},
         run_command,

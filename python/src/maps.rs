@@ -17,3 +17,13 @@ pub(crate) fn lines_in_wkt(text: &str) -> Lines {
 pub(crate) fn is_geographic(crs: &str) -> bool {
     host::is_geographic(crs)
 }
+
+#[pyfunction]
+pub(crate) fn end_columns(header: Vec<String>, is_filled: Vec<bool>) -> Option<[usize; 2]> {
+    host::end_columns(&header, &is_filled)
+}
+
+#[pyfunction]
+pub(crate) fn flag_in(text: &str) -> Option<bool> {
+    host::flag_in(text)
+}

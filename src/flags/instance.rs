@@ -7,8 +7,8 @@ use crate::model::{Design, Fallback, Instance, Result, Rule};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct InstanceArgs {
-    /// A CSV, GMNS, LinTim or TNTP folder, its file of links, a map (.geojson, .gpkg, .shp or .graphml), or a generator
-    /// such as orbweb:5x8:euclidean:1,1
+    /// A CSV, GMNS, LinTim or TNTP folder, its file of links, a workbook, a map (.geojson, .gpkg, .shp or .graphml), a zip
+    /// archive of these, or a generator such as orbweb:5x8:euclidean:1,1
     #[arg(value_name = "INSTANCE")]
     pub instance: PathBuf,
     /// Take the demand from this file instead of the instance's own
@@ -17,16 +17,16 @@ pub(crate) struct InstanceArgs {
     /// Name a column, as in length=km. With no header, as in project=, the role gets no column. Roles:
     /// from, to, length, back_length, cost, built, link, link_name, project, oneway, upgraded;
     /// origin, destination, demand, fallback, from_lon, from_lat, to_lon, to_lat, from_x and so on; stop, name, x, y,
-    /// lon, lat, pass_through
+    /// lon, lat, pass_through; zone
     #[arg(long = "column", value_name = "ROLE=HEADER", help_heading = "Reading")]
     columns: Vec<NamedColumn>,
     /// The decimal mark, where a file leaves it open (1,234)
     #[arg(long, value_name = "MARK", help_heading = "Reading")]
     decimal: Option<Decimal>,
-    /// The code page of files that are not Unicode [default: windows-1252]
+    /// The code page of files that are not Unicode [default: the likeliest one]
     #[arg(long, value_name = "NAME", help_heading = "Reading")]
     encoding: Option<CodePage>,
-    /// Take a link's length from its length or from its (free-flow) time, in TNTP and CSV files
+    /// Take a link's length from its length or from its (free-flow) time, which GMNS has as length and free_speed
     #[arg(long, value_name = "WHAT", value_enum, default_value_t, help_heading = "Reading")]
     length_from: LengthFrom,
     /// Let routes pass through the zones of TNTP and the centroids of GMNS
@@ -50,7 +50,7 @@ pub(crate) struct InstanceArgs {
     /// The network's coordinate system, where its files state none or a wrong one: EPSG:25832, a PROJ string, or plane
     #[arg(long, value_name = "SYSTEM", help_heading = "Reading")]
     crs: Option<String>,
-    /// The layer of a GeoPackage that has the links
+    /// The layer of a GeoPackage, or the sheet of a workbook, that has the links
     #[arg(long, value_name = "NAME", help_heading = "Reading")]
     layer: Option<String>,
     /// Keep only the links whose column allowed_uses is empty or names this use, such as bike

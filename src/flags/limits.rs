@@ -47,20 +47,11 @@ pub(crate) fn parse_seconds(text: &str) -> std::result::Result<Duration, String>
     seconds.ok_or_else(|| "give a number of seconds that is not negative, such as 60 or 0.5".to_owned())
 }
 
-fn parse_bytes(text: &str) -> std::result::Result<u64, String> {
-    let text = text.trim().to_uppercase();
-    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let shift = match unit.trim_end_matches("IB").trim_end_matches('B') {
-        "K" => Some(10),
-        "M" => Some(20),
-        "G" => Some(30),
-        "T" => Some(40),
-        _ => unit.is_empty().then_some(20),
-    };
-    match (digits.trim().parse::<f64>(), shift) {
-        (Ok(number), Some(shift)) if number > 0.0 => Ok((number * (1u64 << shift) as f64) as u64),
-        _ => Err("give a positive size such as 500M or 8G".to_owned()),
-    }
+/// The bytes of a size such as `500M` or `1.5 GiB`. Units are binary, and a number without one is in MiB.
+pub fn parse_bytes(text: &str) -> std::result::Result<u64, String> {
+    let sizes = parse_size::Config::new().with_binary().with_default_factor(1 << 20);
+    let bytes = sizes.parse_size(text.trim()).ok().filter(|&bytes| bytes > 0);
+    bytes.ok_or_else(|| "give a positive size such as 500M or 8G".to_owned())
 }
 
 #[cfg(test)]
@@ -74,7 +65,7 @@ mod tests {
         {
             assert_eq!(parse_bytes(text), Ok(bytes), "{text}");
         }
-        for text in ["", "0", "-1G", "G", "5X", "5B", "nan", "1,5G"] {
+        for text in ["", "0", "-1G", "G", "5X", "nan", "1,5G"] {
             assert!(parse_bytes(text).is_err(), "{text}");
         }
     }

@@ -8,6 +8,7 @@ mod problem;
 mod solve;
 
 pub(crate) use instance::InstanceArgs;
+pub use limits::parse_bytes;
 pub(crate) use limits::{LimitArgs, parse_seconds};
 pub(crate) use long_run::refuse_same_file;
 pub(crate) use output::{LogArgs, OutputArgs};

@@ -5,10 +5,9 @@ const GEODATA: &str = "a GeoPackage or a shapefile, not a table; end its name in
 const GEOJSON: &str = "GeoJSON, not a table; end its name in .geojson";
 const JSON: &str = "JSON, not a table. If it is a graph, load it with NetworkX, and use gorg's Python package: \
                     gorg.Instance.from_networkx(graph, demand). If it is a result, name the instance first";
-const OMX: &str = "an OMX matrix or another HDF5 file; load it with openmatrix, and give gorg's Python package the \
-                   demand as (matrix, ids), or save the matrix as CSV with the ids above and before it";
-const OSM: &str =
-    "OpenStreetMap data; make a graph of it with OSMnx, and save that as GraphML or give it to gorg's Python package";
+const OMX: &str = "an OMX matrix or another HDF5 file; to read it as the demand, end its name in .omx";
+const OSM: &str = "OpenStreetMap data; make a map of its streets with GDAL, as in: \
+                   ogr2ogr streets.gpkg FILE lines -where \"highway IS NOT NULL\"";
 const GTFS: &str = "GTFS, a timetable, which has neither candidate links nor demand; write the consecutive stops of \
                     stop_times.txt to links.csv and add demand.csv, or give both as frames to gorg's Python package";
 const DICTIONARY_EDGE_LIST: &str = "an edge list of NetworkX with a dictionary per edge; save it with \
@@ -21,7 +20,7 @@ pub(super) fn binary_format(opening: &[u8]) -> Option<&'static str> {
     match opening {
         [b'P', b'K', 3, 4, ..] if gtfs_files.into_iter().any(holds) => Some(GTFS),
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            Some("a workbook or an archive, not text; save each sheet as CSV")
+            Some("a workbook or an archive, not text; end its name in .xlsx, .xls, .ods or .zip, or unpack it")
         }
         [0x89, b'H', b'D', b'F', ..] => Some(OMX),
         [0, 0, 0x27, 0x0a, ..] => Some(GEODATA),
@@ -30,6 +29,10 @@ pub(super) fn binary_format(opening: &[u8]) -> Option<&'static str> {
             Some("a Parquet file; save it as CSV, or load it with pandas and use gorg's Python package")
         }
         _ if opening.starts_with(b"SQLite format 3\0") => Some(GEODATA),
+        [0x1f, 0x8b, ..] => Some("compressed with gzip; unpack it first"),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("UTF-32; save it as UTF-8"),
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => None,
+        _ if opening.contains(&0) => Some("no text file, or UTF-16 without a byte-order mark; save it as UTF-8"),
         _ => None,
     }
 }
@@ -64,7 +67,6 @@ pub(super) fn format_by_name(name: &str) -> Option<&'static str> {
     match name.rsplit_once('.')? {
         ("stop_times", "txt") => Some(GTFS),
         (_, "osm" | "pbf") => Some(OSM),
-        (_, "omx") => Some(OMX),
         _ => None,
     }
 }

@@ -17,6 +17,7 @@
 //! ```
 
 pub(crate) mod escape;
+mod files;
 mod foreign;
 pub(crate) mod generate;
 #[cfg(feature = "gis")]
@@ -29,6 +30,7 @@ pub(crate) mod table;
 pub(crate) mod text;
 mod write;
 
+pub(crate) use files::extension;
 #[cfg(feature = "gis")]
 #[doc(hidden)]
 pub use gis::host;
@@ -36,10 +38,9 @@ pub(crate) use json::{FORMAT, Object, json_text, object, read_json};
 #[cfg(not(feature = "gis"))]
 use no_gis as gis;
 pub(crate) use read::design::LinkFinder;
-pub(crate) use read::folder::extension;
 pub(crate) use read::lintim::open_lintim_file;
 pub(crate) use read::lintim_config::LOCAL_SETTINGS;
-pub use read::load::instance_files;
+pub use read::locate::instance_files;
 pub use read::options::{DemandNeed, LengthFrom, ReadOptions};
 pub use table::Decimal;
 pub use table::columns::NamedColumn;

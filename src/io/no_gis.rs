@@ -1,10 +1,12 @@
 //! Stands in for the module `gis` where its feature is off.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use super::json::Object;
 use super::read::collector::Collector;
 use super::read::folder::Files;
+use super::read::purpose::Purpose;
 use super::text::TextFile;
 use crate::model::geography::{Crs, Metric};
 use crate::model::{Error, Instance, Position, Result};
@@ -35,16 +37,45 @@ pub(crate) fn length_in_metres(metric: Metric, line: &[Position]) -> f64 {
     line.windows(2).map(|ends| metric.short_distance(ends[0], ends[1])).sum()
 }
 
-pub(crate) fn has_layer_of_demand(_: &Path) -> bool {
+pub(crate) fn has_layer(_: &Path, _: Purpose) -> bool {
     false
 }
 
-pub(crate) fn read_network(_: &mut Collector, files: &Files) -> Result<()> {
+pub(crate) fn read_network(_: &mut Collector, files: &Files, _: &dyn Fn() -> HashSet<String>) -> Result<()> {
     Err(Error::in_file(&files.links, REASON))
 }
 
-pub(crate) fn read_desire_lines(_: &mut Collector, path: &Path) -> Result<()> {
+pub(crate) fn open_demand(_: &mut Collector, path: &Path) -> Result<MapOfDemand> {
     Err(Error::in_file(path, REASON))
+}
+
+#[expect(dead_code, reason = "no map is read")]
+pub(crate) enum MapOfDemand {
+    Table(TextFile),
+    Lines(DesireLines),
+}
+
+pub(crate) enum DesireLines {}
+
+impl DesireLines {
+    pub fn read(&self, _: &mut Collector) -> Result<()> {
+        match *self {}
+    }
+}
+
+pub(crate) struct ZoneMap {
+    pub path: PathBuf,
+    pub ids: Vec<String>,
+}
+
+impl ZoneMap {
+    pub fn read(_: &mut Collector, path: &Path, _: &HashSet<String>, stops: usize) -> Result<Option<Self>> {
+        if stops > 0 { Ok(None) } else { Err(Error::in_file(path, REASON)) }
+    }
+
+    pub fn add_trips(&self, _: &mut Collector, _: &[(u32, u32, f64, f64)]) -> Result<()> {
+        Err(Error::in_file(&self.path, REASON))
+    }
 }
 
 pub(crate) fn read_places(_: &mut Collector, file: &TextFile) -> Result<()> {

@@ -17,23 +17,39 @@ fn lengths(rows: &str) -> Vec<f64> {
 
 #[test]
 fn encodings_and_line_endings_do_not_matter() {
-    for text in [LINKS.to_owned(), format!("\u{feff}{LINKS}")] {
-        reads_like_the_town("links.csv", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-        reads_like_the_town("links.csv", text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
-        reads_like_the_town("links.csv", text.replace('\n', "\r"));
-    }
+    let marked = format!("\u{feff}{LINKS}");
+    reads_like_the_town("links.csv", marked.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    reads_like_the_town("links.csv", marked.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
+    reads_like_the_town("links.csv", marked.replace('\n', "\r"));
     reads_like_the_town("links.csv", LINKS.replace('ö', "o\u{308}"));
-    reads_like_the_town(
-        "demand.csv",
-        [&b"from,to,demand\nAlm,Hafen,10\nB\xf6rse,Hafen,4\n"[..], "Alm,Börse,1\x1a".as_bytes()].concat(),
-    );
+    reads_like_the_town("demand.csv", b"from,to,demand\nAlm,Hafen,10\nB\xf6rse,Hafen,4\nAlm,B\xf6rse,1\x1a");
+    let unmarked: Vec<u8> = LINKS.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    Folder::town().with("links.csv", unmarked).is_refused(&["UTF-16", "save it as UTF-8"]);
+}
+
+#[test]
+fn a_code_page_is_guessed_once_for_all_files() {
+    for (encoding, [one, other, third]) in [
+        (encoding_rs::WINDOWS_1251, ["Вокзал", "Центральный рынок", "Университет"]),
+        (encoding_rs::SHIFT_JIS, ["東京駅", "しんじゅく", "品川"]),
+        (encoding_rs::WINDOWS_1250, ["Łódź Fabryczna", "Śródmieście", "Żoliborz"]),
+    ] {
+        let (links, demand) = (
+            format!("from,to,length\n{one},{other},1\n{other},{third},2\n"),
+            format!("from,to,demand\n{one},{third},5\n"),
+        );
+        let folder =
+            Folder::new().with("links.csv", encoding.encode(&links).0).with("demand.csv", encoding.encode(&demand).0);
+        let clean = Folder::new().with("links.csv", links).with("demand.csv", demand);
+        folder.reads_as(&contents(&clean.load().unwrap()), &["links.csv is not UTF-8", encoding.name()]);
+    }
 }
 
 #[test]
 fn another_code_page_is_named_by_a_flag() {
-    let folder = with_links("from,to,length\nŁódź,b,1\n").with("demand.csv", b"from,to,demand\n\xa3\xf3d\x9f,b,2\n");
+    let folder = with_links("from,to,length\nKöln,b,1\n").with("demand.csv", b"from,to,demand\nK\x9aln,b,2\n");
     folder.gorg("info .").ends(2, &["demand.csv, line 2", "--encoding"]);
-    assert_eq!(folder.gorg("info . --encoding windows-1250 --json").json()["total_demand"], 2.0);
+    assert_eq!(folder.gorg("info . --encoding macintosh --json").json()["total_demand"], 2.0);
 }
 
 #[test]
@@ -113,7 +129,7 @@ fn a_broken_row_is_refused_with_its_line() {
 fn a_matrix_needs_its_labels() {
     reads_like_the_town("demand.csv", "Trips\nfrom/to;Börse;Hafen\nAlm;1;10\nBörse;-;4\n");
     reads_like_the_town("demand.csv", "\"Börse\" \"Hafen\"\n\"Alm\" 1 10\n\"Börse\" 0 4\n");
-    Folder::town().with("demand.csv", ",ALM,DOM\nAlm,0,1\n").is_refused(&["line 1", "did you mean 'Alm'"]);
+    Folder::town().with("demand.csv", ",ALM,DOM\nAlm,0,1\n").is_refused(&["line 1", "did you mean 'Dom'"]);
     Folder::town().with("demand.csv", "0,1,0,6\n0,0,0,1\n0,0,0,0\n4,3,0,0\n").is_refused(&["matrix", "ids"]);
     with_links("from,to,length\n1,2,1\n2,3,1\n").with("demand.csv", "0,1,2\n1,0,3\n2,3,0\n").is_refused(&["'0'"]);
 }

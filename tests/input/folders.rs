@@ -50,8 +50,7 @@ fn tntp_files_may_have_dates_in_their_names() {
 
 #[test]
 fn other_formats_are_named_with_the_way_in() {
-    let files: [(&str, &[u8], &str); 3] = [
-        ("town.omx", b"\x89HDF\r\n\x1a\n\0", "OMX"),
+    let files: [(&str, &[u8], &str); 2] = [
         ("stop_times.txt", b"trip_id,arrival_time,stop_id,stop_sequence\n", "GTFS"),
         ("edges.txt", b"a,b,{'weight': 2}\n", "write_weighted_edgelist"),
     ];
@@ -60,6 +59,7 @@ fn other_formats_are_named_with_the_way_in() {
         folder.is_refused(&[name, format, "Python package"]);
         folder.gorg(&format!("info {name}")).ends(2, &[name, format, "Python package"]);
     }
-    Folder::new().with("feed.zip", b"PK\x03\x04\0\0agency.txt").gorg("info feed.zip").ends(2, &["GTFS"]);
-    Folder::new().with("links.csv", LINKS).with("peak.omx", "").is_refused(&["no demand", "peak.omx", "OMX"]);
+    let feed = crate::archives::zipped(&[("stops.txt", "stop_id\n"), ("stop_times.txt", "trip_id\n")]);
+    Folder::new().with("feed.zip", feed).gorg("info feed.zip").ends(2, &["GTFS"]);
+    Folder::town().with("demand.csv", b"\x89HDF\r\n\x1a\n\0").is_refused(&["OMX", ".omx"]);
 }

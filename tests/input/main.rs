@@ -1,5 +1,6 @@
 //! Instances and solution files as users bring them: readers, generators, limits and output.
 
+mod archives;
 #[path = "../common/mod.rs"]
 mod common;
 mod dialects;
@@ -8,11 +9,13 @@ mod exports;
 mod extensions;
 mod folders;
 mod generators;
+mod geometries;
 mod gmns;
 mod limits;
 mod lines;
 mod lintim;
 mod maps;
+mod matrices;
 mod places;
 mod projects;
 mod properties;
@@ -22,6 +25,8 @@ mod tntp;
 mod totals;
 mod unreachable;
 mod upgrades;
+mod workbooks;
+mod zones;
 
 use gorg::Instance;
 

@@ -195,7 +195,7 @@ fn no_entity_expands_and_nothing_nests_without_limit() {
     Folder::new().with("links.graphml", with_entity).is_refused(&["line 6", "'&big;' is not expanded"]);
     Folder::new().with("links.graphml", "<a>".repeat(100_000)).is_refused(&["more than 64"]);
     let nested = format!(r#"{{"features": [{{"geometry": {{"type": "Point", "coordinates": {}"#, "[".repeat(100_000));
-    Folder::new().with("links.geojson", nested).is_refused(&["recursion limit"]);
+    Folder::new().with("links.geojson", nested).is_refused(&["no GeoJSON"]);
     let shape = format!("<data key=\"n\">{}</data></edge></graph>", "GEOMETRYCOLLECTION(".repeat(100_000));
     let graph = GRAPH
         .replace("\"name\"", "\"geometry\"")

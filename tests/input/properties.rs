@@ -69,7 +69,7 @@ proptest! {
         }
         let lines = rows.iter().map(|row| order.map(|column| row[column].as_str()).join(separator) + ending);
         let text = title.to_owned() + &lines.collect::<String>();
-        let bytes = if as_utf16 { text.encode_utf16().flat_map(u16::to_le_bytes).collect() } else { text.into_bytes() };
+        let bytes = if as_utf16 { format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect() } else { text.into_bytes() };
         let read = Folder::new().with("links.csv", bytes).with("demand.csv", "from,to,demand").load().unwrap();
         prop_assert_eq!(contents(&read), contents(&expected.build().unwrap()));
     }

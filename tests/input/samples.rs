@@ -16,6 +16,11 @@ fn each_sample_means_what_its_source_means() {
     check_samples(&format!("{SAMPLES}/meaning"));
 }
 
+#[test]
+fn each_file_that_gdal_or_excel_wrote_is_read() {
+    check_samples(&format!("{SAMPLES}/formats"));
+}
+
 /// A routing cost such as `~200` holds to half a percent.
 fn check_samples(samples: &str) {
     let expected = std::fs::read_to_string(format!("{samples}/expected.csv")).unwrap();

@@ -72,7 +72,7 @@ fn tables_hold_the_results_and_no_formula() {
 fn a_given_pool_is_read_in_any_encoding_and_keeps_its_ids() {
     let folder = Folder::with_town();
     let pool = "\u{feff}# line-id; edge-order; edge-id\r\n7;1;1\r\n7;2;2 # Süd\r\n9;1;3\r\n9;2;4\r\n";
-    folder.write("Pool.giv", pool.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    folder.write("Pool.giv", format!("\u{feff}{pool}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     folder.write("Pool-Cost.giv", "7;2,5;10,5\n9;4,25;3\n");
     let plan = folder.json("lines town --pool Pool.giv --pool-cost Pool-Cost.giv");
     assert_eq!((column(&plan, "lines", "id"), column(&plan, "lines", "frequency")), (vec![7.0, 9.0], vec![2.0, 1.0]));

@@ -20,7 +20,7 @@ impl Along {
     /// The point of `line` that is nearest to `at`, and their distance in metres.
     pub fn nearest(line: &[Position], at: Position, metric: Metric) -> (Self, f64) {
         let [east, north] = metric.scale(at);
-        let metres = |to: Position| [east * (to.x - at.x), north * (to.y - at.y)];
+        let metres = |to: Position| [east * metric.eastwards(at, to), north * (to.y - at.y)];
         let on_step = |(step, ends): (usize, &[Position])| {
             let ([x, y], [to_x, to_y]) = (metres(ends[0]), metres(ends[1]));
             let (dx, dy) = (to_x - x, to_y - y);

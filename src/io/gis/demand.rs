@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::geometry::Geometry;
-use super::layer::StatedCrs;
-use super::map::Purpose;
+use super::layer::Layer;
 use super::places::{End, Trips};
 use super::read::read;
 use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::places::PlaceColumns;
+use crate::io::read::purpose::Purpose;
 use crate::io::table::columns::{DEMAND, FALLBACK, Match};
 use crate::io::table::{Cells, is_total_label};
 use crate::io::text::TextFile;
@@ -43,40 +43,52 @@ pub(crate) fn read_places(collector: &mut Collector, file: &TextFile) -> Result<
     Ok(())
 }
 
+/// The demand in a map's file.
+pub(crate) enum MapOfDemand {
+    /// It has no geometry.
+    Table(TextFile),
+    Lines(DesireLines),
+}
+
 /// A map with a line from the origin of each trip to its destination.
-pub(crate) fn read_desire_lines(collector: &mut Collector, path: &Path) -> Result<()> {
+pub(crate) struct DesireLines(Box<Layer>);
+
+pub(crate) fn open_demand(collector: &mut Collector, path: &Path) -> Result<MapOfDemand> {
     let layer = read(collector, path, Purpose::Demand)?.layer;
-    // Lines that state no system, or none that fits, may be in the one that was named for the network.
-    let crs = match layer.crs {
-        StatedCrs::Nothing => None,
-        _ => layer
-            .settle_crs(collector, None)
-            .or_else(|error| collector.options.crs.as_ref().map(|_| None).ok_or(error))?,
-    };
-    let header = &layer.attributes.columns;
-    let mut amounts = Amounts::new(collector, header).map_err(|reason| layer.error(reason))?;
-    let mut trips = Trips::new(collector, crs.as_ref()).map_err(|reason| layer.error(reason))?;
-    let mut left_out = Vec::new();
-    for (number, geometry) in layer.geometries.iter().enumerate() {
-        let feature = layer.feature(number, collector.options.decimal);
-        match (geometry, geometry.points().next().zip(geometry.points().last())) {
-            (Geometry::Lines(..), Some((&from, &to))) => {
-                amounts.add(&mut trips, &feature, [from, to].map(End::Place))?
+    if layer.len() > 0 && layer.geometries.iter().all(|geometry| *geometry == Geometry::Empty) {
+        return layer.to_table(collector.options.decimal).map(MapOfDemand::Table);
+    }
+    Ok(MapOfDemand::Lines(DesireLines(Box::new(layer))))
+}
+
+impl DesireLines {
+    pub fn read(&self, collector: &mut Collector) -> Result<()> {
+        let (layer, crs) = (&self.0, self.0.own_crs(collector)?);
+        let header = &layer.attributes.columns;
+        let mut amounts = Amounts::new(collector, header).map_err(|reason| layer.error(reason))?;
+        let mut trips = Trips::new(collector, crs.as_ref()).map_err(|reason| layer.error(reason))?;
+        let mut left_out = Vec::new();
+        for (number, geometry) in layer.geometries.iter().enumerate() {
+            let feature = layer.feature(number, collector.options.decimal);
+            match (geometry, geometry.points().next().zip(geometry.points().last())) {
+                (Geometry::Lines(..), Some((&from, &to))) => {
+                    amounts.add(&mut trips, &feature, [from, to].map(End::Place))?
+                }
+                (Geometry::Empty, _) if feature.filled(amounts.demand).is_some() => {
+                    amounts.add(&mut trips, &feature, [End::Missing; 2])?
+                }
+                _ => left_out.push(number),
             }
-            (Geometry::Empty, _) if feature.filled(amounts.demand).is_some() => {
-                amounts.add(&mut trips, &feature, [End::Missing; 2])?
-            }
-            _ => left_out.push(number),
         }
+        if !left_out.is_empty() && left_out.len() == layer.len() {
+            return Err(layer.error("the map has no line; draw each trip as a line from its origin to its destination"));
+        }
+        let placed = trips.finish().map_err(|reason| layer.error(reason))?;
+        layer.notice_at(collector, &left_out, "are empty or no lines, and were left out");
+        placed.add_to(collector, &layer.file_name()).map_err(|reason| layer.error(reason))?;
+        amounts.report(collector, &layer.file_name(), header, &layer.explained);
+        Ok(())
     }
-    if !left_out.is_empty() && left_out.len() == layer.len() {
-        return Err(layer.error("the map has no line; draw each trip as a line from its origin to its destination"));
-    }
-    let placed = trips.finish().map_err(|reason| layer.error(reason))?;
-    layer.notice_at(collector, &left_out, "are empty or no lines, and were left out");
-    placed.add_to(collector, &layer.file_name()).map_err(|reason| layer.error(reason))?;
-    amounts.report(collector, &layer.file_name(), header, &[]);
-    Ok(())
 }
 
 /// The columns with the passengers of each trip and their fallback.

@@ -1,17 +1,17 @@
 //! The geometry of a feature, as far as a network needs it, and its length.
 
-use geo_traits::{
-    CoordTrait, Dimensions, GeometryCollectionTrait, GeometryTrait, GeometryType, LineStringTrait,
-    MultiLineStringTrait, MultiPointTrait, PointTrait,
-};
+use std::f64::consts::TAU;
+
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
-use crate::io::escape::quoted;
 use crate::model::Position;
 use crate::model::geography::Metric;
 
 /// Up to this many metres, the ellipsoid's curvature at the middle of a step gives its length to a hundredth of a millimetre.
 const SHORT_STEP: f64 = 1000.0;
+
+/// An arc becomes steps of at most this angle, which makes it shorter by about a hundred-thousandth.
+const ARC_STEP: f64 = TAU / 360.0;
 
 /// Collections may lie so deep within each other.
 pub(super) const MAX_NESTING: usize = 8;
@@ -28,7 +28,9 @@ pub(super) enum Geometry {
     Point(Position),
     /// At least one, each of at least two points; and the heights of all their points, unless some has none.
     Lines(Vec<Line>, Vec<f64>),
-    /// An area, or several points.
+    /// Its centroid and its size. Of several parts, that is the largest.
+    Area(Position, f64),
+    /// Several points.
     Other,
 }
 
@@ -68,53 +70,55 @@ impl Geometry {
         }
     }
 
-    /// The lines of a collection.
+    /// The lines of a collection, or else its largest area, or else its only point.
     pub fn of_members(members: impl Iterator<Item = Self>) -> Self {
-        Self::of_lines(members.flat_map(|member| member.vertices()))
-    }
-
-    /// From what the crate for well-known text has parsed.
-    fn of(geometry: &impl GeometryTrait<T = f64>) -> Self {
-        match geometry.as_type() {
-            GeometryType::GeometryCollection(members) => {
-                Self::of_members(members.geometries().map(|member| Self::of_simple(&member)))
-            }
-            _ => Self::of_simple(geometry),
+        let members: Vec<Self> = members.filter(|member| *member != Self::Empty).collect();
+        if members.iter().any(Self::has_lines) {
+            return Self::of_lines(members.iter().flat_map(Self::vertices));
         }
+        let is_one = members.len() == 1;
+        let largest = members.into_iter().max_by(|one, other| one.size().total_cmp(&other.size()));
+        largest.map_or(Self::Empty, |member| if is_one || member.size() > 0.0 { member } else { Self::Other })
     }
 
-    fn of_simple(geometry: &impl GeometryTrait<T = f64>) -> Self {
-        match geometry.as_type() {
-            GeometryType::Point(point) => Self::of_points(point.coord().map(position).as_slice()),
-            GeometryType::MultiPoint(points) => {
-                Self::of_points(&points.points().filter_map(|point| point.coord().map(position)).collect::<Vec<_>>())
+    /// The area within the first of the `rings`, less the others.
+    pub fn of_rings(rings: &[Self]) -> Self {
+        let Some(&origin) = rings.iter().flat_map(Self::points).next() else { return Self::Empty };
+        // The shoelace formula, around a point nearby so that large coordinates lose no digits.
+        let mut sums = [0.0; 3];
+        for (index, ring) in rings.iter().enumerate() {
+            let points: Vec<[f64; 2]> = ring.points().map(|at| [at.x - origin.x, at.y - origin.y]).collect();
+            let mut own = [0.0; 3];
+            for (&[x, y], &[next_x, next_y]) in points.iter().zip(points.iter().cycle().skip(1)) {
+                let twice = x * next_y - next_x * y;
+                own = [own[0] + twice, own[1] + twice * (x + next_x), own[2] + twice * (y + next_y)];
             }
-            GeometryType::LineString(line) => Self::of_lines([line.coords().map(vertex).collect()]),
-            GeometryType::MultiLineString(lines) => {
-                Self::of_lines(lines.line_strings().map(|line| line.coords().map(vertex).collect()))
-            }
-            _ => Self::Other,
+            let sign = if index == 0 { own[0].signum() } else { -own[0].signum() };
+            sums = [0, 1, 2].map(|part| sums[part] + sign * own[part]);
         }
+        let [x, y] = [sums[1], sums[2]].map(|moment| if sums[0] > 0.0 { moment / (3.0 * sums[0]) } else { 0.0 });
+        Self::Area(Position { x: origin.x + x, y: origin.y + y }, sums[0].max(0.0) / 2.0)
     }
 
-    pub fn from_wkt(text: &str) -> Result<Self, String> {
-        let refuse =
-            |reason: &str| format!("the geometry {} cannot be read: {reason}; give well-known text", quoted(text));
-        // PostGIS puts the system's code first.
-        let text = text.split_once(';').map_or(text, |(_, rest)| rest).trim();
-        let depth = |depth: &mut usize, letter: u8| {
-            *depth = (*depth + usize::from(letter == b'(')).saturating_sub(usize::from(letter == b')'));
-            Some(*depth)
-        };
-        if text.bytes().scan(0, depth).any(|depth| depth > MAX_NESTING) {
-            return Err(refuse("it is nested too deeply"));
+    /// A line of arcs. Each is given by its start, a point on it and its end, at which the next one starts.
+    pub fn of_arcs(points: &[Vertex]) -> Self {
+        let mut line = Vec::from_iter(points.first().copied());
+        for three in points.windows(3).step_by(2) {
+            line.extend(within_arc([0, 1, 2].map(|place| three[place].0)).map(|at| (at, three[1].1)));
+            line.push(three[2]);
         }
-        text.parse::<wkt::Wkt<f64>>().map(|geometry| Self::of(&geometry)).map_err(refuse)
+        Self::of_lines([line])
     }
 
+    /// That of an area, and otherwise 0.
+    pub fn size(&self) -> f64 {
+        if let Self::Area(_, size) = self { *size } else { 0.0 }
+    }
+
+    /// An area has its centroid.
     pub fn points(&self) -> impl Iterator<Item = &Position> {
         let (point, lines) = match self {
-            Self::Point(point) => (Some(point), &[][..]),
+            Self::Point(point) | Self::Area(point, _) => (Some(point), &[][..]),
             Self::Lines(lines, _) => (None, &lines[..]),
             _ => (None, &[][..]),
         };
@@ -122,28 +126,48 @@ impl Geometry {
     }
 }
 
-fn position(coordinate: impl CoordTrait<T = f64>) -> Position {
-    Position { x: coordinate.x(), y: coordinate.y() }
+/// Points between the start and the end of an arc. One that ends at its start is a circle, with the second point opposite.
+fn within_arc([start, on, end]: [Position; 3]) -> impl Iterator<Item = Position> {
+    let [[ax, ay], [bx, by]] = [on, end].map(|at| [at.x - start.x, at.y - start.y]);
+    let (turn, a, b) = (2.0 * (ax * by - ay * bx), ax * ax + ay * ay, bx * bx + by * by);
+    let [x, y] = if start == end { [ax / 2.0, ay / 2.0] } else { [(by * a - ay * b) / turn, (ax * b - bx * a) / turn] };
+    let (radius, first) = (x.hypot(y), (-y).atan2(-x));
+    let forwards = if start == end { TAU } else { ((by - y).atan2(bx - x) - first).rem_euclid(TAU) };
+    let sweep = if turn >= 0.0 { forwards } else { forwards - TAU };
+    // Three points on a straight line have no circle.
+    let steps = if radius < 1e6 * a.max(b).sqrt() { (sweep.abs() / ARC_STEP).ceil() as u32 } else { 0 };
+    (1..steps).map(move |step| {
+        let (sin, cos) = (first + sweep * f64::from(step) / f64::from(steps)).sin_cos();
+        Position { x: start.x + x + radius * cos, y: start.y + y + radius * sin }
+    })
 }
 
-fn vertex(coordinate: impl CoordTrait<T = f64>) -> Vertex {
-    let has_height = matches!(coordinate.dim(), Dimensions::Xyz | Dimensions::Xyzm);
-    let height = coordinate.nth(2).filter(|_| has_height).unwrap_or(f64::NAN);
-    (position(coordinate), height)
-}
-
-/// The points of a line in well-known text; none if it is empty or no line. Its parts follow one another.
-pub(crate) fn line_from_wkt(text: &str) -> Result<Vec<Position>, String> {
-    let geometry = Geometry::from_wkt(text)?;
-    if geometry.points().any(|at| !(at.x.is_finite() && at.y.is_finite())) {
-        return Err(format!("the geometry {} has a coordinate that is not finite", quoted(text)));
+/// Gives a step that crosses the antimeridian a vertex on either side of it. No point between them then lies on the far
+/// side of the earth.
+pub(super) fn split_at_antimeridian(line: &mut Line, metric: Metric) {
+    let half = metric.circumference() / 2.0;
+    let crosses = |step: &[Position]| (step[1].x - step[0].x).abs() > half;
+    if line.windows(2).any(crosses) {
+        let mut split = vec![line[0]];
+        for step in line.windows(2) {
+            if crosses(step) {
+                let (edge, across) = (half.copysign(step[0].x), metric.eastwards(step[0], step[1]));
+                let y =
+                    step[0].y + if across == 0.0 { 0.0 } else { (step[1].y - step[0].y) * (edge - step[0].x) / across };
+                split.extend([edge, -edge].map(|x| Position { x, y }));
+            }
+            split.push(step[1]);
+        }
+        split.dedup();
+        *line = split;
     }
-    Ok(in_a_row(geometry.into_lines()))
 }
 
 /// One line through all `parts`, each turned so that it starts near the end of the one before.
 pub(super) fn in_a_row(parts: Vec<Line>) -> Line {
-    let apart = |a: &Position, b: &Position| (a.x - b.x).hypot(a.y - b.y);
+    // GeoJSON cuts a line in two at the antimeridian.
+    let apart =
+        |a: &Position, b: &Position| if a.x.abs() == 180.0 && a.x == -b.x { 0.0 } else { a.x - b.x }.hypot(a.y - b.y);
     let mut parts = parts.into_iter();
     let mut line = parts.next().unwrap_or_default();
     for (index, mut part) in parts.enumerate() {

@@ -7,8 +7,9 @@ use serde_json::Value;
 use super::crs::parse_crs;
 use super::geometry::Geometry;
 use super::layer::Layer;
-use super::network::{Edge, add_links};
+use super::network::{Edge, add_links, columns_of_ends};
 use super::places::{End, Trips};
+use super::well_known::from_text;
 use crate::io::read::collector::{Collector, Repeats};
 use crate::io::read::options::ReadOptions;
 use crate::io::read::places::PlaceColumns;
@@ -154,9 +155,19 @@ pub fn place_columns(header: &[String]) -> Option<([usize; 4], bool)> {
     PlaceColumns::in_header(header, &[]).map(|found| (found.columns, found.are_degrees))
 }
 
+/// The columns with the two stops of each link. Per column, `is_filled` says whether most rows have a value.
+pub fn end_columns(header: &[String], is_filled: &[bool]) -> Option<[usize; 2]> {
+    columns_of_ends(header, &[], |column| is_filled.get(column) == Some(&true)).unwrap_or_default()
+}
+
+/// Whether `text` says yes; `None` if it says neither that nor no.
+pub fn flag_in(text: &str) -> Option<bool> {
+    crate::io::table::flag_in(text)
+}
+
 /// The lines of a geometry in well-known text.
 pub fn lines_in_wkt(text: &str) -> Lines {
-    let lines = Geometry::from_wkt(text).unwrap_or_default().vertices();
+    let lines = from_text(text).unwrap_or_default().vertices();
     lines.iter().map(|line| line.iter().map(|&(at, height)| (at.x, at.y, height)).collect()).collect()
 }
 

@@ -1,7 +1,7 @@
 //! The features of a map in any format, with their attributes as columns.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
@@ -12,7 +12,8 @@ use crate::io::escape::quoted;
 use crate::io::read::collector::Collector;
 use crate::io::read::folder::file_name;
 use crate::io::table::columns::{Match, NamedColumn, Role};
-use crate::io::table::{Cells, Decimal, is_missing, number_in_text};
+use crate::io::table::{Cells, Decimal, is_missing, number_in_text, number_text, text_of_cells};
+use crate::io::text::TextFile;
 use crate::model::geography::{Attribute, Attributes, Crs, Metric};
 use crate::model::limits::{MAX_ATTRIBUTES, MAX_LINKS, MAX_NAME_BYTES, at_most};
 use crate::model::option_names::{option, option_set_to};
@@ -39,6 +40,10 @@ pub(super) struct Layer {
     pub geometries: Vec<Geometry>,
     /// What messages call each feature, if not by its number.
     pub labels: Vec<String>,
+    /// What GeoJSON gives each feature beside its attributes. It is often just the number of the row.
+    pub feature_ids: Vec<Attribute>,
+    /// The columns that need no role: a database's own key, and the ends of the links.
+    pub explained: Vec<usize>,
     column_of: HashMap<String, usize>,
 }
 
@@ -65,6 +70,41 @@ impl Layer {
         self.column_of.insert(name.to_owned(), columns.len());
         columns.push(name.to_owned());
         Ok(columns.len() - 1)
+    }
+
+    /// Makes a column `name` of the ids of the features, if they all have one and that name is free.
+    pub fn adopt_feature_ids(&mut self, name: &str) -> Option<usize> {
+        let ids = std::mem::take(&mut self.feature_ids);
+        let is_free = !self.attributes.columns.iter().any(|column| column.eq_ignore_ascii_case(name));
+        (is_free && !ids.is_empty() && !ids.contains(&Attribute::Missing)).then_some(())?;
+        let column = self.column_named(name).ok()?;
+        self.attributes.rows.iter_mut().zip(ids).for_each(|(row, id)| set(row, column, id));
+        Some(column)
+    }
+
+    /// The different values of `column`.
+    pub fn distinct(&self, column: usize) -> HashSet<String> {
+        let mut values = HashSet::new();
+        for feature in (0..self.len()).map(|number| self.feature(number, None)) {
+            if !values.contains(&*feature.content(column)) {
+                values.insert(feature.content(column).into_owned());
+            }
+        }
+        values
+    }
+
+    /// Its attributes as a table, whose second line is the first feature.
+    pub fn to_table(&self, decimal: Option<Decimal>) -> Result<TextFile> {
+        let columns = || (0..self.attributes.columns.len()).filter(|column| !self.explained.contains(column)).zip(0..);
+        let mut cells =
+            Vec::from_iter(columns().map(|(column, place)| (0, place, self.attributes.columns[column].clone())));
+        for (feature, line) in (0..self.len()).map(|number| self.feature(number, None)).zip(1..) {
+            cells.extend(columns().map(|(column, place)| match *feature.value(column) {
+                Attribute::Real(number) => (line, place, number_text(number, decimal)),
+                _ => (line, place, feature.content(column).into_owned()),
+            }));
+        }
+        text_of_cells(&self.path, &cells)
     }
 
     pub fn push(&mut self, row: Vec<Attribute>, geometry: Geometry) -> std::result::Result<(), String> {
@@ -112,7 +152,10 @@ impl Layer {
 
     /// The system of the coordinates; `None` if there are none. One that is `given` overrides the file's.
     pub fn settle_crs(&self, collector: &mut Collector, given: Option<&str>) -> Result<Option<Crs>> {
-        let mut points = self.geometries.iter().flat_map(Geometry::points).peekable();
+        // An area among lines is left out, so it says nothing of their system.
+        let has_lines = self.geometries.iter().any(Geometry::has_lines);
+        let counted = self.geometries.iter().filter(|geometry| !(has_lines && matches!(geometry, Geometry::Area(..))));
+        let mut points = counted.flat_map(Geometry::points).peekable();
         if points.peek().is_none() {
             return Ok(None);
         }
@@ -148,6 +191,17 @@ impl Layer {
                 at.x, at.y
             ))),
             None => Ok(Some(crs)),
+        }
+    }
+
+    /// The system of a layer that goes with the links; `None` for theirs. That is so if it states none, or none that fits
+    /// while the user has named one.
+    pub fn own_crs(&self, collector: &mut Collector) -> Result<Option<Crs>> {
+        match self.crs {
+            StatedCrs::Nothing => Ok(None),
+            _ => self
+                .settle_crs(collector, None)
+                .or_else(|error| collector.options.crs.as_ref().map(|_| None).ok_or(error)),
         }
     }
 }

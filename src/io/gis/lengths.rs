@@ -45,7 +45,7 @@ impl Ruler {
         let metric = crs.map(|crs| crs.metric);
         let to_degrees = crs.filter(|crs| matches!(crs.metric, Metric::Plane { .. })).and_then(|crs| {
             let mut points = sample().filter_map(|(_, geometry)| geometry.points().next());
-            ToWgs84::new(crs).filter(|to_degrees| points.any(|&at| is_distorted(crs.metric, to_degrees, at)))
+            ToWgs84::rough(crs).filter(|to_degrees| points.any(|&at| is_distorted(crs.metric, to_degrees, at)))
         });
         Ok(Self { columns: columns.transpose()?, metric, to_degrees, unit: Some(Unit::METRE), measured: Vec::new() })
     }
@@ -71,6 +71,10 @@ impl Ruler {
         let in_degrees =
             self.to_degrees.as_ref().and_then(|to| line.iter().map(|&at| to.convert(at)).collect::<Option<Vec<_>>>());
         Some(in_degrees.map_or(length_in_metres(self.metric?, line), |line| length_in_metres(Metric::Degrees, &line)))
+    }
+
+    pub fn used(&self) -> impl Iterator<Item = usize> {
+        self.columns.iter().flat_map(|(columns, _)| columns.used())
     }
 
     pub fn metres_of(&self, geometry: &Geometry) -> Option<f64> {
@@ -151,7 +155,9 @@ fn column_of_lengths(layer: &Layer, can_measure: bool, options: &ReadOptions) ->
 
 fn is_distorted(plane: Metric, to_degrees: &ToWgs84, at: Position) -> bool {
     const STEP: f64 = 100.0;
-    [Position { x: at.x + STEP, ..at }, Position { y: at.y + STEP, ..at }].into_iter().any(|to| {
+    // A plane may be true along both axes, and not between them.
+    [[STEP, 0.0], [0.0, STEP], [STEP, STEP], [STEP, -STEP]].into_iter().any(|[east, north]| {
+        let to = Position { x: at.x + east, y: at.y + north };
         let on_earth = to_degrees.convert(at).zip(to_degrees.convert(to));
         on_earth.is_some_and(|(a, b)| {
             (plane.short_distance(at, to) / Metric::Degrees.short_distance(a, b) - 1.0).abs() > DISTORTION

@@ -1,14 +1,6 @@
-//! What is asked of a map's file, and what it gives.
+//! What a map's file gives.
 
 use super::layer::Layer;
-
-/// What a layer is wanted for.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
-    Links,
-    Stops,
-    Demand,
-}
 
 /// A layer, and what else its file has for it.
 pub(super) struct Map {

@@ -18,10 +18,14 @@ mod network;
 mod places;
 mod read;
 mod stops;
+mod well_known;
+mod zones;
 
 pub(crate) use self::crs::{ToWgs84, parse_crs};
-pub(crate) use self::demand::{read_desire_lines, read_places};
-pub(crate) use self::geometry::{length_in_metres, line_from_wkt};
+pub(crate) use self::demand::{DesireLines, MapOfDemand, open_demand, read_places};
+pub(crate) use self::geometry::length_in_metres;
 pub(crate) use self::geopackage_writer::{check_geopackage, write_geopackage};
 pub(crate) use self::network::read_network;
-pub(crate) use self::read::{has_layer_of_demand, read_properties};
+pub(crate) use self::read::{has_layer, read_properties};
+pub(crate) use self::well_known::line_from_wkt;
+pub(crate) use self::zones::ZoneMap;

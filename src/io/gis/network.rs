@@ -2,23 +2,25 @@
 
 use std::collections::HashSet;
 
-use super::geometry::{Geometry, in_a_row};
+use super::geometry::{Geometry, in_a_row, split_at_antimeridian};
 use super::join::{Joined, Levels, join};
 use super::layer::{Feature, Layer, StatedCrs};
 use super::lengths::Ruler;
-use super::map::{Map, Purpose};
+use super::map::Map;
 use super::read::read;
-use super::stops::{add_listed_stops, add_stops_at_junctions, connect_to_lines, place_stops_by_their_lines};
-use crate::io::read::collector::Collector;
+use super::stops::{
+    add_listed_stops, add_stops_at_junctions, column_of_ids, connect_to_lines, place_stops_by_their_lines,
+};
+use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::folder::Files;
 use crate::io::read::link_columns::{Course, LinkColumns};
-use crate::io::read::options::ReadOptions;
 use crate::io::read::osm_tags::OsmTags;
+use crate::io::read::purpose::Purpose;
 use crate::io::read::uses::Groups;
 use crate::io::table::Cells;
-use crate::io::table::columns::{FROM, Match, TO};
+use crate::io::table::columns::{FROM, Match, NamedColumn, Role, TO};
 use crate::model::directions::Listing;
-use crate::model::geography::{Crs, Metric};
+use crate::model::geography::{Attribute, Crs, Metric};
 use crate::model::{Position, Result};
 
 /// The link of one feature, between stops that are known by their ids.
@@ -30,11 +32,15 @@ pub(super) struct Edge {
     pub is_undirected: bool,
 }
 
-/// Reads the links of a map, and its stops if it lists any.
-pub(crate) fn read_network(collector: &mut Collector, files: &Files) -> Result<()> {
-    let Map { layer, stops, edges } = read(collector, &files.links, Purpose::Links)?;
+/// Reads the links of a map, and its stops if it lists any. `ids_in_demand` settles a doubt about their ids.
+pub(crate) fn read_network(
+    collector: &mut Collector,
+    files: &Files,
+    ids_in_demand: &dyn Fn() -> HashSet<String>,
+) -> Result<()> {
+    let Map { mut layer, stops, edges } = read(collector, &files.links, Purpose::Links)?;
     let stops = match (stops, &files.stops) {
-        (None, Some(path)) => Some(super::stops::read(collector, path)?),
+        (None, Some(path)) => Some(super::stops::read(collector, path, Purpose::Stops)?),
         (stops, _) => stops,
     };
     let options = collector.options;
@@ -46,9 +52,22 @@ pub(crate) fn read_network(collector: &mut Collector, files: &Files) -> Result<(
         _ => layer.settle_crs(collector, given)?,
     };
     let of_stops = crs.as_ref().filter(|_| edges.is_none());
-    let listed = stops.map(|stops| add_listed_stops(collector, &stops, of_stops)).transpose()?.unwrap_or_default();
     let is_graph = edges.is_some();
-    let edges = match (edges, columns_of_ends(&layer, options)?) {
+    let is_filled =
+        |column: usize| 2 * (0..layer.len()).filter(|&row| layer.feature(row, None).has(column)).count() > layer.len();
+    let ends = columns_of_ends(&layer.attributes.columns, &options.columns, is_filled)
+        .map_err(|reason| layer.error(reason))?;
+    let used = || ends.into_iter().flatten().flat_map(|column| layer.distinct(column)).chain(ids_in_demand()).collect();
+    let listed = stops.map(|mut stops| {
+        let id = column_of_ids(&mut stops, &options.columns, used)?;
+        add_listed_stops(collector, &stops, id, of_stops)
+    });
+    let listed = listed.transpose()?.unwrap_or_default();
+    layer.explained.extend(ends.into_iter().flatten());
+    if !only_count(&layer.feature_ids) {
+        layer.adopt_feature_ids("id");
+    }
+    let edges = match (edges, ends) {
         (Some(edges), _) => {
             let edge = |(feature, (ends, is_directed)): (usize, ([usize; 2], bool))| Edge {
                 feature,
@@ -64,22 +83,30 @@ pub(crate) fn read_network(collector: &mut Collector, files: &Files) -> Result<(
     add_links(collector, layer, crs, edges, if is_graph { Listing::EachDirection } else { Listing::Unknown }, is_map)
 }
 
-/// Columns that are mostly empty are something else, such as OpenStreetMap's tags of those names.
-fn columns_of_ends(layer: &Layer, options: &ReadOptions) -> Result<Option<[usize; 2]>> {
-    let named = &options.columns;
+/// Whether `ids` are just the numbers of their rows.
+fn only_count(ids: &[Attribute]) -> bool {
+    let is =
+        |id: &Attribute, number: i64| *id == Attribute::Integer(number) || *id == Attribute::text(&number.to_string());
+    [0, 1].into_iter().any(|first| ids.iter().zip(first..).all(|(id, number)| is(id, number)))
+}
+
+/// A column that is not mostly filled is something else, such as OpenStreetMap's tag of that name.
+pub(super) fn columns_of_ends(
+    header: &[String],
+    named: &[NamedColumn],
+    is_filled: impl Fn(usize) -> bool,
+) -> Checked<Option<[usize; 2]>> {
     if [&FROM, &TO].iter().any(|role| role.named(named).is_some()) {
-        return Ok(Some([layer.required_column(&FROM, named)?, layer.required_column(&TO, named)?]));
+        let required =
+            |role: &Role| role.column(header, named, Match::Composed)?.ok_or_else(|| role.missing(header, named));
+        return Ok(Some([required(&FROM)?, required(&TO)?]));
     }
     // The two must be a pair, since a lone `source` mostly says where the data come from.
-    let header = &layer.attributes.columns;
-    let is_filled = |&column: &usize| {
-        2 * (0..layer.len()).filter(|&row| layer.feature(row, None).has(column)).count() > layer.len()
-    };
     let pairs = [["from", "to"], ["u", "v"], ["source", "target"]];
     let exact = |name: &str| header.iter().position(|column| column.eq_ignore_ascii_case(name));
     let usual = pairs.iter().filter_map(|[from, to]| Some([exact(from)?, exact(to)?]));
     let [from, to] = [&FROM, &TO].map(|role| role.column(header, named, Match::Composed).ok().flatten());
-    Ok(usual.chain(from.zip(to).map(<[usize; 2]>::from)).find(|ends| ends.iter().all(is_filled)))
+    Ok(usual.chain(from.zip(to).map(<[usize; 2]>::from)).find(|ends| ends.iter().all(|&column| is_filled(column))))
 }
 
 fn edges_by_ids(collector: &mut Collector, layer: &Layer, columns: [usize; 2]) -> Result<Vec<Edge>> {
@@ -110,21 +137,13 @@ pub(super) fn add_links(
     is_map: bool,
 ) -> Result<()> {
     let (options, header) = (collector.options, layer.attributes.columns.clone());
-    let distinct = |column: usize| {
-        let mut values = HashSet::new();
-        for feature in (0..layer.len()).map(|number| layer.feature(number, None)) {
-            if !values.contains(&*feature.content(column)) {
-                values.insert(feature.content(column).into_owned());
-            }
-        }
-        values
-    };
-    let columns = LinkColumns::find(&header, listing, options, &Groups::new(), &distinct)
+    let columns = LinkColumns::find(&header, listing, options, &Groups::new(), &|column| layer.distinct(column))
         .map_err(|reason| layer.error(reason))?;
     let mut ruler = Ruler::new(&layer, crs.as_ref(), options)?;
     let stops = &mut collector.builder.instance.stops;
     let line_of = |edge: &Edge| {
         let geometry = &layer.geometries[edge.feature];
+        geometry.has_lines().then_some(())?;
         Some((edge.ends, [*geometry.points().next()?, *geometry.points().last()?]))
     };
     if stops.iter().any(|stop| stop.position.is_none()) {
@@ -139,10 +158,18 @@ pub(super) fn add_links(
     let features = || (0..geometries.len()).map(|number| layer.feature(number, None));
     collector.denies_access = is_map.then(|| features().map(|feature| tags.deny_access(&feature)).collect());
     collector.builder.directions.listing = listing;
+    if layer.labels.is_empty() {
+        let used: Vec<usize> = columns.used().chain(ruler.used()).chain(tags.used()).collect();
+        collector.notice_unused(&layer.file_name(), &header, |column| {
+            used.contains(&column) || layer.explained.contains(&column)
+        });
+    }
 
     let mut reader = Reader { collector, layer: &layer, columns, ruler };
     let beside = match edges {
-        Some(edges) => reader.add_edges(geometries, edges).map(|()| Vec::new())?,
+        Some(edges) => {
+            reader.add_edges(geometries, edges, crs.as_ref().unwrap_or(&Crs::PLANE).metric).map(|()| Vec::new())?
+        }
         None => {
             let levels = Levels::new(features().map(|feature| tags.level(&feature)).collect(), &geometries);
             reader.add_joined_lines(geometries, &levels, crs.as_ref())?
@@ -171,7 +198,7 @@ impl<'a> Reader<'a, '_> {
         self.layer.feature(number, self.collector.options.decimal)
     }
 
-    fn add_edges(&mut self, mut geometries: Vec<Geometry>, edges: Vec<Edge>) -> Result<()> {
+    fn add_edges(&mut self, mut geometries: Vec<Geometry>, edges: Vec<Edge>, metric: Metric) -> Result<()> {
         let drawn = ["from", "to"].map(|name| self.layer.attributes.columns.iter().position(|column| column == name));
         for Edge { feature: number, mut ends, mut is_undirected } in edges {
             let feature = self.feature(number);
@@ -192,13 +219,9 @@ impl<'a> Reader<'a, '_> {
                 |ruler: &Ruler| ruler.metres_of(&geometry).or_else(|| ruler.metres(&[positions[0]?, positions[1]?]));
             let lengths = self.ruler.lengths(&feature, number, 1.0, metres)?;
             let course = Course { is_undirected, feature: Some(number as u32), ..Course::between(ends) };
-            self.columns.add(
-                self.collector,
-                &feature,
-                number,
-                lengths,
-                course.along(in_a_row(geometry.into_lines()), positions),
-            )?;
+            let mut line = in_a_row(geometry.into_lines());
+            split_at_antimeridian(&mut line, metric);
+            self.columns.add(self.collector, &feature, number, lengths, course.along(line, positions))?;
         }
         Ok(())
     }

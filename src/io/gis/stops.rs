@@ -1,28 +1,37 @@
 //! The stops of a map: those that it lists, and those that its lines imply.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::crs::ToWgs84;
 use super::geometry::Geometry;
 use super::layer::{Layer, StatedCrs};
-use super::map::Purpose;
 use super::places::{Finder, stops_at};
+use super::well_known::from_text;
 use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector, is_centroid};
 use crate::io::read::folder::is_map;
-use crate::io::table::columns::{LAT, LON, Match, NAME, NODE_TYPE, PASS_THROUGH, STOP_ID, X, Y};
+use crate::io::read::purpose::Purpose;
+use crate::io::table::columns::{
+    GEOMETRY, LAT, LON, Match, NAME, NODE_TYPE, NamedColumn, PASS_THROUGH, Role, STOP_ID, X, Y,
+};
 use crate::io::table::{Cells, Table};
 use crate::model::geography::{Attribute, Crs, Metric};
 use crate::model::{Link, Position, Result, Stop};
 
-/// A layer of points, or a table of stops as one.
-pub(super) fn read(collector: &mut Collector, path: &Path) -> Result<Layer> {
+/// A layer of stops or zones, or a table of them as one.
+pub(super) fn read(collector: &mut Collector, path: &Path, purpose: Purpose) -> Result<Layer> {
     if is_map(path) {
-        return Ok(super::read::read(collector, path, Purpose::Stops)?.layer);
+        return Ok(super::read::read(collector, path, purpose)?.layer);
     }
-    let (file, options) = (collector.open(path)?, collector.options);
-    let mut table = Table::with_header(&file, &[&STOP_ID], &options.columns)?;
-    let mut layer = Layer::new(path, "stop");
+    let (file, options) = (collector.open_table(path, purpose)?, collector.options);
+    let with = |roles: &[&Role]| Table::with_header(&file, roles, &options.columns);
+    let mut table = match purpose {
+        Purpose::Zones => with(&[&LON, &LAT]).or_else(|error| with(&[&X, &Y]).or(with(&[&GEOMETRY])).or(Err(error))),
+        _ => with(&[&STOP_ID]),
+    }?;
+    let shapes = table.column(&GEOMETRY, &[]).ok().flatten().filter(|_| purpose == Purpose::Zones);
+    let mut layer = Layer::new(&file.path, "row");
     let degrees = table.columns([&LON, &LAT], &options.columns).ok();
     let place = degrees.or_else(|| table.columns([&X, &Y], &options.columns).ok());
     table.expect_numbers(place.into_iter().flatten(), options.decimal);
@@ -33,6 +42,9 @@ pub(super) fn read(collector: &mut Collector, path: &Path) -> Result<Layer> {
             Some([x, y]) => {
                 Geometry::Point(Position { x: row.number(x, "coordinate")?, y: row.number(y, "coordinate")? })
             }
+            None if let Some(column) = row.filled(shapes) => {
+                from_text(row.cell(column)).map_err(|reason| row.error(reason))?
+            }
             None => Geometry::Empty,
         };
         layer
@@ -42,36 +54,52 @@ pub(super) fn read(collector: &mut Collector, path: &Path) -> Result<Layer> {
     Ok(layer)
 }
 
-/// Adds the features of `layer` as stops, at positions in `crs` if one is given. Returns the stop of each.
-pub(super) fn add_listed_stops(collector: &mut Collector, layer: &Layer, crs: Option<&Crs>) -> Result<Vec<usize>> {
-    let (options, named) = (collector.options, &collector.options.columns);
+/// The column with the ids of the stops. Those that GeoJSON gives its features count where no attribute does as well: as
+/// the only ids, or by the ids that are `used` elsewhere.
+pub(super) fn column_of_ids(
+    layer: &mut Layer,
+    named: &[NamedColumn],
+    used: impl FnOnce() -> HashSet<String>,
+) -> Result<usize> {
     // The nodes of a graph go by their own ids, whatever attributes they have.
-    let own_id = layer
-        .attributes
-        .columns
-        .iter()
-        .position(|column| column == "node_id" || column == "osmid" && layer.kind_of_feature != "node");
-    let id = match own_id.filter(|_| STOP_ID.named(named).is_none() || layer.kind_of_feature == "node") {
-        Some(column) => column,
-        None => layer.required_column(&STOP_ID, named)?,
+    let is_graph = layer.kind_of_feature == "node";
+    let own = layer.attributes.columns.iter().position(|column| column == "node_id" || column == "osmid" && !is_graph);
+    let attribute = match own.filter(|_| STOP_ID.named(named).is_none() || is_graph) {
+        Some(column) => Ok(column),
+        None => layer.required_column(&STOP_ID, named),
     };
+    let Some(of_features) = layer.adopt_feature_ids("feature id").filter(|_| STOP_ID.named(named).is_none()) else {
+        return attribute;
+    };
+    let used = used();
+    let merit = |column: usize| {
+        let ids = layer.distinct(column);
+        (ids.intersection(&used).count(), ids.len() - usize::from(ids.contains("")))
+    };
+    Ok(attribute.ok().filter(|&column| merit(column) >= merit(of_features)).unwrap_or(of_features))
+}
+
+/// Adds the features of `layer` as stops, with their ids in the column `id` and at positions in `crs` if one is given.
+/// Returns the stop of each.
+pub(super) fn add_listed_stops(
+    collector: &mut Collector,
+    layer: &Layer,
+    id: usize,
+    crs: Option<&Crs>,
+) -> Result<Vec<usize>> {
+    let (options, named) = (collector.options, &collector.options.columns);
     let (name, pass_through) =
         (layer.column(&NAME, named, Match::Listed)?, layer.column(&PASS_THROUGH, named, Match::Listed)?);
     let node_type = layer.column(&NODE_TYPE, &[], Match::Listed).ok().flatten();
-    let is_stated = crs.is_some() && !matches!(layer.crs, StatedCrs::Nothing);
-    let own_crs = if is_stated {
-        layer.settle_crs(collector, None).or_else(|error| options.crs.as_ref().map(|_| None).ok_or(error))?
-    } else {
-        None
-    };
+    let own_crs = if crs.is_some() { layer.own_crs(collector)? } else { None };
     let conversions =
         own_crs.filter(|own| Some(own) != crs).map(|own| ToWgs84::new(&own).zip(crs.and_then(ToWgs84::new)));
     let mut stops = Vec::with_capacity(layer.len());
     for (number, geometry) in layer.geometries.iter().enumerate() {
         let feature = layer.feature(number, options.decimal);
         let position = match (geometry, &conversions) {
-            (Geometry::Point(at), None) => Some(*at),
-            (Geometry::Point(at), Some(conversions)) => {
+            (Geometry::Point(at) | Geometry::Area(at, _), None) => Some(*at),
+            (Geometry::Point(at) | Geometry::Area(at, _), Some(conversions)) => {
                 let converted = conversions.as_ref().and_then(|(from, to)| to.convert_back(from.convert(*at)?));
                 let refusal =
                     "the stop cannot be converted to the coordinate system of the links; save both in the same one";

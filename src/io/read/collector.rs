@@ -3,18 +3,25 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::folder::{file_name, is_workbook};
 use super::lookalikes::{doubtful_ids, suggestion};
 use super::options::ReadOptions;
+use super::purpose::Purpose;
+use super::workbook;
 use crate::io::escape::quoted;
+use crate::io::foreign;
 use crate::io::table::Cells;
 use crate::io::table::TableRow;
 use crate::io::table::columns::{FALLBACK, plain};
-use crate::io::text::TextFile;
+use crate::io::text::{CodePage, TextFile};
 use crate::model::directions::Stated;
 use crate::model::geography::Metric;
 use crate::model::limits::{MAX_LINKS, MAX_PAIRS, MAX_STOPS, at_most};
 use crate::model::option_names::option;
 use crate::model::{Error, Instance, InstanceBuilder, Link, Position, Result};
+
+const WITHOUT_IDS: &str =
+    "give the trips' places in the columns from_lon, from_lat, to_lon and to_lat, or add a layer of stops or of zones";
 
 /// An error that the caller places in its file.
 pub(crate) type Checked<T> = std::result::Result<T, String>;
@@ -49,7 +56,8 @@ pub(crate) struct Collector<'a> {
     pub options: &'a ReadOptions,
     /// The file that lists all stops, once there is one.
     pub stops_file: Option<String>,
-    assumed_code_page: bool,
+    /// The code page that was guessed for the first file which is no Unicode. The others are too short to tell better.
+    guessed: Option<CodePage>,
     /// The file whose rows have named stops, and the line that first names each.
     naming_file: String,
     first_lines: Vec<usize>,
@@ -68,7 +76,7 @@ pub(crate) struct Collector<'a> {
 
 /// It is finer than the tolerance of joining, so that only stops on different levels would share one.
 fn id_of_place(at: Position, metric: Metric) -> String {
-    let unit = if metric == Metric::Degrees { 1e8 } else { 1e3 };
+    let unit = if matches!(metric, Metric::Degrees | Metric::Grads) { 1e8 } else { 1e3 };
     let rounded = |value: f64| (value * unit).round() / unit + 0.0;
     format!("{} {}", rounded(at.x), rounded(at.y))
 }
@@ -86,7 +94,7 @@ impl<'a> Collector<'a> {
             builder,
             options,
             stops_file: None,
-            assumed_code_page: false,
+            guessed: None,
             naming_file: String::new(),
             first_lines: Vec::new(),
             trips: Vec::new(),
@@ -103,16 +111,51 @@ impl<'a> Collector<'a> {
     }
 
     pub fn open(&mut self, path: &Path) -> Result<TextFile> {
-        let file = TextFile::open(path, self.options.encoding)?;
-        if file.assumed_code_page {
-            self.assumed_code_page = true;
+        self.open_in(path, None)
+    }
+
+    /// The same for a file that may have `declared` its code page.
+    pub fn open_in(&mut self, path: &Path, declared: Option<CodePage>) -> Result<TextFile> {
+        let file = TextFile::open(path, self.options.encoding.or(declared).or(self.guessed))?;
+        file.guessed.into_iter().for_each(|page| self.note_guess(path, page));
+        Ok(file)
+    }
+
+    /// The code page of the file at `path`, whose `bytes` are no Unicode.
+    pub fn guess_code_page(&mut self, path: &Path, bytes: &[u8]) -> CodePage {
+        self.guessed.unwrap_or_else(|| {
+            let page = CodePage::guess(bytes);
+            self.note_guess(path, page);
+            page
+        })
+    }
+
+    fn note_guess(&mut self, path: &Path, page: CodePage) {
+        self.guessed = Some(page);
+        let (file, page) = (file_name(path), page.0.name());
+        self.notice(format!("{file} is not UTF-8 and was read as {page}; {} names another", option("encoding")));
+    }
+
+    /// Opens a table in a text file, or the sheet of a workbook that has that `purpose`.
+    pub fn open_table(&mut self, path: &Path, purpose: Purpose) -> Result<TextFile> {
+        let file = if is_workbook(path) { workbook::read(path, purpose, self.options)? } else { self.open(path)? };
+        match foreign::text_format(&file.text) {
+            Some(format) => Err(file.error(format!("this is {format}"))),
+            None => Ok(file),
+        }
+    }
+
+    /// A column of costs under an unknown header must not vanish in silence.
+    pub fn notice_unused(&mut self, file: &str, header: &[String], is_used: impl Fn(usize) -> bool) {
+        let unused = header.iter().enumerate().filter(|&(column, header)| !header.is_empty() && !is_used(column));
+        let unused: Vec<_> = unused.take(20).map(|(_, header)| quoted(header)).collect();
+        if !unused.is_empty() {
             self.notice(format!(
-                "{} is not UTF-8 and was read as Windows-1252; {} names another",
-                file.name(),
-                option("encoding")
+                "{file}: ignored the column(s) {}; {} gives one a role",
+                unused.join(", "),
+                option("columns")
             ));
         }
-        Ok(file)
     }
 
     /// A notice about `lines` of `file`, unless there are none.
@@ -190,10 +233,12 @@ impl<'a> Collector<'a> {
 
     /// The stop `id`, which must exist.
     pub fn known_stop(&self, id: &str) -> Checked<usize> {
-        self.builder.find(id).ok_or_else(|| { if self.stops_have_places_as_ids {
-return format!("the map has no stop {}, since its lines name none; give the trips' places in the columns from_lon, from_lat, to_lon and to_lat, or add a layer of stops", quoted(id)); }
+        self.builder.find(id).ok_or_else(|| {
+            if self.stops_have_places_as_ids {
+                return format!("the map has no stop {}, since its lines name none; {WITHOUT_IDS}", quoted(id));
+            }
             let place = self.stops_file.as_ref().map_or("is on no link".to_owned(), |file| format!("is not in {file}"));
-            let is_garbled = self.assumed_code_page && !id.is_ascii();
+            let is_garbled = self.guessed.is_some() && !id.is_ascii();
             let hint = if is_garbled {
                 format!(" (if a code page garbled it, name the right one with {})", option("encoding"))
             } else {
@@ -245,6 +290,13 @@ return format!("the map has no stop {}, since its lines name none; give the trip
     /// The origin, destination and demand of each trip so far.
     pub fn trips(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         self.trips.iter().map(|&(from, to, amount, _)| (from as usize, to as usize, amount))
+    }
+
+    /// Takes over the notices of `other`, and returns its trips with their fallbacks.
+    pub fn take_trips_of(&mut self, other: Self) -> Vec<(u32, u32, f64, f64)> {
+        self.has_column_of_fallbacks = other.has_column_of_fallbacks;
+        self.builder.instance.notices.extend(other.builder.instance.notices);
+        other.trips
     }
 
     pub fn finish(mut self, repeats: Repeats) -> Result<Instance> {

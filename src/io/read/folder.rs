@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
-use std::fs;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::purpose::LINKS;
+use crate::io::files::{self, extension};
 use crate::io::foreign;
 use crate::model::{Error, Result};
 
@@ -15,6 +15,8 @@ pub(crate) struct Files {
     pub links: PathBuf,
     pub demand: Option<PathBuf>,
     pub stops: Option<PathBuf>,
+    /// The areas or points that the demand may name.
+    pub zones: Option<PathBuf>,
     /// Longitudes and latitudes that are kept apart from the stops.
     pub lon_lat: Option<PathBuf>,
     pub settings: Vec<PathBuf>,
@@ -24,12 +26,21 @@ pub(crate) struct Files {
 
 impl Files {
     pub fn of_links(links: PathBuf) -> Self {
-        Self { links, demand: None, stops: None, lon_lat: None, settings: Vec::new(), passed_over: Vec::new() }
+        Self {
+            links,
+            demand: None,
+            stops: None,
+            zones: None,
+            lon_lat: None,
+            settings: Vec::new(),
+            passed_over: Vec::new(),
+        }
     }
 
     /// All files that are read, the links first.
     pub fn all(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.links].into_iter().chain(&self.demand).chain(&self.stops).chain(&self.lon_lat).chain(&self.settings)
+        let optional = [&self.demand, &self.stops, &self.zones, &self.lon_lat].into_iter().flatten();
+        [&self.links].into_iter().chain(optional).chain(&self.settings)
     }
 
     /// Records that `taken` won over the rest of `candidates`.
@@ -37,6 +48,7 @@ impl Files {
         let Some(taken) = taken else { return };
         let left = candidates.into_iter().filter(|file| *file != taken);
         self.passed_over.extend(left.map(|file| (taken.clone(), file)));
+        self.passed_over.dedup();
     }
 }
 
@@ -46,19 +58,32 @@ pub(crate) struct Folder {
     pub path: PathBuf,
     /// Each with its name in lower case.
     files: Vec<(String, PathBuf)>,
+    folders: Vec<PathBuf>,
 }
 
 impl Folder {
     pub fn list(path: &Path) -> Result<Self> {
-        let listing = fs::read_dir(if path.as_os_str().is_empty() { Path::new(".") } else { path });
-        let entries = listing.map_err(|error| Error::in_file(path, error.to_string()))?.flatten();
-        let mut files: Vec<_> = entries
-            .map(|entry| (entry.file_name().to_string_lossy().to_lowercase(), path.join(entry.file_name())))
-            // Office programs keep lock files, and macOS keeps attributes, under such names.
-            .filter(|(name, file)| !name.starts_with(['.', '~']) && !file.is_dir())
-            .collect();
+        let mut entries = files::list(path)?;
+        // Office programs keep lock files, and macOS keeps attributes, under such names.
+        entries.retain(|(name, _)| !name.to_string_lossy().starts_with(['.', '~']) && name != "__MACOSX");
+        let (folders, files): (Vec<_>, Vec<_>) = entries.into_iter().partition(|&(_, is_folder)| is_folder);
+        let mut files: Vec<_> =
+            files.into_iter().map(|(name, _)| (name.to_string_lossy().to_lowercase(), path.join(name))).collect();
         files.sort();
-        Ok(Self { path: path.to_owned(), files })
+        Ok(Self {
+            path: path.to_owned(),
+            files,
+            folders: folders.into_iter().map(|(name, _)| path.join(name)).collect(),
+        })
+    }
+
+    /// The folder of an archive's files, which often all lie in one folder of its own.
+    pub fn of_archive(archive: &Path) -> Result<Self> {
+        let mut folder = Self::list(archive)?;
+        while let ([], [only]) = (&folder.files[..], &folder.folders[..]) {
+            folder = Self::list(only)?;
+        }
+        Ok(folder)
     }
 
     /// The folder as it would be without a file called `name`, and with one.
@@ -109,6 +134,32 @@ impl Folder {
         Ok(None)
     }
 
+    /// The file that goes with `links`, and all that could. Beside `town.graphml` that is `town-trips.csv` or
+    /// `trips.csv`, and never the file of another town.
+    pub fn companion(
+        &self,
+        links: &Path,
+        words: &[&str],
+        extensions: &[&str],
+    ) -> Result<(Option<PathBuf>, Vec<PathBuf>)> {
+        let stem = links.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+        let prefix = prefix_of(links, &LINKS);
+        let belongs =
+            |name: &str| prefix.is_some() || name.starts_with(&stem) || words.iter().any(|word| name.starts_with(word));
+        let folder = self.clone().only_where(|name| belongs(name) && !name.eq_ignore_ascii_case(&file_name(links)));
+        let prefix = prefix.as_deref().unwrap_or_default();
+        Ok((folder.find(prefix, words, extensions, "keep one")?, folder.candidates(prefix, words, extensions)))
+    }
+
+    /// The files with one of `extensions`.
+    pub fn with_extension(&self, extensions: &[&str]) -> Vec<PathBuf> {
+        self.files()
+            .map(|(_, file)| file)
+            .filter(|file| extensions.contains(&extension(file).as_str()))
+            .cloned()
+            .collect()
+    }
+
     /// The one of `files`, if any. Several are refused.
     pub fn the_only(&self, mut files: Vec<PathBuf>, remedy: &str) -> Result<Option<PathBuf>> {
         if let [first, second, ..] = &files[..] {
@@ -131,8 +182,9 @@ impl Folder {
         (self.files())
             .filter_map(|(name, file)| {
                 let (stem, _) = name.rsplit_once('.').filter(|(_, extension)| extensions.contains(extension))?;
-                // Windows hides the extension, so that users type it a second time.
-                let before = stem.strip_suffix(".csv").unwrap_or(stem).strip_suffix(words[rank])?;
+                // Windows hides the extension, so that users type it a second time. An archive may have that of its file.
+                let inner = stem.rsplit_once('.').filter(|(_, inner)| *inner == "csv" || name.ends_with(".zip"));
+                let before = inner.map_or(stem, |(stem, _)| stem).strip_suffix(words[rank])?;
                 (rank == 0 || !before.ends_with(char::is_alphabetic)).then_some((before, file))
             })
             .collect()
@@ -149,23 +201,19 @@ pub(crate) fn prefix_of(file: &Path, words: &[&str]) -> Option<String> {
     words.iter().find_map(|word| stem.strip_suffix(word)).map(str::to_owned)
 }
 
-/// The extension of `path` in lower case; empty if it has none.
-pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
+pub(crate) const TABLES: [&str; 5] = ["csv", "tsv", "txt", "tab", "dat"];
+pub(crate) const WORKBOOKS: [&str; 5] = ["xlsx", "xlsm", "xlsb", "xls", "ods"];
 /// The extensions of maps. The last is only for a network.
 pub(crate) const MAPS: [&str; 4] = ["geojson", "gpkg", "shp", "graphml"];
 
 /// Whether `path` is named like a map. A `.json` file is one if it begins like GeoJSON.
 pub(crate) fn is_map(path: &Path) -> bool {
-    let is_geojson = || {
-        let mut opening = Vec::new();
-        let is_read =
-            path.is_file() && fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut opening)).is_ok();
-        is_read && String::from_utf8_lossy(&opening).contains("\"Feature")
-    };
+    let is_geojson = || String::from_utf8_lossy(&files::opening(path)).contains("\"Feature");
     MAPS.contains(&extension(path).as_str()) || (extension(path) == "json" && is_geojson())
+}
+
+pub(crate) fn is_workbook(path: &Path) -> bool {
+    WORKBOOKS.contains(&extension(path).as_str())
 }
 
 /// The file beside a shapefile that has its name and this `extension`, in either case.
@@ -173,5 +221,5 @@ pub(crate) fn sidecar(path: &Path, extension: &str) -> Option<PathBuf> {
     [extension.to_owned(), extension.to_uppercase()]
         .map(|extension| path.with_extension(extension))
         .into_iter()
-        .find(|file| file.is_file())
+        .find(|file| files::is_file(file))
 }

@@ -9,6 +9,7 @@ use super::lintim_config::Config;
 use super::native;
 use super::options::{LengthFrom, ReadOptions};
 use crate::io::escape::quoted;
+use crate::io::files;
 use crate::io::table::Cells;
 use crate::io::table::{Table, TableRow};
 use crate::io::text::TextFile;
@@ -19,7 +20,7 @@ use crate::model::{Error, Instance, Link, Position, Result};
 /// The files of the data set, if `folder` is one or is the `basis` of one.
 pub(crate) fn locate(folder: &Folder) -> Result<Option<(Config, Files)>> {
     let inner = folder.path.join("basis");
-    let is_data_set = folder.path.join("basis").is_dir();
+    let is_data_set = files::is_folder(&inner);
     let basis = if is_data_set { &Folder::list(&inner)? } else { folder };
     if !is_data_set && basis.named("Edge.giv").is_none() {
         return Ok(None);
@@ -35,7 +36,7 @@ pub(crate) fn locate(folder: &Folder) -> Result<Option<(Config, Files)>> {
     let files = Files {
         demand: file("default_od_file", "OD.giv"),
         stops: file("default_stops_file", "Stop.giv"),
-        lon_lat: file("default_stops_coordinates_file", "Stop.giv.geo").filter(|path| path.is_file()),
+        lon_lat: file("default_stops_coordinates_file", "Stop.giv.geo").filter(|path| files::is_file(path)),
         settings: config.files.clone(),
         ..Files::of_links(links)
     };
@@ -94,9 +95,9 @@ pub(crate) fn read(mut collector: Collector, files: &Files, config: &Config) -> 
     }
     match &files.demand {
         Some(path)
-            if collector.options.demand_file.is_some() && path.extension().is_none_or(|found| found != "giv") =>
+            if native::reads(path) || (collector.options.demand_file.is_some() && files::extension(path) != "giv") =>
         {
-            native::read_demand(&mut collector, path)?;
+            native::read_demand(&mut collector, files)?;
             return collector.finish(Repeats::AddUp);
         }
         Some(path) => read_rows(&mut collector, path, 3, &[2], read_trip)?,

@@ -70,7 +70,7 @@ impl Config {
             } else if matches!(key, "include" | "include_if_exists") {
                 let included = path.with_file_name("").join(value);
                 // A data set copied out of LinTim's tree has lost the global file, whose values are the defaults here.
-                if !included.is_file() {
+                if !crate::io::files::is_file(&included) {
                     continue;
                 }
                 if including.iter().any(|open| same_file::is_same_file(open, &included).unwrap_or(false)) {

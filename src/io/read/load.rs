@@ -1,14 +1,15 @@
-//! Tells what an instance's name refers to, and reads it.
+//! Reads or generates the instance that a name refers to.
 
-use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::collector::Collector;
-use super::folder::{Files, Folder, extension, file_name, is_map, prefix_of};
+use super::folder::{Files, file_name, is_workbook};
+use super::locate::{Format, has_own_name, locate, look_into_archives};
 use super::options::{DemandNeed, ReadOptions};
-use super::{coordinates, lintim, lintim_config, maps, native, tntp};
+use super::{coordinates, lintim, maps, native, tntp};
 use crate::io::escape::quoted;
-use crate::io::generate::{self, Specification};
+use crate::io::files::{extension, on_disk};
+use crate::io::generate::Specification;
 use crate::io::gis;
 use crate::io::table::columns::UPGRADED;
 use crate::model::geography::Metric;
@@ -16,57 +17,8 @@ use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
 use crate::model::option_names::option;
 use crate::model::{Error, Instance, Result};
 
-enum Format {
-    Native,
-    Map,
-    LinTim(lintim_config::Config),
-    Tntp,
-}
-
-impl Format {
-    /// The format of the instance at `path`, which is a folder or its file of links, and its files.
-    fn locate(path: &Path) -> Result<(Self, Files)> {
-        if !path.exists() {
-            let hint = format!("there is no such file or folder, and it is no generator ({})", generate::FORMS);
-            return Err(Error::in_file(path, hint));
-        }
-        let file = (!path.is_dir()).then_some(path);
-        Self::locate_in(&Folder::list(file.and_then(Path::parent).unwrap_or(path))?, file)
-    }
-
-    /// The same for `folder`, or for the `file` in it.
-    fn locate_in(folder: &Folder, file: Option<&Path>) -> Result<(Self, Files)> {
-        let may_be = |extensions: &[&str]| file.is_none_or(|file| extensions.contains(&extension(file).as_str()));
-        let (format, mut files) = if may_be(&["giv", "cnf"])
-            && let Some((config, files)) = lintim::locate(folder)?
-        {
-            (Self::LinTim(config), files)
-        } else if may_be(&["tntp"])
-            && let Some(files) = tntp::locate(folder, file, native::links_candidates(folder).is_empty())?
-        {
-            (Self::Tntp, files)
-        } else if let Some(links) = match file {
-            Some(file) => is_map(file).then(|| file.to_owned()),
-            // A table wins, since a map beside it may be a result.
-            None if native::links_candidates(folder).is_empty() => maps::find(folder)?,
-            None => None,
-        } {
-            (Self::Map, maps::locate(folder, links)?)
-        } else {
-            (Self::Native, native::locate(folder, file)?)
-        };
-        if file.is_none() {
-            let candidates =
-                [native::links_candidates(folder), maps::links_candidates(folder), tntp::net_candidates(folder)]
-                    .concat();
-            files.pass_over(Some(files.links.clone()), candidates);
-        }
-        Ok((format, files))
-    }
-}
-
 impl Instance {
-    /// Reads a CSV, GMNS, LinTim or TNTP instance or a map, from its folder or its file of links, or generates one.
+    /// Reads a CSV, GMNS, LinTim or TNTP instance or a map, from its folder, its archive or its file of links, or generates one.
     ///
     /// ```
     /// let web = gorg::Instance::load("orbweb:2x5:unit:1,1")?;
@@ -117,8 +69,9 @@ impl Instance {
 }
 
 fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
-    let (format, mut files) = Format::locate(path)?;
+    let (format, mut files) = locate(path)?;
     files.demand = options.demand_file.clone().or(files.demand);
+    look_into_archives(&mut files)?;
     check_options_apply(&format, &files, options)?;
     let mut collector = Collector::new(options);
     if let Some(text) = options.crs.as_deref().filter(|_| !matches!(format, Format::Map)) {
@@ -148,10 +101,7 @@ fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
     }
     if files.demand.is_none() && options.demand_need == DemandNeed::Required {
         let remedy = format!("put {demand_name} beside the links, or name a file with {}", option("demand_file"));
-        let matrix = Folder::list(files.links.parent().unwrap_or(path))?
-            .only_where(|name| name.ends_with(".omx"))
-            .describe_foreign_file();
-        return Err(Error::in_file(path, format!("the instance has no demand; {}", matrix.unwrap_or(remedy))));
+        return Err(Error::in_file(path, format!("the instance has no demand; {remedy}")));
     }
     let is_in_degrees = options.lon_lat || (options.crs.is_some() && instance.metric() == Some(Metric::Degrees));
     if is_in_degrees && !instance.lies_on_earth() {
@@ -171,8 +121,8 @@ fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
     }
     let full = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = full.ancestors().find(|folder| folder.is_dir() && !folder.ends_with("basis"));
-    let has_own_name = !path.is_dir() && is_map_of_any_name(&files.links);
-    let name = if has_own_name { files.links.file_stem() } else { folder.and_then(Path::file_name) };
+    let links = on_disk(&files.links);
+    let name = if !path.is_dir() && has_own_name(links) { links.file_stem() } else { folder.and_then(Path::file_name) };
     instance.name = name.unwrap_or_default().to_string_lossy().into_owned();
     Ok(instance)
 }
@@ -180,8 +130,8 @@ fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
 /// Refuses an option that the format would ignore, although it changes what the network means.
 fn check_options_apply(format: &Format, files: &Files, options: &ReadOptions) -> Result<()> {
     let has_columns = matches!(format, Format::Native | Format::Map);
-    let (field, need) = if options.layer.is_some() && extension(&files.links) != "gpkg" {
-        ("layer", "a GeoPackage")
+    let (field, need) = if options.layer.is_some() && extension(&files.links) != "gpkg" && !is_workbook(&files.links) {
+        ("layer", "a GeoPackage or a workbook")
     } else if options.allowed_use.is_some() && !has_columns {
         ("allowed_use", "a table of links with a column allowed_uses")
     } else if UPGRADED.named(&options.columns).is_some() && !has_columns {
@@ -190,30 +140,4 @@ fn check_options_apply(format: &Format, files: &Files, options: &ReadOptions) ->
         return Ok(());
     };
     Err(Error::in_file(&files.links, format!("{} needs {need}; leave it out", option(field))))
-}
-
-/// The files that belong to the instance `name`, which no output should replace. A generator has none.
-///
-/// The file of links comes first.
-pub fn instance_files(name: impl AsRef<Path>, options: &ReadOptions) -> Vec<PathBuf> {
-    let located = Format::locate(name.as_ref());
-    located.iter().flat_map(|(_, files)| files.all()).chain(&options.demand_file).cloned().collect()
-}
-
-/// Whether a file called `name` beside the file of `links` would be read as part of the instance, or make it ambiguous.
-pub(crate) fn would_join_instance(links: &Path, name: &OsStr) -> bool {
-    let Some(folder) = links.parent().and_then(|folder| Folder::list(folder).ok()) else { return false };
-    let [without, with] = folder.without_and_with(name);
-    let takes_it = |(_, files): (Format, Files)| files.all().any(|file| *file == folder.path.join(name));
-    // A result may lie beside a map such as `town.gpkg`, although the folder alone then no longer says which is meant.
-    let must_stay_clear = |file: Option<&Path>| file.is_some() || !is_map_of_any_name(links);
-    [None, Some(links)].into_iter().any(|file| {
-        Format::locate_in(&without, file).is_ok()
-            && Format::locate_in(&with, file).map_or(must_stay_clear(file), takes_it)
-    })
-}
-
-/// Whether `links` is a map that is not named like a file of links.
-fn is_map_of_any_name(links: &Path) -> bool {
-    is_map(links) && prefix_of(links, &native::LINKS).is_none()
 }

@@ -20,7 +20,7 @@ pub struct ReadOptions {
     pub columns: Vec<NamedColumn>,
     /// The decimal mark, where a file leaves it open, as in `1,234`.
     pub decimal: Option<Decimal>,
-    /// The code page of files that are not Unicode; by default Windows-1252.
+    /// The code page of files that are not Unicode; by default the likeliest one.
     pub encoding: Option<CodePage>,
     /// Which column of a TNTP or CSV file gives a link's length.
     pub length_from: LengthFrom,
@@ -42,7 +42,7 @@ pub struct ReadOptions {
     /// The coordinate system of the network, in place of the one that its files state: a code such as `EPSG:25832`, a PROJ
     /// string, well-known text, or `plane` for metres in a local plane.
     pub crs: Option<String>,
-    /// The layer of a GeoPackage that has the links, if several could.
+    /// The layer of a GeoPackage or the sheet of a workbook that has the links, if several could.
     pub layer: Option<String>,
     /// Keep only the links whose column `allowed_uses` is empty or names this use, such as `bike`.
     pub allowed_use: Option<String>,

@@ -62,6 +62,13 @@ impl OsmTags {
         Self { highway, junction, bridge, tunnel, layer }
     }
 
+    pub fn used(&self) -> impl Iterator<Item = usize> {
+        [self.highway, self.junction, self.bridge, self.tunnel, self.layer]
+            .into_iter()
+            .flat_map(|tag| [tag.own, tag.other_tags])
+            .flatten()
+    }
+
     /// Whether the street is one-way without a tag that says so.
     pub fn imply_one_way(&self, row: &impl Cells) -> bool {
         self.highway.of(row) == "motorway" || ["roundabout", "circular"].contains(&&*self.junction.of(row))

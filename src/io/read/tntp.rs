@@ -8,7 +8,7 @@ use super::folder::{Files, Folder, file_name, prefix_of};
 use super::native;
 use super::options::LengthFrom;
 use crate::io::escape::quoted;
-use crate::io::read::folder::is_map;
+use crate::io::files::extension;
 use crate::io::table::out_of_range;
 use crate::io::text::TextFile;
 use crate::model::directions::Stated;
@@ -81,9 +81,7 @@ pub(crate) fn read(mut collector: Collector, files: &Files) -> Result<Instance> 
         read_nodes(&mut collector, path)?;
     }
     match &files.demand {
-        Some(path) if is_map(path) || path.extension().is_some_and(|found| found == "csv") => {
-            native::read_demand(&mut collector, path)?
-        }
+        Some(path) if native::reads(path) || extension(path) == "csv" => native::read_demand(&mut collector, files)?,
         Some(path) => read_trips(&mut collector, path)?,
         None => {}
     }

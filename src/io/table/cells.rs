@@ -47,11 +47,17 @@ pub(crate) trait Cells {
 
     /// Yes or no.
     fn flag(&self, column: usize, what: &str) -> Result<bool> {
-        match self.content(column).to_lowercase().as_str() {
-            "1" | "1.0" | "1,0" | "true" | "t" | "yes" | "y" | "x" | "ja" | "wahr" | "oui" | "vrai" => Ok(true),
-            "0" | "0.0" | "0,0" | "false" | "f" | "no" | "n" | "nein" | "falsch" | "non" | "faux" => Ok(false),
-            _ => Err(self.error(format!("{what} is {}; write 1 or 0, yes or no", quoted(&self.content(column))))),
-        }
+        let text = self.content(column);
+        flag_in(&text).ok_or_else(|| self.error(format!("{what} is {}; write 1 or 0, yes or no", quoted(&text))))
+    }
+}
+
+/// Whether `text` says yes; `None` if it says neither that nor no.
+pub(crate) fn flag_in(text: &str) -> Option<bool> {
+    match text.to_lowercase().as_str() {
+        "1" | "1.0" | "1,0" | "true" | "t" | "yes" | "y" | "x" | "ja" | "wahr" | "oui" | "vrai" => Some(true),
+        "0" | "0.0" | "0,0" | "false" | "f" | "no" | "n" | "nein" | "falsch" | "non" | "faux" => Some(false),
+        _ => None,
     }
 }
 

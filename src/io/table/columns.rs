@@ -101,6 +101,12 @@ pub(crate) const OTHER_STOP_ID: Role = Role {
     ..role("stop", &[])
 };
 pub(crate) const ZONE: Role = role("zone", &["zoneid", "zone taz"]);
+/// The ids in a map of zones.
+pub(crate) const ZONE_ID: Role = Role {
+    cores: &["zone taz"],
+    padding: "id no nr number code",
+    ..role("zone", &["zoneid", "zone taz", "id", "code nr no", "name"])
+};
 pub(crate) const NODE_TYPE: Role = role("node_type", &["nodetype", "iscentroid"]);
 pub(crate) const CRS: Role = role("crs", &["crs"]);
 pub(crate) const ONE_WAY: Role = role("oneway", &["oneway", "directed"]);
@@ -113,6 +119,8 @@ pub(crate) const ALLOWED_USES: Role = role("allowed_uses", &["alloweduses"]);
 pub(crate) const GEOMETRY: Role = role("geometry", &["geometry", "wkt geom"]);
 pub(crate) const GEOMETRY_ID: Role = role("geometry_id", &["geometryid"]);
 pub(crate) const LONG_LENGTH: Role = role("long_length", &["longlength"]);
+pub(crate) const SPEED: Role = role("speed", &["speed"]);
+pub(crate) const FREE_SPEED: Role = role("free_speed", &["freespeed"]);
 pub(crate) const USE_GROUP: Role = role("use_group", &["usegroup"]);
 pub(crate) const USES: Role = role("uses", &["uses"]);
 
@@ -145,8 +153,8 @@ pub(crate) const LON: Role = role("lon", &["lon lng long longitude stoplon"]);
 pub(crate) const LAT: Role = role("lat", &["lat latitude stoplat"]);
 pub(crate) const PASS_THROUGH: Role = role("pass_through", &["passthrough"]);
 
-/// The roles in a file of links, of demand and of stops.
-const ROLES: [&[&Role]; 3] = [
+/// The roles in a file of links, of demand, of stops and of zones.
+const ROLES: [&[&Role]; 4] = [
     &[&FROM, &TO, &LENGTH, &BACK_LENGTH, &COST, &BUILT, &LINK_ID, &LINK_NAME, &PROJECT, &ONE_WAY, &UPGRADED],
     &[
         &ORIGIN,
@@ -163,6 +171,7 @@ const ROLES: [&[&Role]; 3] = [
         &PLACES_IN_PLANE[3],
     ],
     &[&STOP_ID, &NAME, &X, &Y, &LON, &LAT, &PASS_THROUGH],
+    &[&ZONE_ID],
 ];
 
 /// Words that may follow a header without changing its meaning, as in `from_stop_id` or `length_km`.
@@ -177,11 +186,11 @@ const COLUMNS_SEARCHED: usize = 200;
 ///
 /// The links have the roles from, to, length, back_length, cost, built, link, link_name, project, oneway and upgraded. The demand has
 /// origin, destination, demand and fallback, and for places from_lon, from_lat, to_lon and to_lat, or from_x and so on.
-/// The stops have stop, name, x, y, lon, lat and pass_through.
+/// The stops have stop, name, x, y, lon, lat and pass_through, and a map of zones has zone.
 #[derive(Clone, Debug)]
 pub struct NamedColumn {
     role: &'static str,
-    header: String,
+    pub(in crate::io) header: String,
 }
 
 impl std::str::FromStr for NamedColumn {

@@ -23,6 +23,8 @@ pub(crate) struct Table<'a> {
     pub first_column: usize,
     /// A row with more cells than this has a separator inside a value.
     pub width: usize,
+    /// Whether a row may go on after an empty cell beyond that.
+    pub(super) has_side: bool,
     /// The columns whose values show the decimal mark.
     pub(super) numeric: Vec<usize>,
     /// The mark of `1.234` where no other value shows it.
@@ -44,6 +46,7 @@ impl<'a> Table<'a> {
             header: header.cells,
             header_line: header.line,
             first_column: 0,
+            has_side: false,
             numeric: Vec::new(),
             // Spreadsheets that write a thousand as 1.000 separate with semicolons or tabs.
             usual_mark: (!matches!(header.separator, b';' | b'\t')).then_some(Decimal::Point),
@@ -56,6 +59,11 @@ impl<'a> Table<'a> {
     /// The table of at most `width` columns that starts with `first`, and has no header.
     pub(super) fn from_row(file: &'a TextFile, first: Opening, width: usize) -> Self {
         Self { start: first.span.0, header: Vec::new(), width, ..Self::below(file, first) }
+    }
+
+    /// The same with room for notes at its side, behind an empty column.
+    pub fn with_side(self) -> Self {
+        Self { has_side: true, ..self }
     }
 
     /// The column that has `role`, if any.

@@ -22,7 +22,7 @@ impl Table<'_> {
             }
             let Record { line, text, cells, width } = record;
             let row = TableRow { table: self, text, line, cells, width };
-            if cells.len() > self.width {
+            if cells.len() > self.width && !(self.has_side && cells[self.width].is_empty()) {
                 return Err(row.error(format!(
                     "the row {} has {} values where {} are expected; put quotes around a value that contains '{}'",
                     quoted(text.trim_end()),

@@ -9,9 +9,9 @@ use super::appraisal::ends_json;
 use super::atomic::write_text;
 use super::geojson::{Geographer, feature_collection};
 use super::tabular::{Cell, Table};
+use crate::io::files::extension;
 use crate::io::gis;
 use crate::io::json::{Object, attribute_json, json_text, object, without_nulls};
-use crate::io::read::folder::extension;
 use crate::model::geography::Attribute;
 use crate::model::{Appraisal, Design, Instance, Investment, Link, Result};
 

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::atomic::check_writable;
+use crate::io::files::extension;
 use crate::io::gis;
-use crate::io::read::folder::extension;
-use crate::io::read::load::would_join_instance;
+use crate::io::read::locate::would_join_instance;
 use crate::model::{Error, Result};
 
 /// Refuses a `path` that cannot be written, or that is one of `inputs` under any name, or that would later be read as

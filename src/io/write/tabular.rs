@@ -1,5 +1,8 @@
 //! One table as aligned text, Markdown, HTML or CSV. Users' text stays text in each.
 
+use unicode_truncate::{Alignment, UnicodeTruncateStr};
+use unicode_width::UnicodeWidthStr;
+
 use crate::io::escape::{csv_field, printable, xml};
 use crate::model::numbers::figure;
 
@@ -89,11 +92,10 @@ impl Table {
     fn padded(&self, show: impl Fn(&Cell) -> String) -> Vec<Vec<String>> {
         let mut lines: Vec<Vec<String>> = self.lines.iter().map(|line| line.iter().map(&show).collect()).collect();
         for column in 0..lines[0].len() {
-            // Formatting takes no width above this.
-            let width = lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0).min(u16::MAX.into());
-            let is_text = self.is_text(column);
+            let width = lines.iter().map(|line| line[column].width()).max().unwrap_or(0);
+            let side = if self.is_text(column) { Alignment::Left } else { Alignment::Right };
             for cell in lines.iter_mut().map(|line| &mut line[column]) {
-                *cell = if is_text { format!("{cell:width$}") } else { format!("{cell:>width$}") };
+                *cell = cell.unicode_pad(width, side, false).into_owned();
             }
         }
         lines
@@ -106,7 +108,7 @@ impl Table {
     pub fn markdown(&self) -> String {
         let mut lines = self.padded(|cell| markdown_text(&cell.shown()));
         let rule = |(column, heading): (usize, &String)| {
-            "-".repeat(heading.chars().count().max(2) - 1) + if self.is_text(column) { "-" } else { ":" }
+            "-".repeat(heading.width().max(2) - 1) + if self.is_text(column) { "-" } else { ":" }
         };
         lines.insert(1, lines[0].iter().enumerate().map(rule).collect());
         lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()

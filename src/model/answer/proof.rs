@@ -3,14 +3,13 @@
 //! The branch-and-cut, the MILP models, merging and line planning each state what they have proved as a [`Proof`].
 //! None of them chooses `optimal` or `infeasible` itself.
 
-use std::fmt;
-
 use gorg_cuts::tolerance::MIN_REPORTED_GAP;
 use serde::{Deserialize, Serialize};
 
 /// How a solve ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
     /// The design is within the requested gap of the bound.
@@ -27,20 +26,6 @@ pub enum Status {
     Interrupted,
     /// No design meets the conditions.
     Infeasible,
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Optimal => "optimal",
-            Self::Feasible => "feasible",
-            Self::TimeLimit => "time_limit",
-            Self::NodeLimit => "node_limit",
-            Self::MemoryLimit => "memory_limit",
-            Self::Interrupted => "interrupted",
-            Self::Infeasible => "infeasible",
-        })
-    }
 }
 
 /// Why a search ended with designs left to look at.

@@ -12,6 +12,8 @@ use super::{Instance, Link, Position};
 const RADIUS: f64 = 6_378_137.0;
 const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_141_316;
 
+const DEGREES_PER_GRAD: f64 = 0.9;
+
 /// How coordinates turn into metres on the ground.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Metric {
@@ -19,6 +21,8 @@ pub(crate) enum Metric {
         metres_per_unit: f64,
     },
     Degrees,
+    /// A right angle has 100 of them.
+    Grads,
     /// Its units are metres only at the equator.
     WebMercator,
 }
@@ -29,6 +33,7 @@ impl Metric {
         match self {
             Self::Plane { .. } => None,
             Self::Degrees => Some(at),
+            Self::Grads => Some(Position { x: at.x * DEGREES_PER_GRAD, y: at.y * DEGREES_PER_GRAD }),
             Self::WebMercator => {
                 Some(Position { x: (at.x / RADIUS).to_degrees(), y: (at.y / RADIUS).sinh().atan().to_degrees() })
             }
@@ -41,8 +46,24 @@ impl Metric {
             Self::WebMercator => {
                 Position { x: RADIUS * at.x.to_radians(), y: RADIUS * at.y.to_radians().tan().asinh() }
             }
+            Self::Grads => Position { x: at.x / DEGREES_PER_GRAD, y: at.y / DEGREES_PER_GRAD },
             _ => at,
         }
+    }
+
+    /// How far x goes once around the earth. A plane has no end.
+    pub fn circumference(self) -> f64 {
+        match self {
+            Self::Plane { .. } => f64::INFINITY,
+            _ => self.of_degrees(Position { x: 360.0, y: 0.0 }).x,
+        }
+    }
+
+    /// How much x rises from one point to the other, on the shorter way around the earth.
+    pub fn eastwards(self, from: Position, to: Position) -> f64 {
+        let across = to.x - from.x;
+        let is_too_far = across.abs() > 180.0 && across.abs() > self.circumference() / 2.0;
+        if is_too_far { across - self.circumference().copysign(across) } else { across }
     }
 
     /// The metres in a unit of x and of y, near `at`.
@@ -58,6 +79,9 @@ impl Metric {
                 let (sin, cos) = at.y.to_radians().sin_cos();
                 per_radian(sin, cos).map(|metres| metres * PI / 180.0)
             }
+            Self::Grads => Self::Degrees
+                .scale(Position { y: at.y * DEGREES_PER_GRAD, ..at })
+                .map(|metres| metres * DEGREES_PER_GRAD),
             Self::WebMercator => {
                 let (sin, cos) = ((at.y / RADIUS).tanh(), 1.0 / (at.y / RADIUS).cosh());
                 let [east, north] = per_radian(sin, cos);
@@ -69,9 +93,7 @@ impl Metric {
     /// In metres. On the ellipsoid it is exact to a millimetre up to a few kilometres, and rough far beyond that.
     pub fn short_distance(self, from: Position, to: Position) -> f64 {
         let [east, north] = self.scale(Position { x: from.x, y: from.y.midpoint(to.y) });
-        let across = (to.x - from.x).abs();
-        let across = if self == Self::Degrees && across > 180.0 { 360.0 - across } else { across };
-        ((east * across).powi(2) + (north * (to.y - from.y)).powi(2)).sqrt()
+        ((east * self.eastwards(from, to)).powi(2) + (north * (to.y - from.y)).powi(2)).sqrt()
     }
 }
 
@@ -106,8 +128,10 @@ pub(crate) struct Crs {
     pub epsg: Option<u16>,
     /// Its well-known text, if it came as that or has a code.
     pub wkt: Option<String>,
-    /// The PROJ string by which it converts to WGS 84, if that is known.
+    /// The PROJ string by which it converts to longitude and latitude, if that is known.
     pub proj: Option<String>,
+    /// Whether that says how its datum lies to WGS 84. If not, it is off by up to some hundred metres.
+    pub has_shift: bool,
 }
 
 /// The value of an attribute.

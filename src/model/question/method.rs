@@ -1,13 +1,27 @@
 //! The solvers, the groupings and the techniques of the engine, by name.
 
-use std::fmt;
 use std::str::FromStr;
+
+use strum::{Display, IntoStaticStr, VariantArray};
 
 use crate::model::{Error, Result};
 
 /// Which solver runs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    serde::Serialize,
+    serde::Deserialize,
+    Display,
+    IntoStaticStr,
+    VariantArray,
+)]
 #[cfg_attr(feature = "commands", derive(clap::ValueEnum))]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
@@ -22,35 +36,18 @@ pub enum Method {
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Self] = &[Self::BranchAndCut, Self::Milp1, Self::Milp2];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
-    /// Its name in text, which [`FromStr`] reads back.
+    /// Its name in text, which [`str::parse`] reads back.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::BranchAndCut => "branch-and-cut",
-            Self::Milp1 => "milp1",
-            Self::Milp2 => "milp2",
-        }
-    }
-}
-
-impl FromStr for Method {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        named("method", text, Self::ALL, Self::name)
-    }
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
+        self.into()
     }
 }
 
 /// Whether pairs share the LP's distance variables θ. A θ per pair gives a larger LP, and some cut families need it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[cfg_attr(feature = "commands", derive(clap::ValueEnum))]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Grouping {
     /// Groups, unless a family that runs needs single pairs.
@@ -66,30 +63,18 @@ pub enum Grouping {
 
 impl Grouping {
     /// Every grouping.
-    pub const ALL: &[Self] = &[Self::Auto, Self::AsAll, Self::Groups, Self::Pairs];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
-    /// Its name in text, which [`FromStr`] reads back.
+    /// Its name in text, which [`str::parse`] reads back.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::AsAll => "as-all",
-            Self::Groups => "groups",
-            Self::Pairs => "pairs",
-        }
-    }
-}
-
-impl FromStr for Grouping {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        named("grouping", text, Self::ALL, Self::name)
+        self.into()
     }
 }
 
 /// A part of the engine that can be switched off, to measure what it is worth. None changes an optimum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[cfg_attr(feature = "commands", derive(clap::ValueEnum))]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Technique {
     /// Theorems 8 and 9, where they apply.
@@ -154,69 +139,27 @@ pub enum Technique {
 
 impl Technique {
     /// Every technique.
-    pub const ALL: &[Self] = &[
-        Self::Theorems,
-        Self::Presolve,
-        Self::Restarts,
-        Self::Symmetry,
-        Self::Folding,
-        Self::Stabilisation,
-        Self::CutPool,
-        Self::WarmStarts,
-        Self::ReducedCostFixing,
-        Self::Propagation,
-        Self::StrongBranching,
-        Self::CardinalitySets,
-        Self::SubtreeSearch,
-        Self::Heuristics,
-        Self::LocalSearch,
-        Self::NeighbourhoodSearch,
-        Self::FirstOrder,
-        Self::Corridors,
-        Self::InexactFlows,
-        Self::Sampling,
-        Self::Hierarchy,
-        Self::Loads,
-        Self::Confinement,
-        Self::Contraction,
-        Self::Chains,
-        Self::Enumeration,
-        Self::DualAscent,
-        Self::Trees,
-    ];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
-    /// Its name in text, which [`FromStr`] reads back.
+    /// Its name in text, which [`str::parse`] reads back.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Theorems => "theorems",
-            Self::Presolve => "presolve",
-            Self::Restarts => "restarts",
-            Self::Symmetry => "symmetry",
-            Self::Folding => "folding",
-            Self::Stabilisation => "stabilisation",
-            Self::CutPool => "cut-pool",
-            Self::WarmStarts => "warm-starts",
-            Self::ReducedCostFixing => "reduced-cost-fixing",
-            Self::Propagation => "propagation",
-            Self::StrongBranching => "strong-branching",
-            Self::CardinalitySets => "cardinality-sets",
-            Self::SubtreeSearch => "subtree-search",
-            Self::Heuristics => "heuristics",
-            Self::LocalSearch => "local-search",
-            Self::NeighbourhoodSearch => "neighbourhood-search",
-            Self::FirstOrder => "first-order",
-            Self::Corridors => "corridors",
-            Self::InexactFlows => "inexact-flows",
-            Self::Sampling => "sampling",
-            Self::Hierarchy => "hierarchy",
-            Self::Loads => "loads",
-            Self::Confinement => "confinement",
-            Self::Contraction => "contraction",
-            Self::Chains => "chains",
-            Self::Enumeration => "enumeration",
-            Self::DualAscent => "dual-ascent",
-            Self::Trees => "trees",
-        }
+        self.into()
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        named("method", text)
+    }
+}
+
+impl FromStr for Grouping {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        named("grouping", text)
     }
 }
 
@@ -225,25 +168,17 @@ impl FromStr for Technique {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let name = match text.trim() {
-            "probing" => Self::StrongBranching.name(),
-            "tallies" => Self::CardinalitySets.name(),
-            name => name,
-        };
-        named("technique", name, Self::ALL, Self::name)
+        match text.trim() {
+            "probing" => Ok(Self::StrongBranching),
+            "tallies" => Ok(Self::CardinalitySets),
+            name => named("technique", name),
+        }
     }
 }
 
-impl fmt::Display for Technique {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-/// The one of `all` whose `name` is `text`.
-fn named<T: Copy>(kind: &str, text: &str, all: &[T], name: fn(T) -> &'static str) -> Result<T> {
-    all.iter().copied().find(|&item| name(item) == text.trim()).ok_or_else(|| {
-        let names: Vec<&str> = all.iter().copied().map(name).collect();
-        Error::invalid(format!("there is no {kind} '{text}'; there are {}", names.join(", ")))
-    })
+/// The error lists all names.
+fn named<T: VariantArray + Copy + Into<&'static str>>(kind: &str, text: &str) -> Result<T> {
+    let names: Vec<&str> = T::VARIANTS.iter().map(|&item| item.into()).collect();
+    let found = names.iter().position(|&name| name == text.trim()).map(|index| T::VARIANTS[index]);
+    found.ok_or_else(|| Error::invalid(format!("there is no {kind} '{text}'; there are {}", names.join(", "))))
 }

@@ -18,7 +18,7 @@ pub(super) use self::pieces::Joined;
 use self::pieces::Piece;
 use self::points::Points;
 use super::along::Along;
-use super::geometry::{Line, length_in_metres};
+use super::geometry::{Line, length_in_metres, split_at_antimeridian};
 use crate::model::Position;
 use crate::model::geography::Metric;
 
@@ -26,6 +26,7 @@ use crate::model::geography::Metric;
 pub(super) fn join(mut features: Vec<Vec<Line>>, levels: &Levels, stops: &[Position], metric: Metric) -> Joined {
     let reach = reach(&features, metric);
     features.iter_mut().filter(|parts| parts.len() > 1).for_each(|parts| join_parts(parts, metric));
+    features.iter_mut().flatten().for_each(|line| split_at_antimeridian(line, metric));
     add_vertices_at_ends(&mut features, levels, stops, metric, reach);
 
     let vertices = || features.iter().flatten().flatten().chain(stops);

@@ -39,7 +39,9 @@ impl Points {
 
     /// Returns the number of the point.
     pub fn add(&mut self, at: Position) -> u32 {
-        let number = self.points.len() as u32;
+        let (number, around) = (self.points.len() as u32, self.metric.circumference());
+        // Both sides of the antimeridian are one place.
+        let at = if at.x <= self.reach[0] - around / 2.0 { Position { x: at.x + around, ..at } } else { at };
         let (low, high) = (self.cell(at, -1.0), self.cell(at, 1.0));
         let mut near = Vec::new();
         for cell in (low[0]..=high[0]).take(2).flat_map(|x| (low[1]..=high[1]).take(2).map(move |y| [x, y])) {

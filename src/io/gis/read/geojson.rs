@@ -1,230 +1,234 @@
-//! Reads GeoJSON, with the member `crs` of its first version, which GDAL still writes.
+//! Reads GeoJSON, with the member `crs` of its first version, which GDAL still writes, and with the NaN that Python writes.
 //!
 //! Features go straight into the layer, since a tree of the whole file would take many times its size.
 
-use std::borrow::Cow;
-use std::fmt;
-
-use serde::Deserialize;
-use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use jiter::{Jiter, JiterError, Peek};
 use serde_json::Value;
 
-use crate::io::gis::geometry::{Geometry, Vertex};
+use crate::io::escape::quoted;
+use crate::io::gis::geometry::{Geometry, MAX_NESTING, Vertex};
 use crate::io::gis::layer::{Layer, StatedCrs, set};
 use crate::io::text::TextFile;
 use crate::model::geography::Attribute;
 use crate::model::{Position, Result};
 
+/// A MultiPolygon has so many lists within each other.
+const MAX_DEPTH: usize = 4;
+
+enum Fault {
+    Json(JiterError),
+    Meaning(String),
+}
+
+impl From<JiterError> for Fault {
+    fn from(error: JiterError) -> Self {
+        Self::Json(error)
+    }
+}
+
+impl From<String> for Fault {
+    fn from(reason: String) -> Self {
+        Self::Meaning(reason)
+    }
+}
+
+type Parsed<T> = std::result::Result<T, Fault>;
+
 pub(super) fn read(file: &TextFile) -> Result<Layer> {
-    let mut layer = Layer::new(&file.path, "feature");
-    layer.crs = StatedCrs::Implied;
-    let mut parser = serde_json::Deserializer::from_str(&file.text);
-    parser.deserialize_map(Collection(&mut layer)).and_then(|()| parser.end()).map_err(|error| {
-        let cause =
-            if error.is_eof() { "the GeoJSON is empty or cut short; save it again" } else { "this is no GeoJSON" };
-        file.error_at(error.line().max(1), format!("{cause} ({error})"))
-    })?;
-    Ok(layer)
-}
-
-/// A key, which is not copied unless it has escapes.
-#[derive(Deserialize)]
-struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
-
-struct Collection<'l>(&'l mut Layer);
-
-impl<'de> Visitor<'de> for Collection<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a FeatureCollection")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> std::result::Result<(), A::Error> {
-        let mut has_features = false;
-        while let Some(Key(key)) = map.next_key()? {
-            match &*key {
-                "features" => has_features = map.next_value_seed(Features(self.0)).map(|()| true)?,
-                "crs" => self.0.crs = stated_crs(&map.next_value()?),
-                _ => drop(map.next_value::<IgnoredAny>()?),
-            }
+    let mut reader = Reader {
+        json: Jiter::new(file.text.as_bytes()).with_allow_inf_nan(),
+        layer: Layer::new(&file.path, "feature"),
+    };
+    reader.layer.crs = StatedCrs::Implied;
+    let Err(fault) = reader.file() else { return Ok(reader.layer) };
+    let (at, reason) = match fault {
+        Fault::Json(error) if error.index >= file.text.trim_end().len() => {
+            (error.index, "the GeoJSON is empty or cut short; save it again".to_owned())
         }
-        if has_features {
-            Ok(())
-        } else {
-            Err(de::Error::custom("it has no list 'features'; save a FeatureCollection"))
+        Fault::Json(error) => (error.index, format!("this is no GeoJSON ({})", error.error_type)),
+        Fault::Meaning(reason) => {
+            (reader.json.current_index(), format!("feature {}: {reason}", reader.layer.len() + 1))
         }
-    }
+    };
+    Err(file.error_at(file.line_of(at), reason))
 }
 
-fn stated_crs(crs: &Value) -> StatedCrs {
-    match (crs, &crs["properties"]["name"], &crs["properties"]["code"]) {
-        (Value::Null, ..) => StatedCrs::Implied,
-        (Value::String(name), ..) | (_, Value::String(name), _) => StatedCrs::Text(name.clone()),
-        (_, _, Value::Number(code)) => StatedCrs::Text(code.to_string()),
-        _ => StatedCrs::Text(crs.to_string()),
-    }
+struct Reader<'a> {
+    json: Jiter<'a>,
+    layer: Layer,
 }
 
-struct Features<'l>(&'l mut Layer);
-
-impl<'de> DeserializeSeed<'de> for Features<'_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> std::result::Result<(), D::Error> {
-        deserializer.deserialize_seq(self)
-    }
-}
-
-impl<'de> Visitor<'de> for Features<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a list of features")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut features: A) -> std::result::Result<(), A::Error> {
-        while let Some(feature) = features.next_element::<Feature<'de>>()? {
-            let number = self.0.len() + 1;
-            feature.add_to(self.0).map_err(|reason| de::Error::custom(format!("feature {number}: {reason}")))?;
-        }
-        Ok(())
-    }
-}
-
-#[derive(Deserialize)]
-struct Feature<'a> {
-    #[serde(borrow)]
-    properties: Option<Properties<'a>>,
-    geometry: Option<Shape<'a>>,
-}
-
-impl Feature<'_> {
-    fn add_to(self, layer: &mut Layer) -> std::result::Result<(), String> {
-        let mut row = Vec::with_capacity(layer.attributes.columns.len());
-        for (key, value) in self.properties.map(|properties| properties.0).unwrap_or_default() {
-            set(&mut row, layer.column_named(&key.0)?, Attribute::of_json(value));
-        }
-        layer.push(row, self.geometry.map_or(Ok(Geometry::Empty), Shape::geometry)?)
-    }
-}
-
-/// In the order of the file.
-struct Properties<'a>(Vec<(Key<'a>, Value)>);
-
-impl<'de: 'a, 'a> Deserialize<'de> for Properties<'a> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_map(Properties(Vec::new()))
-    }
-}
-
-impl<'de: 'a, 'a> Visitor<'de> for Properties<'a> {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object of properties")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> std::result::Result<Self, A::Error> {
-        while let Some(entry) = map.next_entry()? {
-            self.0.push(entry);
-        }
-        Ok(self)
-    }
-}
-
-#[derive(Deserialize)]
-struct Shape<'a> {
-    #[serde(rename = "type")]
-    kind: Cow<'a, str>,
+/// A collection, a feature or a geometry. Its type may come after its other members.
+#[derive(Default)]
+struct Object {
+    kind: String,
+    has_features: bool,
+    id: Attribute,
+    row: Vec<Attribute>,
+    /// The geometry of a feature, or those of a collection.
+    members: Vec<Geometry>,
     coordinates: Option<Coordinates>,
-    #[serde(default)]
-    geometries: Vec<Shape<'a>>,
 }
 
-impl Shape<'_> {
-    fn geometry(self) -> std::result::Result<Geometry, String> {
-        let mismatch = || format!("the coordinates are not those of a {}", self.kind);
-        Ok(match (&*self.kind, self.coordinates.unwrap_or(Coordinates::Lists(Vec::new()))) {
-            ("GeometryCollection", _) => {
-                let members: std::result::Result<Vec<_>, _> = self.geometries.into_iter().map(Self::geometry).collect();
-                Geometry::of_members(members?.into_iter())
-            }
-            (_, Coordinates::Lists(lists)) if lists.is_empty() => Geometry::Empty,
-            ("Point", Coordinates::Point((point, _))) => Geometry::Point(point),
-            ("MultiPoint", Coordinates::Line(points)) => {
-                Geometry::of_points(&points.iter().map(|&(at, _)| at).collect::<Vec<_>>())
-            }
-            ("LineString", Coordinates::Line(line)) => Geometry::of_lines([line]),
-            ("MultiLineString", Coordinates::Lists(lists)) => {
-                let line = |list: Coordinates| match list {
-                    Coordinates::Line(line) => Ok(line),
-                    Coordinates::Lists(lists) if lists.is_empty() => Ok(Vec::new()),
-                    _ => Err(mismatch()),
-                };
-                Geometry::of_lines(lists.into_iter().map(line).collect::<std::result::Result<Vec<_>, _>>()?)
-            }
-            ("Polygon" | "MultiPolygon", _) => Geometry::Other,
-            _ => return Err(mismatch()),
-        })
-    }
-}
-
-/// Numbers in lists of any depth. The type may come after them in the file.
 enum Coordinates {
-    Number(f64),
     Point(Vertex),
     Line(Vec<Vertex>),
     Lists(Vec<Coordinates>),
 }
 
-impl<'de> Deserialize<'de> for Coordinates {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_any(CoordinatesVisitor)
+impl Reader<'_> {
+    fn file(&mut self) -> Parsed<()> {
+        let whole = self.object(0)?;
+        self.json.finish()?;
+        match whole.kind.as_str() {
+            _ if whole.has_features => Ok(()),
+            "" | "FeatureCollection" | "Topology" => {
+                Err("this is no GeoJSON, since it has no list 'features'; save a FeatureCollection".to_owned().into())
+            }
+            _ => self.add(whole),
+        }
+    }
+
+    fn add(&mut self, mut feature: Object) -> Parsed<()> {
+        let (id, row) = (std::mem::take(&mut feature.id), std::mem::take(&mut feature.row));
+        self.layer.feature_ids.push(id);
+        Ok(self.layer.push(row, feature.geometry()?)?)
+    }
+
+    fn object(&mut self, depth: usize) -> Parsed<Object> {
+        if depth > MAX_NESTING + 2 {
+            return Err("the geometry is nested too deeply; save it with plain lines".to_owned().into());
+        }
+        let mut object = Object::default();
+        let mut key = self.json.next_object()?;
+        while let Some(name) = key {
+            let known = ["type", "features", "crs", "id", "properties", "geometry", "geometries", "coordinates"];
+            match (known.into_iter().find(|&known| known == name), self.json.peek()?) {
+                (_, Peek::Null) => self.json.known_null()?,
+                (Some("type"), _) => self.json.next_str()?.clone_into(&mut object.kind),
+                (Some("features"), _) if depth == 0 => {
+                    object.has_features = true;
+                    self.for_each_item(|reader, _| reader.object(1).and_then(|feature| reader.add(feature)))?;
+                }
+                (Some("crs"), _) if depth == 0 => self.layer.crs = stated_crs(self.raw()?),
+                (Some("id"), _) => object.id = self.attribute()?,
+                // PHP writes an empty object as a list.
+                (Some("properties"), Peek::Object) if !object.has_features && object.kind != "FeatureCollection" => {
+                    object.row = self.properties()?;
+                }
+                (Some("geometry"), _) => object.members = vec![self.object(depth + 1)?.geometry()?],
+                (Some("geometries"), _) => self.for_each_item(|reader, _| {
+                    object.members.push(reader.object(depth + 1)?.geometry()?);
+                    Ok(())
+                })?,
+                (Some("coordinates"), _) => object.coordinates = Some(self.coordinates(1)?),
+                _ => self.json.next_skip()?,
+            }
+            key = self.json.next_key()?;
+        }
+        Ok(object)
+    }
+
+    fn for_each_item(&mut self, mut visit: impl FnMut(&mut Self, Peek) -> Parsed<()>) -> Parsed<()> {
+        let mut item = self.json.next_array()?;
+        while let Some(peek) = item {
+            visit(self, peek)?;
+            item = self.json.array_step()?;
+        }
+        Ok(())
+    }
+
+    fn properties(&mut self) -> Parsed<Vec<Attribute>> {
+        let mut row = Vec::with_capacity(self.layer.attributes.columns.len());
+        let mut key = self.json.next_object()?;
+        while let Some(name) = key {
+            let column = self.layer.column_named(name)?;
+            set(&mut row, column, self.attribute()?);
+            key = self.json.next_key()?;
+        }
+        Ok(row)
+    }
+
+    fn attribute(&mut self) -> Parsed<Attribute> {
+        if self.json.peek()? == Peek::String {
+            return Ok(Attribute::text(self.json.known_str()?));
+        }
+        let text = self.raw()?;
+        let number = text.parse().map(Attribute::Integer).or_else(|_| text.parse().map(Attribute::real));
+        Ok(number
+            .unwrap_or_else(|_| serde_json::from_str(text).map_or_else(|_| Attribute::text(text), Attribute::of_json)))
+    }
+
+    /// The text of the next value.
+    fn raw(&mut self) -> Parsed<&str> {
+        let (peek, start) = (self.json.peek()?, self.json.current_index());
+        self.json.known_skip(peek)?;
+        Ok(std::str::from_utf8(self.json.slice_to_current(start)).unwrap_or_default())
+    }
+
+    fn coordinates(&mut self, depth: usize) -> Parsed<Coordinates> {
+        let (mut numbers, mut count) = ([f64::NAN; 3], 0);
+        let (mut line, mut lists) = (Vec::new(), Vec::new());
+        self.for_each_item(|reader, peek| {
+            match peek {
+                Peek::Array if depth < MAX_DEPTH => match reader.coordinates(depth + 1)? {
+                    Coordinates::Point(point) => line.push(point),
+                    other => lists.push(other),
+                },
+                _ if count < 2 || (count == 2 && peek != Peek::Null) => {
+                    numbers[count] = reader.json.known_float(peek)?;
+                    count += 1;
+                }
+                _ => reader.json.known_skip(peek)?,
+            }
+            Ok(())
+        })?;
+        match (count, line.is_empty(), lists.is_empty()) {
+            (0, true, _) => Ok(Coordinates::Lists(lists)),
+            (0, false, true) => Ok(Coordinates::Line(line)),
+            (2.., true, true) => Ok(Coordinates::Point((Position { x: numbers[0], y: numbers[1] }, numbers[2]))),
+            (1, true, true) => Err("a point has only one coordinate".to_owned().into()),
+            _ => Err("a line has an entry that is no point".to_owned().into()),
+        }
     }
 }
 
-struct CoordinatesVisitor;
-
-impl<'de> Visitor<'de> for CoordinatesVisitor {
-    type Value = Coordinates;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("coordinates")
-    }
-
-    fn visit_f64<E>(self, number: f64) -> std::result::Result<Coordinates, E> {
-        Ok(Coordinates::Number(number))
-    }
-
-    fn visit_i64<E>(self, number: i64) -> std::result::Result<Coordinates, E> {
-        Ok(Coordinates::Number(number as f64))
-    }
-
-    fn visit_u64<E>(self, number: u64) -> std::result::Result<Coordinates, E> {
-        Ok(Coordinates::Number(number as f64))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> std::result::Result<Coordinates, A::Error> {
-        let mut list = match items.next_element()? {
-            None => return Ok(Coordinates::Lists(Vec::new())),
-            Some(Coordinates::Number(x)) => {
-                let y = items.next_element()?.ok_or_else(|| de::Error::custom("a point has only one coordinate"))?;
-                let height = items.next_element::<Value>()?;
-                while height.is_some() && items.next_element::<IgnoredAny>()?.is_some() {}
-                let height = height.and_then(|height| height.as_f64()).unwrap_or(f64::NAN);
-                return Ok(Coordinates::Point((Position { x, y }, height)));
-            }
-            Some(Coordinates::Point(point)) => Coordinates::Line(vec![point]),
-            Some(other) => Coordinates::Lists(vec![other]),
-        };
-        while let Some(item) = items.next_element()? {
-            match (&mut list, item) {
-                (Coordinates::Line(line), Coordinates::Point(point)) => line.push(point),
-                (Coordinates::Lists(lists), item) => lists.push(item),
-                _ => return Err(de::Error::custom("a line has an entry that is no point")),
-            }
+impl Object {
+    fn geometry(mut self) -> std::result::Result<Geometry, String> {
+        match self.coordinates {
+            None if self.members.len() == 1 => Ok(self.members.remove(0)),
+            None => Ok(Geometry::of_members(self.members.into_iter())),
+            Some(coordinates) => coordinates
+                .geometry(&self.kind)
+                .ok_or_else(|| format!("the coordinates are not those of a {}", quoted(&self.kind))),
         }
-        Ok(list)
     }
+}
+
+impl Coordinates {
+    fn geometry(self, kind: &str) -> Option<Geometry> {
+        let parts =
+            |lists: Vec<Self>, kind| lists.into_iter().map(|list| list.geometry(kind)).collect::<Option<Vec<_>>>();
+        Some(match (kind, self) {
+            (_, Self::Lists(lists)) if lists.is_empty() => Geometry::Empty,
+            ("Point", Self::Point((at, _))) => Geometry::of_points(&[at]),
+            ("MultiPoint", Self::Line(points)) => {
+                Geometry::of_points(&points.iter().map(|&(at, _)| at).collect::<Vec<_>>())
+            }
+            ("LineString", Self::Line(line)) => Geometry::of_lines([line]),
+            ("MultiLineString", Self::Lists(lists)) => Geometry::of_members(parts(lists, "LineString")?.into_iter()),
+            ("Polygon", Self::Lists(lists)) => Geometry::of_rings(&parts(lists, "LineString")?),
+            ("MultiPolygon", Self::Lists(lists)) => Geometry::of_members(parts(lists, "Polygon")?.into_iter()),
+            _ => return None,
+        })
+    }
+}
+
+fn stated_crs(text: &str) -> StatedCrs {
+    let crs: Value = serde_json::from_str(text).unwrap_or_default();
+    StatedCrs::Text(match (&crs, &crs["properties"]["name"], &crs["properties"]["code"]) {
+        (Value::String(name), ..) | (_, Value::String(name), _) => name.clone(),
+        (_, _, Value::Number(code)) => code.to_string(),
+        _ => text.to_owned(),
+    })
 }

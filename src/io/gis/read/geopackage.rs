@@ -1,72 +1,96 @@
 //! Reads a layer of a GeoPackage, which is an SQLite database.
 
+use std::io::Write;
 use std::path::Path;
 
 use rusqlite::config::DbConfig;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
+use tempfile::NamedTempFile;
 
 use crate::io::escape::quoted;
-use crate::io::gis::geometry::{Geometry, MAX_NESTING, Vertex};
+use crate::io::files;
+use crate::io::gis::geometry::Geometry;
 use crate::io::gis::layer::{Layer, StatedCrs};
-use crate::io::gis::map::{Map, Purpose};
+use crate::io::gis::map::Map;
+use crate::io::gis::well_known::from_binary;
 use crate::io::read::collector::Collector;
 use crate::io::read::folder::file_name;
-use crate::io::text::check_file_size;
+use crate::io::read::purpose::Purpose;
 use crate::model::geography::Attribute;
 use crate::model::option_names::option;
 use crate::model::phrases::listed;
-use crate::model::{Error, Position, Result};
+use crate::model::{Error, Result};
 
-/// Only tables count. A view could run for ever.
-const LAYERS: &str = "SELECT g.table_name, g.column_name, upper(g.geometry_type_name), \
+/// Only tables count, with or without geometry. A view could run for ever.
+const LAYERS: &str = "SELECT m.name, g.column_name, upper(g.geometry_type_name), \
     upper(s.organization), s.organization_coordsys_id, s.definition \
-    FROM gpkg_geometry_columns g JOIN sqlite_master m ON m.name = g.table_name COLLATE NOCASE AND m.type = 'table' \
-    LEFT JOIN gpkg_spatial_ref_sys s ON s.srs_id = g.srs_id ORDER BY g.table_name";
+    FROM sqlite_master m LEFT JOIN gpkg_geometry_columns g ON m.name = g.table_name COLLATE NOCASE \
+    LEFT JOIN gpkg_spatial_ref_sys s ON s.srs_id = g.srs_id \
+    WHERE m.type = 'table' AND (g.table_name IS NOT NULL OR m.name COLLATE NOCASE IN (SELECT table_name FROM gpkg_contents)) \
+    ORDER BY m.name";
 
-const NAMES_OF_LINKS: [&str; 2] = ["links", "edges"];
-const NAMES_OF_STOPS: [&str; 3] = ["nodes", "stops", "stations"];
-const NAMES_OF_DEMAND: [&str; 4] = ["demand", "od", "trips", "desire_lines"];
+/// The name and the type of each column of `SELECT *`, and whether it is the key. rusqlite panics if it is asked for a
+/// name or a type that is no UTF-8.
+const COLUMNS: &str = "SELECT name, type, pk FROM pragma_table_xinfo(?1) WHERE hidden <> 1 ORDER BY cid";
 
 /// What the database says of a layer.
 struct Entry {
     table: String,
-    geometry_column: String,
-    kind: String,
+    /// The column and the type of its geometry.
+    geometry: Option<(String, String)>,
     crs: StatedCrs,
 }
 
 impl Entry {
     fn may_serve(&self, purpose: Purpose) -> bool {
-        let kinds: &[&str] = if purpose == Purpose::Stops { &["POINT"] } else { &["LINESTRING", "CURVE"] };
-        kinds.iter().any(|kind| self.kind.contains(kind)) || self.kind.starts_with("GEOMETRY")
+        let Some((_, kind)) = &self.geometry else { return purpose != Purpose::Stops && self.is_named_for(purpose) };
+        let kinds: &[&str] = match purpose {
+            Purpose::Links | Purpose::Demand => &["STRING", "CURVE"],
+            Purpose::Stops => &["POINT"],
+            Purpose::Zones => &["POINT", "POLYGON", "SURFACE"],
+        };
+        let is_area_for_lines = kind == "CURVEPOLYGON" && purpose != Purpose::Zones;
+        (kinds.iter().any(|part| kind.contains(part)) && !is_area_for_lines) || kind.starts_with("GEOM")
     }
 
-    fn is_called(&self, names: &[&str]) -> bool {
-        names.iter().any(|name| self.table.eq_ignore_ascii_case(name))
+    fn is_named_for(&self, purpose: Purpose) -> bool {
+        Purpose::of_name(&self.table) == Some(purpose)
     }
 }
 
 pub(super) fn read(collector: &mut Collector, path: &Path, purpose: Purpose) -> Result<Map> {
-    check_file_size(path)?;
     let damaged = |error: rusqlite::Error| {
         Error::in_file(path, format!("this is no GeoPackage, or it is cut short ({error}); save it again"))
     };
-    let database = open(path).map_err(damaged)?;
+    let copy = unpacked(path)?;
+    let database = open(copy.as_ref().map_or(path, NamedTempFile::path)).map_err(damaged)?;
     let entries = entries(&database).map_err(damaged)?;
     let entry = choose(collector, path, &entries, purpose)?;
     // OSMnx and gorg save the nodes beside the links.
-    let is_stops = |other: &&Entry| other.may_serve(Purpose::Stops) && other.is_called(&NAMES_OF_STOPS);
+    let is_stops = |other: &&Entry| other.may_serve(Purpose::Stops) && other.is_named_for(Purpose::Stops);
     let stops = entries.iter().find(is_stops).filter(|_| purpose == Purpose::Links);
     let read = |entry: &Entry| read_layer(&database, path, entry, &damaged);
     Ok(Map { layer: read(entry)?, stops: stops.map(read).transpose()?, edges: None })
 }
 
-/// Whether a GeoPackage has a layer of desire lines beside its links. A damaged one is refused when it is read.
-pub(super) fn has_demand(path: &Path) -> bool {
-    let entries = open(path).and_then(|database| entries(&database)).unwrap_or_default();
-    let lines = || entries.iter().filter(|entry| entry.may_serve(Purpose::Demand));
-    lines().any(|entry| entry.is_called(&NAMES_OF_DEMAND)) && lines().any(|entry| !entry.is_called(&NAMES_OF_DEMAND))
+/// Whether it has a layer that is named for `purpose`, and another for the links. A damaged file is refused when it is read.
+pub(super) fn has_layer(path: &Path, purpose: Purpose) -> bool {
+    let Ok(copy) = unpacked(path) else { return false };
+    let database = open(copy.as_ref().map_or(path, NamedTempFile::path));
+    let entries = database.and_then(|database| entries(&database)).unwrap_or_default();
+    entries.iter().any(|entry| entry.may_serve(purpose) && entry.is_named_for(purpose))
+        && entries.iter().any(|entry| entry.may_serve(Purpose::Links) && !entry.is_named_for(purpose))
+}
+
+/// SQLite needs a file on disk, so one that is in an archive gets a copy.
+fn unpacked(path: &Path) -> Result<Option<NamedTempFile>> {
+    if files::on_disk(path) == path {
+        return files::check_file_size(path).map(|()| None);
+    }
+    let bytes = files::read(path)?;
+    let copy = NamedTempFile::new().and_then(|mut copy| copy.write_all(&bytes).map(|()| Some(copy)));
+    copy.map_err(|error| Error::in_file(path, format!("the file cannot be unpacked ({error}); unpack it yourself")))
 }
 
 fn open(path: &Path) -> rusqlite::Result<Connection> {
@@ -79,7 +103,9 @@ fn open(path: &Path) -> rusqlite::Result<Connection> {
 }
 
 fn entries(database: &Connection) -> rusqlite::Result<Vec<Entry>> {
-    let mut statement = database.prepare(LAYERS)?;
+    // An extension has a column for the systems that only the newer well-known text can define.
+    let extended = LAYERS.replace("s.definition", "iif(s.definition = 'undefined', s.definition_12_063, s.definition)");
+    let mut statement = database.prepare(&extended).or_else(|_| database.prepare(LAYERS))?;
     let entries = statement.query_map([], |row| {
         let (register, code, definition): (Option<String>, Option<i64>, Option<String>) =
             (row.get(3)?, row.get(4)?, row.get(5)?);
@@ -90,7 +116,7 @@ fn entries(database: &Connection) -> rusqlite::Result<Vec<Entry>> {
             (.., Some(text)) if text.contains('[') && !text.contains("\"Undefined") => StatedCrs::Text(text),
             _ => StatedCrs::Nothing,
         };
-        Ok(Entry { table: row.get(0)?, geometry_column: row.get(1)?, kind: row.get(2)?, crs })
+        Ok(Entry { table: row.get(0)?, geometry: row.get::<_, Option<_>>(1)?.zip(row.get(2)?), crs })
     })?;
     entries.collect()
 }
@@ -103,18 +129,20 @@ fn choose<'a>(collector: &mut Collector, path: &Path, entries: &'a [Entry], purp
     let others = if all.is_empty() { String::new() } else { format!(", only {}", names(&all)) };
     if let Some(name) = collector.options.layer.as_deref().filter(|_| purpose == Purpose::Links) {
         let missing = || Error::in_file(path, format!("the GeoPackage has no layer {}{others}", quoted(name)));
-        return entries.iter().find(|entry| entry.is_called(&[name])).ok_or_else(missing);
+        return entries.iter().find(|entry| entry.table.eq_ignore_ascii_case(name)).ok_or_else(missing);
     }
-    let (usual, what, remedy): (&[&str], _, _) = match purpose {
-        Purpose::Links => (&NAMES_OF_LINKS, "lines", format!("choose one with {}", option("layer"))),
-        Purpose::Stops => (&NAMES_OF_STOPS, "points", "call the right one 'stops'".to_owned()),
-        Purpose::Demand => (&NAMES_OF_DEMAND, "lines", "call the right one 'demand'".to_owned()),
+    let (what, remedy) = match purpose {
+        Purpose::Links => ("lines", format!("choose one with {}", option("layer"))),
+        other => (other.words()[0], format!("call the right one '{}'", other.words()[0])),
     };
     let mut fitting: Vec<&Entry> = entries.iter().filter(|entry| entry.may_serve(purpose)).collect();
-    if purpose == Purpose::Links && !fitting.iter().all(|entry| entry.is_called(&NAMES_OF_DEMAND)) {
-        fitting.retain(|entry| !entry.is_called(&NAMES_OF_DEMAND));
+    let is_for_another = |entry: &&Entry| Purpose::of_name(&entry.table).is_some_and(|other| other != purpose);
+    if fitting.is_empty() {
+        fitting.extend(entries.iter().filter(|entry| entry.geometry.is_none() && !is_for_another(entry)));
+    } else if !fitting.iter().all(is_for_another) {
+        fitting.retain(|entry| !is_for_another(entry));
     }
-    match (&fitting[..], &fitting.iter().filter(|entry| entry.is_called(usual)).collect::<Vec<_>>()[..]) {
+    match (&fitting[..], &fitting.iter().filter(|entry| entry.is_named_for(purpose)).collect::<Vec<_>>()[..]) {
         ([], _) => Err(Error::in_file(path, format!("the GeoPackage has no layer of {what}{others}"))),
         ([only], _) => Ok(only),
         (_, [usual]) => {
@@ -138,18 +166,27 @@ fn read_layer(
 ) -> Result<Layer> {
     let mut layer = Layer::new(path, "feature");
     layer.crs = entry.crs.clone();
-    let query = format!("SELECT * FROM \"{}\"", entry.table.replace('"', "\"\""));
-    let mut statement = database.prepare(&query).map_err(damaged)?;
+    let text = |value: ValueRef<'_>| String::from_utf8_lossy(value.as_bytes().unwrap_or_default()).into_owned();
+    let describe =
+        |row: &rusqlite::Row<'_>| Ok((text(row.get_ref(0)?), text(row.get_ref(1)?), row.get::<_, i64>(2)? > 0));
+    let columns: rusqlite::Result<Vec<_>> =
+        database.prepare(COLUMNS).and_then(|mut statement| statement.query_map([&entry.table], describe)?.collect());
     let mut geometry_column = None;
     let mut attributes = Vec::new();
-    for (index, column) in statement.columns().enumerate() {
-        if column.name().eq_ignore_ascii_case(&entry.geometry_column) {
+    for (index, (name, kind, is_key)) in columns.map_err(damaged)?.into_iter().enumerate() {
+        if entry.geometry.as_ref().is_some_and(|(column, _)| name.eq_ignore_ascii_case(column)) {
             geometry_column = Some(index);
         } else {
-            layer.column_named(column.name()).map_err(|reason| layer.error(reason))?;
-            attributes.push((index, column.decl_type().is_some_and(|kind| kind.eq_ignore_ascii_case("BOOLEAN"))));
+            let column = layer.column_named(&name).map_err(|reason| layer.error(reason))?;
+            if column < attributes.len() {
+                return Err(layer.error(format!("the column {} is there twice; rename one", quoted(&name))));
+            }
+            layer.explained.extend(is_key.then_some(column));
+            attributes.push((index, kind.eq_ignore_ascii_case("BOOLEAN")));
         }
     }
+    let query = format!("SELECT * FROM \"{}\"", entry.table.replace('"', "\"\""));
+    let mut statement = database.prepare(&query).map_err(damaged)?;
     let mut rows = statement.query([]).map_err(damaged)?;
     while let Some(row) = rows.next().map_err(damaged)? {
         let attribute = |&(index, is_flag): &(usize, bool)| match row.get_ref(index) {
@@ -178,55 +215,7 @@ fn geometry(bytes: &[u8]) -> std::result::Result<Geometry, String> {
         }
         _ => None,
     };
-    let mut reader = Binary(binary.unwrap_or_default());
-    reader.geometry(0).ok_or_else(|| "the geometry is damaged, or has arcs; save the layer with plain lines".to_owned())
-}
-
-/// Well-known binary. The crate `wkb` refuses the types for curves, in which a layer may hold plain lines too.
-struct Binary<'a>(&'a [u8]);
-
-impl Binary<'_> {
-    fn geometry(&mut self, depth: usize) -> Option<Geometry> {
-        let is_little_endian = self.take::<1>(true)? == [1];
-        let code = u32::from_le_bytes(self.take(is_little_endian)?);
-        // The thousands say whether there is a third or a fourth coordinate, or the two highest bits do.
-        let (kind, thousands) = ((code & 0xffff) % 1000, (code & 0xffff) / 1000);
-        let extra = (thousands.count_ones() + (code >> 30).count_ones()) as usize;
-        let has_height = thousands & 1 == 1 || code >> 31 == 1;
-        let count = if kind == 1 { 1 } else { u32::from_le_bytes(self.take(is_little_endian)?) };
-        match kind {
-            1 | 2 => {
-                let mut points: Vec<Vertex> = Vec::with_capacity((count as usize).min(self.0.len() / 16));
-                let mut point = || {
-                    let [x, y] = [self.take(is_little_endian)?, self.take(is_little_endian)?].map(f64::from_le_bytes);
-                    let height = if has_height { f64::from_le_bytes(self.take(is_little_endian)?) } else { f64::NAN };
-                    self.0 = self.0.get(8 * (extra - usize::from(has_height))..)?;
-                    Some((Position { x, y }, height))
-                };
-                for _ in 0..count {
-                    points.push(point()?);
-                }
-                Some(if kind == 1 { Geometry::of_points(&[points[0].0]) } else { Geometry::of_lines([points]) })
-            }
-            3 | 6 => (depth == 0).then_some(Geometry::Other),
-            4 if count != 1 => (depth == 0).then_some(Geometry::Other),
-            4 if depth < MAX_NESTING => self.geometry(depth + 1),
-            // Several lines, a collection, and curves that consist of plain lines.
-            5 | 7 | 9 | 11 if depth < MAX_NESTING => {
-                let members: Vec<Geometry> = (0..count).map(|_| self.geometry(depth + 1)).collect::<Option<_>>()?;
-                Some(Geometry::of_members(members.into_iter()))
-            }
-            _ => None,
-        }
-    }
-
-    /// The next bytes, the least significant first.
-    fn take<const N: usize>(&mut self, is_little_endian: bool) -> Option<[u8; N]> {
-        let (&(mut bytes), rest) = self.0.split_first_chunk::<N>()?;
-        self.0 = rest;
-        if !is_little_endian {
-            bytes.reverse();
-        }
-        Some(bytes)
-    }
+    binary
+        .and_then(from_binary)
+        .ok_or_else(|| "the geometry is damaged, or of an unknown type; save the layer with plain lines".to_owned())
 }

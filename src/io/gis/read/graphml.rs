@@ -1,18 +1,21 @@
 //! Reads GraphML, as NetworkX and OSMnx write it. Only the five entities of XML itself are known, so none expands.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::io::escape::quoted;
+use crate::io::files;
 use crate::io::gis::geometry::Geometry;
 use crate::io::gis::layer::{Layer, StatedCrs, set};
 use crate::io::gis::map::Map;
+use crate::io::gis::well_known::from_text;
 use crate::io::read::collector::Checked;
 use crate::io::table::is_missing;
-use crate::io::text::TextFile;
+use crate::io::text::{CodePage, TextFile};
 use crate::model::geography::Attribute;
 use crate::model::limits::{MAX_LINKS, MAX_STOPS, at_most};
 use crate::model::{Position, Result};
@@ -21,6 +24,13 @@ const MAX_DEPTH: usize = 64;
 
 /// The column that has a node's id.
 const NODE_ID: &str = "node_id";
+
+pub(super) fn declared_encoding(path: &Path) -> Option<CodePage> {
+    match Reader::from_str(&String::from_utf8_lossy(&files::opening(path))).read_event() {
+        Ok(Event::Decl(declaration)) => declaration.encoding()?.ok()?.parse().ok(),
+        _ => None,
+    }
+}
 
 pub(super) fn read(file: &TextFile) -> Result<Map> {
     let mut graph = Graph::new(file);
@@ -209,7 +219,7 @@ impl Graph {
             }
             (Owner::Graph, _) => return Ok(()),
             (Owner::Edge, "geometry") => {
-                self.element.geometry = if is_missing(text) { Geometry::Empty } else { Geometry::from_wkt(text)? };
+                self.element.geometry = if is_missing(text) { Geometry::Empty } else { from_text(text)? };
                 return Ok(());
             }
             (Owner::Edge, _) => &mut self.links,

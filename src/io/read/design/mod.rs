@@ -10,9 +10,12 @@ use serde_json::Value;
 
 pub(crate) use self::finder::LinkFinder;
 use self::given::Given;
-use super::folder::extension;
+use super::folder::is_workbook;
 use super::options::ReadOptions;
+use super::purpose::Purpose;
+use super::workbook;
 use crate::io::escape::quoted;
+use crate::io::files::extension;
 use crate::io::json::parse_json;
 use crate::io::table::Cells;
 use crate::io::table::columns::{BUILT, COST, FROM, LENGTH, LINK_ID, ONE_WAY, PROJECT, TO, resource_column};
@@ -38,7 +41,10 @@ impl Design {
             let links = finder.find_all(edges.iter()).map_err(|reason| Error::in_file(path, reason))?;
             return Self::of_whole_projects(&finder, links, path);
         }
-        let file = TextFile::open(path, options.encoding)?;
+        let file = match is_workbook(path) {
+            true => workbook::read(path, Purpose::Links, options)?,
+            false => TextFile::open(path, options.encoding)?,
+        };
         let is_json = file.text.trim_start().starts_with('{') || path.extension().is_some_and(|found| found == "json");
         let links =
             if is_json { links_in_json(&file, &finder)? } else { links_in_table(&file, &finder, options.decimal)? };

@@ -37,7 +37,7 @@ pub(super) fn read(collector: &mut Collector, file: &TextFile, mut zones: Zones)
         })?;
         read_list(collector, list, &mut zones)?
     };
-    zones.finish(collector, file);
+    zones.finish(collector, &file.name());
     check_demand_totals(collector, file, &totals)
 }
 

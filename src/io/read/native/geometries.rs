@@ -12,7 +12,7 @@ use crate::io::read::folder::Files;
 use crate::io::read::link_columns::Course;
 use crate::io::read::units::{NO_UNIT, Unit};
 use crate::io::table::columns::{GEOMETRY, GEOMETRY_ID, LONG_LENGTH, is_time};
-use crate::io::table::{Cells, Table, TableRow};
+use crate::io::table::{Cells, Table, TableRow, is_missing};
 use crate::io::text::TextFile;
 use crate::model::geography::Metric;
 use crate::model::{Position, Result};
@@ -50,25 +50,38 @@ impl Geometries {
 
     /// It is the one that `config.csv` states, or else the one that the given lengths show.
     pub fn find_unit(&mut self, collector: &Collector, list: &List<'_>) {
-        const ROWS_COMPARED: usize = 1000;
         if let Some(unit) = &self.stated_unit {
             let unknown = format!("the length is missing, and config.csv has the unknown long_length {}", quoted(unit));
             self.unit = Unit::called(unit).ok_or(format!("{unknown}; write meter, km, foot or mile"));
         } else if self.may_measure {
-            let mut given = Vec::new();
-            // A faulty row ends this look ahead, and is reported when the reader gets there.
-            let _ = list.table.for_each_row(|row| {
-                if given.len() < ROWS_COMPARED && row.has(list.amount) {
-                    let position =
-                        |column| collector.builder.instance.stops[collector.builder.find(row.cell(column))?].position;
-                    let metres = metres(collector, &self.line(row).unwrap_or_default(), list.ends.map(position));
-                    given.push((row.amount(list.amount, "length")?, metres.unwrap_or(f64::NAN)));
-                }
-                Ok(())
-            });
-            let shown = if given.is_empty() { Some(Unit::METRE) } else { Unit::shown_by(given.into_iter()) };
-            self.unit = shown.ok_or(format!("{NO_UNIT}; fill it in, or name the unit as long_length in config.csv"));
+            self.unit = self
+                .shown_unit(collector, list)
+                .ok_or(format!("{NO_UNIT}; fill it in, or name the unit as long_length in config.csv"));
         }
+    }
+
+    /// The unit that the given lengths show, even against `config.csv`, or else the one that this states.
+    pub fn unit_of_lengths(&self, collector: &Collector, list: &List<'_>) -> Option<Unit> {
+        let has_lengths = list.table.distinct(list.amount).iter().any(|cell| !is_missing(cell));
+        let shown = self.shown_unit(collector, list).filter(|_| has_lengths || self.stated_unit.is_none());
+        shown.or_else(|| Unit::called(self.stated_unit.as_ref()?))
+    }
+
+    /// It is metres if no length is given.
+    fn shown_unit(&self, collector: &Collector, list: &List<'_>) -> Option<Unit> {
+        const ROWS_COMPARED: usize = 1000;
+        let mut given = Vec::new();
+        // A faulty row ends this look ahead, and is reported when the reader gets there.
+        let _ = list.table.for_each_row(|row| {
+            if given.len() < ROWS_COMPARED && row.has(list.amount) {
+                let position =
+                    |column| collector.builder.instance.stops[collector.builder.find(row.cell(column))?].position;
+                let metres = metres(collector, &self.line(row).unwrap_or_default(), list.ends.map(position));
+                given.push((row.amount(list.amount, "length")?, metres.unwrap_or(f64::NAN)));
+            }
+            Ok(())
+        });
+        if given.is_empty() { Some(Unit::METRE) } else { Unit::shown_by(given.into_iter()) }
     }
 
     /// The course and the lengths of the link in `row`, whose length may be empty in GMNS.

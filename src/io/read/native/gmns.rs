@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::speeds::column_of_speeds;
 use super::stops::Units;
 use super::three_columns::List;
 use super::zones::speaks_of_zones;
@@ -30,8 +31,9 @@ pub(super) fn is_gmns(files: &Files, links: &List<'_>, demand: Option<&List<'_>>
 
 /// The links of a GMNS network that has no column of lengths, which the specification allows.
 pub(super) fn links_without_lengths<'a>(file: &'a TextFile, files: &Files, options: &ReadOptions) -> Option<List<'a>> {
-    let is_asked_for = options.length_from == LengthFrom::Time || LENGTH.named(&options.columns).is_some();
     let list = List::without_amounts(file, [&FROM, &TO, &LENGTH], &options.columns).ok()?;
+    let needs_times = options.length_from == LengthFrom::Time && column_of_speeds(&list, options).is_none();
+    let is_asked_for = needs_times || LENGTH.named(&options.columns).is_some();
     let has_none = LENGTH.claimants(&list.table.header, &[], Match::Composed).is_empty();
     (!is_asked_for && has_none && is_gmns(files, &list, None)).then_some(list)
 }

@@ -3,6 +3,7 @@
 use super::geometries::Geometries;
 use super::gmns;
 use super::mentions::Mentions;
+use super::speeds::{Speeds, column_of_speeds};
 use super::three_columns::List;
 use super::totals::{Sum, TOTALS_LEFT_OUT};
 use crate::io::read::collector::Collector;
@@ -10,7 +11,7 @@ use crate::io::read::direction_columns::{LengthColumns, length_on_the_ground};
 use crate::io::read::folder::Files;
 use crate::io::read::link_columns::LinkColumns;
 use crate::io::read::options::{LengthFrom, ReadOptions};
-use crate::io::table::columns::{ALLOWED_USES, COST, FROM, LENGTH, Match, TIME, TO, plain};
+use crate::io::table::columns::{ALLOWED_USES, COST, FROM, LENGTH, Match, SPEED, TIME, TO, plain};
 use crate::io::table::{Cells, FirstColumn, TableRow, is_total_label};
 use crate::io::text::TextFile;
 use crate::model::Result;
@@ -26,7 +27,9 @@ struct Total {
 
 pub(super) fn find<'a>(file: &'a TextFile, options: &ReadOptions) -> Result<List<'a>> {
     let length = if options.length_from == LengthFrom::Time { &TIME } else { &LENGTH };
-    let mut list = List::find(file, [&FROM, &TO, length], &options.columns)?;
+    let with = |length| List::find(file, [&FROM, &TO, length], &options.columns);
+    let with_speeds = || with(&LENGTH).ok().filter(|list| column_of_speeds(list, options).is_some());
+    let mut list = with(length).or_else(|error| with_speeds().ok_or(error))?;
     if LENGTH.named(&options.columns).is_none() {
         list.amount = length_on_the_ground(&list.table.header, list.amount);
     }
@@ -58,16 +61,25 @@ pub(super) fn read(
     let lengths =
         LengthColumns::find(header, list.amount, options).map_err(|reason| list.table.header_error(reason))?;
     let mut geometries = Geometries::new(collector, &list, lengths, gmns);
-    let used: Vec<_> = columns.used().chain(lengths.used()).map(Some).chain(geometries.columns).collect();
+    let speeds = column_of_speeds(&list, options);
+    let used: Vec<_> = columns.used().chain(lengths.used()).chain(speeds).map(Some).chain(geometries.columns).collect();
     list.notice_unused(collector, &used);
     if gmns.is_some() {
         leave_out_tolls(collector, &list, &mut columns);
     }
-    list.table.expect_numbers(lengths.used().chain(columns.numbers()), options.decimal);
+    list.table.expect_numbers(lengths.used().chain(columns.numbers()).chain(speeds), options.decimal);
     geometries.find_unit(collector, &list);
-    collector.builder.directions.listing = Listing::Unknown;
-    read_rows(collector, &list, &mut columns, &mut geometries)?;
     let file = list.table.file;
+    let speeds = speeds.map(|column| {
+        let stated = gmns.and_then(|files| gmns::setting(collector, files, &SPEED));
+        Speeds::new(column, geometries.unit_of_lengths(collector, &list), stated.as_deref())
+    });
+    let speeds = speeds.transpose().map_err(|reason| file.error(reason))?;
+    collector.builder.directions.listing = Listing::Unknown;
+    read_rows(collector, &list, &mut columns, &mut geometries, speeds.as_ref())?;
+    if let Some(Speeds { reading, .. }) = speeds {
+        collector.notice(format!("{}: travel times are minutes, for {reading}", file.name()));
+    }
     geometries.report(collector, file);
     collector.notice_at(file, &columns.without_cost, "the link has an empty cost, and so costs its length");
     let at_header = file.place(&[list.table.header_line]);
@@ -90,6 +102,7 @@ fn read_rows(
     list: &List<'_>,
     columns: &mut LinkColumns,
     geometries: &mut Geometries,
+    speeds: Option<&Speeds>,
 ) -> Result<()> {
     let (mut totals, mut lengths, mut costs) = (Vec::new(), Sum::default(), Sum::default());
     list.table.for_each_row(|row| {
@@ -103,7 +116,10 @@ fn read_rows(
         let (course, length) = geometries.of(collector, row, ends)?;
         lengths.add(length.values[0]);
         number(columns.cost, "cost")?.into_iter().for_each(|cost| costs.add(cost));
-        if columns.admits(row) { columns.add(collector, row, row.line, length, course) } else { Ok(()) }
+        if !columns.admits(row) {
+            return Ok(());
+        }
+        columns.add(collector, row, row.line, speeds.map_or(Ok(length), |speeds| speeds.times(row, length))?, course)
     })?;
     check_totals(collector, list.table.file, &totals, [lengths, costs])
 }

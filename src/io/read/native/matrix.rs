@@ -8,6 +8,7 @@ use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::lookalikes::folded;
 use crate::io::table::Cells;
+use crate::io::table::columns::{DESTINATION, Match, ORIGIN, Role, plain};
 use crate::io::table::{FirstColumn, Opening, Table, is_missing, is_total_label, openings};
 use crate::io::text::TextFile;
 use crate::model::Result;
@@ -16,6 +17,9 @@ pub(super) const NO_VALUE: &str = "the demand is missing, and counts as 0";
 
 /// How Excel's pivot tables head the entries of empty cells.
 const BLANK_LABELS: [&str; 4] = ["(blank)", "(empty)", "(Leer)", "(vide)"];
+
+/// What transport agencies and models call the totals of rows and columns.
+const MARGINS: [&str; 6] = ["entries", "exits", "boardings", "alightings", "productions", "attractions"];
 
 /// The table below the first line of several cells, if most name stops and the corner is neither a stop nor a number.
 pub(super) fn find<'a>(collector: &Collector, file: &'a TextFile, zones: &Zones) -> Option<Table<'a>> {
@@ -28,10 +32,15 @@ pub(super) fn find<'a>(collector: &Collector, file: &'a TextFile, zones: &Zones)
     let names_stops = |row: &Opening| {
         let count = |fits: &dyn Fn(&str) -> bool| row.cells.iter().filter(|cell| fits(cell)).count();
         let stops = count(&|cell| !cell.is_empty() && labels.contains(&folded(cell)));
-        let margins = count(&|cell| is_total_label(cell) || BLANK_LABELS.contains(&cell));
+        let margins = count(&|cell| is_margin(cell) || BLANK_LABELS.contains(&cell));
         stops > 0 && 2 * (stops + margins) > row.cells.len()
     };
-    let mut header = openings(file).find(|row| row.cells.len() > 1 && names_stops(row))?;
+    // An empty column sets off what stands at the matrix's side.
+    let up_to_gap = |mut row: Opening| {
+        row.cells.truncate(row.cells.iter().skip(1).position(String::is_empty).map_or(usize::MAX, |gap| gap + 1));
+        row
+    };
+    let mut header = openings(file).map(up_to_gap).find(|row| row.cells.len() > 1 && names_stops(row))?;
     let is_data = |row: &Opening| row.separator == header.separator && row.cells.first().is_some_and(is_stop);
     if openings(file).take_while(|row| row.line < header.line).any(|row| row.cells.len() > 2 && is_data(&row)) {
         return None;
@@ -43,7 +52,23 @@ pub(super) fn find<'a>(collector: &Collector, file: &'a TextFile, zones: &Zones)
         (next.cells.len() == header.cells.len() + 1 && header.cells.iter().all(is_heading)).then_some(())?;
         header.cells.insert(0, String::new());
     }
-    header.cells[0].parse::<f64>().is_err().then(|| Table::below(file, header))
+    header.cells[0].parse::<f64>().is_err().then(|| Table::below(file, header).with_side())
+}
+
+fn is_margin(text: &str) -> bool {
+    is_total_label(text) || MARGINS.contains(&plain(text).as_str())
+}
+
+/// Whether the line above the header says that the rows are destinations and the columns origins.
+fn is_transposed(table: &Table<'_>) -> bool {
+    let says = |cell: &str, role: &Role, word: &str| {
+        plain(cell).starts_with(word) || !role.claimants(&[cell.to_owned()], &[], Match::Composed).is_empty()
+    };
+    let mut above = openings(table.file).filter(|row| row.line + 1 == table.header_line && row.cells.len() > 1);
+    above.any(|row| {
+        let of_rows = if table.header[0].is_empty() { &row.cells[0] } else { &table.header[0] };
+        says(of_rows, &DESTINATION, "exit") && says(&row.cells[1], &ORIGIN, "entr")
+    })
 }
 
 /// What stands before a row or above a column.
@@ -51,17 +76,18 @@ pub(super) fn find<'a>(collector: &Collector, file: &'a TextFile, zones: &Zones)
 enum Label {
     Stop(usize),
     Total,
-    /// It may have no demand.
+    /// These two may have no demand.
     Blank,
+    Unknown,
 }
 
 impl Label {
     fn of(collector: &mut Collector, zones: &mut Zones, text: &str) -> Checked<Self> {
         match text {
             _ if zones.knows(collector, text) => zones.stop(collector, text).map(Self::Stop),
-            _ if is_total_label(text) => Ok(Self::Total),
+            _ if is_margin(text) => Ok(Self::Total),
             _ if BLANK_LABELS.contains(&text) => Ok(Self::Blank),
-            unknown => zones.stop(collector, unknown).map(Self::Stop),
+            unknown => Ok(zones.stop(collector, unknown).map_or(Self::Unknown, Self::Stop)),
         }
     }
 
@@ -80,10 +106,11 @@ pub(super) fn read(collector: &mut Collector, mut table: Table<'_>, zones: &mut 
     table.expect_numbers(1..table.width, collector.options.decimal);
     let mut shape = Shape::new(&columns);
     let (mut totals, mut without_value) = (Vec::new(), Vec::new());
-    let mut is_first = true;
+    let (is_transposed, mut beside) = (is_transposed(&table), Vec::new());
     table.for_each_row(|row| {
-        // pandas gives the name of the rows a line of its own.
-        if std::mem::take(&mut is_first) && row.cells.len() == 1 && !zones.knows(collector, row.cell(0)) {
+        beside.extend((row.cells.len() > table.width).then_some(row.line));
+        // Such as the line that pandas gives to the name of the rows, or a note below the matrix.
+        if (1..table.width).all(|column| row.cell(column).is_empty()) && !zones.knows(collector, row.cell(0)) {
             return Ok(());
         }
         let origin = Label::of(collector, zones, row.id(0, "origin")?).map_err(|reason| row.error(reason))?;
@@ -102,6 +129,13 @@ pub(super) fn read(collector: &mut Collector, mut table: Table<'_>, zones: &mut 
                 _ => {}
             }
             let amount = row.amount(column, "demand")?;
+            // Full tables have zeros even for stops that are not in the network.
+            if amount > 0.0 && destination == Label::Unknown {
+                zones.stop(collector, &table.header[column]).map_err(|reason| table.header_error(reason))?;
+            } else if amount > 0.0 && origin == Label::Unknown {
+                zones.stop(collector, row.cell(0)).map_err(|reason| row.error(reason))?;
+            }
+            let (origin, destination) = if is_transposed { (destination, origin) } else { (origin, destination) };
             match (origin, destination) {
                 (Label::Stop(from), Label::Stop(to)) => {
                     collector.trip(from, to, amount).map_err(|why| row.error(why))?
@@ -111,7 +145,7 @@ pub(super) fn read(collector: &mut Collector, mut table: Table<'_>, zones: &mut 
                         row.error(format!("a demand of {amount} has a blank origin or destination; fill it in"))
                     );
                 }
-                (Label::Blank, _) | (_, Label::Blank) => {}
+                (Label::Blank | Label::Unknown, _) | (_, Label::Blank | Label::Unknown) => {}
                 _ => totals.push(DemandTotal {
                     line: row.line,
                     origin: origin.stop(),
@@ -123,6 +157,11 @@ pub(super) fn read(collector: &mut Collector, mut table: Table<'_>, zones: &mut 
         Ok(())
     })?;
     collector.notice_at(table.file, &without_value, NO_VALUE);
+    collector.notice_at(table.file, &beside, "what stands at the side of the matrix was left out");
+    if is_transposed {
+        let text = "by this line, the columns are the origins and the rows the destinations";
+        collector.notice_at(table.file, &[table.header_line - 1], text);
+    }
     shape.report(collector, &table);
     if table.header == ["", "0", "1", "2"] && collector.builder.instance.stops.len() > 3 {
         let text = "read as a matrix, but ,0,1,2 might be pandas's default header of a list; name the columns if it is";

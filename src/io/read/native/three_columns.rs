@@ -1,12 +1,10 @@
 //! What the lists of links and of demand share: two stops and a number, with or without a header.
 
-use crate::io::escape::quoted;
 use crate::io::read::collector::Collector;
 use crate::io::table::Table;
 use crate::io::table::columns::{NamedColumn, Role};
 use crate::io::text::TextFile;
 use crate::model::Result;
-use crate::model::option_names::option;
 
 /// A table with the places of its two stops and its number.
 #[derive(Clone)]
@@ -59,20 +57,10 @@ impl<'a> List<'a> {
         }
     }
 
-    /// A column of costs under an unknown header must not vanish in silence. `used` lists the optional columns.
+    /// `used` lists the optional columns.
     pub fn notice_unused(&self, collector: &mut Collector, used: &[Option<usize>]) {
         let is_used =
             |column: usize| self.ends.contains(&column) || self.amount == column || used.contains(&Some(column));
-        let headers = self.table.header.iter().enumerate();
-        let unused = headers.filter(|&(column, header)| !header.is_empty() && !is_used(column));
-        let unused: Vec<_> = unused.take(20).map(|(_, header)| quoted(header)).collect();
-        if !unused.is_empty() {
-            collector.notice(format!(
-                "{}: ignored the column(s) {}; {} gives one a role",
-                self.table.file.name(),
-                unused.join(", "),
-                option("columns")
-            ));
-        }
+        collector.notice_unused(&self.table.file.name(), &self.table.header, is_used);
     }
 }

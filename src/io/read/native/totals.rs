@@ -38,10 +38,15 @@ impl Sum {
         }
     }
 
-    /// Each number may be off by half its last digit. Whole numbers are mostly exact, and only get a small share.
+    /// Each number may be off by half its last digit. Whole numbers are mostly exact, so they get only what
+    /// the rounding of many is likely to add up to.
     pub fn matches(&self, stated: f64) -> bool {
         const SHARE: f64 = 1e-3;
-        let rounding = if self.decimals == 0 { 0.0 } else { 0.5 * (self.count + 1) as f64 / 10f64.powi(self.decimals) };
+        const FEW: usize = 8;
+        let rounding = match self.decimals {
+            0 => 1.5 * (self.count.saturating_sub(FEW) as f64).sqrt(),
+            decimals => 0.5 * (self.count + 1) as f64 / 10f64.powi(decimals),
+        };
         (stated - self.value).abs() <= rounding.max(SHARE * stated.abs())
     }
 

@@ -6,7 +6,6 @@ use super::three_columns::List;
 use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::table::columns::{Match, ORIGIN, plain};
-use crate::io::text::TextFile;
 use crate::model::{Link, Position};
 
 /// The zones of a list of stops, and the stop that stands for each.
@@ -47,7 +46,7 @@ pub(super) fn speaks_of_zones(heading: &str) -> bool {
     ["zone", "taz"].iter().any(|word| plain(heading).contains(word))
 }
 
-fn speaks_of_stops(heading: &str) -> bool {
+pub(super) fn speaks_of_stops(heading: &str) -> bool {
     ["node", "stop", "station"].iter().any(|word| plain(heading).contains(word))
 }
 
@@ -59,6 +58,10 @@ fn key(zone: &str) -> &str {
 impl Zones {
     pub fn new(is_gmns: bool) -> Self {
         Self { is_gmns, ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.members.is_empty()
     }
 
     pub fn add(&mut self, zone: &str, stop: usize, is_centroid: bool, says_if_routes_pass: bool) {
@@ -129,8 +132,8 @@ impl Zones {
         Ok(stop)
     }
 
-    /// Closes the centroid of each zone of several nodes, and says how the zones of the demand in `file` became stops.
-    pub fn finish(&self, collector: &mut Collector, file: &TextFile) {
+    /// Closes the centroid of each zone of several nodes, and says how the zones of the file `demand` became stops.
+    pub fn finish(&self, collector: &mut Collector, demand: &str) {
         if !self.is_in_use {
             return;
         }
@@ -139,7 +142,7 @@ impl Zones {
                 collector.builder.instance.stops[centroid].pass_through = collector.options.through_zones;
             }
         }
-        let (demand, stops) = (file.name(), collector.stops_file.clone().unwrap_or_default());
+        let stops = collector.stops_file.clone().unwrap_or_default();
         collector.notice(format!("{demand} is by zone, and {stops} says which nodes lie in each"));
         if self.centroids_added > 0 {
             collector.notice(format!(
