@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::gorg.Notice")
 # Degrees, grads, feet, heights, old datums, other prime meridians, and planes that are far out of scale.
 SYSTEMS = """4326 4258 4807 4301 4121 4979 3857 3395 3035 25832 31467 2056 21781 27700 28992 2154 27572 2100 2039 5514
     31370 23030 3003 2180 2193 2263 2227 26910 5070 3347 6677 5186 3826 7855 31983 3460 2263+5703 25832+7837 4326+5773
-    7415 5555""".split()  # noqa: SIM905
+    7415 5555 31282 3906""".split()  # noqa: SIM905
 WORDS = {
     "UTF-8": ["Łódź", "東京", "Ærø"],
     "CP1252": ["Mühle", "Église", "Ærø"],

@@ -35,7 +35,7 @@ fn a_workbook_is_one_table_or_the_whole_instance() {
 
     let matrix = "Trips per day\n,Börse,Hafen\nAlm,1,10\nBörse,,4\n";
     let folder = Folder::new().with("links.xlsx", saved(sheets(&[("Sheet1", LINKS), ("Sheet2", "")])));
-    folder.with("od.xlsx", saved(sheets(&[("2026", matrix)]))).reads_like_the_town(&[]);
+    folder.with("od.xlsx", saved(sheets(&[("Read me", "Counted in,2026"), ("2026", matrix)]))).reads_like_the_town(&[]);
     Folder::town().with("demand.xlsx", "not read").reads_like_the_town(&["left demand.xlsx"]);
 }
 

@@ -22,13 +22,12 @@ const MAX_BRACKETS: usize = 300;
 const MODERN_ELLIPSOIDS: [&str; 6] =
     ["+datum=WGS84", "+datum=NAD83", "+ellps=WGS84", "+ellps=GRS80", "+a=6378137", "+a=6378137.0"];
 
-/// Words of a PROJ string, and what takes their place.
-const CORRECTIONS: [(&str, &str); 2] = [
-    // The exact shift of NAD 27 needs a grid. This is its mean over the contiguous United States.
-    ("+datum=NAD27", "+ellps=clrk66 +towgs84=-8,160,176"),
-    // The shift that is listed for Austria's systems of Ferro is off by 300 m. This is that of the same datum from Greenwich.
-    ("+towgs84=682,-203,480,0,0,0,0", "+towgs84=577.326,90.129,463.919,5.137,1.474,5.297,2.4232"),
-];
+/// The exact shift of NAD 27 needs a grid. This is its mean over the contiguous United States.
+const NAD27: &str = "+ellps=clrk66 +towgs84=-8,160,176";
+
+/// Austria's systems from the meridian of Ferro are listed with Yugoslavia's shift, which is off by 300 m there.
+const YUGOSLAV_SHIFT: &str = "+towgs84=682,-203,480,0,0,0,0";
+const AUSTRIAN_SHIFT: &str = "+towgs84=577.326,90.129,463.919,5.137,1.474,5.297,2.4232";
 
 const ESRI_DATUMS: &str = include_str!("esri_datums.txt");
 
@@ -94,7 +93,11 @@ fn from_proj(text: &str) -> Option<Crs> {
     // There are no grids, so a shift that is spelt out takes their place.
     let has_shift = text.contains("+towgs84=");
     let words = text.split_whitespace().filter(|word| !(has_shift && word.starts_with("+nadgrids=")));
-    let words = words.map(|word| CORRECTIONS.iter().find(|(old, _)| *old == word).map_or(word, |(_, new)| new));
+    let words = words.map(|word| match word {
+        "+datum=NAD27" => NAD27,
+        YUGOSLAV_SHIFT if text.contains("+pm=") => AUSTRIAN_SHIFT,
+        _ => word,
+    });
     let text = words.collect::<Vec<_>>().join(" ");
     let proj = Proj::from_proj_string(&text).ok().filter(|proj| !proj.is_geocent())?;
     let is_sphere = proj.ellipse_parameters() == (6_378_137.0, 6_378_137.0);

@@ -43,6 +43,10 @@ pub(super) fn read(path: &Path, purpose: Purpose, options: &ReadOptions) -> Resu
             filled_cells(&mut workbook, name, options.decimal).map_err(|reason| Error::in_file(&place, reason))?;
         sheets.extend((!cells.is_empty()).then_some((name, place, cells)));
     }
+    // The others are notes.
+    if sheets.iter().any(|(.., cells)| has_figures(cells)) {
+        sheets.retain(|(.., cells)| has_figures(cells));
+    }
     let list = |names: Vec<&String>| listed(&names.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>());
     let mut remedy = format!("call the right one '{}'", purpose.words()[0]);
     if purpose == Purpose::Links {
@@ -58,6 +62,12 @@ pub(super) fn read(path: &Path, purpose: Purpose, options: &ReadOptions) -> Resu
         _ => format!("the sheets {}", list(sheets.iter().map(|(name, ..)| *name).collect())),
     };
     Err(Error::in_file(path, format!("the workbook has {fault}; {remedy}")))
+}
+
+/// Whether some row has three cells, of which one is a number.
+fn has_figures(cells: &FilledCells) -> bool {
+    let mut rows = cells.chunk_by(|one, other| one.0 == other.0);
+    rows.any(|row| row.len() > 2 && row.iter().any(|(.., cell)| cell.starts_with(|sign: char| sign.is_ascii_digit())))
 }
 
 fn open<'a>(path: &Path, bytes: &'a [u8]) -> Result<Workbook<'a>> {
