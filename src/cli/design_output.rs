@@ -83,7 +83,13 @@ impl OutputArgs {
             let figures = object(json!(SolutionFigures::new(instance, solution)));
             figures
                 .into_iter()
-                .chain(appraisal.into_iter().flat_map(|appraisal| io::appraisal_json(instance, appraisal)))
+                .chain(
+                    solution
+                        .design
+                        .iter()
+                        .zip(appraisal)
+                        .flat_map(|(design, appraisal)| io::appraisal_json(instance, design, appraisal)),
+                )
                 .collect()
         };
         keys["seconds"] = json!(solution.seconds + solved_at.elapsed().as_secs_f64());
@@ -123,12 +129,13 @@ impl OutputArgs {
         let is_shown = |key: &str| {
             if is_detailed { !KEYS_SAID_IN_WORDS.contains(&key) } else { KEYS_OF_SYMMETRY.contains(&key) }
         };
-        let figures = keys.iter().filter(|(key, value)| !value.is_array() && is_shown(key));
+        let figures = keys.iter().filter(|(key, value)| !value.is_array() && !value.is_object() && is_shown(key));
         let figures: Object = figures.map(|(key, value)| (key.clone(), value.clone())).collect();
         let search = design.solution.filter(|_| self.statistics);
         let parts = [
             Some(design.sentences().join("\n") + "\n"),
             list_to_build(design, ""),
+            design.mean_trip_table().map(|table| table.text()),
             detours(design),
             (!figures.is_empty()).then(|| summary(&figures)),
             search.and_then(|search| work_table("Cut family", "in LP", &search.cut_families)),

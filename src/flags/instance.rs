@@ -7,7 +7,7 @@ use crate::model::{Design, Fallback, Instance, Result, Rule};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct InstanceArgs {
-    /// A CSV, GMNS, LinTim or TNTP folder, its file of links, a workbook, a map (.geojson, .gpkg, .shp or .graphml), a zip
+    /// A CSV, GTFS, GMNS, LinTim or TNTP folder, its file of links, a workbook, a map (.geojson, .gpkg, .shp or .graphml), a zip
     /// archive of these, or a generator such as orbweb:5x8:euclidean:1,1
     #[arg(value_name = "INSTANCE")]
     pub instance: PathBuf,
@@ -56,6 +56,21 @@ pub(crate) struct InstanceArgs {
     /// Keep only the links whose column allowed_uses is empty or names this use, such as bike
     #[arg(long = "use", value_name = "USE", help_heading = "Reading")]
     allowed_use: Option<String>,
+    /// Make the demand from two columns of the zones, such as population,jobs; --demand-file may name the zones
+    #[arg(long, value_name = "COLUMNS", help_heading = "Reading")]
+    gravity: Option<String>,
+    /// The day whose service counts, such as 2027-03-02 [default: the busiest weekday]
+    #[arg(long, value_name = "DAY", help_heading = "Timetables")]
+    date: Option<String>,
+    /// The hours whose service counts [default: 7:00-9:00]
+    #[arg(long, value_name = "SPAN", help_heading = "Timetables")]
+    hours: Option<String>,
+    /// The minutes that a change of lines adds, besides its walk and its wait [default: 5]
+    #[arg(long, value_name = "MINUTES", help_heading = "Timetables")]
+    transfer_penalty: Option<f64>,
+    /// Take the projects from this file instead of proposals.csv
+    #[arg(long, value_name = "FILE", help_heading = "Timetables")]
+    proposals: Option<PathBuf>,
 }
 
 impl InstanceArgs {
@@ -78,6 +93,11 @@ impl InstanceArgs {
             crs: self.crs.clone(),
             layer: self.layer.clone(),
             allowed_use: self.allowed_use.clone(),
+            date: self.date.clone(),
+            hours: self.hours.clone(),
+            transfer_penalty: self.transfer_penalty,
+            proposals: self.proposals.clone(),
+            gravity: self.gravity.clone(),
             drop_unreachable: self.drop_unreachable,
         }
     }
@@ -107,11 +127,12 @@ impl InstanceArgs {
 
     /// Reads the instance as a command that was started in `folder` would.
     pub fn read_from(&self, folder: &Path, rules: &[Rule]) -> Result<Instance> {
-        let demand_file = self.demand_file.as_ref().map(|file| folder.join(file));
+        let [demand_file, proposals] =
+            [&self.demand_file, &self.proposals].map(|file| file.as_ref().map(|file| folder.join(file)));
         let path = Some(folder.join(&self.instance)).filter(|path| path.exists());
         Instance::read(
             path.as_ref().unwrap_or(&self.instance),
-            &ReadOptions { demand_file, ..self.read_options_for(rules) },
+            &ReadOptions { demand_file, proposals, ..self.read_options_for(rules) },
         )
     }
 

@@ -8,17 +8,14 @@ const JSON: &str = "JSON, not a table. If it is a graph, load it with NetworkX, 
 const OMX: &str = "an OMX matrix or another HDF5 file; to read it as the demand, end its name in .omx";
 const OSM: &str = "OpenStreetMap data; make a map of its streets with GDAL, as in: \
                    ogr2ogr streets.gpkg FILE lines -where \"highway IS NOT NULL\"";
-const GTFS: &str = "GTFS, a timetable, which has neither candidate links nor demand; write the consecutive stops of \
-                    stop_times.txt to links.csv and add demand.csv, or give both as frames to gorg's Python package";
+const GTFS: &str = "a part of a GTFS timetable; name its folder or its archive instead";
 const DICTIONARY_EDGE_LIST: &str = "an edge list of NetworkX with a dictionary per edge; save it with \
                                     write_weighted_edgelist, or give the graph to gorg's Python package";
 
 /// The format of a file that is no text, from its first bytes.
 pub(super) fn binary_format(opening: &[u8]) -> Option<&'static str> {
     let holds = |text: &str| opening.windows(text.len()).any(|bytes| bytes == text.as_bytes());
-    let gtfs_files = ["agency.txt", "stops.txt", "stop_times.txt", "routes.txt", "calendar.txt", "calendar_dates.txt"];
     match opening {
-        [b'P', b'K', 3, 4, ..] if gtfs_files.into_iter().any(holds) => Some(GTFS),
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             Some("a workbook or an archive, not text; end its name in .xlsx, .xls, .ods or .zip, or unpack it")
         }
@@ -65,7 +62,6 @@ pub(super) fn text_format(text: &str) -> Option<&'static str> {
 /// The format of a file with this name in lower case, for a folder that has nothing else.
 pub(super) fn format_by_name(name: &str) -> Option<&'static str> {
     match name.rsplit_once('.')? {
-        ("stop_times", "txt") => Some(GTFS),
         (_, "osm" | "pbf") => Some(OSM),
         _ => None,
     }

@@ -28,6 +28,8 @@ mod no_gis;
 mod read;
 pub(crate) mod table;
 pub(crate) mod text;
+#[cfg(feature = "gis")]
+mod timetable;
 mod write;
 
 pub(crate) use files::extension;
@@ -35,8 +37,6 @@ pub(crate) use files::extension;
 #[doc(hidden)]
 pub use gis::host;
 pub(crate) use json::{FORMAT, Object, json_text, object, read_json};
-#[cfg(not(feature = "gis"))]
-use no_gis as gis;
 pub(crate) use read::design::LinkFinder;
 pub(crate) use read::lintim::open_lintim_file;
 pub(crate) use read::lintim_config::LOCAL_SETTINGS;
@@ -62,3 +62,5 @@ pub(crate) use write::solution::{
 };
 pub use write::summary::Summary;
 pub(crate) use write::{summary, tabular};
+#[cfg(not(feature = "gis"))]
+use {no_gis as gis, no_gis as timetable};

@@ -11,7 +11,7 @@ use super::text::TextFile;
 use crate::model::geography::{Crs, Metric};
 use crate::model::{Error, Instance, Position, Result};
 
-const REASON: &str = "maps need gorg's feature `gis`, and this program was built without it";
+const REASON: &str = "maps and timetables need gorg's feature `gis`, and this program was built without it";
 
 pub(crate) struct ToWgs84;
 
@@ -78,6 +78,10 @@ impl ZoneMap {
     }
 }
 
+pub(crate) fn add_gravity(_: &mut Collector, path: &Path, _: &str) -> Result<()> {
+    Err(Error::in_file(path, REASON))
+}
+
 pub(crate) fn read_places(_: &mut Collector, file: &TextFile) -> Result<()> {
     Err(file.error(REASON))
 }
@@ -92,4 +96,9 @@ pub(crate) fn check_geopackage(_: &Path) -> Result<()> {
 
 pub(crate) fn write_geopackage(_: &Path, _: &Instance, _: &[(usize, Object)], _: &[Object]) -> Result<()> {
     Err(Error::invalid(REASON))
+}
+
+/// Stands in for that of the module `timetable`.
+pub(crate) fn read(_: Collector, files: &Files, _: fn(&mut Collector, &Files) -> Result<()>) -> Result<Instance> {
+    Err(Error::in_file(&files.links, REASON))
 }

@@ -28,7 +28,7 @@ pub use instance::builder::InstanceBuilder;
 pub use instance::fallback::Fallback;
 pub use instance::overview::Overview;
 pub use instance::{Demand, Instance, Link, Position, Stop};
-pub(crate) use instance::{directions, geography, limits, orbweb, renumber, web_layout};
+pub(crate) use instance::{directions, geography, limits, orbweb, renumber, timetable, web_layout};
 pub use question::budget::Budget;
 pub use question::conditions::Conditions;
 pub(crate) use question::conditions::{spendable, unmet_condition};

@@ -153,6 +153,7 @@ impl Assignment {
 /// If an option is out of range, a design has only part of a project, the demand has fallbacks, or the links on offer do
 /// not connect a pair with demand.
 pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions) -> Result<Assignment> {
+    instance.check_is_no_timetable("an assignment or a line plan")?;
     options.check(instance)?;
     let deadline =
         Deadline::new(options.time_limit, &options.interrupt, "the assignment leaves out its remaining rounds");

@@ -11,6 +11,7 @@ const MAX_PAIRS: usize = 2000;
 
 /// The candidate links and the stops.
 pub fn network_map(instance: &Instance, heading: &str) -> String {
+    let instance = instance.shown();
     let mut canvas = Canvas::new(instance);
     let width = (canvas.spacing / 25.0).clamp(0.8, 1.6);
     canvas.legend_heading("Links");
@@ -37,6 +38,8 @@ pub fn design_map(instance: &Instance, design: &Design, loads: &[f64], heading: 
         let count = instance.links.len();
         return Err(Error::invalid(format!("a map needs {count} loads, one for each link, finite and not negative")));
     }
+    let (instance, design, loads) =
+        (instance.shown(), instance.shown_design(design), instance.shown_loads(design, loads));
     let mut canvas = Canvas::new(instance);
     let max_load = design.links().map(|link| loads[link]).fold(f64::MIN_POSITIVE, f64::max);
     let widest = (0.35 * canvas.spacing).clamp(6.0, 13.0);
@@ -69,7 +72,7 @@ pub fn design_map(instance: &Instance, design: &Design, loads: &[f64], heading: 
         "{} of {} candidate links, for {} of {}",
         design.links().filter(|&link| !instance.links[link].built).count(),
         instance.links.iter().filter(|link| !link.built).count(),
-        readable(instance.building_cost(design)),
+        readable(instance.building_cost(&design)),
         readable(instance.total_cost())
     );
     Ok(canvas.finish(heading, &summary))
@@ -77,6 +80,7 @@ pub fn design_map(instance: &Instance, design: &Design, loads: &[f64], heading: 
 
 /// Each pair with demand as an arc, the darker the more there is.
 pub fn demand_map(instance: &Instance, heading: &str) -> String {
+    let instance = instance.shown();
     let mut canvas = Canvas::new(instance);
     let pairs = largest_pairs(&instance.demand);
     let (min, max) = extent(pairs.iter().map(|pair| pair.amount)).unwrap_or_default();

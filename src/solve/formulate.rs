@@ -9,6 +9,7 @@ use petgraph::unionfind::UnionFind;
 
 use crate::engine::search::PrimalSolution;
 use crate::model::limits::MAX_STOPS_TO_SOLVE;
+use crate::model::option_names::option;
 use crate::model::orbweb::OrbWeb;
 use crate::model::web_layout::rotation_classes;
 use crate::model::{Demand, Design, Error, Instance, Options, Result, spendable};
@@ -33,10 +34,15 @@ pub(super) fn routing_problem(instance: &Instance, budget: f64, options: &Option
     data.pairs = instance.demand.iter().map(Demand::pair).collect();
     if let Some(stretch) = options.max_detour {
         data.detours = detour_limits(instance, stretch);
-        data.must_connect =
-            instance.cheapest_forest().links().map(|link| (data.links[link].from, data.links[link].to)).collect();
+        data.must_connect = match instance.timetable {
+            Some(_) => data.detours.iter().map(|detour| (detour.from, detour.to)).collect(),
+            None => {
+                instance.cheapest_forest().links().map(|link| (data.links[link].from, data.links[link].to)).collect()
+            }
+        };
     }
     if options.connect_all {
+        instance.check_is_no_timetable(&option("connect_all"))?;
         data.must_connect = instance.pairs_that_connect_all();
     }
     if options.symmetric {
@@ -107,7 +113,16 @@ fn merged<'a>(link_count: usize, sets: impl Iterator<Item = &'a Vec<usize>>) -> 
 
 /// A design that stretches no link by more than `stretch` stretches no shortest path by more, so links are all
 /// that need a limit. That holds for routes too, whose inner stops are open.
+///
+/// In a timetable only the pairs with demand have one, unless they keep it today and so in every design.
 pub(super) fn detour_limits(instance: &Instance, stretch: f64) -> Vec<DetourLimit> {
+    if instance.timetable.is_some() {
+        let limits = instance.demand.iter().zip(instance.least_distances());
+        let limits =
+            limits.map(|(pair, least)| DetourLimit::new(pair.from, pair.to, least * stretch * (1.0 + TOLERANCE)));
+        let today = instance.distances(&Design::with_links(instance, []));
+        return limits.zip(today).filter(|(detour, today)| *today > detour.limit).map(|(detour, _)| detour).collect();
+    }
     let candidates = instance.links.iter().filter(|link| !link.built);
     let limits = candidates.flat_map(|link| {
         instance

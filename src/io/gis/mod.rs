@@ -8,6 +8,7 @@ mod crs;
 mod demand;
 mod geometry;
 mod geopackage_writer;
+mod gravity;
 #[doc(hidden)]
 pub mod host;
 mod join;
@@ -25,6 +26,7 @@ pub(crate) use self::crs::{ToWgs84, parse_crs};
 pub(crate) use self::demand::{DesireLines, MapOfDemand, open_demand, read_places};
 pub(crate) use self::geometry::length_in_metres;
 pub(crate) use self::geopackage_writer::{check_geopackage, write_geopackage};
+pub(crate) use self::gravity::add_gravity;
 pub(crate) use self::network::read_network;
 pub(crate) use self::read::{has_layer, read_properties};
 pub(crate) use self::well_known::line_from_wkt;

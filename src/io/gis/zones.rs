@@ -19,8 +19,8 @@ pub(crate) struct ZoneMap {
     pub path: PathBuf,
     pub ids: Vec<String>,
     /// For each id. Of several areas, that is the largest.
-    shapes: Vec<Geometry>,
-    crs: Option<Crs>,
+    pub(super) shapes: Vec<Geometry>,
+    pub(super) crs: Option<Crs>,
 }
 
 impl ZoneMap {
@@ -80,6 +80,7 @@ impl ZoneMap {
         };
         let ends: Vec<End> = self.ids.iter().zip(&self.shapes).map(end).collect();
         let mut between_places = Trips::new(collector, self.crs.as_ref()).map_err(refuse)?;
+        ends.iter().zip(&self.ids).for_each(|(&end, id)| between_places.call(end, id));
         for &(from, to, amount, fallback) in trips {
             let [from, to] = [from, to].map(|zone| zone as usize);
             between_places.add([ends[from], ends[to]], amount, fallback).map_err(|reason| {

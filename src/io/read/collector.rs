@@ -1,6 +1,6 @@
 //! What the readers of all formats share: known stops, limits, and notices.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::folder::{file_name, is_workbook};
@@ -68,6 +68,10 @@ pub(crate) struct Collector<'a> {
     pub expects_repeats: bool,
     /// Whether gorg has made up all ids, so that no demand can name one.
     pub stops_have_places_as_ids: bool,
+    /// Whether each place of the demand gets a stop of its own, and does not go to one of the network.
+    pub places_become_stops: bool,
+    /// Texts that name no single stop, each with the reason.
+    pub refused_ids: HashMap<String, String>,
     /// The id of a stop that gorg makes up at a place.
     pub id_of_place: fn(Position, Metric) -> String,
     /// If the network is a map: per feature, whether nobody gets onto its line from beside it.
@@ -101,6 +105,8 @@ impl<'a> Collector<'a> {
             has_column_of_fallbacks: false,
             expects_repeats: false,
             stops_have_places_as_ids: false,
+            places_become_stops: false,
+            refused_ids: HashMap::new(),
             id_of_place,
             denies_access: None,
         }
@@ -222,7 +228,11 @@ impl<'a> Collector<'a> {
 
     /// Adds a stop whose id is its place.
     pub fn stop_at(&mut self, at: Position, metric: Metric) -> Checked<usize> {
-        let mut id = (self.id_of_place)(at, metric);
+        self.new_stop((self.id_of_place)(at, metric), at)
+    }
+
+    /// Adds a stop with this `id`, or with one like it if that is taken.
+    pub fn new_stop(&mut self, mut id: String, at: Position) -> Checked<usize> {
         let count = self.builder.instance.stops.len();
         while self.any_stop(&id)? < count {
             id.push('\'');
@@ -234,6 +244,9 @@ impl<'a> Collector<'a> {
     /// The stop `id`, which must exist.
     pub fn known_stop(&self, id: &str) -> Checked<usize> {
         self.builder.find(id).ok_or_else(|| {
+            if let Some(reason) = self.refused_ids.get(id) {
+                return reason.clone();
+            }
             if self.stops_have_places_as_ids {
                 return format!("the map has no stop {}, since its lines name none; {WITHOUT_IDS}", quoted(id));
             }
@@ -326,9 +339,11 @@ impl<'a> Collector<'a> {
             self.notice(format!("{repeated} demand row(s) repeat an origin and destination; {effect}"));
         }
         let instance = &mut self.builder.instance;
-        instance.notices.extend(doubtful_ids(&instance.stops, &self.naming_file, &self.first_lines));
-        if self.stops_file.is_some() {
-            self.notice_unlinked();
+        if instance.timetable.is_none() {
+            instance.notices.extend(doubtful_ids(&instance.stops, &self.naming_file, &self.first_lines));
+            if self.stops_file.is_some() {
+                self.notice_unlinked();
+            }
         }
         self.builder.build()
     }

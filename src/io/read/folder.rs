@@ -10,13 +10,16 @@ use crate::io::foreign;
 use crate::model::{Error, Result};
 
 /// The files of an instance, in any format.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Files {
     pub links: PathBuf,
     pub demand: Option<PathBuf>,
     pub stops: Option<PathBuf>,
     /// The areas or points that the demand may name.
     pub zones: Option<PathBuf>,
+    /// The folders or archives of a timetable, and the projects for it.
+    pub feeds: Vec<PathBuf>,
+    pub proposals: Option<PathBuf>,
     /// Longitudes and latitudes that are kept apart from the stops.
     pub lon_lat: Option<PathBuf>,
     pub settings: Vec<PathBuf>,
@@ -31,6 +34,8 @@ impl Files {
             demand: None,
             stops: None,
             zones: None,
+            feeds: Vec::new(),
+            proposals: None,
             lon_lat: None,
             settings: Vec::new(),
             passed_over: Vec::new(),
@@ -39,7 +44,7 @@ impl Files {
 
     /// All files that are read, the links first.
     pub fn all(&self) -> impl Iterator<Item = &PathBuf> {
-        let optional = [&self.demand, &self.stops, &self.zones, &self.lon_lat].into_iter().flatten();
+        let optional = [&self.demand, &self.stops, &self.zones, &self.proposals, &self.lon_lat].into_iter().flatten();
         [&self.links].into_iter().chain(optional).chain(&self.settings)
     }
 
@@ -58,7 +63,7 @@ pub(crate) struct Folder {
     pub path: PathBuf,
     /// Each with its name in lower case.
     files: Vec<(String, PathBuf)>,
-    folders: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
 }
 
 impl Folder {
@@ -77,10 +82,12 @@ impl Folder {
         })
     }
 
-    /// The folder of an archive's files, which often all lie in one folder of its own.
-    pub fn of_archive(archive: &Path) -> Result<Self> {
-        let mut folder = Self::list(archive)?;
-        while let ([], [only]) = (&folder.files[..], &folder.folders[..]) {
+    /// The folder with the files of `path`. Those of an archive often all lie in one folder of its own.
+    pub fn innermost(path: &Path) -> Result<Self> {
+        let mut folder = Self::list(path)?;
+        while let ([], [only]) = (&folder.files[..], &folder.folders[..])
+            && !only.is_symlink()
+        {
             folder = Self::list(only)?;
         }
         Ok(folder)

@@ -4,21 +4,21 @@ use std::path::Path;
 
 use super::collector::Collector;
 use super::folder::{Files, file_name, is_workbook};
-use super::locate::{Format, has_own_name, locate, look_into_archives};
+use super::locate::{Format, apply_options, has_own_name, locate};
 use super::options::{DemandNeed, ReadOptions};
 use super::{coordinates, lintim, maps, native, tntp};
 use crate::io::escape::quoted;
 use crate::io::files::{extension, on_disk};
 use crate::io::generate::Specification;
-use crate::io::gis;
 use crate::io::table::columns::UPGRADED;
+use crate::io::{gis, timetable};
 use crate::model::geography::Metric;
 use crate::model::limits::MAX_STOPS_FOR_QUICK_ROUTING;
 use crate::model::option_names::option;
 use crate::model::{Error, Instance, Result};
 
 impl Instance {
-    /// Reads a CSV, GMNS, LinTim or TNTP instance or a map, from its folder, its archive or its file of links, or generates one.
+    /// Reads a CSV, GMNS, LinTim or TNTP instance, a map or a timetable, from its folder, its archive or its file of links, or generates one.
     ///
     /// ```
     /// let web = gorg::Instance::load("orbweb:2x5:unit:1,1")?;
@@ -70,8 +70,7 @@ impl Instance {
 
 fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
     let (format, mut files) = locate(path)?;
-    files.demand = options.demand_file.clone().or(files.demand);
-    look_into_archives(&mut files)?;
+    apply_options(&mut files, options)?;
     check_options_apply(&format, &files, options)?;
     let mut collector = Collector::new(options);
     if let Some(text) = options.crs.as_deref().filter(|_| !matches!(format, Format::Map)) {
@@ -95,12 +94,15 @@ fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
         Format::Map => (maps::read(collector, &files)?, "demand.csv"),
         Format::LinTim(config) => (lintim::read(collector, &files, &config)?, "OD.giv"),
         Format::Tntp => (tntp::read(collector, &files)?, "*_trips.tntp"),
+        Format::Timetable => (timetable::read(collector, &files, native::read_demand)?, "demand.csv"),
     };
     if instance.links.is_empty() {
         return Err(Error::in_file(&files.links, "the file lists no link between two stops"));
     }
-    if files.demand.is_none() && options.demand_need == DemandNeed::Required {
-        let remedy = format!("put {demand_name} beside the links, or name a file with {}", option("demand_file"));
+    if options.gravity.is_some() {
+        instance = instance.without_unreachable_demand();
+    } else if files.demand.is_none() && options.demand_need == DemandNeed::Required {
+        let remedy = format!("put {demand_name} beside the network, or name a file with {}", option("demand_file"));
         return Err(Error::in_file(path, format!("the instance has no demand; {remedy}")));
     }
     let is_in_degrees = options.lon_lat || (options.crs.is_some() && instance.metric() == Some(Metric::Degrees));
@@ -130,7 +132,20 @@ fn read_files(path: &Path, options: &ReadOptions) -> Result<Instance> {
 /// Refuses an option that the format would ignore, although it changes what the network means.
 fn check_options_apply(format: &Format, files: &Files, options: &ReadOptions) -> Result<()> {
     let has_columns = matches!(format, Format::Native | Format::Map);
-    let (field, need) = if options.layer.is_some() && extension(&files.links) != "gpkg" && !is_workbook(&files.links) {
+    let of_timetable = [
+        ("date", options.date.is_some()),
+        ("hours", options.hours.is_some()),
+        ("transfer_penalty", options.transfer_penalty.is_some()),
+        ("proposals", options.proposals.is_some()),
+    ];
+    let of_links = [("two_way", options.two_way), ("directed", options.directed), ("crs", options.crs.is_some())];
+    let (unfit, need) =
+        if files.feeds.is_empty() { (&of_timetable[..], "a timetable") } else { (&of_links[..], "a network of links") };
+    let (field, need) = if let Some(&(field, _)) = unfit.iter().find(|(_, is_given)| *is_given) {
+        (field, need)
+    } else if options.gravity.is_some() && !has_columns && files.feeds.is_empty() {
+        ("gravity", "a table of links, a map or a timetable")
+    } else if options.layer.is_some() && extension(&files.links) != "gpkg" && !is_workbook(&files.links) {
         ("layer", "a GeoPackage or a workbook")
     } else if options.allowed_use.is_some() && !has_columns {
         ("allowed_use", "a table of links with a column allowed_uses")

@@ -5,7 +5,7 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::folder::{Files, Folder, MAPS, TABLES, WORKBOOKS, is_map, is_workbook, prefix_of, sidecar};
+use super::folder::{Files, Folder, MAPS, TABLES, WORKBOOKS, file_name, is_map, is_workbook, prefix_of, sidecar};
 use super::options::ReadOptions;
 use super::purpose::{DEMANDS, LINKS, Purpose, STOPS, ZONES};
 use super::{lintim, lintim_config, maps, native, tntp, workbook};
@@ -14,12 +14,14 @@ use crate::io::{generate, gis};
 use crate::model::{Error, Result};
 
 const REMEDY: &str = "name the file instead of its folder";
+const PROPOSED_STOPS: [&str; 2] = ["proposed-stops", "proposed_stops"];
 
 pub(super) enum Format {
     Native,
     Map,
     LinTim(lintim_config::Config),
     Tntp,
+    Timetable,
 }
 
 /// The format of the instance at `path`, which is a folder, an archive or its file of links, and its files.
@@ -44,6 +46,8 @@ fn locate_in(folder: &Folder, file: Option<&Path>) -> Result<(Format, Files)> {
         && let Some(files) = tntp::locate(folder, file, has_no_table)?
     {
         (Format::Tntp, files)
+    } else if let Some(files) = locate_timetable(folder, file)? {
+        return Ok((Format::Timetable, files));
     } else {
         // A table wins, since a map beside it may be a result.
         let other = if file.is_none() && has_no_table { links_in_no_table(folder)? } else { None };
@@ -61,6 +65,53 @@ fn locate_in(folder: &Folder, file: Option<&Path>) -> Result<(Format, Files)> {
     let links = files.links.clone();
     add_companions(&format, &mut files, folder, &links, &packed())?;
     Ok((format, files))
+}
+
+/// The feeds and what goes with them, unless `folder` has a file that is named like links. The `file` may be the one feed.
+fn locate_timetable(folder: &Folder, file: Option<&Path>) -> Result<Option<Files>> {
+    let is_feed = |path: &PathBuf| Folder::innermost(path).is_ok_and(|inside| inside.named("stop_times.txt").is_some());
+    let has_links = || !folder.candidates("", &LINKS, &[&TABLES[..], &MAPS, &packed()].concat()).is_empty();
+    let is_one_feed = folder.named("stop_times.txt").is_some();
+    let mut feeds = match file {
+        Some(file) => Vec::from_iter(is_archive(file).then(|| file.to_owned())),
+        None if has_links() => Vec::new(),
+        None if is_one_feed => vec![folder.path.clone()],
+        None => [folder.with_extension(&["zip"]), folder.folders.clone()].concat(),
+    };
+    feeds.retain(is_feed);
+    // An archive beside its unpacked files is the same feed.
+    let unpacked = feeds.clone();
+    feeds.retain(|feed| !(is_archive(feed) && unpacked.contains(&feed.with_extension(""))));
+    let Some(first) = feeds.first() else { return Ok(None) };
+    let mut files =
+        Files::of_links(if is_one_feed && file.is_none() { first.join("stop_times.txt") } else { first.clone() });
+    for feed in &feeds {
+        files.settings.extend(Folder::innermost(feed)?.with_extension(&["txt"]));
+    }
+    // A feed has its own trips.txt and stops.txt.
+    let own = folder.clone().only_where(|name| !(is_one_feed && name.ends_with(".txt")));
+    let own = own.only_where(|name| !feeds.iter().any(|feed| name.eq_ignore_ascii_case(&file_name(feed))));
+    let find = |words: &[&str], more: &[&str]| -> Result<Option<PathBuf>> {
+        let kinds = [&TABLES[..], &WORKBOOKS, more];
+        kinds.into_iter().find_map(|extensions| own.find("", words, extensions, "keep one").transpose()).transpose()
+    };
+    let more = [&MAPS[..MAPS.len() - 1], &["omx", "zip"]].concat();
+    (files.demand, files.zones) = (find(&DEMANDS, &more)?, find(&ZONES, &more)?);
+    (files.proposals, files.stops) = (find(Purpose::Proposals.words(), &[])?, find(&PROPOSED_STOPS, &[])?);
+    Ok(Some(Files { feeds, ..files }))
+}
+
+/// The files that the options name take the place of the instance's own.
+pub(super) fn apply_options(files: &mut Files, options: &ReadOptions) -> Result<()> {
+    files.demand = options.demand_file.clone().or(files.demand.take());
+    if options.gravity.is_some() {
+        (files.zones, files.demand) = (options.demand_file.clone().or(files.zones.take()), None);
+    }
+    if let Some(path) = options.proposals.as_ref().filter(|_| !files.feeds.is_empty()) {
+        let beside = Folder::list(path.parent().unwrap_or(path))?.find("", &PROPOSED_STOPS, &TABLES, "keep one")?;
+        (files.proposals, files.stops) = (Some(path.clone()), beside.or(files.stops.take()));
+    }
+    look_into_archives(files)
 }
 
 fn packed() -> Vec<&'static str> {
@@ -92,7 +143,7 @@ fn links_in_no_table(folder: &Folder) -> Result<Option<PathBuf>> {
 
 /// What the `archive` lacks may lie beside it, in `folder`.
 fn locate_in_archive(folder: &Folder, archive: &Path) -> Result<(Format, Files)> {
-    let inside = Folder::of_archive(archive)?;
+    let inside = Folder::innermost(archive)?;
     let only = inside.files().next().filter(|_| inside.files().count() == 1).map(|(_, file)| file.as_path());
     let (format, mut files) = locate_in(&inside, only)?;
     // That is `town.shp` for `town.shp.zip`.
@@ -145,13 +196,13 @@ fn has_part(file: &Path, purpose: Purpose) -> bool {
 }
 
 /// Puts in the place of each archive the file in it that is meant.
-pub(super) fn look_into_archives(files: &mut Files) -> Result<()> {
+fn look_into_archives(files: &mut Files) -> Result<()> {
     let extensions = [&TABLES[..], &MAPS, &WORKBOOKS, &["omx", "tntp", "giv", "json"]].concat();
     let slots =
         [(&mut files.demand, Purpose::Demand), (&mut files.stops, Purpose::Stops), (&mut files.zones, Purpose::Zones)];
     for (slot, purpose) in slots {
         let Some(archive) = slot.clone().filter(|file| is_archive(file)) else { continue };
-        let (folder, usual) = (Folder::of_archive(&archive)?, purpose.words()[0]);
+        let (folder, usual) = (Folder::innermost(&archive)?, purpose.words()[0]);
         let remedy = format!("call the right one '{usual}', or name it as in {}/FILE", archive.display());
         let mut readable = folder.with_extension(&extensions);
         // Published data come with notes.
@@ -172,9 +223,11 @@ pub(super) fn look_into_archives(files: &mut Files) -> Result<()> {
 ///
 /// The file of links comes first.
 pub fn instance_files(name: impl AsRef<Path>, options: &ReadOptions) -> Vec<PathBuf> {
-    let located = locate(name.as_ref());
+    let located = locate(name.as_ref()).map(|(_, own)| own);
+    let mut named = located.as_ref().ok().cloned();
+    named.iter_mut().for_each(|files| _ = apply_options(files, options));
     let mut all: Vec<PathBuf> = Vec::new();
-    for file in located.iter().flat_map(|(_, files)| files.all()).chain(&options.demand_file) {
+    for file in located.iter().chain(&named).flat_map(Files::all).chain(&options.demand_file) {
         all.push(files::on_disk(file).to_owned());
         if extension(files::on_disk(file)) == "shp" {
             all.extend(["dbf", "prj", "cpg", "shx"].into_iter().filter_map(|extension| sidecar(file, extension)));

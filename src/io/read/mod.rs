@@ -13,7 +13,7 @@ pub(super) mod lintim;
 pub(super) mod lintim_config;
 mod load;
 pub(super) mod locate;
-mod lookalikes;
+pub(super) mod lookalikes;
 mod maps;
 mod native;
 pub(super) mod options;

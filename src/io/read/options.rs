@@ -46,6 +46,16 @@ pub struct ReadOptions {
     pub layer: Option<String>,
     /// Keep only the links whose column `allowed_uses` is empty or names this use, such as `bike`.
     pub allowed_use: Option<String>,
+    /// The day whose service counts in a timetable, such as `2027-03-02`; by default the busiest weekday.
+    pub date: Option<String>,
+    /// The hours whose service counts; by default `7:00-9:00`.
+    pub hours: Option<String>,
+    /// The minutes that a change of lines adds besides its walk and its wait; by default 5.
+    pub transfer_penalty: Option<f64>,
+    /// Take the projects for a timetable from this file instead of its own `proposals.csv`.
+    pub proposals: Option<PathBuf>,
+    /// Make the demand from two columns of the zones, such as `population,jobs`. A [`ReadOptions::demand_file`] then has the zones.
+    pub gravity: Option<String>,
     /// See [`Instance::without_unreachable_demand`](crate::Instance::without_unreachable_demand).
     pub drop_unreachable: bool,
 }

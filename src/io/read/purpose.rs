@@ -13,6 +13,7 @@ pub(crate) enum Purpose {
     Stops,
     Demand,
     Zones,
+    Proposals,
 }
 
 impl Purpose {
@@ -23,6 +24,7 @@ impl Purpose {
             Self::Stops => &STOPS,
             Self::Demand => &DEMANDS,
             Self::Zones => &ZONES,
+            Self::Proposals => &["proposals"],
         }
     }
 
@@ -31,9 +33,9 @@ impl Purpose {
         match plain(name).as_str() {
             "desirelines" => Some(Self::Demand),
             "node" => Some(Self::Stops),
-            name => {
-                [Self::Links, Self::Stops, Self::Demand, Self::Zones].into_iter().find(|of| of.words().contains(&name))
-            }
+            name => [Self::Links, Self::Stops, Self::Demand, Self::Zones, Self::Proposals]
+                .into_iter()
+                .find(|of| of.words().contains(&name)),
         }
     }
 }

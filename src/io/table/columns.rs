@@ -123,6 +123,12 @@ pub(crate) const SPEED: Role = role("speed", &["speed"]);
 pub(crate) const FREE_SPEED: Role = role("free_speed", &["freespeed"]);
 pub(crate) const USE_GROUP: Role = role("use_group", &["usegroup"]);
 pub(crate) const USES: Role = role("uses", &["uses"]);
+/// Those of the proposals for a timetable.
+pub(crate) const LINE: Role = role("line", &["line", "route"]);
+pub(crate) const LINE_STOPS: Role = role("stops", &["stops", "stations"]);
+pub(crate) const LINE_MINUTES: Role = role("minutes", &["minutes", "times"]);
+pub(crate) const HEADWAY: Role = role("headway", &["headway"]);
+pub(crate) const SPEED_UP: Role = role("speed_up", &["speedup"]);
 
 const OF_ORIGIN: &[&str] = &["from origin start source orig src o von", "home pickup board 1 a"];
 const OF_DESTINATION: &[&str] = &["to destination end target dest dst d nach", "work dropoff alight 2 b"];

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
+use super::timetable;
 use crate::io::json::{Object, object, without_nulls};
-use crate::model::{Appraisal, Instance, Investment, Ranking, TripDetour};
+use crate::model::{Appraisal, Design, Instance, Investment, Ranking, TripDetour};
 
 const KEYS: [&str; 8] = [
     "maximum_passenger_detour",
@@ -16,7 +17,9 @@ const KEYS: [&str; 8] = [
     "worst_trips",
 ];
 
-pub(crate) fn appraisal_json(instance: &Instance, appraisal: &Appraisal) -> Object {
+pub(crate) fn appraisal_json(instance: &Instance, design: &Design, appraisal: &Appraisal) -> Object {
+    let of_timetable = timetable::keys(instance, appraisal);
+    let (instance, appraisal) = (instance.shown(), instance.shown_appraisal(design, appraisal));
     let classes = appraisal.passengers_by_detour.iter();
     let values: [Value; KEYS.len()] = [
         json!(appraisal.maximum_passenger_detour),
@@ -28,7 +31,7 @@ pub(crate) fn appraisal_json(instance: &Instance, appraisal: &Appraisal) -> Obje
         json!(appraisal.passengers_without_route),
         appraisal.worst_trips.iter().map(|trip| trip_json(instance, trip)).collect(),
     ];
-    KEYS.map(str::to_owned).into_iter().zip(values).collect()
+    KEYS.map(str::to_owned).into_iter().zip(values).chain(of_timetable).collect()
 }
 
 /// The same keys as null, so that every solution has them.

@@ -17,6 +17,7 @@ use crate::model::{Appraisal, Design, Instance, Investment, Link, Result};
 
 /// The links of `design`. Parallel links differ in length or project, which is how they are read back.
 pub(crate) fn edges_json(instance: &Instance, design: &Design) -> Vec<Object> {
+    let (instance, design) = (instance.shown(), instance.shown_design(design));
     design.links().map(|link| edge_json(instance, &instance.links[link])).collect()
 }
 
@@ -29,13 +30,14 @@ pub(super) fn json_text_with_designs<'a>(
     name: &str,
     items: impl Iterator<Item = (Object, Option<&'a Design>)>,
 ) -> String {
+    let (whole, instance) = (instance, instance.shown());
     let mut edges: Vec<Option<String>> = vec![None; instance.links.len()];
     let mut text = format!("{},\n  {}: [", json_text(keys).trim_end_matches("\n}\n"), json!(name));
     let mut ending = "]";
     for (index, (item, design)) in items.enumerate() {
-        let item = Value::Object(item).to_string();
+        let (item, design) = (Value::Object(item).to_string(), design.map(|design| whole.shown_design(design)));
         text.extend([if index > 0 { "," } else { "" }, "\n    ", &item[..item.len() - 1], ",\"edges\":["]);
-        for (place, link) in design.into_iter().flat_map(Design::links).enumerate() {
+        for (place, link) in design.iter().flat_map(|design| design.links()).enumerate() {
             let edge = edges[link]
                 .get_or_insert_with(|| Value::Object(edge_json(instance, &instance.links[link])).to_string());
             text.extend([if place > 0 { "," } else { "" }, edge]);
@@ -80,8 +82,10 @@ impl ListedLink<'_> {
     }
 }
 
-/// The new links in the order of the list to build, and then the existing ones.
+/// The new links that are shown in the order of the list to build, and then the existing ones.
 fn rows<'a>(instance: &'a Instance, design: &Design, appraisal: Option<&Appraisal>) -> Vec<ListedLink<'a>> {
+    let appraisal = appraisal.map(|appraisal| instance.shown_appraisal(design, appraisal));
+    let (instance, design, appraisal) = (instance.shown(), instance.shown_design(design), appraisal.as_deref());
     let row = |index: usize, investment: Option<&Investment>| ListedLink {
         index,
         link: &instance.links[index],
@@ -112,7 +116,8 @@ pub(super) fn links_in_order(
 
 pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option<&Appraisal>) -> Table {
     let text = |text: &Option<String>| Cell::from(text.as_deref().unwrap_or_default());
-    let rows = rows(instance, design, appraisal);
+    let (rows, timetable, instance) =
+        (rows(instance, design, appraisal), instance.timetable.as_ref(), instance.shown());
     let mut table = Table::of_columns(
         &rows,
         &[
@@ -136,6 +141,12 @@ pub(crate) fn link_table(instance: &Instance, design: &Design, appraisal: Option
     }
     if instance.has_link_names() {
         table.push_column("link_name", rows.iter().map(|row| text(&row.link.name)));
+    }
+    if let Some(timetable) = timetable {
+        let lines = |row: &ListedLink<'_>| {
+            row.link.feature.map(|corridor| timetable.corridors[corridor as usize].lines.join(", "))
+        };
+        table.push_column("lines", rows.iter().map(|row| text(&lines(row))));
     }
     push_direction_columns(&mut table, instance, rows.iter().map(|row| row.index));
     for (index, name) in instance.resources.iter().enumerate() {
@@ -191,6 +202,7 @@ pub(super) fn write_map(
     appraisal: Option<&Appraisal>,
     more: impl Fn(usize) -> Object,
 ) -> Result<()> {
+    let (rows, instance) = (rows(instance, design, appraisal), instance.shown());
     let names = names_of_attributes(instance);
     let properties = |row: ListedLink<'_>| {
         let mut properties = edge_json(instance, row.link);
@@ -207,7 +219,7 @@ pub(super) fn write_map(
         );
         (row.index, properties)
     };
-    let links: Vec<(usize, Object)> = rows(instance, design, appraisal).into_iter().map(properties).collect();
+    let links: Vec<(usize, Object)> = rows.into_iter().map(properties).collect();
     let stops: Vec<Object> =
         instance.stops.iter().map(|stop| object(json!({"id": stop.id, "name": stop.name}))).collect();
     if extension(path) == "gpkg" {

@@ -12,4 +12,5 @@ mod schedule;
 pub(super) mod solution;
 pub(crate) mod summary;
 pub(crate) mod tabular;
+mod timetable;
 mod to_build;

@@ -77,8 +77,10 @@ impl Schedule {
     pub fn write(&self, instance: &Instance, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         self.check_fits(instance)?;
+        let designs: Vec<_> = self.periods.iter().map(|period| instance.shown_design(&period.design)).collect();
+        let first_with = |link: usize| designs.iter().position(|design| design.contains(link));
         let number =
-            |link: usize| self.period_of(link).filter(|_| !instance.links[link].built).map(|period| period + 1);
+            |link: usize| first_with(link).filter(|_| !instance.shown().links[link].built).map(|period| period + 1);
         let text = match (SolutionFormat::of(path, instance)?, self.periods.last()) {
             (SolutionFormat::Json, _) => self.to_json(instance)?,
             (SolutionFormat::Csv, Some(Period { design, .. })) => {

@@ -158,7 +158,10 @@ pub(crate) fn solution_json(instance: &Instance, solution: &Solution, appraisal:
     // These are too large to copy.
     let lists = [("edges", std::mem::take(&mut details.edges)), ("stops", std::mem::take(&mut details.stops))];
     let mut keys = object(json!(figures));
-    keys.extend(appraisal.map_or_else(no_appraisal_json, |appraisal| appraisal_json(instance, appraisal)));
+    let appraised = solution.design.as_ref().zip(appraisal);
+    keys.extend(
+        appraised.map_or_else(no_appraisal_json, |(design, appraisal)| appraisal_json(instance, design, appraisal)),
+    );
     keys.extend(object(json!(details)));
     keys.extend(lists.map(|(key, items)| (key.to_owned(), items.into_iter().collect())));
     let Solution { progress, cut_families, heuristics, .. } = solution;
@@ -226,7 +229,7 @@ pub(crate) fn evaluation_json(instance: &Instance, design: &Design, appraisal: &
     let mut keys = object(json!({
         "format": FORMAT,
         "instance": instance.name,
-        "links": design.links().count(),
+        "links": instance.shown_design(design).links().count(),
         "routing_cost": appraisal.routing_cost,
         "objective_value": appraisal.routing_cost + appraisal.price.unwrap_or(0.0) * building_cost,
         "current_routing_cost": appraisal.current_routing_cost,
@@ -240,7 +243,7 @@ pub(crate) fn evaluation_json(instance: &Instance, design: &Design, appraisal: &
         "broken_rules": broken,
     }));
     keys.extend(without_nulls(json!({"price": appraisal.price})));
-    keys.extend(appraisal_json(instance, appraisal));
+    keys.extend(appraisal_json(instance, design, appraisal));
     let notices: Vec<String> = instance.notices.iter().cloned().chain(appraisal.notice()).collect();
     keys.extend(object(json!({"notices": notices, "edges": edges_json(instance, design)})));
     keys
@@ -261,6 +264,7 @@ pub(crate) fn read_progress(path: &Path) -> Result<(Objective, Vec<BoundsAt>)> {
 }
 
 fn stops_json(instance: &Instance) -> Vec<Object> {
+    let instance = instance.shown();
     let [x, y] = if instance.geographic { ["lon", "lat"] } else { ["x", "y"] };
     let stops = instance.stops.iter().map(|stop| {
         let at = stop.position;

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::quality::{self, NEGLIGIBLE_GAP};
 use super::solution::{evaluation_json, solution_json, write_solution};
 use super::tabular::{Cell, Table};
-use super::to_build;
+use super::{timetable, to_build};
 use crate::io::json::{Object, json_text};
 use crate::model::numbers::{percent, readable, rounded};
 use crate::model::phrases::{counted, listed};
@@ -61,10 +61,11 @@ impl<'a> Summary<'a> {
     pub fn sentences(&self) -> Vec<String> {
         let appraisal = self.appraisal.filter(|_| !self.instance.demand.is_empty());
         let travel = appraisal.map(|appraisal| self.travel(appraisal)).unwrap_or_default();
+        let trip = Vec::from_iter(appraisal.and_then(|appraisal| timetable::sentence(self.instance, appraisal)));
         let today = appraisal.and_then(|appraisal| appraisal.current_routing_cost);
         let quality = self.solution.map(|solution| quality::of_design(solution, today));
         let notices = self.solution.map(|solution| as_sentences(&solution.notices)).unwrap_or_default();
-        [vec![self.what_to_build()], travel, self.conditions(), notices, Vec::from_iter(quality)].concat()
+        [vec![self.what_to_build()], travel, trip, self.conditions(), notices, Vec::from_iter(quality)].concat()
     }
 
     /// What the fallbacks, the price and the rules make of the design.
@@ -107,6 +108,7 @@ impl<'a> Summary<'a> {
         let what = match (projects, singles) {
             (0, 0) => "nothing".to_owned(),
             (0, _) => counted(singles, "new link"),
+            _ if instance.timetable.is_some() => counted(projects, "project"),
             (_, 0) => format!("{} ({})", counted(projects, "project"), counted(new().count(), "new link")),
             _ => format!("{} and {}", counted(projects, "project"), counted(singles, "other new link")),
         };
@@ -122,7 +124,10 @@ impl<'a> Summary<'a> {
     }
 
     fn travel(&self, appraisal: &Appraisal) -> Vec<String> {
-        const TRAVEL: &str = "Total travel (passengers times length)";
+        let total = format!(
+            "Total travel (passengers times {})",
+            if self.instance.timetable.is_some() { "minutes" } else { "length" }
+        );
         let Appraisal { routing_cost, current_routing_cost, least_routing_cost, .. } = *appraisal;
         if routing_cost.is_infinite() {
             return vec![format!(
@@ -135,14 +140,10 @@ impl<'a> Summary<'a> {
         let saving = |from: f64, to: f64| percent(1.0 - to / from);
         let mut sentences = vec![match current_routing_cost {
             Some(today) if routing_cost < today => {
-                format!(
-                    "{TRAVEL} falls by {}, from {} today to {travel}.",
-                    saving(today, routing_cost),
-                    readable(today)
-                )
+                format!("{total} falls by {}, from {} today to {travel}.", saving(today, routing_cost), readable(today))
             }
-            Some(_) => format!("{TRAVEL} stays at today's {travel}."),
-            None => format!("{TRAVEL} is {travel}."),
+            Some(_) => format!("{total} stays at today's {travel}."),
+            None => format!("{total} is {travel}."),
         }];
         if current_routing_cost.is_none() && self.instance.links.iter().any(|link| link.built) {
             sentences.push("Today's network leaves some passengers without a route.".to_owned());
@@ -172,8 +173,14 @@ impl<'a> Summary<'a> {
 
     /// The first `count` rows of the list to build.
     pub(crate) fn investment_table(&self, count: usize) -> Table {
-        let rows = self.appraisal.map_or(&[][..], Appraisal::rows);
+        let appraisal = self.appraisal.map(|appraisal| self.instance.shown_appraisal(self.design, appraisal));
+        let rows = appraisal.as_deref().map_or(&[][..], Appraisal::rows);
         to_build::table(self.instance, &rows[..count.min(rows.len())])
+    }
+
+    /// What a trip of a timetable consists of.
+    pub(crate) fn mean_trip_table(&self) -> Option<Table> {
+        timetable::table(self.instance, self.appraisal?)
     }
 
     /// The passengers by how much longer they travel than if everything were built. `None` if nobody does.
@@ -219,7 +226,7 @@ impl<'a> Summary<'a> {
                     ))
                 }),
                 ("Passengers", &|trip| Cell::Amount(readable(pair(trip).amount))),
-                ("Length", &|trip| length(trip.distance)),
+                (if self.instance.timetable.is_some() { "Minutes" } else { "Length" }, &|trip| length(trip.distance)),
                 ("With everything built", &|trip| length(trip.least_distance)),
             ],
         )

@@ -5,7 +5,7 @@ use crate::model::numbers::{readable, rounded};
 use crate::model::phrases::counted;
 use crate::model::{Instance, Investment, Link, Stop};
 
-/// One row for each of `investments`. Where links have names, it has their lengths too.
+/// One row for each of `investments`, whose links are those that are shown. Where links have names, it has their lengths too.
 pub(super) fn table(instance: &Instance, investments: &[Investment]) -> Table {
     let has_names = instance.has_link_names();
     let row = |investment: &Investment| {
@@ -53,6 +53,9 @@ fn junction(instance: &Instance, stop: usize) -> Option<String> {
 
 fn name_of(instance: &Instance, investment: &Investment) -> String {
     let links = &investment.links;
+    if instance.timetable.is_some() {
+        return instance.shown().links[links[0]].project.clone().unwrap_or_default();
+    }
     let Link { from, to, one_way, ref project, ref name, ref id, .. } = instance.links[links[0]];
     let candidates = instance.links_between(from, to).iter().filter(|&&link| !instance.links[link].built);
     match (project, name, course(instance, links, name.as_deref()), id) {

@@ -1,5 +1,6 @@
 //! What a design means to a planner: what to build, what it gains, and who is left with a detour.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
@@ -212,6 +213,27 @@ impl Instance {
     /// The same with the investments in the order of their loads.
     pub(crate) fn appraise_without_losses(&self, design: &Design, options: &Options) -> Result<Appraisal> {
         self.appraise_routes(design, &self.route_in(design)?, &|_| true, options)
+    }
+
+    /// The `appraisal` of `design` in terms of [`Instance::shown`]. The load of a project is that of its busiest corridor.
+    #[doc(hidden)]
+    pub fn shown_appraisal<'a>(&self, design: &Design, appraisal: &'a Appraisal) -> Cow<'a, Appraisal> {
+        if self.timetable.is_none() {
+            return Cow::Borrowed(appraisal);
+        }
+        let (shown, sums) = (&self.shown().links, self.corridor_loads(&appraisal.loads));
+        let investment = |own: &Investment| {
+            let links: Vec<usize> =
+                (0..shown.len()).filter(|&link| shown[link].project == self.links[own.links[0]].project).collect();
+            let load = links.iter().filter_map(|&link| Some(sums[shown[link].feature? as usize])).fold(0.0, f64::max);
+            (!links.is_empty()).then_some(Investment { links, load, ..*own })
+        };
+        let loads = self.shown_loads(design, &appraisal.loads).into_owned();
+        Cow::Owned(Appraisal {
+            to_build: appraisal.to_build.iter().filter_map(investment).collect(),
+            loads,
+            ..appraisal.clone()
+        })
     }
 
     fn route_in(&self, design: &Design) -> Result<Routed<'_>> {

@@ -106,8 +106,23 @@ impl Instance {
         )
     }
 
-    /// A shortest path is stretched no more than its most stretched link, so links are all that need checking.
+    /// The loads on the existing links alone, and the passengers who make them.
+    pub(crate) fn loads_today(&self) -> &(Vec<f64>, f64) {
+        self.lookup.loads_today.get_or_init(|| {
+            let today = Design::with_links(self, []);
+            let distances = self.route(&today);
+            let served =
+                self.demand.iter().zip(&distances).filter(|(pair, distance)| pair.pair().takes_route(**distance));
+            (self.loads(&self.graph(&today), &distances), served.map(|(pair, _)| pair.amount).sum())
+        })
+    }
+
+    /// A shortest path is stretched no more than its most stretched link, so links are all that need checking. In a timetable,
+    /// only the pairs with demand count.
     pub(crate) fn maximum_detour(&self, design: &Design) -> f64 {
+        if self.timetable.is_some() {
+            return self.maximum_detour_with_demand(design);
+        }
         let graph = self.graph(design);
         let missing = self.links.iter().enumerate().filter(|&(index, _)| !design.contains(index));
         let (ends, lengths): (Vec<DetourLimit>, Vec<f64>) = missing
@@ -128,7 +143,8 @@ impl Instance {
     /// The largest ratio of a distance to that in the whole network, over the pairs with demand.
     pub(crate) fn maximum_detour_with_demand(&self, design: &Design) -> f64 {
         let within = self.distances(design);
-        within.into_iter().zip(self.least_distances()).map(|(within, &least)| ratio(within, least)).fold(1.0, f64::max)
+        let pairs = within.into_iter().zip(self.least_distances()).filter(|(_, least)| least.is_finite());
+        pairs.map(|(within, &least)| ratio(within, least)).fold(1.0, f64::max)
     }
 
     pub(crate) fn trips(&self) -> Trips {

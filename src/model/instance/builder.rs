@@ -235,6 +235,11 @@ impl InstanceBuilder {
         })
     }
 
+    /// Lets `text` name the `stop` too.
+    pub(crate) fn alias(&mut self, text: &str, stop: usize) {
+        self.index_of.insert(text.to_owned(), stop);
+    }
+
     pub(crate) fn find(&self, id: &str) -> Option<usize> {
         self.index_of.get(id).copied()
     }

@@ -20,6 +20,8 @@ pub(crate) struct Lookup {
     pub current_routing_cost: OnceLock<Option<f64>>,
     pub least_distances: OnceLock<Vec<f64>>,
     pub least_routing_cost: OnceLock<f64>,
+    pub loads_today: OnceLock<(Vec<f64>, f64)>,
+    pub shown: OnceLock<Box<Instance>>,
     pub routing_time: OnceLock<Duration>,
     pub last_distances: LastDistances,
 }

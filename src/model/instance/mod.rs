@@ -13,6 +13,7 @@ pub(super) mod overview;
 mod petgraph_conversion;
 mod projects;
 pub(crate) mod renumber;
+pub(crate) mod timetable;
 mod transfer;
 mod unreachable;
 pub(crate) mod web_layout;
@@ -23,6 +24,7 @@ use serde::{Deserialize, Serialize};
 
 use self::geography::{Attributes, Crs};
 use self::lookup::Lookup;
+use self::timetable::{Leg, Timetable};
 use super::infinite_as_null;
 use super::option_names::option;
 use super::{Design, Error, InstanceBuilder, Result};
@@ -97,6 +99,9 @@ pub struct Link {
     #[serde(default)]
     pub(crate) is_piece: bool,
     pub(crate) opposite: Option<Box<OppositeRow>>,
+    /// What it stands for, if it was made of a timetable.
+    #[serde(default)]
+    pub(crate) leg: Option<Leg>,
 }
 
 /// The row of the input that gave a link's way back, where each direction had one.
@@ -125,6 +130,7 @@ impl Link {
             feature: None,
             is_piece: false,
             opposite: None,
+            leg: None,
         }
     }
 
@@ -218,6 +224,7 @@ pub struct Instance {
     pub(crate) vehicle_capacity: Option<f64>,
     /// The minutes over which the demand is counted, where the data set states them.
     pub(crate) period_minutes: Option<f64>,
+    pub(crate) timetable: Option<Box<Timetable>>,
     pub(super) lookup: Lookup,
 }
 
@@ -285,6 +292,7 @@ impl Instance {
     }
 
     pub(crate) fn check_is_undirected(&self, what: &str) -> Result<()> {
+        self.check_is_no_timetable(what)?;
         if self.is_directed {
             return Err(Error::invalid(format!(
                 "{what} needs links that are the same both ways, and this instance is directed; read it with {}",

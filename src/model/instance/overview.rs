@@ -32,7 +32,7 @@ pub struct Overview {
     pub stops_without_demand: usize,
     /// The connected parts of the whole network.
     pub components: usize,
-    /// `orb-web`, `parametric city`, `tree`, `forest` or `general`.
+    /// `orb-web`, `parametric city`, `tree`, `forest`, `timetable` or `general`.
     pub structure: &'static str,
     /// The rings of an orb-web or a parametric city.
     pub rings: Option<usize>,
@@ -63,7 +63,23 @@ pub struct Overview {
 impl Instance {
     /// Describes the instance. Up to 200,000 stops, this routes all demand.
     pub fn overview(&self) -> Overview {
-        Overview::of(self)
+        let (own, shown) = (Overview::of(self), self.shown());
+        if self.timetable.is_none() {
+            return own;
+        }
+        let built_links = shown.links.iter().filter(|link| link.built).count();
+        let (stops, links, hidden) = (shown.stops.len(), shown.links.len(), self.stops.len() - shown.stops.len());
+        let stops_without_demand = own.stops_without_demand - hidden;
+        Overview {
+            stops,
+            links,
+            built_links,
+            one_way_links: 0,
+            closed_stops: 0,
+            stops_without_demand,
+            structure: "timetable",
+            ..own
+        }
     }
 }
 

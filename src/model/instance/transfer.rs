@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::geography::{Attributes, Crs};
 use super::lookup::Lookup;
+use super::timetable::Timetable;
 use crate::model::{Demand, Error, Instance, Link, Position, Result, Stop};
 
 /// This keeps serde's traits off the public type, whose fields are no stored format.
@@ -28,6 +29,7 @@ struct Fields {
     lintim_settings: Vec<(String, String)>,
     vehicle_capacity: Option<f64>,
     period_minutes: Option<f64>,
+    timetable: Option<Box<Timetable>>,
     #[serde(skip)]
     lookup: Lookup,
 }

@@ -96,8 +96,6 @@ pub(super) fn loads_json(instance: &Instance, loads: &[f64]) -> Value {
 
 /// The loads on the existing links alone; `None` if nobody travels there.
 pub(super) fn loads_today(instance: &Instance) -> Option<Vec<f64>> {
-    let graph =
-        instance.links.iter().any(|link| link.built).then(|| instance.graph(&Design::with_links(instance, [])))?;
-    Some(instance.loads(&graph, &instance.trips().distances(&graph, None)))
-        .filter(|loads| loads.iter().any(|&load| load > 0.0))
+    let (loads, passengers) = instance.links.iter().any(|link| link.built).then(|| instance.loads_today())?;
+    (*passengers > 0.0).then(|| instance.shown_loads(&Design::with_links(instance, []), loads).into_owned())
 }

@@ -148,10 +148,10 @@ impl<'a> Page<'a> {
         let summaries = self.per_design(|index, summary| self.heading(index) + &paragraphs(&summary.sentences()));
         let lists =
             self.per_design(|_, summary| to_build(summary, if self.is_schedule { " in this period" } else { "" }));
-        let detours = self.per_design(|_, summary| detours(summary));
+        let detours = self.per_design(|_, summary| mean_trip(summary) + &detours(summary));
         let today =
             self.designs.iter().all(|summary| summary.appraisal.is_some()).then(|| loads_today(instance)).flatten();
-        let map = map::section(instance, !self.lines.is_empty(), self.is_schedule, today.is_some());
+        let map = map::section(instance.shown(), !self.lines.is_empty(), self.is_schedule, today.is_some());
         let notices = notices(instance);
         let data = self.data(today.as_deref());
         let scripts = SCRIPTS.concat();
@@ -183,9 +183,10 @@ impl<'a> Page<'a> {
     /// What the script needs, with nothing in it that could end its element.
     fn data(&self, today: Option<&[f64]>) -> String {
         let design_json = |summary: &Summary<'_>| {
-            let instance = self.instance;
-            let Some(appraisal) = summary.appraisal else {
-                let new = summary.design.links().filter(|&link| !instance.links[link].built);
+            let (instance, design) = (self.instance.shown(), self.instance.shown_design(summary.design));
+            let Some(appraisal) = summary.appraisal.map(|own| self.instance.shown_appraisal(summary.design, own))
+            else {
+                let new = design.links().filter(|&link| !instance.links[link].built);
                 return json!({"investments": [{"links": new.collect::<Value>(), "load": 0}], "trips": []});
             };
             let investments =
@@ -197,10 +198,10 @@ impl<'a> Page<'a> {
         };
         let designs: Value = self.designs.iter().map(design_json).collect();
         let data = json!({
-            "map": map_json(self.instance),
+            "map": map_json(self.instance.shown()),
             "designs": designs,
             "first": self.first_shown,
-            "loadsToday": today.map(|loads| loads_json(self.instance, loads)),
+            "loadsToday": today.map(|loads| loads_json(self.instance.shown(), loads)),
             "isSchedule": self.is_schedule,
             "lines": self.lines,
         });
@@ -224,6 +225,11 @@ fn to_build(summary: Summary<'_>, when: &str) -> String {
         "<section><h2>What to build{when}: {items}, {order}</h2>\n<p class=\"hint\">The last column is how much total \
          travel would rise if that item alone were left out. Choose a row to see it on the map.</p>\n{list}</section>\n"
     )
+}
+
+fn mean_trip(summary: Summary<'_>) -> String {
+    let table = summary.mean_trip_table();
+    table.map(|table| format!("<section><h2>The average trip</h2>\n{}</section>\n", table.html())).unwrap_or_default()
 }
 
 fn detours(summary: Summary<'_>) -> String {

@@ -45,6 +45,9 @@ pub(super) struct Formulation<'a> {
 impl<'a> Formulation<'a> {
     pub fn new(instance: &'a Instance, budget: f64, options: &'a Options) -> Result<Self> {
         options.check()?;
+        if options.max_detour.is_some() || options.connect_all {
+            instance.check_is_no_timetable("a MILP model with a maximum detour or all stops connected")?;
+        }
         let mut groups = match options.max_detour {
             Some(_) => instance.connected_parts(),
             None => commodities::demand_groups(instance),

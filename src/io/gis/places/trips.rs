@@ -7,7 +7,7 @@ use super::finder::{Finder, Found, Spot};
 use super::routes::Routes;
 use crate::io::read::collector::{Checked, Collector};
 use crate::model::Position;
-use crate::model::geography::Crs;
+use crate::model::geography::{Crs, Metric};
 use crate::model::numbers::readable;
 use crate::model::option_names::option;
 
@@ -37,6 +37,7 @@ pub(in crate::io::gis) struct Trips<'a> {
     /// Each in the network's system unless it is a stop, with its nearest spot.
     places: Vec<(Option<Position>, Found)>,
     place_at: HashMap<[u64; 2], usize>,
+    ids: HashMap<usize, String>,
     trips: Vec<Trip>,
     /// Why the first trip that was left out is outside the network, how many are, and their passengers.
     outside: Option<(String, usize, f64)>,
@@ -45,6 +46,10 @@ pub(in crate::io::gis) struct Trips<'a> {
 /// The same once each trip has its spots, which no longer need the network.
 pub(in crate::io::gis) struct Placed {
     spots: Vec<Spot>,
+    /// For each spot, the number of its place, and where that is unless it is a stop.
+    places: Vec<(usize, Option<Position>)>,
+    /// What some places are called, by their numbers.
+    ids: HashMap<usize, String>,
     trips: Vec<Trip>,
     notices: Vec<String>,
 }
@@ -58,6 +63,7 @@ impl<'a> Trips<'a> {
             drops_unreachable: collector.options.drop_unreachable,
             places: Vec::new(),
             place_at: HashMap::new(),
+            ids: HashMap::new(),
             trips: Vec::new(),
             outside: None,
         })
@@ -84,6 +90,13 @@ impl<'a> Trips<'a> {
         Ok(())
     }
 
+    /// Gives a place the `id` that its stop has if it gets one of its own.
+    pub fn call(&mut self, end: End, id: &str) {
+        if let Ok(place) = self.place(end) {
+            self.ids.entry(place).or_insert_with(|| id.to_owned());
+        }
+    }
+
     fn place(&mut self, end: End) -> Checked<usize> {
         let key = match end {
             End::Place(at) => [at.x.to_bits(), at.y.to_bits()],
@@ -103,7 +116,7 @@ impl<'a> Trips<'a> {
 
     /// A trip that cannot be made between the nearest spots takes the nearest between which it can, if there are any.
     pub fn finish(self) -> Checked<Placed> {
-        let Self { finder, is_map, places, mut trips, outside, .. } = self;
+        let Self { finder, is_map, places, ids, mut trips, outside, .. } = self;
         if let Some((reason, ..)) = outside.as_ref().filter(|_| trips.is_empty()) {
             return Err(format!(
                 "every trip is outside the network: {reason}; check the order of x and y, and the coordinate system"
@@ -112,6 +125,7 @@ impl<'a> Trips<'a> {
         let mut routes = Routes::new(finder.instance);
         let mut alternatives: HashMap<usize, Vec<Found>> = HashMap::new();
         let (mut spots, mut spot_of, mut farthest) = (Vec::new(), HashMap::new(), 0.0f64);
+        let mut of_spots = Vec::new();
         for trip in &mut trips {
             let mut chosen = trip.ends.map(|place| (0, places[place].1));
             if is_map && !routes.join(chosen[0].1.spot, chosen[1].1.spot) {
@@ -128,6 +142,7 @@ impl<'a> Trips<'a> {
                 farthest = farthest.max(found.distance);
                 *end = *spot_of.entry((*end, choice)).or_insert_with(|| {
                     spots.push(found.spot);
+                    of_spots.push((*end, places[*end].0));
                     spots.len() - 1
                 });
             }
@@ -139,7 +154,7 @@ impl<'a> Trips<'a> {
                 readable(passengers)
             )
         }));
-        Ok(Placed { spots, trips, notices })
+        Ok(Placed { spots, places: of_spots, ids, trips, notices })
     }
 }
 
@@ -153,9 +168,17 @@ fn on_other_parts(finder: &Finder<'_>, routes: &Routes<'_>, (at, nearest): (Opti
 impl Placed {
     /// `source` is what the notices call the list of trips.
     pub fn add_to(self, collector: &mut Collector, source: &str) -> Checked<()> {
-        self.notices.iter().for_each(|notice| collector.notice(format!("{source}: {notice}")));
+        // The first says where the places have gone.
+        let notices = self.notices.iter().skip(usize::from(collector.places_become_stops));
+        notices.for_each(|notice| collector.notice(format!("{source}: {notice}")));
         collector.expects_repeats = true;
-        let stops = stops_at(collector, &self.spots)?;
+        let mut stops = stops_at(collector, &self.spots)?;
+        for (stop, (place, at)) in stops.iter_mut().zip(&self.places) {
+            if let Some(at) = at.filter(|_| collector.places_become_stops) {
+                let id = self.ids.get(place).cloned().unwrap_or_else(|| (collector.id_of_place)(at, Metric::Degrees));
+                *stop = collector.new_stop(id, at)?;
+            }
+        }
         let mut trips = self.trips.iter();
         trips.try_for_each(|trip| {
             collector.trip_with_fallback(stops[trip.ends[0]], stops[trip.ends[1]], trip.amount, trip.fallback)

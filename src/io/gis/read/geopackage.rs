@@ -46,9 +46,9 @@ impl Entry {
     fn may_serve(&self, purpose: Purpose) -> bool {
         let Some((_, kind)) = &self.geometry else { return purpose != Purpose::Stops && self.is_named_for(purpose) };
         let kinds: &[&str] = match purpose {
-            Purpose::Links | Purpose::Demand => &["STRING", "CURVE"],
             Purpose::Stops => &["POINT"],
             Purpose::Zones => &["POINT", "POLYGON", "SURFACE"],
+            _ => &["STRING", "CURVE"],
         };
         let is_area_for_lines = kind == "CURVEPOLYGON" && purpose != Purpose::Zones;
         (kinds.iter().any(|part| kind.contains(part)) && !is_area_for_lines) || kind.starts_with("GEOM")

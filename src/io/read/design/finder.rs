@@ -73,6 +73,9 @@ impl<'a> LinkFinder<'a> {
 
     /// The link between `ends`, or on a map the pieces into which it has since been split.
     pub(super) fn find(&self, ends: [&str; 2], given: &Given<'_>) -> Checked<Vec<usize>> {
+        if self.instance.timetable.is_some() {
+            return given.project.map_or(Ok(Vec::new()), |name| self.of_project(name));
+        }
         let whole = self.between(ends).and_then(|alternatives| self.choose(alternatives, given));
         // Which stops gorg has attached by links of no length is no part of a design.
         if whole.is_err() && (given.built, given.length) == (Some(true), Some(0.0)) {
@@ -85,9 +88,19 @@ impl<'a> LinkFinder<'a> {
         self.pieces.between(ends, given, whole.as_ref().ok().copied()).map_or_else(|| whole.map(|link| vec![link]), Ok)
     }
 
+    pub(super) fn of_project(&self, name: &str) -> Checked<Vec<usize>> {
+        let links = &self.instance.links;
+        let own: Vec<usize> = (0..links.len()).filter(|&link| links[link].project.as_deref() == Some(name)).collect();
+        Some(own)
+            .filter(|own| !own.is_empty())
+            .ok_or_else(|| format!("the instance has no project {}; correct the name", quoted(name)))
+    }
+
     /// The design of `links`. A project's parallel links come together, since a file has one row for those that are alike.
     pub fn design(&self, mut links: Vec<usize>) -> Design {
         let all = &self.instance.links;
+        links.sort_unstable();
+        links.dedup();
         let parallel = links.iter().filter(|&&link| all[link].project.is_some()).flat_map(|&link| {
             let others = self.instance.links_between(all[link].from, all[link].to).iter().copied();
             others.filter(move |&other| all[other].project == all[link].project)

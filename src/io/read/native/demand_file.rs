@@ -16,7 +16,8 @@ use crate::io::read::purpose::Purpose;
 use crate::io::table::columns::{DESTINATION, ORIGIN};
 use crate::io::table::openings;
 use crate::io::text::TextFile;
-use crate::model::Result;
+use crate::model::option_names::option;
+use crate::model::{Error, Result};
 
 pub(super) enum DemandFile {
     Table(TextFile),
@@ -31,6 +32,16 @@ pub(in crate::io::read) fn reads(path: &Path) -> bool {
 
 /// Reads the demand, if there is any, between the stops collected so far.
 pub(in crate::io::read) fn read_demand(collector: &mut Collector, files: &Files) -> Result<()> {
+    if let Some(columns) = &collector.options.gravity {
+        let missing = || {
+            Error::invalid(format!(
+                "{} needs zones; call their file zones.csv, or name it with {}",
+                option("gravity"),
+                option("demand_file")
+            ))
+        };
+        return gis::add_gravity(collector, files.zones.as_ref().ok_or_else(missing)?, columns);
+    }
     let Some(path) = &files.demand else { return Ok(()) };
     DemandFile::open(collector, path)?.read(collector, Zones::new(false), files.zones.as_deref())
 }

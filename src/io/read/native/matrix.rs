@@ -31,7 +31,9 @@ pub(super) fn find<'a>(collector: &Collector, file: &'a TextFile, zones: &Zones)
     let labels: HashSet<String> = texts.map(|text| folded(text)).collect();
     let names_stops = |row: &Opening| {
         let count = |fits: &dyn Fn(&str) -> bool| row.cells.iter().filter(|cell| fits(cell)).count();
-        let stops = count(&|cell| !cell.is_empty() && labels.contains(&folded(cell)));
+        let stops = count(&|cell| {
+            !cell.is_empty() && (labels.contains(&folded(cell)) || collector.builder.find(cell).is_some())
+        });
         let margins = count(&|cell| is_margin(cell) || BLANK_LABELS.contains(&cell));
         stops > 0 && 2 * (stops + margins) > row.cells.len()
     };

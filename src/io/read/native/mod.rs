@@ -85,5 +85,8 @@ fn read_tables(collector: &mut Collector, files: &Files) -> Result<()> {
         stops::read(collector, file, &mentions, &mut zones, units)?;
     }
     links::read(collector, links, &mentions, is_gmns.then_some(files))?;
-    demand.as_ref().map_or(Ok(()), |demand| demand.read(collector, zones, files.zones.as_deref()))
+    match &demand {
+        Some(demand) => demand.read(collector, zones, files.zones.as_deref()),
+        None => read_demand(collector, files),
+    }
 }
