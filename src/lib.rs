@@ -25,8 +25,8 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `solver` | Solving, [`certificate`], [`checkpoint`] and [`planning`]. It compiles HiGHS. |
-//! | `gis` | Reading GeoJSON, GeoPackage, shapefiles and GraphML, converting coordinates, and writing GeoPackage. It compiles SQLite. |
-//! | `plot` | Maps and charts in [`plot`] |
+//! | `gis` | Reading GeoJSON, GeoPackage, shapefiles, GraphML and GTFS, converting coordinates, and writing GeoPackage. It compiles SQLite. |
+//! | `plot` | Maps, charts and report pages in [`plot`] |
 //! | `commands` | The laboratory for cut families in [`lab`], [`run_command`], and the three features above |
 //! | `cli` | The `gorg` executable, and all other features |
 
@@ -60,10 +60,10 @@ pub use cli::run_command;
 pub use flags::parse_bytes;
 pub use gorg_cuts as cuts;
 pub use model::{
-    Appraisal, BoundsAt, Budget, Budgets, Conditions, Demand, Design, DetourClass, Error, Fallback, FrontierPoint,
-    Grouping, Instance, InstanceBuilder, Interrupt, Investment, Link, Measures, Method, Objective, Options, Overview,
-    Period, Position, Progress, ProgressCallback, Result, Rule, Schedule, Solution, Status, Stop, Technique,
-    TripDetour, Work,
+    Alternative, Appraisal, BoundsAt, Budget, Budgets, Conditions, Demand, Design, DetourClass, Error, Fallback,
+    FrontierPoint, Grouping, Instance, InstanceBuilder, Interrupt, Investment, Link, Measures, Method, Objective,
+    Options, OriginGain, Overview, Period, Position, Progress, ProgressCallback, Result, Rule, Schedule, Solution,
+    Status, Stop, Technique, TripDetour, Units, Work,
 };
 pub use petgraph;
 #[cfg(feature = "solver")]
@@ -71,6 +71,6 @@ pub use petgraph;
 pub use solve::kernels;
 #[cfg(feature = "solver")]
 pub use solve::{
-    ExportedModel, SymmetryPrice, budget_amount, certificate, checkpoint, export, frontier, greedy_solution,
-    greedy_spanner, lightest_spanner, price_of_symmetry, schedule, solve, special,
+    ExportedModel, SymmetryPrice, alternatives, budget_amount, certificate, checkpoint, export, frontier,
+    greedy_solution, greedy_spanner, lightest_spanner, price_of_symmetry, schedule, solve, special,
 };

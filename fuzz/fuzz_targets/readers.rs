@@ -16,7 +16,18 @@ use libfuzzer_sys::fuzz_target;
 const WEB: (&str, Budget) = ("orbweb:3x4:unit:1,1", Budget::Amount(15.0));
 
 /// Sound files of every kind, of which one at a time is changed.
-const FILES: [(&str, &str); 44] = [
+const FILES: [(&str, &str); 55] = [
+    ("gtfs/stops.txt", include_str!("../../instances/larkhaven/feed/stops.txt")),
+    ("gtfs/routes.txt", include_str!("../../instances/larkhaven/feed/routes.txt")),
+    ("gtfs/trips.txt", include_str!("../../instances/larkhaven/feed/trips.txt")),
+    ("gtfs/stop_times.txt", include_str!("../../instances/larkhaven/feed/stop_times.txt")),
+    ("gtfs/frequencies.txt", include_str!("../../instances/larkhaven/feed/frequencies.txt")),
+    ("gtfs/calendar.txt", include_str!("../../instances/larkhaven/feed/calendar.txt")),
+    ("gtfs/calendar_dates.txt", "service_id,date,exception_type\nweek,20270105,2\n"),
+    ("gtfs/transfers.txt", "from_stop_id,to_stop_id,transfer_type,min_transfer_time\nCEN,CEN,2,60\n"),
+    ("gtfs/proposals.csv", include_str!("../../instances/larkhaven/proposals.csv")),
+    ("gtfs/proposed-stops.csv", include_str!("../../instances/larkhaven/proposed-stops.csv")),
+    ("gtfs/demand.csv", "from,to,trips\nCEN,Pier,1\n"),
     ("csv/links.csv", "from,to,length,cost,build_together\n1,2,1,2,\n1,2,2,NA,P\n2,#3,3,3,P\n#3,1,1,1,\nTotal,,7,6,\n"),
     ("csv/demand.csv", "from,to,Sum of trips\n1,2,1\n,#3,2\n1 Total,,3\nGrand Total,,3\n"),
     ("csv/nodes.csv", "id,name,lon,lat,pass_through\n1,A,9.5,51,\n2,B,9.6,NA,yes\n#3,C,9,52,no\nTotal,,,\n"),

@@ -12,7 +12,7 @@ from ._native import InputError
 from ._result import Result
 
 Design: TypeAlias = Result | Path | Iterable[Any]
-"""A result, a solution file, or new links: each a `Link`, an entry of `to_build`, (u, v) or (u, v, key)."""
+"""A result, a solution file, or what is new: each a project's name, a `Link`, an entry of `to_build`, (u, v) or (u, v, key)."""
 
 
 def links_of(design: Design, instance: Instance) -> list[int]:
@@ -27,8 +27,7 @@ def links_of(design: Design, instance: Instance) -> list[int]:
             return indices
         design = design.new_links
     finder = _Finder(instance)
-    items = (part for item in design for part in (item.get("links", [item]) if isinstance(item, Mapping) else [item]))
-    return [index for item in items for index in finder.pieces(item) or [finder.find(item)]]
+    return [index for item in design for index in finder.links(item)]
 
 
 class _Finder:
@@ -46,6 +45,15 @@ class _Finder:
                 for name in {ends, edge.key} | (set() if instance.one_way[index] else {ends[::-1]}):
                     pieces = self.split.setdefault(name, {}).setdefault(origin.row, [])
                     pieces += [] if index in pieces else [index]
+
+    def links(self, item: Any) -> list[int]:
+        project = item.get("project") if isinstance(item, Mapping) else item
+        # The corridors of a timetable's projects lie beside each other, and differ in nothing but the name.
+        if isinstance(item, Link) and item.project and self.instance._network is None:
+            project = item.project
+        if isinstance(project, str):
+            return self.instance._native.links_of_project(project)
+        return self.pieces(item) or [self.find(item)]
 
     def pieces(self, item: Any) -> list[int]:
         """Those of the user's edge `item`, if places have split it and no other link can be meant."""

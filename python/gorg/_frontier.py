@@ -43,15 +43,18 @@ class Frontier(Sequence[Result]):
         return self._native.html()
 
     def write(self, path: Path) -> None:
-        """Writes a report page (.html), the chart (.svg), or the frontier (.csv or .json)."""
+        """Writes a report page (.html), the chart (.svg), or the frontier (.csv, .xlsx or .json)."""
         makers = {
             ".html": self.to_html,
             ".svg": self.to_svg,
             ".csv": self._native.to_csv,
             ".json": self._native.to_json,
         }
-        if not _conversions.write_text(self.instance, path, makers):
-            raise InputError(f"cannot write a frontier to {path}; end the name in {', '.join(makers)}")
+        if str(path).lower().endswith(".xlsx"):
+            self.instance._native.check_output(path)
+            self._native.write_workbook(path)
+        elif not _conversions.write_text(self.instance, path, makers):
+            raise InputError(f"cannot write a frontier to {path}; end the name in {', '.join(makers)} or .xlsx")
 
     def __repr__(self) -> str:
         return f"<gorg.Frontier of {len(self)} budgets>"

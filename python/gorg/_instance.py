@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import datetime
 import json
 import os
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict
 
@@ -51,6 +52,8 @@ class Extensions(TypedDict, total=False):
     keep_links: Iterable[str | int] | str | int
     drop_unreachable: bool
     crs: Any
+    title: str | None
+    units: Mapping[str, str] | str | None
 
 
 class Instance:
@@ -82,11 +85,17 @@ class Instance:
         lon_lat: bool = False,
         with_demand: bool = True,
         layer: str | None = None,
+        gravity: tuple[str, str] | str | None = None,
+        date: datetime.date | str | None = None,
+        hours: str | None = None,
+        transfer_penalty: float | None = None,
+        proposals: Path | None = None,
         **extensions: Unpack[Extensions],
     ) -> Instance:
-        """Reads a CSV, GMNS, LinTim or TNTP folder or a map, or generates a network such as "planar:200:1".
+        """Reads a CSV, GTFS, GMNS, LinTim or TNTP folder or a map, or generates a network such as "planar:200:1".
 
-        Ids are strings. The keywords are the command's flags for reading.
+        Ids are strings. The stops of a timetable are its stations and places, and its links are corridors.
+        The keywords are the command's flags for reading.
         `with_demand=False` spares a large network the demand that a spanner does not need. `from_networkx` explains
         the keywords from `directed` on.
         """
@@ -99,6 +108,11 @@ class Instance:
             "lon_lat": lon_lat,
             "with_demand": with_demand,
             "layer": layer,
+            "gravity": gravity,
+            "date": f"{date:%Y-%m-%d}" if isinstance(date, datetime.date) else date,
+            "hours": hours,
+            "transfer_penalty": transfer_penalty,
+            "proposals": proposals,
         }
         return cls(_native.Instance.read(name, keywords | _native_keywords(extensions)))
 
@@ -141,6 +155,8 @@ class Instance:
             keep_links: The link_ids that rules will name, if another link between the same stops may beat them.
             drop_unreachable: Leave out the demand that no design can serve.
             crs: The coordinate system, in place of that of the graph or the frame.
+            title: The heading of pages, pictures and workbooks.
+            units: What the numbers count, such as {"length": "minutes", "cost": "million €", "demand": "trips a day"}.
 
         Nodes may have the attributes name, pass_through, and x and y, lon and lat, or pos.
         """
@@ -298,7 +314,7 @@ class Instance:
 
     def _with_own_ids(self, entry: dict[str, Any]) -> dict[str, Any]:
         """An entry of the JSON, with the user's ids in place of their texts."""
-        return entry | {key: self._stop_of_label[entry[key]] for key in ("from", "to") if key in entry}
+        return entry | {key: self._stop_of_label[entry[key]] for key in ("from", "to", "origin") if key in entry}
 
 
 def as_instance(instance: Instance | Path) -> Instance:
@@ -316,6 +332,8 @@ def _native_keywords(extensions: Extensions) -> dict[str, Any]:
     keywords: dict[str, Any] = {key: value for key, value in extensions.items() if value is not None}
     if "crs" in keywords:
         keywords["crs"] = crs_text(keywords["crs"])
+    if isinstance(keywords.get("units"), Mapping):
+        keywords["units"] = ",".join(f"{key}={unit}" for key, unit in keywords["units"].items())
     if "fallback" in keywords:
         keywords["fallback"] = str(keywords["fallback"])
     if "resources" in keywords:

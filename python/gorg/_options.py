@@ -66,6 +66,7 @@ class SolveOptions(Engine, Conditions, total=False):
     method: Literal["branch-and-cut", "milp1", "milp2"]
     start: Design | None
     audit: Design | None
+    alternatives: bool
     certificate: Path | None
     checkpoint: Path | None
     checkpoint_every: float | None
@@ -96,6 +97,8 @@ class LineOptions(AssignOptions, total=False):
     link_cost: float
     length_cost: float
     max_frequency: int | None
+    speed: float | None
+    period: float | None
     pool_rounds: int
     preferred_share: float
     terminal_share: float

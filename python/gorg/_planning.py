@@ -73,7 +73,7 @@ class Assignment:
         return self._native.html()
 
     def write(self, path: Path) -> None:
-        """Writes an .html, .svg, .json, .csv or .geojson file, or a LinTim data set into a folder."""
+        """Writes an .html, .svg, .json, .csv, .xlsx or .geojson file, or a LinTim data set into a folder."""
         if not _conversions.write_text(self.instance, path, {".html": self.to_html, ".svg": self.to_svg}):
             self._native.check_output(path)
             self._native.write(path)
@@ -97,6 +97,8 @@ class LinePlan(Assignment):
         line_cost: The cost of all runs. Infinite without a plan.
         gap: How much cheaper another plan from this pool could be at most, as a share.
         explanation: Why there is no plan.
+        direct_trips, changes: The passengers who need one line only, and the changes of all the others together.
+        fleet: The vehicles that it needs. None unless the lengths are times, or `speed` was given.
         lines: Those that run, each with "id", "frequency", "length", "cost" per run and "stops". On a one-way
             network, "return_stops" is the way back.
     """
@@ -107,6 +109,9 @@ class LinePlan(Assignment):
         self.line_cost: float = math.inf if self._keys["line_cost"] is None else self._keys["line_cost"]
         self.gap: float = math.inf if self._keys["gap"] is None else self._keys["gap"]
         self.explanation: str | None = self._keys["explanation"]
+        self.direct_trips: float | None = self._keys["direct_trips"]
+        self.changes: float | None = self._keys["changes"]
+        self.fleet: int | None = self._keys["fleet"]
         self.lines: list[dict[str, Any]] = [_conversions.with_own_stops(instance, line) for line in self._keys["lines"]]
 
     def to_dict(self) -> dict[str, Any]:

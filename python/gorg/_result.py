@@ -89,6 +89,29 @@ class Result:
         ]
 
     @property
+    def not_chosen(self) -> list[dict[str, Any]]:
+        """The projects that the design leaves out, each with "project" and "cost"."""
+        return list(self._keys["not_chosen"] or [])
+
+    @property
+    def alternatives(self) -> list[dict[str, Any]]:
+        """After `solve(..., alternatives=True)`, the best design with the opposite decision on each project.
+
+        Each has "project", "forced" ("in" or "out"), "status", the "difference" in the objective value, and what
+        else is "added" and "dropped". The best comes first.
+        """
+        own = self.instance._with_own_ids
+        return [
+            own(entry) | {key: [own(item) for item in entry[key]] for key in ("added", "dropped")}
+            for entry in self._keys.get("alternatives", [])
+        ]
+
+    @property
+    def gain_by_origin(self) -> list[dict[str, Any]]:
+        """For each "origin", its "passengers", the "passengers_gaining" over today, and the "travel_saved"."""
+        return [self.instance._with_own_ids(gain) for gain in self._keys["gain_by_origin"] or []]
+
+    @property
     def current_routing_cost(self) -> float | None:
         """Today's travel, on the existing links alone. None if they leave demand unserved."""
         cost: float | None = self._keys["current_routing_cost"]
@@ -119,7 +142,9 @@ class Result:
         own = self.instance._with_own_ids
         keys = self._keys | {"edges": [own(edge) for edge in self._keys["edges"]]}
         if self.has_design:
-            keys |= {"to_build": self.to_build, "worst_trips": self.worst_trips}
+            keys |= {"to_build": self.to_build, "worst_trips": self.worst_trips, "gain_by_origin": self.gain_by_origin}
+        if "alternatives" in keys:
+            keys["alternatives"] = self.alternatives
         if "stops" in keys:
             keys["stops"] = [stop | {"id": self.instance._stop_of_label[stop["id"]]} for stop in keys["stops"]]
         return keys
@@ -153,10 +178,15 @@ class Result:
         return self._outcome.html()
 
     def write(self, path: Path) -> None:
-        """Writes a report page (.html), a map (.svg), or the design (.json, .csv, .geojson or .gpkg)."""
+        """Writes a report page (.html), a map (.svg), or the design (.json, .csv, .xlsx, .geojson or .gpkg)."""
         if not _conversions.write_text(self.instance, path, {".html": self.to_html, ".svg": self.to_svg}):
             self.instance._native.check_output(path)
             self._outcome.write(path)
+
+    def write_pairs(self, path: Path) -> None:
+        """Writes each pair's travel today and with the design, as a CSV file."""
+        self.instance._native.check_output(path)
+        self._outcome.write_pairs(path)
 
     def __str__(self) -> str:
         if self.has_design:

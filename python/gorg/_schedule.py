@@ -24,7 +24,7 @@ class Schedule:
     def __init__(self, instance: Instance, native: _native.Schedule) -> None:
         self.instance = instance
         self._native = native
-        keys = self._keys = json.loads(native.to_json())
+        keys = json.loads(native.figures_json())
         self.status: str = keys["status"]
         self.routing_cost = or_infinite(keys["routing_cost"])
         self.objective_value = or_infinite(keys["objective_value"])
@@ -53,15 +53,21 @@ class Schedule:
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON, with the stops' own ids."""
         own = self.instance._with_own_ids
-        periods = [period | {"edges": [own(edge) for edge in period["edges"]]} for period in self._keys["periods"]]
-        return dict(self._keys, periods=periods)
+        keys: dict[str, Any] = json.loads(self._native.to_json())
+        for period in keys["periods"]:
+            period["edges"] = [own(edge) for edge in period["edges"]]
+            period["to_build"] = [
+                item | {"links": [own(link) for link in item["links"]]} if "links" in item else own(item)
+                for item in period["to_build"]
+            ]
+        return keys
 
     def to_html(self) -> str:
         """The report page, which steps through the periods."""
         return self._native.html()
 
     def write(self, path: Path) -> None:
-        """Writes a report page (.html), or the schedule (.json, .csv, .geojson or .gpkg)."""
+        """Writes a report page (.html), or the schedule (.json, .csv, .xlsx, .geojson or .gpkg)."""
         if not _conversions.write_text(self.instance, path, {".html": self.to_html}):
             self.instance._native.check_output(path)
             self._native.write(path)

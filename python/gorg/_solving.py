@@ -54,6 +54,7 @@ def solve(instance: Instance | Path, budget: float | str | None = None, **option
         connect_all, max_detour, symmetric: Further conditions on the design.
         start, audit: A design to start from, or to hold each step of the search against; see `evaluate`.
         method, cuts, grouping, without, families: The solver; `families` lists cut families of your own.
+        alternatives: Also solve with each project forced in or out, in half of the time; see `Result.alternatives`.
         certificate: A file for a proof of the result, which `verify` checks.
         checkpoint, checkpoint_every, resume, split, shard, share: Saving and splitting a long search.
     """
@@ -110,19 +111,23 @@ def schedule(
 
 
 def evaluate(
-    instance: Instance | Path, design: Design | None = None, *, existing: bool = False, **rules: Unpack[Rules]
+    instance: Instance | Path, design: Design | Schedule | None = None, *, existing: bool = False, **rules: Unpack[Rules]
 ) -> Result:
     """Says what `design` builds and gains, without a search.
 
     Args:
-        design: A `Result`, a solution file, or a list of new links: each a `Link`, an entry of `to_build`, (u, v) or
-            a multigraph's (u, v, key). The existing links are added. By default, all links.
+        design: A `Result`, a solution file, a `Schedule`, or a list of what is new: each a project's name, a `Link`,
+            an entry of `to_build`, (u, v) or a multigraph's (u, v, key). The existing links are added. By default, all links.
         existing: Measure today's network instead.
         price, require, forbid, rule, limit: What to judge it by; see `solve`.
     """
     instance = _for_rules(instance, rules)
     if existing and design is not None:
         raise InputError("give a design or existing=True, not both")
+    if isinstance(design, Schedule):
+        if not design.periods:
+            raise InputError(f"there is no schedule: {design.explanation or design.status}")
+        design = design.periods[-1]
     links = list(range(0 if existing else len(instance.links))) if design is None else links_of(design, instance)
     return Result(instance, _native.evaluate(instance._native, links, dict(rules)))
 

@@ -146,19 +146,19 @@ impl Instance {
 
     #[getter]
     fn is_directed(&self) -> bool {
-        self.inner.is_directed()
+        self.inner.shown().is_directed()
     }
 
     #[getter]
     fn pair_count(&self) -> usize {
-        self.inner.demand().len()
+        self.inner.shown().demand().len()
     }
 
     fn stops(&self) -> Vec<StopRow> {
         let row = |stop: &gorg::Stop| {
             (stop.id.clone(), stop.name.clone(), stop.position.map(|at| (at.x, at.y)), stop.pass_through)
         };
-        self.inner.stops().iter().map(row).collect()
+        self.inner.shown().stops().iter().map(row).collect()
     }
 
     fn links(&self) -> Vec<LinkRow> {
@@ -166,19 +166,19 @@ impl Instance {
             let (id, project) = (link.id.clone(), link.project.clone());
             (link.from, link.to, link.length, link.price(), link.built, id, project, link.one_way, link.back_length)
         };
-        self.inner.links().iter().map(row).collect()
+        self.inner.shown().links().iter().map(row).collect()
     }
 
     fn link_origins(&self) -> Vec<(Option<u32>, Option<u32>, Vec<host::Point>)> {
-        self.inner.links().iter().map(host::origin_of).collect()
+        self.inner.shown().links().iter().map(host::origin_of).collect()
     }
 
     fn link_names(&self) -> Vec<Option<String>> {
-        self.inner.links().iter().map(|link| link.name.clone()).collect()
+        self.inner.shown().links().iter().map(|link| link.name.clone()).collect()
     }
 
     fn demand(&self) -> Vec<(usize, usize, f64)> {
-        self.inner.demand().iter().map(|pair| (pair.from, pair.to, pair.amount)).collect()
+        self.inner.shown().demand().iter().map(|pair| (pair.from, pair.to, pair.amount)).collect()
     }
 
     fn overview_json(&self, py: Python<'_>) -> PyResult<String> {
@@ -186,7 +186,11 @@ impl Instance {
     }
 
     fn read_design(&self, py: Python<'_>, path: PathBuf) -> PyResult<Vec<usize>> {
-        run(py, || Ok(Design::read_with(&self.inner, path, &self.read_options)?.links().collect()))
+        run(py, || Ok(self.shown_links(&Design::read_with(&self.inner, path, &self.read_options)?)))
+    }
+
+    fn links_of_project(&self, name: &str) -> PyResult<Vec<usize>> {
+        Ok(self.shown_links(&Design::with_projects(&self.inner, [name]).or_raise()?))
     }
 
     fn write(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
@@ -196,7 +200,7 @@ impl Instance {
     }
 
     fn svg(&self, py: Python<'_>) -> PyResult<String> {
-        run(py, || Ok(gorg::plot::network_map(&self.inner, self.inner.name())))
+        run(py, || Ok(gorg::plot::network_map(&self.inner, self.inner.title())))
     }
 
     /// Refuses a path that cannot be written, or that belongs to the instance.
@@ -206,6 +210,11 @@ impl Instance {
 }
 
 impl Instance {
+    /// Python knows only the stations and corridors of a timetable.
+    pub fn shown_links(&self, design: &Design) -> Vec<usize> {
+        self.inner.shown_design(design).links().collect()
+    }
+
     pub fn check(&self, output: &Path) -> gorg::Result<()> {
         check_output(output, &self.inputs)
     }

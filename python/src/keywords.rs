@@ -83,7 +83,7 @@ impl<'py> Keywords<'py> {
 
     fn design(&mut self, key: &'static str, instance: &Instance) -> PyResult<Option<Design>> {
         let links: Option<Vec<usize>> = self.take(key, "a design")?;
-        links.map(|links| Design::try_with_links(instance, links).or_raise()).transpose()
+        links.map(|links| instance.design_of_shown(links).or_raise()).transpose()
     }
 
     /// Refuses a keyword that nothing has taken.
@@ -119,6 +119,13 @@ impl<'py> Keywords<'py> {
         options.layer = self.take("layer", TEXT)?;
         options.allowed_use = self.take("use", TEXT)?;
         self.set(&mut options.drop_unreachable, "drop_unreachable", FLAG)?;
+        options.date = self.take("date", TEXT)?;
+        options.hours = self.take("hours", TEXT)?;
+        options.transfer_penalty = self.take("transfer_penalty", NUMBER)?;
+        options.proposals = self.take("proposals", PATH)?;
+        options.gravity = Some(self.texts("gravity")?.join(",")).filter(|columns| !columns.is_empty());
+        options.title = self.take("title", TEXT)?;
+        options.units = self.parsed("units")?.unwrap_or_default();
         options.resources = self.texts("resources")?;
         options.keep_links = self.texts("keep_links")?;
         Ok(options)

@@ -109,12 +109,12 @@ impl Outcome {
     }
 
     fn links(&self) -> Option<Vec<usize>> {
-        self.design.as_ref().map(|design| design.links().collect())
+        self.design.as_ref().map(|design| self.instance.shown_links(design))
     }
 
     /// The links of each item of `to_build`, and the load of each link of the instance.
     fn investments_and_loads(&self, py: Python<'_>) -> PyResult<(Vec<Vec<usize>>, Vec<f64>)> {
-        let appraisal = self.appraisal(py)?;
+        let appraisal = self.instance.inner.shown_appraisal(self.design()?, self.appraisal(py)?);
         Ok((appraisal.to_build.iter().map(|item| item.links.clone()).collect(), appraisal.loads.clone()))
     }
 
@@ -136,12 +136,16 @@ impl Outcome {
         }
     }
 
+    fn write_pairs(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.with_summary(py, |summary| summary.write_pairs(path))
+    }
+
     fn html(&self, py: Python<'_>) -> PyResult<String> {
         self.with_summary(py, |summary| Ok(plot::design_page(summary)))
     }
 
     fn svg(&self, py: Python<'_>) -> PyResult<String> {
         let (instance, design, appraisal) = (&self.instance.inner, self.design()?, self.appraisal(py)?);
-        run(py, || plot::design_map(instance, design, &appraisal.loads, instance.name()))
+        run(py, || plot::design_map(instance, design, &appraisal.loads, instance.title()))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use gorg::planning::{self, AssignOptions, Assignment, LinePlan, LinePool, PoolOptions, Report, Routing};
-use gorg::{Design, plot};
+use gorg::planning::{self, AssignOptions, Assignment, FleetOptions, LinePlan, LinePool, PoolOptions, Report, Routing};
+use gorg::plot;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -19,6 +19,7 @@ pub(crate) struct Plan {
     instance: Instance,
     assignment: Assignment,
     lines: Option<(LinePool, LinePlan)>,
+    fleet: FleetOptions,
     /// No output may replace these.
     pool_files: Vec<PathBuf>,
 }
@@ -42,7 +43,7 @@ pub(crate) fn assign(
     progress: Option<&Bound<'_, PyAny>>,
 ) -> PyResult<Plan> {
     let (design, notices) = design.unzip();
-    let design = design.map(|links| Design::try_with_links(&instance.inner, links)).transpose().or_raise()?;
+    let design = design.map(|links| instance.inner.design_of_shown(links)).transpose().or_raise()?;
     let routing = match (method, &design) {
         (None | Some("sps"), Some(design)) => Routing::Within(design),
         (None, None) => Routing::Today,
@@ -58,7 +59,12 @@ pub(crate) fn assign(
     let limits = keywords.limits()?;
     let mut assign_options = assign_options(&mut keywords)?;
     let line_options = with_lines.then(|| line_options(&mut keywords)).transpose()?;
+    let mut fleet = FleetOptions::default();
+    if with_lines {
+        (fleet.speed, fleet.period) = (keywords.take("speed", NUMBER)?, keywords.take("period", NUMBER)?);
+    }
     keywords.finish()?;
+    fleet.check().or_raise()?;
     let pool_files =
         line_options.iter().flat_map(|options| options.pool.iter().chain(&options.pool_cost)).cloned().collect();
     run_with(py, limits, progress, OnCtrlC::Return, |limits| {
@@ -82,7 +88,7 @@ pub(crate) fn assign(
             }
         };
         assignment.notices.splice(..0, notices.into_iter().flatten());
-        Ok(Plan { instance: instance.clone(), assignment, lines, pool_files })
+        Ok(Plan { instance: instance.clone(), assignment, lines, fleet, pool_files })
     })
 }
 
@@ -131,7 +137,7 @@ impl LineOptions {
 
 impl Plan {
     fn report(&self) -> gorg::Result<Report<'_>> {
-        let report = Report::new(&self.instance.inner, &self.assignment)?;
+        let report = Report::new(&self.instance.inner, &self.assignment)?.with_fleet(self.fleet)?;
         self.lines.as_ref().map_or(Ok(report), |(pool, plan)| report.with_plan(pool, plan))
     }
 }
@@ -164,9 +170,9 @@ impl Plan {
         let (instance, assignment) = (&self.instance.inner, &self.assignment);
         run(py, || match &self.lines {
             Some((_, plan)) if plan.exists() => {
-                plot::line_map(instance, &self.report()?.running_lines(), instance.name())
+                plot::line_map(instance, &self.report()?.running_lines(), instance.title())
             }
-            _ => plot::design_map(instance, &assignment.network, &assignment.loads(), instance.name()),
+            _ => plot::design_map(instance, &assignment.network, &assignment.loads(), instance.title()),
         })
     }
 }

@@ -60,6 +60,11 @@ impl Schedule {
         run(py, || Ok(self.inner.sentences(&self.instance.inner)))
     }
 
+    /// The JSON without the lists to build, which take long to work out.
+    fn figures_json(&self, py: Python<'_>) -> PyResult<String> {
+        run(py, || self.inner.to_json_with(&self.instance.inner, &[]))
+    }
+
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
         run(py, || self.inner.to_json(&self.instance.inner))
     }

@@ -1,15 +1,16 @@
 //! The calls that find or measure designs.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use gorg::checkpoint::LongRun;
-use gorg::{Budget, Budgets, Design, FrontierPoint, Method, Options, Rule, plot};
+use gorg::{Budget, Budgets, FrontierPoint, Method, Options, Rule, plot};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::{InputError, OrRaise};
 use crate::instance::Instance;
-use crate::keywords::{Keywords, PATH};
+use crate::keywords::{FLAG, Keywords, PATH};
 use crate::outcome::Outcome;
 use crate::pickling::{Recipe, recipe, unpacked};
 use crate::running::{OnCtrlC, run, run_with};
@@ -47,11 +48,12 @@ pub(crate) fn solve(
     keywords.search(&mut options, &instance.inner)?;
     let files = keywords.long_run()?;
     let certificate: Option<PathBuf> = keywords.take("certificate", PATH)?;
+    let has_alternatives = keywords.take("alternatives", FLAG)?.unwrap_or(false);
     keywords.finish()?;
     if certificate.is_some() && files.is_some() {
         return Err(InputError::new_err("a search with a certificate cannot be saved, resumed or split"));
     }
-    let solution = run_with(py, options, progress, OnCtrlC::Return, |options| {
+    let find = |options: &Options| {
         if let Some(path) = certificate {
             instance.check(&path)?;
             return gorg::certificate::solve(&instance.inner, budget, options, path);
@@ -65,6 +67,17 @@ pub(crate) fn solve(
             tracing::warn!("{error}");
         }
         Ok(result.solution)
+    };
+    let solution = run_with(py, options, progress, OnCtrlC::Return, |options| {
+        if !has_alternatives {
+            return find(options);
+        }
+        let (began, mut step) = (Instant::now(), options.clone());
+        step.time_limit = options.time_limit.map(|limit| limit / 2);
+        let mut solution = find(&step)?;
+        step.time_limit = options.time_limit.map(|limit| limit.saturating_sub(began.elapsed()));
+        solution.alternatives = gorg::alternatives(&instance.inner, &solution, &step)?;
+        Ok(solution)
     })?;
     Ok(Outcome::solved(instance, solution))
 }
@@ -93,7 +106,7 @@ pub(crate) fn evaluate(instance: &Instance, links: Vec<usize>, keywords: &Bound<
     let mut options = Options::default();
     keywords.price_and_rules(&mut options)?;
     keywords.finish()?;
-    Ok(Outcome::given(instance, Design::try_with_links(&instance.inner, links).or_raise()?).judged_by(&options))
+    Ok(Outcome::given(instance, instance.inner.design_of_shown(links).or_raise()?).judged_by(&options))
 }
 
 /// Returns the model's title, and its numbers of columns, rows and coefficients.
@@ -169,7 +182,11 @@ impl Frontier {
     }
 
     fn svg(&self, py: Python<'_>) -> PyResult<String> {
-        run(py, || plot::frontier_chart(&self.points))
+        run(py, || plot::frontier_chart_of(&self.instance.inner, &self.points))
+    }
+
+    fn write_workbook(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        run(py, || gorg::io::write_frontier_workbook(&self.instance.inner, &self.points, path))
     }
 
     fn html(&self, py: Python<'_>) -> PyResult<String> {

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::output::{print, summary, try_all};
 use crate::flags::OutputArgs;
+use crate::io::escape::printable;
 use crate::io::summary::Summary;
 use crate::io::tabular::{Cell, Table};
 use crate::io::{self, Object, SolutionFigures, SolutionFormat, check_output, extension, object, write_text};
@@ -16,9 +17,12 @@ use crate::plot;
 
 /// Longer lists would push the first sentences off the screen.
 const MAX_INVESTMENTS_SHOWN: usize = 10;
+const MAX_ALTERNATIVES_SHOWN: usize = 30;
 const TRIPS_SHOWN: usize = 3;
 /// The sentences of a summary say the same in other words.
-const KEYS_SAID_IN_WORDS: [&str; 13] = [
+const KEYS_SAID_IN_WORDS: [&str; 15] = [
+    "title",
+    "passengers_gaining",
     "instance",
     "objective_value",
     "price",
@@ -45,9 +49,16 @@ impl OutputArgs {
     pub fn check(&self, instance: &Instance, inputs: &[PathBuf]) -> Result<()> {
         for path in &self.output {
             check_output(path, inputs)?;
-            check_extension(path, instance, ".html, .json, .csv, .geojson, .gpkg or .svg")?;
+            check_extension(path, instance, ".html, .json, .csv, .xlsx, .geojson, .gpkg or .svg")?;
         }
-        Ok(())
+        let Some(path) = &self.pairs else { return Ok(()) };
+        if extension(path) != "csv" || self.output.iter().any(|other| io::is_same_file(path, other)) {
+            return Err(Error::invalid(format!(
+                "cannot write the pairs to {}: name a .csv file of their own",
+                path.display()
+            )));
+        }
+        check_output(path, inputs)
     }
 
     /// `options` for a search whose design is then appraised.
@@ -81,15 +92,10 @@ impl OutputArgs {
             io::solution_json(instance, solution, appraisal)
         } else {
             let figures = object(json!(SolutionFigures::new(instance, solution)));
+            let appraised = solution.design.iter().zip(appraisal);
             figures
                 .into_iter()
-                .chain(
-                    solution
-                        .design
-                        .iter()
-                        .zip(appraisal)
-                        .flat_map(|(design, appraisal)| io::appraisal_json(instance, design, appraisal)),
-                )
+                .chain(appraised.flat_map(|(design, known)| io::appraisal_json(instance, design, known)))
                 .collect()
         };
         keys["seconds"] = json!(solution.seconds + solved_at.elapsed().as_secs_f64());
@@ -114,7 +120,14 @@ impl OutputArgs {
 
     /// Writes each output, and prints `keys` as JSON or the design in words.
     pub fn report(&self, instance: &Instance, design: Option<Summary<'_>>, keys: &Object) -> Result<()> {
-        let written = try_all(self.output.iter().map(|path| write(path, instance, design, keys)));
+        let pairs = self.pairs.iter().map(|path| match design {
+            Some(design) => design.write_pairs(path),
+            None => {
+                io::warn_of_no_design(path);
+                Ok(())
+            }
+        });
+        let written = try_all(self.output.iter().map(|path| write(path, instance, design, keys)).chain(pairs));
         let text = match design {
             _ if self.json => io::json_text(keys),
             Some(design) => self.in_words(design, keys),
@@ -133,8 +146,22 @@ impl OutputArgs {
         let figures: Object = figures.map(|(key, value)| (key.clone(), value.clone())).collect();
         let search = design.solution.filter(|_| self.statistics);
         let parts = [
-            Some(design.sentences().join("\n") + "\n"),
+            Some(
+                design
+                    .instance
+                    .title
+                    .iter()
+                    .cloned()
+                    .chain(design.sentences())
+                    .map(|line| printable(&line).into_owned() + "\n")
+                    .collect(),
+            ),
             list_to_build(design, ""),
+            design
+                .rejected_sentence()
+                .filter(|_| design.solution.is_some())
+                .map(|sentence| printable(&sentence).into_owned() + "\n"),
+            alternatives(design),
             design.mean_trip_table().map(|table| table.text()),
             detours(design),
             (!figures.is_empty()).then(|| summary(&figures)),
@@ -151,7 +178,7 @@ impl OutputArgs {
 pub(super) fn check_extension(path: &Path, instance: &Instance, choices: &str) -> Result<()> {
     match extension(path).as_str() {
         "html" | "svg" => Ok(()),
-        "json" | "csv" | "geojson" | "gpkg" => SolutionFormat::of(path, instance).map(drop),
+        "json" | "csv" | "xlsx" | "geojson" | "gpkg" => SolutionFormat::of(path, instance).map(drop),
         _ => Err(Error::invalid(format!("cannot write {}: end the name in {choices}", path.display()))),
     }
 }
@@ -182,16 +209,13 @@ fn write(path: &Path, instance: &Instance, design: Option<Summary<'_>>, keys: &O
         ("html", Some(design)) => write_text(path, &plot::design_page(design)),
         ("svg", Some(Summary { design, appraisal, .. })) => {
             let loads = appraisal.map_or(vec![0.0; instance.links.len()], |appraisal| appraisal.loads.clone());
-            write_text(path, &plot::design_map(instance, design, &loads, &instance.name)?)
+            write_text(path, &plot::design_map(instance, design, &loads, instance.title())?)
         }
         ("html" | "svg", None) => {
             io::warn_of_no_design(path);
             Ok(())
         }
-        _ => {
-            let appraisal = design.and_then(|design| design.appraisal);
-            io::write_solution(path, instance, design.map(|summary| summary.design), appraisal, keys)
-        }
+        _ => io::write_solution(path, instance, design, keys),
     }
 }
 
@@ -204,6 +228,15 @@ pub(super) fn list_to_build(design: Summary<'_>, when: &str) -> Option<String> {
         rest => format!("and {rest} more; -o report.html or -o design.csv lists them all\n"),
     };
     Some(format!("To build{when}, {}:\n{}{rest}", design.order_of_investments(), table.text()))
+}
+
+fn alternatives(design: Summary<'_>) -> Option<String> {
+    let count = Some(design.alternatives().len()).filter(|&count| count > 0)?;
+    let rest = match count.saturating_sub(MAX_ALTERNATIVES_SHOWN) {
+        0 => String::new(),
+        rest => format!("and {rest} more; -o report.html or -o plan.xlsx lists them all\n"),
+    };
+    Some(design.alternative_table().first(MAX_ALTERNATIVES_SHOWN).text() + &rest)
 }
 
 fn detours(design: Summary<'_>) -> Option<String> {

@@ -7,7 +7,8 @@ use super::exit::Exit;
 use super::output::{print, try_all};
 use crate::flags::{ConditionArgs, EngineArgs, InstanceArgs, LimitArgs};
 use crate::io::{
-    DemandNeed, check_output, extension, frontier_csv, frontier_json, frontier_text, warn_of_no_design, write_text,
+    DemandNeed, check_output, extension, frontier_csv, frontier_json, frontier_text, warn_of_no_design,
+    write_frontier_workbook, write_text,
 };
 use crate::model::{Budgets, Error, FrontierPoint, Instance, Options, Result};
 use crate::plot;
@@ -27,7 +28,7 @@ pub(super) struct Args {
     /// Print one JSON object instead of a table
     #[arg(long)]
     json: bool,
-    /// Write a report page (.html), the frontier (.csv or .json) or its chart (.svg); may be repeated
+    /// Write a report page (.html), the frontier (.csv, .xlsx or .json) or its chart (.svg); may be repeated
     #[arg(short, long, value_name = "PATH")]
     output: Vec<PathBuf>,
     #[command(flatten)]
@@ -68,6 +69,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
 enum Format {
     Html,
     Csv,
+    Workbook,
     Json,
     Svg,
 }
@@ -77,10 +79,11 @@ impl Format {
         match extension(path).as_str() {
             "html" => Ok(Self::Html),
             "csv" => Ok(Self::Csv),
+            "xlsx" => Ok(Self::Workbook),
             "json" => Ok(Self::Json),
             "svg" => Ok(Self::Svg),
             _ => Err(Error::invalid(format!(
-                "cannot write a frontier to {}; end the name in .html, .csv, .json or .svg",
+                "cannot write a frontier to {}; end the name in .html, .csv, .xlsx, .json or .svg",
                 path.display()
             ))),
         }
@@ -99,8 +102,9 @@ impl Format {
                 plot::frontier_page(instance, points, &appraisals)?
             }
             Self::Csv => frontier_csv(instance, points),
+            Self::Workbook => return write_frontier_workbook(instance, points, path),
             Self::Json => frontier_json(instance, points),
-            Self::Svg => plot::frontier_chart(points)?,
+            Self::Svg => plot::frontier_chart_of(instance, points)?,
         };
         write_text(path, &text)
     }

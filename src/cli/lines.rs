@@ -6,10 +6,11 @@ use super::assign::{Outputs, RoutingArgs};
 use super::exit::Exit;
 use crate::flags::{InstanceArgs, LimitArgs};
 use crate::io::DemandNeed;
+use crate::io::escape::printable;
 use crate::io::tabular::{Cell, Table};
 use crate::model::phrases::counted;
 use crate::model::{Instance, Result};
-use crate::planning::{self, LineCosts, LinePool, Network, PoolOptions, Report};
+use crate::planning::{self, FleetOptions, LineCosts, LinePool, Network, PoolOptions, Report};
 
 /// Choose lines and frequencies that carry an assignment's loads at the least cost
 #[derive(Debug, clap::Args)]
@@ -52,6 +53,12 @@ struct ModelArgs {
     /// The most vehicles on a link [default: no limit (LinTim: 20)]
     #[arg(long, value_name = "F")]
     max_frequency: Option<u32>,
+    /// For the fleet: the length that a vehicle covers in an hour, unless the lengths are times
+    #[arg(long, value_name = "V", allow_negative_numbers = true)]
+    speed: Option<f64>,
+    /// For the fleet: the minutes over which the demand is counted [default: the data set's, else 60]
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    period: Option<f64>,
 }
 
 #[derive(Debug, clap::Args)]
@@ -127,6 +134,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     args.outputs.check(&instance, true, &inputs)?;
     let options = args.pool_options();
     options.check(&instance)?;
+    let fleet = FleetOptions { speed: args.model.speed, period: args.model.period };
+    fleet.check()?;
     let limits = args.limits.options()?;
     limits.check()?;
     let given = args.given_pool(&instance, &options.costs)?;
@@ -141,7 +150,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let (mut assignment, pool, plan) =
         planning::assign_and_plan(&instance, routing, &assigning, given, &options, &limits)?;
     assignment.notices.splice(..0, notices);
-    let report = Report::new(&instance, &assignment)?.with_plan(&pool, &plan)?;
+    let report = Report::new(&instance, &assignment)?.with_plan(&pool, &plan)?.with_fleet(fleet)?;
     args.outputs.report(&report, &line_table(&report), &limits)?;
     Ok(Exit::after(plan.status, plan.cost))
 }
@@ -160,6 +169,7 @@ fn line_table(report: &Report<'_>) -> String {
     if lines.is_empty() {
         String::new()
     } else {
-        format!("\n{}. {}\n{}", counted(lines.len(), "line"), report.describe_frequencies(), table.text())
+        let service = printable(&report.describe_service().join(" ")).into_owned();
+        format!("\n{service}\n\n{}. {}\n{}", counted(lines.len(), "line"), report.describe_frequencies(), table.text())
     }
 }

@@ -36,9 +36,6 @@ struct PictureArgs {
     /// Draw this line plan: a .json file from lines, or a Line-Concept.lin
     #[arg(long, value_name = "FILE", group = "subject")]
     lines: Option<PathBuf>,
-    /// The heading [default: the instance's name]
-    #[arg(long, value_name = "TEXT")]
-    title: Option<String>,
     /// The SVG file to write; may be repeated
     #[arg(short, long, value_name = "PATH", required = true)]
     output: Vec<PathBuf>,
@@ -62,7 +59,7 @@ pub(super) fn run(Args { source, picture }: Args) -> Result<Exit> {
     } else {
         source.load(DemandNeed::Required).or_else(|_| source.load(DemandNeed::Unused))?
     };
-    let title = picture.title.as_deref().unwrap_or(instance.name());
+    let title = instance.title();
     let svg = match (&picture.solution, &picture.lines) {
         (Some(path), _) if picture.bounds => bounds_chart(path, title)?,
         (Some(path), _) => {

@@ -6,9 +6,8 @@ use super::design_output::{appraisal_limits, keeping_time_to_appraise, list_to_b
 use super::exit::Exit;
 use super::output::{print, try_all};
 use crate::flags::{ConditionArgs, EngineArgs, InstanceArgs, LimitArgs};
-use crate::io::summary::Summary;
 use crate::io::{DemandNeed, SolutionFormat, check_output, extension, warn_of_no_design, write_text};
-use crate::model::{Appraisal, Budget, Error, Instance, Result, Schedule};
+use crate::model::{Appraisal, Budget, Error, Instance, Options, Result, Schedule};
 use crate::plot;
 use crate::solve::schedule;
 
@@ -26,7 +25,7 @@ pub(super) struct Args {
     /// Print one JSON object instead of a summary
     #[arg(long)]
     json: bool,
-    /// Write a report page (.html) or the schedule (.json, .csv, .geojson or .gpkg); may be repeated
+    /// Write a report page (.html) or the schedule (.json, .csv, .xlsx, .geojson or .gpkg); may be repeated
     #[arg(short, long, value_name = "PATH")]
     output: Vec<PathBuf>,
     #[command(flatten)]
@@ -47,36 +46,42 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         check_extension(path, &instance)?;
     }
     let options = args.engine.apply(args.conditions.apply(args.limits.options()?));
-    let is_appraised = !args.json || args.output.iter().any(|path| is_page(path));
-    let options = if is_appraised { keeping_time_to_appraise(&instance, options) } else { options };
+    let options = keeping_time_to_appraise(&instance, options);
     let schedule = schedule(&instance, &args.budgets, &args.weights, &options)?;
 
-    let appraisals = if is_appraised { schedule.appraise(&instance, &appraisal_limits(&options))? } else { Vec::new() };
+    let limits = appraisal_limits(&options);
+    let appraisals = schedule.appraise(&instance, &limits)?;
     warn_of_estimates(&appraisals);
-    let written = try_all(args.output.iter().map(|path| write(path, &instance, &schedule, &appraisals)));
-    let text = if args.json { schedule.to_json(&instance)? } else { in_words(&instance, &schedule, &appraisals) };
+    let written = try_all(args.output.iter().map(|path| write(path, &instance, &schedule, &appraisals, &limits)));
+    let text = if args.json {
+        schedule.to_json_with(&instance, &appraisals)?
+    } else {
+        in_words(&instance, &schedule, &appraisals)
+    };
     written.and(print(text))?;
     Ok(Exit::after(schedule.status, schedule.value()))
-}
-
-fn is_page(path: &Path) -> bool {
-    extension(path) == "html"
 }
 
 fn check_extension(path: &Path, instance: &Instance) -> Result<()> {
     match extension(path).as_str() {
         "html" => Ok(()),
-        "json" | "csv" | "geojson" | "gpkg" => SolutionFormat::of(path, instance).map(drop),
+        "json" | "csv" | "xlsx" | "geojson" | "gpkg" => SolutionFormat::of(path, instance).map(drop),
         _ => Err(Error::invalid(format!(
-            "cannot write a schedule to {}; end the name in .html, .json, .csv, .geojson or .gpkg",
+            "cannot write a schedule to {}; end the name in .html, .json, .csv, .xlsx, .geojson or .gpkg",
             path.display()
         ))),
     }
 }
 
-fn write(path: &Path, instance: &Instance, schedule: &Schedule, appraisals: &[Appraisal]) -> Result<()> {
-    if !is_page(path) {
-        return schedule.write(instance, path);
+fn write(
+    path: &Path,
+    instance: &Instance,
+    schedule: &Schedule,
+    appraisals: &[Appraisal],
+    limits: &Options,
+) -> Result<()> {
+    if extension(path) != "html" {
+        return schedule.write_with(instance, path, appraisals, limits);
     }
     if schedule.periods.is_empty() {
         warn_of_no_design(path);
@@ -87,9 +92,9 @@ fn write(path: &Path, instance: &Instance, schedule: &Schedule, appraisals: &[Ap
 
 fn in_words(instance: &Instance, schedule: &Schedule, appraisals: &[Appraisal]) -> String {
     let mut parts = vec![schedule.sentences(instance).join("\n") + "\n"];
-    parts.extend((!schedule.periods.is_empty()).then(|| schedule.table().text()));
-    for (index, (period, appraisal)) in schedule.periods.iter().zip(appraisals).enumerate() {
-        let summary = Summary { instance, design: &period.design, appraisal: Some(appraisal), solution: None };
+    parts.extend((!schedule.periods.is_empty()).then(|| schedule.table(instance).text()));
+    for (index, appraisal) in appraisals.iter().enumerate() {
+        let summary = schedule.summary(instance, index, appraisal);
         let when = format!(" in period {}", index + 1);
         parts.push(list_to_build(summary, &when).unwrap_or_else(|| format!("Build nothing{when}.\n")));
     }

@@ -11,7 +11,7 @@ use crate::flags::SolveArgs;
 use crate::io::{DemandNeed, check_output, is_same_file, object};
 use crate::model::{Error, Result};
 use crate::solve::checkpoint::LongRunResult;
-use crate::solve::{certificate, price_of_symmetry, solve};
+use crate::solve::{alternatives, certificate, price_of_symmetry, solve};
 
 pub(super) fn run(args: SolveArgs) -> Result<Exit> {
     let read = || args.instance.load_for(DemandNeed::Required, &args.conditions.rules()).map(|read| args.ordered(read));
@@ -24,18 +24,19 @@ pub(super) fn run(args: SolveArgs) -> Result<Exit> {
     let budget = args.budget();
     if let Some(path) = &args.certificate {
         check_output(path, &inputs)?;
-        if args.output.output.iter().any(|output| is_same_file(path, output)) {
+        if args.output.files().any(|output| is_same_file(path, output)) {
             return Err(Error::invalid(format!("{} cannot be both the certificate and the result", path.display())));
         }
     }
-    let long_run = args.long_run.open(&inputs, &args.output.output)?;
+    let long_run = args.long_run.open(&inputs, &Vec::from_iter(args.output.files().cloned()))?;
 
-    let LongRunResult { solution, ready_for_parts, part_result, saved } = match long_run {
-        Some(run) => run.solve(&instance, budget, &options)?,
+    let first = if args.alternatives { options.for_step(0.5) } else { options.clone() };
+    let LongRunResult { mut solution, ready_for_parts, part_result, saved } = match long_run {
+        Some(run) => run.solve(&instance, budget, &first)?,
         None => {
             let solution = match &args.certificate {
-                Some(path) => certificate::solve(&instance, budget, &options, path)?,
-                None => solve(&instance, budget, &options)?,
+                Some(path) => certificate::solve(&instance, budget, &first, path)?,
+                None => solve(&instance, budget, &first)?,
             };
             LongRunResult { solution, ready_for_parts: None, part_result: None, saved: Ok(()) }
         }
@@ -43,6 +44,9 @@ pub(super) fn run(args: SolveArgs) -> Result<Exit> {
     let solved_at = Instant::now();
     if options.audit.is_some() {
         info!("the audit found no step that wrongly excludes the design");
+    }
+    if args.alternatives {
+        solution.alternatives = alternatives(&instance, &solution, &options)?;
     }
     let reported = match part_result {
         Some(keys) => args.output.report_part(&instance, &solution, &keys),

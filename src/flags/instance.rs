@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::io::{CodePage, Decimal, DemandNeed, LengthFrom, NamedColumn, ReadOptions, instance_files};
-use crate::model::{Design, Fallback, Instance, Result, Rule};
+use crate::model::{Design, Fallback, Instance, Result, Rule, Units};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct InstanceArgs {
@@ -71,6 +71,12 @@ pub(crate) struct InstanceArgs {
     /// Take the projects from this file instead of proposals.csv
     #[arg(long, value_name = "FILE", help_heading = "Timetables")]
     proposals: Option<PathBuf>,
+    /// The heading of pages, pictures and workbooks [default: the instance's name]
+    #[arg(long, value_name = "TEXT", help_heading = "Output")]
+    title: Option<String>,
+    /// What the numbers count, as in 'length=minutes,cost=million €,demand=trips a day'; may be repeated
+    #[arg(long, value_name = "LIST", help_heading = "Output")]
+    units: Vec<Units>,
 }
 
 impl InstanceArgs {
@@ -99,6 +105,8 @@ impl InstanceArgs {
             proposals: self.proposals.clone(),
             gravity: self.gravity.clone(),
             drop_unreachable: self.drop_unreachable,
+            title: self.title.clone(),
+            units: self.units.iter().rev().cloned().fold(Units::default(), Units::or),
         }
     }
 

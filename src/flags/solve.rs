@@ -32,6 +32,9 @@ pub(crate) struct SolveArgs {
     /// Write a proof of the design's value and of the lower bound here, which `gorg verify` checks
     #[arg(long, value_name = "FILE", conflicts_with_all = ["max_detour", "renumber", "checkpoint", "resume", "share"])]
     pub certificate: Option<PathBuf>,
+    /// Solve again with each project forced in or out, and say what that costs; this gets half of a time limit
+    #[arg(long, conflicts_with_all = ["split", "shard"])]
+    pub alternatives: bool,
     /// Put the stops and links in a random order by --seed, as benchmarks do
     #[arg(long, overrides_with = "renumber", hide_short_help = true, help_heading = "Engine")]
     renumber: bool,

@@ -50,7 +50,7 @@ pub use write::atomic::write_text;
 pub(crate) use write::atomic::{scratch_beside, write_atomically};
 pub(crate) use write::design::{edges_json, push_direction_columns};
 pub(crate) use write::frontier::frontier_text;
-pub use write::frontier::{frontier_csv, frontier_json};
+pub use write::frontier::{frontier_csv, frontier_json, write_frontier_workbook};
 pub(crate) use write::geojson::{Geographer, feature_collection};
 pub(crate) use write::instance::native_files;
 pub use write::overwrite::check_output;
@@ -58,9 +58,10 @@ pub(crate) use write::overwrite::{check_new_files, check_replaceable, is_same_fi
 pub(crate) use write::quality::NEGLIGIBLE_GAP;
 pub(crate) use write::solution::{
     SolutionDetails, SolutionFigures, SolutionFormat, SolutionRecord, evaluation_json, read_progress, solution_json,
-    warn_of_no_design, write_solution,
+    title_and_units, warn_of_no_design, write_solution,
 };
 pub use write::summary::Summary;
+pub(crate) use write::workbook::write_workbook;
 pub(crate) use write::{summary, tabular};
 #[cfg(not(feature = "gis"))]
 use {no_gis as gis, no_gis as timetable};

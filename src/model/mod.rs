@@ -10,10 +10,12 @@ mod question;
 #[cfg(test)]
 pub(crate) mod trials;
 
+pub use answer::alternative::Alternative;
 pub(crate) use answer::appraisal::Ranking;
 pub use answer::appraisal::{Appraisal, DetourClass, Investment, TripDetour};
 pub use answer::design::Design;
 pub use answer::frontier::{Budgets, FrontierPoint};
+pub use answer::gains::OriginGain;
 pub use answer::measures::Measures;
 pub(crate) use answer::measures::ratio;
 pub use answer::progress::{BoundsAt, Progress, ProgressCallback};
@@ -27,6 +29,8 @@ pub use error::{Error, Result};
 pub use instance::builder::InstanceBuilder;
 pub use instance::fallback::Fallback;
 pub use instance::overview::Overview;
+pub(crate) use instance::units::Quantity;
+pub use instance::units::Units;
 pub use instance::{Demand, Instance, Link, Position, Stop};
 pub(crate) use instance::{directions, geography, limits, orbweb, renumber, timetable, web_layout};
 pub use question::budget::Budget;

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::assign_options::AssignOptions;
 use super::deadline::Deadline;
+use super::line::LinePool;
 use super::loads::{Loads, Step, one_way_trips, round_trips};
 use super::{reduction, reward};
 use crate::model::option_names::{option, option_set_to};
@@ -153,6 +154,17 @@ impl Assignment {
 /// If an option is out of range, a design has only part of a project, the demand has fallbacks, or the links on offer do
 /// not connect a pair with demand.
 pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions) -> Result<Assignment> {
+    assign_along(instance, routing, None, options)
+}
+
+/// [`assign`], in which passengers keep to the links that the lines of `pool` can serve, as long as each of them has a route
+/// there. Otherwise the cost model will name a link that lacks a line.
+pub(super) fn assign_along(
+    instance: &Instance,
+    routing: Routing<'_>,
+    pool: Option<&LinePool>,
+    options: &AssignOptions,
+) -> Result<Assignment> {
     instance.check_is_no_timetable("an assignment or a line plan")?;
     options.check(instance)?;
     let deadline =
@@ -165,15 +177,17 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
     if let Some(reason) = routing.describe_unserved_pair(instance) {
         return Err(Error::Invalid(reason));
     }
+    let served = pool.map(|pool| pool.served_within(offered)).filter(|served| instance.unserved_pair(served).is_none());
+    let offered = served.as_ref().unwrap_or(offered);
     let capacity = options.capacity.or(instance.vehicle_capacity).unwrap_or(USUAL_CAPACITY);
     let (method, loads, reward_detour) = match routing {
         Routing::Reduction => (
             "reduction",
-            shortest_path_loads(instance, &reduction::surviving_links(instance, options, &deadline)),
+            shortest_path_loads(instance, &reduction::surviving_links(instance, offered, options, &deadline)),
             None,
         ),
         Routing::Reward => {
-            let (loads, detour) = reward::route(instance, capacity, options, &deadline)?;
+            let (loads, detour) = reward::route(instance, offered, capacity, options, &deadline)?;
             ("reward", loads, Some(detour))
         }
         _ => (if given.is_some() { "sps" } else { "sp" }, shortest_path_loads(instance, offered), None),
@@ -194,7 +208,7 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
     };
     let links: Vec<LinkLoad> = (0..instance.links.len()).map(link_load).collect();
     let used = (0..links.len()).filter(|&link| links[link].passengers > 0.0);
-    let network = given.unwrap_or_else(|| Design::with_links(instance, used).with_whole_projects(instance));
+    let network = given.clone().unwrap_or_else(|| Design::with_links(instance, used).with_whole_projects(instance));
 
     // Dropped passengers must not count in the reference either.
     let mut trips = one_way_trips(instance);
@@ -204,7 +218,7 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
         }
     }
     let routing_cost = loads.travel(instance);
-    let average_detour = if method == "sp" {
+    let average_detour = if method == "sp" && served.is_none() {
         1.0
     } else {
         let shortest = Loads::shortest(instance, &instance.graph(&complete), &trips).travel(instance);
@@ -221,7 +235,8 @@ pub fn assign(instance: &Instance, routing: Routing<'_>, options: &AssignOptions
         routing_cost,
         average_detour,
         maximum_detour: instance.maximum_detour(&network),
-        maximum_passenger_detour: reward_detour.unwrap_or_else(|| instance.maximum_detour_with_demand(&network)),
+        maximum_passenger_detour: reward_detour
+            .unwrap_or_else(|| instance.maximum_detour_with_demand(&network.only(|link| offered.contains(link)))),
         network,
     })
 }

@@ -2,10 +2,12 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::time::{Duration, Instant};
 
 use tracing::debug_span;
 
 use super::assignment::Assignment;
+use super::changes::Changes;
 use super::deadline::Deadline;
 use super::line::{Line, LinePool, RunningLine};
 use super::loads::ends_of;
@@ -17,6 +19,9 @@ use crate::model::{Control, Error, Instance, Options, Progress, Proof, Result, S
 
 /// Sums of such costs stay finite.
 const MAX_LINE_COST: f64 = 1e100;
+/// Counting the changes gets this share of the time, and this long even after a limit, which is enough for a town.
+const SHARE_FOR_CHANGES: f64 = 0.1;
+const MIN_TIME_FOR_CHANGES: Duration = Duration::from_millis(100);
 
 /// How often each line of a pool runs.
 #[derive(Clone, Debug)]
@@ -34,6 +39,8 @@ pub struct LinePlan {
     pub seconds: f64,
     /// Why there is no plan.
     pub explanation: Option<String>,
+    /// How often passengers change lines. `None` without a plan, or if a limit came first.
+    pub changes: Option<Changes>,
     pub(super) max_frequency: Option<u32>,
 }
 
@@ -72,7 +79,16 @@ pub fn plan_lines(
     }
     let tracks = Tracks::new(instance, pool);
     let model = CostModel::new(instance, tracks, pool, assignment, max_frequency);
-    let mut plan = model.solve(limits)?;
+    let limits = &Options { started: limits.started.or(Some(Instant::now())), ..limits.clone() };
+    let mut plan = model.solve(&limits.for_step(1.0 - SHARE_FOR_CHANGES))?;
+    let running: Vec<&Line> =
+        pool.iter().zip(&plan.frequencies).filter(|(_, runs)| **runs > 0).map(|(line, _)| line).collect();
+    let solved_at = Instant::now();
+    let should_stop = || {
+        (limits.interrupt.is_raised() || limits.time_left() == Some(Duration::ZERO))
+            && solved_at.elapsed() > MIN_TIME_FOR_CHANGES
+    };
+    plan.changes = plan.exists().then(|| Changes::of(instance, &running, should_stop)).flatten();
     if plan.status == Status::Infeasible {
         let (needed, upper) = (&model.needed, model.upper_frequency());
         plan.explanation = Some(if let Some(&track) = model.uncovered_tracks().first() {
@@ -113,6 +129,11 @@ pub(crate) struct ScheduledLine<'a> {
 }
 
 impl ScheduledLine<'_> {
+    /// The length that its vehicles drive in a period.
+    pub fn driven(self) -> f64 {
+        self.frequency as f64 * self.line.length * if self.line.return_links.is_empty() { 1.0 } else { 2.0 }
+    }
+
     pub fn to_running(self) -> RunningLine {
         RunningLine::new(self.id, self.line, self.frequency)
     }
@@ -252,6 +273,7 @@ impl CostModel {
     fn conclude(&self, frequencies: Option<Vec<u64>>, proof: Proof, limits: &Options, control: &Control) -> LinePlan {
         let cost = frequencies.as_ref().map_or(f64::INFINITY, |frequencies| self.cost(frequencies));
         LinePlan {
+            changes: None,
             status: proof.status(cost, limits.gap),
             frequencies: frequencies.unwrap_or_else(|| vec![0; self.lines.len()]),
             cost,

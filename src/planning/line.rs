@@ -1,5 +1,7 @@
 //! Lines and what they cost.
 
+use std::collections::HashSet;
+
 use super::loads::{Step, ends_of, is_allowed, length_of, step};
 use super::ranges::check_range;
 use crate::model::limits::MAX_VALUE;
@@ -158,6 +160,13 @@ impl LinePool {
         let (ids, lines) = all.filter(|(_, line)| line.all_links().all(|link| design.contains(link))).unzip();
         Self { ids, lines }
     }
+
+    /// The links of the lines that stay within `design`.
+    pub(super) fn served_within(&self, design: &Design) -> Design {
+        let lines = self.lines.iter().filter(|line| line.all_links().all(|link| design.contains(link)));
+        let served: HashSet<usize> = lines.flat_map(Line::all_links).collect();
+        design.only(|link| served.contains(&link))
+    }
 }
 
 /// Numbers the lines from 1.
@@ -196,10 +205,19 @@ impl RunningLine {
         self.stops.iter().chain(back).copied().collect()
     }
 
-    /// Its stops by their names, with arrows unless it comes back the same way.
+    /// Its stops by their names, or else its streets, with arrows unless it comes back the same way.
     pub(crate) fn describe(&self, instance: &Instance) -> String {
         let path = |stops: &[usize], sign: &str| {
-            stops.iter().map(|&stop| instance.stops[stop].label()).collect::<Vec<_>>().join(sign)
+            let street = |hop: &[usize]| {
+                instance.links_between(hop[0], hop[1]).iter().find_map(|&link| instance.links[link].name.clone())
+            };
+            let has_named_stops = stops.iter().any(|&stop| instance.stops[stop].name.is_some());
+            let mut names: Vec<String> = stops.windows(2).filter(|_| !has_named_stops).filter_map(street).collect();
+            names.dedup();
+            if names.is_empty() {
+                names.extend(stops.iter().map(|&stop| instance.name_of_stop(stop)));
+            }
+            names.join(sign)
         };
         match &self.return_stops[..] {
             _ if self.returns_the_same_way() => path(&self.stops, " – "),

@@ -36,8 +36,7 @@ pub(super) fn has_directed_edges(instance: &Instance) -> bool {
 
 /// Whether the order of a pair's stops means something: the links have directions, or some pair is listed both ways.
 pub(super) fn has_directions(instance: &Instance) -> bool {
-    let goes_both_ways = |pair: &Demand| pair.forward > 0.0 && pair.forward < pair.amount;
-    instance.is_directed || has_directed_edges(instance) || instance.demand.iter().any(goes_both_ways)
+    instance.has_directed_demand() || has_directed_edges(instance)
 }
 
 /// Passengers who share a path.

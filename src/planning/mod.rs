@@ -14,9 +14,11 @@
 
 mod assign_options;
 mod assignment;
+mod changes;
 mod cost_model;
 mod data_set;
 mod deadline;
+mod fleet;
 mod line;
 mod loads;
 mod network;
@@ -28,6 +30,7 @@ mod report;
 mod reward;
 mod round_trips;
 mod steps;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod tracks;
@@ -35,7 +38,9 @@ mod tree_paths;
 
 pub use assign_options::AssignOptions;
 pub use assignment::{Assignment, LinkLoad, Routing, assign};
+pub use changes::Changes;
 pub use cost_model::{LinePlan, plan_lines};
+pub use fleet::FleetOptions;
 pub use line::{Line, LineCosts, LinePool, RunningLine};
 pub(crate) use network::{Network, NetworkSource};
 pub use pool::{PoolOptions, line_pool};

@@ -6,16 +6,15 @@ use serde_json::{Value, json};
 
 use super::assignment::Assignment;
 use super::cost_model::{LinePlan, PoolPlan, ScheduledLine};
+use super::fleet::FleetOptions;
 use super::line::{LinePool, RunningLine};
 use super::tracks::Tracks;
 use super::{data_set, loads};
 use crate::io::tabular::{Cell, Table};
 use crate::io::{
-    FORMAT, Geographer, NEGLIGIBLE_GAP, Object, SolutionFormat, check_output, edges_json, extension,
-    feature_collection, json_text, object, push_direction_columns, write_text,
+    FORMAT, Geographer, Object, SolutionFormat, check_output, edges_json, extension, feature_collection, json_text,
+    object, push_direction_columns, title_and_units, write_text, write_workbook,
 };
-use crate::model::numbers::{percent_at_most, readable};
-use crate::model::phrases::counted;
 use crate::model::{Error, Instance, Result};
 
 const LINK_COLUMNS: [&str; 12] = [
@@ -40,6 +39,7 @@ pub struct Report<'a> {
     pub(crate) instance: &'a Instance,
     pub(crate) assignment: &'a Assignment,
     pub(crate) lines: Option<PoolPlan<'a>>,
+    pub(crate) fleet: FleetOptions,
 }
 
 /// Whether `path` stands for a LinTim data set: it is a folder, ends in a separator, or has no extension.
@@ -55,7 +55,7 @@ impl<'a> Report<'a> {
     /// It is an error if `assignment` is that of another instance.
     pub fn new(instance: &'a Instance, assignment: &'a Assignment) -> Result<Self> {
         assignment.check_fits(instance)?;
-        Ok(Self { instance, assignment, lines: None })
+        Ok(Self { instance, assignment, lines: None, fleet: FleetOptions::default() })
     }
 
     /// Adds the `plan` that was made for the lines of `pool`. It is an error if they do not belong together.
@@ -65,6 +65,20 @@ impl<'a> Report<'a> {
         }
         pool.lines.iter().try_for_each(|line| line.check_fits(self.instance))?;
         Ok(Self { lines: Some(PoolPlan { pool, plan }), ..self })
+    }
+
+    /// Counts the fleet by `options`. It is an error if one is out of range.
+    pub fn with_fleet(self, options: FleetOptions) -> Result<Self> {
+        options.check().map(|()| Self { fleet: options, ..self })
+    }
+
+    /// The vehicles that the plan needs; `None` without a plan, or if their speed is unknown.
+    pub fn fleet(&self) -> Option<u64> {
+        self.lines.filter(|lines| lines.plan.exists())?.running().map(|line| self.vehicles(line)).sum()
+    }
+
+    pub(super) fn vehicles(&self, line: ScheduledLine<'_>) -> Option<u64> {
+        self.fleet.vehicles(self.instance, line)
     }
 
     /// The lines of the plan that run.
@@ -90,7 +104,7 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// Writes a `.json`, `.csv` or `.geojson` file, or a LinTim data set into a folder. Only JSON can say that no plan
+    /// Writes a `.json`, `.csv`, `.xlsx` or `.geojson` file, or a LinTim data set into a folder. Only JSON can say that no plan
     /// was found, so then the others are not written, and a warning is logged.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
@@ -100,6 +114,10 @@ impl<'a> Report<'a> {
             Some(SolutionFormat::GeoPackage) => Err(no_geopackage(path)),
             _ if self.warn_if_without_plan(path) => Ok(()),
             Some(SolutionFormat::Csv) => write_text(path, &self.table().csv()),
+            Some(SolutionFormat::Workbook) => {
+                let sheets = [("Lines", self.line_table()), ("Links", Self { lines: None, ..*self }.table())];
+                write_workbook(path, self.instance, &self.sentences(), &sheets)
+            }
             Some(SolutionFormat::GeoJson) => write_text(path, &json_text(&self.geojson())),
             None => data_set::write(path, self.instance, self.assignment, self.lines),
         }
@@ -114,33 +132,6 @@ impl<'a> Report<'a> {
         is_without_plan
     }
 
-    /// Says in what period a frequency counts its runs.
-    pub(crate) fn describe_frequencies(&self) -> String {
-        let period = match self.instance.period_minutes {
-            Some(minutes) => format!("the data set's period of {} minutes", readable(minutes)),
-            None => "the period that the demand is for: an hour if it counts passengers per hour, a day if per day"
-                .to_owned(),
-        };
-        format!(
-            "A frequency is the number of runs, of {} passengers each, in {period}.",
-            readable(self.assignment.capacity)
-        )
-    }
-
-    /// Says how far from the cheapest the plan can be, and among which plans. `None` without one.
-    pub(crate) fn describe_quality(&self) -> Option<String> {
-        let PoolPlan { pool, plan } = self.lines.filter(|lines| lines.plan.exists())?;
-        let limit =
-            plan.max_frequency.map(|most| format!(" with at most {} on a link", counted(most as usize, "vehicle")));
-        let rivals = format!("from this pool of {}{}", counted(pool.lines.len(), "line"), limit.unwrap_or_default());
-        let claim = if plan.gap() <= NEGLIGIBLE_GAP {
-            format!("No plan {rivals} carries these loads for less.")
-        } else {
-            format!("The best plan {rivals} costs at most {} less.", percent_at_most(plan.gap()))
-        };
-        Some(claim + " Other lines may cost less.")
-    }
-
     /// Whether the two directions of a link can differ in their vehicles.
     fn has_directed_lines(&self) -> bool {
         self.lines.is_some_and(|lines| Tracks::new(self.instance, lines.pool.lines()) == Tracks::Steps)
@@ -151,7 +142,7 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn keys(&self) -> Object {
-        let Self { instance, assignment, lines } = *self;
+        let Self { instance, assignment, lines, .. } = *self;
         let mut keys = object(json!({
             "format": FORMAT,
             "instance": instance.name,
@@ -170,16 +161,22 @@ impl<'a> Report<'a> {
             keys.extend(object(json!({
                 "status": plan.status,
                 "quality": self.describe_quality(),
-                "period_minutes": instance.period_minutes,
+                "period_minutes": self.fleet.period.or(instance.period_minutes),
                 "pool_size": pool.lines.len(),
                 "line_cost": plan.cost,
                 "lower_bound": plan.lower_bound,
                 "gap": plan.gap(),
                 "seconds": plan.seconds,
                 "explanation": plan.explanation,
-                "lines": self.line_rows(),
+                "vehicle_distance": plan.exists().then(|| self.driven()),
+                "fleet": self.fleet(),
             })));
+            // The keys are null where the changes are unknown.
+            let changes = object(json!(plan.changes.unwrap_or_default()));
+            keys.extend(changes.into_iter().map(|(key, count)| (key, json!(plan.changes.map(|_| count)))));
+            keys.insert("lines".to_owned(), json!(self.line_rows()));
         }
+        keys.extend(title_and_units(instance));
         let notices = [&instance.notices[..], &assignment.notices].concat();
         keys.extend(object(json!({"notices": notices, "edges": self.link_rows()})));
         keys
@@ -209,8 +206,9 @@ impl<'a> Report<'a> {
     fn line_rows(&self) -> Vec<Object> {
         let has_directed_lines = self.has_directed_lines();
         let ids = |stops: &[usize]| json!(stops.iter().map(|&stop| &self.instance.stops[stop].id).collect::<Vec<_>>());
-        let row = |ScheduledLine { id, line, frequency }| {
+        let row = |scheduled @ ScheduledLine { id, line, frequency }| {
             let mut row = object(json!({"id": id, "frequency": frequency, "length": line.length, "cost": line.cost}));
+            row.insert("vehicles".into(), json!(self.vehicles(scheduled)));
             row.insert("stops".into(), ids(&line.stops));
             row.extend(has_directed_lines.then(|| ("return_stops".into(), ids(&line.return_stops))));
             row

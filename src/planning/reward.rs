@@ -30,12 +30,13 @@ struct Group {
 /// deadline, groups that have not had a turn yet take shortest paths.
 pub(super) fn route(
     instance: &Instance,
+    offered: &Design,
     capacity: f64,
     options: &AssignOptions,
     deadline: &Deadline,
 ) -> Result<(Loads, f64)> {
     let scaling = options.scaling.unwrap_or(SCALING);
-    let graph = instance.graph(&Design::complete(instance));
+    let graph = instance.graph(offered);
     let trips = one_way_trips(instance);
     let mut groups = split(&trips, options)?;
     let mut search = ShortestPaths::new(instance.stops.len());

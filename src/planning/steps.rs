@@ -5,18 +5,18 @@ use std::time::Instant;
 use tracing::info;
 
 use super::assign_options::AssignOptions;
-use super::assignment::{Assignment, Offer, Routing, assign};
+use super::assignment::{Assignment, Offer, Routing, assign_along};
 use super::cost_model::{LinePlan, PoolPlan, plan_lines};
 use super::line::LinePool;
 use super::pool::{PoolOptions, pool_and_notice};
 use crate::model::phrases::counted;
 use crate::model::{Design, Instance, Options, Result, notice};
 
-/// [`assign`], then [`line_pool`](super::line_pool) unless a pool is `given`, and then [`plan_lines`].
+/// [`assign`](super::assign), then [`line_pool`](super::line_pool) unless a pool is `given`, and then [`plan_lines`].
 ///
 /// The time limit and the interrupt of `limits` replace those of the other options. Each step may take half of the time
 /// that is left, and the last all of it. Within a design or today's network, the given lines that leave it are dropped.
-/// The notices of all steps are among those of the assignment.
+/// Passengers use only the links of a given pool. The notices of all steps are among those of the assignment.
 pub fn assign_and_plan(
     instance: &Instance,
     routing: Routing<'_>,
@@ -29,7 +29,7 @@ pub fn assign_and_plan(
     let half_of_the_time = || limits.for_step(0.5).time_limit;
     let interrupt = || limits.interrupt.clone();
     let assigning = AssignOptions { time_limit: half_of_the_time(), interrupt: interrupt(), ..assigning.clone() };
-    let mut assignment = assign(instance, routing, &assigning)?;
+    let mut assignment = assign_along(instance, routing, given.as_ref(), &assigning)?;
     let is_generated = given.is_none();
     let (pool, left_out) = match given {
         Some(pool) => within_network(pool, &assignment),

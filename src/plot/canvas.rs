@@ -105,10 +105,14 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// The stop's name, or else its id.
-    pub fn name(&self, stop: usize) -> &'a str {
-        let stop = &self.instance.stops[stop];
-        stop.name.as_deref().unwrap_or(&stop.id)
+    /// What people call the stop.
+    pub fn name(&self, stop: usize) -> String {
+        self.instance.name_of_stop(stop)
+    }
+
+    /// The places along the shortest link from one stop to the other.
+    pub fn course(&self, from: usize, to: usize) -> Vec<Place> {
+        self.layout.between(self.instance, from, to).into_iter().map(|place| self.layout.places[place]).collect()
     }
 
     /// Two stops, with an arrow if the direction matters.
@@ -246,7 +250,7 @@ impl<'a> Canvas<'a> {
         let strokes: Vec<Stroke> = candidates.chain(std::mem::take(&mut self.strokes)).collect();
         let mut labels = Labels::new(&self.places, radii, &strokes, self.size[0]);
         for &stop in labelled.take(if few { ALL_LABELLED } else { BUSIEST_LABELLED }) {
-            let name = one_line(self.name(stop), NAME_LETTERS);
+            let name = one_line(&self.name(stop), NAME_LETTERS);
             if let Some(middle) = labels.place(stop, [text_width(&name, NAME_SIZE), NAME_SIZE]) {
                 let halo =
                     format!(r#" text-anchor="middle" stroke="{}" stroke-width="2.5" paint-order="stroke""#, hex(PAPER));

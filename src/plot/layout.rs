@@ -65,6 +65,21 @@ impl Layout {
         let Link { from, to, .. } = instance.links[link];
         std::iter::once(from).chain(self.bends[link].clone()).chain([to])
     }
+
+    /// The same along the shortest link that leads from one stop to the other.
+    pub fn between(&self, instance: &Instance, from: usize, to: usize) -> Vec<usize> {
+        let links = instance.links_between(from, to).iter().map(|&link| (link, &instance.links[link]));
+        let usable = links.filter(|(_, link)| link.from == from || !link.one_way);
+        match usable.min_by(|a, b| a.1.length.total_cmp(&b.1.length)) {
+            Some((link, own)) => self.along(instance, link, own.from == from),
+            None => vec![from, to],
+        }
+    }
+
+    pub fn along(&self, instance: &Instance, link: usize, is_forwards: bool) -> Vec<usize> {
+        let course: Vec<usize> = self.course(instance, link).collect();
+        if is_forwards { course } else { course.into_iter().rev().collect() }
+    }
 }
 
 /// A degree of longitude over one of latitude, in the middle of a geographic network; otherwise 1.

@@ -42,7 +42,7 @@ pub fn line_map(instance: &Instance, lines: &[RunningLine], heading: &str) -> Re
             width: if index < MAX_LISTED_LINES { (0.8 * lanes.width).max(2.2) } else { 0.5 * lanes.width },
             pattern: *PATTERNS.get(index / PALETTE.len()).unwrap_or(&Pattern::Solid),
         };
-        let [first, last] = [0, line.stops.len() - 1].map(|end| one_line(canvas.name(line.stops[end]), NAME_LETTERS));
+        let [first, last] = [0, line.stops.len() - 1].map(|end| one_line(&canvas.name(line.stops[end]), NAME_LETTERS));
         let sign = if line.return_stops.is_empty() { "→" } else { "–" };
         let text = format!("{}: {first} {sign} {last}, {}×", line.id, line.frequency);
         if index < MAX_LISTED_LINES {
@@ -101,17 +101,24 @@ impl Lanes {
             let sharing = &self.lines_on[&link];
             let width = Self::fitting_width(self.spacing, sharing.len()).min(self.width);
             canvas.keep_clear(link, sharing.len() as f64 * width);
-            let [low, high] = link.map(|stop| canvas.places[stop]);
-            let length = distance(low, high).max(MIN_DISTANCE);
             let lane = sharing.partition_point(|&other| other < index) as f64 - (sharing.len() - 1) as f64 / 2.0;
-            let aside = lane * width / length;
-            let shifted = |[x, y]: Place| [x + aside * (high[1] - low[1]), y - aside * (high[0] - low[0])];
-            let [from, to] = [hop[0], hop[1]].map(|stop| shifted(canvas.places[stop]));
-            let along = |share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
-            // Ending short of the stops turns a change of lanes into a slant.
-            let inset = (2.0 * self.width / length).min(0.25);
-            path.push(if number == 0 { from } else { along(inset) });
-            path.push(if number + 2 == stops.len() { to } else { along(1.0 - inset) });
+            let course = canvas.course(hop[0], hop[1]);
+            for (place, step) in course.windows(2).enumerate() {
+                let (from, to) = (step[0], step[1]);
+                let length = distance(from, to).max(MIN_DISTANCE);
+                // A lane is on the same side whichever way its line runs.
+                let aside = lane * width / length * if hop[0] < hop[1] { 1.0 } else { -1.0 };
+                let shift = [aside * (to[1] - from[1]), aside * (from[0] - to[0])];
+                let along = |share: f64| [0, 1].map(|axis| from[axis] + shift[axis] + share * (to[axis] - from[axis]));
+                // Ending short of each corner turns a change of lanes into a slant.
+                let inset = (2.0 * self.width / length).min(0.25);
+                path.push(along(if number + place == 0 { 0.0 } else { inset }));
+                path.push(along(if number + 2 == stops.len() && place + 2 == course.len() {
+                    1.0
+                } else {
+                    1.0 - inset
+                }));
+            }
         }
         path
     }

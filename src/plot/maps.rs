@@ -4,7 +4,7 @@ use super::axis::extent;
 use super::canvas::{Canvas, Pen, samples};
 use super::style::{MUTED, colour, tint};
 use crate::model::numbers::{readable, rounded};
-use crate::model::{Demand, Design, Error, Instance, Result};
+use crate::model::{Demand, Design, Error, Instance, Quantity, Result};
 
 /// More pairs than this would hide each other.
 const MAX_PAIRS: usize = 2000;
@@ -73,7 +73,7 @@ pub fn design_map(instance: &Instance, design: &Design, loads: &[f64], heading: 
         design.links().filter(|&link| !instance.links[link].built).count(),
         instance.links.iter().filter(|link| !link.built).count(),
         readable(instance.building_cost(&design)),
-        readable(instance.total_cost())
+        instance.units.amount(instance.total_cost(), Quantity::Cost)
     );
     Ok(canvas.finish(heading, &summary))
 }

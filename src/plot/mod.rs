@@ -24,9 +24,10 @@ pub use line_map::line_map;
 pub use maps::{demand_map, design_map, network_map};
 #[cfg(feature = "solver")]
 pub use page::{design_page, frontier_page, plan_page, schedule_page};
-pub use results::{bounds_chart, frontier_chart};
+pub use results::{bounds_chart, frontier_chart, frontier_chart_of};
 #[cfg(feature = "commands")]
 pub(crate) use {
     axis::Axis,
     chart::{Chart, Point, Series},
+    page::HtmlTable,
 };

@@ -3,7 +3,7 @@
 use super::axis::Axis;
 use super::chart::{Chart, Point, Series};
 use crate::io::NEGLIGIBLE_GAP;
-use crate::model::{BoundsAt, FrontierPoint, Objective, Result};
+use crate::model::{BoundsAt, FrontierPoint, Instance, Objective, Quantity, Result};
 
 /// A range of budgets that is this narrow, relative to its end, is only the step by which a Pareto front goes on.
 const UNSOLVED_SHARE: f64 = 1e-6;
@@ -15,6 +15,11 @@ const MAX_FULL_MARKERS: usize = 40;
 /// Between two budgets that were solved, it shades the range in which the least routing cost is known to lie. A Pareto
 /// front leaves nothing open, and is drawn as steps.
 pub fn frontier_chart(points: &[FrontierPoint]) -> Result<String> {
+    frontier_chart_of(&Instance::default(), points)
+}
+
+/// [`frontier_chart`] with the title and the units of `instance`.
+pub fn frontier_chart_of(instance: &Instance, points: &[FrontierPoint]) -> Result<String> {
     let mut points: Vec<&FrontierPoint> = points.iter().collect();
     points.sort_by(|a, b| a.budget.total_cmp(&b.budget));
     let proved = |point: &FrontierPoint| point.solution.status.is_proved();
@@ -34,7 +39,10 @@ pub fn frontier_chart(points: &[FrontierPoint]) -> Result<String> {
         Series::points(name, points.iter().map(best))
     };
     let value = name_of(points.first().map_or(Objective::RoutingCost, |point| point.solution.objective));
-    Chart::new(format!("{value} against budget"), Axis::linear("Budget"), Axis::linear(value))
+    let title = instance.title.clone().unwrap_or_else(|| format!("{value} against budget"));
+    let [budget, value] = [("Budget", Quantity::Cost), (value, Quantity::Travel)]
+        .map(|(text, quantity)| Axis::linear(instance.units.heading(text, quantity)));
+    Chart::new(title, budget, value)
         .with([designs.marked(size)])
         .with((!is_all_known).then(|| Series::area("the optimum lies in here", known_range(&points))))
         .svg()

@@ -1,5 +1,6 @@
 //! The entry points. Each formulates a problem, runs a method on it, and evaluates what comes back on the instance.
 
+mod alternatives;
 mod budget;
 pub mod certificate;
 pub mod checkpoint;
@@ -20,6 +21,7 @@ pub mod special;
 mod tests;
 mod trim;
 
+pub use alternatives::alternatives;
 pub use budget::budget_amount;
 pub use frontier::frontier;
 pub(crate) use least_budget::LeastBudget;

@@ -50,16 +50,12 @@ fn tntp_files_may_have_dates_in_their_names() {
 
 #[test]
 fn other_formats_are_named_with_the_way_in() {
-    let files: [(&str, &[u8], &str); 2] = [
-        ("stop_times.txt", b"trip_id,arrival_time,stop_id,stop_sequence\n", "GTFS"),
-        ("edges.txt", b"a,b,{'weight': 2}\n", "write_weighted_edgelist"),
-    ];
-    for (name, content, format) in files {
-        let folder = Folder::new().with(name, content);
-        folder.is_refused(&[name, format, "Python package"]);
-        folder.gorg(&format!("info {name}")).ends(2, &[name, format, "Python package"]);
-    }
+    let folder = Folder::new().with("edges.txt", "a,b,{'weight': 2}\n");
+    folder.is_refused(&["edges.txt", "write_weighted_edgelist", "Python package"]);
+    folder.gorg("info edges.txt").ends(2, &["edges.txt", "write_weighted_edgelist", "Python package"]);
+    let folder = Folder::new().with("stop_times.txt", "trip_id,arrival_time,stop_id,stop_sequence\n");
+    folder.gorg("info stop_times.txt").ends(2, &["GTFS", "name its folder"]);
     let feed = crate::archives::zipped(&[("stops.txt", "stop_id\n"), ("stop_times.txt", "trip_id\n")]);
-    Folder::new().with("feed.zip", feed).gorg("info feed.zip").ends(2, &["GTFS"]);
+    Folder::new().with("feed.zip", feed).gorg("info feed.zip").ends(2, &["the feed has no routes.txt"]);
     Folder::town().with("demand.csv", b"\x89HDF\r\n\x1a\n\0").is_refused(&["OMX", ".omx"]);
 }

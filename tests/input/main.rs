@@ -21,6 +21,7 @@ mod projects;
 mod properties;
 mod samples;
 mod solutions;
+mod timetables;
 mod tntp;
 mod totals;
 mod unreachable;

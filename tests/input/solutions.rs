@@ -67,7 +67,7 @@ fn an_impossible_output_is_refused_before_the_solve() {
     for (output, word) in [
         ("absent/s.json", "no folder"),
         (".", "is a folder"),
-        ("s.xlsx", ".geojson"),
+        ("s.docx", ".geojson"),
         ("s.geojson", "longitude"),
         ("./demand.csv", "overwrite the input"),
         ("alias.csv", "overwrite the input"),

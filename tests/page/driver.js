@@ -1,19 +1,35 @@
-// What a test of a report page can do to it. The test's own steps follow this, and call `note`.
-const notes = {};
-const note = (name, value) => (notes[name] = value);
+// What a test of a report page can do to it. This runs before the page's own script.
+const pageErrors = [];
+addEventListener("error", (event) => pageErrors.push(event.message));
+addEventListener("securitypolicyviolation", (event) => pageErrors.push(event.blockedURI));
+const faults = () => [...pageErrors, ...performance.getEntriesByType("resource").map((request) => request.name)];
+const loaded = new Promise((resolve) => addEventListener("load", () => resolve()));
+const nextFrame = () => new Promise((resolve) => requestAnimationFrame(() => resolve()));
+
 const one = (selector) => document.querySelector(selector);
 // `checkVisibility` overlooks a hidden group of an SVG.
 const isDisplayed = (element) => !element || (getComputedStyle(element).display !== "none" && isDisplayed(element.parentElement));
-const shown = (selector) => [...document.querySelectorAll(selector)].filter((element) => element.checkVisibility() && isDisplayed(element));
+const shown = (selector) => [...document.querySelectorAll(selector)].filter(isDisplayed);
 const texts = (selector) => shown(selector).map((element) => element.textContent);
-const click = (element) => element.dispatchEvent(new MouseEvent("click", { bubbles: true }));
+const paths = (selector) => shown(`#map ${selector} path`).map((path) => path.getAttribute("d")).join("");
+const click = (element, [clientX, clientY] = [0, 0]) => element.dispatchEvent(new MouseEvent("click", { bubbles: true, clientX, clientY }));
 
-/** Where the map draws an element, in whole pixels: left, top, width and height. */
+/** Where an element is in the window, in whole pixels: left, top, width and height. */
 function box(selector) {
-  const element = one(selector);
-  const { x, y, width, height } = element.getBBox();
-  const { a: scale, e: right, f: down } = element.getCTM();
-  return [x * scale + right, y * scale + down, width * scale, height * scale].map(Math.round);
+  const { x, y, width, height } = one(selector).getBoundingClientRect();
+  return [x, y, width, height].map(Math.round);
+}
+
+/** The pixel of the window that lies a little way along the first link of a layer. */
+function pointOn(selector) {
+  const path = shown(`#map ${selector} path`)[0];
+  const { x, y } = path.getPointAtLength(5000).matrixTransform(path.getScreenCTM());
+  return [x, y];
+}
+
+function showOnMap(view) {
+  one("#view").value = view;
+  one("#view").dispatchEvent(new Event("change"));
 }
 
 function drag(right, down) {
@@ -23,18 +39,6 @@ function drag(right, down) {
   one("#map").dispatchEvent(new PointerEvent("pointerup", at(right, down)));
 }
 
-function turnWheel(deltaY) {
-  one("#map").dispatchEvent(new WheelEvent("wheel", { deltaY, clientX: 300, clientY: 400, cancelable: true }));
-}
-
-function report(steps) {
-  try {
-    steps();
-  } catch (error) {
-    pageErrors.push(String(error));
-  }
-  note("errors", pageErrors);
-  note("requests", performance.getEntriesByType("resource").length);
-  const bytes = new TextEncoder().encode(JSON.stringify(notes));
-  document.body.textContent = `NOTES[${bytes.join(",")}]`;
+function turnWheel(deltaY, [clientX, clientY] = [300, 400]) {
+  one("#map").dispatchEvent(new WheelEvent("wheel", { deltaY, clientX, clientY, cancelable: true }));
 }

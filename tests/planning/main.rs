@@ -7,6 +7,7 @@ mod line_plans;
 mod one_way;
 mod own_files;
 mod pictures;
+mod questions;
 mod results;
 mod study;
 

@@ -20,11 +20,12 @@ fn the_summary_leads_with_what_to_build_and_what_it_gains() {
     let run = Folder::with_road().gorg("solve road --budget 10");
     let lines: Vec<&str> = run.out.lines().collect();
     assert_eq!(
-        lines[..4],
+        lines[..5],
         [
             "Build 1 project and 1 other new link, for 10 of a budget of 10.",
             "Total travel (passengers times length) falls by 40.0 %, from 35,000 today to 21,000.",
             "Building everything, for 100, would cut today's travel by 80.0 %, to 7,000.",
+            "100.0 % of the passengers gain.",
             "This is optimal: no design within the budget has less travel.",
         ]
     );

@@ -47,7 +47,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
 }
 
 fn link_cell(instance: &Instance, link: &Link) -> Cell {
-    let [from, to] = [link.from, link.to].map(|stop| instance.stops[stop].label());
+    let [from, to] = [link.from, link.to].map(|stop| instance.name_of_stop(stop));
     Cell::Text(format!("{from} {} {to}", if link.one_way { "→" } else { "–" }))
 }
 

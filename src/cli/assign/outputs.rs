@@ -19,7 +19,7 @@ pub(in crate::cli) struct Outputs {
     /// Print one JSON object instead of a summary
     #[arg(long)]
     json: bool,
-    /// Write a report page (.html), a .json, .csv, .geojson or .svg file, or a LinTim data set into a folder; may be repeated
+    /// Write a report page (.html), a .json, .csv, .xlsx, .geojson or .svg file, or a LinTim data set into a folder; may be repeated
     #[arg(short, long, value_name = "PATH")]
     output: Vec<PathBuf>,
 }
@@ -30,7 +30,11 @@ impl Outputs {
         for path in &self.output {
             Report::check_output(path, has_lines, inputs)?;
             if !is_data_set(path) {
-                check_extension(path, instance, ".html, .json, .csv, .geojson or .svg, or in / for a LinTim data set")?;
+                check_extension(
+                    path,
+                    instance,
+                    ".html, .json, .csv, .xlsx, .geojson or .svg, or in / for a LinTim data set",
+                )?;
             }
         }
         Ok(())
@@ -64,7 +68,7 @@ fn write(report: &Report<'_>, path: &Path, limits: &Options) -> Result<()> {
     if report.warn_if_without_plan(path) {
         return Ok(());
     }
-    let Report { instance, assignment, lines } = *report;
+    let Report { instance, assignment, lines, .. } = *report;
     if extension(path) == "html" {
         let appraisal = instance.appraise(&assignment.network, &appraisal_limits(limits))?;
         warn_of_estimates([&appraisal]);
@@ -72,8 +76,8 @@ fn write(report: &Report<'_>, path: &Path, limits: &Options) -> Result<()> {
         return write_text(path, &plot::plan_page(report, network));
     }
     let svg = match lines {
-        Some(_) => plot::line_map(instance, &report.running_lines(), &instance.name)?,
-        None => plot::design_map(instance, &assignment.network, &assignment.loads(), &instance.name)?,
+        Some(_) => plot::line_map(instance, &report.running_lines(), instance.title())?,
+        None => plot::design_map(instance, &assignment.network, &assignment.loads(), instance.title())?,
     };
     write_text(path, &svg)
 }

@@ -110,7 +110,7 @@ pub fn read(network: Network, trips: &[Trip], of_places: Option<&str>, options: 
     instance.geographic &= instance.stops.iter().any(|stop| stop.position.is_some());
     instance.name = name;
     add_trips(&mut collector, trips, crs_of(of_places)?.as_ref())?;
-    options.apply_to_demand(collector.finish(Repeats::AddUp)?)
+    options.finish(collector.finish(Repeats::AddUp)?)
 }
 
 fn add_trips(collector: &mut Collector, trips: &[Trip], crs: Option<&Crs>) -> Result<()> {

@@ -64,7 +64,7 @@ impl Instance {
                 format!("only a table of links can have a column such as {}", quoted(resource)),
             ));
         }
-        options.apply_to_demand(instance)
+        options.finish(instance)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::io::table::Decimal;
 use crate::io::table::columns::NamedColumn;
 use crate::io::text::CodePage;
 use crate::model::option_names::option;
-use crate::model::{Error, Fallback, Instance, Result};
+use crate::model::{Error, Fallback, Instance, Result, Units};
 
 /// Settings of the readers. Start from `ReadOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]
@@ -58,6 +58,10 @@ pub struct ReadOptions {
     pub gravity: Option<String>,
     /// See [`Instance::without_unreachable_demand`](crate::Instance::without_unreachable_demand).
     pub drop_unreachable: bool,
+    /// The heading of pages, pictures and workbooks, in place of the instance's name.
+    pub title: Option<String>,
+    /// What the numbers count.
+    pub units: Units,
 }
 
 /// What passengers travel, where a file gives both.
@@ -93,8 +97,9 @@ impl ReadOptions {
         Ok(())
     }
 
-    /// Gives the pairs their fallbacks, and then leaves out those that no design can serve if that is asked for.
-    pub(crate) fn apply_to_demand(&self, instance: Instance) -> Result<Instance> {
+    /// Gives the instance its title, units and fallbacks, and then leaves out the pairs that no design can serve if that is asked for.
+    pub(crate) fn finish(&self, mut instance: Instance) -> Result<Instance> {
+        (instance.title, instance.units) = (self.title.clone(), self.units.clone().or(instance.units));
         let instance = self.fallback.into_iter().try_fold(instance, Instance::with_fallback)?;
         Ok(if self.drop_unreachable { instance.without_unreachable_demand() } else { instance })
     }

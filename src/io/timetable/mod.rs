@@ -56,7 +56,8 @@ pub(super) fn read(
         files.proposals.as_ref().map(|path| proposals::read(&mut collector, path, &stations, &mut service, period));
     let projects = projects.transpose()?.unwrap_or_default();
 
-    let stop_of = stations.add_to(&mut collector, &service.patterns);
+    let served = service.patterns.iter().flat_map(|pattern| &pattern.calls).map(|call| call.station);
+    let stop_of = stations.add_to(&mut collector, served.collect());
     // Places must lie near the lines.
     for hop in service.patterns.iter().flat_map(|pattern| pattern.calls.windows(2)) {
         let [from, to] = [0, 1].map(|end| stop_of[hop[end].station]);
@@ -67,6 +68,7 @@ pub(super) fn read(
     let instance = &mut collector.builder.instance;
     instance.links.clear();
     instance.resources.clone_from(&options.resources);
+    instance.units.length = Some("minutes".to_owned());
     instance.period_minutes = Some(period.minutes());
     let model = network::Model {
         stations: &stations,

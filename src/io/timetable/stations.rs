@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use super::feed::{Feed, Transfer};
-use super::patterns::Pattern;
 use crate::io::escape::quoted;
 use crate::io::read::collector::{Checked, Collector};
 use crate::io::read::folder::file_name;
@@ -132,11 +131,9 @@ impl Stations {
         }
     }
 
-    /// Makes a stop of each station, so that the demand may name it. Returns the stop of each that `patterns` call at.
-    pub fn add_to(&self, collector: &mut Collector, patterns: &[Pattern]) -> Vec<usize> {
+    /// Makes a stop of each station, so that the demand may name it. Returns the stop of each that is `served`.
+    pub fn add_to(&self, collector: &mut Collector, mut served: Vec<usize>) -> Vec<usize> {
         let mut stop_of = vec![usize::MAX; self.all.len()];
-        let mut served: Vec<usize> =
-            patterns.iter().flat_map(|pattern| &pattern.calls).map(|call| call.station).collect();
         served.sort_unstable();
         served.dedup();
         for station in served {

@@ -44,3 +44,38 @@ pub(super) fn stretches(patterns: &[Pattern]) -> Vec<Stretch> {
     }
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::io::timetable::patterns::Hop;
+    use crate::model::trials::Dice;
+
+    #[test]
+    fn every_ride_has_a_stretch_with_just_the_patterns_that_make_it() {
+        for seed in 0..300 {
+            let mut dice = Dice::new(seed);
+            let mut pattern = |line| {
+                let call = |_| Call { station: dice.below(3), may_board: true, may_alight: true };
+                let calls: Vec<Call> = (0..2 + (seed as usize + line) % 5).map(call).collect();
+                let hops = vec![Hop::default(); calls.len() - 1];
+                Pattern { line, project: None, calls, platforms: Vec::new(), hops, more_often: Vec::new() }
+            };
+            let patterns: Vec<Pattern> = (0..4).map(&mut pattern).collect();
+            let found = stretches(&patterns);
+            let starts: Vec<(usize, usize)> =
+                (0..4).flat_map(|own| (0..patterns[own].hops.len()).map(move |start| (own, start))).collect();
+            let ride = |(own, start): (usize, usize), hops: usize| patterns[own].calls.get(start..=start + hops);
+            for (&first, hops) in starts.iter().flat_map(|first| (1..6).map(move |hops| (first, hops))) {
+                let makers: Vec<_> =
+                    starts.iter().copied().filter(|&other| ride(other, hops) == ride(first, hops)).collect();
+                let has_it = |stretch: &Stretch| {
+                    (0..(stretch.hops + 1).saturating_sub(hops)).any(|offset| {
+                        stretch.members.iter().map(|&(own, start)| (own, start + offset)).eq(makers.iter().copied())
+                    })
+                };
+                assert!(ride(first, hops).is_none() || found.iter().any(has_it), "seed {seed}");
+            }
+        }
+    }
+}

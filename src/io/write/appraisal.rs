@@ -2,14 +2,18 @@
 
 use serde_json::{Value, json};
 
-use super::timetable;
+use super::design::ends_json;
+use super::{alternatives, gains, timetable};
 use crate::io::json::{Object, object, without_nulls};
 use crate::model::{Appraisal, Design, Instance, Investment, Ranking, TripDetour};
 
-const KEYS: [&str; 8] = [
+const KEYS: [&str; 11] = [
     "maximum_passenger_detour",
     "to_build",
     "to_build_order",
+    "not_chosen",
+    "passengers_gaining",
+    "gain_by_origin",
     "passengers_served",
     "passengers_by_fallback",
     "passengers_by_detour",
@@ -19,12 +23,16 @@ const KEYS: [&str; 8] = [
 
 pub(crate) fn appraisal_json(instance: &Instance, design: &Design, appraisal: &Appraisal) -> Object {
     let of_timetable = timetable::keys(instance, appraisal);
+    let rejected = alternatives::rejected_json(instance, design);
     let (instance, appraisal) = (instance.shown(), instance.shown_appraisal(design, appraisal));
     let classes = appraisal.passengers_by_detour.iter();
     let values: [Value; KEYS.len()] = [
         json!(appraisal.maximum_passenger_detour),
         appraisal.to_build.iter().map(|investment| investment_json(instance, investment)).collect(),
         json!(Ranking::of(&appraisal.to_build)),
+        rejected,
+        json!(gains::passengers_gaining(&appraisal)),
+        gains::gains_json(instance, &appraisal),
         json!(appraisal.passengers_served),
         json!(appraisal.passengers_by_fallback),
         classes.map(|class| json!({"up_to": class.up_to, "passengers": class.passengers})).collect(),
@@ -39,14 +47,7 @@ pub(crate) fn no_appraisal_json() -> Object {
     KEYS.into_iter().map(|key| (key.to_owned(), Value::Null)).collect()
 }
 
-/// The ids of two stops, and their names if they have some.
-pub(crate) fn ends_json(instance: &Instance, from: usize, to: usize) -> Object {
-    let from = &instance.stops[from];
-    let to = &instance.stops[to];
-    without_nulls(json!({"from": from.id, "to": to.id, "from_name": from.name, "to_name": to.name}))
-}
-
-fn investment_json(instance: &Instance, investment: &Investment) -> Object {
+pub(super) fn investment_json(instance: &Instance, investment: &Investment) -> Object {
     let link_json = |&link: &usize| {
         let link = &instance.links[link];
         let mut keys = ends_json(instance, link.from, link.to);

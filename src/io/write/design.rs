@@ -5,7 +5,6 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::appraisal::ends_json;
 use super::atomic::write_text;
 use super::geojson::{Geographer, feature_collection};
 use super::tabular::{Cell, Table};
@@ -242,4 +241,11 @@ fn names_of_attributes(instance: &Instance) -> Vec<String> {
         name
     };
     instance.attributes.columns.iter().map(name).collect()
+}
+
+/// The ids of two stops, and their names if they have some.
+pub(crate) fn ends_json(instance: &Instance, from: usize, to: usize) -> Object {
+    let from = &instance.stops[from];
+    let to = &instance.stops[to];
+    without_nulls(json!({"from": from.id, "to": to.id, "from_name": from.name, "to_name": to.name}))
 }

@@ -1,14 +1,18 @@
-//! A frontier as a table, CSV or JSON.
+//! A frontier as a table, CSV, JSON or a workbook.
+
+use std::path::Path;
 
 use serde::Serialize;
 use serde_json::json;
 
 use super::design::json_text_with_designs;
 use super::quality;
+use super::solution::title_and_units;
 use super::tabular::{Cell, Table};
+use super::workbook::write_workbook;
 use crate::io::json::{FORMAT, object, without_nulls};
 use crate::model::phrases::listed;
-use crate::model::{FrontierPoint, Instance, Solution, Status, ratio};
+use crate::model::{FrontierPoint, Instance, Quantity, Result, Solution, Status, ratio};
 
 #[derive(Serialize)]
 struct PointFigures {
@@ -45,11 +49,28 @@ fn rows(instance: &Instance, points: &[FrontierPoint]) -> Vec<PointFigures> {
 
 /// The table, and what its statuses mean.
 pub(crate) fn frontier_text(instance: &Instance, points: &[FrontierPoint]) -> String {
+    sentences(instance, points)
+        .iter()
+        .fold(frontier_table(instance, points).text(), |text, sentence| text + sentence + "\n")
+}
+
+/// Writes the frontier of `instance` as an `.xlsx` file, with one row for each point.
+pub fn write_frontier_workbook(instance: &Instance, points: &[FrontierPoint], path: impl AsRef<Path>) -> Result<()> {
+    write_workbook(
+        path.as_ref(),
+        instance,
+        &sentences(instance, points),
+        &[("Budgets", frontier_table(instance, points))],
+    )
+}
+
+fn sentences(instance: &Instance, points: &[FrontierPoint]) -> Vec<String> {
     let solutions = || points.iter().map(|point| &point.solution);
     let rules = solutions().next().filter(|solution| !solution.rules.is_empty());
     let rules = rules.map(|solution| format!("Each design keeps {}.", listed(&solution.rules)));
-    let sentences = rules.into_iter().chain(quality::of_frontier(solutions()));
-    sentences.fold(frontier_table(instance, points).text(), |text, sentence| text + &sentence + "\n")
+    let units = [("Budgets and building costs", Quantity::Cost), ("Routing costs", Quantity::Travel)];
+    let units = units.map(|(what, quantity)| Some(format!("{what} are in {}.", instance.units.of(quantity)?)));
+    units.into_iter().flatten().chain(rules).chain(quality::of_frontier(solutions())).collect()
 }
 
 fn frontier_table(instance: &Instance, points: &[FrontierPoint]) -> Table {
@@ -89,6 +110,7 @@ pub fn frontier_json(instance: &Instance, points: &[FrontierPoint]) -> String {
         keys.extend(without_nulls(json!({"price": price, "rules": (!rules.is_empty()).then_some(rules)})));
         keys.extend(object(json!(conditions)));
     }
+    keys.extend(title_and_units(instance));
     keys.extend(object(json!({"notices": instance.notices})));
     json_text_with_designs(instance, &keys, "points", entries.zip(designs))
 }

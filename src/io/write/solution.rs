@@ -1,14 +1,17 @@
-//! Solution files: JSON, CSV, GeoJSON and GeoPackage. `docs/results.md` describes their keys.
+//! Solution files: JSON, CSV, workbook, GeoJSON and GeoPackage. `docs/results.md` describes their keys.
 
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::alternatives::alternatives_json;
 use super::appraisal::{appraisal_json, no_appraisal_json};
 use super::atomic::write_text;
 use super::design::{edges_json, link_table, write_map};
 use super::geojson::Geographer;
+use super::summary::Summary;
+use super::workbook::write_workbook;
 use crate::io::files::extension;
 use crate::io::json::{FORMAT, Object, json_text, object, read_json, without_nulls};
 use crate::model::infinite_as_null;
@@ -23,6 +26,7 @@ use crate::model::{
 pub(crate) enum SolutionFormat {
     Json,
     Csv,
+    Workbook,
     GeoJson,
     GeoPackage,
 }
@@ -36,6 +40,7 @@ impl SolutionFormat {
         match extension(path).as_str() {
             "json" => Ok(Self::Json),
             "csv" => Ok(Self::Csv),
+            "xlsx" => Ok(Self::Workbook),
             "geojson" if Geographer::new(instance).places_all_stops() => Ok(Self::GeoJson),
             "geojson" => refuse(&format!(
                 "GeoJSON needs the longitude and latitude of every stop; write .gpkg, .json or .csv, \
@@ -47,7 +52,7 @@ impl SolutionFormat {
                 Ok(Self::GeoPackage)
             }
             "gpkg" => refuse("a GeoPackage needs the coordinates of both ends of every link; write .json or .csv"),
-            _ => refuse("end the name in .json, .csv, .geojson or .gpkg"),
+            _ => refuse("end the name in .json, .csv, .xlsx, .geojson or .gpkg"),
         }
     }
 }
@@ -162,11 +167,19 @@ pub(crate) fn solution_json(instance: &Instance, solution: &Solution, appraisal:
     keys.extend(
         appraised.map_or_else(no_appraisal_json, |(design, appraisal)| appraisal_json(instance, design, appraisal)),
     );
+    keys.extend(alternatives_json(instance, solution).map(|all| ("alternatives".to_owned(), all)));
+    keys.extend(title_and_units(instance));
     keys.extend(object(json!(details)));
     keys.extend(lists.map(|(key, items)| (key.to_owned(), items.into_iter().collect())));
     let Solution { progress, cut_families, heuristics, .. } = solution;
     keys.extend(object(json!({"progress": progress, "cut_families": cut_families, "heuristics": heuristics})));
     keys
+}
+
+/// The keys `title` and `units`, as far as the instance has them.
+pub(crate) fn title_and_units(instance: &Instance) -> Object {
+    let units = Some(without_nulls(json!(instance.units))).filter(|units| !units.is_empty());
+    without_nulls(json!({"title": instance.title, "units": units}))
 }
 
 impl Solution {
@@ -179,12 +192,13 @@ impl Solution {
         Ok(json_text(&solution_json(instance, self, appraisal.as_ref())))
     }
 
-    /// Writes a `.json`, `.csv`, `.geojson` or `.gpkg` file. Only JSON can say that there is no design, so without one the
+    /// Writes a `.json`, `.csv`, `.xlsx`, `.geojson` or `.gpkg` file. Only JSON can say that there is no design, so without one the
     /// others are not written, and a warning is logged.
     pub fn write(&self, instance: &Instance, path: impl AsRef<Path>) -> Result<()> {
         let appraisal = self.appraisal(instance, &Options::default())?;
         let keys = solution_json(instance, self, appraisal.as_ref());
-        write_solution(path.as_ref(), instance, self.design.as_ref(), appraisal.as_ref(), &keys)
+        let summary = |design| Summary { instance, design, appraisal: appraisal.as_ref(), solution: Some(self) };
+        write_solution(path.as_ref(), instance, self.design.as_ref().map(summary), &keys)
     }
 
     pub(crate) fn appraisal(&self, instance: &Instance, limits: &Options) -> Result<Option<Appraisal>> {
@@ -198,18 +212,55 @@ impl Solution {
     }
 }
 
-/// Writes the JSON solution `keys`, or its `design`, in the format that `path` asks for.
+impl Summary<'_> {
+    /// The JSON of `gorg solve`, or without a solution that of `gorg evaluate`.
+    pub fn to_json(&self) -> String {
+        json_text(&self.keys())
+    }
+
+    /// Writes a `.json`, `.csv`, `.xlsx`, `.geojson` or `.gpkg` file.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_solution(path.as_ref(), self.instance, Some(*self), &self.keys())
+    }
+
+    fn write_workbook(&self, path: &Path) -> Result<()> {
+        let sheets = [
+            ("To build", Some(self.investment_table(usize::MAX))),
+            ("Not chosen", Some(self.rejected_table())),
+            ("Alternatives", Some(self.alternative_table())),
+            ("Average trip", self.mean_trip_table()),
+            ("Gain by origin", Some(self.gain_table(usize::MAX))),
+            ("Detours", self.detour_table()),
+            ("Links", Some(link_table(self.instance, self.design, self.appraisal))),
+        ];
+        let sheets: Vec<_> = sheets.into_iter().filter_map(|(name, table)| Some((name, table?))).collect();
+        write_workbook(path, self.instance, &self.sentences(), &sheets)
+    }
+
+    fn keys(&self) -> Object {
+        match (self.solution, self.appraisal) {
+            (Some(solution), appraisal) => solution_json(self.instance, solution, appraisal),
+            (None, appraisal) => {
+                appraisal.map(|known| evaluation_json(self.instance, self.design, known)).unwrap_or_default()
+            }
+        }
+    }
+}
+
+/// Writes the JSON solution `keys`, or the `summary` of its design, in the format that `path` asks for.
 pub(crate) fn write_solution(
     path: &Path,
     instance: &Instance,
-    design: Option<&Design>,
-    appraisal: Option<&Appraisal>,
+    summary: Option<Summary<'_>>,
     keys: &Object,
 ) -> Result<()> {
-    match (SolutionFormat::of(path, instance)?, design) {
+    match (SolutionFormat::of(path, instance)?, summary) {
         (SolutionFormat::Json, _) => write_text(path, &json_text(keys)),
-        (SolutionFormat::Csv, Some(design)) => write_text(path, &link_table(instance, design, appraisal).csv()),
-        (_, Some(design)) => write_map(path, instance, design, appraisal, |_| Object::new()),
+        (SolutionFormat::Workbook, Some(summary)) => summary.write_workbook(path),
+        (SolutionFormat::Csv, Some(Summary { design, appraisal, .. })) => {
+            write_text(path, &link_table(instance, design, appraisal).csv())
+        }
+        (_, Some(Summary { design, appraisal, .. })) => write_map(path, instance, design, appraisal, |_| Object::new()),
         (_, None) => {
             warn_of_no_design(path);
             Ok(())
@@ -244,6 +295,7 @@ pub(crate) fn evaluation_json(instance: &Instance, design: &Design, appraisal: &
     }));
     keys.extend(without_nulls(json!({"price": appraisal.price})));
     keys.extend(appraisal_json(instance, design, appraisal));
+    keys.extend(title_and_units(instance));
     let notices: Vec<String> = instance.notices.iter().cloned().chain(appraisal.notice()).collect();
     keys.extend(object(json!({"notices": notices, "edges": edges_json(instance, design)})));
     keys

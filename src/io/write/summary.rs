@@ -1,15 +1,11 @@
 //! A design in the words of a planner. The terminal and the report page show the same sentences and tables.
 
-use std::path::Path;
-
 use super::quality::{self, NEGLIGIBLE_GAP};
-use super::solution::{evaluation_json, solution_json, write_solution};
 use super::tabular::{Cell, Table};
 use super::{timetable, to_build};
-use crate::io::json::{Object, json_text};
 use crate::model::numbers::{percent, readable, rounded};
 use crate::model::phrases::{counted, listed};
-use crate::model::{Appraisal, Design, Error, Instance, Ranking, Result, Solution, TripDetour};
+use crate::model::{Appraisal, Design, Error, Instance, Quantity, Ranking, Result, Solution, TripDetour};
 
 /// A design with what is known about it, ready to be put into words or files.
 #[derive(Clone, Copy, Debug)]
@@ -38,25 +34,6 @@ impl<'a> Summary<'a> {
         Ok(Self { instance, design, appraisal: Some(appraisal), solution })
     }
 
-    /// The JSON of `gorg solve`, or without a solution that of `gorg evaluate`.
-    pub fn to_json(&self) -> String {
-        json_text(&self.keys())
-    }
-
-    /// Writes a `.json`, `.csv`, `.geojson` or `.gpkg` file.
-    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_solution(path.as_ref(), self.instance, Some(self.design), self.appraisal, &self.keys())
-    }
-
-    fn keys(&self) -> Object {
-        match (self.solution, self.appraisal) {
-            (Some(solution), appraisal) => solution_json(self.instance, solution, appraisal),
-            (None, appraisal) => {
-                appraisal.map(|known| evaluation_json(self.instance, self.design, known)).unwrap_or_default()
-            }
-        }
-    }
-
     /// What to build, what that gains, and how far from the best it can be.
     pub fn sentences(&self) -> Vec<String> {
         let appraisal = self.appraisal.filter(|_| !self.instance.demand.is_empty());
@@ -65,7 +42,9 @@ impl<'a> Summary<'a> {
         let today = appraisal.and_then(|appraisal| appraisal.current_routing_cost);
         let quality = self.solution.map(|solution| quality::of_design(solution, today));
         let notices = self.solution.map(|solution| as_sentences(&solution.notices)).unwrap_or_default();
-        [vec![self.what_to_build()], travel, trip, self.conditions(), notices, Vec::from_iter(quality)].concat()
+        let [gain, quality, alternative] =
+            [self.gain_sentence(), quality, self.alternative_sentence()].map(Vec::from_iter);
+        [vec![self.what_to_build()], travel, trip, gain, self.conditions(), notices, quality, alternative].concat()
     }
 
     /// What the fallbacks, the price and the rules make of the design.
@@ -100,34 +79,38 @@ impl<'a> Summary<'a> {
         sentences
     }
 
-    fn what_to_build(&self) -> String {
+    /// The new links that `is_counted` admits, as a part of a sentence; `None` if there are none.
+    pub(super) fn describe_new_links(&self, is_counted: impl Fn(usize) -> bool) -> Option<String> {
         let instance = self.instance;
-        let projects = instance.projects().iter().filter(|project| self.design.contains(project[0])).count();
-        let new = || self.design.links().map(|link| &instance.links[link]).filter(|link| !link.built);
-        let singles = new().filter(|link| link.project.is_none()).count();
-        let what = match (projects, singles) {
-            (0, 0) => "nothing".to_owned(),
-            (0, _) => counted(singles, "new link"),
+        let mut items = instance.items();
+        items.retain(|links| self.design.contains(links[0]) && is_counted(links[0]));
+        let projects = items.iter().filter(|links| instance.links[links[0]].project.is_some()).count();
+        let what = match (projects, items.len() - projects) {
+            (0, 0) => return None,
+            (0, singles) => counted(singles, "new link"),
             _ if instance.timetable.is_some() => counted(projects, "project"),
-            (_, 0) => format!("{} ({})", counted(projects, "project"), counted(new().count(), "new link")),
-            _ => format!("{} and {}", counted(projects, "project"), counted(singles, "other new link")),
+            (_, 0) => format!("{} ({})", counted(projects, "project"), counted(items.concat().len(), "new link")),
+            (_, singles) => format!("{} and {}", counted(projects, "project"), counted(singles, "other new link")),
         };
-        let cost = readable(instance.building_cost(self.design));
-        match (self.solution.map(|solution| solution.budget), new().count()) {
-            (Some(Some(budget)), 0) => format!("Build nothing with a budget of {}.", readable(budget)),
-            (Some(Some(budget)), _) => format!("Build {what}, for {cost} of a budget of {}.", readable(budget)),
-            (Some(None), 0) => "Build nothing.".to_owned(),
-            (Some(None), _) => format!("Build {what}, for {cost}."),
-            (None, 0) => "This is today's network: it has no new links.".to_owned(),
-            (None, _) => format!("This design builds {what}, for {cost}."),
+        let cost = instance.building_cost(&Design::with_links(instance, items.concat()));
+        Some(format!("{what}, for {}", instance.units.amount(cost, Quantity::Cost)))
+    }
+
+    fn what_to_build(&self) -> String {
+        let amount = |budget: f64| self.instance.units.amount(budget, Quantity::Cost);
+        match (self.solution.map(|solution| solution.budget.map(amount)), self.describe_new_links(|_| true)) {
+            (Some(Some(budget)), None) => format!("Build nothing with a budget of {budget}."),
+            (Some(Some(budget)), Some(what)) => format!("Build {what} of a budget of {budget}."),
+            (Some(None), None) => "Build nothing.".to_owned(),
+            (Some(None), Some(what)) => format!("Build {what}."),
+            (None, None) => "This is today's network: it has no new links.".to_owned(),
+            (None, Some(what)) => format!("This design builds {what}."),
         }
     }
 
     fn travel(&self, appraisal: &Appraisal) -> Vec<String> {
-        let total = format!(
-            "Total travel (passengers times {})",
-            if self.instance.timetable.is_some() { "minutes" } else { "length" }
-        );
+        let units = &self.instance.units;
+        let total = format!("Total travel ({})", units.factors_of_travel().join(" times "));
         let Appraisal { routing_cost, current_routing_cost, least_routing_cost, .. } = *appraisal;
         if routing_cost.is_infinite() {
             return vec![format!(
@@ -135,7 +118,8 @@ impl<'a> Summary<'a> {
                 readable(appraisal.passengers_without_route)
             )];
         }
-        let everything = format!("Building everything, for {},", readable(self.instance.total_cost()));
+        let everything =
+            format!("Building everything, for {},", units.amount(self.instance.total_cost(), Quantity::Cost));
         let [travel, least] = [routing_cost, least_routing_cost].map(readable);
         let saving = |from: f64, to: f64| percent(1.0 - to / from);
         let mut sentences = vec![match current_routing_cost {
@@ -202,10 +186,12 @@ impl<'a> Summary<'a> {
         rows.push(("no route".to_owned(), appraisal.passengers_without_route));
         rows.retain(|&(_, passengers)| passengers > 0.0);
         let all: f64 = rows.iter().map(|&(_, passengers)| passengers).sum();
-        let cells = |(name, passengers)| {
-            vec![Cell::Text(name), Cell::Amount(readable(passengers)), Cell::Amount(percent(passengers / all))]
-        };
-        Some(Table::new(["Trip", "Passengers", "Share"], rows.into_iter().map(cells)))
+        let cells =
+            |(name, passengers)| vec![Cell::Text(name), Cell::Amount(passengers), Cell::Share(passengers / all)];
+        Some(Table::new(
+            ["Trip", &self.instance.units.heading("Passengers", Quantity::Demand), "Share"],
+            rows.into_iter().map(cells),
+        ))
     }
 
     /// The first `count` of the worst trips.
@@ -213,20 +199,16 @@ impl<'a> Summary<'a> {
         let trips = self.appraisal.map_or(&[][..], |appraisal| &appraisal.worst_trips);
         let pair = |trip: &TripDetour| &self.instance.demand[trip.pair];
         let length =
-            |length: f64| Cell::Amount(if length.is_finite() { readable(length) } else { "no route".to_owned() });
+            |length: f64| if length.is_finite() { Cell::Amount(length) } else { Cell::Words("no route".to_owned()) };
+        let (instance, units) = (self.instance, &self.instance.units);
         Table::of_columns(
             &trips[..count.min(trips.len())],
             &[
                 ("Worst trips", &|trip| {
-                    Cell::Text(to_build::between(
-                        self.instance,
-                        pair(trip).from,
-                        pair(trip).to,
-                        self.instance.is_directed,
-                    ))
+                    Cell::Text(instance.name_of_pair(pair(trip).from, pair(trip).to, instance.is_directed))
                 }),
-                ("Passengers", &|trip| Cell::Amount(readable(pair(trip).amount))),
-                (if self.instance.timetable.is_some() { "Minutes" } else { "Length" }, &|trip| length(trip.distance)),
+                (&units.heading("Passengers", Quantity::Demand), &|trip| Cell::Amount(pair(trip).amount)),
+                (&units.heading("Length", Quantity::Length), &|trip| length(trip.distance)),
                 ("With everything built", &|trip| length(trip.least_distance)),
             ],
         )

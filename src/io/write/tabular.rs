@@ -1,10 +1,10 @@
-//! One table as aligned text, Markdown, HTML or CSV. Users' text stays text in each.
+//! One table as aligned text, Markdown or CSV. Users' text stays text in each.
 
 use unicode_truncate::{Alignment, UnicodeTruncateStr};
 use unicode_width::UnicodeWidthStr;
 
-use crate::io::escape::{csv_field, printable, xml};
-use crate::model::numbers::figure;
+use crate::io::escape::{csv_field, printable};
+use crate::model::numbers::{figure, percent, readable, rounded};
 
 /// A heading, and how to get its cell from a row.
 pub(crate) type Column<'a, Item> = (&'a str, &'a dyn Fn(&Item) -> Cell);
@@ -15,8 +15,12 @@ pub(crate) enum Cell {
     Number(Option<f64>, usize),
     /// A value that people are shown in full, but for the noise of summing.
     Figure(f64),
-    /// An amount that has been put into words, and is aligned like a number.
-    Amount(String),
+    /// Values that people are shown rounded: an amount, a share of 1, and a length on the ground.
+    Amount(f64),
+    Share(f64),
+    Metres(f64),
+    /// Words that stand for a number, and are aligned like one.
+    Words(String),
 }
 
 impl Cell {
@@ -41,11 +45,16 @@ impl Cell {
     }
 
     pub fn shown(&self) -> String {
-        /// Rounding noise below this would show as -0.00.
-        const NOISE: f64 = 1e-6;
         match self {
-            Self::Text(text) | Self::Amount(text) => printable(text).into_owned(),
-            Self::Number(Some(value), decimals) if value.abs() < NOISE => format!("{:.decimals$}", 0.0),
+            Self::Text(text) | Self::Words(text) => printable(text).into_owned(),
+            Self::Amount(value) => readable(*value),
+            Self::Share(share) => percent(*share),
+            Self::Metres(metres) if *metres < 999.5 => format!("{metres:.0} m"),
+            Self::Metres(metres) => format!("{} km", rounded(metres / 1000.0, 3)),
+            // It would show as -0.00.
+            Self::Number(Some(value), decimals) if value.abs() < 0.5 / 10f64.powi(*decimals as i32) => {
+                format!("{:.decimals$}", 0.0)
+            }
             Self::Number(Some(value), decimals) => format!("{value:.decimals$}"),
             Self::Number(None, _) => "-".to_owned(),
             Self::Figure(value) => figure(*value),
@@ -66,8 +75,12 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub fn new<'a>(headings: impl IntoIterator<Item = &'a str>, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
-        Self { lines: std::iter::once(headings.into_iter().map(Cell::from).collect()).chain(rows).collect() }
+    pub fn new(headings: impl IntoIterator<Item = impl AsRef<str>>, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        Self {
+            lines: std::iter::once(headings.into_iter().map(|heading| heading.as_ref().into()).collect())
+                .chain(rows)
+                .collect(),
+        }
     }
 
     pub fn of_columns<Item>(rows: &[Item], columns: &[Column<'_, Item>]) -> Self {
@@ -85,7 +98,28 @@ impl Table {
         }
     }
 
-    fn is_text(&self, column: usize) -> bool {
+    /// The headings, and then the rows.
+    pub fn lines(&self) -> &[Vec<Cell>] {
+        &self.lines
+    }
+
+    /// Only its first `count` rows.
+    pub fn first(mut self, count: usize) -> Self {
+        self.lines.truncate(count.saturating_add(1));
+        self
+    }
+
+    /// Adds the rows of a table with the same headings.
+    pub fn followed_by(mut self, other: Self) -> Self {
+        self.lines.extend(other.lines.into_iter().skip(1));
+        self
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.lines.len() - 1
+    }
+
+    pub fn is_text(&self, column: usize) -> bool {
         self.lines.iter().all(|line| matches!(line[column], Cell::Text(_)))
     }
 
@@ -114,23 +148,14 @@ impl Table {
         lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
     }
 
-    /// The cells of a column with numbers have the class `number`.
-    pub fn html(&self) -> String {
-        let class = |column: usize| if self.is_text(column) { "" } else { " class=\"number\"" };
-        let classes: Vec<&str> = (0..self.lines[0].len()).map(class).collect();
-        let row = |(number, line): (usize, &Vec<Cell>)| {
-            let tag = if number == 0 { "th" } else { "td" };
-            let cell = |(cell, class): (&Cell, &&str)| format!("<{tag}{class}>{}</{tag}>", xml(&cell.shown()));
-            let cells: String = line.iter().zip(&classes).map(cell).collect();
-            format!("<tr>{cells}</tr>\n")
-        };
-        format!("<table>\n{}</table>\n", self.lines.iter().enumerate().map(row).collect::<String>())
-    }
-
     pub fn csv(&self) -> String {
         let field = |cell: &Cell| match cell {
-            Cell::Text(text) | Cell::Amount(text) => csv_field(text).into_owned(),
-            Cell::Number(Some(value), _) | Cell::Figure(value) => value.to_string(),
+            Cell::Text(text) | Cell::Words(text) => csv_field(text).into_owned(),
+            Cell::Number(Some(value), _)
+            | Cell::Figure(value)
+            | Cell::Amount(value)
+            | Cell::Share(value)
+            | Cell::Metres(value) => value.to_string(),
             Cell::Number(None, _) => String::new(),
         };
         self.lines.iter().map(|line| line.iter().map(field).collect::<Vec<_>>().join(",") + "\n").collect()

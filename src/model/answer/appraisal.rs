@@ -9,7 +9,7 @@ use gorg_cuts::TOLERANCE;
 use serde::Serialize;
 
 use super::worth::{Routed, Worth};
-use crate::model::{Design, Error, Instance, Options, Result, Rule, ratio};
+use crate::model::{Design, Error, Instance, Options, OriginGain, Result, Rule, ratio};
 
 /// The upper ends of the classes of detours.
 const DETOUR_CLASSES: [f64; 6] = [1.0, 1.1, 1.25, 1.5, 2.0, f64::INFINITY];
@@ -42,6 +42,8 @@ pub struct Appraisal {
     pub passengers_without_route: f64,
     /// Up to ten pairs with demand and a detour, the largest detour first.
     pub worst_trips: Vec<TripDetour>,
+    /// Each stop at which passengers set out, the one that gains most first. Empty if nobody can travel today.
+    pub gain_by_origin: Vec<OriginGain>,
     /// See [`Options::price`].
     pub price: Option<f64>,
     /// Those of [`Options::rules`] that the design breaks.
@@ -215,7 +217,8 @@ impl Instance {
         self.appraise_routes(design, &self.route_in(design)?, &|_| true, options)
     }
 
-    /// The `appraisal` of `design` in terms of [`Instance::shown`]. The load of a project is that of its busiest corridor.
+    /// The `appraisal` of `design` in terms of [`Instance::shown`]. Each link has the load of its whole corridor, and a project that of its
+    /// busiest.
     #[doc(hidden)]
     pub fn shown_appraisal<'a>(&self, design: &Design, appraisal: &'a Appraisal) -> Cow<'a, Appraisal> {
         if self.timetable.is_none() {
@@ -223,15 +226,20 @@ impl Instance {
         }
         let (shown, sums) = (&self.shown().links, self.corridor_loads(&appraisal.loads));
         let investment = |own: &Investment| {
-            let links: Vec<usize> =
-                (0..shown.len()).filter(|&link| shown[link].project == self.links[own.links[0]].project).collect();
+            let links = self.shown_links(&own.links);
             let load = links.iter().filter_map(|&link| Some(sums[shown[link].feature? as usize])).fold(0.0, f64::max);
             (!links.is_empty()).then_some(Investment { links, load, ..*own })
         };
-        let loads = self.shown_loads(design, &appraisal.loads).into_owned();
+        let design = self.shown_design(design);
+        let load =
+            |link: usize| shown[link].feature.filter(|_| design.contains(link)).map_or(0.0, |own| sums[own as usize]);
+        let loads = (0..shown.len()).map(load).collect();
+        let gain =
+            |own: &OriginGain| Some(OriginGain { stop: self.shown().stop_index(&self.stops[own.stop].id)?, ..*own });
         Cow::Owned(Appraisal {
             to_build: appraisal.to_build.iter().filter_map(investment).collect(),
             loads,
+            gain_by_origin: appraisal.gain_by_origin.iter().filter_map(gain).collect(),
             ..appraisal.clone()
         })
     }
@@ -261,6 +269,7 @@ impl Instance {
             passengers_by_detour: DETOUR_CLASSES.map(|up_to| DetourClass { up_to, passengers: 0.0 }).to_vec(),
             passengers_without_route: 0.0,
             worst_trips: Vec::new(),
+            gain_by_origin: self.gains(distances),
             passengers_served: 0.0,
             passengers_by_fallback: 0.0,
             price: options.price,
@@ -275,9 +284,7 @@ impl Instance {
 
     /// The most loaded first.
     fn investments(&self, design: &Design, loads: &[f64]) -> Vec<Investment> {
-        let is_single = |&link: &usize| !self.links[link].built && self.links[link].project.is_none();
-        let projects = self.projects().into_iter().filter(|links| design.contains(links[0]));
-        let sets = projects.chain(design.links().filter(is_single).map(|link| vec![link]));
+        let sets = self.items().into_iter().filter(|links| design.contains(links[0]));
         let mut all: Vec<_> = sets.map(|links| self.investment(links, loads)).collect();
         all.sort_by(|a, b| b.load.total_cmp(&a.load));
         all

@@ -55,6 +55,11 @@ impl Design {
         self.0.iter().by_vals().chain(instance.links_with_back_length().map(|link| self.contains(link))).collect()
     }
 
+    /// Those of its links that `is_kept` admits. This may lack existing links, and so is only for routing.
+    pub(crate) fn only(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        Self(self.0.iter().enumerate().map(|(link, bit)| *bit && is_kept(link)).collect())
+    }
+
     fn plus(mut self, links: impl IntoIterator<Item = usize>) -> Result<Self> {
         let count = self.0.len();
         for link in links {

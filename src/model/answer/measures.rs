@@ -90,8 +90,13 @@ impl Instance {
     pub(crate) fn current_routing_cost(&self) -> Option<f64> {
         *self.lookup.current_routing_cost.get_or_init(|| {
             let existing = Design::with_links(self, []);
-            self.unserved_pair(&existing).is_none().then(|| self.routing_cost(&existing))
+            self.unserved_pair(&existing).is_none().then(|| self.travel(self.distances_today()))
         })
+    }
+
+    /// The distance of each pair with demand on the existing links.
+    pub(crate) fn distances_today(&self) -> &[f64] {
+        self.lookup.distances_today.get_or_init(|| self.route(&Design::with_links(self, [])))
     }
 
     /// The distance of each pair with demand in the whole network.
@@ -110,10 +115,10 @@ impl Instance {
     pub(crate) fn loads_today(&self) -> &(Vec<f64>, f64) {
         self.lookup.loads_today.get_or_init(|| {
             let today = Design::with_links(self, []);
-            let distances = self.route(&today);
+            let distances = self.distances_today();
             let served =
-                self.demand.iter().zip(&distances).filter(|(pair, distance)| pair.pair().takes_route(**distance));
-            (self.loads(&self.graph(&today), &distances), served.map(|(pair, _)| pair.amount).sum())
+                self.demand.iter().zip(distances).filter(|(pair, distance)| pair.pair().takes_route(**distance));
+            (self.loads(&self.graph(&today), distances), served.map(|(pair, _)| pair.amount).sum())
         })
     }
 

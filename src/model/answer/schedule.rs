@@ -76,6 +76,7 @@ impl Schedule {
     /// hold for all together.
     pub fn appraise(&self, instance: &Instance, options: &Options) -> Result<Vec<Appraisal>> {
         let options = Options { started: options.started.or(Some(std::time::Instant::now())), ..options.clone() };
+        self.periods.iter().try_for_each(|period| period.design.check_fits(instance))?;
         let losses_began = std::sync::OnceLock::new();
         let appraise = |(index, period): (usize, &Period)| {
             instance.appraise_additions(

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::infinite_as_null;
-use crate::model::{BoundsAt, Conditions, Design, Instance, Options, Proof, Status, relative_gap};
+use crate::model::{Alternative, BoundsAt, Conditions, Design, Instance, Options, Proof, Status, relative_gap};
 
 /// What was minimised, and so what the lower bound bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -93,6 +93,9 @@ pub struct Solution {
     pub nodes: u64,
     /// Why the problem is infeasible, or which theorem solved it.
     pub explanation: Option<String>,
+    /// Empty, unless the result of `gorg::alternatives` is put here. Summaries and files then have them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alternatives: Vec<Alternative>,
     /// The bounds over time.
     pub progress: Vec<BoundsAt>,
     /// Effort and yield per cut family.
@@ -130,6 +133,7 @@ impl Solution {
             seconds: 0.0,
             nodes: 0,
             explanation: None,
+            alternatives: Vec::new(),
             progress: Vec::new(),
             cut_families: Vec::new(),
             heuristics: Vec::new(),

@@ -18,6 +18,7 @@ pub(crate) struct Lookup {
     pub closed_flags: OnceLock<Vec<bool>>,
     pub order: OnceLock<ContractionOrder>,
     pub current_routing_cost: OnceLock<Option<f64>>,
+    pub distances_today: OnceLock<Vec<f64>>,
     pub least_distances: OnceLock<Vec<f64>>,
     pub least_routing_cost: OnceLock<f64>,
     pub loads_today: OnceLock<(Vec<f64>, f64)>,

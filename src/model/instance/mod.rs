@@ -8,6 +8,7 @@ pub(crate) mod geography;
 pub(crate) mod limits;
 mod lookup;
 mod merging;
+mod names;
 pub(crate) mod orbweb;
 pub(super) mod overview;
 mod petgraph_conversion;
@@ -15,6 +16,7 @@ mod projects;
 pub(crate) mod renumber;
 pub(crate) mod timetable;
 mod transfer;
+pub(super) mod units;
 mod unreachable;
 pub(crate) mod web_layout;
 
@@ -25,6 +27,7 @@ use serde::{Deserialize, Serialize};
 use self::geography::{Attributes, Crs};
 use self::lookup::Lookup;
 use self::timetable::{Leg, Timetable};
+use self::units::Units;
 use super::infinite_as_null;
 use super::option_names::option;
 use super::{Design, Error, InstanceBuilder, Result};
@@ -196,6 +199,8 @@ impl Demand {
 #[derive(Clone, Debug, Default)]
 pub struct Instance {
     pub(crate) name: String,
+    pub(crate) title: Option<String>,
+    pub(crate) units: Units,
     pub(crate) stops: Vec<Stop>,
     pub(crate) links: Vec<Link>,
     /// Sorted by `from`, then `to`.
@@ -224,6 +229,8 @@ pub struct Instance {
     pub(crate) vehicle_capacity: Option<f64>,
     /// The minutes over which the demand is counted, where the data set states them.
     pub(crate) period_minutes: Option<f64>,
+    /// Whether the lengths are times, in no other unit than minutes as far as the files say.
+    pub(crate) has_minutes: bool,
     pub(crate) timetable: Option<Box<Timetable>>,
     pub(super) lookup: Lookup,
 }

@@ -1,5 +1,7 @@
 //! The figures that describe an instance before any solve.
 
+use std::collections::HashSet;
+
 use petgraph::unionfind::UnionFind;
 use serde::Serialize;
 
@@ -70,6 +72,10 @@ impl Instance {
         let built_links = shown.links.iter().filter(|link| link.built).count();
         let (stops, links, hidden) = (shown.stops.len(), shown.links.len(), self.stops.len() - shown.stops.len());
         let stops_without_demand = own.stops_without_demand - hidden;
+        // Stations are closed, and so each would be a component. Walks join them too.
+        let mut parts = UnionFind::<usize>::new(self.stops.len());
+        let joined = self.links.iter().filter(|link| parts.union(link.from, link.to)).count();
+        let is_linked: HashSet<usize> = self.links.iter().flat_map(|link| [link.from, link.to]).collect();
         Overview {
             stops,
             links,
@@ -77,6 +83,7 @@ impl Instance {
             one_way_links: 0,
             closed_stops: 0,
             stops_without_demand,
+            components: is_linked.len() - joined,
             structure: "timetable",
             ..own
         }

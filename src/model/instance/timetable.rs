@@ -142,6 +142,8 @@ impl Instance {
             .collect();
         Self {
             name: self.name.clone(),
+            title: self.title.clone(),
+            units: self.units.clone(),
             demand: self.demand.iter().map(pair).collect(),
             notices: self.notices.clone(),
             geographic: true,
@@ -151,6 +153,15 @@ impl Instance {
             stops,
             links,
             ..Self::default()
+        }
+    }
+
+    /// The links that are shown for those of an item. In a timetable, every item is a project.
+    pub(crate) fn shown_links(&self, item: &[usize]) -> Vec<usize> {
+        let (shown, project) = (&self.shown().links, &self.links[item[0]].project);
+        match self.timetable {
+            Some(_) => (0..shown.len()).filter(|&link| shown[link].project == *project).collect(),
+            None => item.to_vec(),
         }
     }
 

@@ -5,13 +5,15 @@ use serde::{Deserialize, Serialize};
 use super::geography::{Attributes, Crs};
 use super::lookup::Lookup;
 use super::timetable::Timetable;
-use crate::model::{Demand, Error, Instance, Link, Position, Result, Stop};
+use crate::model::{Demand, Error, Instance, Link, Position, Result, Stop, Units};
 
 /// This keeps serde's traits off the public type, whose fields are no stored format.
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Instance")]
 struct Fields {
     name: String,
+    title: Option<String>,
+    units: Units,
     stops: Vec<Stop>,
     links: Vec<Link>,
     demand: Vec<Demand>,
@@ -29,6 +31,7 @@ struct Fields {
     lintim_settings: Vec<(String, String)>,
     vehicle_capacity: Option<f64>,
     period_minutes: Option<f64>,
+    has_minutes: bool,
     timetable: Option<Box<Timetable>>,
     #[serde(skip)]
     lookup: Lookup,

@@ -33,3 +33,15 @@ fn flag(field: &str) -> String {
     };
     format!("--{}", name.replace('_', "-"))
 }
+
+/// `message` without the clauses that name an option, for readers who will not run gorg. `None` if none is left.
+pub(crate) fn without_options(message: &str) -> Option<String> {
+    let is_option = |word: &str| {
+        let word = word.trim_start_matches('(');
+        word.strip_prefix("--").or(word.strip_prefix('`')).is_some_and(|name| name.starts_with(char::is_lowercase))
+    };
+    let clauses: Vec<&str> = message.split("; ").filter(|clause| !clause.split(' ').any(is_option)).collect();
+    let kept = clauses.join("; ");
+    let stop = if message.ends_with('.') && !kept.ends_with('.') { "." } else { "" };
+    (!clauses.is_empty()).then(|| kept + stop)
+}

@@ -1,31 +1,41 @@
-//! The report page: one HTML file with a summary, a map, the list to build and the detours, which needs no network.
+//! The report page: one HTML file with a summary, a map and tables, which needs no network.
 //!
-//! All of its text is written and escaped here. The script only draws the map and ties it to the tables.
+//! All of its text is worded here, and escaped by the templates in `templates/report/`. The scripts there only draw the map and
+//! tie it to the tables.
 
-mod chooser;
-mod lines;
-mod map;
+mod data;
+mod sections;
 
-use serde_json::{Value, json};
+use askama::Template;
+use serde_json::Value;
 
-use self::chooser::chooser;
-use self::map::{loads_json, loads_today, map_json};
-use super::results::frontier_chart;
-use crate::io::escape::xml;
+use self::data::Kind;
+#[cfg(feature = "commands")]
+pub(crate) use self::sections::HtmlTable;
+use self::sections::Section;
+use super::layout;
+use super::results::frontier_chart_of;
+use crate::io::escape::printable;
 use crate::io::summary::{Summary, as_sentences};
 use crate::model::numbers::readable;
+use crate::model::option_names::without_options;
 use crate::model::phrases::counted;
-use crate::model::{Appraisal, Error, FrontierPoint, Instance, Result, Schedule};
+use crate::model::{Appraisal, Error, FrontierPoint, Instance, Quantity, Result, Schedule};
 use crate::planning::Report;
 
-const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 4] =
-    [include_str!("labels.js"), include_str!("loads.js"), include_str!("map.js"), include_str!("page.js")];
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+const SCRIPTS: [&str; 7] = [
+    include_str!("../../../templates/report/geometry.js"),
+    include_str!("../../../templates/report/viewport.js"),
+    include_str!("../../../templates/report/labels.js"),
+    include_str!("../../../templates/report/loads.js"),
+    include_str!("../../../templates/report/map.js"),
+    include_str!("../../../templates/report/lists.js"),
+    include_str!("../../../templates/report/page.js"),
+];
 
 /// The report page of one design, as the text of an HTML file.
 pub fn design_page(summary: Summary<'_>) -> String {
-    Page::new(summary.instance, vec![summary]).html()
+    Page::new(summary.instance, &[summary], Kind::Designs).to_string()
 }
 
 /// The report page that steps through the budgets of a frontier. `appraisals` has that of each point with a design.
@@ -34,31 +44,29 @@ pub fn frontier_page(
     points: &[FrontierPoint],
     appraisals: &[Option<Appraisal>],
 ) -> Result<String> {
-    let mut page = Page::new(instance, Vec::new());
+    let (mut summaries, mut budgets) = (Vec::new(), Vec::new());
     for (point, appraisal) in points.iter().zip(appraisals) {
         if let Some(design) = &point.solution.design {
             design.check_fits(instance)?;
             appraisal.as_ref().map_or(Ok(()), |appraisal| appraisal.check_fits(instance))?;
-            page.designs.push(Summary {
+            summaries.push(Summary {
                 instance,
                 design,
                 appraisal: appraisal.as_ref(),
                 solution: Some(&point.solution),
             });
+            budgets.push(instance.units.amount(point.solution.budget.unwrap_or_default(), Quantity::Cost));
         }
     }
-    let budgets = page.designs.iter().map(|summary| summary.solution.and_then(|solution| solution.budget));
-    let count = page.designs.len();
-    page.headings = (1..)
-        .zip(budgets)
-        .map(|(number, budget)| format!("Budget {number} of {count}: {}", readable(budget.unwrap_or_default())))
-        .collect();
+    let (mut page, count) = (Page::new(instance, &summaries, Kind::Designs), summaries.len());
+    for ((number, view), budget) in (1..).zip(&mut page.views).zip(budgets) {
+        view.heading = Some(format!("Budget {number} of {count}: {budget}"));
+    }
     // The smallest budget often builds nothing, and the largest everything.
-    page.first_shown = count / 2;
-    page.controls = page.stepper("Budget", "Smaller budget", "Larger budget");
-    page.below =
-        format!("<section id=\"chart\"><h2>What each budget buys</h2>\n{}</section>\n", frontier_chart(points)?);
-    Ok(page.html())
+    page.first = count / 2;
+    page.stepper = Some(["Budget", "Smaller budget", "Larger budget"]);
+    page.chart = Some(frontier_chart_of(instance, points)?);
+    Ok(page.to_string())
 }
 
 /// The report page that steps through the periods of a schedule. `appraisals` come from [`Schedule::appraise`].
@@ -69,182 +77,113 @@ pub fn schedule_page(instance: &Instance, schedule: &Schedule, appraisals: &[App
     }
     schedule.check_fits(instance)?;
     appraisals.iter().try_for_each(|appraisal| appraisal.check_fits(instance))?;
-    let mut page = Page::new(instance, Vec::new());
-    for (index, (period, appraisal)) in schedule.periods.iter().zip(appraisals).enumerate() {
-        page.designs.push(Summary { instance, design: &period.design, appraisal: Some(appraisal), solution: None });
-        page.headings.push(format!(
-            "Period {} of {count}, with a budget so far of {}",
-            index + 1,
-            readable(period.budget)
-        ));
+    let summaries: Vec<_> = (0..count).map(|index| schedule.summary(instance, index, &appraisals[index])).collect();
+    let mut page = Page::new(instance, &summaries, Kind::Periods);
+    for (index, view) in page.views.iter_mut().enumerate() {
+        view.heading = Some(format!("Period {} of {count}", index + 1));
+        view.sentences = schedule.sentences_of_period(instance, index, &appraisals[index]);
     }
-    page.is_schedule = true;
-    page.lead = paragraphs(&schedule.sentences(instance));
-    page.controls = page.stepper("Period", "Earlier period", "Later period");
-    page.below = format!("<section><h2>All periods</h2>\n{}</section>\n", schedule.table().html());
-    Ok(page.html())
+    page.lead = schedule.sentences(instance);
+    page.stepper = Some(["Period", "Earlier period", "Later period"]);
+    page.below = Section::new("All periods", "", "", schedule.table(instance));
+    Ok(page.to_string())
 }
 
 /// The report page of an assignment, and of its line plan if it has one. `summary` is that of its network.
 pub fn plan_page(report: &Report<'_>, summary: Summary<'_>) -> String {
-    let mut page = Page::new(summary.instance, vec![summary]);
-    page.lead = paragraphs(&lines::sentences(report, summary));
-    page.lead += &paragraphs(&as_sentences(&report.assignment.notices));
-    if report.lines.is_some() {
-        page.beside_map = lines::section(report);
-        page.lines = report.scheduled_lines().map(|line| json!(line.to_running().course())).collect();
+    let mut page = Page::new(summary.instance, &[summary], Kind::Plan(report));
+    page.lead = report.sentences();
+    let travel = readable(report.assignment.routing_cost);
+    if summary.appraisal.is_some_and(|appraisal| readable(appraisal.routing_cost) != travel) {
+        page.lead.push(format!(
+            "On the routes that were assigned, total travel is {travel}. The figures below are for shortest routes on the same links."
+        ));
     }
-    page.html()
+    page.lead.extend(as_sentences(&report.assignment.notices));
+    page.line_section = Section::new("Lines", "", "lines", report.line_table());
+    let stops = report
+        .scheduled_lines()
+        .map(|line| (line.id, printable(&line.to_running().describe(report.instance)).into_owned()));
+    page.line_stops = stops.collect();
+    page.to_string()
 }
 
+#[derive(Template)]
+#[template(path = "report/page.html")]
 struct Page<'a> {
-    instance: &'a Instance,
+    title: String,
+    /// What it steps through, and the words on its two buttons.
+    stepper: Option<[&'static str; 3]>,
+    lead: Vec<String>,
     /// One is shown at a time.
-    designs: Vec<Summary<'a>>,
-    first_shown: usize,
-    /// One for each design, if there are several.
-    headings: Vec<String>,
-    /// Whether each design adds to the one before, and its list has only those additions.
-    is_schedule: bool,
-    /// The stops of each line.
-    lines: Vec<Value>,
-    /// Further HTML, by its place.
-    controls: String,
-    lead: String,
-    beside_map: String,
-    below: String,
+    views: Vec<View>,
+    first: usize,
+    has_loads: bool,
+    has_today: bool,
+    has_gains: bool,
+    /// The class and the text of each entry.
+    legend: Vec<(&'static str, &'static str)>,
+    without_coordinates: Option<String>,
+    line_section: Option<Section>,
+    line_stops: Vec<(u64, String)>,
+    below: Option<Section>,
+    /// SVG, whose text is escaped already.
+    chart: Option<String>,
+    notices: &'a [String],
+    data: Value,
+}
+
+/// What the page says of one design.
+struct View {
+    heading: Option<String>,
+    sentences: Vec<String>,
+    sections: Vec<Section>,
 }
 
 impl<'a> Page<'a> {
-    fn new(instance: &'a Instance, designs: Vec<Summary<'a>>) -> Self {
-        let [controls, lead, beside_map, below] = Default::default();
+    fn new(instance: &'a Instance, summaries: &[Summary<'_>], kind: Kind<'_>) -> Self {
+        let (shown, is_schedule) = (instance.shown(), matches!(kind, Kind::Periods));
+        let view = |&summary: &Summary<'_>| View {
+            heading: None,
+            sentences: summary.sentences(),
+            sections: sections::of_design(summary, is_schedule),
+        };
+        let legend = [
+            ("new", "new, as wide as its load", true),
+            ("earlier", "built in an earlier period", is_schedule),
+            ("existing", "existing", shown.links.iter().any(|link| link.built)),
+            ("candidate", "not chosen", true),
+            ("one-way", "one-way, marked when zoomed in", shown.links.iter().any(|link| link.one_way)),
+            ("closed", "closed to through routes", shown.stops.iter().any(|stop| !stop.pass_through)),
+            ("chosen", "what you have picked", true),
+        ];
+        let has_loads = summaries.iter().all(|summary| summary.appraisal.is_some());
+        let has_today = has_loads && shown.links.iter().any(|link| link.built) && instance.loads_today().1 > 0.0;
+        let computed = layout::computed_count(shown);
         Self {
-            instance,
-            designs,
-            first_shown: 0,
-            headings: Vec::new(),
-            is_schedule: false,
-            lines: Vec::new(),
-            controls,
-            lead,
-            beside_map,
-            below,
+            title: Some(printable(instance.title()))
+                .filter(|title| !title.is_empty())
+                .map_or("Network design".to_owned(), String::from),
+            stepper: None,
+            lead: Vec::new(),
+            views: summaries.iter().map(view).collect(),
+            first: 0,
+            has_loads,
+            has_today,
+            has_gains: summaries.iter().any(|summary| summary.gain_table(1).row_count() > 0),
+            legend: legend.into_iter().filter(|entry| entry.2).map(|(class, text, _)| (class, text)).collect(),
+            without_coordinates: (computed > 0).then(|| counted(computed, "stop")),
+            line_section: None,
+            line_stops: Vec::new(),
+            below: None,
+            chart: None,
+            notices: &instance.notices,
+            data: data::of_page(instance, summaries, kind, has_today),
         }
     }
-
-    /// The buttons and the slider that step through the designs.
-    fn stepper(&self, name: &str, back: &str, forward: &str) -> String {
-        let (last, first) = (self.designs.len().saturating_sub(1), self.first_shown);
-        format!(
-            "<nav id=\"budgets\"><button id=\"smaller\">{back}</button>\
-             <input id=\"budget\" type=\"range\" min=\"0\" max=\"{last}\" value=\"{first}\" aria-label=\"{name}\" autocomplete=\"off\">\
-             <button id=\"larger\">{forward}</button></nav>\n"
-        )
-    }
-
-    fn html(&self) -> String {
-        let Self { instance, controls, lead, beside_map, below, .. } = self;
-        let title = xml(if instance.name.is_empty() { "Network design" } else { &instance.name });
-        let summaries = self.per_design(|index, summary| self.heading(index) + &paragraphs(&summary.sentences()));
-        let lists =
-            self.per_design(|_, summary| to_build(summary, if self.is_schedule { " in this period" } else { "" }));
-        let detours = self.per_design(|_, summary| mean_trip(summary) + &detours(summary));
-        let today =
-            self.designs.iter().all(|summary| summary.appraisal.is_some()).then(|| loads_today(instance)).flatten();
-        let map = map::section(instance.shown(), !self.lines.is_empty(), self.is_schedule, today.is_some());
-        let notices = notices(instance);
-        let data = self.data(today.as_deref());
-        let scripts = SCRIPTS.concat();
-        format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
-             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-             <header><h1>{title}</h1>\n{controls}<div id=\"summary\">{lead}{summaries}</div></header>\n\
-             <main>\n{map}<div id=\"tables\">{beside_map}{lists}{detours}</div>\n</main>\n{below}{notices}\
-             <footer>Written by gorg {}. Costs, lengths and passengers are in the units of the instance's files.</footer>\n\
-             <script id=\"data\" type=\"application/json\">{data}</script>\n<script>\n{scripts}</script>\n</body>\n</html>\n",
-            env!("CARGO_PKG_VERSION")
-        )
-    }
-
-    fn per_design(&self, html: impl Fn(usize, Summary<'_>) -> String) -> String {
-        let part = |(index, &summary): (usize, &Summary<'_>)| {
-            let hidden = if index == self.first_shown { "" } else { " hidden" };
-            format!("<div data-design=\"{index}\"{hidden}>\n{}</div>\n", html(index, summary))
-        };
-        self.designs.iter().enumerate().map(part).collect()
-    }
-
-    fn heading(&self, index: usize) -> String {
-        self.headings.get(index).map(|heading| format!("<h2>{heading}</h2>\n")).unwrap_or_default()
-    }
-
-    /// What the script needs, with nothing in it that could end its element.
-    fn data(&self, today: Option<&[f64]>) -> String {
-        let design_json = |summary: &Summary<'_>| {
-            let (instance, design) = (self.instance.shown(), self.instance.shown_design(summary.design));
-            let Some(appraisal) = summary.appraisal.map(|own| self.instance.shown_appraisal(summary.design, own))
-            else {
-                let new = design.links().filter(|&link| !instance.links[link].built);
-                return json!({"investments": [{"links": new.collect::<Value>(), "load": 0}], "trips": []});
-            };
-            let investments =
-                appraisal.rows().iter().map(|item| json!({"links": item.links, "load": item.load as f32}));
-            let pairs = appraisal.worst_trips.iter().map(|trip| &instance.demand[trip.pair]);
-            let trips: Value = pairs.map(|pair| json!([pair.from, pair.to])).collect();
-            let loads = today.map(|_| loads_json(instance, &appraisal.loads));
-            json!({"investments": investments.collect::<Value>(), "trips": trips, "loads": loads})
-        };
-        let designs: Value = self.designs.iter().map(design_json).collect();
-        let data = json!({
-            "map": map_json(self.instance.shown()),
-            "designs": designs,
-            "first": self.first_shown,
-            "loadsToday": today.map(|loads| loads_json(self.instance.shown(), loads)),
-            "isSchedule": self.is_schedule,
-            "lines": self.lines,
-        });
-        data.to_string().replace('<', "\\u003c")
-    }
 }
 
-fn paragraphs(sentences: &[String]) -> String {
-    sentences.iter().map(|sentence| format!("<p>{}</p>\n", xml(sentence))).collect()
-}
-
-fn to_build(summary: Summary<'_>, when: &str) -> String {
-    let count = summary.appraisal.map_or(0, |appraisal| appraisal.rows().len());
-    if count == 0 {
-        return String::new();
-    }
-    let items = counted(count, "item");
-    let order = summary.order_of_investments();
-    let list = chooser("investments", &summary.investment_table(usize::MAX));
-    format!(
-        "<section><h2>What to build{when}: {items}, {order}</h2>\n<p class=\"hint\">The last column is how much total \
-         travel would rise if that item alone were left out. Choose a row to see it on the map.</p>\n{list}</section>\n"
-    )
-}
-
-fn mean_trip(summary: Summary<'_>) -> String {
-    let table = summary.mean_trip_table();
-    table.map(|table| format!("<section><h2>The average trip</h2>\n{}</section>\n", table.html())).unwrap_or_default()
-}
-
-fn detours(summary: Summary<'_>) -> String {
-    let Some(classes) = summary.detour_table() else { return String::new() };
-    format!(
-        "<section><h2>Who is left with a detour</h2>\n<p class=\"hint\">Each trip is compared with the route that it \
-         would have if everything were built.</p>\n{}{}</section>\n",
-        classes.html(),
-        chooser("trips", &summary.trip_table(usize::MAX))
-    )
-}
-
-fn notices(instance: &Instance) -> String {
-    if instance.notices.is_empty() {
-        return String::new();
-    }
-    format!("<section><h2>How the files were read</h2>\n{}</section>\n", paragraphs(&instance.notices))
+/// Those who read a page do not run gorg, so it has no hints about options.
+fn for_readers(sentences: &[String]) -> Vec<String> {
+    sentences.iter().filter_map(|sentence| without_options(&printable(sentence))).collect()
 }

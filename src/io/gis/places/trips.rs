@@ -175,7 +175,12 @@ impl Placed {
         let mut stops = stops_at(collector, &self.spots)?;
         for (stop, (place, at)) in stops.iter_mut().zip(&self.places) {
             if let Some(at) = at.filter(|_| collector.places_become_stops) {
-                let id = self.ids.get(place).cloned().unwrap_or_else(|| (collector.id_of_place)(at, Metric::Degrees));
+                // A zone is often called like its station.
+                let id = self
+                    .ids
+                    .get(place)
+                    .map(|id| collector.builder.find(id).map_or(id.clone(), |_| format!("{id} zone")));
+                let id = id.unwrap_or_else(|| (collector.id_of_place)(at, Metric::Degrees));
                 *stop = collector.new_stop(id, at)?;
             }
         }

@@ -18,14 +18,14 @@ use crate::io::escape::quoted;
 use crate::io::files::extension;
 use crate::io::json::parse_json;
 use crate::io::table::Cells;
-use crate::io::table::columns::{BUILT, COST, FROM, LENGTH, LINK_ID, ONE_WAY, PROJECT, TO, resource_column};
+use crate::io::table::columns::{BUILT, COST, FROM, LENGTH, LINK_ID, Match, ONE_WAY, PROJECT, TO, resource_column};
 use crate::io::table::{Decimal, FirstColumn, Table};
 use crate::io::text::TextFile;
 use crate::io::{foreign, gis};
 use crate::model::{Design, Error, Instance, Result};
 
 impl Design {
-    /// Reads a solution file (JSON, CSV, GeoJSON or GeoPackage), or any table with the columns `from` and `to`.
+    /// Reads a solution file, the last period of a schedule, any table with the columns `from` and `to`, or a list of projects.
     ///
     /// It is an error if the file has only part of a project.
     pub fn read(instance: &Instance, path: impl AsRef<Path>) -> Result<Self> {
@@ -60,7 +60,12 @@ impl Design {
 
 fn links_in_json(file: &TextFile, finder: &LinkFinder) -> Result<Vec<usize>> {
     let object = parse_json(file)?;
-    let edges: Vec<&Value> = match (object.get("edges"), object.get("features")) {
+    let periods = object.get("periods").and_then(Value::as_array);
+    let edges = periods.map_or(object.get("edges"), |periods| periods.last()?.get("edges"));
+    let edges: Vec<&Value> = match (edges, object.get("features")) {
+        (None, _) if periods.is_some_and(Vec::is_empty) => {
+            return Err(file.error("the file holds no schedule; name one that does"));
+        }
         (Some(Value::Array(edges)), _) => edges.iter().collect(),
         (None, Some(Value::Array(features))) => {
             features.iter().filter(|item| item["geometry"]["type"] != "Point").map(|item| &item["properties"]).collect()
@@ -78,8 +83,12 @@ fn links_in_table(file: &TextFile, finder: &LinkFinder, decimal: Option<Decimal>
     if let Some(format) = foreign::text_format(&file.text) {
         return Err(file.error(format!("this is {format}")));
     }
-    let mut table = Table::with_header(file, &[&FROM, &TO], &[])?;
-    let [from, to] = table.columns([&FROM, &TO], &[])?;
+    let with_ends =
+        Table::with_header(file, &[&FROM, &TO], &[]).and_then(|table| Ok((table.columns([&FROM, &TO], &[])?, table)));
+    let ([from, to], mut table) = match with_ends {
+        Ok(found) => found,
+        Err(error) => return links_of_projects(file, finder.instance).unwrap_or(Err(error)),
+    };
     let id = table.column(&LINK_ID, &[])?;
     let project = table.column(&PROJECT, &[])?;
     let length = table.column(&LENGTH, &[])?;
@@ -113,4 +122,38 @@ fn links_in_table(file: &TextFile, finder: &LinkFinder, decimal: Option<Decimal>
         Ok(())
     })?;
     Ok(links)
+}
+
+/// `None` unless the file is a table with a column of projects, or begins with a line that is the name of one.
+fn links_of_projects(file: &TextFile, instance: &Instance) -> Option<Result<Vec<usize>>> {
+    let is_project = |name: &str| instance.links.iter().any(|link| link.project.as_deref() == Some(name));
+    // A spreadsheet puts a name with a comma in quotes.
+    let unquoted = |line: &str| {
+        line.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map(|name| name.replace("\"\"", "\""))
+    };
+    let lines = (1..).zip(file.text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
+    let mut names: Vec<(usize, String)> =
+        lines.map(|(number, line)| (number, unquoted(line).unwrap_or(line.to_owned()))).collect();
+    let first = names.first()?.1.clone();
+    if !is_project(&first) && names.get(1).is_some_and(|(_, name)| is_project(name)) && is_heading_of_projects(&first) {
+        names.remove(0);
+    } else if !is_project(&first) {
+        let table = Table::with_header(file, &[&PROJECT], &[]).ok()?;
+        let [column] = table.columns([&PROJECT], &[]).ok()?;
+        names.clear();
+        let listed =
+            table.for_each_row(|row| row.text(column, "project").map(|name| names.push((row.line, name.to_owned()))));
+        if let Err(error) = listed {
+            return Some(Err(error));
+        }
+    }
+    let design = Design::with_projects(instance, names.iter().map(|(_, name)| name)).map_err(|error| {
+        let is_unknown = |(_, name): &&(usize, String)| Design::with_projects(instance, [name]).is_err();
+        file.error_at(names.iter().find(is_unknown).map_or(1, |&(line, _)| line), error.to_string())
+    });
+    Some(design.map(|design| design.links().collect()))
+}
+
+fn is_heading_of_projects(text: &str) -> bool {
+    !PROJECT.claimants(&[text.trim_end_matches('s').to_owned()], &[], Match::Listed).is_empty()
 }

@@ -52,6 +52,9 @@ pub(super) fn read(
     collector.builder.instance.notices.extend(notices);
 
     let (header, options) = (&list.table.header, collector.options);
+    let heading = header.get(list.amount);
+    collector.builder.instance.has_minutes = (options.length_from == LengthFrom::Time || heading.is_some_and(is_time))
+        && !heading.is_some_and(|heading| names_other_unit_than_minutes(heading));
     let has_uses = !ALLOWED_USES.claimants(header, &[], Match::Listed).is_empty();
     let groups = gmns.filter(|_| has_uses).map(|files| gmns::groups_of_uses(collector, files)).transpose()?;
     let columns = LinkColumns::find(header, Listing::Unknown, options, &groups.unwrap_or_default(), &|column| {
@@ -156,4 +159,13 @@ fn check_totals(
     }
     collector.notice_at(file, &totals.iter().map(|total| total.line).collect::<Vec<_>>(), TOTALS_LEFT_OUT);
     Ok(())
+}
+
+fn is_time(heading: &String) -> bool {
+    !TIME.claimants(std::slice::from_ref(heading), &[], Match::Composed).is_empty()
+}
+
+fn names_other_unit_than_minutes(heading: &str) -> bool {
+    let units = ["s", "sec", "secs", "second", "seconds", "h", "hour", "hours"];
+    heading.to_lowercase().split(|sign: char| !sign.is_alphabetic()).any(|word| units.contains(&word))
 }

@@ -39,8 +39,16 @@ pub struct Rule(Kind);
 enum Kind {
     Require(String),
     Forbid(String),
-    Limit { resource: String, amount: f64 },
+    Limit {
+        resource: String,
+        amount: f64,
+    },
     Linear(Linear),
+    /// Links may have no name.
+    Decision {
+        link: usize,
+        is_built: bool,
+    },
 }
 
 impl Rule {
@@ -59,11 +67,16 @@ impl Rule {
         Self(Kind::Limit { resource: resource.to_string(), amount })
     }
 
+    /// The link of this index must be built, or must not, and so must its project.
+    pub(crate) fn decision(link: usize, is_built: bool) -> Self {
+        Self(Kind::Decision { link, is_built })
+    }
+
     /// What may be a link's id in it. See [`ReadOptions::keep_links`](crate::io::ReadOptions::keep_links).
     pub fn names(&self) -> Vec<&str> {
         match &self.0 {
             Kind::Require(name) | Kind::Forbid(name) => vec![name],
-            Kind::Limit { .. } => Vec::new(),
+            Kind::Limit { .. } | Kind::Decision { .. } => Vec::new(),
             Kind::Linear(linear) => linear.words().collect(),
         }
     }
@@ -96,6 +109,8 @@ impl Rule {
                 vec![Row::at_most(amounts.filter(|&(_, amount)| amount != 0.0).collect(), *amount)]
             }
             Kind::Linear(linear) => linear.rows(names)?,
+            Kind::Decision { link, is_built: true } => vec![Row::at_most(vec![(*link, -1.0)], -1.0)],
+            Kind::Decision { link, is_built: false } => vec![Row::at_most(vec![(*link, 1.0)], 0.0)],
         })
     }
 }
@@ -117,7 +132,20 @@ impl fmt::Display for Rule {
             Kind::Forbid(name) => write!(f, "the ban on '{name}'"),
             Kind::Limit { resource, amount } => write!(f, "the limit '{resource}={amount}'"),
             Kind::Linear(linear) => write!(f, "the rule '{}'", linear.text),
+            Kind::Decision { link, .. } => write!(f, "the decision on link {link}"),
         }
+    }
+}
+
+impl Design {
+    /// The design of the existing links and of `names`, each of which is a project's or a link's id.
+    ///
+    /// # Errors
+    /// If a name is unknown.
+    pub fn with_projects(instance: &Instance, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
+        let known = Names::new(instance);
+        let links = names.into_iter().map(|name| known.links(name.as_ref()).map_err(Error::Invalid));
+        Ok(Self::with_links(instance, links.collect::<Result<Vec<_>>>()?.concat()).with_whole_projects(instance))
     }
 }
 

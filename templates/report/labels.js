@@ -1,9 +1,9 @@
-"use strict";
 
-/** The names of stops and streets on a map, wherever there is room. */
+/** The names and loads on a map, wherever there is room. */
 class Labels {
   static MAX_STOPS = 70;
   static MAX_STREETS = 45;
+  static MAX_LOADS = 40;
   static LETTER_WIDTH = 7;
 
   /** @param {SVGElement} group */
@@ -34,20 +34,26 @@ class Labels {
   }
 
   /**
-   * Writes `name` along the step between two pixels.
-   * @param {string} name @param {number[][]} step @param {boolean} isChosen @param {number[]} mapSize
+   * Writes `name` along the step between two pixels, on one `side` of it.
+   * @param {string} name @param {number[][]} step @param {string} className @param {number[]} mapSize @param {1 | -1} side
    * @returns {boolean} Whether it fits.
    */
-  addStreet(name, [[x, y], [toX, toY]], isChosen, mapSize) {
+  addAlong(name, step, className, mapSize, side) {
     const text = Labels.shortened(name);
-    const angle = Math.atan((toY - y) / (toX - x)) || 0;
-    const middle = [(x + toX) / 2, (y + toY) / 2];
+    const angle = Math.atan((step[1][1] - step[0][1]) / (step[1][0] - step[0][0])) || 0;
     const reach = [Math.cos(angle), Math.sin(angle)].map((part) => Math.abs((part * Labels.LETTER_WIDTH * text.length) / 2) + 12);
-    if (middle.some((at, axis) => at < reach[axis] || at > mapSize[axis] - reach[axis])) return false;
-    const label = this.add(text, [middle[0] + 11 * Math.sin(angle), middle[1] - 11 * Math.cos(angle)], angle, isChosen);
-    label?.classList.add("street");
-    label?.setAttribute("transform", `translate(${middle.join(" ")}) rotate(${(angle * 180) / Math.PI}) translate(0 -7)`);
-    return Boolean(label);
+    // The middle is often taken by a crossing street's name.
+    for (const share of Geometry.distance(...step) > 200 ? [0.5, 0.25, 0.75] : [0.5]) {
+      const middle = Geometry.along(step, share);
+      if (middle.some((at, axis) => at < reach[axis] || at > mapSize[axis] - reach[axis])) continue;
+      const beside = [middle[0] + 12 * side * Math.sin(angle), middle[1] - 12 * side * Math.cos(angle)];
+      const label = this.add(text, beside, angle, className.includes("named"));
+      if (!label) continue;
+      label.setAttribute("class", className);
+      label.setAttribute("transform", `translate(${beside.join(" ")}) rotate(${(angle * 180) / Math.PI}) translate(0 4)`);
+      return true;
+    }
+    return false;
   }
 
   /** @param {string} text @param {number[]} middle @param {number} angle @param {boolean} isChosen @returns {SVGElement | null} */
@@ -60,8 +66,7 @@ class Labels {
     const isNear = (a, b) => Math.abs(a[0] - b[0]) < gap && Math.abs(a[1] - b[1]) < gap;
     if (points.some((point) => this.taken.some((other) => isNear(point, other)))) return null;
     this.taken.push(...points);
-    const label = this.group.appendChild(document.createElementNS(this.group.namespaceURI, "text"));
-    label.setAttribute("class", isChosen ? "named" : "");
+    const label = addSvg(this.group, "text", isChosen ? "named" : "");
     label.textContent = text;
     return label;
   }
