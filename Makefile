@@ -11,6 +11,7 @@ CHECKED = --locked --release --config .cargo/checked.toml
 
 # Python's tools live apart from the user's own, among the build's files.
 VENV = $(CURDIR)/target/venv
+PYTHON_FILES = --config pyproject.toml . ../src ../scripts
 NATIVE = target/checked/release/lib_native.$(if $(filter Darwin,$(shell uname)),dylib,so)
 
 .PHONY: build run test test-python test-page lint wheel install tools
@@ -54,7 +55,7 @@ lint: tools $(VENV)/ready
 	$(CARGO) clippy $(CHECKED) --no-default-features --features gis,plot -- -D warnings
 	$(CARGO) clippy $(CHECKED) --no-default-features --features solver -- -D warnings
 	RUSTDOCFLAGS="-D warnings" $(CARGO) doc $(CHECKED) --workspace --no-deps
-	cd python && $(VENV)/bin/ruff check && $(VENV)/bin/ruff format --check && $(VENV)/bin/mypy
+	cd python && $(VENV)/bin/ruff check $(PYTHON_FILES) && $(VENV)/bin/ruff format --check $(PYTHON_FILES) && $(VENV)/bin/mypy
 
 install: tools
 	$(CARGO) install --locked --path .

@@ -63,7 +63,7 @@ pub use model::{
     Alternative, Appraisal, BoundsAt, Budget, Budgets, Conditions, Demand, Design, DetourClass, Error, Fallback,
     FrontierPoint, Grouping, Instance, InstanceBuilder, Interrupt, Investment, Link, Measures, Method, Objective,
     Options, OriginGain, Overview, Period, Position, Progress, ProgressCallback, Result, Rule, Schedule, Solution,
-    Status, Stop, Technique, TripDetour, Units, Work,
+    Solver, Status, Stop, Technique, TripDetour, Units, Work,
 };
 pub use petgraph;
 #[cfg(feature = "solver")]

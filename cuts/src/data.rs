@@ -4,6 +4,7 @@ use gorg_graph::{Components, DetourLimit, Graph, Pair, minimum_spanning_forest};
 use petgraph::unionfind::UnionFind;
 
 use crate::extension::Extension;
+use crate::ids::Ids;
 use crate::row::Row;
 
 /// A link of the reduced problem.
@@ -83,6 +84,8 @@ pub struct ProblemData {
     pub orbits: Vec<Vec<usize>>,
     /// On an orb-web, each stop's ring, the centre's being 0; otherwise empty.
     pub ring_of: Vec<usize>,
+    /// Which of the user's stops and links these are.
+    pub ids: Ids,
 }
 
 impl ProblemData {
@@ -104,6 +107,7 @@ impl ProblemData {
             bundles: Vec::new(),
             orbits: Vec::new(),
             ring_of: Vec::new(),
+            ids: Ids::default(),
         }
     }
 

@@ -36,6 +36,7 @@ mod design_values;
 mod extension;
 mod families;
 mod groups;
+mod ids;
 mod orientation;
 mod point;
 mod problem;
@@ -65,6 +66,7 @@ pub mod engine {
     pub use crate::check::ever_needs_single_pairs;
     pub use crate::data::{Goal, ProblemData};
     pub use crate::design_values::DesignValues;
+    pub use crate::ids::Ids;
     pub use crate::orientation::Orientation;
     pub use crate::point::{FlowEffort, PointData, Values};
     pub use crate::row::Row;

@@ -62,6 +62,29 @@ impl Problem {
         &self.data.links
     }
 
+    /// The user's id of `stop`. Where presolve has merged stops, it is that of one of them.
+    ///
+    /// `None` in a problem that is not the user's: those of the checker, and the parts that some heuristics solve.
+    pub fn stop_id(&self, stop: usize) -> Option<&str> {
+        self.data.ids.stop_id(stop)
+    }
+
+    /// The user's id of `link`, if it has one.
+    pub fn link_id(&self, link: usize) -> Option<&str> {
+        self.data.ids.link_id(link)
+    }
+
+    /// The index in the instance of the stop that [`Problem::stop_id`] names.
+    pub fn instance_stop(&self, stop: usize) -> Option<usize> {
+        self.data.ids.stop(stop)
+    }
+
+    /// The index of `link` in the instance. A link that stands for a path has that of one link on it, or none if the
+    /// path exists already.
+    pub fn instance_link(&self, link: usize) -> Option<usize> {
+        self.data.ids.link(link)
+    }
+
     /// The pairs with demand, group by group.
     pub fn pairs(&self) -> &[Pair] {
         &self.data.pairs

@@ -13,6 +13,8 @@ def main() -> NoReturn:
     # Python's own handler would act only once the command has ended.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # The other solvers' packages are looked for where gorg itself is installed.
+    os.environ.setdefault("GORG_PYTHON", sys.executable)
     # With `-m gorg`, a folder called gorg beside a suite would be imported in place of this package.
     home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     start = [sys.executable, "-c", f"import sys; sys.path[0] = {home!r}; from gorg.__main__ import main; main()"]

@@ -63,7 +63,9 @@ class FrontierOptions(Engine, Conditions, total=False):
 
 
 class SolveOptions(Engine, Conditions, total=False):
-    method: Literal["branch-and-cut", "milp1", "milp2"]
+    method: Literal["branch-and-cut", "milp1", "milp2", "milp3"]
+    solver: Literal["scip", "gurobi", "cplex", "highs"] | None
+    presolve: bool
     start: Design | None
     audit: Design | None
     alternatives: bool
@@ -77,7 +79,8 @@ class SolveOptions(Engine, Conditions, total=False):
 
 
 class ExportOptions(Conditions, total=False):
-    method: Literal["milp1", "milp2"]
+    method: Literal["milp1", "milp2", "milp3"]
+    presolve: bool
     cuts: Literal["none", "general", "orbweb", "all"]
 
 

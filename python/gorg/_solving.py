@@ -53,7 +53,8 @@ def solve(instance: Instance | Path, budget: float | str | None = None, **option
         progress: A function of one `Progress`. It stops the solve by returning True.
         connect_all, max_detour, symmetric: Further conditions on the design.
         start, audit: A design to start from, or to hold each step of the search against; see `evaluate`.
-        method, cuts, grouping, without, families: The solver; `families` lists cut families of your own.
+        cuts, grouping, without, families: The search; `families` lists cut families of your own.
+        method, solver, presolve: A MILP model in its place, such as method="milp2" with solver="scip".
         alternatives: Also solve with each project forced in or out, in half of the time; see `Result.alternatives`.
         certificate: A file for a proof of the result, which `verify` checks.
         checkpoint, checkpoint_every, resume, split, shard, share: Saving and splitting a long search.
@@ -135,10 +136,11 @@ def evaluate(
 def export(
     instance: Instance | Path, budget: float | str | None, path: Path, **options: Unpack[ExportOptions]
 ) -> ExportedModel:
-    """Writes one of the paper's MILP models as an .mps or .lp file, for another solver.
+    """Writes a MILP model as an .mps or .lp file, for another solver.
 
     Args:
-        method: "milp2", with one flow per source, or "milp1", with one per pair.
+        method: "milp2", with one flow per source, "milp1", with one per pair, or "milp3", the tree formulation.
+        presolve: Write only what gorg's presolve leaves of the problem.
         cuts: The valid inequalities: "all", "none", "general" or "orbweb".
         connect_all, max_detour, symmetric, price, require, forbid, rule, limit: As for `solve`.
     """

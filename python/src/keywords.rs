@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use gorg::checkpoint::{LongRunOptions, Task};
 use gorg::io::{Decimal, DemandNeed, LengthFrom, ReadOptions};
-use gorg::{Design, Instance, Options, Rule};
+use gorg::{Design, Instance, Method, Options, Rule};
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -171,7 +171,7 @@ impl<'py> Keywords<'py> {
     pub fn model(&mut self, options: &mut Options) -> PyResult<()> {
         options.method = self.parsed("method")?.unwrap_or(options.method);
         options.cuts = self.take("cuts", TEXT)?;
-        Ok(())
+        self.set(&mut options.presolve, "presolve", FLAG)
     }
 
     pub fn engine(&mut self, options: &mut Options) -> PyResult<()> {
@@ -186,7 +186,12 @@ impl<'py> Keywords<'py> {
 
     /// The method, and the designs to start from and to audit against.
     pub fn search(&mut self, options: &mut Options, instance: &Instance) -> PyResult<()> {
-        options.method = self.parsed("method")?.unwrap_or_default();
+        options.solver = self.parsed("solver")?;
+        options.method = self.parsed("method")?.or(options.solver.map(|_| Method::Milp2)).unwrap_or_default();
+        self.set(&mut options.presolve, "presolve", FLAG)?;
+        if options.solver.is_some() && std::env::var_os("GORG_PYTHON").is_none() {
+            options.python = self.given.py().import("sys")?.getattr("executable")?.extract()?;
+        }
         options.start = self.design("start", instance)?;
         options.audit = self.design("audit", instance)?;
         Ok(())

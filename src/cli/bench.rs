@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use tracing::info;
+use tracing::{info, warn};
 
 use super::exit::Exit;
 use super::output::print;
@@ -70,6 +70,9 @@ impl CampaignArgs {
         let interrupt = interrupt_on_signals()?;
         let forms: Vec<Suite>;
         let results = if self.report.is_some() {
+            if let Some((line, message)) = &suite.unknown_key {
+                warn!("{}, line {line}: {message}", suite.path.display());
+            }
             let with_and_without_seeds = |form: &Suite| [form.clone(), form.with_first_seed_only()];
             forms = std::iter::once(&suite).chain(earlier_forms).flat_map(with_and_without_seeds).collect();
             Results::of_fitting_form(&forms, &read_records(&sources)?)?

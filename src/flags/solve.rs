@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::ArgPredicate;
+
 use super::instance::InstanceArgs;
 use super::limits::LimitArgs;
 use super::long_run::LongRunArgs;
 use super::output::OutputArgs;
 use super::problem::{ConditionArgs, EngineArgs};
-use crate::model::{Budget, Instance, Method, Options, Result};
+use crate::model::{Budget, Instance, Method, Options, Result, Solver};
 
 /// Find the design of least total travel within a budget, and prove it
 #[derive(Debug, clap::Args)]
@@ -20,9 +22,15 @@ pub(crate) struct SolveArgs {
     /// spanner:1.5
     #[arg(long, value_name = "B", allow_hyphen_values = true, required_unless_present = "price")]
     budget: Option<Budget>,
-    /// Our own engine, or one of the paper's models on HiGHS's MIP solver
-    #[arg(long, value_enum, default_value_t)]
+    /// Our own engine, or a MILP model
+    #[arg(long, value_enum, default_value_t, default_value_if("solver", ArgPredicate::IsPresent, "milp2"))]
     pub method: Method,
+    /// Solve the MILP model, by default milp2, through this solver's Python package, and not by the built-in HiGHS
+    #[arg(long, value_enum, hide_short_help = true, help_heading = "Engine")]
+    solver: Option<Solver>,
+    /// Make the MILP model of what gorg's presolve leaves
+    #[arg(long, hide_short_help = true, help_heading = "Engine")]
+    presolve: bool,
     /// Start from the design in this solution file
     #[arg(long, value_name = "FILE")]
     pub start: Option<PathBuf>,
@@ -69,6 +77,8 @@ impl SolveArgs {
         };
         Ok(Options {
             method: self.method,
+            solver: self.solver,
+            presolve: self.presolve,
             start: read(&self.start)?,
             audit: read(&self.audit)?,
             ..self.engine.apply(self.conditions.apply(limits))

@@ -55,6 +55,7 @@ pub(crate) use write::geojson::{Geographer, feature_collection};
 pub(crate) use write::instance::native_files;
 pub use write::overwrite::check_output;
 pub(crate) use write::overwrite::{check_new_files, check_replaceable, is_same_file};
+pub(crate) use write::provenance::provenance;
 pub(crate) use write::quality::NEGLIGIBLE_GAP;
 pub(crate) use write::solution::{
     SolutionDetails, SolutionFigures, SolutionFormat, SolutionRecord, evaluation_json, read_progress, solution_json,

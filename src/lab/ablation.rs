@@ -10,7 +10,7 @@ use super::statistics::Results;
 use super::suite::{Configuration, Suite};
 use crate::io::tabular::{Cell, Table};
 use crate::lab::means::mean;
-use crate::model::{Method, Result};
+use crate::model::Result;
 use crate::solve::selection::REMOVED_FAMILIES;
 
 /// The places of the two configurations that the others are measured against.
@@ -85,7 +85,7 @@ pub(crate) fn removed_families() -> impl Iterator<Item = Family> {
 }
 
 fn base(suite: &Suite) -> Configuration {
-    let base = suite.configurations.iter().find(|configuration| configuration.method == Method::BranchAndCut);
+    let base = suite.configurations.iter().find(|configuration| !configuration.is_rival());
     base.cloned().unwrap_or_default()
 }
 

@@ -8,7 +8,7 @@ use tracing::{info, warn};
 use super::machine::Machine;
 use super::process;
 use super::record::{Record, RecordFile, read_records};
-use super::runs::check_flags;
+use super::runs::check_runs;
 use super::statistics::Results;
 use super::suite::Suite;
 use crate::io::escape::printable;
@@ -27,7 +27,7 @@ pub(crate) struct Campaign<'a> {
 impl Campaign<'_> {
     /// Makes the runs that have no record in the folder, until they are done or `interrupt` is raised.
     pub fn run(&self, interrupt: &Interrupt) -> Result<()> {
-        check_flags(self.suite)?;
+        check_runs(self.suite)?;
         let name = match self.shard {
             Some(Shard { number, count }) => format!("records-{number}-of-{count}.jsonl"),
             None => "records.jsonl".to_owned(),

@@ -10,7 +10,7 @@ use super::ablation;
 use super::machine::Machine;
 use super::record::{Outcome, Record};
 use super::report::write_report_files;
-use super::runs::{check_flags, parse_run};
+use super::runs::{check_runs, parse_run};
 use super::statistics::Results;
 use super::suite::{Run, Suite};
 use crate::model::{Design, Error, Interrupt, Options, Result, Solution, Technique};
@@ -79,7 +79,7 @@ pub fn examine(families: &[Family], suite: impl AsRef<Path>, options: &LabOption
     options.seeds.map_or(Ok(()), |count| cases.set_seed_count(count))?;
     let mut suite = ablation::suite(&cases, families)?;
     ablation::stop_bare_runs_at_the_root(&mut suite);
-    check_flags(&suite)?;
+    check_runs(&suite)?;
     let switched_on = |family: &Family| match family.schedule() {
         Schedule::Never => family.clone().scheduled(Schedule::Every(1)),
         _ => family.clone(),

@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::machine::Machine;
 use super::suite::{Run, Suite};
+use crate::io::Object;
 use crate::io::text::TextFile;
-use crate::model::{Error, Result, Solution, Status};
+use crate::model::{Error, Result, Solution, Solver, Status};
 
 /// The `format` of the records that this release writes, and the newest that it reads.
 const FORMAT: u64 = 1;
@@ -26,6 +27,8 @@ pub(crate) struct Record {
     pub budget_label: String,
     pub configuration: String,
     pub seed: u64,
+    /// `None` for gorg's own search, and for the HiGHS that is built in.
+    pub solver: Option<Solver>,
     #[serde(flatten)]
     pub outcome: Outcome,
     /// With the configuration's name, these say which run it was.
@@ -53,6 +56,10 @@ pub(crate) struct Outcome {
     pub gap: Option<f64>,
     pub nodes: Option<u64>,
     pub seconds: Option<f64>,
+    pub primal_dual_integral: Option<f64>,
+    pub instance_digest: Option<String>,
+    pub question: Option<Object>,
+    pub settings: Option<Object>,
     #[serde(default)]
     pub wall_seconds: f64,
     #[serde(default)]
@@ -80,6 +87,7 @@ impl Outcome {
             gap: finite(solution.gap()),
             nodes: Some(solution.nodes),
             seconds: Some(solution.seconds),
+            primal_dual_integral: Some(solution.primal_dual_integral()),
             wall_seconds: solution.seconds,
             ..Self::default()
         }
@@ -103,6 +111,7 @@ impl Record {
             budget_label: suite.cases[run.case].budget.clone(),
             configuration: suite.configurations[run.configuration].name.clone(),
             seed: run.seed,
+            solver: suite.configurations[run.configuration].solver,
             outcome,
             arguments: suite.arguments(run),
             finished: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs()),

@@ -4,15 +4,21 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::interval::{range_cell, value_cell};
-use super::record::Record;
+use super::record::{Outcome, Record};
 use super::statistics::{HARD_SECONDS, NODE_SHIFT, Results, TIME_SHIFT, gap};
-use super::suite::RENUMBER;
+use super::suite::{Configuration, RENUMBER, Run};
 use crate::io::escape::printable;
 use crate::io::tabular::{Cell, Table, markdown_text};
 use crate::io::{check_new_files, check_replaceable, write_text};
-use crate::lab::means::mean;
+use crate::lab::means::{mean, shifted_geometric_mean};
+use crate::model::phrases::counted;
 use crate::model::{Error, Result};
 use crate::plot::{Axis, Chart, Series};
+
+const BEST_RIVAL: &str = "best rival";
+
+/// By this share a run's CPU time may fall short of its wall time, or exceed that of its threads.
+const CLOCK_TOLERANCE: f64 = 0.15;
 
 /// A summary table with its notes, and the results that it sums up.
 pub(crate) struct Report<'a> {
@@ -26,12 +32,14 @@ pub(crate) struct Report<'a> {
 /// The configurations side by side.
 pub(crate) fn comparison<'a>(results: &'a Results<'a>) -> Report<'a> {
     let suite = results.suite;
+    let rivals = suite.configurations.iter().filter(|configuration| configuration.is_rival()).count();
+    let rows = (0..suite.configurations.len()).chain(results.best_rival().filter(|_| rivals > 1));
     let row = |index: usize| {
         let summary = results.summary(index);
         let speed_ups = [results.time_ratio(suite.reference, index), results.hard_speed_up(index)];
         let [range, range_on_hard] = speed_ups.map(|ratio| range_cell(ratio.filter(|_| index != suite.reference)));
         vec![
-            suite.configurations[index].name.as_str().into(),
+            suite.configurations.get(index).map_or(BEST_RIVAL, |own| &own.name).into(),
             Cell::count(summary.runs),
             Cell::count(summary.solved),
             Cell::count(summary.failed),
@@ -45,16 +53,64 @@ pub(crate) fn comparison<'a>(results: &'a Results<'a>) -> Report<'a> {
             range,
             range_on_hard,
             results.verdict(index, suite.reference).into(),
+            Cell::Number(summary.integral, 3),
         ]
     };
     let headings = "configuration,runs,solved,failed,time s,speed-up,on hard,nodes,gap %,worst gap %,peak MiB,\
-                    speed-up 95 %,on hard 95 %,verdict";
+                    speed-up 95 %,on hard 95 %,verdict,integral s";
     let note = format!(
         "Speed-ups are against {}. \"On hard\" is the geometric mean over the {} cases where it needs over {HARD_SECONDS} s.",
         suite.configurations[suite.reference].name,
         results.hard_cases().count()
     );
-    Report::new(results, Table::new(headings.split(','), (0..suite.configurations.len()).map(row)), vec![note])
+    let mut notes =
+        vec![note, "The primal-dual integral is that of the gap over a run's time; this is its mean.".to_owned()];
+    notes.extend((rivals > 1).then(|| format!("\"{BEST_RIVAL}\" takes the best MILP configuration on each case.")));
+    notes.extend((0..suite.configurations.len()).filter_map(|index| lead_over_rivals(results, index)));
+    Report::new(results, Table::new(headings.split(','), rows.map(row)), notes)
+}
+
+/// How much faster a `configuration` of gorg's own is than the best rival, case by case.
+fn lead_over_rivals(results: &Results<'_>, configuration: usize) -> Option<String> {
+    let own = &results.suite.configurations[configuration];
+    let rival = results.best_rival().filter(|_| !own.is_rival())?;
+    let leads =
+        || results.complete.iter().map(|&case| results.seconds(case, rival) / results.seconds(case, configuration));
+    let (mean, least) = (shifted_geometric_mean(leads(), 0.0)?, leads().reduce(f64::min)?);
+    Some(format!(
+        "{} is {mean:.1} times as fast as the best rival on each case in the unshifted geometric mean, and {least:.1} times at the least.",
+        own.name
+    ))
+}
+
+/// Warns if runs had less CPU time than their wall time, or more than their threads can use.
+fn clock_warning(results: &Results<'_>) -> Option<String> {
+    let disagrees = |run: &Run| {
+        let threads = results.suite.configurations[run.configuration].threads as f64;
+        results.of(run).map(|record| &record.outcome).is_some_and(|&Outcome { wall_seconds, cpu_seconds, .. }| {
+            let allowed = (1.0 - CLOCK_TOLERANCE) * wall_seconds..=(1.0 + CLOCK_TOLERANCE) * threads * wall_seconds;
+            wall_seconds >= HARD_SECONDS && cpu_seconds > 0.0 && !allowed.contains(&cpu_seconds)
+        })
+    };
+    let runs: Vec<Run> = results.suite.runs().filter(disagrees).collect();
+    let Outcome { wall_seconds, cpu_seconds, .. } = results.of(runs.first()?)?.outcome;
+    Some(format!(
+        "WARNING: wall time and CPU time disagree in {}, such as {} with {wall_seconds:.1} s and {cpu_seconds:.1} s. \
+         The machine was busy, or a solver used more threads than it was given; measure again in a new folder.",
+        counted(runs.len(), "run"),
+        results.suite.title(&runs[0])
+    ))
+}
+
+/// For each configuration with runs that failed, why the first did.
+fn failures(results: &Results<'_>) -> Vec<String> {
+    let of = |(index, configuration): (usize, &Configuration)| {
+        let records = results.complete.iter().flat_map(|&case| results.cell(case, index));
+        let errors: Vec<&String> = records.filter_map(|record| record.outcome.error.as_ref()).collect();
+        let (runs, first) = (counted(errors.len(), "run"), errors.first()?);
+        Some(format!("{} failed in {runs}, which count as unsolved. The first: {first}", configuration.name))
+    };
+    results.suite.configurations.iter().enumerate().filter_map(of).collect()
 }
 
 fn mebibytes(bytes: u64) -> f64 {
@@ -93,7 +149,12 @@ impl<'a> Report<'a> {
         if results.foreign > 0 {
             notes.push(format!("{} records of other cases, settings or time limits are left out.", results.foreign));
         }
-        let machines: BTreeSet<String> = results.records().map(|record| record.machine.to_string()).collect();
+        notes.extend(failures(results));
+        notes.extend(clock_warning(results));
+        let mut machines: BTreeSet<String> = results.records().map(|record| record.machine.to_string()).collect();
+        let solvers = results.records().filter(|record| record.solver.is_some());
+        let versions = solvers.filter_map(|record| record.outcome.settings.as_ref()?.get("solver_version")?.as_str());
+        machines.extend(versions.map(str::to_owned));
         notes.extend(machines.iter().map(|machine| format!("Measured with {machine}.")));
         notes.extend(results.disagreements().iter().map(|conflict| format!("DISAGREEMENT on {conflict}.")));
         Self { results, verdicts: Vec::new(), summary, notes }
@@ -120,6 +181,7 @@ impl<'a> Report<'a> {
         Ok(vec![
             ("report.txt", format!("{}\n{}", self.text(), cases.text())),
             ("report.md", markdown),
+            ("report.tex", format!("{}\n{}", self.summary.latex(), cases.latex())),
             ("summary.csv", self.summary.csv()),
             ("runs.csv", self.runs().csv()),
             ("profile.svg", self.profile().svg()?),
@@ -144,7 +206,12 @@ impl<'a> Report<'a> {
             std::iter::once(Cell::Text(suite.cases[case].title())).chain(cells).collect()
         };
         let names = suite.configurations.iter().map(|configuration| configuration.name.as_str());
-        Table::new(std::iter::once("case").chain(names), (0..suite.cases.len()).map(row))
+        let mut table = Table::new(std::iter::once("case").chain(names), (0..suite.cases.len()).map(row));
+        if suite.configurations.iter().filter(|configuration| configuration.is_rival()).count() > 1 {
+            let name = |case| results.best_rival_on(case).map_or("", |index| &suite.configurations[index].name).into();
+            table.push_column(BEST_RIVAL, (0..suite.cases.len()).map(name));
+        }
+        table
     }
 
     fn runs(&self) -> Table {
@@ -163,12 +230,15 @@ impl<'a> Report<'a> {
                 outcome.nodes.map(|nodes| nodes as f64),
                 Some(record.seconds()),
                 Some(outcome.peak_memory_bytes as f64),
+                outcome.primal_dual_integral,
+                Some(outcome.wall_seconds),
+                Some(outcome.cpu_seconds),
             ];
             let cells = texts.map(|text| Cell::from(text.as_str())).into_iter();
             Some(cells.chain(numbers.map(|number| Cell::Number(number, 0))).collect())
         };
         let headings = "instance,budget,flags,configuration,seed,status,routing_cost,lower_bound,root_bound,gap,nodes,\
-                        seconds,peak_memory_bytes";
+                        seconds,peak_memory_bytes,primal_dual_integral,wall_seconds,cpu_seconds";
         Table::new(headings.split(','), suite.runs().filter_map(row))
     }
 

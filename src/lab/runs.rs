@@ -1,13 +1,23 @@
 //! Reads the runs of a suite as `gorg solve` would.
 
+use std::collections::HashSet;
+
 use clap::Parser;
 
 use super::suite::{Run, Suite};
 use crate::flags::{LogArgs, SolveArgs};
-use crate::model::{Error, Result};
+use crate::model::{Error, Options, Result, Solver};
+use crate::solve::solver_version;
 
-/// A misspelt flag is found now, not when its turn comes.
-pub(super) fn check_flags(suite: &Suite) -> Result<()> {
+/// A misspelt key or flag, or a solver that is not there, is found now and not when its turn comes.
+pub(super) fn check_runs(suite: &Suite) -> Result<()> {
+    if let Some((line, message)) = suite.unknown_key.clone() {
+        return Err(Error::Input { file: suite.path.clone(), line: Some(line), message });
+    }
+    let solvers: HashSet<Solver> = suite.configurations.iter().filter_map(|own| own.solver).collect();
+    for solver in solvers {
+        solver_version(solver, &Options::default())?;
+    }
     // Flags come from the case or from the configuration, so the first row and column hold them all.
     for run in suite.runs().filter(|run| run.case == 0 || run.configuration == 0) {
         parse_run(suite, &run)?;

@@ -1,12 +1,13 @@
 //! Matches records to the runs of a suite, and sums them up.
 
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use gorg_cuts::tolerance;
 
 use super::interval::{Ratio, Samples, Verdict};
 use super::record::Record;
-use super::suite::{RENUMBER, Run, Suite};
+use super::suite::{Configuration, RENUMBER, Run, Suite};
 use crate::io::escape::printable;
 use crate::lab::means::{mean, shifted_geometric_mean};
 use crate::model::{Error, Result, Status};
@@ -43,6 +44,8 @@ pub(super) struct Summary {
     pub failed: usize,
     pub seconds: Option<f64>,
     pub nodes: Option<f64>,
+    /// The mean primal-dual integral, unless a record has none.
+    pub integral: Option<f64>,
     pub mean_gap: Option<f64>,
     pub worst_gap: Option<f64>,
     pub peak_memory_bytes: Option<u64>,
@@ -95,8 +98,23 @@ impl<'a> Results<'a> {
         (0..self.suite.configurations.len()).flat_map(move |configuration| self.suite.runs_of(case, configuration))
     }
 
+    /// The index that stands for the best rival on each case, as if that were one more configuration. `None` without a rival.
+    pub(super) fn best_rival(&self) -> Option<usize> {
+        self.suite.configurations.iter().any(Configuration::is_rival).then_some(self.suite.configurations.len())
+    }
+
+    /// The rival that is fastest on `case`, or else leaves the least gap.
+    pub(super) fn best_rival_on(&self, case: usize) -> Option<usize> {
+        let merit = |index: usize| (self.seconds(case, index), mean(self.cell(case, index).map(gap)).unwrap_or(1.0));
+        let rivals = (0..self.suite.configurations.len()).filter(|&index| self.suite.configurations[index].is_rival());
+        rivals.min_by(|&one, &other| merit(one).partial_cmp(&merit(other)).unwrap_or(Ordering::Equal))
+    }
+
     /// One record for each seed.
-    pub(super) fn cell(&self, case: usize, configuration: usize) -> impl Iterator<Item = &Record> {
+    pub(super) fn cell(&self, case: usize, mut configuration: usize) -> impl Iterator<Item = &Record> {
+        if configuration == self.suite.configurations.len() {
+            configuration = self.best_rival_on(case).unwrap_or_default();
+        }
         self.suite.runs_of(case, configuration).filter_map(|run| self.of(&run))
     }
 
@@ -115,7 +133,13 @@ impl<'a> Results<'a> {
     pub(super) fn summary(&self, configuration: usize) -> Summary {
         let records = || self.complete.iter().flat_map(|&case| self.cell(case, configuration));
         let nodes = records().filter_map(|record| record.outcome.nodes).map(|nodes| nodes as f64);
+        let integral = |record: &Record| match record.has_failed() {
+            true => Some(self.suite.time_limit),
+            false => record.outcome.primal_dual_integral,
+        };
+        let integrals: Option<Vec<f64>> = records().map(integral).collect();
         Summary {
+            integral: integrals.and_then(|integrals| mean(integrals.into_iter())),
             runs: records().count(),
             solved: records().filter(|record| record.is_solved()).count(),
             failed: records().filter(|record| record.has_failed()).count(),

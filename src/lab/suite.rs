@@ -9,7 +9,7 @@ use toml::Spanned;
 use crate::io::escape::{printable, quoted};
 use crate::io::generate::Specification;
 use crate::io::text::TextFile;
-use crate::model::{Budget, Error, Method, Result};
+use crate::model::{Budget, Error, Method, Result, Solver};
 
 /// The newest `format` of a suite that this release reads.
 const FORMAT: u64 = 1;
@@ -32,6 +32,9 @@ pub(crate) struct Suite {
     pub reference: usize,
     /// Whether the seeds were chosen, and are not just the default.
     pub names_seeds: bool,
+    /// The line of a configuration with a key that means nothing here, and what to say of it. Such a suite cannot be run,
+    /// though its records can be reported on.
+    pub unknown_key: Option<(usize, String)>,
 }
 
 /// One problem, on which all configurations must agree.
@@ -47,7 +50,9 @@ pub(crate) struct Case {
 #[serde(default)]
 pub(crate) struct Configuration {
     pub name: String,
-    pub method: Method,
+    pub method: Option<Method>,
+    pub solver: Option<Solver>,
+    pub presolve: bool,
     pub cuts: Option<String>,
     pub threads: usize,
     pub seeds: Vec<u64>,
@@ -58,12 +63,37 @@ impl Default for Configuration {
     fn default() -> Self {
         Self {
             name: String::new(),
-            method: Method::default(),
+            method: None,
+            solver: None,
+            presolve: false,
             cuts: None,
             threads: 1,
             seeds: vec![0],
             flags: Vec::new(),
         }
+    }
+}
+
+impl Configuration {
+    const KEYS: [&str; 8] = ["name", "method", "solver", "presolve", "cuts", "threads", "seeds", "flags"];
+
+    pub fn method(&self) -> Method {
+        self.method.unwrap_or(if self.solver.is_some() { Method::Milp2 } else { Method::BranchAndCut })
+    }
+
+    /// Whether it is a generic solver on a MILP model.
+    pub fn is_rival(&self) -> bool {
+        self.method() != Method::BranchAndCut
+    }
+
+    fn usual_name(&self) -> String {
+        let words = [
+            self.solver.map(|solver| solver.to_string()),
+            (self.solver.is_none() || self.method.is_some()).then(|| self.method().to_string()),
+            self.presolve.then(|| "presolved".to_owned()),
+            self.cuts.clone(),
+        ];
+        Vec::from_iter(words.into_iter().flatten()).join(" ")
     }
 }
 
@@ -114,6 +144,7 @@ impl Suite {
             configurations: Vec::new(),
             reference: 0,
             names_seeds: tables(&keys, "configurations").any(|table| table.contains_key("seeds")),
+            unknown_key: None,
         };
         for group in &listed.cases {
             for instance in &group.instances {
@@ -133,8 +164,13 @@ impl Suite {
         if suite.cases.is_empty() {
             return Err(file.error("the suite has no case; give [[cases]] with instances and budgets"));
         }
-        for configuration in listed.configurations {
+        for (configuration, table) in listed.configurations.into_iter().zip(tables(&keys, "configurations")) {
             let offset = configuration.span().start;
+            if let Some(key) = table.keys().find(|key| !Configuration::KEYS.contains(&key.as_str())) {
+                let message =
+                    format!("a configuration has no key {}, only {}", quoted(key), Configuration::KEYS.join(", "));
+                suite.unknown_key.get_or_insert((file.line_of(offset), message));
+            }
             suite.add(configuration.into_inner()).map_err(|error| error_at(offset, error.to_string()))?;
         }
         if suite.configurations.is_empty() {
@@ -170,10 +206,7 @@ impl Suite {
 
     pub fn add(&mut self, mut configuration: Configuration) -> Result<()> {
         if configuration.name.is_empty() {
-            configuration.name = configuration.method.to_string();
-            if let Some(cuts) = &configuration.cuts {
-                configuration.name += &format!(" {cuts}");
-            }
+            configuration.name = configuration.usual_name();
         }
         configuration.seeds.sort_unstable();
         configuration.seeds.dedup();
@@ -236,7 +269,7 @@ impl Suite {
         let mut arguments = vec![
             "solve".to_owned(),
             format!("--budget={}", case.budget),
-            format!("--method={}", configuration.method),
+            format!("--method={}", configuration.method()),
             format!("--threads={}", configuration.threads),
             format!("--seed={}", run.seed),
             format!("--time-limit={}", self.time_limit),
@@ -244,6 +277,8 @@ impl Suite {
         if let Some(cuts) = &configuration.cuts {
             arguments.push(format!("--cuts={cuts}"));
         }
+        arguments.extend(configuration.solver.map(|solver| format!("--solver={solver}")));
+        arguments.extend(configuration.presolve.then(|| "--presolve".to_owned()));
         arguments.extend((run.seed != 0).then(|| RENUMBER.to_owned()));
         arguments.extend(case.flags.iter().chain(&configuration.flags).cloned());
         arguments.extend(["--json", "--quiet", "--", &case.instance].map(str::to_owned));
@@ -285,8 +320,5 @@ fn warn_of_unknown_keys(path: &Path, suite: &toml::Table) {
     warn(suite, &["format", "time_limit", "reference", "seed_count", "cases", "configurations"]);
     for table in tables(suite, "cases") {
         warn(table, &["instances", "budgets", "flags"]);
-    }
-    for table in tables(suite, "configurations") {
-        warn(table, &["name", "method", "cuts", "threads", "seeds", "flags"]);
     }
 }

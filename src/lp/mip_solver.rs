@@ -26,7 +26,7 @@ const RECORD_SPACING: f64 = 1.05;
 /// HiGHS recurses in its presolve and sub-MIPs.
 const STACK_BYTES: usize = 64 << 20;
 
-/// How a solve ended, on HiGHS's word and within its tolerances.
+/// How a solve ended, on the solver's word and within its tolerances.
 #[derive(Clone, Debug)]
 pub(crate) struct MipResult {
     /// Its bound is minus infinity before there is one.
@@ -39,11 +39,11 @@ pub(crate) struct MipResult {
 }
 
 impl MipResult {
-    fn new(proof: Proof) -> Self {
+    pub fn new(proof: Proof) -> Self {
         Self { proof, values: None, root_bound: None, nodes: 0, progress: Vec::new() }
     }
 
-    fn stopped_by(self, limit: Limit) -> Self {
+    pub fn stopped_by(self, limit: Limit) -> Self {
         Self { proof: Proof::Stopped { bound: self.proof.bound(), limit }, ..self }
     }
 }

@@ -40,8 +40,9 @@ pub(crate) use question::conditions::{spendable, unmet_condition};
 pub(crate) use question::control::{Control, StopTest, lock};
 #[cfg(feature = "solver")]
 pub(crate) use question::memory;
-pub use question::method::{Grouping, Method, Technique};
+pub use question::method::{Grouping, Method, Solver, Technique};
 pub(crate) use question::option_names;
 pub(crate) use question::options::Process;
 pub use question::options::{Interrupt, Options};
+pub(crate) use question::request::Request;
 pub use question::rule::Rule;

@@ -2,7 +2,10 @@
 
 use std::time::Duration;
 
+use serde_json::json;
+
 use super::ranges::check_range;
+use crate::io::{Object, object};
 use crate::model::limits::MAX_VALUE;
 use crate::model::{Instance, Interrupt, Result};
 
@@ -44,6 +47,18 @@ impl Default for AssignOptions {
 }
 
 impl AssignOptions {
+    /// By the names of their flags.
+    pub(super) fn settings(&self) -> Object {
+        object(json!({
+            "load_tolerance": self.load_tolerance,
+            "scaling": self.scaling,
+            "rounds": self.rounds,
+            "group_size": self.group_size,
+            "drop_fractions": self.drop_fractions,
+            "time_limit": self.time_limit.map(|limit| limit.as_secs_f64()),
+        }))
+    }
+
     pub(crate) fn check(&self, instance: &Instance) -> Result<()> {
         const MIN_SIZE: f64 = 1e-6;
         instance.check_has_no_fallbacks("an assignment for line planning")?;

@@ -119,6 +119,8 @@ pub struct Assignment {
     /// LinTim's name of the [`Routing`].
     pub(super) method: &'static str,
     pub(super) offer: Offer,
+    /// Those of the assignment, and of the steps that have followed it.
+    pub(super) settings: crate::io::Object,
 }
 
 impl Assignment {
@@ -227,6 +229,7 @@ pub(super) fn assign_along(
     Ok(Assignment {
         method,
         offer,
+        settings: options.settings(),
         notices: Vec::from_iter(deadline.notice()),
         links,
         capacity,

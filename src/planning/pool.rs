@@ -78,6 +78,24 @@ impl Default for PoolOptions {
 }
 
 impl PoolOptions {
+    /// By the names of their flags.
+    pub(super) fn settings(&self) -> crate::io::Object {
+        crate::io::object(serde_json::json!({
+            "fixed_cost": self.costs.fixed,
+            "link_cost": self.costs.per_link,
+            "length_cost": self.costs.per_length,
+            "pool_rounds": self.rounds,
+            "preferred_share": self.preferred_share,
+            "terminal_share": self.terminal_share,
+            "min_links": self.min_links,
+            "leaf_distance": self.leaf_distance,
+            "direct_share": self.direct_share,
+            "count_links": self.count_links,
+            "single_links": self.single_links,
+            "all_links": self.all_links,
+        }))
+    }
+
     pub(crate) fn check(&self, instance: &Instance) -> Result<()> {
         self.costs.check()?;
         check_range("the share of preferred links", self.preferred_share, 0.0, 1.0)?;

@@ -13,7 +13,7 @@ use super::{data_set, loads};
 use crate::io::tabular::{Cell, Table};
 use crate::io::{
     FORMAT, Geographer, Object, SolutionFormat, check_output, edges_json, extension, feature_collection, json_text,
-    object, push_direction_columns, title_and_units, write_text, write_workbook,
+    object, provenance, push_direction_columns, title_and_units, write_text, write_workbook,
 };
 use crate::model::{Error, Instance, Result};
 
@@ -177,6 +177,14 @@ impl<'a> Report<'a> {
             keys.insert("lines".to_owned(), json!(self.line_rows()));
         }
         keys.extend(title_and_units(instance));
+        let question = json!({
+            "command": if lines.is_some() { "lines" } else { "assign" },
+            "method": assignment.method,
+            "network": assignment.offer,
+            "capacity": assignment.capacity,
+            "max_frequency": lines.and_then(|lines| lines.plan.max_frequency),
+        });
+        keys.extend(provenance(instance, object(question), &assignment.settings));
         let notices = [&instance.notices[..], &assignment.notices].concat();
         keys.extend(object(json!({"notices": notices, "edges": self.link_rows()})));
         keys

@@ -10,7 +10,10 @@ use super::cost_model::{LinePlan, PoolPlan, plan_lines};
 use super::line::LinePool;
 use super::pool::{PoolOptions, pool_and_notice};
 use crate::model::phrases::counted;
-use crate::model::{Design, Instance, Options, Result, notice};
+use crate::model::{Design, Instance, Options, Request, Result, notice};
+
+/// The settings of a solve that the cost model heeds.
+const LIMITS: [&str; 6] = ["gap", "time_limit", "node_limit", "memory_limit", "threads", "seed"];
 
 /// [`assign`](super::assign), then [`line_pool`](super::line_pool) unless a pool is `given`, and then [`plan_lines`].
 ///
@@ -44,6 +47,12 @@ pub fn assign_and_plan(
         }
     };
     assignment.notices.extend(left_out);
+    assignment
+        .settings
+        .extend(Request::new(&[], &limits).settings.into_iter().filter(|(key, _)| LIMITS.contains(&key.as_str())));
+    assignment
+        .settings
+        .insert("pool".to_owned(), if is_generated { pooling.settings().into() } else { "given".into() });
     info!("solving the cost model on a pool of {} lines", pool.lines().len());
     let plan = plan_lines(instance, &assignment, pool.lines(), pooling.max_frequency, &limits)?;
     if is_generated && instance.is_directed {

@@ -2,7 +2,7 @@
 //!
 //! A link with a length for each direction becomes two one-way links in one bundle, of which the way back is free.
 
-use gorg_cuts::engine::{Goal, ProblemData};
+use gorg_cuts::engine::{Goal, Ids, ProblemData};
 use gorg_cuts::{Link, TOLERANCE};
 use gorg_graph::DetourLimit;
 use petgraph::unionfind::UnionFind;
@@ -68,6 +68,7 @@ pub(super) fn least_cost_problem(routing: &ProblemData) -> ProblemData {
         bundles: routing.bundles.clone(),
         is_directed: routing.is_directed,
         rows: routing.rows.clone(),
+        ids: routing.ids.clone(),
         ..ProblemData::new(Goal::Building, routing.stop_count, routing.links.clone())
     }
 }
@@ -89,7 +90,13 @@ fn network(instance: &Instance, goal: Goal) -> ProblemData {
         links.push(Link::new(link.to, link.from, link.length_from(link.to), 0.0, link.built).with_one_way(true));
     }
     bundles.retain(|links| links.len() > 1);
+    let ids = Ids::new(
+        instance.stops.iter().map(|stop| stop.id.clone()).collect(),
+        instance.links.iter().map(|link| link.id.clone()).collect(),
+        (0..instance.links.len()).chain(instance.links_with_back_length()),
+    );
     ProblemData {
+        ids,
         is_directed: instance.is_directed,
         is_closed: instance.closed_flags().to_vec(),
         bundles: if links.len() > instance.links.len() { merged(links.len(), bundles.iter()) } else { bundles },

@@ -21,12 +21,12 @@ pub fn solve(instance: &Instance, budget: Budget, options: &Options) -> Result<S
     if options.method != Method::BranchAndCut {
         milp::check_options(options)?;
         let Funds { amount, notices, .. } = Funds::of(instance, budget, options)?;
-        return Ok(Solution { notices, ..milp::solve(instance, amount, options, &control)? });
+        return Ok(Solution { notices, ..milp::solve(instance, amount, options, &control)? }.asked_for(budget));
     }
     let Funds { amount, design, notices } = Funds::of(instance, budget, options)?;
     let mut job = Job::new(instance, amount, options, &control);
     job.start.best = design.map(|design| primal_solution(instance, &design, options));
-    let solution = Solution { notices, ..job.run()?.solution };
+    let solution = Solution { notices, ..job.run()?.solution }.asked_for(budget);
     log_summary(&solution);
     Ok(solution)
 }

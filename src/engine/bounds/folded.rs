@@ -124,6 +124,7 @@ fn fold(problem: &Problem, symmetry: &Symmetry) -> ProblemData {
         links: data.links.clone(),
         detours: data.detours.clone(),
         ring_of: data.ring_of.clone(),
+        ids: data.ids.clone(),
         ..*data
     }
 }

@@ -226,5 +226,6 @@ fn renumber_stops<'a>(
         data.is_closed.clear();
     }
     data.stop_count = survivors.len();
+    data.ids.keep_stops(survivors);
     stop_of
 }

@@ -108,6 +108,7 @@ fn keep_remaining_links(
             .with_one_way(link.one_way)
     };
     reduced.links = kept.iter().map(renumbered).collect();
+    reduced.ids.keep_links(kept.iter().copied());
     reduced.bundles = bundles::undecided(data, states, &kept);
     let rows = rows::remaining(&data.rows, states);
     reduced.rows = rows.iter().map(|row| row.mapped(|link| kept.binary_search(&link).ok())).collect();

@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::design::json_text_with_designs;
+use super::provenance::{provenance, question};
 use super::quality;
 use super::solution::title_and_units;
 use super::tabular::{Cell, Table};
@@ -106,9 +107,11 @@ pub fn frontier_json(instance: &Instance, points: &[FrontierPoint]) -> String {
     let designs = points.iter().map(|point| point.solution.design.as_ref());
     let today = instance.current_routing_cost();
     let mut keys = object(json!({"format": FORMAT, "instance": instance.name, "current_routing_cost": today}));
-    if let Some(Solution { price, rules, conditions, .. }) = points.first().map(|point| &point.solution) {
+    if let Some(Solution { price, rules, conditions, request, .. }) = points.first().map(|point| &point.solution) {
         keys.extend(without_nulls(json!({"price": price, "rules": (!rules.is_empty()).then_some(rules)})));
         keys.extend(object(json!(conditions)));
+        let own = json!({"command": "frontier", "budgets": Vec::from_iter(points.iter().map(|point| point.budget))});
+        keys.extend(provenance(instance, question(own, *price, rules, *conditions), &request.settings));
     }
     keys.extend(title_and_units(instance));
     keys.extend(object(json!({"notices": instance.notices})));

@@ -9,6 +9,7 @@ mod gains;
 pub(super) mod geojson;
 pub(super) mod instance;
 pub(super) mod overwrite;
+pub(super) mod provenance;
 pub(super) mod quality;
 mod schedule;
 pub(super) mod solution;

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::appraisal::investment_json;
 use super::atomic::write_text;
 use super::design::{json_text_with_designs, link_table, links_in_order, write_map};
+use super::provenance::{provenance, question};
 use super::quality;
 use super::solution::{SolutionFormat, title_and_units, warn_of_no_design};
 use super::summary::{Summary, as_sentences};
@@ -100,6 +101,13 @@ impl Schedule {
         ));
         keys.extend(object(json!(self.conditions)));
         keys.extend(title_and_units(instance));
+        let weights: Vec<f64> = self.periods.iter().map(|period| period.weight).collect();
+        let own = json!({"command": "schedule", "budgets": self.request.budgets, "weights": weights});
+        keys.extend(provenance(
+            instance,
+            question(own, self.price, &self.rules, self.conditions),
+            &self.request.settings,
+        ));
         let notices = [&instance.notices[..], &self.notices].concat();
         keys.extend(object(json!({"notices": notices})));
         Ok(json_text_with_designs(instance, &keys, "periods", (0..self.periods.len()).map(period)))

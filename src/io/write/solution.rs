@@ -10,6 +10,7 @@ use super::appraisal::{appraisal_json, no_appraisal_json};
 use super::atomic::write_text;
 use super::design::{edges_json, link_table, write_map};
 use super::geojson::Geographer;
+use super::provenance::{provenance, question};
 use super::summary::Summary;
 use super::workbook::write_workbook;
 use crate::io::files::extension;
@@ -169,11 +170,21 @@ pub(crate) fn solution_json(instance: &Instance, solution: &Solution, appraisal:
     );
     keys.extend(alternatives_json(instance, solution).map(|all| ("alternatives".to_owned(), all)));
     keys.extend(title_and_units(instance));
+    keys.extend(provenance(instance, question_of(solution), &solution.request.settings));
     keys.extend(object(json!(details)));
     keys.extend(lists.map(|(key, items)| (key.to_owned(), items.into_iter().collect())));
     let Solution { progress, cut_families, heuristics, .. } = solution;
+    keys.insert("primal_dual_integral".to_owned(), json!(solution.primal_dual_integral()));
     keys.extend(object(json!({"progress": progress, "cut_families": cut_families, "heuristics": heuristics})));
     keys
+}
+
+fn question_of(solution: &Solution) -> Object {
+    let own = match solution.objective {
+        Objective::BuildingCost => return object(json!({"command": "spanner", "stretch": solution.request.stretch})),
+        _ => json!({"command": "solve", "budget": solution.request.budgets.first()}),
+    };
+    question(own, solution.price, &solution.rules, solution.conditions)
 }
 
 /// The keys `title` and `units`, as far as the instance has them.
@@ -296,6 +307,9 @@ pub(crate) fn evaluation_json(instance: &Instance, design: &Design, appraisal: &
     keys.extend(without_nulls(json!({"price": appraisal.price})));
     keys.extend(appraisal_json(instance, design, appraisal));
     keys.extend(title_and_units(instance));
+    let rules: Vec<String> = appraisal.rules.iter().map(ToString::to_string).collect();
+    let asked = object(json!({"command": "evaluate", "price": appraisal.price, "rules": rules}));
+    keys.extend(provenance(instance, asked, &Object::new()));
     let notices: Vec<String> = instance.notices.iter().cloned().chain(appraisal.notice()).collect();
     keys.extend(object(json!({"notices": notices, "edges": edges_json(instance, design)})));
     keys

@@ -1,4 +1,4 @@
-//! One table as aligned text, Markdown or CSV. Users' text stays text in each.
+//! One table as aligned text, Markdown, LaTeX or CSV. Users' text stays text in each.
 
 use unicode_truncate::{Alignment, UnicodeTruncateStr};
 use unicode_width::UnicodeWidthStr;
@@ -148,6 +148,16 @@ impl Table {
         lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
     }
 
+    /// A `tabular` that needs no package.
+    pub fn latex(&self) -> String {
+        let columns: String =
+            (0..self.lines[0].len()).map(|column| if self.is_text(column) { 'l' } else { 'r' }).collect();
+        let lines = self.padded(|cell| latex_text(&cell.shown()));
+        let mut lines: Vec<String> = lines.iter().map(|line| line.join(" & ") + " \\\\\n").collect();
+        lines.insert(1, "\\hline\n".to_owned());
+        format!("\\begin{{tabular}}{{{columns}}}\n\\hline\n{}\\hline\n\\end{{tabular}}\n", lines.concat())
+    }
+
     pub fn csv(&self) -> String {
         let field = |cell: &Cell| match cell {
             Cell::Text(text) | Cell::Words(text) => csv_field(text).into_owned(),
@@ -172,4 +182,20 @@ pub(crate) fn markdown_text(text: &str) -> String {
         escaped.push(sign);
     }
     escaped
+}
+
+/// `text` with nothing left that LaTeX would act on.
+fn latex_text(text: &str) -> String {
+    let escaped = |sign: char| match sign {
+        '\\' => r"\textbackslash{}".to_owned(),
+        '~' => r"\textasciitilde{}".to_owned(),
+        '^' => r"\textasciicircum{}".to_owned(),
+        '<' | '>' | '|' => format!("${sign}$"),
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{sign}"),
+        // At the start of a row, these would belong to the line break before it.
+        '[' | '*' => format!("{{{sign}}}"),
+        _ => sign.to_string(),
+    };
+    // Two hyphens would become a dash.
+    text.chars().map(escaped).collect::<String>().replace("--", "-{}-")
 }

@@ -46,6 +46,8 @@ pub struct Appraisal {
     pub gain_by_origin: Vec<OriginGain>,
     /// See [`Options::price`].
     pub price: Option<f64>,
+    /// [`Options::rules`].
+    pub(crate) rules: Vec<Rule>,
     /// Those of [`Options::rules`] that the design breaks.
     pub broken_rules: Vec<Rule>,
     /// [`Appraisal::to_build`] with the consecutive links of one street as one. `None` if that joins none.
@@ -273,6 +275,7 @@ impl Instance {
             passengers_served: 0.0,
             passengers_by_fallback: 0.0,
             price: options.price,
+            rules: options.rules.clone(),
             broken_rules: self.broken_rules(design, &options.rules)?,
             by_street: None,
         };

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::infinite_as_null;
-use crate::model::{Appraisal, Conditions, Design, Instance, Options, Result, Status, relative_gap};
+use crate::model::{Appraisal, Conditions, Design, Instance, Options, Request, Result, Status, relative_gap};
 
 /// One design for each period, of which each contains the one before.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,6 +32,8 @@ pub struct Schedule {
     pub nodes: u64,
     /// Why there is no schedule.
     pub explanation: Option<String>,
+    #[serde(default)]
+    pub(crate) request: Request,
 }
 
 /// One period of a [`Schedule`].

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::infinite_as_null;
-use crate::model::{Alternative, BoundsAt, Conditions, Design, Instance, Options, Proof, Status, relative_gap};
+use crate::model::{
+    Alternative, BoundsAt, Budget, Conditions, Design, Instance, Options, Proof, Request, Status, relative_gap,
+};
 
 /// What was minimised, and so what the lower bound bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -106,6 +108,8 @@ pub struct Solution {
     #[doc(hidden)]
     #[serde(skip)]
     pub strategies: Vec<serde_json::Map<String, serde_json::Value>>,
+    #[serde(default)]
+    pub(crate) request: Request,
 }
 
 impl Solution {
@@ -138,6 +142,7 @@ impl Solution {
             cut_families: Vec::new(),
             heuristics: Vec::new(),
             strategies: Vec::new(),
+            request: Request::new(&[], options),
         };
         solution.lower_bound = proof.bound().min(solution.value());
         solution.status = proof.status(solution.value(), options.gap);
@@ -155,6 +160,12 @@ impl Solution {
     /// The same with the budget `amount`, which is infinite if there is none.
     pub(crate) fn with_budget(self, amount: f64) -> Self {
         Self { budget: amount.is_finite().then_some(amount), ..self }
+    }
+
+    /// The same with the `budget` as it was stated.
+    pub(crate) fn asked_for(mut self, budget: Budget) -> Self {
+        self.request.budgets = vec![budget.to_string()];
+        self
     }
 
     /// Withdraws `optimal` or `infeasible`, for a run that is documented to claim neither.
@@ -176,5 +187,16 @@ impl Solution {
     /// (value − bound) / value; infinite without a design.
     pub fn gap(&self) -> f64 {
         relative_gap(self.value(), self.lower_bound)
+    }
+
+    /// The integral of the gap over the solve's time, in seconds. The gap counts as 1 while there is no design.
+    pub fn primal_dual_integral(&self) -> f64 {
+        let (mut integral, mut since, mut gap) = (0.0, 0.0, 1.0);
+        for moment in self.progress.iter().filter(|moment| moment.seconds <= self.seconds) {
+            integral += gap * (moment.seconds - since);
+            since = moment.seconds;
+            gap = relative_gap(moment.best.unwrap_or(f64::INFINITY), moment.lower_bound).min(1.0);
+        }
+        integral + gap * (self.seconds - since)
     }
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod builder;
 mod closed_stops;
+mod digest;
 pub(crate) mod directions;
 pub(super) mod fallback;
 pub(crate) mod geography;

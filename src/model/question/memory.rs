@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use sysinfo::{Process, ProcessRefreshKind, ProcessesToUpdate, System};
+use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::model::Instance;
 
@@ -17,7 +17,10 @@ pub(super) fn bytes_to_answer(instance: &Instance) -> u64 {
 
 /// What the system says about this process; `None` where it does not tell.
 fn of_this_process<T>(read: impl FnOnce(&Process) -> Option<T>) -> Option<T> {
-    let pid = sysinfo::get_current_pid().ok()?;
+    of_process(sysinfo::get_current_pid().ok()?, read)
+}
+
+fn of_process<T>(pid: Pid, read: impl FnOnce(&Process) -> Option<T>) -> Option<T> {
     let mut system = System::new().ok()?;
     let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
     system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, wanted);
@@ -34,6 +37,11 @@ fn of_this_machine(read: fn(&System) -> u64) -> Option<u64> {
 /// The resident memory of the process.
 pub(crate) fn resident_bytes() -> u64 {
     of_this_process(|process| Some(process.memory())).unwrap_or(0)
+}
+
+/// That of another process.
+pub(crate) fn resident_bytes_of(process: u32) -> u64 {
+    of_process(Pid::from_u32(process), |process| Some(process.memory())).unwrap_or(0)
 }
 
 /// The least of the machine's memory, the limits of the process's cgroups, and `ulimit -v`.

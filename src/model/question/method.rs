@@ -28,10 +28,12 @@ pub enum Method {
     /// gorg's own branch-and-cut.
     #[default]
     BranchAndCut,
-    /// The paper's model (1), one flow per pair, on HiGHS's MIP solver.
+    /// The paper's model (1), one flow per pair, on a MILP solver.
     Milp1,
-    /// The paper's model (2), one flow per source, on HiGHS's MIP solver.
+    /// The paper's model (2), one flow per source, on a MILP solver.
     Milp2,
+    /// The tree formulation, which ties each flow of model (1) to the trees of both its ends, on a MILP solver.
+    Milp3,
 }
 
 impl Method {
@@ -42,6 +44,25 @@ impl Method {
     pub fn name(self) -> &'static str {
         self.into()
     }
+}
+
+/// A MILP solver that runs through its own Python package.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, Display, IntoStaticStr, VariantArray,
+)]
+#[cfg_attr(feature = "commands", derive(clap::ValueEnum))]
+#[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Solver {
+    /// SCIP, from the package pyscipopt.
+    Scip,
+    /// Gurobi, from the package gurobipy.
+    Gurobi,
+    /// CPLEX, from the package cplex.
+    Cplex,
+    /// HiGHS, from the package highspy.
+    Highs,
 }
 
 /// Whether pairs share the LP's distance variables θ. A θ per pair gives a larger LP, and some cut families need it.
@@ -152,6 +173,14 @@ impl FromStr for Method {
 
     fn from_str(text: &str) -> Result<Self> {
         named("method", text)
+    }
+}
+
+impl FromStr for Solver {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        named("solver", text)
     }
 }
 

@@ -9,4 +9,5 @@ pub(crate) mod memory;
 pub(super) mod method;
 pub(crate) mod option_names;
 pub(super) mod options;
+pub(super) mod request;
 pub(super) mod rule;

@@ -1,5 +1,6 @@
 //! How to solve: the problem's side conditions, the limits and the method.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -7,7 +8,8 @@ use std::time::{Duration, Instant};
 use gorg_cuts::Family;
 
 use crate::model::limits::MAX_VALUE;
-use crate::model::{Design, Error, Grouping, Method, ProgressCallback, Result, Rule, Technique};
+use crate::model::option_names::option;
+use crate::model::{Design, Error, Grouping, Method, ProgressCallback, Result, Rule, Solver, Technique};
 
 /// More threads than any machine has cores are a typing error.
 const MAX_THREADS: usize = 4096;
@@ -65,8 +67,14 @@ pub struct Options {
     pub threads: Option<usize>,
     /// One thread with one seed repeats exactly.
     pub seed: u64,
-    /// The solver to run.
+    /// gorg's own search, or a MILP model.
     pub method: Method,
+    /// What solves a MILP model, in place of the HiGHS that is built in.
+    pub solver: Option<Solver>,
+    /// Make the MILP model of what gorg's presolve leaves of the problem.
+    pub presolve: bool,
+    /// The Python that has the package of [`Options::solver`]; by default the one that `GORG_PYTHON` names, or `python3`.
+    pub python: Option<PathBuf>,
     /// For the branch-and-cut, a list of cut families such as `default,-cover,partition:root`. For a MILP, one of `none`,
     /// `general`, `orbweb` and `all`. Both take `default`, which is the default.
     pub cuts: Option<String>,
@@ -111,6 +119,9 @@ impl Default for Options {
             threads: None,
             seed: 0,
             method: Method::default(),
+            solver: None,
+            presolve: false,
+            python: None,
             cuts: None,
             families: Vec::new(),
             grouping: Grouping::default(),
@@ -140,6 +151,13 @@ impl Options {
         }
         if let Some(price) = self.price.filter(|price| !(0.0..=MAX_VALUE).contains(price)) {
             return Err(Error::invalid(format!("the price is {price}; give a number from 0 to {MAX_VALUE:e}")));
+        }
+        let for_models = [("solver", self.solver.is_some()), ("presolve", self.presolve)];
+        if let Some((field, _)) = for_models.iter().find(|given| given.1 && self.method == Method::BranchAndCut) {
+            let (field, method) = (option(field), option("method"));
+            return Err(Error::invalid(format!(
+                "{field} applies to a MILP model; set {method} to milp1, milp2 or milp3"
+            )));
         }
         match self.threads {
             Some(threads) if !(1..=MAX_THREADS).contains(&threads) => {

@@ -17,6 +17,7 @@ use crate::engine::presolve::steps::round_budget;
 use crate::engine::search::{PrimalSolution, Role, Settings, Start, minimise_certified};
 use crate::engine::threads::on_own_threads;
 use crate::io::check_output;
+use crate::model::Request;
 use crate::model::numbers::figure;
 use crate::model::option_names::option;
 use crate::model::{
@@ -71,8 +72,8 @@ pub fn solve(instance: &Instance, budget: Budget, options: &Options, path: impl 
     let (network, record) = (&Network::new(whole.problem.clone()).map_err(too_large)?, Record::new(path)?);
 
     let first_options = Options { start: options.start.clone().or(design), ..options.for_step(FIRST_SHARE) };
-    let budget = if amount.is_finite() { Budget::Amount(amount) } else { Budget::Unlimited };
-    let first = routing::solve(instance, budget, &first_options)?;
+    let as_amount = if amount.is_finite() { Budget::Amount(amount) } else { Budget::Unlimited };
+    let first = routing::solve(instance, as_amount, &first_options)?;
 
     info!("searching again, for the certificate");
     control.reserve_time(ROUTINGS_AFTER_STOP * instance.routing_time());
@@ -127,8 +128,15 @@ pub fn solve(instance: &Instance, budget: Budget, options: &Options, path: impl 
         )));
     }
     let (cut_families, heuristics) = (first.cut_families, first.heuristics);
-    let solution =
-        Solution { notices, seconds: control.seconds(), cut_families, heuristics, ..solution }.with_budget(amount);
+    let solution = Solution {
+        notices,
+        request: Request::new(&[budget], options),
+        seconds: control.seconds(),
+        cut_families,
+        heuristics,
+        ..solution
+    }
+    .with_budget(amount);
     // The first solve has warned of it.
     if solution.status != Status::Infeasible {
         log_summary(&solution);

@@ -130,10 +130,11 @@ impl LongRun {
         };
         let segment = Segment::new(&problem, &control, header, notices);
         let shard = if let Task::Shard(shard) = files.task { Some(shard) } else { None };
-        on_own_threads(options.thread_count(), || match resumed {
+        let result = on_own_threads(options.thread_count(), || match resumed {
             Some(stored) => segment.resume(stored, shard, &outlets),
             None => segment.begin(&outlets),
-        })
+        })?;
+        Ok(LongRunResult { solution: result.solution.asked_for(budget), ..result })
     }
 }
 

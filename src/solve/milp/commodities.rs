@@ -4,7 +4,7 @@ use gorg_graph::{CorridorSearch, DetourLimit, Graph};
 use petgraph::unionfind::UnionFind;
 
 use super::scaling::scale_into;
-use crate::model::{Demand, Instance, Method};
+use crate::model::{Demand, Instance};
 use crate::solve::formulate::detour_limits;
 
 /// One flow of model (2) holds demands within this ratio. A smaller one could cross a link that HiGHS counts as unbuilt.
@@ -46,8 +46,8 @@ pub(super) enum Kind {
     Source { band: usize },
     /// Joins stops that no demand joins.
     Connection,
-    /// Leads between the ends of a link, along `links` and no farther than `reach`.
-    Detour { links: Vec<usize>, reach: f64 },
+    /// Leads between two stops, along `links` and no farther than `reach`, after so many `earlier` such flows.
+    Detour { links: Vec<usize>, reach: f64, earlier: usize },
 }
 
 pub(super) fn per_pair(instance: &Instance) -> impl Iterator<Item = Commodity> {
@@ -87,25 +87,28 @@ pub(super) fn demand_groups(instance: &Instance) -> UnionFind<usize> {
     groups
 }
 
-/// Flows from one stop to one stop of every other group of the demand: one each in model (1), and else one for all.
+/// Flows between those stops of `apart` that the demand does not join: one for each pair, or one for each source.
 ///
-/// Demand joins no groups by way of a closed stop. Only if all stops are closed, or in a directed instance, do
-/// the flows have several sources.
-pub(super) fn connections(instance: &Instance, method: Method) -> Vec<Commodity> {
+/// Demand joins no groups by way of a closed stop.
+pub(super) fn connections(instance: &Instance, mut apart: Vec<(usize, usize)>, is_per_pair: bool) -> Vec<Commodity> {
     let is_open = |stop: usize| !instance.is_closed(stop);
     let mut groups = UnionFind::<usize>::new(instance.stops.len());
     for pair in instance.demand.iter().filter(|pair| pair.needs_route() && is_open(pair.from) && is_open(pair.to)) {
         groups.union(pair.from, pair.to);
     }
-    let mut apart = instance.pairs_that_connect_all();
-    apart.retain(|&(source, sink)| instance.is_directed || !is_open(source) || groups.union(source, sink));
+    apart.sort_unstable();
+    apart.dedup();
+    let needs_flow = |&(source, sink): &(usize, usize)| {
+        source != sink && (instance.is_directed || !is_open(source) || !is_open(sink) || groups.union(source, sink))
+    };
+    apart.retain(needs_flow);
     let flow = |pairs: &[(usize, usize)]| Commodity {
         kind: Kind::Connection,
         source: pairs[0].0,
         sinks: pairs.iter().map(|&(_, sink)| Sink::unit(sink)).collect(),
         passengers: 0.0,
     };
-    apart.chunk_by(|a, b| a.0 == b.0 && method != Method::Milp1).map(flow).collect()
+    apart.chunk_by(|a, b| a.0 == b.0 && !is_per_pair).map(flow).collect()
 }
 
 /// One flow for each link that is a shortest path and may be left out; no path is stretched more than its links are.
@@ -123,7 +126,18 @@ pub(super) fn detours<'a>(
         let links = corridor.links(&detour);
         let DetourLimit { from, to, limit, .. } = detour;
         let is_shortest_path = corridor.distance_to(to) >= link.length_from(from);
-        let kind = Kind::Detour { links, reach: limit };
+        let kind = Kind::Detour { links, reach: limit, earlier: 0 };
         is_shortest_path.then(|| Commodity { kind, source: from, sinks: vec![Sink::unit(to)], passengers: 0.0 })
+    })
+}
+
+/// One flow for each of the `limits` that presolve has left.
+pub(super) fn limited_routes<'a>(graph: &'a Graph, limits: &'a [DetourLimit]) -> impl Iterator<Item = Commodity> + 'a {
+    let mut corridor = CorridorSearch::new(graph);
+    limits.iter().enumerate().map(move |(earlier, detour)| Commodity {
+        kind: Kind::Detour { links: corridor.links(detour), reach: detour.limit, earlier },
+        source: detour.from,
+        sinks: vec![Sink::unit(detour.to)],
+        passengers: 0.0,
     })
 }

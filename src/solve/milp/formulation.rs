@@ -1,6 +1,6 @@
-//! Builds models (1) and (2). Column e is x(e), whether link e is built; the flows follow.
+//! Builds the models. Column e is x(e), whether link e is built; the flows follow.
 //!
-//! Both differ from the printed ones: flows are continuous and conserved as inflow minus outflow, and the two
+//! Models (1) and (2) differ from the printed ones: flows are continuous and conserved as inflow minus outflow, and the two
 //! directions of a link share one bound, y(uv) + y(vu) ≤ (the flow's total) · x(uv). That is valid because a tree of
 //! shortest paths uses a link in one direction only. Such a tree has no arc into its source or out of its only sink
 //! either, so these are left out. So are the arcs out of a closed stop that is not the source.
@@ -18,8 +18,10 @@ use petgraph::unionfind::UnionFind;
 use super::commodities::{self, Commodity, Kind, Sink};
 use super::inequalities::{Inequalities, Requirements};
 use super::names::Names;
+use super::presolved::Reduced;
 use super::scaling::scale_into;
 use super::size::{self, Size};
+use super::trees::{FlowArc, Trees};
 use crate::lp::{Column, Mip};
 use crate::model::web_layout::rotation_classes;
 use crate::model::{Design, Instance, Link, Method, Options, Result, spendable};
@@ -29,15 +31,20 @@ const SIDE_RANGE: [f64; 2] = [1.0, 1e6];
 
 /// A problem, and the choices that shape its model.
 pub(super) struct Formulation<'a> {
+    /// The instance that the model is made of. That is the user's, unless there is a `reduced` one.
     pub instance: &'a Instance,
-    pub budget: f64,
-    pub options: &'a Options,
+    pub reduced: Option<&'a Reduced>,
     pub names: Names<'a>,
+    /// The budget with its tolerance.
+    limit: f64,
+    options: &'a Options,
+    /// The names of the columns x, where they are not those of the links of `instance`.
+    link_names: Vec<String>,
     /// Every feasible design connects the stops of each group.
-    pub groups: UnionFind<usize>,
+    groups: UnionFind<usize>,
     inequalities: Inequalities,
-    /// Links that symmetry has built together or not at all.
-    classes: Vec<Vec<usize>>,
+    /// Links that are built together or not at all, with what their rows are called.
+    bundles: Vec<(&'static str, Vec<usize>)>,
     /// Those of each rule.
     rows: Vec<Vec<Row>>,
 }
@@ -45,36 +52,65 @@ pub(super) struct Formulation<'a> {
 impl<'a> Formulation<'a> {
     pub fn new(instance: &'a Instance, budget: f64, options: &'a Options) -> Result<Self> {
         options.check()?;
-        if options.max_detour.is_some() || options.connect_all {
+        if !options.presolve && (options.max_detour.is_some() || options.connect_all) {
             instance.check_is_no_timetable("a MILP model with a maximum detour or all stops connected")?;
         }
         let mut groups = match options.max_detour {
-            Some(_) => instance.connected_parts(),
-            None => commodities::demand_groups(instance),
+            Some(_) if instance.timetable.is_none() => instance.connected_parts(),
+            _ => commodities::demand_groups(instance),
         };
         if options.connect_all {
             for stop in 1..instance.stops.len() {
                 groups.union(0, stop);
             }
         }
+        let classes = if options.symmetric { rotation_classes(instance)? } else { Vec::new() };
+        let projects = instance.projects().into_iter().map(|links| ("project", links));
         Ok(Self {
             instance,
-            budget,
-            options,
+            reduced: None,
             names: Names::new(instance),
+            limit: spendable(budget),
+            options,
+            link_names: Vec::new(),
             groups,
-            rows: instance.rows_of(&options.rules)?,
             inequalities: options.cuts.as_deref().unwrap_or("default").parse()?,
-            classes: if options.symmetric { rotation_classes(instance)? } else { Vec::new() },
+            bundles: classes.into_iter().map(|links| ("symmetry", links)).chain(projects).collect(),
+            rows: instance.rows_of(&options.rules)?,
         })
     }
 
+    /// The same for what presolve has left, if it has run.
+    pub fn after(self, reduced: Option<&'a Reduced>) -> Self {
+        let Some(Reduced { instance, data, .. }) = reduced else { return self };
+        let mut groups = commodities::demand_groups(instance);
+        for &(from, to) in data.must_connect.iter().filter(|(from, to)| from != to) {
+            groups.union(from, to);
+        }
+        Self {
+            instance,
+            reduced,
+            names: Names::new(instance),
+            limit: if self.limit.is_finite() { data.budget } else { self.limit },
+            link_names: reduced.map_or(Vec::new(), |reduced| reduced.column_names(self.instance)),
+            groups,
+            bundles: data.bundles.iter().map(|links| ("project", links.clone())).collect(),
+            rows: data.rows.iter().map(|row| vec![row.clone()]).collect(),
+            ..self
+        }
+    }
+
     fn is_per_pair(&self) -> bool {
-        self.options.method == Method::Milp1
+        self.options.method != Method::Milp2
     }
 
     pub fn title(&self) -> String {
-        format!("model ({}) with {}", if self.is_per_pair() { 1 } else { 2 }, self.inequalities)
+        let model = match self.options.method {
+            Method::Milp1 => "model (1)",
+            Method::Milp3 => "the tree formulation",
+            _ => "model (2)",
+        };
+        format!("{model} with {}{}", self.inequalities, if self.reduced.is_some() { ", presolved" } else { "" })
     }
 
     /// What a design must do besides keeping to the budget, to end a sentence.
@@ -86,17 +122,21 @@ impl<'a> Formulation<'a> {
         format!("{connects}{symmetric}{detour}")
     }
 
-    /// Why there is no design, where that shows without a search.
-    pub fn evident_infeasibility(&self) -> Option<String> {
+    /// Why there is no design within `budget`, where that shows without a search.
+    pub fn evident_infeasibility(&self, budget: f64) -> Option<String> {
         let instance = self.instance;
         if let Some(reason) = instance.describe_missing_connection(self.options) {
             return Some(reason);
         }
         let tree_cost = instance.building_cost(&instance.cheapest_forest());
         let connects_all = (0..instance.stops.len()).all(|stop| self.groups.equiv(0, stop));
-        (tree_cost > spendable(self.budget) && connects_all).then(|| {
-            format!("all stops must be connected, which takes a budget of at least {tree_cost}, not {}", self.budget)
-        })
+        (tree_cost > self.limit && connects_all)
+            .then(|| format!("all stops must be connected, which takes a budget of at least {tree_cost}, not {budget}"))
+    }
+
+    /// What presolve has settled of the objective.
+    pub fn offset(&self) -> f64 {
+        self.reduced.map_or(0.0, |reduced| reduced.data.offset)
     }
 
     /// No objective value lies between 0 and this.
@@ -111,20 +151,35 @@ impl<'a> Formulation<'a> {
     }
 
     fn connections(&self) -> Vec<Commodity> {
-        // A detour limit connects all that can be connected.
-        let needed = self.options.connect_all && self.options.max_detour.is_none();
-        if needed { commodities::connections(self.instance, self.options.method) } else { Vec::new() }
+        let pairs = match self.reduced {
+            // A detour limit connects all that can be connected.
+            None if !self.options.connect_all || self.options.max_detour.is_some() => Vec::new(),
+            None => self.instance.pairs_that_connect_all(),
+            Some(reduced) => reduced.data.must_connect.clone(),
+        };
+        commodities::connections(self.instance, pairs, self.is_per_pair())
+    }
+
+    fn detours<'g>(&'g self, graph: &'g Graph) -> Box<dyn Iterator<Item = Commodity> + 'g> {
+        match (self.reduced, self.options.max_detour) {
+            (Some(reduced), _) => Box::new(commodities::limited_routes(graph, &reduced.data.detours)),
+            (None, Some(stretch)) => Box::new(commodities::detours(self.instance, graph, stretch)),
+            (None, None) => Box::new(std::iter::empty()),
+        }
     }
 
     /// Refuses, before it is built, a model that would not fit at `bytes_per_entry`.
     pub fn check_size(&self, bytes_per_entry: u64) -> Result<()> {
         let instance = self.instance;
+        let (stops, links) = (instance.stops.len(), instance.links.len());
         let trips = if self.is_per_pair() { instance.demand.len() } else { commodities::per_source(instance).count() };
-        let mut size = Size::of_flows(trips + self.connections().len(), instance.stops.len(), instance.links.len());
+        let mut size = Size::of_flows(trips + self.connections().len(), stops, links);
+        if self.options.method == Method::Milp3 {
+            size += Size::of_ties(trips, links);
+        }
         let graph = instance.graph(&Design::complete(instance));
         let available = size::available_memory(self.options);
-        let mut detours =
-            self.options.max_detour.into_iter().flat_map(|limit| commodities::detours(instance, &graph, limit));
+        let mut detours = self.detours(&graph);
         loop {
             size.check(bytes_per_entry, available, &self.title())?;
             let Some(Commodity { kind: Kind::Detour { links, .. }, .. }) = detours.next() else { return Ok(()) };
@@ -150,8 +205,8 @@ impl<'a> Formulation<'a> {
         mip.start =
             start.map(|design| (0..instance.links.len()).map(|link| f64::from(design.contains(link))).collect());
         self.add_rules(&mut mip);
-        let requirements =
-            Requirements { instance, has_rules: !self.rows.is_empty(), groups: &self.groups, names: &self.names };
+        let has_rules = !self.rows.is_empty() || self.reduced.is_some();
+        let requirements = Requirements { instance, has_rules, groups: &self.groups, names: &self.names };
         self.inequalities.add_to(&mut mip, &requirements, start);
 
         let graph = instance.graph(&Design::complete(instance));
@@ -160,29 +215,38 @@ impl<'a> Formulation<'a> {
             true => Box::new(commodities::per_pair(instance)),
             false => Box::new(commodities::per_source(instance)),
         };
-        let detours =
-            self.options.max_detour.into_iter().flat_map(|limit| commodities::detours(instance, &graph, limit));
         let all_links: Vec<usize> = (0..instance.links.len()).collect();
-        for flow in trips.chain(self.connections()).chain(detours) {
+        let mut trees = Trees::default();
+        for flow in trips.chain(self.connections()).chain(self.detours(&graph)) {
             check()?;
             let links = if let Kind::Detour { links, .. } = &flow.kind { links } else { &all_links };
-            let (arcs, fallbacks) = self.add_flow(&mut mip, &flow, links);
+            let is_tied = self.options.method == Method::Milp3 && matches!(flow.kind, Kind::Pair { .. });
+            let (arcs, fallbacks) = self.add_flow(&mut mip, &flow, links, is_tied);
             if let (Some(values), Some(graph)) = (&mut mip.start, &start_graph) {
                 values.resize(mip.columns.len(), 0.0);
                 route(&flow, graph, &arcs, &fallbacks, values);
             }
+            if is_tied {
+                let ends = [(flow.source, false), (flow.sinks[0].stop, instance.is_directed)];
+                trees.tie(&mut mip, &self.names, &self.names.flow(&flow), ends, &arcs);
+            }
+        }
+        trees.finish(&mut mip, instance, &self.names);
+        if self.reduced.is_some() {
+            // Solvers disagree on the sign of a constant in a file.
+            mip.add_named_column(|| "constant".into(), Column::integer(self.offset(), 1.0..=1.0));
+            mip.start.iter_mut().for_each(|values| values.push(1.0));
         }
         Ok(mip)
     }
 
     fn add_links(&self, mip: &mut Mip) {
-        let links = &self.instance.links;
-        let limit = spendable(self.budget);
+        let (links, limit) = (&self.instance.links, self.limit);
         let affordable = |link: &Link| link.price() <= limit;
         for (index, link) in links.iter().enumerate() {
             let range = f64::from(link.built)..=f64::from(affordable(link));
             mip.add_named_column(
-                || format!("x_{}", self.names.link(index)),
+                || self.link_names.get(index).cloned().unwrap_or_else(|| format!("x_{}", self.names.link(index))),
                 Column::integer(self.options.price.unwrap_or(0.0) * link.price(), range),
             );
         }
@@ -192,16 +256,10 @@ impl<'a> Formulation<'a> {
         if limit.is_finite() {
             mip.add_named_row(|| "budget".into(), f64::NEG_INFINITY..=limit * scale, prices);
         }
-        for class in &self.classes {
-            for &link in &class[1..] {
-                let name = || format!("symmetry_{}", self.names.link(link));
-                mip.add_named_row(name, 0.0..=0.0, [(class[0], 1.0), (link, -1.0)]);
-            }
-        }
-        for project in self.instance.projects() {
-            for &link in &project[1..] {
-                let name = || format!("project_{}", self.names.link(link));
-                mip.add_named_row(name, 0.0..=0.0, [(project[0], 1.0), (link, -1.0)]);
+        for (kind, bundle) in &self.bundles {
+            for &link in &bundle[1..] {
+                let name = || format!("{kind}_{}", self.names.link(link));
+                mip.add_named_row(name, 0.0..=0.0, [(bundle[0], 1.0), (link, -1.0)]);
             }
         }
     }
@@ -216,8 +274,14 @@ impl<'a> Formulation<'a> {
         }
     }
 
-    /// Returns its arcs, and for each sink the column of its fallback.
-    fn add_flow(&self, mip: &mut Mip, flow: &Commodity, links: &[usize]) -> (Vec<FlowArc>, Vec<Option<usize>>) {
+    /// Returns its arcs, and for each sink the column of its fallback. A flow that `is_tied` to trees needs no row on x.
+    fn add_flow(
+        &self,
+        mip: &mut Mip,
+        flow: &Commodity,
+        links: &[usize],
+        is_tied: bool,
+    ) -> (Vec<FlowArc>, Vec<Option<usize>>) {
         let names = &self.names;
         let total = flow.sinks.iter().map(|sink| sink.units).sum::<f64>();
         let name = names.flow(flow);
@@ -249,10 +313,10 @@ impl<'a> Formulation<'a> {
                     let column = mip.add_named_column(|| format!("{name}_{}", names.arc(index, tail)), variable);
                     balance.entry(tail).or_default().entries.push((column, -1.0));
                     balance.entry(head).or_default().entries.push((column, 1.0));
-                    arcs.push(FlowArc { link: index, tail, column });
+                    arcs.push(FlowArc { link: index, tail, head, column });
                 }
             }
-            if !link.built {
+            if !link.built && !is_tied {
                 let entries = (first..mip.columns.len()).map(|column| (column, 1.0)).chain([(index, -total)]);
                 mip.add_named_row(|| format!("open_{name}_{}", names.link(index)), f64::NEG_INFINITY..=0.0, entries);
             }
@@ -276,13 +340,6 @@ struct Balance {
     /// What must stay there.
     units: f64,
     entries: Vec<(usize, f64)>,
-}
-
-/// One direction of a link, within one flow.
-struct FlowArc {
-    link: usize,
-    tail: usize,
-    column: usize,
 }
 
 /// Sends `flow` along shortest paths of `graph`, or its fallbacks. `arcs` are sorted by link.

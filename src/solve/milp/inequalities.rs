@@ -14,6 +14,7 @@ use crate::model::{Design, Error, Instance, Result};
 /// What the inequalities rest on.
 pub(super) struct Requirements<'a> {
     pub instance: &'a Instance,
+    /// Whether there are conditions that `instance` does not show.
     pub has_rules: bool,
     /// Every feasible design connects the stops of each group.
     pub groups: &'a UnionFind<usize>,

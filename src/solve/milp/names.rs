@@ -56,7 +56,8 @@ impl<'a> Names<'a> {
             Kind::Source { band: 0 } => format!("y_{source}"),
             Kind::Source { band } => format!("y{}_{source}", band + 1),
             Kind::Connection => format!("c_{source}_{sink}"),
-            Kind::Detour { .. } => format!("d_{source}_{sink}"),
+            Kind::Detour { earlier: 0, .. } => format!("d_{source}_{sink}"),
+            Kind::Detour { earlier, .. } => format!("d{}_{source}_{sink}", earlier + 1),
         }
     }
 

@@ -1,13 +1,15 @@
-//! Solves a model, and checks HiGHS's answer.
+//! Solves a model, and checks the solver's answer.
 //!
-//! HiGHS works to tolerances. A link of value 1e-6 counts as not built and still carries flow, and the budget may be
-//! overdrawn by as much. So each design is evaluated by shortest paths, and one that HiGHS misjudged is excluded by a
+//! A solver works to tolerances. A link of value 1e-6 counts as not built and still carries flow, and the budget may be
+//! overdrawn by as much. So each design is evaluated by shortest paths, and one that it misjudged is excluded by a
 //! no-good cut before the model is solved again.
 
 use gorg_cuts::tolerance::{MIP_CONTRADICTION, MIP_STRICT_FEASIBILITY};
 use tracing::{info, warn};
 
 use super::formulation::Formulation;
+use super::presolved::Reduced;
+use super::rival;
 use super::scaling::scale_into;
 use super::size::{BYTES_TO_SOLVE, Size};
 use crate::engine::search::PrimalSolution;
@@ -24,7 +26,7 @@ use crate::solve::trim::Trimmer;
 
 /// After so many misjudged designs the best one is returned without a proof.
 const MAX_ROUNDS: usize = 100;
-/// HiGHS's tolerances are absolute, and negligible against an objective of this size.
+/// A solver's tolerances are absolute, and negligible against an objective of this size.
 const OBJECTIVE_RANGE: [f64; 2] = [1e4, 1e9];
 /// Costs are capped at this many times the bound, or their rounding errors would drown the objective. A cap only
 /// relaxes the model, and rises with the bound from one round to the next.
@@ -43,7 +45,7 @@ pub(in crate::solve) fn check_options(options: &Options) -> Result<()> {
     }
 }
 
-/// Solves model (1) or (2), as `options.method` says.
+/// Solves the model that `options.method` names.
 pub(in crate::solve) fn solve(
     instance: &Instance,
     budget: f64,
@@ -51,23 +53,30 @@ pub(in crate::solve) fn solve(
     control: &Control,
 ) -> Result<Solution> {
     let formulation = Formulation::new(instance, budget, options)?;
-    let solution = match formulation.evident_infeasibility() {
-        Some(reason) => Solution::infeasible(instance, reason, options),
-        None => {
-            formulation.check_size(BYTES_TO_SOLVE)?;
-            let mut rounds = Rounds::new(&formulation, control)?;
-            control.warn_if_limit_is_too_short();
-            let proof = rounds.run()?;
-            rounds.conclude(proof)?
-        }
-    };
-    Ok(Solution { seconds: control.seconds(), ..solution.with_budget(budget) })
+    if let Some(reason) = formulation.evident_infeasibility(budget) {
+        let solution = Solution::infeasible(instance, reason, options);
+        return Ok(Solution { seconds: control.seconds(), ..solution.with_budget(budget) });
+    }
+    let reduced = Reduced::new(instance, budget, options, &|| control.should_stop())?;
+    let formulation = formulation.after(reduced.as_ref());
+    formulation.check_size(BYTES_TO_SOLVE)?;
+    let mut rounds = Rounds::new(instance, budget, options, &formulation, control)?;
+    control.warn_if_limit_is_too_short();
+    let proof = rounds.run()?;
+    Ok(rounds.conclude(proof)?.with_budget(budget))
 }
 
-/// What the runs of HiGHS have shown so far.
+/// What the runs of the solver have shown so far.
 struct Rounds<'a> {
+    instance: &'a Instance,
+    budget: f64,
+    options: &'a Options,
     formulation: &'a Formulation<'a>,
     control: &'a Control,
+    /// The solver's name and version.
+    solver: String,
+    /// Seconds for starting Python and handing the model over. They are no part of solving, and do not count.
+    overhead: f64,
     best: Option<PrimalSolution>,
     /// The routing cost of the whole network.
     trivial_bound: f64,
@@ -75,15 +84,16 @@ struct Rounds<'a> {
     root_bound: Option<f64>,
     nodes: u64,
     progress: Vec<BoundsAt>,
+    /// Designs of the model's own instance.
     misjudged: Vec<Design>,
 }
 
-/// Turns HiGHS's figures for one round into figures for the whole problem.
+/// Turns the solver's figures for one round into figures for the whole problem.
 #[derive(Clone, Copy)]
 struct Unscaling {
     scale: f64,
     known_bound: f64,
-    /// HiGHS's bound does not cover the excluded designs, none of which is better than this.
+    /// The solver's bound does not cover the excluded designs, none of which is better than this.
     excluded_value: f64,
 }
 
@@ -98,16 +108,26 @@ impl Unscaling {
 }
 
 impl<'a> Rounds<'a> {
-    fn new(formulation: &'a Formulation<'a>, control: &'a Control) -> Result<Self> {
-        let Formulation { instance, budget, options, .. } = *formulation;
+    fn new(
+        instance: &'a Instance,
+        budget: f64,
+        options: &'a Options,
+        formulation: &'a Formulation<'a>,
+        control: &'a Control,
+    ) -> Result<Self> {
         if let Some(reason) = options.start.as_ref().and_then(|start| unmet_condition(instance, start, budget, options))
         {
             return Err(Error::invalid(format!("the design to start from {reason}; give a feasible one")));
         }
         let trivial_bound = instance.least_routing_cost();
         let mut rounds = Self {
+            instance,
+            budget,
+            options,
             formulation,
             control,
+            solver: options.solver.map_or_else(|| format!("HiGHS {}", highs_version()), |solver| solver.to_string()),
+            overhead: 0.0,
             best: None,
             trivial_bound,
             bound: trivial_bound,
@@ -116,7 +136,7 @@ impl<'a> Rounds<'a> {
             progress: Vec::new(),
             misjudged: Vec::new(),
         };
-        // The tree is not shown to HiGHS. It is what a run returns that is stopped before it finds better.
+        // The tree is not shown to the solver. It is what a run returns that is stopped before it finds better.
         for design in options.start.iter().chain([&instance.minimum_spanning_tree().with_whole_projects(instance)]) {
             rounds.offer(design);
         }
@@ -128,29 +148,28 @@ impl<'a> Rounds<'a> {
     }
 
     fn offer(&mut self, design: &Design) {
-        let Formulation { instance, budget, options, .. } = *self.formulation;
+        let Self { instance, budget, options, .. } = *self;
         if unmet_condition(instance, design, budget, options).is_none() {
             self.best = PrimalSolution::better(self.best.take(), Some(primal_solution(instance, design, options)));
         }
     }
 
     fn run(&mut self) -> Result<Proof> {
-        let Formulation { instance, options, .. } = *self.formulation;
+        let Self { options, formulation, .. } = *self;
         loop {
             let mip = match self.build_model() {
                 Ok(mip) => mip,
                 Err(limit) => return Ok(Proof::Stopped { bound: self.bound, limit }),
             };
-            let result = self.run_highs(mip)?;
-            let chosen = |values: &Vec<f64>| {
-                Design::with_links(instance, (0..instance.links.len()).filter(|&link| values[link] > 0.5))
-            };
-            let design = result.values.as_ref().map(chosen);
+            let result = self.run_solver(mip)?;
+            let links = formulation.instance.links.len();
+            let chosen = result.values.map(|values| Vec::from_iter(values[..links].iter().map(|&value| value > 0.5)));
+            let design = chosen.map(|chosen| Design::from_flags(formulation.instance, &chosen));
             if let Some(design) = &design {
-                self.offer(design);
+                self.offer(&self.lifted(design));
             }
             if self.bound > self.value() * (1.0 + MIP_CONTRADICTION) {
-                warn!("HiGHS's bound of {} lies above a known design, so it is discarded", self.bound);
+                warn!("the bound of {} from {} lies above a known design, so it is discarded", self.bound, self.solver);
                 self.root_bound = None;
                 self.progress.clear();
                 return Ok(Proof::Stopped { bound: self.trivial_bound, limit: Limit::Request });
@@ -163,12 +182,28 @@ impl<'a> Rounds<'a> {
                 Some(design) => self.misjudged.push(design),
                 None => return Ok(Proof::Stopped { bound: self.bound, limit: Limit::Request }),
             }
-            info!("HiGHS's tolerances misjudged its design; solving again without it");
+            info!("the solver's tolerances misjudged its design; solving again without it");
         }
     }
 
+    /// The user's design that a `design` of the model stands for.
+    fn lifted(&self, design: &Design) -> Design {
+        let lift = |reduced: &Reduced| reduced.lift(self.instance, &design.to_flags(&reduced.instance));
+        self.formulation.reduced.map_or_else(|| design.clone(), lift)
+    }
+
+    fn seconds(&self) -> f64 {
+        self.control.seconds() - self.overhead
+    }
+
+    /// Notes the time and the solver.
+    fn stamped(&self, mut solution: Solution) -> Solution {
+        solution.request.settings.insert("solver_version".to_owned(), self.solver.clone().into());
+        Solution { nodes: self.nodes, seconds: self.seconds(), ..solution }
+    }
+
     fn conclude(mut self, proof: Proof) -> Result<Solution> {
-        let Formulation { instance, budget, options, .. } = *self.formulation;
+        let Self { instance, budget, options, .. } = self;
         if self.best.is_none() && proof == Proof::INFEASIBLE {
             let conflict = if options.rules.is_empty() {
                 None
@@ -178,30 +213,33 @@ impl<'a> Rounds<'a> {
             let reason = conflict.unwrap_or_else(|| {
                 format!("no design within the budget of {budget} {}", self.formulation.requirements())
             });
-            return Ok(Solution { nodes: self.nodes, ..Solution::infeasible(instance, reason, options) });
+            return Ok(self.stamped(Solution::infeasible(instance, reason, options)));
         }
         if self.best.is_none() && proof.limit() == Some(Limit::Request) {
-            return Err(Error::Failed("the data are beyond HiGHS's tolerances; use the default method".into()));
+            return Err(Error::Failed("the data are beyond the solver's tolerances; use the default method".into()));
         }
         let data = routing_problem(instance, budget, options)?;
-        self.best = self.best.map(|best| Trimmer::new(instance, &data, options, self.control).trim_solution(best));
+        self.best =
+            self.best.take().map(|best| Trimmer::new(instance, &data, options, self.control).trim_solution(best));
         let design = self.best.as_ref().map(|best| Design::from_flags(instance, &best.design));
         let solution = Solution::new(instance, Objective::RoutingCost, design, proof, options);
         let Solution { status, lower_bound, .. } = solution;
         let nodes = self.nodes;
-        let end = BoundsAt { seconds: self.control.seconds(), lower_bound, best: self.best.map(|best| best.objective) };
+        let end =
+            BoundsAt { seconds: self.seconds(), lower_bound, best: self.best.as_ref().map(|best| best.objective) };
         self.progress.push(end);
         if let Some(callback) = &options.progress {
             callback.call(Progress::new(end, nodes));
         }
         info!(%status, nodes, lower_bound, "{status} after {nodes} nodes, with the bound {}", figure(lower_bound));
         let root_bound = self.root_bound.map(|bound| bound.min(lower_bound));
-        Ok(Solution { root_bound, nodes, progress: self.progress, ..solution })
+        let progress = std::mem::take(&mut self.progress);
+        Ok(self.stamped(Solution { root_bound, progress, ..solution }))
     }
 
     /// One run, whose bounds are taken over.
-    fn run_highs(&mut self, mut mip: Mip) -> Result<MipResult> {
-        let options = self.formulation.options;
+    fn run_solver(&mut self, mut mip: Mip) -> Result<MipResult> {
+        let options = self.options;
         let typical = if self.bound > 0.0 { self.bound } else { self.formulation.least_positive_value() };
         let unscaling = Unscaling {
             scale: scale_into(typical, OBJECTIVE_RANGE),
@@ -223,9 +261,17 @@ impl<'a> Rounds<'a> {
             progress: options.progress.as_ref().map(|callback| callback.adjusted(unscaled)),
             ..options.clone()
         };
-        let result = mip.solve(&this_round, self.control)?;
+        let result = match options.solver {
+            Some(solver) => {
+                let run = rival::solve(solver, mip, &this_round, self.control)?;
+                self.overhead += run.overhead;
+                self.solver = run.version.unwrap_or_else(|| self.solver.clone());
+                run.result
+            }
+            None => mip.solve(&this_round, self.control)?,
+        };
         self.progress.extend(result.progress.iter().map(|at| BoundsAt {
-            seconds: at.seconds,
+            seconds: at.seconds - self.overhead,
             lower_bound: unscaling.bound(at.lower_bound),
             best: at.best.map(|best| unscaling.value(best)),
         }));
@@ -240,8 +286,13 @@ impl<'a> Rounds<'a> {
         let formulation = self.formulation;
         let check = || self.control.limit_reached().map_or(Ok(()), Err);
         if self.misjudged.is_empty() {
-            let mip = formulation.build_checked(Mip::default(), formulation.options.start.as_ref(), check)?;
-            info!("{} on HiGHS {}: {}", formulation.title(), highs_version(), Size::of(&mip));
+            let project = |design: &Design| match formulation.reduced {
+                Some(reduced) => reduced.project(self.instance, design),
+                None => design.clone(),
+            };
+            let mip =
+                formulation.build_checked(Mip::default(), self.options.start.as_ref().map(project).as_ref(), check)?;
+            info!("{} on {}: {}", formulation.title(), self.solver, Size::of(&mip));
             return Ok(mip);
         }
         let mut mip = formulation.build_checked(
@@ -258,8 +309,8 @@ impl<'a> Rounds<'a> {
     /// A design over the budget takes its supersets with it. Any other takes its subsets, which route no better and
     /// connect no more, unless a price or a rule may favour them.
     fn add_no_good_cut(&self, mip: &mut Mip, design: &Design) {
-        let Formulation { instance, budget, options, .. } = *self.formulation;
-        if instance.building_cost(design) > spendable(budget) {
+        let (instance, options) = (self.formulation.instance, self.options);
+        if self.instance.building_cost(&self.lifted(design)) > spendable(self.budget) {
             let paid = design.links().filter(|&link| instance.links[link].price() > 0.0);
             mip.add_row(f64::NEG_INFINITY..=paid.clone().count() as f64 - 1.0, paid.map(|link| (link, 1.0)));
         } else if options.price.is_some() || !options.rules.is_empty() {

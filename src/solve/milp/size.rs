@@ -35,6 +35,12 @@ impl Size {
         Self { columns: flows * 2 * links, rows: flows * (stops + links), entries: flows * 7 * links }
     }
 
+    /// Each arc of a flow is tied to two trees. The trees themselves are few.
+    pub fn of_ties(flows: usize, links: usize) -> Self {
+        let arcs = 2 * flows as u64 * links as u64;
+        Self { columns: 0, rows: 2 * arcs, entries: 4 * arcs }
+    }
+
     /// Refuses the model called `title` if it needs more than `available` bytes, or more than 32-bit indices.
     pub fn check(self, bytes_per_entry: u64, available: u64, title: &str) -> Result<()> {
         let needed = self.entries.saturating_mul(bytes_per_entry);

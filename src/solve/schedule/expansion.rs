@@ -24,8 +24,11 @@ pub(super) fn expand(base: &ProblemData, periods: &[Terms]) -> ProblemData {
         is_closed: base.is_closed.repeat(periods.len()),
         budget: periods.iter().map(|period| period.weight * period.budget).sum(),
         offset: periods.iter().map(|period| period.weight * base.offset).sum(),
+        ids: base.ids.clone(),
         ..ProblemData::new(base.goal, stops * periods.len(), Vec::new())
     };
+    data.ids.keep_stops(periods.iter().flat_map(|_| 0..stops));
+    data.ids.keep_links(periods.iter().flat_map(|_| 0..links));
     let bundles = Bundles::new(base);
     for (period, &Terms { budget, weight }) in periods.iter().enumerate() {
         let stop = |stop: usize| period * stops + stop;

@@ -24,6 +24,7 @@ use crate::engine::footprint;
 use crate::engine::presolve::{Depth, Presolved, initial_states};
 use crate::engine::search::{Role, Start, minimise};
 use crate::engine::threads::on_own_threads;
+use crate::model::Request;
 use crate::model::limits::{MAX_STOPS_TO_SOLVE, MAX_VALUE};
 use crate::model::numbers::figure;
 use crate::model::{
@@ -76,6 +77,7 @@ pub(super) fn schedule_on_this_thread(
     let planner = Planner { instance, amounts: &amounts, weights: &weights, options, control };
     let mut schedule = planner.run()?;
     schedule.notices = funds.into_iter().flat_map(|funds| funds.notices).collect();
+    schedule.request = Request::new(budgets, options);
     let Schedule { status, nodes, seconds, .. } = schedule;
     info!(%status, nodes, seconds, "{status} after {nodes} node(s) and {seconds:.3} s");
     Ok(schedule)
@@ -232,6 +234,7 @@ impl Planner<'_> {
             seconds: control.seconds(),
             nodes: 0,
             explanation: None,
+            request: Request::default(),
         };
         let (value, bound) = (schedule.value(), proof.bound());
         if !is_nested || !is_feasible || bound > value * (1.0 + tolerance::OBJECTIVE) {

@@ -72,7 +72,8 @@ pub(in crate::solve) fn solve_spanner(
     let last = BoundsAt { seconds: control.seconds(), lower_bound: proof.bound().min(cost), best: Some(cost) };
     report(last, statistics.nodes);
     statistics.progress = vec![first, last];
-    let solution = conclude(instance, Objective::BuildingCost, Some(design), proof, options, statistics)?;
+    let mut solution = conclude(instance, Objective::BuildingCost, Some(design), proof, options, statistics)?;
+    solution.request.stretch = Some(stretch);
     Ok(Solution { seconds: control.seconds(), ..solution })
 }
 

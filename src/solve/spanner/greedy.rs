@@ -63,7 +63,9 @@ pub fn greedy_solution(instance: &Instance, stretch: f64, options: &Options) -> 
     let design = greedy_until(instance, stretch, &|| is_overdue() && *was_stopped.get_or_init(|| true))?;
     let limit = was_stopped.get().and(control.limit_reached()).unwrap_or(Limit::Request);
     let proof = Proof::Stopped { bound: instance.building_cost(&instance.cheapest_forest()), limit };
-    let solution = Solution::new(instance, Objective::BuildingCost, Some(design), proof, options).without_proof();
+    let mut solution = Solution::new(instance, Objective::BuildingCost, Some(design), proof, options).without_proof();
+    solution.request.stretch = Some(stretch);
+    solution.request.settings.insert("method".to_owned(), "greedy".into());
     Ok(Solution { seconds: started.elapsed().as_secs_f64(), ..solution })
 }
 

@@ -136,6 +136,7 @@ impl Map {
         };
         data.rows = data.rows.iter().map(|row| row.mapped(&mut image)).collect();
         data.links = self.links().flatten().collect();
+        data.ids.keep_links(self.links().enumerate().filter_map(|(index, link)| link.map(|_| index)));
         reduction.shortcuts = data.links.len() - reduction.kept.len();
         let bundles = self.bundles.iter().filter(|links| links.len() > 1);
         data.bundles = bundles.map(|links| links.iter().map(|&link| new_link[link]).collect()).collect();
@@ -178,6 +179,7 @@ fn drop_bare_stops(data: &mut ProblemData, mut is_kept: Vec<bool>) {
         data.is_closed.clear();
     }
     data.stop_count = kept.len();
+    data.ids.keep_stops(kept);
     // It is no orb-web any more.
     data.ring_of.clear();
 }
