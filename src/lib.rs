@@ -16,7 +16,7 @@
 //! [`Instance::load`] reads files and generator specifications, and [`Instance::appraise`] says what a design gains.
 //! [`lightest_spanner`] bounds the detour instead of
 //! the budget, [`frontier()`] sweeps the budget, and [`schedule()`] says what to build when.
-//! [`cuts`] is where a cut family of your own starts.
+//! [`relax`] shows the root's relaxation, and [`cuts`] is where a cut family of your own starts.
 //!
 //! # Features
 //!
@@ -60,10 +60,10 @@ pub use cli::run_command;
 pub use flags::parse_bytes;
 pub use gorg_cuts as cuts;
 pub use model::{
-    Alternative, Appraisal, BoundsAt, Budget, Budgets, Conditions, Demand, Design, DetourClass, Error, Fallback,
-    FrontierPoint, Grouping, Instance, InstanceBuilder, Interrupt, Investment, Link, Measures, Method, Objective,
-    Options, OriginGain, Overview, Period, Position, Progress, ProgressCallback, Result, Rule, Schedule, Solution,
-    Solver, Status, Stop, Technique, TripDetour, Units, Work,
+    Alternative, Appraisal, ArcShare, BoundsAt, Budget, Budgets, Conditions, Demand, Design, DetourClass, Error,
+    Fallback, FrontierPoint, Grouping, Instance, InstanceBuilder, Interrupt, Investment, Link, Measures, Method,
+    Objective, Options, OriginGain, Overview, Period, Position, Progress, ProgressCallback, Relaxation, Result, Rule,
+    Schedule, Solution, Solver, Status, Stop, Technique, TripDetour, Units, Work,
 };
 pub use petgraph;
 #[cfg(feature = "solver")]
@@ -72,5 +72,6 @@ pub use solve::kernels;
 #[cfg(feature = "solver")]
 pub use solve::{
     ExportedModel, SymmetryPrice, alternatives, budget_amount, certificate, checkpoint, export, frontier,
-    greedy_solution, greedy_spanner, lightest_spanner, price_of_symmetry, schedule, solve, special,
+    greedy_solution, greedy_spanner, lightest_spanner, price_of_symmetry, relax, relax_with_routes, schedule, solve,
+    special,
 };

@@ -29,6 +29,7 @@
 //! ```
 
 mod bundles;
+mod callback;
 mod check;
 mod cut;
 mod data;
@@ -45,7 +46,9 @@ mod rows;
 mod separator;
 #[doc(hidden)]
 pub mod tolerance;
+mod trees;
 
+pub use callback::Callback;
 pub use check::{CheckFailure, Checked, Counterexample, check};
 pub use cut::Cut;
 pub use data::Link;
@@ -55,6 +58,7 @@ pub use gorg_graph::{Arc, DetourLimit, DistanceTable, Graph, Pair, ShortestPaths
 pub use point::{LinkState, Point};
 pub use problem::Problem;
 pub use separator::{Family, Schedule, Separator};
+pub use trees::TreeArc;
 
 /// Budgets and stretches hold to this relative tolerance.
 pub const TOLERANCE: f64 = tolerance::FEASIBILITY;

@@ -58,6 +58,15 @@ pub struct Values<'a> {
     pub arcs: &'a [f64],
     /// Per group.
     pub excess: &'a [f64],
+    /// Per stop, the w of its tree by arc. Empty unless a family uses them.
+    pub trees: &'a [Vec<f64>],
+}
+
+impl<'a> Values<'a> {
+    /// Those of an LP without arcs and trees.
+    pub fn new(x: &'a [f64], excess: &'a [f64]) -> Self {
+        Self { x, arcs: &[], excess, trees: &[] }
+    }
 }
 
 /// The parts of a [`Point`].
@@ -67,6 +76,10 @@ pub struct PointData<'a> {
     pub problem: &'a Problem,
     /// The LP's variables.
     pub values: Values<'a>,
+    /// The objective there.
+    pub value: f64,
+    /// The best design so far, with its objective.
+    pub incumbent: Option<(&'a [bool], f64)>,
     /// One state per link.
     pub states: &'a [LinkState],
     /// 0 at the root.
@@ -105,6 +118,29 @@ impl<'a> Point<'a> {
     /// The distance variable θ of each of [`Problem::groups`].
     pub fn excess(&self) -> &'a [f64] {
         self.0.values.excess
+    }
+
+    /// The variables w of the tree of `root`, by [arc](Problem::arc). In a design, w is 1 where the shortest route from the root
+    /// to the arc's head ends with that arc, and otherwise 0.
+    ///
+    /// It is empty unless the stop [has a tree](Problem::has_tree) and the family [uses trees](crate::Separator::uses_trees).
+    pub fn tree(&self, root: usize) -> &'a [f64] {
+        self.0.values.trees.get(root).map_or(&[], Vec::as_slice)
+    }
+
+    /// The LP's objective value, in the units of a solution's.
+    pub fn value(&self) -> f64 {
+        self.0.value
+    }
+
+    /// Per link, whether the best design so far has it. A cut must hold for worse designs too.
+    pub fn incumbent(&self) -> Option<&'a [bool]> {
+        self.0.incumbent.map(|(design, _)| design)
+    }
+
+    /// The objective value of that design; infinite without one.
+    pub fn incumbent_value(&self) -> f64 {
+        self.0.incumbent.map_or(f64::INFINITY, |(_, value)| value)
     }
 
     /// The node's bounds on each link. A cut that relies on them must be [`crate::Cut::local`].

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use gorg_graph::{
     ContractionOrder, DetourLimit, DistanceTable, Graph, Grid, Loader, Pair, Traversals, Trips, compensated_sum,
@@ -17,6 +18,8 @@ use crate::groups::{Grouping, group_pairs};
 use crate::orientation::Orientation;
 use crate::rows::Rows;
 use crate::tolerance;
+
+static PROBLEMS: AtomicU64 = AtomicU64::new(0);
 
 /// A presolved problem. Its stops and links are not the instance's: they are renumbered, and some are gone.
 ///
@@ -46,6 +49,8 @@ pub struct Problem {
     orientation: Option<Orientation>,
     terminal_component: Vec<Option<usize>>,
     is_terminal: Vec<bool>,
+    has_tree: Vec<bool>,
+    serial: u64,
     terminal_count: usize,
     connects_all: bool,
     forces_tree: bool,
@@ -149,6 +154,17 @@ impl Problem {
         self.terminal_component[stop]
     }
 
+    /// Whether the tree relaxation has a tree of routes from `stop`. A stop with demand has one, but in a directed problem
+    /// only an origin.
+    pub fn has_tree(&self, stop: usize) -> bool {
+        self.has_tree.get(stop) == Some(&true)
+    }
+
+    /// A number that no other problem of this process has, under which a [`Callback`](crate::Callback) can keep its work.
+    pub fn serial(&self) -> u64 {
+        self.serial
+    }
+
     /// Whether every feasible design connects all stops.
     pub fn connects_all(&self) -> bool {
         self.connects_all
@@ -168,8 +184,11 @@ impl Problem {
         let terminal_component = terminal_components(&data, &connections);
         let connects_all = terminal_component.iter().all(|&label| label.is_some() && label == terminal_component[0]);
         let mut has_demand = vec![false; data.stop_count];
+        let mut has_tree = has_demand.clone();
         for pair in &data.pairs {
             (has_demand[pair.from], has_demand[pair.to]) = (true, true);
+            has_tree[pair.from] = true;
+            has_tree[pair.to] |= !data.is_directed;
         }
         let mut is_terminal = has_demand.clone();
         for &(from, to) in &connections {
@@ -178,6 +197,8 @@ impl Problem {
         let (graph, bundles) = (data.subgraph(|_| true), Bundles::new(&data));
         Self {
             is_terminal,
+            has_tree,
+            serial: PROBLEMS.fetch_add(1, Ordering::Relaxed),
             terminal_count: has_demand.into_iter().filter(|&has_demand| has_demand).count(),
             undirected_graph: graph.is_directed().then(|| graph.undirected().into_owned()),
             graph,

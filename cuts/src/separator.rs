@@ -39,6 +39,13 @@ pub trait Separator {
         false
     }
 
+    /// Whether the family reads [`Point::tree`] and writes [`Cut::trees`]. The tree relaxation then bounds every node, and the
+    /// family runs only there. Its cuts must hold however ties between routes are broken, as long as each part of a route is the
+    /// route between its ends, in both directions.
+    fn uses_trees(&self) -> bool {
+        false
+    }
+
     /// Whether the cuts hold where some stop [is closed](crate::Graph::is_closed). Distances then break the triangle
     /// inequality, so a family runs, and is checked, on such problems only if it says so.
     fn allows_closed_stops(&self) -> bool {
@@ -81,6 +88,7 @@ pub struct Family {
     summary: &'static str,
     schedule: Schedule,
     allows_closed_stops: bool,
+    uses_trees: bool,
     extensions: Vec<Extension>,
     defines_problem: bool,
     bounds_excess: bool,
@@ -96,6 +104,7 @@ impl Family {
             summary: separator.summary(),
             schedule: Schedule::Every(1),
             allows_closed_stops: separator.allows_closed_stops(),
+            uses_trees: separator.uses_trees(),
             extensions: Extension::ALL.iter().copied().filter(|&extension| separator.supports(extension)).collect(),
             defines_problem: false,
             bounds_excess: false,
@@ -128,6 +137,11 @@ impl Family {
     /// See [`Separator::allows_closed_stops`].
     pub fn allows_closed_stops(&self) -> bool {
         self.allows_closed_stops
+    }
+
+    /// See [`Separator::uses_trees`].
+    pub fn uses_trees(&self) -> bool {
+        self.uses_trees
     }
 
     /// See [`Separator::supports`].

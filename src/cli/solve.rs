@@ -9,9 +9,9 @@ use tracing::info;
 use super::exit::Exit;
 use crate::flags::SolveArgs;
 use crate::io::{DemandNeed, check_output, is_same_file, object};
-use crate::model::{Error, Result};
+use crate::model::{Budget, Error, Options, Result};
 use crate::solve::checkpoint::LongRunResult;
-use crate::solve::{alternatives, certificate, price_of_symmetry, solve};
+use crate::solve::{alternatives, certificate, price_of_symmetry, relax, solve};
 
 pub(super) fn run(args: SolveArgs) -> Result<Exit> {
     let read = || args.instance.load_for(DemandNeed::Required, &args.conditions.rules()).map(|read| args.ordered(read));
@@ -55,6 +55,14 @@ pub(super) fn run(args: SolveArgs) -> Result<Exit> {
             let price = if has_price { price_of_symmetry(&instance, &solution, &options)? } else { None };
             let mut extra = object(json!(price));
             extra.extend(ready_for_parts.map(|ready| ("ready_for_parts".to_owned(), json!(ready))));
+            if args.relax && solution.design.is_some() {
+                let root = relax(
+                    &instance,
+                    solution.budget.map_or(budget, Budget::Amount),
+                    &Options { started: None, ..options.clone() },
+                )?;
+                extra.insert("relaxation_bound".to_owned(), json!(root.lower_bound));
+            }
             args.output.report_solution(&instance, &solution, &options, solved_at, extra)
         }
     };

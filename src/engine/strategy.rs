@@ -101,7 +101,10 @@ impl Strategy {
             // A smaller group would at best halve the LP, which does not pay for solving it twice.
             folding: order >= 3,
             // Existing links carry any flow, so trees add little there, and take fifty times as long.
-            patience_for_trees: (!few_decisions && !problem.has_network()).then_some(0.3),
+            patience_for_trees: match techniques.need_trees(problem) {
+                true => Some(0.0),
+                false => (!few_decisions && !problem.has_network()).then_some(0.3),
+            },
             subtree_search: true,
             enumerated_decisions: if stops >= LARGE { [10, 6] } else { [0, 0] },
             loads: true,

@@ -45,11 +45,19 @@ impl Techniques<'_> {
             && !(self.grouping == Grouping::Groups && family.separator().needs_single_pairs(problem))
     }
 
-    pub(super) fn need_single_pairs(&self, problem: &Problem) -> bool {
+    /// The families whose needs shape the relaxations.
+    fn counting<'s>(&'s self, problem: &'s Problem) -> impl Iterator<Item = &'s Family> {
         let counts = |family: &&Family| self.grouping == Grouping::AsAll || family.schedule() != Schedule::Never;
-        let needs_them =
-            |family: &Family| self.may_run(family, problem) && family.separator().needs_single_pairs(problem);
-        self.grouping == Grouping::Pairs || self.families.iter().filter(counts).any(needs_them)
+        self.families.iter().filter(counts).filter(|family| self.may_run(family, problem))
+    }
+
+    pub(super) fn need_single_pairs(&self, problem: &Problem) -> bool {
+        self.grouping == Grouping::Pairs
+            || self.counting(problem).any(|family| family.separator().needs_single_pairs(problem))
+    }
+
+    pub(super) fn need_trees(&self, problem: &Problem) -> bool {
+        self.counting(problem).any(Family::uses_trees)
     }
 
     pub(super) fn need_orientation(&self) -> bool {

@@ -43,6 +43,9 @@ pub(crate) struct SolveArgs {
     /// Solve again with each project forced in or out, and say what that costs; this gets half of a time limit
     #[arg(long, conflicts_with_all = ["split", "shard"])]
     pub alternatives: bool,
+    /// Also solve the root to convergence, under a time limit of its own, and report its relaxation_bound
+    #[arg(long, overrides_with = "relax", hide_short_help = true, help_heading = "Engine")]
+    pub relax: bool,
     /// Put the stops and links in a random order by --seed, as benchmarks do
     #[arg(long, overrides_with = "renumber", hide_short_help = true, help_heading = "Engine")]
     renumber: bool,

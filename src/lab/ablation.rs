@@ -3,11 +3,11 @@
 use gorg_cuts::engine::ever_needs_single_pairs;
 use gorg_cuts::{Cut, Family, Point, Problem, Separator};
 
-use super::interval::{Ratio, Verdict, range_cell, value_cell};
+use super::interval::{Mean, Ratio, Verdict, range_cell, value_cell};
 use super::record::Record;
 use super::report::Report;
 use super::statistics::Results;
-use super::suite::{Configuration, Suite};
+use super::suite::{Configuration, RELAX, Suite};
 use crate::io::tabular::{Cell, Table};
 use crate::lab::means::mean;
 use crate::model::Result;
@@ -36,6 +36,7 @@ pub(crate) fn suite(suite: &Suite, families: &[Family]) -> Result<Suite> {
     if !suite.names_seeds {
         base.seeds = (0..USUAL_SEED_COUNT).collect();
     }
+    base.flags.push(RELAX.to_owned());
     let regrouped = base.clone();
     let chooses_grouping = base.flags.iter().any(|flag| flag.starts_with("--grouping"));
     base.flags.extend((!chooses_grouping).then(|| SAME_GROUPING.to_owned()));
@@ -113,12 +114,13 @@ pub(crate) fn report<'a>(results: &'a Results<'a>) -> Report<'a> {
         let summary = results.summary(index);
         let ratios = [results.node_ratio(index, DEFAULT), results.time_ratio(index, DEFAULT)];
         let [node_range, time_range] = ratios.map(|ratio| range_cell(ratio.filter(|_| index != DEFAULT)));
+        let closed = share_closed(results, &gaps, index);
         let mut cells = vec![
             configuration.name.as_str().into(),
             Cell::count(summary.runs),
             Cell::count(summary.solved),
             Cell::count(summary.failed),
-            Cell::percent(share_closed(results, &gaps, index)),
+            Cell::percent(closed.map(|share| share.value)),
             Cell::Number(summary.nodes, 1),
             value_cell(ratios[0]),
             Cell::Number(summary.seconds, 3),
@@ -130,10 +132,11 @@ pub(crate) fn report<'a>(results: &'a Results<'a>) -> Report<'a> {
         if is_root_only(configuration) {
             cells[ROOT_COLUMNS..].fill_with(|| Cell::EMPTY);
         }
+        cells.push(closed.and_then(Mean::range_in_percent).map_or(Cell::EMPTY, Cell::Text));
         cells
     };
     let headings = "cuts,runs,solved,failed,root gap closed %,nodes,nodes / default,time s,time / default,\
-                    nodes 95 %,time 95 %,verdict";
+                    nodes 95 %,time 95 %,verdict,closed 95 %";
     let (mut verdicts, mut notes) = (Vec::new(), Vec::new());
     for (index, configuration) in configurations.iter().enumerate() {
         let is_control = configurations.iter().any(|other| other.name == with_auto_grouping(&configuration.name));
@@ -141,7 +144,7 @@ pub(crate) fn report<'a>(results: &'a Results<'a>) -> Report<'a> {
         sentences.extend(finding(results, index, is_control));
     }
     notes.push(format!(
-        "The root gap runs from the root bound of \"none\" to the best design; the mean is over the {} cases with one.",
+        "The root gap runs from the converged root bound of \"none\" to the best design; the mean is over the {} cases with one.",
         gaps.len()
     ));
     if is_root_only(&configurations[NONE]) {
@@ -195,7 +198,8 @@ fn finding(results: &Results<'_>, without: usize, is_control: bool) -> Option<St
     };
     let nodes = results.node_ratio(DEFAULT, without).map_or(String::new(), effect_on_nodes);
     let closed = share_closed(results, &RootGap::all(results, without), DEFAULT).map_or(String::new(), |share| {
-        format!(" It closes {:.0} % of the root gap that is left without it.", 100.0 * share)
+        let range = share.range_in_percent().map_or(String::new(), |range| format!(" ({range})"));
+        format!(" It closes {:.1} %{range} of the root gap that is left without it.", 100.0 * share.value)
     });
     Some(format!("{subject} {verdict}: with it a solve takes {}.{nodes}{closed}", times(time, "time")))
 }
@@ -203,7 +207,8 @@ fn finding(results: &Results<'_>, without: usize, is_control: bool) -> Option<St
 /// What the root of one configuration leaves open.
 struct RootGap {
     case: usize,
-    bound: f64,
+    /// For each seed.
+    bounds: Vec<f64>,
     width: f64,
 }
 
@@ -215,18 +220,28 @@ impl RootGap {
     fn of(results: &Results<'_>, case: usize, configuration: usize) -> Option<Self> {
         let values = results.runs_on(case).filter_map(|run| results.of(&run)?.outcome.value());
         let best = values.reduce(f64::min)?;
-        let bound = root_bound(results, case, configuration)?;
-        (best - bound > CLOSED * best).then_some(Self { case, bound, width: best - bound })
+        let bounds = root_bounds(results, case, configuration);
+        let width = best - mean(bounds.iter().copied())?;
+        (width > CLOSED * best).then_some(Self { case, bounds, width })
     }
 }
 
-/// The mean share of `gaps` that the root of `configuration` closes.
-fn share_closed(results: &Results<'_>, gaps: &[RootGap], configuration: usize) -> Option<f64> {
-    mean(gaps.iter().filter_map(|gap| Some((root_bound(results, gap.case, configuration)? - gap.bound) / gap.width)))
+/// The mean share of `gaps` that the root of `configuration` closes. Each seed gives one such mean.
+fn share_closed(results: &Results<'_>, gaps: &[RootGap], configuration: usize) -> Option<Mean> {
+    let bounds: Vec<Vec<f64>> = gaps.iter().map(|gap| root_bounds(results, gap.case, configuration)).collect();
+    let with_seed = |seed: usize| {
+        mean(
+            gaps.iter()
+                .zip(&bounds)
+                .filter_map(|(gap, own)| Some((own.get(seed)? - gap.bounds.get(seed)?) / gap.width)),
+        )
+    };
+    Mean::of(&Vec::from_iter((0..results.suite.configurations[configuration].seeds.len()).filter_map(with_seed)))
 }
 
-/// The mean over the seeds. A run that ended before it branched has its last bound as that of the root.
-fn root_bound(results: &Results<'_>, case: usize, configuration: usize) -> Option<f64> {
-    let bound = |record: &Record| record.outcome.root_bound.or(record.outcome.lower_bound);
-    mean(results.cell(case, configuration).filter_map(bound))
+/// For each seed. A stored record without the converged bound has that of its own root, or its last if it never branched.
+fn root_bounds(results: &Results<'_>, case: usize, configuration: usize) -> Vec<f64> {
+    let bound =
+        |Record { outcome, .. }: &Record| outcome.relaxation_bound.or(outcome.root_bound).or(outcome.lower_bound);
+    results.cell(case, configuration).filter_map(bound).collect()
 }

@@ -13,8 +13,8 @@ use super::report::write_report_files;
 use super::runs::{check_runs, parse_run};
 use super::statistics::Results;
 use super::suite::{Run, Suite};
-use crate::model::{Design, Error, Interrupt, Options, Result, Solution, Technique};
-use crate::solve::solve;
+use crate::model::{Budget, Design, Error, Instance, Interrupt, Options, Result, Solution, Technique};
+use crate::solve::{relax, solve};
 
 /// Settings of [`examine`]. Start from `LabOptions::default()` and set fields.
 #[derive(Clone, Debug)]
@@ -118,9 +118,21 @@ struct Lab<'a> {
 }
 
 impl Lab<'_> {
-    fn solve(&self, run: &Run, families: &[Family], audit: Option<Design>) -> Result<Solution> {
+    fn problem(&self, run: &Run, families: &[Family]) -> Result<(Instance, Budget, Options)> {
         let (instance, budget, options) = parse_run(self.suite, run)?.problem_within_host(self.suite.folder())?;
-        let mut options = Options { families: families.to_vec(), interrupt: self.interrupt.clone(), ..options };
+        Ok((instance, budget, Options { families: families.to_vec(), interrupt: self.interrupt.clone(), ..options }))
+    }
+
+    fn outcome(&self, run: &Run) -> Result<Outcome> {
+        let (instance, budget, options) = self.problem(run, &self.families)?;
+        let solution = solve(&instance, budget, &options)?;
+        let budget = solution.budget.map_or(budget, Budget::Amount);
+        let root = solution.design.as_ref().map(|_| relax(&instance, budget, &options)).transpose()?;
+        Ok(Outcome { relaxation_bound: root.map(|root| root.lower_bound), ..Outcome::of(&solution) })
+    }
+
+    fn solve(&self, run: &Run, families: &[Family], audit: Option<Design>) -> Result<Solution> {
+        let (instance, budget, mut options) = self.problem(run, families)?;
         if audit.is_some() {
             // A wrong cut in the folded LP would show only as a wrong bound, which names no family.
             options.without.push(Technique::Folding);
@@ -167,12 +179,12 @@ impl Lab<'_> {
         let total = self.suite.runs().count();
         let mut records = Vec::new();
         for (position, run) in (1..).zip(self.suite.runs()) {
-            let solution = self.solve(&run, &self.families, None)?;
+            let outcome = self.outcome(&run)?;
             if self.interrupt.is_raised() {
                 break;
             }
-            info!("{position}/{total} {}: {} in {:.3} s", self.suite.title(&run), solution.status, solution.seconds);
-            records.push(Record::new(self.suite, &run, Outcome::of(&solution), machine.clone()));
+            info!("{position}/{total} {}: {} in {:.3} s", self.suite.title(&run), outcome.status, outcome.wall_seconds);
+            records.push(Record::new(self.suite, &run, outcome, machine.clone()));
         }
         Ok(records)
     }

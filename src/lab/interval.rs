@@ -1,10 +1,11 @@
-//! Ratios of mean times or nodes, with the confidence intervals that the spread over seeds gives them.
+//! Ratios of mean times or nodes, and plain means, with the confidence intervals that the spread over seeds gives them.
 //!
 //! The cases are fixed and the seeds are random. So an interval says what further seeds would give on the same cases,
 //! and nothing about other cases. It is Welch's interval for the logarithm of the ratio.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use super::means::mean;
 use crate::io::tabular::Cell;
 
 const CONFIDENCE: f64 = 0.95;
@@ -68,8 +69,7 @@ impl Ratio {
             let variance: f64 = parts.iter().map(|part| part.0).sum();
             let freedom = variance.powi(2) / parts.iter().map(|(part, freedom)| part.powi(2) / freedom).sum::<f64>();
             // Without any spread the degrees of freedom are 0 / 0, and the interval is a point.
-            let quantile = StudentsT::new(0.0, 1.0, freedom).map_or(0.0, |t| t.inverse_cdf(0.5 + CONFIDENCE / 2.0));
-            let factor = (quantile * variance.sqrt()).exp();
+            let factor = (quantile(freedom) * variance.sqrt()).exp();
             [value / factor, value * factor]
         });
         Some(Self { value, interval })
@@ -89,6 +89,33 @@ impl Ratio {
     pub fn range(self) -> Option<String> {
         self.interval.map(|[low, high]| format!("{low:.2} to {high:.2}"))
     }
+}
+
+/// A mean over seeds, with Student's interval.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mean {
+    pub value: f64,
+    /// `None` for a single seed.
+    half_width: Option<f64>,
+}
+
+impl Mean {
+    pub fn of(values: &[f64]) -> Option<Self> {
+        let (value, count) = (mean(values.iter().copied())?, values.len() as f64);
+        let variance = values.iter().map(|own| (own - value).powi(2)).sum::<f64>() / (count - 1.0);
+        Some(Self { value, half_width: (count > 1.0).then(|| quantile(count - 1.0) * (variance / count).sqrt()) })
+    }
+
+    /// For a share, such as `41.2 to 41.5`.
+    pub fn range_in_percent(self) -> Option<String> {
+        // Adding zero turns -0 into 0.
+        let percent = |share: f64| (1000.0 * share).round() / 10.0 + 0.0;
+        self.half_width.map(|half| format!("{:.1} to {:.1}", percent(self.value - half), percent(self.value + half)))
+    }
+}
+
+fn quantile(freedom: f64) -> f64 {
+    StudentsT::new(0.0, 1.0, freedom).map_or(0.0, |t| t.inverse_cdf(0.5 + CONFIDENCE / 2.0))
 }
 
 pub(super) fn value_cell(ratio: Option<Ratio>) -> Cell {

@@ -53,6 +53,8 @@ pub(crate) struct Outcome {
     pub building_cost: Option<f64>,
     pub lower_bound: Option<f64>,
     pub root_bound: Option<f64>,
+    /// That of the root at convergence, which only the runs of an ablation have.
+    pub relaxation_bound: Option<f64>,
     pub gap: Option<f64>,
     pub nodes: Option<u64>,
     pub seconds: Option<f64>,

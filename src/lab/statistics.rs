@@ -7,7 +7,7 @@ use gorg_cuts::tolerance;
 
 use super::interval::{Ratio, Samples, Verdict};
 use super::record::Record;
-use super::suite::{Configuration, RENUMBER, Run, Suite};
+use super::suite::{Configuration, RELAX, RENUMBER, Run, Suite};
 use crate::io::escape::printable;
 use crate::lab::means::{mean, shifted_geometric_mean};
 use crate::model::{Error, Result, Status};
@@ -53,9 +53,12 @@ pub(super) struct Summary {
 
 impl<'a> Results<'a> {
     pub fn new(suite: &'a Suite, records: Vec<Record>) -> Self {
-        // Earlier releases did not renumber, and their records still count.
+        // Stored records may lack these two flags, and still count.
         let key = |configuration: &str, arguments: &[String]| {
-            (configuration.to_owned(), arguments.iter().filter(|&flag| flag != RENUMBER).cloned().collect::<Vec<_>>())
+            (
+                configuration.to_owned(),
+                arguments.iter().filter(|&flag| flag != RENUMBER && flag != RELAX).cloned().collect::<Vec<_>>(),
+            )
         };
         let keyed = |run: Run| (key(&suite.configurations[run.configuration].name, &suite.arguments(&run)), run);
         let runs: HashMap<_, Run> = suite.runs().map(keyed).collect();

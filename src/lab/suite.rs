@@ -19,6 +19,8 @@ const MAX_TIME_LIMIT: f64 = 365.0 * 86_400.0;
 
 /// Without this flag a seed would reach only the heuristics, and all seeds might take one path through the tree.
 pub(super) const RENUMBER: &str = "--renumber";
+/// With this flag a run also solves its root to convergence.
+pub(super) const RELAX: &str = "--relax";
 const MAX_SEEDS: u64 = 10_000;
 
 #[derive(Clone, Debug)]

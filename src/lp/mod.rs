@@ -25,4 +25,4 @@ pub(crate) use mip_solver::MipResult;
 pub(crate) use simplex::{LpStatus, Simplex, retain_marked};
 pub(crate) use solver::{Lp, LpStart};
 pub(crate) use tolls::{CutDual, Toll, TollDuals};
-pub(crate) use trees::{ArcCounts, Iterate as TreeIterate, Layout as TreeLayout, TreeLp};
+pub(crate) use trees::{ArcCounts, ArcFlow, Iterate as TreeIterate, Layout as TreeLayout, TreeLp};

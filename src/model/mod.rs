@@ -21,6 +21,7 @@ pub(crate) use answer::measures::ratio;
 pub use answer::progress::{BoundsAt, Progress, ProgressCallback};
 pub use answer::proof::Status;
 pub(crate) use answer::proof::{Limit, Proof, relative_gap};
+pub use answer::relaxation::{ArcShare, Relaxation};
 pub use answer::schedule::{Period, Schedule};
 pub use answer::solution::{Objective, Solution, Work};
 #[cfg(feature = "solver")]

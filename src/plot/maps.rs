@@ -78,6 +78,39 @@ pub fn design_map(instance: &Instance, design: &Design, loads: &[f64], heading: 
     Ok(canvas.finish(heading, &summary))
 }
 
+/// Each link by its share, such as the x of a [`Relaxation`](crate::Relaxation). Those that are built in part stand out.
+///
+/// # Errors
+/// If `shares` does not have one for each link of the instance.
+pub fn share_map(instance: &Instance, shares: &[f64], heading: &str) -> Result<String> {
+    /// A share this near to 0 or 1 is drawn as that.
+    const NEAR: f64 = 0.01;
+    if shares.len() != instance.links.len() {
+        return Err(Error::invalid(format!("a map needs {} shares, one for each link", instance.links.len())));
+    }
+    let (shares, instance) = (instance.shown_values(shares, 1.0), instance.shown());
+    let mut canvas = Canvas::new(instance);
+    let widest = (0.2 * canvas.spacing).clamp(3.0, 7.0);
+    let pen = |share: f64| match share < 1.0 - NEAR {
+        true => Pen::solid(colour(1), widest * (0.2 + 0.8 * share)),
+        false => Pen::solid(colour(0), widest),
+    };
+    let (used, unused): (Vec<usize>, Vec<usize>) = (0..shares.len()).partition(|&link| shares[link] > NEAR);
+    canvas.legend_heading("Share of a link");
+    canvas.faint_links(unused.into_iter(), "0");
+    for share in [0.25, 0.5, 0.75, 1.0] {
+        canvas.legend_line(pen(share), &share.to_string());
+    }
+    for &index in &used {
+        let link = &instance.links[index];
+        let name = link.name.clone().unwrap_or_else(|| canvas.between(link.from, link.to, link.one_way));
+        canvas.path(&canvas.segment(index), pen(shares[index]), &format!("{name}: {:.2}", shares[index]));
+        canvas.keep_clear([link.from, link.to], pen(shares[index]).width);
+    }
+    let in_part = used.iter().filter(|&&link| shares[link] < 1.0 - NEAR).count();
+    Ok(canvas.finish(heading, &format!("{} links whole, and {in_part} in part", used.len() - in_part)))
+}
+
 /// Each pair with demand as an arc, the darker the more there is.
 pub fn demand_map(instance: &Instance, heading: &str) -> String {
     let instance = instance.shown();

@@ -21,7 +21,7 @@ mod style;
 
 #[cfg(feature = "solver")]
 pub use line_map::line_map;
-pub use maps::{demand_map, design_map, network_map};
+pub use maps::{demand_map, design_map, network_map, share_map};
 #[cfg(feature = "solver")]
 pub use page::{design_page, frontier_page, plan_page, schedule_page};
 pub use results::{bounds_chart, frontier_chart, frontier_chart_of};

@@ -70,7 +70,9 @@ fn distance_cuts(problem: &Problem, separator: &mut dyn Separator, x: &[f64]) ->
     let arcs_scanned = &0.into();
     let point = PointData {
         problem,
-        values: Values { x, arcs: &[], excess },
+        values: Values::new(x, excess),
+        value: 0.0,
+        incumbent: None,
         states,
         depth: 0,
         parallel: false,

@@ -32,6 +32,8 @@ pub(super) fn settings<'a>(options: &'a Options, control: &'a Control, role: Rol
         observer: None,
         certifier: None,
         progress: options.progress.clone().filter(|_| role != Role::Auxiliary),
+        heuristic: options.heuristic.as_ref().filter(|_| role != Role::Auxiliary),
+        branching: options.branching.as_ref().filter(|_| role != Role::Auxiliary),
     })
 }
 

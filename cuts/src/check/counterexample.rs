@@ -16,8 +16,18 @@ pub(super) struct WrongCut {
     pub problem: Problem,
     pub sample: Sample,
     pub cut: Cut,
-    /// The design that it cuts off; none if the cut is malformed.
-    pub cut_off: Option<DesignValues>,
+    pub flaw: Flaw,
+}
+
+pub(super) enum Flaw {
+    Malformed(String),
+    CutsOff(DesignValues),
+}
+
+impl Flaw {
+    fn design(&self) -> Option<&DesignValues> {
+        if let Self::CutsOff(design) = self { Some(design) } else { None }
+    }
 }
 
 /// A wrong cut on a problem from which no stop, link or pair could be taken without hiding it.
@@ -45,7 +55,7 @@ impl Counterexample {
 
     /// The links of a feasible design that the cut excludes; none if the cut is malformed.
     pub fn design(&self) -> Option<Vec<usize>> {
-        let x = &self.wrong.cut_off.as_ref()?.x;
+        let x = &self.wrong.flaw.design()?.x;
         Some((0..x.len()).filter(|&link| x[link] == 1.0).collect())
     }
 
@@ -111,13 +121,12 @@ fn cell(has_column: bool, value: impl fmt::Display) -> String {
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let WrongCut { problem, sample, cut, cut_off } = &self.wrong;
+        let WrongCut { problem, sample, cut, flaw } = &self.wrong;
+        let cut_off = flaw.design();
         write!(f, "the family '{}' ", self.family)?;
-        match cut_off {
-            Some(design) => write!(f, "cuts off a feasible design by {}", cut.shortfall(design.values()))?,
-            None => {
-                write!(f, "returned {}", cut.malformation(sample.x.len(), sample.excess.len()).unwrap_or_default())?
-            }
+        match flaw {
+            Flaw::CutsOff(design) => write!(f, "cuts off a feasible design by {}", cut.shortfall(design.values()))?,
+            Flaw::Malformed(reason) => write!(f, "returned {reason}")?,
         }
         writeln!(f, " (seed {})\ncut: {cut}\nconditions: {}", self.seed, self.conditions())?;
         let shown =
@@ -125,7 +134,7 @@ impl fmt::Display for Counterexample {
         write!(f, "\n{:4} {:>7} {:>7}", "", "point", "design")?;
         for (index, link) in problem.links().iter().enumerate() {
             let point = shown(Some(sample.x[index]));
-            let design = shown(cut_off.as_ref().map(|design| design.x[index]));
+            let design = shown(cut_off.map(|design| design.x[index]));
             write!(f, "\nx{index:<3} {point:>7} {design:>7}  link {}-{}, length {}", link.from, link.to, link.length)?;
             match sample.states[index] {
                 _ if link.built => write!(f, ", existing")?,
@@ -145,13 +154,18 @@ impl fmt::Display for Counterexample {
         }
         for (group, &excess) in sample.excess.iter().enumerate() {
             let point = shown(Some(excess));
-            let design = shown(cut_off.as_ref().map(|design| design.excess[group]));
+            let design = shown(cut_off.map(|design| design.excess[group]));
             let pairs = problem.group(group).iter().map(|pair| {
                 let fallback =
                     if pair.fallback.is_finite() { format!(", fallback {}", pair.fallback) } else { String::new() };
                 format!("pair {}-{}, demand {}{fallback}", pair.from, pair.to, pair.demand)
             });
             write!(f, "\nθ{group:<3} {point:>7} {design:>7}  {}", pairs.collect::<Vec<_>>().join("; "))?;
+        }
+        for (design, &((root, arc), _)) in cut_off.into_iter().cycle().zip(cut.tree_terms()) {
+            let ((tail, head), [point, design]) =
+                (problem.ends_of_arc(arc), [&sample.trees, &design.trees].map(|trees| shown(Some(trees[root][arc]))));
+            write!(f, "\nw    {point:>7} {design:>7}  ({root}, {arc}): from {tail} to {head} in the tree of {root}")?;
         }
         for stop in (0..problem.stop_count()).filter(|&stop| problem.graph().is_closed(stop)) {
             write!(f, "\nstop {stop} is closed to through routes")?;

@@ -2,6 +2,7 @@
 
 mod case;
 mod counterexample;
+mod lp;
 mod points;
 
 use std::fmt;
@@ -13,11 +14,16 @@ use rand_pcg::Pcg64;
 
 use self::case::Case;
 pub use self::counterexample::Counterexample;
-use self::counterexample::{SINGLE_PAIRS_HINT, WrongCut};
+use self::counterexample::{Flaw, SINGLE_PAIRS_HINT, WrongCut};
+use self::lp::SmallLp;
 use self::points::{Sample, all_feasible};
-use crate::{Cut, Family, Point, Separator};
+use crate::design_values::DesignValues;
+use crate::{Cut, Family, Point, Problem, Separator};
 
 const POINTS_PER_PROBLEM: usize = 24;
+/// One in so many points begins a run of the LP, which gives this many more.
+const POINTS_PER_LP: usize = 24;
+const LP_ROUNDS: usize = 5;
 /// A smaller problem is given more points, so that a rare wrong cut is not lost while shrinking.
 const POINTS_WHILE_SHRINKING: usize = 200;
 
@@ -75,7 +81,7 @@ struct Trial<'a> {
 /// The problems have ties, zero lengths, existing and parallel links, projects, stops without demand, single and grouped
 /// pairs, budgets that allow only trees, detour limits, and the closed stops and extensions that the family allows. Some are
 /// orb-webs, and some have neither pairs nor a budget, as when the solver looks for the lightest spanner. The points are
-/// fractional and integral, at the root and below it.
+/// fractional and integral, at the root and below it. Some are random, and some are the optima of the LP as cuts are added.
 ///
 /// ```
 /// let family = gorg_cuts::families().into_iter().find(|family| family.name() == "cover").unwrap();
@@ -122,34 +128,49 @@ impl Trial<'_> {
         if self.family.needs_orientation() {
             problem.orient();
         }
-        let designs = all_feasible(&problem);
-        if designs.is_empty() {
+        let mut designs = all_feasible(&problem);
+        if self.family.uses_trees() {
+            designs = designs.into_iter().map(|design| design.with_trees(&problem, self.seed)).collect();
+        }
+        if designs.is_empty() || (self.family.uses_trees() && problem.pairs().is_empty()) {
             return None;
         }
-        let longest_distance = problem.data().longest_trip();
         let mut random = Pcg64::seed_from_u64(!self.seed);
         let cuts_before = checked.cuts;
-        for _ in 0..self.points {
-            let sample = Sample::random(&problem, &designs, &mut random);
-            let cuts = match cuts_at(&mut *separator, &sample.point(&problem)) {
-                Ok(cuts) => cuts,
-                Err(message) => return Some(Fault::Crash(message)),
-            };
-            checked.cuts += cuts.len() as u64;
-            for cut in cuts {
-                let is_malformed = cut.malformation(problem.links().len(), problem.groups().len()).is_some();
-                let mut concerned = designs.iter().filter(|design| !cut.is_local() || sample.admits(design));
-                let cut_off = concerned.find(|design| !is_malformed && cut.cuts_off(design.values(), longest_distance));
-                if is_malformed || cut_off.is_some() {
-                    let cut_off = cut_off.cloned();
-                    return Some(Fault::Wrong(Box::new(WrongCut { problem, sample, cut, cut_off })));
+        for number in 0..self.points {
+            let mut sample = Sample::random(&problem, &designs, &mut random);
+            let mut lp = number.is_multiple_of(POINTS_PER_LP).then(|| SmallLp::new(&problem, &sample, &mut random));
+            for _ in 0..=LP_ROUNDS {
+                let cuts = match cuts_at(&mut *separator, &sample.point(&problem)) {
+                    Ok(cuts) => cuts,
+                    Err(message) => return Some(Fault::Crash(message)),
+                };
+                checked.points += 1;
+                checked.cuts += cuts.len() as u64;
+                let wrong =
+                    cuts.iter().find_map(|cut| Some((cut.clone(), self.flaw(cut, &problem, &sample, &designs)?)));
+                if let Some((cut, flaw)) = wrong {
+                    drop(lp);
+                    return Some(Fault::Wrong(Box::new(WrongCut { problem, sample, cut, flaw })));
+                }
+                let Some(lp) = &mut lp else { break };
+                cuts.iter().for_each(|cut| lp.add(cut));
+                if !lp.next_point(&mut sample) {
+                    break;
                 }
             }
         }
         checked.problems += 1;
         checked.problems_with_cuts += u64::from(checked.cuts > cuts_before);
-        checked.points += self.points as u64;
         None
+    }
+
+    fn flaw(self, cut: &Cut, problem: &Problem, sample: &Sample, designs: &[DesignValues]) -> Option<Flaw> {
+        let longest_distance = problem.data().longest_trip();
+        let mut concerned = designs.iter().filter(|design| !cut.is_local() || sample.admits(design));
+        cut.malformation(problem, self.family.uses_trees()).map(Flaw::Malformed).or_else(|| {
+            concerned.find(|design| cut.cuts_off(design.values(), longest_distance)).cloned().map(Flaw::CutsOff)
+        })
     }
 
     fn fault_with_single_pairs(self, case: &Case) -> Option<Fault> {

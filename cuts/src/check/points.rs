@@ -21,8 +21,10 @@ pub(super) fn all_feasible(problem: &Problem) -> Vec<DesignValues> {
 pub(super) struct Sample {
     pub states: Vec<LinkState>,
     pub x: Vec<f64>,
-    arcs: Vec<f64>,
+    pub arcs: Vec<f64>,
     pub excess: Vec<f64>,
+    pub trees: Vec<Vec<f64>>,
+    incumbent: Option<(Vec<bool>, f64)>,
     depth: usize,
     effort: FlowEffort<'static>,
     arcs_scanned: AtomicUsize,
@@ -78,11 +80,28 @@ impl Sample {
             let one_way = pick(random, &[0.0, 0.3, 0.5, 1.0]);
             arcs.extend([x * one_way, x * (1.0 - one_way)]);
         }
+        // A θ or a w by itself breaks inequalities that all designs keep, and so all their mixtures.
+        let is_loose = random.random_ratio(1, 3);
+        let mut excess: Vec<f64> = other.excess.iter().map(|excess| share * excess).collect();
+        for (group, excess) in excess.iter_mut().enumerate().filter(|_| is_loose) {
+            *excess =
+                designs[random.random_range(0..designs.len())].excess[group] * pick(random, &[0.0, 0.5, 1.0, 2.0]);
+        }
+        let mut trees = one.trees.clone();
+        for (root, tree) in trees.iter_mut().enumerate() {
+            let own = if is_loose { &designs[random.random_range(0..designs.len())] } else { other };
+            for (arc, w) in tree.iter_mut().enumerate() {
+                *w = if kind == 0 && !is_loose { *w } else { w.midpoint(own.trees[root][arc]).min(x[arc / 2]) };
+            }
+        }
+        let incumbent = random.random_ratio(3, 4).then(|| third.design());
         Self {
             states,
             x,
             arcs,
-            excess: other.excess.iter().map(|excess| share * excess).collect(),
+            excess,
+            trees,
+            incumbent: incumbent.and_then(|design| problem.evaluate(&design).map(|value| (design, value))),
             depth,
             effort,
             arcs_scanned: AtomicUsize::default(),
@@ -90,10 +109,14 @@ impl Sample {
     }
 
     pub fn point<'a>(&'a self, problem: &'a Problem) -> Point<'a> {
-        let Self { states, x, arcs, excess, depth, effort, arcs_scanned } = self;
+        let Self { states, x, arcs, excess, trees, incumbent, depth, effort, arcs_scanned } = self;
+        let cost: f64 = problem.links().iter().zip(x).map(|(link, x)| link.cost * x).sum();
+        let detours: f64 = excess.iter().enumerate().map(|(group, excess)| problem.group_demand(group) * excess).sum();
         Point::from(PointData {
             problem,
-            values: Values { x, arcs, excess },
+            values: Values { x, arcs, excess, trees },
+            value: problem.least_routing_cost() + detours + problem.data().weight_of_cost() * cost,
+            incumbent: incumbent.as_ref().map(|(design, value)| (&design[..], *value)),
             states,
             depth: *depth,
             parallel: false,

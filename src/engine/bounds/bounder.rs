@@ -2,12 +2,20 @@
 
 use std::sync::Arc;
 
+use gorg_cuts::tolerance;
+
 use crate::engine::shared::{ActiveNode, Finding, SavedState, WarmStart};
 use crate::lp::TollDuals;
 use crate::model::{Result, Work};
 
 /// A bound whose last steps gain less than this share of the gap tails off, and branching gains more.
 pub(super) const TAILING_OFF: f64 = 0.04;
+
+/// A relaxation that is solved for its own sake has no design to measure a gap to. It then works as if one lay this far above
+/// its `bound`, of which it has `gained` so much over the travel in the whole network.
+pub(super) fn gap_to_converge(bound: f64, gained: f64) -> f64 {
+    0.01 * gained + tolerance::OBJECTIVE * bound
+}
 
 /// A way to bound nodes.
 pub(super) trait Bounder: Send {

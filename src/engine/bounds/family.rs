@@ -1,12 +1,10 @@
 //! A cut family as one worker runs it.
 
-use std::sync::atomic::AtomicUsize;
 use std::time::Instant;
 
-use gorg_cuts::engine::{FlowEffort, PointData, Values};
-use gorg_cuts::{Cut, Family, Point, Separator};
+use gorg_cuts::{Cut, Family, Separator};
 
-use crate::engine::shared::{ActiveNode, Search};
+use crate::engine::shared::{ActiveNode, Search, Shown};
 use crate::model::{Error, Result, Work};
 
 /// A first-order method meets a scaled row on x only to about this, so a smaller violation may be of a row that it has.
@@ -33,31 +31,14 @@ impl ActiveFamily {
         self.family.schedule().is_due(node.decisions.len()) || (is_integral && self.family.defines_problem())
     }
 
-    /// Its cuts at the point with these `values`, each checked for its form and by the audit.
-    pub fn separate(
-        &mut self,
-        node: &ActiveNode<'_>,
-        values: Values<'_>,
-        effort: FlowEffort<'_>,
-        arcs_scanned: &AtomicUsize,
-    ) -> Result<Vec<Cut>> {
+    /// Its cuts at the point that is `shown`, each checked for its form and by the audit.
+    pub fn separate(&mut self, node: &ActiveNode<'_>, shown: Shown<'_>) -> Result<Vec<Cut>> {
         let (search, problem, name, start) = (node.search, node.search.problem, self.family.name(), Instant::now());
-        let should_stop = &|| search.should_stop();
-        let point = Point::from(PointData {
-            problem,
-            values,
-            states: &node.domain().links,
-            depth: node.decisions.len(),
-            parallel: node.threads > 1,
-            effort,
-            arcs_scanned,
-            should_stop,
-        });
         let mut cuts = Vec::new();
         let failed = |message: String| Error::Failed(format!("the cut family '{name}' failed: {message}"));
-        self.separator.try_separate(&point, &mut cuts).map_err(failed)?;
+        node.show(shown, |point| self.separator.try_separate(point, &mut cuts)).map_err(failed)?;
         for cut in &cuts {
-            if let Some(reason) = cut.malformation(problem.links().len(), problem.groups().len()) {
+            if let Some(reason) = cut.malformation(problem, self.family.uses_trees()) {
                 return Err(Error::Failed(format!("the cut family '{name}' returned {reason}")));
             }
             if let Some(audit) = &search.audit {

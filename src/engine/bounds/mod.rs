@@ -5,6 +5,7 @@
 
 mod bounder;
 mod certified;
+mod converged;
 mod dual_ascent;
 mod enumeration;
 mod family;
@@ -16,6 +17,8 @@ mod trees;
 use std::sync::Arc;
 
 use self::bounder::{Bounder, Lookahead, Trial};
+pub(super) use self::converged::converge;
+pub(crate) use self::converged::{Converged, LEAST_FLOW, Relaxations};
 use super::shared::{ActiveNode, Search, WarmStart};
 use crate::model::{Result, Work};
 

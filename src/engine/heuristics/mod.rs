@@ -2,6 +2,7 @@
 
 mod annealing;
 mod forests;
+mod given;
 mod heuristic;
 mod loads;
 mod polishing;

@@ -9,6 +9,7 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use tracing::debug;
 
+use super::given;
 use super::heuristic::{Call, Common, GROWTH, Heuristic, MIN_SHARE};
 use super::table::HEURISTICS;
 use crate::engine::rate::RecentRate;
@@ -113,6 +114,9 @@ impl<'a> Scheduler<'a> {
             self.common.root.clone_from(node.domain());
         }
         let first_value = search.incumbent.value();
+        if is_last && search.settings.heuristic.is_some() {
+            given::run(node)?;
+        }
         let mut waiting: Vec<usize> = (0..self.entries.len()).collect();
         while available > 0.0 && search.settings.uses(Technique::Heuristics) && !search.should_stop() {
             let mut call =

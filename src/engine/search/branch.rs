@@ -7,13 +7,16 @@ use crate::engine::bounds::Bounders;
 use crate::engine::shared::domain::{Decision, Direction, Variable};
 use crate::engine::shared::symmetry::Permutation;
 use crate::engine::shared::{ActiveNode, Candidate, Point, Reason, is_fractional};
-use crate::model::{Result, Technique, lock};
+use crate::model::{Error, Result, Technique, lock};
 
 /// Chooses how to split `node`, which is open and has a free link.
 ///
 /// Returns `None` if strong branching has narrowed it instead, so that it is to be bounded again.
 pub(super) fn choose_branch(node: &mut ActiveNode<'_>, bounders: &mut Bounders<'_>) -> Result<Option<Candidate>> {
     let search = node.search;
+    if let Some(link) = node.ask(search.settings.branching, "the branching rule")? {
+        return given_candidate(node, link).map(Some);
+    }
     let stabiliser = search.symmetry.stabiliser(&node.decisions, node.domain());
     let is_symmetric = !stabiliser.is_empty();
     // An estimate beyond the cutoff still leaves the bound a way to go.
@@ -59,6 +62,19 @@ pub(super) fn choose_branch(node: &mut ActiveNode<'_>, bounders: &mut Bounders<'
         node.narrow(Reason::StrongBranching, bound, |domain| domain.apply(decision))?;
     }
     node.propagate().map(|()| None)
+}
+
+/// The two children cover the node whichever free link it is, so the user's rule cannot make a result wrong.
+fn given_candidate(node: &ActiveNode<'_>, link: usize) -> Result<Candidate> {
+    let problem = node.search.problem;
+    if link >= problem.links().len() || !node.domain().is_free(link) {
+        return Err(Error::Failed(format!(
+            "the branching rule returned link {link}, which is no free link of the node"
+        )));
+    }
+    let x = node.point.as_ref().map_or(0.5, |point| point.x[link]).clamp(INTEGRALITY, 1.0 - INTEGRALITY);
+    let importance = node.point.as_ref().and_then(|point| point.importance.get(link).copied()).unwrap_or(1.0);
+    Ok(lock(&node.search.pseudocosts).candidate(Variable::Link(problem.bundle(link)[0]), x, importance))
 }
 
 /// One link of each bundle and of each orbit of `stabiliser`, and the cardinality sets.

@@ -201,7 +201,9 @@ impl<'a> Driver<'a> {
         search.symmetry = symmetry;
         search.incumbent.leave_out(self.closed_bound);
         if let Some(debug) = settings.debug_solution {
-            search.audit = Some(Audit::new(debug, reduction, problem, &search.symmetry, &search.cardinality_sets)?);
+            let has_trees = settings.techniques.need_trees(problem);
+            search.audit =
+                Some(Audit::new(debug, reduction, problem, &search.symmetry, &search.cardinality_sets, has_trees)?);
         }
         describe(&search);
         if let Some(best) = best.filter(|_| !stop()) {

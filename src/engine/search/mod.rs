@@ -5,12 +5,15 @@ mod branch;
 mod cardinality;
 mod certified;
 mod driver;
+mod relax;
 mod run;
 mod tree;
 mod worker;
 
 pub(crate) use self::certified::minimise_certified;
 pub(crate) use self::driver::minimise;
+pub(crate) use self::relax::relax;
+pub(crate) use super::bounds::{Converged, LEAST_FLOW, Relaxations};
 pub(crate) use super::shared::{
     Branching, Certifier, Checked, DebugSolution, Observer, OpenNode, PrimalSolution, Role, RootWarmStart, Scope,
     SearchResult, Settings, Side, Snapshot, Start, Statistics,

@@ -71,6 +71,7 @@ impl Audit {
         problem: &Problem,
         symmetry: &Symmetry,
         cardinality_sets: &[Vec<usize>],
+        has_trees: bool,
     ) -> Result<Self> {
         let design = reduction.project(&debug.solution.design);
         let value = problem
@@ -85,7 +86,8 @@ impl Audit {
             if problem.evaluate(&design).is_none_or(|other| (other - value).abs() > tolerance::OBJECTIVE * value) {
                 return Err(Error::Audit("a symmetry maps the design to one of another value".to_owned()));
             }
-            images.push(DesignValues::new(problem, &design));
+            let image = DesignValues::new(problem, &design);
+            images.push(if has_trees { image.with_trees(problem, 0) } else { image });
         }
         let names = reduction.kept.iter().map(|&link| debug.link_names[link].clone());
         Ok(Self {

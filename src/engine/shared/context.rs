@@ -14,7 +14,7 @@ use super::open_nodes::Tree;
 use super::point::is_fractional;
 use super::pseudocosts::Pseudocosts;
 use super::result::SearchResult;
-use super::settings::Settings;
+use super::settings::{Role, Settings};
 use super::start::Start;
 use super::symmetry::Symmetry;
 use crate::engine::designs::ScaledProblem;
@@ -129,7 +129,7 @@ impl<'a> Search<'a> {
 
     /// Tries the point `x` as a design, if it is near one.
     pub fn offer_if_nearly_whole(&self, x: &[f64]) {
-        if !x.iter().any(|&x| is_fractional(x)) {
+        if self.settings.role != Role::Relaxation && !x.iter().any(|&x| is_fractional(x)) {
             self.run_heuristic("tree", || Some(x.iter().map(|&x| x > 0.5).collect()));
         }
     }

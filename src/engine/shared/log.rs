@@ -136,7 +136,7 @@ impl<'a> Log<'a> {
             callback.call(Progress::new(bounds, self.nodes()));
         }
         let pause = (ROUTINE_GROWTH * seconds).clamp(MIN_SECONDS_BETWEEN_LINES, MAX_SECONDS_BETWEEN_LINES);
-        if self.role == Role::Main && (is_news || seconds >= history.last_line_at + pause) {
+        if matches!(self.role, Role::Main | Role::Relaxation) && (is_news || seconds >= history.last_line_at + pause) {
             if history.lines.is_multiple_of(LINES_PER_HEADER) {
                 info!("{}", aligned(|column| column.title.to_owned()));
             }

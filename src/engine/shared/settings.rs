@@ -1,7 +1,7 @@
 //! What a search is given.
 
-use gorg_cuts::LinkState;
 use gorg_cuts::engine::ProblemData;
+use gorg_cuts::{Callback, LinkState};
 
 use super::audit::DebugSolution;
 use super::certifier::Certifier;
@@ -22,6 +22,8 @@ pub(crate) enum Role {
     Auxiliary,
     /// The sub-search of RINS. It starts no further one, and skips the costly heuristics.
     Rins,
+    /// The root's relaxations alone. They are solved to convergence, and no design is looked for.
+    Relaxation,
 }
 
 #[derive(Clone)]
@@ -41,6 +43,9 @@ pub(crate) struct Settings<'a> {
     pub observer: Option<&'a dyn Observer>,
     pub certifier: Option<&'a dyn Certifier>,
     pub progress: Option<ProgressCallback>,
+    /// The user's.
+    pub heuristic: Option<&'a Callback<Vec<usize>>>,
+    pub branching: Option<&'a Callback<usize>>,
 }
 
 impl Settings<'_> {
@@ -57,6 +62,8 @@ impl Settings<'_> {
             observer: None,
             certifier: None,
             progress: None,
+            heuristic: None,
+            branching: None,
             ..self.clone()
         }
     }

@@ -51,6 +51,7 @@ impl TreeLp {
         let (layout, (first, others)) = (&*self.layout, self.workspaces.split_first_mut()?);
         let (arcs, links) = (layout.arc_count(), layout.column_of.len());
         let mut rents = vec![Doubles::default(); links];
+        self.iterate.tree_rows.pay_trees(&mut first.paid, &mut sum);
         dispatch!(Level::new(), simd => {
             for other in others {
                 for (sum, more) in first.paid.iter_mut().zip(&other.paid) {
@@ -68,6 +69,7 @@ impl TreeLp {
         for (rents, &column) in rents.iter().zip(&layout.column_of) {
             columns[column] += rents.0.iter().sum::<f64>();
         }
+        self.iterate.tree_rows.pay_columns(&mut columns, &mut sum);
         let budget_dual = self.iterate.design.bound(layout, &mut columns, &mut sum);
         if let Some(duals) = duals {
             duals.budget = layout.objective_unit * budget_dual;

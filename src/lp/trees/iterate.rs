@@ -5,6 +5,7 @@ use super::forest::TreeLink;
 use super::lanes::{LANES, Lanes};
 use super::layout::{Batch, Layout};
 use super::support::{BATCHES_PER_TILE, Header, Tile};
+use super::tree_rows::TreeRows;
 
 #[derive(Clone)]
 pub(crate) struct Iterate {
@@ -12,6 +13,7 @@ pub(crate) struct Iterate {
     /// By block and link.
     pub(super) trees: Vec<TreeLink>,
     pub(super) design: Design,
+    pub(super) tree_rows: TreeRows,
     /// About what a flow pays in tolls on one arc.
     pub(super) toll_scale: f32,
     /// The size of dual steps against primal ones, on that scale.
@@ -34,6 +36,7 @@ impl Iterate {
             tiles: layout.batches.chunks(BATCHES_PER_TILE).map(tile).collect(),
             trees: layout.blocks.iter().flat_map(|_| x.iter().map(tree_link)).collect(),
             design,
+            tree_rows: TreeRows::default(),
             toll_scale: if toll_scale.is_normal() { toll_scale } else { 1.0 },
             balance: 0.5,
         }

@@ -82,6 +82,8 @@ pub(crate) struct Layout {
     pub(super) rules: Vec<Arc<DesignRow>>,
     pub(super) price: f64,
     pub(super) blocks: Vec<Block>,
+    /// Per stop that has one, the block and the lane of the tree of routes from it.
+    pub(super) tree_of: Vec<(usize, usize)>,
     pub(super) batches: Vec<Batch>,
     pub(super) has_fallbacks: bool,
     /// Both are powers of two, so scaling is exact.
@@ -118,6 +120,7 @@ impl Layout {
             rules: Vec::new(),
             price: data.price / (length_unit * demand_unit),
             blocks: Vec::new(),
+            tree_of: Vec::new(),
             batches: Vec::new(),
             has_fallbacks: pairs.iter().any(|pair| pair.fallback.is_finite()),
             length_unit,
@@ -209,6 +212,7 @@ impl Layout {
                 }
             }
         }
+        self.tree_of = source_trees;
         // Where every path is a route, a tree reaches all stops that a design must connect to its root.
         if !data.is_directed && !problem.graph().has_closed_stops() {
             for Block { roots, must_reach, .. } in &mut self.blocks {
@@ -257,6 +261,6 @@ impl Layout {
     }
 }
 
-fn power_of_two_near(value: f64) -> f64 {
+pub(super) fn power_of_two_near(value: f64) -> f64 {
     if value.is_normal() && value > 0.0 { value.log2().round().exp2() } else { 1.0 }
 }

@@ -9,7 +9,7 @@
 //!            y(s,t,a) ≤ w(s,a),  y(s,t,a) ≤ w(t, reverse of a)            tolls
 //!            Σ w(s,a) over the arcs into v ≤ 1; = 1 if s must reach v     levels
 //!            w(s,a) + w(s, reverse of a) ≤ x(e)                           rents
-//!            the budget, and any other rows on x
+//!            the budget, and any other rows on x and w
 //! ```
 //!
 //! Every design has such trees. Lengthen each link by its own tiny amount, so that each shortest route is unique. A route
@@ -39,6 +39,7 @@ mod network;
 mod pricing;
 mod projection;
 mod renewal;
+mod routes;
 mod safe_sum;
 mod solver;
 mod step;
@@ -46,8 +47,10 @@ mod step_sizes;
 mod support;
 #[cfg(test)]
 mod tests;
+mod tree_rows;
 mod workspace;
 
 pub(crate) use self::iterate::Iterate;
 pub(crate) use self::layout::Layout;
+pub(crate) use self::routes::ArcFlow;
 pub(crate) use self::solver::{ArcCounts, TreeLp};

@@ -108,11 +108,14 @@ impl TreeLp {
 
     /// Keeps only the cuts for whose dual `keep` holds.
     pub fn retain_cuts(&mut self, keep: impl Fn(f64) -> bool) {
-        Arc::make_mut(&mut self.iterate).design.retain_cuts(&self.layout, keep);
+        let Iterate { design, tree_rows, .. } = Arc::make_mut(&mut self.iterate);
+        design.retain_cuts(&self.layout, &keep);
+        self.estimate = self.estimate.filter(|_| tree_rows.len() == 0);
+        tree_rows.retain(keep);
     }
 
     pub fn row_count(&self) -> usize {
-        self.iterate.design.rows.len()
+        self.iterate.design.rows.len() + self.iterate.tree_rows.len()
     }
 
     /// Per link.

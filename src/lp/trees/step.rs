@@ -10,6 +10,7 @@ use super::flows::FlowStep;
 use super::forest::{Forest, TreeStep};
 use super::iterate::Iterate;
 use super::lanes::Lanes;
+use super::safe_sum::SafeSum;
 use super::solver::TreeLp;
 use super::workspace::{Workspace, for_each, for_tiles};
 use crate::model::StopTest;
@@ -33,7 +34,7 @@ impl TreeLp {
     }
 
     fn step_design(&mut self, relaxation: f32) {
-        let (layout, Iterate { trees, design, .. }) = (&*self.layout, Arc::make_mut(&mut self.iterate));
+        let (layout, Iterate { trees, design, tree_rows, .. }) = (&*self.layout, Arc::make_mut(&mut self.iterate));
         let mut rents = vec![0.0; layout.costs.len()];
         dispatch!(Level::new(), simd => {
             for (link, &column) in layout.column_of.iter().enumerate() {
@@ -46,10 +47,13 @@ impl TreeLp {
                 }
             }
         });
+        tree_rows.pay_columns(&mut rents, &mut SafeSum::default());
         design.step(layout, &self.design_steps, &mut rents, relaxation.into(), &mut self.x_ahead);
     }
 
     fn step_trees(&mut self, relaxation: f32) {
+        // The flows' step sums the tolls afresh.
+        self.iterate.tree_rows.add_to_collected(&mut self.workspaces[0].sums.collected);
         let (layout, workspaces, iterate) = (&*self.layout, &self.workspaces, Arc::make_mut(&mut self.iterate));
         let (arcs, links) = (layout.arc_count(), layout.column_of.len());
         let step = TreeStep { layout, network: &self.network, x: &self.x_ahead, relaxation };
@@ -61,6 +65,7 @@ impl TreeLp {
             let mut forest = Forest { block: &layout.blocks[index], links, levels, ahead, steps };
             dispatch!(Level::new(), simd => forest.step(simd, step, &collected));
         });
+        iterate.tree_rows.step(layout, &iterate.design.states, (&self.x_ahead, &self.w_ahead), relaxation.into());
     }
 
     fn step_flows(&mut self, relaxation: f32) {

@@ -11,6 +11,7 @@ use gorg_cuts::LinkState;
 
 use super::flows::Sums;
 use super::forest::TreeLink;
+use super::iterate::Iterate;
 use super::safe_sum::SafeSum;
 use super::solver::TreeLp;
 use super::workspace::{Workspace, for_tiles};
@@ -123,6 +124,12 @@ impl TreeLp {
                 }
             }
         });
+        if iterate.tree_rows.len() > 0 {
+            let Iterate { trees, design, tree_rows, .. } = Arc::make_mut(&mut self.iterate);
+            lagrangian.add(tree_rows.set_steps(layout, &design.states, (trees, &mut self.tree_steps), &mut weights));
+            tree_rows.pay_columns(&mut rents, &mut lagrangian);
+        }
+        let iterate = &*self.iterate;
         iterate.design.reduce_costs(layout, &mut rents, &mut lagrangian);
         rents.iter().zip(&iterate.design.x).for_each(|(cost, x)| lagrangian.add(cost * x));
         self.design_steps = weights.into_iter().map(f64::recip).collect();

@@ -8,6 +8,7 @@ pub(super) mod gains;
 pub(super) mod measures;
 pub(super) mod progress;
 pub(super) mod proof;
+pub(super) mod relaxation;
 pub(super) mod schedule;
 pub(super) mod solution;
 mod streets;

@@ -76,6 +76,18 @@ impl Instance {
         }
     }
 
+    /// `values` per link as those of the links of [`Instance::shown`]. A corridor has the value of its project, or `existing`.
+    pub fn shown_values(&self, values: &[f64], existing: f64) -> Vec<f64> {
+        if self.timetable.is_none() {
+            return values.to_vec();
+        }
+        let own = self.links.iter().zip(values);
+        let of_project: HashMap<&String, f64> =
+            own.filter_map(|(link, &value)| Some((link.project.as_ref()?, value))).collect();
+        let value = |link: &Link| link.project.as_ref().and_then(|name| of_project.get(name).copied());
+        self.shown().links.iter().map(|link| value(link).unwrap_or(existing)).collect()
+    }
+
     /// The design that has these `links` of [`Instance::shown`].
     pub fn design_of_shown(&self, links: impl IntoIterator<Item = usize>) -> Result<Design> {
         let design = Design::try_with_links(self.shown(), links)?;

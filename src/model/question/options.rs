@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use gorg_cuts::Family;
+use gorg_cuts::{Callback, Family};
 
 use crate::model::limits::MAX_VALUE;
 use crate::model::option_names::option;
@@ -80,6 +80,11 @@ pub struct Options {
     pub cuts: Option<String>,
     /// Cut families of your own. They count as part of `default`.
     pub families: Vec<Family>,
+    /// A heuristic of your own, which is called once each node has its bound. It returns the links of a design, by their indices
+    /// in the point's problem. Existing links and the rest of each project are added, and a design that is not feasible is ignored.
+    pub heuristic: Option<Callback<Vec<usize>>>,
+    /// A branching rule of your own. It returns a free link of the point's problem, or leaves the choice to gorg.
+    pub branching: Option<Callback<usize>>,
     /// Whether pairs share the distance variables of the branch-and-cut's LP.
     pub grouping: Grouping,
     /// Techniques of the branch-and-cut to do without.
@@ -124,6 +129,8 @@ impl Default for Options {
             python: None,
             cuts: None,
             families: Vec::new(),
+            heuristic: None,
+            branching: None,
             grouping: Grouping::default(),
             without: Vec::new(),
             start: None,

@@ -31,6 +31,8 @@ impl Request {
         if options.method == Method::BranchAndCut {
             settings.extend([
                 ("families", options.families.iter().map(|family| family.name()).collect()),
+                ("heuristic", json!(options.heuristic.is_some())),
+                ("branching", json!(options.branching.is_some())),
                 ("grouping", json!(options.grouping.name())),
                 ("without", options.without.iter().map(|technique| technique.name()).collect()),
             ]);

@@ -34,7 +34,12 @@ const MAX_COLUMN_COST: f64 = 1e4;
 
 /// Refuses the options that only the branch-and-cut can honour.
 pub(in crate::solve) fn check_options(options: &Options) -> Result<()> {
-    let given = [("audit", options.audit.is_some()), ("without", !options.without.is_empty())];
+    let given = [
+        ("audit", options.audit.is_some()),
+        ("without", !options.without.is_empty()),
+        ("heuristic", options.heuristic.is_some()),
+        ("branching", options.branching.is_some()),
+    ];
     match given.into_iter().find(|&(_, is_given)| is_given) {
         Some((field, _)) => Err(Error::invalid(format!(
             "{0} applies to gorg's own search, and not to a MILP model; leave out {1}, or {0}",

@@ -89,7 +89,9 @@ fn least_excess(separator: &mut Distance, problem: &Problem, x: &[f64], effort: 
     let arcs_scanned = &0.into();
     let point = Point::from(PointData {
         problem,
-        values: Values { x, arcs: &[], excess: zeros },
+        values: Values::new(x, zeros),
+        value: 0.0,
+        incumbent: None,
         states,
         depth: 0,
         parallel: false,

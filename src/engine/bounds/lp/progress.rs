@@ -4,8 +4,8 @@ use tracing::debug;
 
 use super::relaxation::Relaxation;
 use super::separation::Round;
-use crate::engine::bounds::bounder::TAILING_OFF;
-use crate::engine::shared::{ActiveNode, Search};
+use crate::engine::bounds::bounder::{TAILING_OFF, gap_to_converge};
+use crate::engine::shared::{ActiveNode, Role, Search};
 
 /// The share of the gap that a round must promise. Below the root, branching gains more for its time. At the root, each
 /// gain holds for the whole tree.
@@ -34,8 +34,12 @@ pub(super) struct Gaps {
 impl Gaps {
     /// `without_cuts` is the LP's bound before any cut.
     pub fn new(search: &Search<'_>, bound: f64, without_cuts: f64) -> Self {
-        let (to_cutoff, to_incumbent) = (search.incumbent.gap_to_cutoff(bound), search.incumbent.gap(bound));
-        Self { to_cutoff, to_incumbent, gained: bound - without_cuts }
+        let gained = bound - without_cuts;
+        if search.settings.role == Role::Relaxation {
+            let gap = gap_to_converge(bound, gained);
+            return Self { to_cutoff: gap, to_incumbent: gap, gained };
+        }
+        Self { to_cutoff: search.incumbent.gap_to_cutoff(bound), to_incumbent: search.incumbent.gap(bound), gained }
     }
 
     /// The gap by which LPs and flows choose their accuracy.

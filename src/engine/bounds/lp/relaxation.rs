@@ -274,7 +274,7 @@ impl<'a> Relaxation<'a> {
     }
 
     pub fn values(&self) -> Values<'_> {
-        Values { x: &self.x, arcs: &self.arcs, excess: &self.excess }
+        Values { x: &self.x, arcs: &self.arcs, excess: &self.excess, trees: &[] }
     }
 
     pub fn is_integral(&self) -> bool {

@@ -7,6 +7,7 @@ mod progress;
 mod race;
 mod setup;
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
@@ -19,7 +20,7 @@ use self::race::Race;
 use self::setup::{begin, restrict};
 use super::bounder::{Bounder, Certifiable, Lookahead, Trial};
 use super::family::{ActiveFamily, FIRST_ORDER_VIOLATION};
-use crate::engine::shared::{ActiveNode, Finding, Penalty, Point, SavedState, Search, WarmStart, is_integral};
+use crate::engine::shared::{ActiveNode, Finding, Penalty, Point, SavedState, Search, Shown, WarmStart, is_integral};
 use crate::engine::work;
 use crate::lp::{TollDuals, TreeIterate, TreeLayout, TreeLp};
 use crate::model::{Result, Technique, Work};
@@ -51,10 +52,13 @@ pub(super) struct Trees {
 }
 
 pub(super) fn new<'a>(search: &'a Search<'a>, root: &WarmStart) -> Option<Box<dyn Bounder + 'a>> {
-    let is_on_x = |family: &Family| !(family.bounds_excess() || family.needs_orientation());
-    let patience = search.strategy.patience_for_trees?;
-    let families = ActiveFamily::all(search).into_iter().filter(|active| is_on_x(&active.family)).collect();
-    Some(Box::new(Trees::new(root, patience, families)))
+    Some(Box::new(Trees::new(root, search.strategy.patience_for_trees?, families(search))))
+}
+
+/// Those that may have cuts on x and w.
+pub(super) fn families(search: &Search<'_>) -> Vec<ActiveFamily> {
+    let applies = |family: &Family| !(family.bounds_excess() || family.needs_orientation());
+    ActiveFamily::all(search).into_iter().filter(|active| applies(&active.family)).collect()
 }
 
 impl Bounder for Trees {
@@ -179,7 +183,7 @@ impl Trees {
         if is_last || self.progress.is_time_to_cut(node) {
             let is_integral = is_integral(&x);
             // An integral point that breaks a cut gives nothing to branch on.
-            is_last &= !(self.separate(lp, node, &x, is_integral)? && is_integral);
+            is_last &= !(self.separate(lp, node, &x, estimate)? && is_integral);
         }
         let mut point = Point { x, importance: if is_last { lp.importance() } else { Vec::new() }, estimate };
         let dives = search.settings.uses(Technique::Heuristics) && self.progress.takes_dive(node);
@@ -191,26 +195,40 @@ impl Trees {
         Ok(Some(Finding { point: Some(point), is_last: is_last || dives, ..finding }))
     }
 
-    /// Replaces the slack cuts with those on x alone that `x` violates. Says whether any of these is new.
-    fn separate(&mut self, lp: &mut TreeLp, node: &ActiveNode<'_>, x: &[f64], is_integral: bool) -> Result<bool> {
-        let problem = node.search.problem;
+    /// Replaces the slack cuts with those on x and w that the point `x` of this `value` violates. Says whether any of these is new.
+    fn separate(&mut self, lp: &mut TreeLp, node: &ActiveNode<'_>, x: &[f64], value: f64) -> Result<bool> {
+        let (problem, is_integral) = (node.search.problem, is_integral(x));
+        let uses_trees = |active: &ActiveFamily| active.family.uses_trees() && active.is_due(node, is_integral);
+        let trees = if self.families.iter().any(uses_trees) { lp.trees(problem) } else { Vec::new() };
         // There is no θ here. At its limit, it makes no family look for cuts on it.
-        let values = Values { x, arcs: &[], excess: &vec![problem.data().longest_trip(); problem.groups().len()] };
-        let is_violated = |cut: &Cut| {
-            let largest = cut.link_terms().iter().fold(0.0, |largest, (_, a)| a.abs().max(largest));
-            cut.excess_terms().is_empty() && cut.shortfall(values) > FIRST_ORDER_VIOLATION * largest
+        let excess = vec![problem.data().longest_trip(); problem.groups().len()];
+        let values = Values { trees: &trees, ..Values::new(x, &excess) };
+        let shown = Shown { values, value, effort: FlowEffort::FULL, arcs_scanned: &AtomicUsize::default() };
+        let violation = |cut: &Cut| {
+            let sizes = cut.link_terms().iter().map(|(_, a)| a).chain(cut.tree_terms().iter().map(|(_, a)| a));
+            cut.shortfall(values) / sizes.fold(0.0, |largest, a| a.abs().max(largest))
         };
         // At an integral point they all stay, or the same ones might come back for ever.
         lp.retain_cuts(|dual| dual > 0.0 || is_integral);
         let rows = lp.row_count();
         for active in self.families.iter_mut().filter(|active| active.is_due(node, is_integral)) {
-            let cuts = active.separate(node, values, FlowEffort::FULL, &AtomicUsize::default())?;
-            for cut in cuts.into_iter().filter(is_violated) {
-                active.statistics.found += 1;
-                active.statistics.used += u64::from(lp.add_cut(&cut));
+            let mut cuts = active.separate(node, shown)?;
+            cuts.retain(|cut| cut.excess_terms().is_empty() && violation(cut) > FIRST_ORDER_VIOLATION);
+            active.statistics.found += cuts.len() as u64;
+            let (on_x, mut on_w): (Vec<Cut>, Vec<Cut>) = cuts.into_iter().partition(|cut| cut.tree_terms().is_empty());
+            active.statistics.used += on_x.iter().filter(|cut| lp.add_cut(cut)).count() as u64;
+            if !on_w.is_empty() {
+                // With no more rows than pairs in a round, the flows stay the larger part of a step.
+                on_w.sort_by_cached_key(|cut| Reverse(violation(cut).to_bits()));
+                active.statistics.used += lp.add_tree_cuts(problem, on_w.iter().take(problem.pairs().len())) as u64;
             }
         }
         self.work += work::separation(problem, 0);
         Ok(lp.row_count() > rows)
+    }
+
+    /// `None` before its first round.
+    pub fn lp(&self) -> Option<&TreeLp> {
+        self.lp.as_ref()
     }
 }

@@ -1,7 +1,7 @@
 //! Whether another round of the tree relaxation pays, or branching gains more.
 
-use crate::engine::bounds::bounder::TAILING_OFF;
-use crate::engine::shared::ActiveNode;
+use crate::engine::bounds::bounder::{TAILING_OFF, gap_to_converge};
+use crate::engine::shared::{ActiveNode, Role};
 
 /// The bound then takes about a third of a round. Strong branching needs no bound, and half as many steps.
 pub(super) const STEPS_PER_ROUND: usize = 24;
@@ -16,6 +16,9 @@ pub(super) const MIN_ROOT_ROUNDS: usize = 8;
 const LAG: f64 = 0.4;
 /// For at most so many rounds, and three times as many if the estimate says that it will be pruned.
 const MAX_NODE_ROUNDS: usize = 4;
+
+/// Single precision may never settle, and the bound of an infeasible problem rises for ever.
+const MAX_ROUNDS_TO_CONVERGE: usize = 1000;
 
 /// The rounds at one node.
 #[derive(Default)]
@@ -52,6 +55,11 @@ impl Progress {
     pub fn pays_to_go_on(&self, node: &ActiveNode<'_>, x: &[f64], estimate: f64) -> bool {
         let (problem, rounds) = (node.search.problem, self.bounds.len());
         let Some(bound) = self.bound() else { return true };
+        if node.search.settings.role == Role::Relaxation {
+            let error = TAILING_OFF * gap_to_converge(bound, bound - problem.least_routing_cost());
+            let is_settled = self.recent_gain().is_some_and(|gain| gain.max((estimate - bound) / 2.0) <= error);
+            return !is_settled && rounds < MAX_ROUNDS_TO_CONVERGE;
+        }
         let new_links: f64 =
             problem.bundles().firsts().filter(|&link| !problem.links()[link].built).map(|link| x[link]).sum();
         let gap = node.search.incumbent.gap_to_cutoff(bound);

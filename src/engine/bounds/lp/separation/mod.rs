@@ -19,7 +19,7 @@ use self::pool::fingerprint;
 pub(crate) use self::sampling::Sampler;
 use super::relaxation::{LpMethod, Relaxation};
 use crate::engine::bounds::family::{ActiveFamily, FIRST_ORDER_VIOLATION};
-use crate::engine::shared::{ActiveNode, Search};
+use crate::engine::shared::{ActiveNode, Search, Shown};
 use crate::engine::work;
 use crate::model::{Result, Technique, Work};
 
@@ -58,7 +58,7 @@ pub(super) struct Separation {
 impl Separation {
     pub fn new(search: &Search<'_>) -> Self {
         Self {
-            families: ActiveFamily::all(search),
+            families: ActiveFamily::all(search).into_iter().filter(|active| !active.family.uses_trees()).collect(),
             pool: CutPool::default(),
             pool_statistics: Work { name: "(pool)".to_owned(), ..Work::default() },
             work: 0.0,
@@ -85,7 +85,8 @@ impl Separation {
             let zero_excess = centre.map(|_| vec![0.0; lp.excess().len()]);
             let excess = zero_excess.as_deref().unwrap_or(lp.excess());
             let values = Values { x: centre.unwrap_or(lp.x()), excess, ..lp.values() };
-            let mut found = active.separate(request.node, values, request.effort, arcs_scanned)?;
+            let mut found = active
+                .separate(request.node, Shown { values, value: lp.estimate(), effort: request.effort, arcs_scanned })?;
             found.retain(|cut| is_violated(cut, lp) && (cut.is_local() || seen.insert(fingerprint(cut))));
             active.statistics.found += found.len() as u64;
             let selected = round.select(found.into_iter().map(Arc::new).collect(), lp);
