@@ -27,7 +27,7 @@ test: tools
 	@$(MAKE) --no-print-directory test-python
 
 test-python: tools $(VENV)/ready
-	@scripts/install-tools gdal
+	@scripts/install-tools gdal mpi
 	$(CARGO) build $(CHECKED) --workspace --lib
 	install $(NATIVE) python/gorg/_native.abi3.so
 	cd python && PYTHONPATH=$(CURDIR)/python $(VENV)/bin/pytest -q

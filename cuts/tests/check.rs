@@ -1,6 +1,6 @@
 //! The checker passes every built-in family, and catches families that are wrong on purpose.
 
-use gorg_cuts::{CheckFailure, Counterexample, Cut, Family, LinkState, Point, Separator, check, families};
+use gorg_cuts::{CheckFailure, Counterexample, Cut, Family, LinkState, Point, Problem, Separator, check, families};
 
 #[derive(Clone)]
 struct Proposal(fn(&Point<'_>) -> Option<Cut>);
@@ -79,4 +79,58 @@ fn a_bound_on_distances_that_is_slightly_too_high_is_caught() {
 #[test]
 fn a_family_without_cuts_has_not_been_checked() {
     assert!(matches!(check(&Family::new(Proposal(|_| None)), 0..20), Err(CheckFailure::NoCuts)));
+}
+
+/// No distance exceeds `factor` times the sum of two that join its ends. All designs keep that at 1, and so all their mixtures.
+#[derive(Clone)]
+struct Triangle {
+    factor: f64,
+}
+
+impl Separator for Triangle {
+    fn name(&self) -> &'static str {
+        "triangle"
+    }
+
+    fn needs_single_pairs(&self, _: &Problem) -> bool {
+        true
+    }
+
+    fn separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) {
+        let (problem, factor) = (point.problem(), self.factor);
+        let (pairs, least) = (problem.pairs(), problem.pair_distances());
+        let find = |one: usize, other: usize| {
+            pairs.iter().position(|pair| (pair.from, pair.to) == (one.min(other), one.max(other)))
+        };
+        for (index, pair) in pairs.iter().enumerate() {
+            for (first, second) in
+                (0..problem.stop_count()).filter_map(|via| find(pair.from, via).zip(find(via, pair.to)))
+            {
+                let cut = Cut::at_least(least[index] - factor * (least[first] + least[second])).excess([
+                    (first, factor),
+                    (second, factor),
+                    (index, -1.0),
+                ]);
+                cuts.extend((cut.violation(point) > 1e-6).then_some(cut));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_family_on_theta_alone_gets_points_to_cut() {
+    let checked = check(&Family::new(Triangle { factor: 1.0 }), 0..200).unwrap();
+    assert!(checked.problems_with_cuts > 50, "{checked:?}");
+    assert!(matches!(check(&Family::new(Triangle { factor: 0.95 }), 0..200), Err(CheckFailure::Wrong(_))));
+}
+
+#[test]
+fn some_points_are_optima_of_the_lp() {
+    // Random points hardly ever spend the budget exactly on links that are built in uneven parts.
+    let at_vertex = |point: &Point<'_>| {
+        let spent: f64 = point.problem().links().iter().zip(point.x()).map(|(link, x)| link.cost * x).sum();
+        let is_uneven = point.x().iter().any(|x| (x * 48.0 - (x * 48.0).round()).abs() > 1e-3);
+        (is_uneven && (spent - point.problem().budget()).abs() < 1e-9).then(|| Cut::at_least(0.0))
+    };
+    assert!(check(&Family::new(Proposal(at_vertex)), 0..300).unwrap().problems_with_cuts > 10);
 }

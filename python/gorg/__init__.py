@@ -19,9 +19,10 @@ from ._log import Notice
 from ._native import VERSION, AuditError, CertificateError, CheckError, InputError, SolverError
 from ._options import Progress
 from ._planning import Assignment, LinePlan, assign, lines
+from ._relaxation import Relaxation
 from ._result import Result
 from ._schedule import Schedule
-from ._solving import ExportedModel, evaluate, export, frontier, schedule, solve, spanner
+from ._solving import ExportedModel, evaluate, export, frontier, relax, schedule, solve, spanner
 
 __version__ = VERSION
 
@@ -38,6 +39,7 @@ __all__ = [
     "Link",
     "Notice",
     "Progress",
+    "Relaxation",
     "Result",
     "Schedule",
     "SolverError",
@@ -48,6 +50,7 @@ __all__ = [
     "export",
     "frontier",
     "lines",
+    "relax",
     "schedule",
     "solve",
     "spanner",

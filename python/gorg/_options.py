@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple, TypedDict
 
 from ._designs import Design, links_of
 from ._instance import Instance, Path
 from ._native import InputError
-from .cuts._family import Family, adapted
+from .cuts import Family, Point
+from .cuts._adapters import OWN_CODE, adapted
 
 
 class Progress(NamedTuple):
@@ -54,6 +56,10 @@ class Conditions(Rules, total=False):
 class Engine(Limits, total=False):
     cuts: str | None
     families: Sequence[Family]
+    heuristic: Callable[[Point], Iterable[Any] | None] | None
+    """Returns a design of `point.problem`, as its links or as one flag per link, or None."""
+    branching: Callable[[Point], int | None] | None
+    """Returns the free link of `point.problem` to branch on, or None for gorg's choice."""
     grouping: Literal["auto", "as-all", "groups", "pairs"]
     without: Sequence[str] | str
 
@@ -76,6 +82,8 @@ class SolveOptions(Engine, Conditions, total=False):
     split: int | None
     shard: str | None
     share: Path | None
+    executor: Executor | None
+    workers: int | None
 
 
 class ExportOptions(Conditions, total=False):
@@ -141,7 +149,6 @@ def native_arguments(
             keywords[key] = links_of(keywords[key], instance)
     if isinstance(keywords.get("without"), str):
         keywords["without"] = keywords["without"].split(",")
-    with adapted(keywords.get("families") or []) as adapters:
-        if "families" in keywords:
-            keywords["families"] = adapters
+    has_own_code = any(keywords.get(key) for key in OWN_CODE)
+    with adapted(keywords, instance._stop_of_label if has_own_code else {}) as keywords:
         yield keywords, progress and (lambda *figures: progress(Progress(*figures)) is True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _native
 from ._designs import Design, links_of
+from ._executor import with_tasks
 from ._frontier import Frontier
 from ._instance import Instance, Path, as_instance
 from ._native import InputError
@@ -22,6 +23,7 @@ from ._options import (
     native_arguments,
     optional_budget_text,
 )
+from ._relaxation import Relaxation
 from ._result import Result
 from ._schedule import Schedule
 
@@ -54,15 +56,35 @@ def solve(instance: Instance | Path, budget: float | str | None = None, **option
         connect_all, max_detour, symmetric: Further conditions on the design.
         start, audit: A design to start from, or to hold each step of the search against; see `evaluate`.
         cuts, grouping, without, families: The search; `families` lists cut families of your own.
+        heuristic, branching: Functions of one `gorg.cuts.Point` that propose a design, and a link to branch on.
         method, solver, presolve: A MILP model in its place, such as method="milp2" with solver="scip".
         alternatives: Also solve with each project forced in or out, in half of the time; see `Result.alternatives`.
         certificate: A file for a proof of the result, which `verify` checks.
         checkpoint, checkpoint_every, resume, split, shard, share: Saving and splitting a long search.
+        executor, workers: A `concurrent.futures.Executor` to search subtrees on, and how many it can run at once.
+    """
+    instance = _with_demand(instance, options)
+    with with_tasks(options, instance) as own, native_arguments(own, instance) as (keywords, progress):
+        outcome = _native.solve(instance._native, optional_budget_text(budget, options), keywords, progress)
+    return Result(instance, outcome)
+
+
+def relax(
+    instance: Instance | Path,
+    budget: float | str | None = None,
+    *,
+    routes: bool = False,
+    **options: Unpack[FrontierOptions],
+) -> Relaxation:
+    """Solves the root of the search to convergence, without presolve and without a design.
+
+    It takes the conditions, the limits and the cut families of `solve`. With `routes`, the result also has each pair's
+    flows and each stop's tree.
     """
     instance = _with_demand(instance, options)
     with native_arguments(options, instance) as (keywords, progress):
-        outcome = _native.solve(instance._native, optional_budget_text(budget, options), keywords, progress)
-    return Result(instance, outcome)
+        native = _native.relax(instance._native, optional_budget_text(budget, options), routes, keywords, progress)
+    return Relaxation(instance, native)
 
 
 def spanner(instance: Instance | Path, stretch: float, *, greedy: bool = False, **options: Unpack[Engine]) -> Result:

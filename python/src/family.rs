@@ -1,24 +1,28 @@
-//! A cut family that is written in Python.
+//! A cut family, a heuristic or a branching rule that is written in Python.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use gorg::cuts::{Cut, Extension, Family, Graph, LinkState, Point, Problem, Separator, ShortestPaths};
+use gorg::cuts::{
+    Callback, Cut, Extension, Family, Graph, LinkState, Point, Problem, Separator, ShortestPaths, TreeArc,
+};
+use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
+use pyo3::types::{PyBytes, PyDict, PyTuple};
 
 use crate::errors::InputError;
 
-/// The terms in x, the terms in θ, the right-hand side, and whether it is local.
-type CutParts = (Vec<(usize, f64)>, Vec<(usize, f64)>, f64, bool);
+/// The terms in x, in θ and in w, the right-hand side, and whether it is local.
+type CutParts = (Vec<(usize, f64)>, Vec<(usize, f64)>, Vec<(TreeArc, f64)>, f64, bool);
 
 #[derive(Clone)]
 struct PythonSeparator {
-    /// A `gorg.cuts._Adapter`.
+    /// A `gorg.cuts._adapters._FamilyAdapter`.
     adapter: Arc<Py<PyAny>>,
     name: &'static str,
     needs_single_pairs: bool,
+    uses_trees: bool,
     allows_closed_stops: bool,
     supports: Vec<Extension>,
     /// What the adapter has made for this separator's problem.
@@ -29,6 +33,7 @@ pub(crate) fn family(adapter: &Bound<'_, PyAny>) -> PyResult<Family> {
     Ok(Family::new(PythonSeparator {
         name: interned(adapter.getattr("name")?.extract()?),
         needs_single_pairs: adapter.getattr("needs_single_pairs")?.extract()?,
+        uses_trees: adapter.getattr("uses_trees")?.extract()?,
         allows_closed_stops: adapter.getattr("allows_closed_stops")?.extract()?,
         supports: adapter
             .getattr("supports")?
@@ -71,6 +76,10 @@ impl Separator for PythonSeparator {
         self.needs_single_pairs
     }
 
+    fn uses_trees(&self) -> bool {
+        self.uses_trees
+    }
+
     fn allows_closed_stops(&self) -> bool {
         self.allows_closed_stops
     }
@@ -86,8 +95,8 @@ impl Separator for PythonSeparator {
 
     fn try_separate(&mut self, point: &Point<'_>, cuts: &mut Vec<Cut>) -> Result<(), String> {
         let found = Python::attach(|py| self.call(py, point).map_err(|error| error.to_string()))?;
-        cuts.extend(found.into_iter().map(|(links, excess, rhs, is_local)| {
-            let cut = Cut::at_least(rhs).links(links).excess(excess);
+        cuts.extend(found.into_iter().map(|(links, excess, trees, rhs, is_local)| {
+            let cut = Cut::at_least(rhs).links(links).excess(excess).trees(trees);
             if is_local { cut.local() } else { cut }
         }));
         Ok(())
@@ -104,21 +113,47 @@ impl PythonSeparator {
                 (lists(py, point.problem())?,),
             )?)),
         };
-        // NumPy views these bytes, which stay valid if the family keeps them. The LP's own memory would not.
-        let bytes =
-            |values: &[f64]| PyBytes::new(py, &values.iter().flat_map(|value| value.to_ne_bytes()).collect::<Vec<_>>());
-        let flags = |wanted: LinkState| {
-            PyBytes::new(py, &point.states().iter().map(|&state| u8::from(state == wanted)).collect::<Vec<_>>())
-        };
-        let arguments = (
-            bytes(point.x()),
-            bytes(point.excess()),
-            flags(LinkState::Built),
-            flags(LinkState::Excluded),
-            point.depth(),
-        );
-        separate.bind(py).call1(arguments)?.extract()
+        separate.bind(py).call1(arguments(py, point)?)?.extract()
     }
+}
+
+/// For a `gorg.cuts._adapters._FunctionAdapter`.
+pub(crate) fn callback<T: for<'py> FromPyObjectOwned<'py>>(adapter: Py<PyAny>) -> Callback<T> {
+    // What the adapter has made for the last problem. The lock is never held during a call.
+    let last: Mutex<Option<(u64, Arc<Py<PyAny>>)>> = Mutex::new(None);
+    let call = move |py: Python<'_>, point: &Point<'_>| -> PyResult<Option<T>> {
+        let serial = point.problem().serial();
+        let known = last.lock().unwrap_or_else(PoisonError::into_inner).clone().filter(|known| known.0 == serial);
+        let function = match known {
+            Some((_, function)) => function,
+            None => Arc::new(adapter.call_method1(py, "start", (lists(py, point.problem())?,))?),
+        };
+        let _earlier = last.lock().unwrap_or_else(PoisonError::into_inner).replace((serial, Arc::clone(&function)));
+        let advice = function.bind(py).call1(arguments(py, point)?)?;
+        if advice.is_none() { Ok(None) } else { advice.extract().map(Some).map_err(Into::into) }
+    };
+    Callback::fallible(move |point| Python::attach(|py| call(py, point).map_err(|error| error.to_string())))
+}
+
+/// What `gorg.cuts.Point` is made from. NumPy views these bytes, which stay valid if the user keeps them. The LP's own
+/// memory would not.
+fn arguments<'py>(py: Python<'py>, point: &Point<'_>) -> PyResult<Bound<'py, PyTuple>> {
+    let bytes = |values: &[f64]| PyBytes::new(py, &Vec::from_iter(values.iter().flat_map(|value| value.to_ne_bytes())));
+    let flags = |flags: &mut dyn Iterator<Item = bool>| PyBytes::new(py, &Vec::from_iter(flags.map(u8::from)));
+    let with_state = |wanted: LinkState| flags(&mut point.states().iter().map(|&state| state == wanted));
+    let roots = (0..point.problem().stop_count()).filter(|&root| !point.tree(root).is_empty());
+    let arguments = (
+        bytes(point.x()),
+        bytes(point.excess()),
+        with_state(LinkState::Built),
+        with_state(LinkState::Excluded),
+        point.depth(),
+        point.value(),
+        point.incumbent().map(|design| flags(&mut design.iter().copied())),
+        point.incumbent_value(),
+        Vec::from_iter(roots.map(|root| (root, bytes(point.tree(root))))),
+    );
+    arguments.into_pyobject(py)
 }
 
 /// What `gorg.cuts.Problem` is made from.
@@ -135,6 +170,8 @@ fn lists<'py>(py: Python<'py>, problem: &Problem) -> PyResult<Bound<'py, PyDict>
     lists.set_item("groups", problem.groups().iter().map(|group| (group.start, group.end)).collect::<Vec<_>>())?;
     lists.set_item("bundles", (0..links.len()).map(|link| problem.bundle(link)[0]).collect::<Vec<_>>())?;
     lists.set_item("closed", stops.clone().map(|stop| problem.graph().is_closed(stop)).collect::<Vec<_>>())?;
+    lists.set_item("stop_ids", stops.clone().map(|stop| problem.stop_id(stop)).collect::<Vec<_>>())?;
+    lists.set_item("link_ids", (0..links.len()).map(|link| problem.link_id(link)).collect::<Vec<_>>())?;
     lists.set_item("communities", stops.map(|stop| problem.community(stop)).collect::<Vec<_>>())?;
     let limits = problem.detour_limits().iter().map(|detour| (detour.from, detour.to, detour.limit));
     lists.set_item("detour_limits", limits.collect::<Vec<_>>())?;

@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
 use crate::errors::{InputError, OrRaise};
-use crate::family::family;
+use crate::family::{callback, family};
 
 pub(crate) const NUMBER: &str = "a number";
 pub(crate) const COUNT: &str = "a whole number that is not negative";
@@ -181,6 +181,8 @@ impl<'py> Keywords<'py> {
         options.without = without.iter().map(|name| name.parse().or_raise()).collect::<PyResult<_>>()?;
         let families: Vec<Bound<'py, PyAny>> = self.take("families", "a list of families")?.unwrap_or_default();
         options.families = families.iter().map(family).collect::<PyResult<_>>()?;
+        options.heuristic = self.take("heuristic", "a function")?.map(callback);
+        options.branching = self.take("branching", "a function")?.map(callback);
         Ok(())
     }
 

@@ -4,6 +4,7 @@
 mod certificate;
 mod counterexample;
 mod errors;
+mod executor;
 mod family;
 mod instance;
 mod keywords;
@@ -12,6 +13,7 @@ mod maps;
 mod outcome;
 mod pickling;
 mod planning;
+mod relaxation;
 mod running;
 mod schedule;
 mod solving;
@@ -34,12 +36,14 @@ mod _native {
         certificate::{needs_of_certificate, verify},
         counterexample::Counterexample,
         errors::{AuditError, CertificateError, CheckError, InputError, SolverError},
+        executor::TaskRunner,
         family::Paths,
         instance::Instance,
         lab::{Findings, check, examine},
         maps::{end_columns, flag_in, is_geographic, lines_in_wkt, place_columns},
         outcome::{Outcome, write_text},
         planning::{Plan, assign},
+        relaxation::{Relaxation, relax},
         run_command,
         schedule::{Schedule, schedule},
         solving::{Frontier, evaluate, export, frontier, needs_of_rules, solve, spanner},

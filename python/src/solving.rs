@@ -3,19 +3,20 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use gorg::checkpoint::LongRun;
+use gorg::checkpoint::{LongRun, LongRunOptions};
 use gorg::{Budget, Budgets, FrontierPoint, Method, Options, Rule, plot};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::{InputError, OrRaise};
+use crate::executor::PythonExecutor;
 use crate::instance::Instance;
 use crate::keywords::{FLAG, Keywords, PATH};
 use crate::outcome::Outcome;
 use crate::pickling::{Recipe, recipe, unpacked};
 use crate::running::{OnCtrlC, run, run_with};
 
-fn parse_budget(text: Option<&str>) -> PyResult<Budget> {
+pub(crate) fn parse_budget(text: Option<&str>) -> PyResult<Budget> {
     text.map_or(Ok(Budget::Unlimited), str::parse).or_raise()
 }
 
@@ -46,12 +47,15 @@ pub(crate) fn solve(
     keywords.conditions(&mut options)?;
     keywords.engine(&mut options)?;
     keywords.search(&mut options, &instance.inner)?;
-    let files = keywords.long_run()?;
+    let executor: Option<PythonExecutor> = keywords.take("executor", "an executor")?;
+    let files = keywords.long_run()?.or_else(|| executor.as_ref().map(|_| LongRunOptions::default()));
     let certificate: Option<PathBuf> = keywords.take("certificate", PATH)?;
     let has_alternatives = keywords.take("alternatives", FLAG)?.unwrap_or(false);
     keywords.finish()?;
     if certificate.is_some() && files.is_some() {
-        return Err(InputError::new_err("a search with a certificate cannot be saved, resumed or split"));
+        return Err(InputError::new_err(
+            "a search with a certificate cannot be saved, resumed, split or given to an executor",
+        ));
     }
     let find = |options: &Options| {
         if let Some(path) = certificate {
@@ -61,7 +65,8 @@ pub(crate) fn solve(
         let Some(files) = files else { return gorg::solve(&instance.inner, budget, options) };
         let long_run = LongRun::open(files)?;
         long_run.checkpoint().map_or(Ok(()), |path| instance.check(path))?;
-        let result = long_run.solve(&instance.inner, budget, options)?;
+        let result =
+            long_run.solve_with(executor.as_ref().map(|executor| executor as _), &instance.inner, budget, options)?;
         // The design is worth keeping all the same.
         if let Err(error) = result.saved {
             tracing::warn!("{error}");

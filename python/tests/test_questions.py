@@ -33,7 +33,9 @@ def test_a_timetable_speaks_of_stations_and_projects(tmp_path):
     assert saved == pytest.approx(result.current_routing_cost - result.routing_cost)
     schedule = gorg.schedule(town, [20, 60])
     assert gorg.evaluate(town, schedule).routing_cost == schedule.to_dict()["periods"][1]["routing_cost"]
-    assert gorg.Instance.read(TOWN, gravity=("population", "jobs")).info()["total_demand"] == pytest.approx(10_000)
+    with pytest.warns(gorg.Notice, match="the service is that of"):
+        by_gravity = gorg.Instance.read(TOWN, gravity=("population", "jobs"))
+    assert by_gravity.info()["total_demand"] == pytest.approx(10_000)
 
 
 def test_alternatives_and_gains_have_the_graphs_own_ids(tmp_path):

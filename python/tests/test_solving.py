@@ -60,7 +60,7 @@ def test_results_are_written_drawn_and_read_back(millbrook, tmp_path):
         assert ET.fromstring(drawn._repr_svg_()).tag.endswith("svg")
     assert gorg.evaluate(instance, existing=True).routing_cost == result.current_routing_cost
     with pytest.raises(gorg.InputError, match="end the name"):
-        result.write(tmp_path / "a.xlsx")
+        result.write(tmp_path / "a.docx")
 
 
 def test_an_infeasible_problem_is_a_result(graph, demand):

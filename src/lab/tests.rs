@@ -71,7 +71,7 @@ fn a_faulty_suite_is_refused_with_its_line() {
         ("grid:2x2", "nowhere", "nowhere; paths start at the suite's folder"),
         ("3.5", "\"3,5\"", "line 5: '3,5' is no budget"),
         ("=ours|", "milp2", "line 8: the configuration 'milp2' is there twice"),
-        ("method = \"milp2\"", "method = \"milp3\"", "line 9: unknown variant `milp3`"),
+        ("method = \"milp2\"", "method = \"milp4\"", "line 9: unknown variant `milp4`"),
         ("[3, 3.5, \"100%\"]", "[]", "has no case"),
     ] {
         let message = suite_from(SUITE.replace(old, new)).unwrap_err().to_string();

@@ -31,6 +31,8 @@ pub(super) struct Job<'a> {
     pub control: &'a Control,
     pub role: Role,
     pub observer: Option<&'a dyn Observer>,
+    /// Whether an earlier job of the same solve has said what there is to say of the problem and its limits.
+    pub is_sequel: bool,
     /// What earlier runs found out. The job adds the user's start and the paper's seeds.
     pub start: Start,
 }
@@ -40,17 +42,27 @@ pub(super) struct JobResult {
     /// The final state, if there was an observer and it came to a search.
     pub snapshot: Option<Snapshot>,
     pub root_warm_start: Option<Box<RootWarmStart>>,
+    pub trees_lead: bool,
 }
 
 impl From<Solution> for JobResult {
     fn from(solution: Solution) -> Self {
-        Self { solution, snapshot: None, root_warm_start: None }
+        Self { solution, snapshot: None, root_warm_start: None, trees_lead: false }
     }
 }
 
 impl<'a> Job<'a> {
     pub fn new(instance: &'a Instance, budget: f64, options: &'a Options, control: &'a Control) -> Self {
-        Self { instance, budget, options, control, role: Role::Main, observer: None, start: Start::default() }
+        Self {
+            instance,
+            budget,
+            options,
+            control,
+            role: Role::Main,
+            observer: None,
+            is_sequel: false,
+            start: Start::default(),
+        }
     }
 
     pub fn run(self) -> Result<JobResult> {
@@ -82,7 +94,7 @@ impl<'a> Job<'a> {
     }
 
     fn announce(&self, data: &ProblemData, settings: &Settings<'_>) {
-        if self.role == Role::Main {
+        if self.role == Role::Main && !self.is_sequel {
             let stops = self.instance.stops.len();
             let links = self.instance.links.len();
             let pairs = self.instance.demand.len();
@@ -116,13 +128,13 @@ impl<'a> Job<'a> {
     }
 
     fn search(self, data: &ProblemData, settings: &Settings<'_>) -> Result<JobResult> {
-        let Self { instance, budget, options, control, role, mut start, .. } = self;
+        let Self { instance, budget, options, control, role, is_sequel, mut start, .. } = self;
         let least = instance.least_routing_cost();
         if least.is_finite() {
             // The search sums the same terms in another order.
             start.bound = start.bound.max(least * (1.0 - tolerance::SUM));
         }
-        if role == Role::Main {
+        if role == Role::Main && !is_sequel {
             control.warn_if_limit_is_too_short();
         }
         if start.best.is_none() {
@@ -142,12 +154,13 @@ impl<'a> Job<'a> {
         // A part of a split search may so come to a design that belongs to another part, and beats its own bound.
         let proof = result.proof.with_bound(result.proof.bound().min(PrimalSolution::objective_of(best.as_ref())));
         let design = best.map(|best| Design::from_flags(instance, &best.design));
+        let trees_lead = result.statistics.trees_lead;
         let mut solution = conclude(instance, Objective::RoutingCost, design, proof, options, result.statistics)?;
         if solution.status == Status::Infeasible {
             let cause = Conditions::of(options).as_cause(&options.rules);
             solution.explanation = Some(format!("the budget {} is too small{cause}", figure(budget)));
         }
-        Ok(JobResult { solution, snapshot: result.snapshot, root_warm_start: result.root_warm_start })
+        Ok(JobResult { solution, snapshot: result.snapshot, root_warm_start: result.root_warm_start, trees_lead })
     }
 
     /// The user's design to `purpose`, unless it is not feasible.

@@ -19,7 +19,7 @@ use crate::model::{ArcShare, Budget, Control, Error, Instance, Method, Options, 
 /// ```
 /// let web = gorg::Instance::load("orbweb:2x5:unit:1,1")?;
 /// let root = gorg::relax(&web, gorg::Budget::Mst(1.2), &Default::default())?;
-/// assert!(root.lower_bound > web.least_routing_cost() && root.x.len() == web.links().len());
+/// assert!(root.is_converged && root.x.len() == web.links().len());
 /// # Ok::<(), gorg::Error>(())
 /// ```
 pub fn relax(instance: &Instance, budget: Budget, options: &Options) -> Result<Relaxation> {

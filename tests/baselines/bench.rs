@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::common::{Folder, in_repository};
+use crate::common::{Folder, Run, assert_mentions, in_repository};
 
 const SUITE: &str = include_str!("fixtures/suite.toml");
 
@@ -65,9 +65,59 @@ fn a_refused_run_costs_one_row_and_a_misspelt_flag_costs_none() {
     let folder = folder_with(&format!("{SUITE}cuts = \"cover\"\n"));
     folder.gorg("bench suite.toml").ends(0, &["failed: the MILP models have no cuts 'cover'"]);
     folder.gorg("bench suite.toml --retry-failed").ends(0, &["2 runs to make"]);
-    let folder = folder_with(&format!("{SUITE}thread = 2\nflags = [\"--conect-all\"]\n"));
-    folder.gorg("bench suite.toml").ends(2, &["ignoring the key 'thread'", "--conect-all"]);
+    let folder = folder_with(&format!("{SUITE}flags = [\"--conect-all\"]\n"));
+    folder.gorg("bench suite.toml").ends(2, &["--conect-all"]);
     assert!(!folder.path("suite-results").exists());
+}
+
+#[test]
+fn an_unknown_key_runs_nothing_and_its_stored_records_still_open() {
+    let folder = folder_with(&format!("{SUITE}slover = \"scip\"\n")).with("old.jsonl", RECORDS);
+    folder.gorg("bench suite.toml").ends(2, &["suite.toml", "line", "no key 'slover'", "solver"]);
+    assert!(!folder.path("suite-results").exists());
+    folder.gorg("bench suite.toml --report old.jsonl").ends(0, &["no key 'slover'"]);
+    folder_with(&format!("{SUITE}solver = \"xpress\"\n")).gorg("bench suite.toml").ends(2, &["xpress", "gurobi"]);
+}
+
+#[test]
+fn a_rival_without_its_python_is_named_before_any_run() {
+    let folder = folder_with(&format!("{SUITE}solver = \"scip\"\n"));
+    let run = Run::of(folder.command("bench suite.toml").env("GORG_PYTHON", folder.path("no-python")));
+    run.ends(2, &["scip runs in Python", "no-python", "GORG_PYTHON"]);
+    assert!(!folder.path("suite-results").exists());
+}
+
+#[test]
+fn a_report_has_the_best_rival_the_integral_and_a_latex_table_and_warns_of_a_busy_machine() {
+    let suite =
+        format!("{SUITE}\n[[configurations]]\nname = \"a_b & {{c}} 5%\"\nmethod = \"milp3\"\npresolve = true\n");
+    let folder = folder_with(&suite);
+    folder.gorg("bench suite.toml").ends(0, &[]);
+    // Each rival is slow on one of the two cases.
+    let changed = |line: &str| {
+        let mut record: Value = serde_json::from_str(line).unwrap();
+        assert!(record["primal_dual_integral"].is_f64() && record["instance_digest"].is_string());
+        let is_slow = (record["configuration"] == "milp2") == (record["budget_label"] == "2");
+        let seconds: f64 = if record["settings"]["method"] == "branch-and-cut" {
+            0.5
+        } else if is_slow {
+            9.0
+        } else {
+            2.0
+        };
+        for (key, value) in [("seconds", seconds), ("wall_seconds", seconds), ("cpu_seconds", seconds.min(3.0))] {
+            record[key] = value.into();
+        }
+        record["primal_dual_integral"] = (seconds / 2.0).into();
+        format!("{record}\n")
+    };
+    folder.write("changed.jsonl", folder.read("suite-results/records.jsonl").lines().map(changed).collect::<String>());
+    folder.gorg("bench suite.toml --report changed.jsonl").ends(0, &[]);
+    let (text, latex) = (folder.read("suite-results/report.txt"), folder.read("suite-results/report.tex"));
+    assert_mentions(&text, &["4.0 times as fast as the best rival", "wall time and CPU time disagree in 2 runs"]);
+    let best = text.lines().find(|line| line.starts_with("best rival")).unwrap();
+    assert!(best.contains(" 2.000 ") && best.ends_with(" 1.000"), "{text}");
+    assert_mentions(&latex, &[r"\begin{tabular}", r"a\_b \& \{c\} 5\%", "best rival"]);
 }
 
 #[test]
@@ -77,6 +127,8 @@ fn an_ablation_has_two_rows_for_each_family() {
     let table = folder.read("suite-ablation/summary.csv");
     let selections = table.lines().skip(1).map(|row| row.split(",10,10,0,").next().unwrap());
     assert!(selections.eq(["none", "default", "\"none,+cover\"", "\"default,-cover\""]), "{table}");
+    assert!(table.lines().next().unwrap().ends_with("closed 95 %"));
+    assert!(folder.read("suite-ablation/records.jsonl").contains("\"relaxation_bound\":"));
     folder.gorg("cuts ablate suite.toml --families covers").ends(2, &["there is no family 'covers'"]);
 }
 
@@ -138,5 +190,15 @@ fn the_bundled_suites_are_valid_and_run_their_first_case() {
         for record in records.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
             assert!(record["error"].is_null() && record["lower_bound"].is_number(), "{name}: {record}");
         }
+    }
+    // All cases of these need public data, and some need other solvers. A suite that reads has no record here.
+    for name in ["rivals", "gurobi", "hard", "real", "maps"] {
+        let suite = fs::read_to_string(in_repository(&format!("instances/{name}.toml"))).unwrap();
+        let folder = folder_with(&suite).with("other.jsonl", RECORDS);
+        for data_set in suite.split('"').filter(|text| text.starts_with("data/")) {
+            fs::create_dir_all(folder.path(data_set)).unwrap();
+        }
+        let run = folder.gorg("bench suite.toml --report other.jsonl");
+        assert!(!run.ends(2, &["is of this suite"]).log.contains("key"), "{}", run.log);
     }
 }

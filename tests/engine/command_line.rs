@@ -22,7 +22,7 @@ fn solve_prints_one_object_with_the_documented_keys() {
         assert!((result[key].as_f64().unwrap() - value).abs() < 1e-4, "{key} in {result}");
     }
     let manual = std::fs::read_to_string(in_repository("docs/results.md")).unwrap();
-    let rows = manual.split("## JSON").nth(1).unwrap().lines().take_while(|line| !line.starts_with("## "));
+    let rows = manual.split("## JSON").nth(1).unwrap().lines().take_while(|line| !line.contains("further keys"));
     let first_cells = rows.filter_map(|row| row.strip_prefix("| `")?.split(" | ").next());
     let documented: BTreeSet<&str> =
         first_cells.flat_map(|cell| cell.split(", ")).map(|key| key.trim_matches('`')).collect();
@@ -33,6 +33,41 @@ fn solve_prints_one_object_with_the_documented_keys() {
         edges.iter().map(|edge| format!("{}{}", edge["from"], edge["to"]).replace('"', "")).collect::<Vec<_>>(),
         ["ha", "hb", "hc"]
     );
+}
+
+#[test]
+fn every_result_says_how_it_came_about() {
+    let folder = with_hub()
+        .with("turned/links.csv", "from,to,length,cost\nc,h,3,2\nb,h,3,2\na,h,3,2\nc,a,4,4\nc,b,4,4\nb,a,4,4\n")
+        .with("turned/demand.csv", "from,to,demand\nc,a,1\nc,b,1\nb,a,0.25\na,b,0.75\n");
+    let solution =
+        folder.json("solve hub --budget 1.5mst --max-detour 3 --seed 7 --threads 1 --cuts -cover -o hub.json");
+    assert_eq!(solution["version"], env!("CARGO_PKG_VERSION"));
+    let (question, settings) = (&solution["question"], &solution["settings"]);
+    assert_eq!((&question["budget"], &question["max_detour"]), (&"1.5mst".into(), &3.0.into()));
+    assert_eq!((&settings["seed"], &settings["threads"], &settings["cuts"]), (&7.into(), &1.into(), &"-cover".into()));
+    for command in [
+        "solve turned --budget 6 --method milp2",
+        "spanner turned --stretch 2",
+        "evaluate hub hub.json",
+        "frontier turned --points 2",
+        "schedule hub --budgets 6,10",
+        "assign hub",
+        "lines hub",
+    ] {
+        let result = folder.json(command);
+        assert_eq!(result["question"]["command"], command.split(' ').next().unwrap());
+        assert!(result["settings"].is_object() && result["version"] == solution["version"], "{command}");
+        // A spanner is read without demand.
+        assert!(
+            command.starts_with("spanner") || result["instance_digest"] == solution["instance_digest"],
+            "{command}"
+        );
+    }
+    for changed in ["from,to,demand\na,b,1\nb,c,1\na,c,1.001\n", "from,to,demand\na,b,1\nb,c,1\na,h,1\n"] {
+        folder.write("turned/demand.csv", changed);
+        assert_ne!(folder.json("solve turned --budget 6")["instance_digest"], solution["instance_digest"]);
+    }
 }
 
 #[test]

@@ -79,7 +79,8 @@ fn they_hold_where_the_budget_allows_only_trees() {
 fn the_milp_models_agree() {
     Reach::of("extended models", 400, |dice| {
         let mut options = one_thread();
-        options.method = dice.pick(&[Method::Milp1, Method::Milp2]);
+        options.method = dice.pick(&[Method::Milp1, Method::Milp2, Method::Milp3]);
+        options.presolve = dice.one_in(2);
         options.cuts = dice.pick(&[None, Some("none"), Some("general")]).map(str::to_owned);
         (options.connect_all, options.max_detour) = (dice.one_in(5), dice.one_in(5).then_some(2.0));
         let town = Town::odd(dice, &USUAL);

@@ -2,6 +2,7 @@
 //!
 //! `GORG_TEST_SCALE=20` runs twenty times as many seeds.
 
+mod callbacks;
 mod certificates;
 mod command_line;
 #[path = "../common/mod.rs"]
@@ -19,6 +20,7 @@ mod maps;
 mod optima;
 mod oracle;
 mod paper;
+mod relaxation;
 mod repairs;
 mod restrictions;
 mod schedules;

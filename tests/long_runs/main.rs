@@ -6,6 +6,7 @@
 mod cluster;
 #[path = "../common/mod.rs"]
 mod common;
+mod executor;
 mod files;
 mod parts;
 mod resuming;

@@ -7,8 +7,9 @@ Derive from `Family`, and give `examine` an object of your class and some cases.
 """
 
 from .._native import Counterexample
-from ._family import Cut, Family, Point
+from ._family import Cut, Family
 from ._lab import Checked, Findings, check, examine
+from ._point import Point
 from ._problem import Problem
 
 __all__ = ["Checked", "Counterexample", "Cut", "Family", "Findings", "Point", "Problem", "check", "examine"]

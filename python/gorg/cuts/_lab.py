@@ -14,7 +14,8 @@ from typing import Any, NamedTuple, TypeAlias
 from .. import _conversions, _native
 from .._instance import Instance, Path
 from .._native import InputError
-from ._family import Family, adapted
+from ._adapters import adapted
+from ._family import Family
 
 Case: TypeAlias = tuple[Instance | Path, float | str]
 
@@ -55,8 +56,8 @@ def check(family: Family, problems: int = 2000, seed: int = 0) -> Checked:
         CheckError: If a cut is wrong, with the shrunk problem as its `counterexample`; if the family raises; or if it
             yields no cut at all.
     """
-    with adapted([family]) as adapters:
-        return Checked(*_native.check(adapters[0], seed, problems))
+    with adapted({"families": [family]}, {}) as keywords:
+        return Checked(*_native.check(keywords["families"][0], seed, problems))
 
 
 def examine(
@@ -80,9 +81,9 @@ def examine(
     Raises:
         CheckError, AuditError: If a cut is wrong.
     """
-    with adapted(families) as adapters, tempfile.TemporaryDirectory() as folder:
+    with adapted({"families": families}, {}) as keywords, tempfile.TemporaryDirectory() as folder:
         suite = cases if isinstance(cases, str | os.PathLike) else _suite_of(cases, pathlib.Path(folder))
-        return Findings(_native.examine(adapters, suite, problems, seeds, time_limit))
+        return Findings(_native.examine(keywords["families"], suite, problems, seeds, time_limit))
 
 
 def _suite_of(cases: Iterable[Case], folder: pathlib.Path) -> pathlib.Path:

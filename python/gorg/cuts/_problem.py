@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +28,8 @@ class Problem:
 
     Attributes:
         stop_count: The number of stops.
+        stop_ids, link_ids: Your ids of its stops and links, or None for one without. A stop or link that presolve has
+            made of several has the id of one of them.
         links: The two ends of each link. A link's index is that of its x.
         lengths, costs, built: Per link. One that is built is in every design, and costs nothing.
         is_directed, one_way: Whether pairs are ordered, and per link whether it leads only from its first end.
@@ -43,9 +45,11 @@ class Problem:
         connects_all, forces_tree: Whether every feasible design connects all stops, and whether it is a tree.
     """
 
-    def __init__(self, lists: Mapping[str, Any]) -> None:
+    def __init__(self, lists: Mapping[str, Any], stop_of_label: Mapping[str, Hashable]) -> None:
         links, pairs = lists["links"], lists["pairs"]
         self.stop_count: int = len(lists["closed"])
+        self.stop_ids: list[Hashable] = [stop_of_label.get(label, label) for label in lists["stop_ids"]]
+        self.link_ids: list[str | None] = lists["link_ids"]
         self.links: NDArray[numpy.int_] = _array([link[:2] for link in links], int, 2)
         self.lengths: NDArray[numpy.float64] = _array([link[2] for link in links], float)
         self.costs: NDArray[numpy.float64] = _array([link[3] for link in links], float)
@@ -69,6 +73,10 @@ class Problem:
     def arcs(self, stop: int) -> list[tuple[int, int]]:
         """(neighbour, link) for each link that passengers can take from `stop`."""
         return self._arcs[stop]
+
+    def arc(self, link: int, tail: int) -> int:
+        """The number of `link` in the direction that leaves `tail`: 2 · link from its first end, and else one more."""
+        return 2 * link + int(self.links[link][0] != tail)
 
     def pair(self, one: int, other: int) -> int | None:
         """The index of the pair of two stops, or None if they have no demand."""

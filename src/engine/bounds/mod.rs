@@ -99,6 +99,11 @@ impl<'a> Bounders<'a> {
         self.all.iter().any(|(_, bounder)| bounder.wants_root(self.work()))
     }
 
+    /// Whether none will want the root, however much work is spent.
+    pub fn are_settled(&self) -> bool {
+        self.all.iter().all(|(_, bounder)| !bounder.wants_root(f64::MAX))
+    }
+
     /// See [`Bounder::leads`].
     pub fn have_leader(&self) -> bool {
         self.all.iter().any(|(_, bounder)| bounder.leads())

@@ -1,6 +1,6 @@
 //! Runs a search from presolve to its result, across restarts. Here links have their numbers from before presolve.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use gorg_cuts::engine::{Goal, ProblemData};
 use gorg_cuts::{LinkState, Problem};
@@ -12,8 +12,8 @@ use crate::engine::footprint;
 use crate::engine::presolve::{Depth, Presolved, Reduction, initial_states};
 use crate::engine::shared::symmetry::Symmetry;
 use crate::engine::shared::{
-    Audit, Event, Log, LpSignature, OpenNode, PrimalSolution, Role, RootWarmStart, Scope, Search, SearchResult,
-    Settings, Snapshot, Start, Statistics, lost_in_presolve,
+    Audit, Event, Log, LpSignature, OpenNode, PrimalSolution, Role, RootCache, RootWarmStart, Scope, Search,
+    SearchResult, Settings, Snapshot, Start, Statistics, lost_in_presolve,
 };
 use crate::engine::strategy::{MAX_TABLE_STOPS, Strategy};
 use crate::model::{Limit, Proof, Result, Technique, lock};
@@ -63,6 +63,7 @@ struct Driver<'a> {
     closed_bound: f64,
     statistics: Statistics,
     exported: Option<Box<RootWarmStart>>,
+    root_cache: Option<Arc<RootCache>>,
 }
 
 impl<'a> Driver<'a> {
@@ -76,6 +77,7 @@ impl<'a> Driver<'a> {
             closed_bound: f64::INFINITY,
             statistics: Statistics::default(),
             exported: None,
+            root_cache: if let Scope::Subtrees(_, cache) = &start.scope { Some(Arc::clone(cache)) } else { None },
         };
         let mut plan = Plan {
             states: initial_states(data),
@@ -89,7 +91,7 @@ impl<'a> Driver<'a> {
             Scope::Fresh => {}
             Scope::WarmRoot(warm_start) => plan.root_warm_start = Some(warm_start),
             Scope::Restricted(states) => plan.states = states,
-            Scope::Resume(mut snapshot) => {
+            Scope::Resume(mut snapshot) | Scope::Subtrees(mut snapshot, _) => {
                 driver.keep_best(snapshot.best.take());
                 driver.closed_bound = snapshot.closed_bound;
                 plan.states.clone_from(&snapshot.states);
@@ -126,7 +128,9 @@ impl<'a> Driver<'a> {
 
         // After a restart the problem itself rests on an incumbent, so its cuts hold for no other budget.
         let shares_cuts = self.settings.role == Role::FrontierPoint && plan.hints.is_some();
-        let signature = shares_cuts.then(|| LpSignature::new(problem, &reduction.kept, &search.cardinality_sets));
+        let cache = self.root_cache.as_ref().filter(|_| resumed_nodes.is_some());
+        let signature = (shares_cuts || cache.is_some())
+            .then(|| LpSignature::new(problem, &reduction.kept, &search.cardinality_sets));
         let inherited = plan.root_warm_start.filter(|warm_start| Some(&warm_start.signature) == signature.as_ref());
         let start = RunStart {
             bound: plan.bound,
@@ -134,10 +138,13 @@ impl<'a> Driver<'a> {
             hints: plan.hints.map(|hints| hints.iter().map(|hint| reduction.project(hint)).collect()),
             warm_start: inherited.map(|inherited| inherited.start),
             resumed: resumed_nodes,
+            kept_root: cache.zip(signature.as_ref()).and_then(|(cache, signature)| cache.get(signature)),
         };
         let mut end = Run::solve(&search, start, &|| self.observe(&search, &reduction))?;
-        if let (Some(signature), Some(start)) = (signature, end.exported.take()) {
-            self.exported = Some(Box::new(RootWarmStart { signature, start }));
+        match (signature, end.exported.take(), cache.zip(end.kept_root.take())) {
+            (Some(signature), Some(start), _) => self.exported = Some(Box::new(RootWarmStart { signature, start })),
+            (Some(signature), _, Some((cache, root))) => cache.set(signature, root),
+            _ => {}
         }
         Ok(self.close_run(&search, &reduction, end))
     }
@@ -218,6 +225,7 @@ impl<'a> Driver<'a> {
         statistics.root_bound = end.root_bound.or(statistics.root_bound);
         statistics.strategies.push(search.strategy.to_table());
         statistics.work_units += end.work_units;
+        statistics.trees_lead = end.has_leader;
         for work in &end.cut_families {
             work.add_to(&mut statistics.cut_families);
         }

@@ -6,9 +6,9 @@ use gorg_cuts::LinkState;
 use tracing::{debug, debug_span};
 
 use super::tree::explore;
-use super::worker::{NodeEnd, SolvedRoot, Worker};
+use super::worker::{NodeEnd, Worker};
 use crate::engine::shared::domain::{Decision, Direction};
-use crate::engine::shared::{ActiveNode, Event, Node, Point, Reason, Role, Search, WarmStart};
+use crate::engine::shared::{ActiveNode, Event, KeptRoot, Node, Point, Reason, Role, Search, SolvedRoot, WarmStart};
 use crate::engine::strategy::Strategy;
 use crate::model::{Result, Technique, Work, lock};
 
@@ -23,6 +23,8 @@ pub(super) struct RunStart {
     pub warm_start: Option<WarmStart>,
     /// The nodes that an earlier search left open. They take the place of the root's children.
     pub resumed: Option<Vec<Node>>,
+    /// It takes the place of solving the root for those nodes.
+    pub kept_root: Option<KeptRoot>,
 }
 
 /// What a run leaves, besides the incumbent and the open nodes of its search.
@@ -32,6 +34,9 @@ pub(super) struct RunEnd {
     pub root_bound: Option<f64>,
     /// For a frontier, the root after its last step that rested on no incumbent.
     pub exported: Option<WarmStart>,
+    /// The root of a resumed search, if another can begin from it.
+    pub kept_root: Option<KeptRoot>,
+    pub has_leader: bool,
     pub restart: Option<Restart>,
     pub cut_families: Vec<Work>,
     pub work_units: f64,
@@ -58,6 +63,9 @@ impl<'a, 'o> Run<'a, 'o> {
     /// Searches until the tree is empty, a limit is reached or a restart pays. Open nodes stay in the tree.
     pub fn solve(search: &'a Search<'a>, start: RunStart, observe: &'o (dyn Fn() + Sync)) -> Result<RunEnd> {
         let mut run = Self { search, observe, is_resumed: start.resumed.is_some(), end: RunEnd::default() };
+        if let Some(root) = start.kept_root {
+            return run.solve_below(root, start.resumed.unwrap_or_default());
+        }
         let warm_start = Arc::new(start.warm_start.unwrap_or_else(|| WarmStart::cold(search.global_domain())));
         let mut root = ActiveNode::root(search, warm_start.domain.clone(), start.bound);
         root.point = start.point.map(|x| Point { x, importance: Vec::new(), estimate: start.bound });
@@ -74,7 +82,27 @@ impl<'a, 'o> Run<'a, 'o> {
             (worker, goes_on) = run.search_tree(worker, &mut root)?;
         }
         run.count(&worker);
+        run.end.has_leader = worker.bounders.have_leader();
         Ok(run.end)
+    }
+
+    /// Searches `nodes` from a `root` that an earlier run has solved.
+    fn solve_below(mut self, root: KeptRoot, nodes: Vec<Node>) -> Result<RunEnd> {
+        let search = self.search;
+        search.incumbent.leave_out(root.closed_bound);
+        *lock(&search.pseudocosts) = root.pseudocosts;
+        search.tree.reset(nodes);
+        let first = Worker::new(search, &root.solved.start, 0);
+        let workers = explore(first, &root.solved, &|open_nodes, is_settled| self.goes_on(open_nodes, is_settled))?;
+        workers.iter().for_each(|worker| self.count(worker));
+        self.end.kept_root = Some(KeptRoot { pseudocosts: lock(&search.pseudocosts).clone(), ..root });
+        Ok(self.end)
+    }
+
+    fn goes_on(&self, open_nodes: usize, is_settled: bool) -> bool {
+        (self.observe)();
+        !self.search.is_at_node_limit()
+            && !self.search.settings.observer.is_some_and(|observer| observer.has_enough(open_nodes, is_settled))
     }
 
     fn count(&mut self, worker: &Worker<'_>) {
@@ -92,7 +120,7 @@ impl<'a, 'o> Run<'a, 'o> {
         if self.restarts(root) {
             return Ok(false);
         }
-        search.log.count_node();
+        search.log.count_nodes(1);
         root.propagate().map(|()| true)
     }
 
@@ -147,19 +175,19 @@ impl<'a, 'o> Run<'a, 'o> {
             search.tree.reset(first_nodes(&mut worker, root)?);
         }
         let start = Arc::new(worker.bounders.warm_start(root)?);
-        let goes_on = |open_nodes: usize| {
-            observe();
-            !search.is_at_node_limit()
-                && !search.settings.observer.is_some_and(|observer| observer.has_enough(open_nodes))
-        };
         loop {
-            let solved = SolvedRoot { start: Arc::clone(&start), penalties: root.penalties.clone() };
-            let mut workers = explore(worker, &solved, &goes_on)?;
+            let solved = Arc::new(SolvedRoot { start: Arc::clone(&start), penalties: root.penalties.clone() });
+            let closed_bound = search.incumbent.closed_bound();
+            let mut workers = explore(worker, &solved, &|open_nodes, is_settled| self.goes_on(open_nodes, is_settled))?;
             worker = workers.swap_remove(0);
             workers.iter().for_each(|other| self.count(other));
             search.tree.resume();
+            if self.is_resumed && (worker.bounders.have_leader() || search.strategy.patience_for_trees.is_none()) {
+                self.end.kept_root =
+                    Some(KeptRoot { solved, closed_bound, pseudocosts: lock(&search.pseudocosts).clone() });
+            }
             let open = search.tree.open();
-            if open.count == 0 || !worker.bounders.want_root() || !goes_on(open.count) {
+            if open.count == 0 || !worker.bounders.want_root() || !self.goes_on(open.count, false) {
                 return Ok((worker, false));
             }
             (root.is_root, root.is_revisited) = (true, true);

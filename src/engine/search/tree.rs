@@ -2,8 +2,8 @@
 
 use tracing::debug_span;
 
-use super::worker::{Arrival, NodeEnd, SolvedRoot, Worker};
-use crate::engine::shared::{Event, Node, NodeSelection, Tree};
+use super::worker::{Arrival, NodeEnd, Worker};
+use crate::engine::shared::{Event, Node, NodeSelection, SolvedRoot, Tree};
 use crate::engine::threads::side_by_side;
 use crate::model::Result;
 
@@ -11,8 +11,8 @@ use crate::model::Result;
 /// has covered this share of the gap.
 const MAX_PLUNGE: f64 = 0.4;
 
-/// Called before each node with the number of open ones. Says whether to go on.
-pub(super) type NodeHook<'h> = &'h (dyn Fn(usize) -> bool + Sync);
+/// Called before each node with the number of open ones, and whether the search is known to be settled. Says whether to go on.
+pub(super) type NodeHook<'h> = &'h (dyn Fn(usize, bool) -> bool + Sync);
 
 /// Works through the open nodes with `first` and as many more workers as there are threads. Returns them all.
 pub(super) fn explore<'a>(first: Worker<'a>, root: &SolvedRoot, goes_on: NodeHook<'_>) -> Result<Vec<Worker<'a>>> {
@@ -51,7 +51,8 @@ fn take_nodes(worker: &mut Worker<'_>, number: usize, root: &SolvedRoot, goes_on
         // A node that is pruned by now costs nothing, and so is closed even after a stop.
         let needs_work = !search.incumbent.prunes(node.bound);
         let goes_back = number == 0 && worker.bounders.want_root();
-        if needs_work && (tree.is_halted() || goes_back || search.should_stop() || !goes_on(open.count)) {
+        let is_settled = number == 0 && worker.bounders.are_settled();
+        if needs_work && (tree.is_halted() || goes_back || search.should_stop() || !goes_on(open.count, is_settled)) {
             return Ok(());
         }
         match worker.process(root, &node, arrival)? {

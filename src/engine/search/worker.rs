@@ -8,14 +8,8 @@ use super::branch::choose_branch;
 use crate::engine::bounds::{Bounders, Step};
 use crate::engine::heuristics::Scheduler;
 use crate::engine::shared::domain::Direction;
-use crate::engine::shared::{ActiveNode, Candidate, Node, Penalty, Reason, Search, Side, WarmStart};
+use crate::engine::shared::{ActiveNode, Candidate, Node, Reason, Search, Side, SolvedRoot, WarmStart};
 use crate::model::{Result, Technique, lock};
-
-/// What every node may start from.
-pub(super) struct SolvedRoot {
-    pub start: Arc<WarmStart>,
-    pub penalties: Vec<(Reason, Vec<Penalty>)>,
-}
 
 /// How a worker comes to a node.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,7 +73,7 @@ impl<'a> Worker<'a> {
         if !node.is_open() {
             return Ok(NodeEnd::Closed);
         }
-        search.log.count_node();
+        search.log.count_nodes(1);
         debug!(depth = open.decisions.len(), open.bound, "node");
         // What the root's duals rule out grows as the incumbent improves.
         node.fix_by_penalties(&root.penalties)?;

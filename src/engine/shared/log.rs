@@ -101,8 +101,8 @@ impl<'a> Log<'a> {
         }
     }
 
-    pub fn count_node(&self) {
-        self.nodes.fetch_add(1, Relaxed);
+    pub fn count_nodes(&self, count: u64) {
+        self.nodes.fetch_add(count, Relaxed);
     }
 
     pub fn count_lp(&self, iterations: u64, cuts: usize) {

@@ -6,7 +6,8 @@ use tracing::debug;
 
 use super::audit::Reason;
 use super::context::Search;
-use super::domain::{CountRange, Decision, Direction, Domain};
+use super::domain::{CountRange, Decision, Domain};
+use super::penalty::Penalty;
 use super::point::Point;
 use super::propagate::PROPAGATORS;
 use crate::model::{Result, Technique};
@@ -23,22 +24,6 @@ pub(crate) struct Finding {
     pub cuts: Vec<Cut>,
     /// Whether a further step would not pay, as things stand.
     pub is_last: bool,
-}
-
-/// No design in which `link` goes in `direction` is better than `bound`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Penalty {
-    pub link: usize,
-    pub direction: Direction,
-    pub bound: f64,
-}
-
-impl Penalty {
-    /// For a link whose `reduced_cost` is what `bound` rises by if it goes from 0 to 1, or if negative from 1 to 0.
-    pub fn of(link: usize, bound: f64, reduced_cost: f64) -> Option<Self> {
-        let direction = Direction::up_if(reduced_cost > 0.0);
-        (reduced_cost.abs() > 0.0).then_some(Self { link, direction, bound: bound + reduced_cost.abs() })
-    }
 }
 
 pub(crate) struct ActiveNode<'a> {

@@ -25,7 +25,7 @@ struct Mean {
 }
 
 /// The gain in bound per unit of change, for each variable and direction.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Pseudocosts {
     link_count: usize,
     by_variable: Vec<[Mean; 2]>,

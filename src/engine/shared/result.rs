@@ -27,4 +27,6 @@ pub(crate) struct Statistics {
     /// That of each run.
     pub strategies: Vec<Map<String, Value>>,
     pub work_units: f64,
+    /// Whether the tree relaxation bounded the nodes at the end.
+    pub trees_lead: bool,
 }

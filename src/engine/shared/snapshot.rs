@@ -118,6 +118,6 @@ pub(crate) trait Observer: Sync {
     /// Called often, with the value of the best design. May take a snapshot, and may hand in a solution found elsewhere.
     fn observe(&self, best: f64, snapshot: &dyn Fn() -> Snapshot) -> Option<PrimalSolution>;
 
-    /// Whether to stop now that this many nodes are open.
-    fn has_enough(&self, open_nodes: usize) -> bool;
+    /// Whether to stop now that this many nodes are open. The search `is_settled` if it will not come back to the root.
+    fn has_enough(&self, open_nodes: usize, is_settled: bool) -> bool;
 }

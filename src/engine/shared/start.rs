@@ -1,11 +1,17 @@
 //! What a search knows beforehand.
 
+use std::sync::{Arc, Mutex};
+
 use gorg_cuts::engine::ProblemData;
 use gorg_cuts::{LinkState, Problem};
 
+use super::audit::Reason;
 use super::incumbent::PrimalSolution;
+use super::penalty::Penalty;
+use super::pseudocosts::Pseudocosts;
 use super::snapshot::Snapshot;
 use super::warm_start::WarmStart;
+use crate::model::lock;
 
 /// What is known beforehand, on the problem's own links.
 #[derive(Default)]
@@ -30,6 +36,8 @@ pub(crate) enum Scope {
     WarmRoot(Box<RootWarmStart>),
     /// Those that an earlier search left open.
     Resume(Snapshot),
+    /// The same, for one of many such searches, which solve their root once between them.
+    Subtrees(Snapshot, Arc<RootCache>),
     /// Those that agree with these states.
     Restricted(Vec<LinkState>),
 }
@@ -39,6 +47,35 @@ pub(crate) enum Scope {
 pub(crate) struct RootWarmStart {
     pub(crate) signature: LpSignature,
     pub(crate) start: WarmStart,
+}
+
+/// What every node may start from.
+pub(crate) struct SolvedRoot {
+    pub start: Arc<WarmStart>,
+    pub penalties: Vec<(Reason, Vec<Penalty>)>,
+}
+
+/// A root for further searches of the same problem with a design that is no worse.
+#[derive(Clone)]
+pub(crate) struct KeptRoot {
+    pub solved: Arc<SolvedRoot>,
+    /// A bound on the designs that its fixings leave out.
+    pub closed_bound: f64,
+    /// As the last search left them.
+    pub pseudocosts: Pseudocosts,
+}
+
+#[derive(Default)]
+pub(crate) struct RootCache(Mutex<Option<(LpSignature, KeptRoot)>>);
+
+impl RootCache {
+    pub fn get(&self, signature: &LpSignature) -> Option<KeptRoot> {
+        lock(&self.0).as_ref().filter(|(own, _)| own == signature).map(|(_, root)| root.clone())
+    }
+
+    pub fn set(&self, signature: LpSignature, root: KeptRoot) {
+        *lock(&self.0) = Some((signature, root));
+    }
 }
 
 /// All that gives an LP's columns and rows their meaning, but for the budget.

@@ -44,11 +44,10 @@ pub(super) fn read(
     let mut stations = Stations::new(&feeds);
     let mut service = Service::new(&feeds, &stations, date, period);
     let (day, hours) = (date.strftime("%A %Y-%m-%d").to_string(), period.to_string());
-    collector.notice(format!(
-        "the service is that of {day} from {hours}; {} and {} choose another",
-        option("date"),
-        option("hours")
-    ));
+    if options.date.is_none() || options.hours.is_none() {
+        let choices = format!("{} and {}", option("date"), option("hours"));
+        collector.notice(format!("the service is that of {day} from {hours}; {choices} choose another"));
+    }
     if let Some(path) = &files.stops {
         proposals::read_stops(&mut collector, path, &mut stations)?;
     }

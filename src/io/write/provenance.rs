@@ -1,18 +1,34 @@
 //! The keys that say how a result came about.
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::io::json::{Object, object};
 use crate::model::{Conditions, Instance};
 
-/// `version`, `instance_digest`, `question` and `settings`.
+/// A stored file may lack them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Provenance {
+    version: Option<String>,
+    instance_digest: Option<String>,
+    question: Option<Object>,
+    settings: Option<Object>,
+}
+
+impl Provenance {
+    pub fn new(instance: &Instance, question: Object, settings: &Object) -> Self {
+        Self {
+            version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+            instance_digest: Some(instance.digest()),
+            question: Some(question),
+            settings: Some(settings.clone()),
+        }
+    }
+}
+
+/// Its keys.
 pub(crate) fn provenance(instance: &Instance, question: Object, settings: &Object) -> Object {
-    object(json!({
-        "version": env!("CARGO_PKG_VERSION"),
-        "instance_digest": instance.digest(),
-        "question": question,
-        "settings": settings,
-    }))
+    object(json!(Provenance::new(instance, question, settings)))
 }
 
 /// The keys of `own`, which name the command and its budgets, and then all that a design had to keep.

@@ -10,7 +10,7 @@ use super::appraisal::{appraisal_json, no_appraisal_json};
 use super::atomic::write_text;
 use super::design::{edges_json, link_table, write_map};
 use super::geojson::Geographer;
-use super::provenance::{provenance, question};
+use super::provenance::{Provenance, provenance, question};
 use super::summary::Summary;
 use super::workbook::write_workbook;
 use crate::io::files::extension;
@@ -130,6 +130,8 @@ pub(crate) struct SolutionDetails {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     rules: Vec<String>,
     notices: Vec<String>,
+    #[serde(flatten)]
+    provenance: Provenance,
     pub edges: Vec<Object>,
     stops: Vec<Object>,
 }
@@ -150,6 +152,7 @@ impl SolutionRecord {
             root_bound: solution.root_bound,
             rules: solution.rules.clone(),
             notices: [&instance.notices[..], &solution.notices].concat(),
+            provenance: Provenance::new(instance, question_of(solution), &solution.request.settings),
             edges: solution.design.as_ref().map(|design| edges_json(instance, design)).unwrap_or_default(),
             stops: stops_json(instance),
         };
@@ -170,7 +173,6 @@ pub(crate) fn solution_json(instance: &Instance, solution: &Solution, appraisal:
     );
     keys.extend(alternatives_json(instance, solution).map(|all| ("alternatives".to_owned(), all)));
     keys.extend(title_and_units(instance));
-    keys.extend(provenance(instance, question_of(solution), &solution.request.settings));
     keys.extend(object(json!(details)));
     keys.extend(lists.map(|(key, items)| (key.to_owned(), items.into_iter().collect())));
     let Solution { progress, cut_families, heuristics, .. } = solution;

@@ -106,6 +106,12 @@ impl TreeLp {
         Arc::make_mut(&mut self.iterate).design.add_cut(&self.layout, cut)
     }
 
+    /// The same for `cuts` with terms in w. Returns how many are new.
+    pub fn add_tree_cuts<'c>(&mut self, problem: &Problem, cuts: impl Iterator<Item = &'c Cut>) -> usize {
+        self.estimate = None;
+        Arc::make_mut(&mut self.iterate).tree_rows.add(problem, &self.layout, cuts)
+    }
+
     /// Keeps only the cuts for whose dual `keep` holds.
     pub fn retain_cuts(&mut self, keep: impl Fn(f64) -> bool) {
         let Iterate { design, tree_rows, .. } = Arc::make_mut(&mut self.iterate);

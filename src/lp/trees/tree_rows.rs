@@ -10,11 +10,9 @@ use gorg_cuts::engine::hash64;
 use gorg_cuts::{Cut, LinkState, Problem};
 
 use super::forest::{TreeLink, TreeSteps};
-use super::iterate::Iterate;
 use super::lanes::{Doubles, Lanes};
-use super::layout::{DesignRow, Layout};
+use super::layout::{DesignRow, Layout, power_of_two_near};
 use super::safe_sum::SafeSum;
-use super::solver::TreeLp;
 
 /// A row's weight is made of these multiples: of the mean weight that its w have without it, and of its own dual.
 const BY_VARIABLES: f64 = 0.1;
@@ -50,7 +48,7 @@ impl TreeRow {
             *on_w.entry((block * layout.arc_count() + arc, lane)).or_default() += a;
         }
         let sizes = on_w.values().chain(cut.link_terms().iter().map(|(_, a)| a)).map(|a| a.abs());
-        let scale = super::layout::power_of_two_near(sizes.fold(0.0, f64::max));
+        let scale = power_of_two_near(sizes.fold(0.0, f64::max));
         let on_x = layout.row(cut.link_terms().iter().map(|&(link, a)| (link, a / scale)), cut.rhs() / scale);
         let on_w: Vec<(Place, f64)> = on_w.into_iter().map(|(place, a)| (place, a / scale)).collect();
         let words = on_w.iter().copied().chain(on_x.terms.iter().map(|&(column, a)| ((column, usize::MAX), a)));
@@ -70,6 +68,15 @@ impl TreeRow {
 impl TreeRows {
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    /// Adds those of `cuts` that are new, and returns how many they are.
+    pub fn add<'c>(&mut self, problem: &Problem, layout: &Layout, cuts: impl Iterator<Item = &'c Cut>) -> usize {
+        let before = self.len();
+        let mut known: HashSet<u64> = self.0.iter().map(|active| active.row.fingerprint).collect();
+        let new = cuts.map(|cut| TreeRow::new(problem, layout, cut)).filter(|row| known.insert(row.fingerprint));
+        self.0.extend(new.map(|row| ActiveTreeRow { row: Arc::new(row), dual: 0.0, step: 0.0 }));
+        self.len() - before
     }
 
     pub fn retain(&mut self, keep: impl Fn(f64) -> bool) {
@@ -149,18 +156,5 @@ impl TreeRows {
             *step = (step.recip() + weight).recip();
         }
         lagrangian
-    }
-}
-
-impl TreeLp {
-    /// Adds those of `cuts` that are new as rows, and returns how many they are.
-    pub fn add_tree_cuts<'c>(&mut self, problem: &Problem, cuts: impl Iterator<Item = &'c Cut>) -> usize {
-        let Iterate { tree_rows: TreeRows(rows), .. } = Arc::make_mut(&mut self.iterate);
-        let (before, mut known) =
-            (rows.len(), rows.iter().map(|active| active.row.fingerprint).collect::<HashSet<u64>>());
-        let new = cuts.map(|cut| TreeRow::new(problem, &self.layout, cut)).filter(|row| known.insert(row.fingerprint));
-        rows.extend(new.map(|row| ActiveTreeRow { row: Arc::new(row), dual: 0.0, step: 0.0 }));
-        self.estimate = None;
-        rows.len() - before
     }
 }

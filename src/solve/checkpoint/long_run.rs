@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use tracing::{debug_span, warn};
 
+use super::coordinator::Executor;
 use super::file::{Checkpoint, Coverage, Header};
 use super::migration::migrate;
 use super::parts::{Shard, check_part_count};
@@ -90,6 +91,24 @@ impl LongRun {
 
     /// Like [`solve`](fn@crate::solve). The instance, the budget and the conditions must be those of the resumed search.
     pub fn solve(self, instance: &Instance, budget: Budget, options: &Options) -> Result<LongRunResult> {
+        self.solve_with(None, instance, budget, options)
+    }
+
+    /// The same with subtrees as tasks for `executor`, if there is one.
+    #[doc(hidden)]
+    pub fn solve_with(
+        self,
+        executor: Option<&dyn Executor>,
+        instance: &Instance,
+        budget: Budget,
+        options: &Options,
+    ) -> Result<LongRunResult> {
+        if executor.is_some() && (options.audit.is_some() || matches!(self.files.task, Task::Split(_))) {
+            return Err(Error::invalid(format!(
+                "an audit and a split run in one process; leave out {}",
+                option("executor")
+            )));
+        }
         let _span = debug_span!("long_run", instance = instance.name(), %budget, task = ?self.files.task).entered();
         let Self { mut files, mut resumed } = self;
         check_options(options, resumed.is_some())?;
@@ -127,6 +146,7 @@ impl LongRun {
             checkpoint: files.checkpoint.as_deref(),
             interval: files.checkpoint_every.unwrap_or(DEFAULT_INTERVAL),
             shared_folder: files.share.as_deref(),
+            executor,
         };
         let segment = Segment::new(&problem, &control, header, notices);
         let shard = if let Task::Shard(shard) = files.task { Some(shard) } else { None };
@@ -170,7 +190,7 @@ fn check_task(files: &LongRunOptions) -> Result<()> {
 
 fn check_options(options: &Options, is_resumed: bool) -> Result<()> {
     if options.method != Method::BranchAndCut {
-        let reason = "HiGHS's MIP solver cannot save, resume, split or share its search";
+        let reason = "a MILP solver cannot save, resume, split or share its search";
         return Err(Error::invalid(format!("{reason}; leave out {}", option("method"))));
     }
     if is_resumed && options.audit.is_some() {

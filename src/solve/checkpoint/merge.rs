@@ -110,6 +110,7 @@ impl Merged {
         keys.extend(object(json!({
             // The parts ran side by side, so there is no one history. Their own results have their statistics.
             "progress": [{"seconds": self.solution.figures.seconds, "lower_bound": self.lower_bound(), "best": self.objective_value()}],
+            "primal_dual_integral": null,
             "cut_families": [],
             "heuristics": [],
             "parts": self.part_count,

@@ -18,6 +18,7 @@
 //! A checkpoint is a JSON solution with further keys, and so is the result of a part. It states the search in terms of
 //! the problem alone, so that any later engine can go on from it. `docs/checkpoint-format.md` has the format.
 
+mod coordinator;
 mod digest;
 mod file;
 mod fingerprint;
@@ -30,9 +31,12 @@ mod problem;
 mod segment;
 mod share;
 mod state;
+mod task;
 
 pub use long_run::{LongRun, LongRunOptions, Task};
 pub use merge::{Merged, merge};
 pub(crate) use parts::MAX_PARTS;
 pub use parts::Shard;
 pub use segment::LongRunResult;
+#[doc(hidden)]
+pub use {coordinator::Executor, task::TaskRunner};

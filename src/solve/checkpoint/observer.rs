@@ -26,6 +26,8 @@ pub(super) struct LongRunObserver<'a> {
     autosave: Option<Autosave<'a>>,
     /// The open nodes that a split needs.
     wanted_nodes: Option<usize>,
+    /// Whether they count only once the search is settled.
+    waits_to_settle: bool,
     /// The engine's last count of open nodes, which includes those that a better design has since pruned.
     open_nodes: AtomicUsize,
     has_enough: AtomicBool,
@@ -53,10 +55,16 @@ impl<'a> LongRunObserver<'a> {
             control,
             autosave,
             wanted_nodes,
+            waits_to_settle: false,
             open_nodes: AtomicUsize::new(0),
             has_enough: AtomicBool::new(false),
             duties: Mutex::new(duties),
         }
+    }
+
+    /// The same for an executor, whose workers will not choose between the relaxations again.
+    pub fn once_settled(self) -> Self {
+        Self { waits_to_settle: true, ..self }
     }
 
     /// Whether a split has the open nodes that it needs.
@@ -114,8 +122,10 @@ impl Observer for LongRunObserver<'_> {
         self.trade(&mut duties, best, snapshot)
     }
 
-    fn has_enough(&self, open_nodes: usize) -> bool {
-        self.open_nodes.store(open_nodes, Relaxed);
+    fn has_enough(&self, open_nodes: usize, is_settled: bool) -> bool {
+        if is_settled || !self.waits_to_settle {
+            self.open_nodes.store(open_nodes, Relaxed);
+        }
         self.has_enough.load(Relaxed)
     }
 }

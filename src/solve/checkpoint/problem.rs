@@ -4,7 +4,7 @@ use gorg_cuts::{LinkState, tolerance};
 
 use super::file::{Checkpoint, damaged};
 use super::fingerprint::{Fingerprint, Numbering};
-use super::state::SearchState;
+use super::state::{SearchState, check_links};
 use crate::engine::search::{PrimalSolution, Scope, Start};
 use crate::model::web_layout::rotation_classes;
 use crate::model::{Design, Error, Instance, Options, Result, unmet_condition};
@@ -42,6 +42,19 @@ impl<'a> CanonicalProblem<'a> {
             Some(reason) => Err(reason),
             None => Ok(primal_solution(self.instance, design, self.options)),
         }
+    }
+
+    /// The canonical numbers of the links of `solution`.
+    pub fn links_of(&self, solution: &PrimalSolution) -> Vec<usize> {
+        self.numbering.numbers_where(|link| solution.design[link])
+    }
+
+    /// The way back, for a design that another process has found. It is evaluated afresh.
+    pub fn solution_of(&self, links: &[usize]) -> Result<PrimalSolution> {
+        let failed =
+            |reason: String| Error::Failed(format!("a design from another process {reason}; please report this"));
+        check_links("best_links", links, self.fingerprint.link_count).map_err(failed)?;
+        self.evaluate(&self.numbering.design(self.instance, links)).map_err(failed)
     }
 
     /// Where the engine goes on: with `search`, and with the design of `checkpoint` evaluated afresh.

@@ -1,23 +1,28 @@
 //! One process's share of a long search: it takes over the earlier work, searches on, and saves what is left.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use gorg_cuts::tolerance;
 use tracing::{info, warn};
 
+use super::coordinator::{Coordinator, Executor};
 use super::file::{self, Checkpoint, Coverage, Header};
 use super::observer::{Autosave, LongRunObserver};
 use super::parts::{NODES_PER_PART, Shard};
 use super::problem::CanonicalProblem;
 use super::share::SharedFolder;
 use super::state::{SearchState, closed_under_larger_gap};
-use crate::engine::search::{PrimalSolution, Snapshot, Start};
+use crate::engine::search::{Log, PrimalSolution, Role, Scope, Snapshot, Start};
 use crate::io::{Object, SolutionRecord, solution_json};
-use crate::model::{Control, Design, Error, Limit, Objective, Options, Progress, Proof, Result, Solution, Status};
+use crate::model::option_names::option_set_to;
+use crate::model::{
+    Control, Design, Error, Limit, Objective, Options, Progress, Proof, Result, Solution, Status, notice,
+};
 use crate::solve::conclude::log_summary;
-use crate::solve::formulate::routing_problem;
-use crate::solve::job::Job;
+use crate::solve::formulate::{primal_solution, routing_problem};
+use crate::solve::job::{Job, JobResult};
+use crate::solve::selection;
 use crate::solve::trim::Trimmer;
 
 /// How a long run ended.
@@ -40,6 +45,7 @@ pub(super) struct Outlets<'a> {
     pub checkpoint: Option<&'a Path>,
     pub interval: Duration,
     pub shared_folder: Option<&'a Path>,
+    pub executor: Option<&'a dyn Executor>,
 }
 
 /// What lies outside a segment's own search, and counts in all that it reports.
@@ -85,6 +91,8 @@ pub(super) struct Segment<'a> {
     stored_bound: f64,
     /// Those of the budget.
     notices: Vec<String>,
+    /// Whether an executor has had the search.
+    has_handed_out: bool,
 }
 
 impl<'a> Segment<'a> {
@@ -95,7 +103,7 @@ impl<'a> Segment<'a> {
             earlier_root_bound: None,
             other_parts_bound: f64::INFINITY,
         };
-        Self { problem, control, header, outside, stored_bound: 0.0, notices }
+        Self { problem, control, header, outside, stored_bound: 0.0, notices, has_handed_out: false }
     }
 
     pub fn begin(self, outlets: &Outlets<'_>) -> Result<LongRunResult> {
@@ -145,33 +153,120 @@ impl<'a> Segment<'a> {
     }
 
     /// Searches on from `start`, which stands for `state`.
-    fn search(&self, mut state: SearchState, mut start: Start, outlets: &Outlets<'_>) -> Result<LongRunResult> {
-        let CanonicalProblem { instance, options, numbering, fingerprint } = self.problem;
-        let mut folder = outlets.shared_folder.map(|path| SharedFolder::open(path, self.problem)).transpose()?;
-        start.best = PrimalSolution::better(start.best, folder.as_mut().and_then(SharedFolder::collect));
+    fn search(mut self, mut state: SearchState, mut start: Start, outlets: &Outlets<'_>) -> Result<LongRunResult> {
+        let mut options = self.problem.options.clone();
+        let mut handed_out = None;
+        if let Some(executor) = outlets.executor {
+            // The search begins here, until there is a node for each worker.
+            let observer = self.observer(outlets, &mut start, Some(executor.workers().max(2)))?.once_settled();
+            let first = self.run_job(&mut state, start, &options, &observer)?;
+            if !observer.has_enough_nodes() || state.is_finished() {
+                return Ok(self.conclude(first.solution, &state, &observer, outlets));
+            }
+            let (solution, best);
+            (solution, state, best) = self.hand_out(executor, first, state, &observer)?;
+            drop(observer);
+            let snapshot = state.snapshot(self.problem.instance, &self.problem.numbering);
+            start = Start { best, scope: Scope::Resume(snapshot), ..Start::default() };
+            options.node_limit = options.node_limit.map(|limit| limit.saturating_sub(solution.nodes));
+            self.outside.earlier_nodes += solution.nodes;
+            self.outside.earlier_root_bound = self.outside.earlier_root_bound.or(solution.root_bound);
+            (handed_out, self.has_handed_out) = (Some(solution), true);
+        }
+        let wanted_nodes =
+            if let Coverage::ToSplit(count) = self.header.coverage { Some(count * NODES_PER_PART) } else { None };
+        let observer = self.observer(outlets, &mut start, wanted_nodes)?;
+        let mut solution = self.run_job(&mut state, start, &options, &observer)?.solution;
+        if let Some(Solution { progress, cut_families, heuristics, .. }) = handed_out {
+            solution.progress.splice(..0, progress);
+            cut_families.iter().for_each(|work| work.add_to(&mut solution.cut_families));
+            heuristics.iter().for_each(|work| work.add_to(&mut solution.heuristics));
+        }
+        Ok(self.conclude(solution, &state, &observer, outlets))
+    }
 
+    /// Also gives `start` the best design of the shared folder.
+    fn observer<'o>(
+        &'o self,
+        outlets: &'o Outlets<'_>,
+        start: &mut Start,
+        wanted_nodes: Option<usize>,
+    ) -> Result<LongRunObserver<'o>> {
+        let mut folder = outlets.shared_folder.map(|path| SharedFolder::open(path, self.problem)).transpose()?;
+        start.best = PrimalSolution::better(start.best.take(), folder.as_mut().and_then(SharedFolder::collect));
         let autosave = outlets.checkpoint.map(|path| Autosave {
             interval: outlets.interval,
             save: Box::new(move |snapshot| self.save_snapshot(path, snapshot)),
         });
-        let wanted_nodes =
-            if let Coverage::ToSplit(count) = self.header.coverage { Some(count * NODES_PER_PART) } else { None };
-        let observer = LongRunObserver::new(self.control, autosave, folder, wanted_nodes);
+        Ok(LongRunObserver::new(self.control, autosave, folder, wanted_nodes))
+    }
+
+    /// `options` with a progress callback that hears of the whole problem.
+    fn reporting(&self, options: &Options) -> Options {
         let outside = self.outside;
         let progress =
             options.progress.as_ref().map(|callback| callback.adjusted(move |own| outside.add_to_progress(own)));
-        let options = Options { progress, ..(*options).clone() };
-        let job =
-            Job { observer: Some(&observer), start, ..Job::new(instance, fingerprint.budget, &options, self.control) };
-        let result = job.run_on_this_thread()?;
+        Options { progress, ..options.clone() }
+    }
 
+    /// Searches in this process, and brings `state` up to date.
+    fn run_job(
+        &self,
+        state: &mut SearchState,
+        start: Start,
+        options: &Options,
+        observer: &LongRunObserver<'_>,
+    ) -> Result<JobResult> {
+        let CanonicalProblem { instance, numbering, fingerprint, .. } = self.problem;
+        let options = self.reporting(options);
+        let job = Job {
+            observer: Some(observer),
+            is_sequel: self.has_handed_out,
+            start,
+            ..Job::new(instance, fingerprint.budget, &options, self.control)
+        };
+        let mut result = job.run_on_this_thread()?;
         self.check_stored_bound(&result.solution)?;
-        match result.snapshot {
-            Some(snapshot) => state = SearchState::of(snapshot, numbering),
+        match result.snapshot.take() {
+            Some(snapshot) => *state = SearchState::of(snapshot, numbering),
             None => state.apply(&result.solution),
         }
-        let ready_for_parts = wanted_nodes.map(|_| observer.has_enough_nodes() || state.open_count() == 0);
-        let mut solution = self.for_whole_problem(result.solution, &state);
+        Ok(result)
+    }
+
+    /// Has `executor` search on from the `first` job. Returns that job's solution with the nodes and the progress so far, what is
+    /// left to search, and the best design.
+    fn hand_out(
+        &self,
+        executor: &dyn Executor,
+        first: JobResult,
+        state: SearchState,
+        observer: &LongRunObserver<'_>,
+    ) -> Result<(Solution, SearchState, Option<PrimalSolution>)> {
+        let (JobResult { mut solution, trees_lead, .. }, options) = (first, self.reporting(self.problem.options));
+        info!("handing {} open nodes out to {} worker(s)", state.open_count(), executor.workers());
+        let settings = selection::settings(&options, self.control, Role::Main)?;
+        let log = Log::new(&settings);
+        log.count_nodes(solution.nodes);
+        let best = solution.design.as_ref().map(|design| primal_solution(self.problem.instance, design, &options));
+        let (state, best) =
+            Coordinator::new(self.problem, self.control, executor, (state, best), trees_lead).run(&log, observer)?;
+        solution.nodes = log.nodes();
+        solution.progress.extend(log.progress());
+        Ok((solution, state, best))
+    }
+
+    fn conclude(
+        &self,
+        solution: Solution,
+        state: &SearchState,
+        observer: &LongRunObserver<'_>,
+        outlets: &Outlets<'_>,
+    ) -> LongRunResult {
+        let instance = self.problem.instance;
+        let ready_for_parts = matches!(self.header.coverage, Coverage::ToSplit(_))
+            .then(|| observer.has_enough_nodes() || state.is_finished());
+        let mut solution = self.for_whole_problem(solution, state);
         if ready_for_parts == Some(false) {
             let open = state.open_count();
             let explanation =
@@ -181,7 +276,15 @@ impl<'a> Segment<'a> {
         if let Some(design) = &solution.design {
             observer.publish(&PrimalSolution { design: design.to_flags(instance), objective: solution.value() });
         }
-        Ok(LongRunResult { ready_for_parts, ..self.finish(solution, &state, outlets.checkpoint) })
+        // A cluster's work is worth keeping, even if nobody has asked for that.
+        let is_lost =
+            outlets.executor.is_some() && outlets.checkpoint.is_none() && solution.status == Status::Interrupted;
+        let spare = is_lost.then(unused_checkpoint);
+        let advice =
+            |path: &PathBuf| format!("the search is saved; to go on, give {}", option_set_to("resume", path.display()));
+        let mut result = self.finish(solution, state, outlets.checkpoint.or(spare.as_deref()));
+        result.solution.notices.extend(spare.as_ref().filter(|_| result.saved.is_ok()).map(advice).map(notice));
+        LongRunResult { ready_for_parts, ..result }
     }
 
     /// A design below the bound of the checkpoint shows that its closed nodes cannot be trusted.
@@ -254,4 +357,10 @@ impl<'a> Segment<'a> {
         };
         Solution { explanation: Some(explanation), ..solution }
     }
+}
+
+/// A name in the current folder that no file has.
+fn unused_checkpoint() -> PathBuf {
+    let mut names = (1..).map(|number: u64| PathBuf::from(format!("gorg-{number}.checkpoint")));
+    names.find(|name| !name.exists()).unwrap_or_default()
 }

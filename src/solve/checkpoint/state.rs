@@ -28,8 +28,8 @@ pub(super) struct SearchState {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct SavedNode {
-    bound: f64,
+pub(super) struct SavedNode {
+    pub bound: f64,
     decisions: Decisions,
 }
 
@@ -209,24 +209,50 @@ impl SearchState {
         }
     }
 
-    /// One search that covers all `pieces`. It keeps only the fixings that they share, which can only widen a node.
+    /// One search that covers all `pieces`.
     pub fn union(pieces: &[&Self]) -> Self {
-        let mut union = Self::closed(pieces.iter().map(|piece| piece.closed_bound()).fold(f64::INFINITY, f64::min));
-        for piece in pieces.iter().filter(|piece| !piece.is_finished()) {
-            if union.is_finished() {
-                union.fixed_built = piece.fixed_built.clone();
-                union.fixed_excluded = piece.fixed_excluded.clone();
-            }
-            union.fixed_built.retain(|link| piece.fixed_built.binary_search(link).is_ok());
-            union.fixed_excluded.retain(|link| piece.fixed_excluded.binary_search(link).is_ok());
-            let set_of: Vec<usize> = piece.cardinality_sets.iter().map(|set| union.index_of_set(set)).collect();
-            union.open_nodes.extend(piece.open_nodes.iter().map(|node| SavedNode {
-                bound: node.bound,
-                decisions: Decisions(renumbered(&node.decisions.0, |link| link, |set| set_of[set])),
-            }));
+        let first_open = pieces.iter().find(|piece| !piece.is_finished());
+        let mut union = first_open.map_or_else(Self::default, |piece| piece.with_nodes([]));
+        for piece in pieces {
+            let nodes = union.take_in(piece);
+            union.open_nodes.extend(nodes);
         }
         union.open_nodes.sort_by(|a, b| a.bound.total_cmp(&b.bound));
         union
+    }
+
+    /// Takes note of what `piece` has closed, and returns its open nodes in this search's terms. This keeps only the fixings that
+    /// both share, which can only widen a node.
+    pub fn take_in(&mut self, piece: &Self) -> Vec<SavedNode> {
+        self.close(piece.closed_bound());
+        if piece.is_finished() {
+            return Vec::new();
+        }
+        self.fixed_built.retain(|link| piece.fixed_built.binary_search(link).is_ok());
+        self.fixed_excluded.retain(|link| piece.fixed_excluded.binary_search(link).is_ok());
+        let set_of: Vec<usize> = piece.cardinality_sets.iter().map(|set| self.index_of_set(set)).collect();
+        let node = |node: &SavedNode| SavedNode {
+            bound: node.bound,
+            decisions: Decisions(renumbered(&node.decisions.0, |link| link, |set| set_of[set])),
+        };
+        piece.open_nodes.iter().map(node).collect()
+    }
+
+    /// Takes note that designs no better than `bound` are left unsearched.
+    pub fn close(&mut self, bound: f64) {
+        self.closed_bound = Self::closed(self.closed_bound().min(bound)).closed_bound;
+    }
+
+    /// Leaves it without an open node.
+    pub fn take_nodes(&mut self) -> Vec<SavedNode> {
+        std::mem::take(&mut self.open_nodes)
+    }
+
+    /// The same search with these open `nodes` in place of its own.
+    pub fn with_nodes<'n>(&self, nodes: impl IntoIterator<Item = &'n SavedNode>) -> Self {
+        let mut open_nodes: Vec<SavedNode> = nodes.into_iter().cloned().collect();
+        open_nodes.sort_by(|a, b| a.bound.total_cmp(&b.bound));
+        Self { open_nodes, ..self.restricted(|_| false) }
     }
 
     /// The number of `set`, which is added if it is new.

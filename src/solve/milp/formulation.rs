@@ -16,6 +16,7 @@ use gorg_graph::{Graph, ShortestPaths};
 use petgraph::unionfind::UnionFind;
 
 use super::commodities::{self, Commodity, Kind, Sink};
+use super::confinement::{Confinement, arcs_of};
 use super::inequalities::{Inequalities, Requirements};
 use super::names::Names;
 use super::presolved::Reduced;
@@ -172,18 +173,34 @@ impl<'a> Formulation<'a> {
     pub fn check_size(&self, bytes_per_entry: u64) -> Result<()> {
         let instance = self.instance;
         let (stops, links) = (instance.stops.len(), instance.links.len());
-        let trips = if self.is_per_pair() { instance.demand.len() } else { commodities::per_source(instance).count() };
-        let mut size = Size::of_flows(trips + self.connections().len(), stops, links);
-        if self.options.method == Method::Milp3 {
-            size += Size::of_ties(trips, links);
-        }
+        let of_trips = |flows: usize, links: usize| {
+            let mut size = Size::of_flows(flows, stops.min(2 * links), links);
+            size += Size::of_ties(if self.options.method == Method::Milp3 { flows } else { 0 }, links);
+            size
+        };
         let graph = instance.graph(&Design::complete(instance));
-        let available = size::available_memory(self.options);
-        let mut detours = self.detours(&graph);
-        loop {
+        let mut confinement = Confinement::new(instance);
+        let trips: Box<dyn Iterator<Item = Size>> = match self.reduced {
+            Some(_) => Box::new(self.trips().map(|flow| of_trips(1, confinement.arcs(&flow).len().div_ceil(2)))),
+            None => Box::new(std::iter::once(of_trips(self.trips().count(), links))),
+        };
+        let detours = self.detours(&graph).filter_map(|flow| match flow.kind {
+            Kind::Detour { links, .. } => Some(Size::of_flows(1, links.len(), links.len())),
+            _ => None,
+        });
+        let (mut size, available) =
+            (Size::of_flows(self.connections().len(), stops, links), size::available_memory(self.options));
+        for more in trips.chain(detours) {
+            size += more;
             size.check(bytes_per_entry, available, &self.title())?;
-            let Some(Commodity { kind: Kind::Detour { links, .. }, .. }) = detours.next() else { return Ok(()) };
-            size += Size::of_flows(1, links.len(), links.len());
+        }
+        Ok(())
+    }
+
+    fn trips(&self) -> Box<dyn Iterator<Item = Commodity> + '_> {
+        match self.is_per_pair() {
+            true => Box::new(commodities::per_pair(self.instance)),
+            false => Box::new(commodities::per_source(self.instance)),
         }
     }
 
@@ -211,17 +228,17 @@ impl<'a> Formulation<'a> {
 
         let graph = instance.graph(&Design::complete(instance));
         let start_graph = start.map(|design| instance.graph(design));
-        let trips: Box<dyn Iterator<Item = Commodity>> = match self.is_per_pair() {
-            true => Box::new(commodities::per_pair(instance)),
-            false => Box::new(commodities::per_source(instance)),
-        };
-        let all_links: Vec<usize> = (0..instance.links.len()).collect();
+        let mut confinement = self.reduced.map(|_| Confinement::new(instance));
         let mut trees = Trees::default();
-        for flow in trips.chain(self.connections()).chain(self.detours(&graph)) {
+        for flow in self.trips().chain(self.connections()).chain(self.detours(&graph)) {
             check()?;
-            let links = if let Kind::Detour { links, .. } = &flow.kind { links } else { &all_links };
+            let usable: Vec<(usize, usize)> = match (&flow.kind, &mut confinement) {
+                (Kind::Detour { links, .. }, _) => arcs_of(instance, links.iter().copied()).collect(),
+                (Kind::Pair { .. } | Kind::Source { .. }, Some(confinement)) => confinement.arcs(&flow),
+                _ => arcs_of(instance, 0..instance.links.len()).collect(),
+            };
             let is_tied = self.options.method == Method::Milp3 && matches!(flow.kind, Kind::Pair { .. });
-            let (arcs, fallbacks) = self.add_flow(&mut mip, &flow, links, is_tied);
+            let (arcs, fallbacks) = self.add_flow(&mut mip, &flow, &usable, is_tied);
             if let (Some(values), Some(graph)) = (&mut mip.start, &start_graph) {
                 values.resize(mip.columns.len(), 0.0);
                 route(&flow, graph, &arcs, &fallbacks, values);
@@ -279,7 +296,7 @@ impl<'a> Formulation<'a> {
         &self,
         mip: &mut Mip,
         flow: &Commodity,
-        links: &[usize],
+        usable: &[(usize, usize)],
         is_tied: bool,
     ) -> (Vec<FlowArc>, Vec<Option<usize>>) {
         let names = &self.names;
@@ -301,12 +318,10 @@ impl<'a> Formulation<'a> {
                 column
             }));
         }
-        for &index in links {
+        for directions in usable.chunk_by(|a, b| a.0 == b.0) {
+            let (index, first) = (directions[0].0, mip.columns.len());
             let link = &self.instance.links[index];
-            let first = mip.columns.len();
-            for (tail, head) in
-                [(link.from, link.to), (link.to, link.from)].into_iter().take(if link.one_way { 1 } else { 2 })
-            {
+            for (tail, head) in directions.iter().map(|&(_, tail)| (tail, link.from + link.to - tail)) {
                 let may_leave = tail == flow.source || !self.instance.is_closed(tail);
                 if may_leave && head != flow.source && Some(tail) != only_sink {
                     let variable = Column::continuous(flow.passengers * link.length_from(tail), 0.0..=f64::INFINITY);

@@ -1,6 +1,7 @@
 //! The flow models on a MILP solver: the baseline that the engine is measured against.
 
 mod commodities;
+mod confinement;
 mod export;
 mod formulation;
 mod inequalities;

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use super::formulation::Formulation;
-use crate::lp::Mip;
+use crate::lp::{Column, Mip};
 use crate::model::trials::{Dice, enumerate, with_demand};
-use crate::model::{Budget, Design, Instance, Link, Method, Options, Solution, Status, unmet_condition};
+use crate::model::{Budget, Control, Design, Instance, Link, Method, Options, Solution, Status, unmet_condition};
 use crate::solve::solve;
 
-const MODELS: [Method; 2] = [Method::Milp1, Method::Milp2];
+const MODELS: [Method; 3] = [Method::Milp1, Method::Milp2, Method::Milp3];
 
 fn options_for(method: Method) -> Options {
     Options { method, threads: Some(1), ..Options::default() }
@@ -106,7 +106,7 @@ fn assert_solved(instance: &Instance, budget: f64, options: &Options, least: f64
 }
 
 #[test]
-fn all_three_methods_agree_with_enumeration() {
+fn all_methods_agree_with_enumeration() {
     let mut dice = Dice::new(3);
     for _ in 0..200 {
         let factor = dice.pick(&[1.0, 1.0, 1.0, 1.0, 1e-6, 1e9]);
@@ -115,7 +115,8 @@ fn all_three_methods_agree_with_enumeration() {
         assert_solved(&instance, budget, &options, least);
         for method in MODELS {
             let cuts = dice.pick(&["none", "general", "orbweb", "all", "all"]);
-            assert_solved(&instance, budget, &Options { method, cuts: Some(cuts.into()), ..options.clone() }, least);
+            let options = Options { method, cuts: Some(cuts.into()), presolve: dice.one_in(2), ..options.clone() };
+            assert_solved(&instance, budget, &options, least);
         }
     }
 }
@@ -126,7 +127,7 @@ fn values_nine_orders_apart_give_the_right_answer() {
         let (instance, budget, options) = random_problem(&mut dice, &[1e-4, 1.0, 1.0, 1e5]);
         let least = enumerate(&instance, budget, &options);
         for method in MODELS {
-            assert_solved(&instance, budget, &Options { method, ..options.clone() }, least);
+            assert_solved(&instance, budget, &Options { method, presolve: dice.one_in(2), ..options.clone() }, least);
         }
     }
 }
@@ -152,7 +153,8 @@ fn a_start_satisfies_every_row() {
         if unmet_condition(&instance, &start, budget, &options).is_some() {
             continue;
         }
-        let options = Options { method: dice.pick(&MODELS), ..options };
+        // The trees of a start hold only without ties, and the solver mends them.
+        let options = Options { method: dice.pick(&MODELS[..2]), ..options };
         let mip = Formulation::new(&instance, budget, &options).unwrap().build(Mip::default(), Some(&start));
         let values = mip.start.as_ref().unwrap();
         for row in 0..mip.rows.row_count() {
@@ -217,7 +219,7 @@ fn names_are_plain_and_distinct_whatever_the_ids() {
 }
 
 #[test]
-fn all_three_methods_agree_beyond_the_reach_of_enumeration() {
+fn all_methods_agree_beyond_the_reach_of_enumeration() {
     let mut dice = Dice::new(6);
     for seed in 1..=8 {
         let instance =
@@ -230,4 +232,20 @@ fn all_three_methods_agree_beyond_the_reach_of_enumeration() {
             assert!(engine.lower_bound <= baseline.routing_cost * (1.0 + 1e-9), "{}", instance.name());
         }
     }
+}
+
+#[test]
+fn the_tree_formulation_has_the_strongest_lp() {
+    let instance = Instance::load("planar:14:1").unwrap();
+    let budget = 1.1 * instance.mst_cost();
+    let [by_pair, by_source, by_trees] = MODELS.map(|method| {
+        let options = options_for(method);
+        let mut lp = Formulation::new(&instance, budget, &options).unwrap().build(Mip::default(), None);
+        // HiGHS gives the bound of a model only if that has an integer column.
+        lp.columns.iter_mut().for_each(|column| column.integer = false);
+        lp.add_column(Column::integer(0.0, 0.0..=1.0));
+        lp.solve(&options, &Control::new(&options)).unwrap().proof.bound()
+    });
+    let optimum = solve(&instance, Budget::Amount(budget), &options_for(Method::BranchAndCut)).unwrap().routing_cost;
+    assert!(by_source < by_pair && by_pair * 1.001 < by_trees && by_trees <= optimum, "{by_pair} {by_trees} {optimum}");
 }
