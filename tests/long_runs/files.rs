@@ -144,8 +144,8 @@ fn no_input_is_overwritten_and_no_flag_ignored() {
         ("--shard 1/2", "--resume"),
         ("--checkpoint-every 5", "give --checkpoint"),
         ("--share design.json", "cannot share"),
-        ("--method milp2 --checkpoint saved", "MIP solver cannot save"),
-        ("--method milp1 --resume split.json", "MIP solver cannot save"),
+        ("--method milp2 --checkpoint saved", "MILP solver cannot save"),
+        ("--method milp1 --resume split.json", "MILP solver cannot save"),
     ] {
         folder.refuses(&format!("solve town --budget 7 {options}"), reason);
     }

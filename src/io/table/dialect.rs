@@ -47,12 +47,21 @@ pub(crate) fn openings(file: &TextFile) -> impl Iterator<Item = Opening> {
             _ => text.contains(char::from(separator)),
         };
         SEPARATORS.into_iter().filter(is_used).map(move |separator| {
-            let mut record = StringRecord::new();
-            // Text in memory cannot fail to be read.
-            let _ = reader(text, separator).read_record(&mut record);
+            let record = first_record(text, separator);
             Opening { separator, line, span, cells: cells(&record, separator).into_iter().map(str::to_owned).collect() }
         })
     })
+}
+
+fn first_record(line: &str, separator: u8) -> StringRecord {
+    // Setting up a reader for each line would take a fifth of a small solve.
+    if !line.contains('"') {
+        return line.trim_end_matches('\n').split(char::from(separator)).collect();
+    }
+    let mut record = StringRecord::new();
+    // Text in memory cannot fail to be read.
+    let _ = reader(line, separator).read_record(&mut record);
+    record
 }
 
 fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
