@@ -14,7 +14,7 @@ VENV = $(CURDIR)/target/venv
 PYTHON_FILES = --config pyproject.toml . ../src ../scripts
 NATIVE = target/checked/release/lib_native.$(if $(filter Darwin,$(shell uname)),dylib,so)
 
-.PHONY: build run test test-python test-page lint wheel install tools
+.PHONY: build run test test-python test-page lint figures wheel install tools
 
 build: tools
 	$(CARGO) build --locked --profile $(PROFILE)
@@ -37,6 +37,13 @@ $(VENV)/ready: python/requirements-dev.txt
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r python/requirements-dev.txt
 	@touch $@
+
+# Measures every figure of the manual again, in about an hour. It needs the data sets of docs/bench.md.
+figures: tools $(VENV)/ready
+	$(CARGO) build --locked --release --workspace --lib --bins --example remove_least_used
+	install $(subst checked/,,$(NATIVE)) python/gorg/_native.abi3.so
+	rm -rf target/figures
+	GORG_PYTHON=$(VENV)/bin/python PYTHONPATH=$(CURDIR)/python $(VENV)/bin/python scripts/figures.py target/figures
 
 wheel: tools $(VENV)/ready
 	cd python && $(VENV)/bin/maturin build --release

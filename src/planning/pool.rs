@@ -1,4 +1,13 @@
 //! The tree-based line pool of Gattermann, Harbering and Schöbel (2017).
+//!
+//! 1. The busiest links are *preferred*.
+//! 2. A minimum spanning tree takes the preferred links first. Its paths through a preferred link become lines if they join
+//!    two leaves, or if they are long enough and join a busy stop to another or to a leaf. New trees follow while they add lines.
+//! 3. Links that the pool cannot yet serve are preferred in the next round.
+//! 4. Each large demand adds its shortest path.
+//! 5. Each link still not served becomes a line of its own, or gets that of a trip over it if only the trip has a way back.
+//!
+//! The trees ignore directions. Each of their paths becomes the round trip between its ends that keeps closest to it.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};

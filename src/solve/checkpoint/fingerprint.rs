@@ -1,4 +1,14 @@
 //! Identifies a problem, and numbers its links, in a way that depends on neither the order of rows nor the reader.
+//!
+//! Stored checkpoints hold these digests, so what goes into them must never change. All is in the order of [`Numbering`].
+//!
+//! | Digest | Values |
+//! |---|---|
+//! | `stops` | Each id |
+//! | `links` | Each link's stops, length, cost and built flag. Then `closed` and the number of each closed stop. Then for each link its project, `one-way` and `back` where they apply, each with the link's number, and the last with the length back. |
+//! | `demand` | Each pair's stops and amount |
+//! | `fallbacks` | Each pair's fallback, or `x` and the factor if it is a multiple |
+//! | `rules` | The sorted digests of the rows, as one text. A row has each link's number and coefficient, and its limit as a text of eleven digits. |
 
 use gorg_cuts::engine::Row;
 use gorg_cuts::tolerance;
