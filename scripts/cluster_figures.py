@@ -20,7 +20,7 @@ from typing import Any
 
 import gorg
 
-ENDED = re.compile(r"a task has ended number=(\d+) nodes=\d+ seconds=(\S+) .* after=\{(.*)\}")
+ENDED = re.compile(r"a task has ended number=(\d+) nodes=\d+ seconds=(\S+) setup_seconds=(\S+) after=\{(.*)\}")
 
 
 class TaskLog(logging.Handler):
@@ -31,9 +31,9 @@ class TaskLog(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if found := ENDED.search(record.getMessage()):
-            after = [int(number) for number in found[3].split(",")]
-            end = record.created - self.start
-            self.tasks.append({"number": int(found[1]), "seconds": float(found[2]), "after": after, "end": end})
+            number, seconds, setup, after = found.groups()
+            task = {"number": int(number), "seconds": float(seconds), "setup": float(setup)}
+            self.tasks.append(task | {"after": json.loads(f"[{after}]"), "end": record.created - self.start})
 
 
 def measure(instance: str, budget: str, workers: int) -> dict[str, Any]:
@@ -46,17 +46,20 @@ def measure(instance: str, budget: str, workers: int) -> dict[str, Any]:
 
 
 def replay(run: dict[str, Any], workers: int) -> float:
-    """The seconds of `run` if each task starts as soon as a worker is free and the tasks that left its nodes have ended."""
+    """The seconds of `run` if each task starts once a worker is free and the tasks that left its nodes have ended."""
     # Task 0 is the root, which the caller solves alone.
     ends: dict[int, float] = {0: min(task["end"] - task["seconds"] for task in run["tasks"])}
-    free = [ends[0]] * workers
+    # A worker's first task sets the root up again, which only a few of the measured ones had to do.
+    first_setup = max(task["setup"] for task in run["tasks"])
+    free = [(ends[0], first_setup)] * workers
     waiting = sorted(run["tasks"], key=lambda task: task["number"])
     while waiting:
         ready = [(max(ends[own] for own in task["after"]), task) for task in waiting if ends.keys() >= {*task["after"]}]
-        start, task = min(ready, key=lambda own: max(own[0], free[0]))
+        free_from, setup = free[0]
+        start, task = min(((max(start, free_from), task) for start, task in ready), key=lambda own: own[0])
         waiting.remove(task)
-        ends[task["number"]] = max(start, free[0]) + task["seconds"]
-        heapq.heapreplace(free, ends[task["number"]])
+        ends[task["number"]] = start + max(0, setup - task["setup"]) + task["seconds"]
+        heapq.heapreplace(free, (ends[task["number"]], 0))
     return max(ends.values())
 
 

@@ -64,7 +64,7 @@ def case_name(instance: str) -> str:
 def outcome(record: Record) -> str:
     if record["status"] == "optimal":
         return f"proved in {rounded(record['seconds'])} s"
-    return f"gap {rounded(100 * record['gap'])} % after {rounded(record['seconds'])} s"
+    return f"gap of {rounded(100 * record['gap'])} % after {rounded(record['seconds'])} s"
 
 
 class Figures:
@@ -96,7 +96,7 @@ class Figures:
         return next(own for own in self._records(suite) if (own["instance"], own["budget_label"]) == (instance, budget))
 
     def _race(self, suite: str, solver: str) -> tuple[list[float], int, int]:
-        """On each case, gorg's speed-up over the solver's best configuration; and how many cases each of them proves."""
+        """gorg's speed-up over the solver's best configuration on each case, and how many cases each proves."""
         cases: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
         for own in self._records(suite):
             cases[own["instance_digest"] + str(own["question"])][own["configuration"]].append(own)
@@ -165,11 +165,17 @@ class Figures:
     def ablation(self) -> str:
         self._records("ablation")
         with (self._folder / "ablation/summary.csv").open(newline="") as file:
-            _default, *rows = sorted(csv.DictReader(file), key=lambda own: (own["verdict"] != "", float(own["speed-up"])))
+            _default, *rows = sorted(
+                csv.DictReader(file), key=lambda own: (own["verdict"] != "", float(own["speed-up"]))
+            )
         clear = [own for own in rows if own["verdict"] in ("slower", "faster")]
-        cells = [(f"`{own['configuration']}`", f"{float(own['speed-up']):.2f} ({own['speed-up 95 %']})") for own in clear]
+        cells = [
+            (f"`{own['configuration']}`", f"{float(own['speed-up']):.2f} ({own['speed-up 95 %']})") for own in clear
+        ]
         others = ", ".join(f"`{own['configuration']}`" for own in rows if own not in clear)
-        return table("Left out|Speed without it:", cells) + f"\n\nThese make no clear difference on those cases: {others}."
+        return (
+            table("Left out|Speed without it:", cells) + f"\n\nThese make no clear difference on those cases: {others}."
+        )
 
     def certificates(self) -> str:
         def row(instance: str, budget: str) -> Sequence[object]:
@@ -181,7 +187,9 @@ class Figures:
             _, verified = self._run(f"{name}-verified", GORG, "verify", instance, file)
             return case_name(instance), budget, *map(rounded, (plain, certified, verified, file.stat().st_size / 1e6))
 
-        return table("Instance|Budget|Solve, s:|With a certificate, s:|Verify, s:|MB:", (row(*own) for own in CERTIFIED))
+        return table(
+            "Instance|Budget|Solve, s:|With a certificate, s:|Verify, s:|MB:", (row(*own) for own in CERTIFIED)
+        )
 
     def cluster(self) -> str:
         def search(workers: int) -> Any:
@@ -191,10 +199,14 @@ class Figures:
         one, two, many = search(1), search(2), search(32)
         seconds = [one["seconds"], two["seconds"], replay(many, 32)]
         rows = []
-        for name, workers, run, own in zip(("1", "2", "32, replayed"), (1, 2, 32), (one, two, many), seconds, strict=True):
+        for name, workers, run, own in zip(
+            ("1", "2", "32, replayed"), (1, 2, 32), (one, two, many), seconds, strict=True
+        ):
             busy = sum(task["seconds"] for task in run["tasks"]) / workers / own
             rows.append((name, round(own), f"{seconds[0] / own:.1f}", f"{100 * busy:.0f} %"))
-        return f"The case is {case_name(LONG_SEARCH[0])} at {LONG_SEARCH[1]}.\n\n" + table("Workers|Seconds:|Speed-up:|Busy:", rows)
+        return f"The case is {case_name(LONG_SEARCH[0])} at {LONG_SEARCH[1]}.\n\n" + table(
+            "Workers|Seconds:|Speed-up:|Busy:", rows
+        )
 
     def tutorial(self) -> str:
         verdicts, _table = self._run("tutorial", sys.executable, "python/examples/square.py")[0].split("\n\n", 1)
@@ -211,20 +223,23 @@ class Figures:
     def headlines(self) -> str:
         highs, gurobi = self._race("rivals", "highs")[0], self._race("gurobi", "gurobi")[0]
         rule, ours = self._rule_of_thumb(2)
+        streets = self._record("real", "data/hamburg-40-streets", "30%")
         city = self._record("growth", "planar:10000:1", "2mst")
-        return f"""\
-- On {len(highs)} real transit cases, gorg is {rounded(geometric_mean(highs))} times as fast as the general solver HiGHS \
-with its best model for each case.
-  On the {len(gurobi)} smallest, which Gurobi's free licence admits, it is {rounded(geometric_mean(gurobi))} times as fast \
-as Gurobi, and {rounded(min(gurobi))} times at the least.
-- Which of 40 Hamburg streets should get a cycle lane is {outcome(self._record("real", "data/hamburg-40-streets", "30%"))}. \
-With money for 2 % of all streets, gorg's design
-  saves {100 * (ours / rule - 1):.0f} % more travel than the planners' rule of removing the least used lanes.
-- With twice the money that it takes to connect its stops, a random city of 10,000 stops reaches a gap of 1 % in \
-{rounded(city["seconds"])} s.
-- Tight budgets are harder. With only a tenth more than connecting takes, a city of 100 stops is \
-{outcome(self._record("hard", "planar:100:1", "1.1mst"))},
-  and one of 1,000 stops has a {outcome(self._record("hard", "planar:1000:1", "1.1mst"))}."""
+        small, large = (self._record("hard", f"planar:{stops}:1", "1.1mst") for stops in (100, 1000))
+        items = [
+            f"On {len(highs)} real transit cases, gorg is {rounded(geometric_mean(highs))} times as fast as the "
+            f"general solver HiGHS with its best model for each case. On the {len(gurobi)} smallest, which Gurobi's "
+            f"free licence admits, it is {rounded(geometric_mean(gurobi))} times as fast as Gurobi, and "
+            f"{rounded(min(gurobi))} times at the least.",
+            f"Which of 40 Hamburg streets should get a cycle lane is {outcome(streets)}. With money for 2 % of all "
+            f"streets, gorg's design saves {100 * (ours / rule - 1):.0f} % more travel than the planners' rule of "
+            "removing the least used lanes.",
+            "With twice the money that it takes to connect its stops, a random city of 10,000 stops reaches a gap of "
+            f"1 % in {rounded(city['seconds'])} s.",
+            "Tight budgets are harder. With only a tenth more than connecting takes, a city of 100 stops is "
+            f"{outcome(small)}, and one of 1,000 stops has a {outcome(large)}.",
+        ]
+        return "\n".join(textwrap.fill(f"- {item}", 140, subsequent_indent="  ") for item in items)
 
 
 def rewrite(page: Path, text_of: Callable[[str], str], names: Sequence[str]) -> None:

@@ -23,7 +23,10 @@ DATA = Path(__file__).parents[1] / "instances" / "data"
 
 # gorg reads these as they are: each with a file or folder that is in its own, and the files to copy.
 COPIES = {
-    **{name: (f"{name}_links.txt", f"{name}_*.txt") for name in ("mandl1", "mumford0", "mumford1", "mumford3", "rivera1")},
+    **{
+        name: (f"{name}_links.txt", f"{name}_*.txt")
+        for name in ("mandl1", "mumford0", "mumford1", "mumford3", "rivera1")
+    },
     **{name: (f"{name}/basis", "basis/*") for name in ("toy", "grid", "ring", "sioux_falls", "goevb")},
     "Chicago-Sketch": ("ChicagoSketch_net.tntp", "*.tntp"),
 }
@@ -72,7 +75,7 @@ def copy(sources: Path) -> None:
 
 
 def convert_tree(sources: Path, size: str) -> None:
-    """The file has n, a matrix of lengths and one of demand. With a cost of 1 each, a budget of n - 1 asks for a tree."""
+    """The file has n, and matrices of lengths and demand. With a cost of 1 each, a budget of n - 1 asks for a tree."""
     words = find(sources, f"Raidl_{size}.txt").read_text().split()
     stops = int(words[0])
     lengths, demand = words[1 : 1 + stops**2], words[1 + stops**2 :]
@@ -114,13 +117,17 @@ def convert_hamburg(sources: Path) -> None:
     trips: Counter[tuple[str, str]] = Counter()
     with find(sources, "hh_cleaned.csv").open(newline="") as file:
         for row in csv.DictReader(file):
-            start, end = (nearest(float(row[f"{at} latitude"]), float(row[f"{at} longitude"])) for at in ("start", "end"))
+            start, end = (
+                nearest(float(row[f"{at} latitude"]), float(row[f"{at} longitude"])) for at in ("start", "end")
+            )
             if start and end and start != end:
                 trips[start, end] += int(row["number of trips"])
 
     def write_city(name: str, lanes: Iterable[tuple[Street, str]]) -> None:
         today = [(own.source, own.target, round(own.length * own.penalty, 1), 0, 1, "") for own in streets]
-        new = [(own.source, own.target, round(own.length, 1), round(own.length, 1), 0, project) for own, project in lanes]
+        new = [
+            (own.source, own.target, round(own.length, 1), round(own.length, 1), 0, project) for own, project in lanes
+        ]
         write(name, "links.csv", "from,to,length,cost,existing,project", [*today, *new])
         write(name, "nodes.csv", "id,lon,lat", ((stop, *place) for stop, place in places.items()))
         write(name, "demand.csv", "from,to,demand", ((*pair, count) for pair, count in trips.items()))

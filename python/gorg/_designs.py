@@ -12,7 +12,7 @@ from ._native import InputError
 from ._result import Result
 
 Design: TypeAlias = Result | Path | Iterable[Any]
-"""A result, a solution file, or what is new: each a project's name, a `Link`, an entry of `to_build`, (u, v) or (u, v, key)."""
+"""A result, a solution file, or what is new: projects' names, `Link`s, entries of `to_build`, (u, v) or (u, v, key)."""
 
 
 def links_of(design: Design, instance: Instance) -> list[int]:

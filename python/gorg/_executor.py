@@ -85,9 +85,8 @@ def _worker_count(executor: Any) -> int:
 def with_tasks(options: Mapping[str, Any], instance: Instance) -> Iterator[dict[str, Any]]:
     """`options` with the `Tasks` for their executor, if they have one."""
     # A generator could be read only once, and not be sent.
-    keywords = {
-        key: list(value) if isinstance(value, Iterator) else value
-        for key, value in options.items()
+    keywords: dict[str, Any] = {
+        key: list(value) if isinstance(value, Iterator) else value for key, value in options.items()
     }
     executor, workers = keywords.pop("executor", None), keywords.pop("workers", None)
     if executor is None:

@@ -80,20 +80,26 @@ class Relaxation:
         stops, demand = self.instance.stops, self.instance.demand
         flows: dict[tuple[Hashable, Hashable], list[tuple[int, int, float]]] = {pair: [] for pair in demand}
         # Passengers with different fallbacks are one pair here.
-        for (one, other, amount), arcs in zip(self.instance._native.demand(), _asked(self._native.flows()), strict=True):
+        for (one, other, amount), arcs in zip(
+            self.instance._native.demand(), _asked(self._native.flows()), strict=True
+        ):
             pair = stops[one], stops[other]
             flows[pair] += [(link, tail, share * amount / demand[pair]) for link, tail, share in arcs]
         return flows
 
     @cached_property
     def _trees(self) -> dict[Hashable, list[tuple[int, int, float]]]:
-        return {stop: arcs for stop, arcs in zip(self.instance.stops, _asked(self._native.trees()), strict=True) if arcs}
+        return {
+            stop: arcs for stop, arcs in zip(self.instance.stops, _asked(self._native.trees()), strict=True) if arcs
+        }
 
     def _by_ends(self, arcs: Sequence[tuple[int, int, float]]) -> Arcs:
         shares: Arcs = {}
         for index, tail, share in arcs:
             link = self.instance.links[index]
-            ends = (link.source, link.target) if link.source == self.instance.stops[tail] else (link.target, link.source)
+            ends = (
+                (link.source, link.target) if link.source == self.instance.stops[tail] else (link.target, link.source)
+            )
             shares[ends] = shares.get(ends, 0.0) + share
         return shares
 

@@ -134,13 +134,18 @@ def schedule(
 
 
 def evaluate(
-    instance: Instance | Path, design: Design | Schedule | None = None, *, existing: bool = False, **rules: Unpack[Rules]
+    instance: Instance | Path,
+    design: Design | Schedule | None = None,
+    *,
+    existing: bool = False,
+    **rules: Unpack[Rules],
 ) -> Result:
     """Says what `design` builds and gains, without a search.
 
     Args:
         design: A `Result`, a solution file, a `Schedule`, or a list of what is new: each a project's name, a `Link`,
-            an entry of `to_build`, (u, v) or a multigraph's (u, v, key). The existing links are added. By default, all links.
+            an entry of `to_build`, (u, v) or a multigraph's (u, v, key). The existing links are added.
+            By default, all links.
         existing: Measure today's network instead.
         price, require, forbid, rule, limit: What to judge it by; see `solve`.
     """

@@ -77,7 +77,9 @@ def test_a_rival_does_not_outlive_gorg(tmp_path):
     (tmp_path / "python").write_text(f'#!/bin/sh\necho $$ > {tmp_path}/pid\nexec {sys.executable} "$@"\n')
     (tmp_path / "python").chmod(0o755)
     command = [sys.executable, "-m", "gorg", "solve", "orbweb:6x6:unit:1,1", "--budget=1.25star", "--solver=scip"]
-    with subprocess.Popen(command, env=os.environ | {"GORG_PYTHON": str(tmp_path / "python"), "TMPDIR": str(tmp_path)}) as solve:
+    with subprocess.Popen(
+        command, env=os.environ | {"GORG_PYTHON": str(tmp_path / "python"), "TMPDIR": str(tmp_path)}
+    ) as solve:
         while not (tmp_path / "pid").exists():
             time.sleep(0.05)
         time.sleep(1)

@@ -38,6 +38,9 @@ fn no_advice_makes_a_result_wrong_and_every_link_is_the_one_that_the_user_knows(
                 assert!(!own.built && link.length >= own.length.min(own.length_from(own.to)));
                 assert_eq!(problem.link_id(index), own.id.as_deref());
             }
+            for (&x, &state) in point.x().iter().zip(point.states()) {
+                assert!(state == LinkState::Free || x == f64::from(state == LinkState::Built));
+            }
             last_free_link(point)
         }));
         options.heuristic =

@@ -92,7 +92,7 @@ def _links_of_design(design: Iterable[Any]) -> list[int]:
 
 @contextmanager
 def adapted(options: Mapping[str, Any], stop_of_label: Mapping[str, Hashable]) -> Iterator[dict[str, Any]]:
-    """`options` for one native call. If the user's code raises, its own traceback becomes the cause of the call's error."""
+    """`options` for one native call. If the user's code raises, its traceback becomes the cause of the call's error."""
     keywords = dict(options)
     families = keywords.get("families") or []
     adapters: list[_Adapter] = [

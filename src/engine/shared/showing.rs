@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicUsize;
 
 use gorg_cuts::engine::{FlowEffort, PointData, Values};
-use gorg_cuts::{Callback, Point};
+use gorg_cuts::{Callback, LinkState, Point};
 
 use super::node::ActiveNode;
 use crate::model::{Error, Result};
@@ -39,7 +39,14 @@ impl ActiveNode<'_> {
     /// What the user's `callback`, which is called `name` in messages, says of the node's point, if there are both.
     pub fn ask<T>(&self, callback: Option<&Callback<T>>, name: &str) -> Result<Option<T>> {
         let Some((callback, point)) = callback.zip(self.point.as_ref()) else { return Ok(None) };
-        let (values, arcs_scanned) = (Values::new(&point.x, &[]), &AtomicUsize::default());
+        // Links have been fixed since the point was found, and a branching rule must not take those for fractional.
+        let as_decided = |(&x, state): (&f64, &LinkState)| match state {
+            LinkState::Free => x,
+            LinkState::Built => 1.0,
+            LinkState::Excluded => 0.0,
+        };
+        let x: Vec<f64> = point.x.iter().zip(&self.domain().links).map(as_decided).collect();
+        let (values, arcs_scanned) = (Values::new(&x, &[]), &AtomicUsize::default());
         let shown = Shown { values, value: point.estimate, effort: FlowEffort::FULL, arcs_scanned };
         self.show(shown, |point| callback.call(point))
             .map_err(|message| Error::Failed(format!("{name} failed: {message}")))

@@ -165,8 +165,8 @@ class Gurobi(Solver):
         ends = {names.OPTIMAL: "optimal", names.INFEASIBLE: "infeasible", names.INF_OR_UNBD: "infeasible"}
         ends |= {names.TIME_LIMIT: "time", names.NODE_LIMIT: "nodes"}
         end = ends.get(model.Status, f"status {model.Status}")
-        found = (model.ObjVal, model.getAttr("X", self.integers)) if model.SolCount else (HUGE, None)
-        self.report(getattr(model, "ObjBound", -HUGE), model.NodeCount, *found, end)
+        best, values = (model.ObjVal, model.getAttr("X", self.integers)) if model.SolCount else (HUGE, None)
+        self.report(getattr(model, "ObjBound", -HUGE), model.NodeCount, best, values, end)
 
     def on_event(self, model: Any, where: int) -> None:
         names = self.api.GRB.Callback
