@@ -61,6 +61,10 @@ def case_name(instance: str) -> str:
     return f"`{Path(instance).name}`"
 
 
+def counted_seconds(record: Record) -> float:
+    return float(record["seconds"] if record["status"] == "optimal" else record["settings"]["time_limit"])
+
+
 def outcome(record: Record) -> str:
     if record["status"] == "optimal":
         return f"proved in {rounded(record['seconds'])} s"
@@ -104,7 +108,7 @@ class Figures:
         def best(case: dict[str, list[Record]], of: str | None) -> tuple[float, bool]:
             return min(
                 (
-                    geometric_mean(min(own["seconds"], own["settings"]["time_limit"]) for own in runs),
+                    geometric_mean(map(counted_seconds, runs)),
                     all(own["status"] == "optimal" for own in runs),
                 )
                 for runs in case.values()

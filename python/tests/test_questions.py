@@ -14,7 +14,8 @@ TOWN = Path(__file__).parents[2] / "instances" / "larkhaven"
 
 
 def test_a_timetable_speaks_of_stations_and_projects(tmp_path):
-    town = gorg.Instance.read(TOWN, date=datetime.date(2027, 3, 2), hours="16:00-18:00", transfer_penalty=3)
+    with pytest.warns(gorg.Notice, match="the demand is by zone"):
+        town = gorg.Instance.read(TOWN, date=datetime.date(2027, 3, 2), hours="16:00-18:00", transfer_penalty=3)
     result = gorg.solve(town, 60, alternatives=True)
     assert not [stop for stop in town.stops if "#" in stop]
     assert result.to_dict()["service"] == {"date": "2027-03-02", "hours": "16:00 to 18:00"}

@@ -18,13 +18,19 @@ struct Cluster<'a> {
     loses: usize,
     /// The solve is interrupted at the task of this number.
     stops_at: usize,
-    state: Mutex<(Dice, Vec<(usize, String)>, usize)>,
+    state: Mutex<State>,
+}
+
+struct State {
+    dice: Dice,
+    queue: Vec<(usize, String)>,
+    submitted: usize,
 }
 
 impl<'a> Cluster<'a> {
     fn new(instance: &'a Instance, options: &'a Options, dice: &mut Dice) -> Self {
         let runners = (0..dice.within(1..=4)).map(|_| TaskRunner::default()).collect();
-        let state = Mutex::new((Dice::new(dice.below(1000) as u64), Vec::new(), 0));
+        let state = Mutex::new(State { dice: Dice::new(dice.below(1000) as u64), queue: Vec::new(), submitted: 0 });
         Self { instance, options, runners, loses: 8, stops_at: usize::MAX, state }
     }
 
@@ -33,7 +39,7 @@ impl<'a> Cluster<'a> {
     }
 
     fn tasks(&self) -> usize {
-        self.state.lock().unwrap().2
+        self.state.lock().unwrap().submitted
     }
 }
 
@@ -45,9 +51,9 @@ impl Executor for Cluster<'_> {
     fn submit(&self, number: usize, task: String) -> Result<(), String> {
         let mut task: Value = serde_json::from_str(&task).unwrap();
         task["slice_seconds"] = json!(0);
-        let (_, queue, count) = &mut *self.state.lock().unwrap();
+        let State { queue, submitted, .. } = &mut *self.state.lock().unwrap();
         queue.push((number, task.to_string()));
-        *count += 1;
+        *submitted += 1;
         if number == self.stops_at {
             self.options.interrupt.raise();
         }
@@ -55,7 +61,7 @@ impl Executor for Cluster<'_> {
     }
 
     fn wait(&self, _: Duration) -> Vec<(usize, Result<String, String>)> {
-        let (dice, queue, _) = &mut *self.state.lock().unwrap();
+        let State { dice, queue, .. } = &mut *self.state.lock().unwrap();
         let (number, task) = queue.swap_remove(dice.below(queue.len()));
         let result = self.runners[dice.below(self.runners.len())].run(self.instance, self.options, &task).unwrap();
         vec![(number, if dice.one_in(self.loses) { Err("killed".to_owned()) } else { Ok(result) })]
