@@ -51,7 +51,7 @@ const FILES: [(&str, &str); 55] = [
     ("zones/links.geojson", STREETS),
     ("zones/zones.csv", "taz,wkt\nA,\"CURVEPOLYGON (CIRCULARSTRING (9.5 52.6, 9.501 52.6, 9.5 52.6))\"\nB,POINT (9.505 52.6)\n"),
     ("zones/od.csv", "Exit,Entry\n,A,B,Exits,,Note\nA,0,1,1,,7\nB,2,0,2\n"),
-    ("speeds/link.csv", "from_node_id,to_node_id,free_speed,geometry\n1,2,30,0102000000020000000000000000000000000000000000000000000000000008400000000000001040\n"),
+    ("speeds/link.csv", "from_node_id,to_node_id,length,free_speed,geometry\n1,2,5,30,0102000000020000000000000000000000000000000000000000000000000008400000000000001040\n"),
     ("speeds/config.csv", "long_length,speed,crs\nkm,kph,plane\n"),
     ("omx/links.csv", "1,2,1\n"),
     ("graphml/links.graphml", GRAPH),
