@@ -243,3 +243,13 @@ fn a_feed_reads_the_same_from_an_archive() {
         .with("demand.csv", plain.read("demand.csv"))
         .takes("", 15.0);
 }
+
+#[test]
+fn what_departs_from_the_reference_is_read_or_named() {
+    red("A,C,1").changed("feed/stop_times.txt", "stop_id", "Stop_ID").takes("", 15.0);
+    let transfers = "from_stop_id;to_stop_id;transfer_type\nA;B;3\n";
+    red("A,C,1").with("feed/transfers.txt", transfers).is_refused(&["transfers.txt, line 1", "commas"]);
+    let two_lines = feed(&[("Red", 10, "A 0, C 10"), ("Blue", 10, "A 0, C 5")], "A,C,1");
+    let folder = two_lines.changed("feed/trips.txt", "rBlue,week", "rBlue,Week");
+    folder.gorg("info .").ends(0, &["left out 1 trip(s) whose service_id is in no calendar"]);
+}

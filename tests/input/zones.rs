@@ -52,3 +52,13 @@ fn zones_may_be_a_table_and_go_to_stops() {
     folder.with("demand.csv", "from,to,trips\nW,E,10\nM,E,4\nW,M,1\n").reads_like_the_town(&["by zone", "'zone'"]);
     Folder::town().with("zones.csv", "zone,fare\nA,2\n").reads_like_the_town(&[]);
 }
+
+#[test]
+fn a_fault_in_the_zones_is_named_even_where_their_ids_are_those_of_stops() {
+    let folder = town(|_| json!({})).with("demand.csv", "from,to,trips\n1,2,1\n");
+    folder.write("zones.geojson", "{");
+    folder.is_refused(&["zones.geojson"]);
+    Folder::town()
+        .with("zones.csv", "zone,x,y\nAlm,0,0\nDom,#DIV/0!,0\n")
+        .is_refused(&["zones.csv, line 3", "#DIV/0!"]);
+}

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::geometry::length_in_metres;
-use super::zones::ZoneMap;
+use super::zones::{ZoneMap, require_places};
 use crate::io::escape::quoted;
 use crate::io::read::collector::Collector;
 use crate::io::read::purpose::Purpose;
@@ -23,6 +23,7 @@ const SPREAD: f64 = 0.618_033_988_749_895;
 /// proportion to the second, over one more than the kilometres between them.
 pub(crate) fn add_gravity(collector: &mut Collector, path: &Path, columns: &str) -> Result<()> {
     let (layer, options) = (super::stops::read(collector, path, Purpose::Zones)?, collector.options);
+    require_places(&layer)?;
     let unclear = || {
         Error::invalid(format!("{} is {}; name two columns, as in population,jobs", option("gravity"), quoted(columns)))
     };

@@ -19,19 +19,22 @@ use crate::io::table::{Cells, Table};
 use crate::model::geography::{Attribute, Crs, Metric};
 use crate::model::{Link, Position, Result, Stop};
 
-/// A layer of stops or zones, or a table of them as one.
+/// A layer of stops or zones, or a table of them as one. A table of zones without columns for a place gives an empty one.
 pub(super) fn read(collector: &mut Collector, path: &Path, purpose: Purpose) -> Result<Layer> {
     if is_map(path) {
         return Ok(super::read::read(collector, path, purpose)?.layer);
     }
     let (file, options) = (collector.open_table(path, purpose)?, collector.options);
     let with = |roles: &[&Role]| Table::with_header(&file, roles, &options.columns);
-    let mut table = match purpose {
-        Purpose::Zones => with(&[&LON, &LAT]).or_else(|error| with(&[&X, &Y]).or(with(&[&GEOMETRY])).or(Err(error))),
-        _ => with(&[&STOP_ID]),
-    }?;
-    let shapes = table.column(&GEOMETRY, &[]).ok().flatten().filter(|_| purpose == Purpose::Zones);
     let mut layer = Layer::new(&file.path, "row");
+    let mut table = match purpose {
+        Purpose::Zones => match with(&[&LON, &LAT]).or(with(&[&X, &Y])).or(with(&[&GEOMETRY])) {
+            Ok(table) => table,
+            Err(_) => return Ok(layer),
+        },
+        _ => with(&[&STOP_ID])?,
+    };
+    let shapes = table.column(&GEOMETRY, &[]).ok().flatten().filter(|_| purpose == Purpose::Zones);
     let degrees = table.columns([&LON, &LAT], &options.columns).ok();
     let place = degrees.or_else(|| table.columns([&X, &Y], &options.columns).ok());
     table.expect_numbers(place.into_iter().flatten(), options.decimal);

@@ -26,15 +26,11 @@ pub(crate) struct ZoneMap {
 impl ZoneMap {
     /// The demand has these `ids`, of which so many are `stops`. `None` if fewer of them are zones.
     pub fn read(collector: &mut Collector, path: &Path, ids: &HashSet<String>, stops: usize) -> Result<Option<Self>> {
-        let mut layer = match super::stops::read(collector, path, Purpose::Zones) {
-            Ok(layer) if layer.geometries.iter().any(|shape| shape.points().next().is_some()) => layer,
-            // The file may be there for another program.
-            _ if stops > 0 => return Ok(None),
-            Ok(layer) => {
-                return Err(layer.error("the zones have no place; give areas, points, or the columns lon and lat"));
-            }
-            Err(error) => return Err(error),
-        };
+        let mut layer = super::stops::read(collector, path, Purpose::Zones)?;
+        if let Err(error) = require_places(&layer) {
+            // Where the ids are stops, the file may be there for another program.
+            return if stops > 0 { Ok(None) } else { Err(error) };
+        }
         layer.adopt_feature_ids("feature id");
         let found = |column: usize| layer.distinct(column).intersection(ids).count();
         let counts: Vec<usize> = (0..layer.attributes.columns.len()).map(found).collect();
@@ -88,6 +84,13 @@ impl ZoneMap {
             })?;
         }
         between_places.finish().and_then(|placed| placed.add_to(collector, &file_name(&self.path))).map_err(refuse)
+    }
+}
+
+pub(super) fn require_places(zones: &Layer) -> Result<()> {
+    match zones.geometries.iter().any(|shape| shape.points().next().is_some()) {
+        true => Ok(()),
+        false => Err(zones.error("the zones have no place; give areas, points, or the columns lon and lat")),
     }
 }
 

@@ -156,6 +156,8 @@ impl Feed {
             });
             Ok(())
         })?;
+        let without_days = trips.iter().filter(|trip| trip.calendar == 0).count();
+        reader.left_out("trips.txt", without_days, "trip(s) whose service_id is in no calendar");
         reader.calls(&mut trips, &trip_ids, &stops, &stop_ids)?;
         reader.rows("frequencies.txt", "trip_id start_time end_time headway_secs", |span: RawFrequency| {
             if span.headway_secs == 0 || span.end_time < span.start_time {
@@ -171,12 +173,16 @@ impl Feed {
     }
 }
 
+fn joined(cells: &StringRecord) -> String {
+    cells.iter().collect::<Vec<_>>().join(",")
+}
+
 fn minutes(seconds: u32) -> f64 {
     f64::from(seconds) / 60.0
 }
 
 impl Reader<'_, '_> {
-    /// Visits each row of the file `name`, if there is one. Only the `columns` are looked at.
+    /// Visits each row of the file `name`, if there is one. Only the `columns` are looked at, and the first is required.
     fn rows<T: DeserializeOwned>(
         &mut self,
         name: &str,
@@ -187,9 +193,15 @@ impl Reader<'_, '_> {
         let file = self.collector.open(&path)?;
         let mut reader = ReaderBuilder::new().flexible(true).trim(Trim::Headers).from_reader(file.text.as_bytes());
         let all = reader.headers().map_err(|error| file.error(error.to_string()))?.clone();
-        let places: Vec<usize> =
-            (0..all.len()).filter(|&place| columns.split(' ').any(|name| name == &all[place])).collect();
-        let header: StringRecord = places.iter().map(|&place| &all[place]).collect();
+        let place_of = |name: &str| all.iter().position(|heading| heading.eq_ignore_ascii_case(name));
+        if let Some(required) = columns.split(' ').next().filter(|name| !all.is_empty() && place_of(name).is_none()) {
+            let header = quoted(&joined(&all));
+            let remedy = "GTFS wants the header in the first line, with commas between its names";
+            return Err(file.error_at(1, format!("the header {header} has no column {required}; {remedy}")));
+        }
+        let (header, places): (Vec<&str>, Vec<usize>) =
+            columns.split(' ').filter_map(|name| Some((name, place_of(name)?))).unzip();
+        let header = StringRecord::from(header);
         let (mut record, mut row) = (StringRecord::new(), StringRecord::new());
         while reader.read_record(&mut record).map_err(|error| file.error(error.to_string()))? {
             row.clear();
@@ -203,8 +215,10 @@ impl Reader<'_, '_> {
                 } else {
                     error.to_string()
                 };
-                let cells = record.iter().collect::<Vec<_>>().join(",");
-                format!("the row {} does not follow the GTFS reference ({reason}); correct it", quoted(&cells))
+                format!(
+                    "the row {} does not follow the GTFS reference ({reason}); correct it",
+                    quoted(&joined(&record))
+                )
             };
             let line = record.position().map_or(1, |position| position.line() as usize);
             row.deserialize(Some(&header))
@@ -213,6 +227,12 @@ impl Reader<'_, '_> {
                 .map_err(|reason| file.error_at(line, reason))?;
         }
         Ok(())
+    }
+
+    fn left_out(&mut self, name: &str, count: usize, what: &str) {
+        if count > 0 {
+            self.collector.notice(format!("{}: left out {count} {what}", self.folder.path.join(name).display()));
+        }
     }
 
     fn stops(&mut self) -> Result<(Vec<FeedStop>, Ids)> {
@@ -293,22 +313,15 @@ impl Reader<'_, '_> {
             trip.calls = with_all_times(calls, stops).unwrap_or_default();
             without_times += usize::from(trip.calls.is_empty());
         }
-        for (count, what) in [
-            (on_demand, "call(s) on demand"),
-            (without_times, "trip(s) whose times are missing at an end or run backwards"),
-        ] {
-            if count > 0 {
-                self.collector
-                    .notice(format!("{}: left out {count} {what}", self.folder.path.join("stop_times.txt").display()));
-            }
-        }
+        self.left_out("stop_times.txt", on_demand, "call(s) on demand");
+        self.left_out("stop_times.txt", without_times, "trip(s) whose times are missing at an end or run backwards");
         Ok(())
     }
 
     fn transfers(&mut self, stop_ids: &Ids) -> Result<Vec<([usize; 2], Transfer)>> {
         let (mut transfers, mut particular) = (Vec::new(), 0);
         let columns =
-            "from_stop_id to_stop_id transfer_type min_transfer_time from_route_id to_route_id from_trip_id to_trip_id";
+            "transfer_type from_stop_id to_stop_id min_transfer_time from_route_id to_route_id from_trip_id to_trip_id";
         self.rows("transfers.txt", columns, |row: TransferRow| {
             let is_general =
                 [row.from_route_id, row.to_route_id, row.from_trip_id, row.to_trip_id].iter().all(Option::is_none);
@@ -324,11 +337,7 @@ impl Reader<'_, '_> {
             transfers.push(([stop_ids.find(&from)?, stop_ids.find(&to)?], transfer));
             Ok(())
         })?;
-        if particular > 0 {
-            let file = self.folder.path.join("transfers.txt");
-            self.collector
-                .notice(format!("{}: left out {particular} rule(s) for single routes or trips", file.display()));
-        }
+        self.left_out("transfers.txt", particular, "rule(s) for single routes or trips");
         Ok(transfers)
     }
 }
