@@ -17,8 +17,8 @@ use crate::solve::selection::REMOVED_FAMILIES;
 const NONE: usize = 0;
 const DEFAULT: usize = 1;
 
-/// A relative root gap below this leaves nothing to close.
-const CLOSED: f64 = 1e-6;
+/// A relative root gap below this leaves nothing to close: a share of it would mostly show how well the roots converged.
+const CLOSED: f64 = 1e-3;
 
 /// For a suite that names no seeds.
 pub(crate) const USUAL_SEED_COUNT: u64 = 5;
