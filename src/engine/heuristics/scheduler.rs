@@ -48,8 +48,8 @@ pub(crate) struct Scheduler<'a> {
     /// The work that they have earned and not spent, and the work on bounds up to which that is counted.
     credit: f64,
     counted_work: f64,
-    /// Runs since the last gain.
-    failures: u32,
+    /// Runs since the last gain. One that is cheaper than another's last run counts in proportion.
+    failures: f64,
     designs: RecentRate,
     bounds: RecentRate,
     /// The work on bounds at the last run between the root's steps, and when a bound of the root was last finished.
@@ -67,7 +67,7 @@ impl<'a> Scheduler<'a> {
             common: Common { random, work: 0.0, root: root.clone(), from_loads: None, price: None },
             credit: 0.0,
             counted_work: 0.0,
-            failures: 0,
+            failures: 0.0,
             designs: RecentRate::default(),
             bounds: RecentRate::default(),
             last_run_at: 0.0,
@@ -140,7 +140,8 @@ impl<'a> Scheduler<'a> {
                 if has_gained { 0.0 } else { entry.work_since_gain + entry.last_work.max(*needs.start()) };
             // A failure of one that asks for no work says nothing of the others.
             if has_gained || granted > 0.0 {
-                self.failures = if has_gained { 0 } else { self.failures + 1 };
+                let dearest = self.entries.iter().map(|entry| entry.last_work).fold(f64::MIN_POSITIVE, f64::max);
+                self.failures = if has_gained { 0.0 } else { self.failures + self.entries[index].last_work / dearest };
                 self.designs.record(self.common.work, search.incumbent.value());
             }
             waiting.retain(|&other| other != index);
@@ -152,7 +153,7 @@ impl<'a> Scheduler<'a> {
 
     /// The work that they may take now.
     fn available(&mut self, node: &ActiveNode<'_>, is_last: bool, bounding_work: f64) -> f64 {
-        let usual = MIN_SHARE + USUAL_SHARE / f64::from(1 + self.failures);
+        let usual = MIN_SHARE + USUAL_SHARE / (1.0 + self.failures);
         let by_gain = self.designs.get().zip(self.bounds.get()).map(|(designs, bounds)| designs / bounds);
         // The short runs on a table find little that the tree would not soon find by itself.
         let by_gain = by_gain.filter(|_| node.is_root || !self.search.strategy.table);

@@ -195,7 +195,7 @@ impl<'a, 'o> Run<'a, 'o> {
                 root.raise_bound(search.global_bound(open.bound), Reason::Inherited)?;
             }
             worker.bounders.enter(Some(&start));
-            while root.is_open() && !worker.should_stop() && worker.bounders.revisit(root)? {
+            while worker.revisit(root)? {
                 search.report(root.bound(), Event::Routine);
                 observe();
             }

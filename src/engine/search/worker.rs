@@ -51,10 +51,24 @@ impl<'a> Worker<'a> {
             return Ok(None);
         }
         let Some(step) = self.bounders.step(node)? else { return Ok(None) };
-        if node.is_open() && self.heuristics.after_step(node, step.is_last, self.bounders.work())? {
+        self.run_heuristics(node, step.is_last)?;
+        Ok(Some(step))
+    }
+
+    /// The same for a bounder that wants the root after a tree search from it. Says whether that goes on.
+    pub fn revisit(&mut self, root: &mut ActiveNode<'a>) -> Result<bool> {
+        let goes_on = root.is_open() && !self.should_stop() && self.bounders.revisit(root)?;
+        if goes_on {
+            self.run_heuristics(root, false)?;
+        }
+        Ok(goes_on)
+    }
+
+    fn run_heuristics(&mut self, node: &mut ActiveNode<'a>, is_last: bool) -> Result<()> {
+        if node.is_open() && self.heuristics.after_step(node, is_last, self.bounders.work())? {
             node.use_incumbent()?;
         }
-        Ok(Some(step))
+        Ok(())
     }
 
     pub fn process(&mut self, root: &SolvedRoot, open: &Node, arrival: Arrival) -> Result<NodeEnd> {
