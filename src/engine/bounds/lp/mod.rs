@@ -33,7 +33,8 @@ const STUCK_ERROR: f64 = 2.0;
 /// With more cuts, a vertex takes so long that branching gains more.
 const MAX_CUTS_FOR_VERTEX: usize = 10_000;
 /// See [`Lookahead::candidates`].
-const LOOKAHEAD: usize = 4;
+const MIN_LOOKAHEAD: usize = 4;
+const MAX_LOOKAHEAD: usize = 24;
 /// The least and the most passes of the first-order method. After those, new cuts gain more than further passes.
 const PASSES: [usize; 2] = [0, 40];
 /// The same at an oriented root. An orientation spreads by a few links in each pass, long after the objective has settled.
@@ -139,9 +140,11 @@ impl Bounder for CutLp<'_> {
     }
 
     /// Gains by the first-order method are noisy.
-    fn lookahead(&self, _: f64) -> Lookahead {
+    fn lookahead(&self, levels: f64) -> Lookahead {
         let reliability = if self.lp.method() == LpMethod::FirstOrder { 2.0 } else { 1.0 };
-        Lookahead { candidates: LOOKAHEAD, reliability, skips_nearly_whole: false }
+        // The choice matters more above a larger subtree.
+        let candidates = ((levels / 2.0) as usize).clamp(MIN_LOOKAHEAD, MAX_LOOKAHEAD);
+        Lookahead { candidates, reliability, skips_nearly_whole: false }
     }
 
     fn gives_way(&self) -> bool {
