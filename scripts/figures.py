@@ -34,7 +34,7 @@ CERTIFIED = [
     (f"{DATA}/rivera1", "1.1mst"),
     (f"{DATA}/hamburg-10-streets", "40%"),
 ]
-LONG_SEARCH = (f"{DATA}/mumford3", "1.5mst")
+LONG_SEARCH = ("planar:190:1", "1.25mst")
 COMMANDS = [
     "info planar:10000:1",
     "solve planar:10000:1 --budget 2mst --gap 0.01",
