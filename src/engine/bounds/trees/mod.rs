@@ -173,7 +173,7 @@ impl Trees {
         let penalties = node.domain().free_links().filter_map(penalty).collect();
         let finding = Finding { bound: bound.value, penalties, ..Finding::default() };
         search.offer_if_nearly_whole(&x);
-        self.progress.record(bound.value);
+        self.progress.record(node, bound.value);
         self.race = self.race.take().and_then(|race| race.after_round(node, &self.progress, self.work));
         if self.race.is_some() {
             return Ok(Some(finding));

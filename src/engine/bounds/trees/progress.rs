@@ -25,11 +25,16 @@ const MAX_ROUNDS_TO_CONVERGE: usize = 1000;
 pub(super) struct Progress {
     /// The best bound after each.
     bounds: Vec<f64>,
+    /// The node's bound before the first.
+    inherited: f64,
     last_dive_at: usize,
 }
 
 impl Progress {
-    pub fn record(&mut self, bound: f64) {
+    pub fn record(&mut self, node: &ActiveNode<'_>, bound: f64) {
+        if self.bounds.is_empty() {
+            self.inherited = node.bound();
+        }
         self.bounds.push(self.bound().map_or(bound, |best| best.max(bound)));
     }
 
@@ -70,9 +75,14 @@ impl Progress {
             let gains = self.recent_gain().is_none_or(|gain| gain > TAILING_OFF * within_reach);
             return gains && rounds < max_rounds;
         }
-        let max_rounds = MAX_NODE_ROUNDS * if estimate - bound > gap { 3 } else { 1 };
+        // A node without its parent's iterate must first catch up with that one's bound, or its children start no better off.
+        // Those rounds do not count, up to as many as its ancestors had.
+        let rounds_behind = self.bounds.partition_point(|&own| own < self.inherited);
+        let max_rounds = MAX_NODE_ROUNDS * if estimate - bound > gap { 3 } else { 1 }
+            + rounds_behind.min(MAX_NODE_ROUNDS * node.decisions.len());
         let last_gain = rounds.checked_sub(2).map_or(0.0, |before| bound - self.bounds[before]);
-        (rounds < max_rounds && estimate - bound > LAG * within_reach) || last_gain > LAG * gap.max(0.0)
+        let lag = estimate.max(self.inherited) - bound;
+        (rounds < max_rounds && lag > LAG * within_reach) || last_gain > LAG * gap.max(0.0)
     }
 
     pub fn is_time_to_cut(&self, node: &ActiveNode<'_>) -> bool {
