@@ -205,8 +205,8 @@ impl Sweep<'_> {
                         .into_iter()
                         .collect(),
                     bound: last.map_or(0.0, |last| last.lower_bound),
-                    objective_limit: None,
                     scope: self.root_warm_start.take().map_or(Scope::Fresh, Scope::WarmRoot),
+                    ..Start::default()
                 };
                 let control = self.next_search(points_left);
                 let job =

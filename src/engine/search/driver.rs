@@ -75,7 +75,7 @@ impl<'a> Driver<'a> {
             best: Mutex::new(start.best),
             objective_limit: start.objective_limit.unwrap_or(f64::INFINITY),
             closed_bound: f64::INFINITY,
-            statistics: Statistics::default(),
+            statistics: Statistics { pseudocosts: start.pseudocosts, ..Statistics::default() },
             exported: None,
             root_cache: if let Scope::Subtrees(_, cache) = &start.scope { Some(Arc::clone(cache)) } else { None },
         };
@@ -139,6 +139,7 @@ impl<'a> Driver<'a> {
             warm_start: inherited.map(|inherited| inherited.start),
             resumed: resumed_nodes,
             kept_root: cache.zip(signature.as_ref()).and_then(|(cache, signature)| cache.get(signature)),
+            pseudocosts: std::mem::take(&mut self.statistics.pseudocosts),
         };
         let mut end = Run::solve(&search, start, &|| self.observe(&search, &reduction))?;
         match (signature, end.exported.take(), cache.zip(end.kept_root.take())) {
@@ -226,6 +227,9 @@ impl<'a> Driver<'a> {
         statistics.strategies.push(search.strategy.to_table());
         statistics.work_units += end.work_units;
         statistics.trees_lead = end.has_leader;
+        if end.restart.is_none() {
+            statistics.pseudocosts = std::mem::take(&mut lock(&search.pseudocosts));
+        }
         for work in &end.cut_families {
             work.add_to(&mut statistics.cut_families);
         }

@@ -15,6 +15,6 @@ pub(crate) use self::driver::minimise;
 pub(crate) use self::relax::relax;
 pub(crate) use super::bounds::{Converged, LEAST_FLOW, Relaxations};
 pub(crate) use super::shared::{
-    Branching, Certifier, Checked, DebugSolution, Event, Log, Observer, OpenNode, PrimalSolution, Role, RootCache,
-    RootWarmStart, Scope, SearchResult, Settings, Side, Snapshot, Start, Statistics,
+    Branching, Certifier, Checked, DebugSolution, Event, Log, Observer, OpenNode, PrimalSolution, Pseudocosts, Role,
+    RootCache, RootWarmStart, Scope, SearchResult, Settings, Side, Snapshot, Start, Statistics,
 };

@@ -8,7 +8,9 @@ use tracing::{debug, debug_span};
 use super::tree::explore;
 use super::worker::{NodeEnd, Worker};
 use crate::engine::shared::domain::{Decision, Direction};
-use crate::engine::shared::{ActiveNode, Event, KeptRoot, Node, Point, Reason, Role, Search, SolvedRoot, WarmStart};
+use crate::engine::shared::{
+    ActiveNode, Event, KeptRoot, Node, Point, Pseudocosts, Reason, Role, Search, SolvedRoot, WarmStart,
+};
 use crate::engine::strategy::Strategy;
 use crate::model::{Result, Technique, Work, lock};
 
@@ -25,6 +27,7 @@ pub(super) struct RunStart {
     pub resumed: Option<Vec<Node>>,
     /// It takes the place of solving the root for those nodes.
     pub kept_root: Option<KeptRoot>,
+    pub pseudocosts: Pseudocosts,
 }
 
 /// What a run leaves, besides the incumbent and the open nodes of its search.
@@ -63,6 +66,7 @@ impl<'a, 'o> Run<'a, 'o> {
     /// Searches until the tree is empty, a limit is reached or a restart pays. Open nodes stay in the tree.
     pub fn solve(search: &'a Search<'a>, start: RunStart, observe: &'o (dyn Fn() + Sync)) -> Result<RunEnd> {
         let mut run = Self { search, observe, is_resumed: start.resumed.is_some(), end: RunEnd::default() };
+        *lock(&search.pseudocosts) = start.pseudocosts;
         if let Some(root) = start.kept_root {
             return run.solve_below(root, start.resumed.unwrap_or_default());
         }
@@ -80,6 +84,10 @@ impl<'a, 'o> Run<'a, 'o> {
         let mut goes_on = run.may_solve_root(&mut root)?;
         while goes_on && run.solve_root(&mut worker, &mut root)? {
             (worker, goes_on) = run.search_tree(worker, &mut root)?;
+            if goes_on {
+                // They say nothing of the relaxation that takes over.
+                *lock(&search.pseudocosts) = Pseudocosts::default();
+            }
         }
         run.count(&worker);
         run.end.has_leader = worker.bounders.have_leader();
@@ -90,12 +98,10 @@ impl<'a, 'o> Run<'a, 'o> {
     fn solve_below(mut self, root: KeptRoot, nodes: Vec<Node>) -> Result<RunEnd> {
         let search = self.search;
         search.incumbent.leave_out(root.closed_bound);
-        *lock(&search.pseudocosts) = root.pseudocosts;
         search.tree.reset(nodes);
         let first = Worker::new(search, &root.solved.start, 0);
         let workers = explore(first, &root.solved, &|open_nodes, is_settled| self.goes_on(open_nodes, is_settled))?;
         workers.iter().for_each(|worker| self.count(worker));
-        self.end.kept_root = Some(KeptRoot { pseudocosts: lock(&search.pseudocosts).clone(), ..root });
         Ok(self.end)
     }
 
@@ -170,7 +176,6 @@ impl<'a, 'o> Run<'a, 'o> {
     fn search_tree(&mut self, mut worker: Worker<'a>, root: &mut ActiveNode<'a>) -> Result<(Worker<'a>, bool)> {
         let (search, observe) = (self.search, self.observe);
         root.is_root = false;
-        lock(&search.pseudocosts).clear();
         if !self.is_resumed {
             search.tree.reset(first_nodes(&mut worker, root)?);
         }
@@ -183,8 +188,7 @@ impl<'a, 'o> Run<'a, 'o> {
             workers.iter().for_each(|other| self.count(other));
             search.tree.resume();
             if self.is_resumed && (worker.bounders.have_leader() || search.strategy.patience_for_trees.is_none()) {
-                self.end.kept_root =
-                    Some(KeptRoot { solved, closed_bound, pseudocosts: lock(&search.pseudocosts).clone() });
+                self.end.kept_root = Some(KeptRoot { solved, closed_bound });
             }
             let open = search.tree.open();
             if open.count == 0 || !worker.bounders.want_root() || !self.goes_on(open.count, false) {

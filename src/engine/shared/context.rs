@@ -64,7 +64,7 @@ impl<'a> Search<'a> {
             settings,
             log,
             incumbent: Incumbent::new(problem.data(), settings.gap, objective_limit),
-            pseudocosts: Mutex::new(Pseudocosts::new(problem.links().len(), cardinality_sets.len())),
+            pseudocosts: Mutex::default(),
             cardinality_sets,
             symmetry: Symmetry::default(),
             audit: None,

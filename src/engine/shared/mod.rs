@@ -30,7 +30,7 @@ pub(crate) use self::node::{ActiveNode, Finding};
 pub(crate) use self::open_nodes::{Node, NodeSelection, Tree};
 pub(crate) use self::penalty::Penalty;
 pub(crate) use self::point::{Point, is_fractional, is_integral, is_near};
-pub(crate) use self::pseudocosts::Candidate;
+pub(crate) use self::pseudocosts::{Candidate, Pseudocosts};
 pub(crate) use self::result::{SearchResult, Statistics};
 pub(crate) use self::settings::{Role, Settings};
 pub(crate) use self::showing::Shown;

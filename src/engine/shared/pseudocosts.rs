@@ -1,5 +1,9 @@
 //! Pseudocosts: what branching on each variable has gained so far, and so is likely to gain again.
 
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
 use super::domain::{Decision, Direction, Variable};
 
 /// A branching that moves its variable less counts as this far, or one tiny move would dominate the mean.
@@ -17,43 +21,66 @@ pub(crate) struct Origin {
     importance: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Mean {
     sum: f64,
     count: f64,
     importance: f64,
 }
 
+impl Mean {
+    fn add(&mut self, other: Self, factor: f64) {
+        self.sum += factor * other.sum;
+        self.count += factor * other.count;
+        self.importance += factor * other.importance;
+    }
+}
+
 /// The gain in bound per unit of change, for each variable and direction.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Pseudocosts {
-    link_count: usize,
-    by_variable: Vec<[Mean; 2]>,
+    /// By [`key`], and only for those with a history, since a task takes them along.
+    by_variable: BTreeMap<usize, [Mean; 2]>,
     overall: [Mean; 2],
 }
 
+fn key(variable: Variable) -> usize {
+    match variable {
+        Variable::Link(link) => 2 * link,
+        Variable::Cardinality(set) => 2 * set + 1,
+    }
+}
+
 impl Pseudocosts {
-    pub fn new(link_count: usize, cardinality_count: usize) -> Self {
-        let by_variable = vec![Default::default(); link_count + cardinality_count];
-        Self { link_count, by_variable, overall: Default::default() }
-    }
-
-    /// For when another relaxation takes over.
-    pub fn clear(&mut self) {
-        self.by_variable.fill(Default::default());
-        self.overall = Default::default();
-    }
-
     /// Records that the node that came from `origin` reached `bound`.
     pub fn update(&mut self, origin: Origin, bound: f64) {
         let rate = (bound - origin.parent_bound).max(0.0) / origin.distance.max(MIN_DISTANCE);
         if rate.is_finite() {
-            let variable = self.index(origin.decision.variable);
-            let side = origin.decision.direction.index();
-            for mean in [&mut self.by_variable[variable][side], &mut self.overall[side]] {
-                mean.sum += rate;
-                mean.count += 1.0;
-                mean.importance += origin.importance;
+            let own = self.by_variable.entry(key(origin.decision.variable)).or_default();
+            let observed = Mean { sum: rate, count: 1.0, importance: origin.importance };
+            for means in [own, &mut self.overall] {
+                means[origin.decision.direction.index()].add(observed, 1.0);
+            }
+        }
+    }
+
+    /// Takes in what another search has observed.
+    pub fn merge(&mut self, other: &Self) {
+        self.add(other, 1.0);
+    }
+
+    /// What these have observed since they were `earlier`.
+    pub fn since(mut self, earlier: &Self) -> Self {
+        self.add(earlier, -1.0);
+        self.by_variable.retain(|_, means| means.iter().any(|mean| mean.count > 0.0));
+        self
+    }
+
+    fn add(&mut self, other: &Self, factor: f64) {
+        for side in 0..2 {
+            self.overall[side].add(other.overall[side], factor);
+            for (&key, means) in &other.by_variable {
+                self.by_variable.entry(key).or_default()[side].add(means[side], factor);
             }
         }
     }
@@ -61,7 +88,7 @@ impl Pseudocosts {
     /// A variable at the fractional `value`, with its estimated gains. One without a history gets the overall mean,
     /// in proportion to its `importance`.
     pub fn candidate(&self, variable: Variable, value: f64, importance: f64) -> Candidate {
-        let means = self.by_variable[self.index(variable)];
+        let means = self.by_variable.get(&key(variable)).copied().unwrap_or_default();
         let rate = |side: usize| {
             let mean = if means[side].count > 0.0 { means[side] } else { self.overall[side] };
             importance * if mean.importance > 0.0 { mean.sum / mean.importance } else { 1.0 }
@@ -74,13 +101,6 @@ impl Pseudocosts {
             bounds: [f64::NEG_INFINITY; 2],
             leading: Direction::up_if(value < 0.5),
             observations: means[0].count.min(means[1].count),
-        }
-    }
-
-    fn index(&self, variable: Variable) -> usize {
-        match variable {
-            Variable::Link(link) => link,
-            Variable::Cardinality(set) => self.link_count + set,
         }
     }
 }
@@ -131,5 +151,29 @@ impl Candidate {
     pub fn score(&self, gap: f64) -> f64 {
         let floor = MIN_GAIN_RATIO * self.gains[0].max(self.gains[1]);
         self.gains.iter().map(|gain| 1.0 / (1.0 / gain.max(floor) + 1.0 / gap)).product()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn after(mut pseudocosts: Pseudocosts, gains: &[(usize, f64)]) -> Pseudocosts {
+        for &(link, gain) in gains {
+            let origin = pseudocosts.candidate(Variable::Link(link), 0.5, 1.0).origin(Direction::Up, 0.0);
+            pseudocosts.update(origin, gain);
+        }
+        pseudocosts
+    }
+
+    #[test]
+    fn two_searches_from_one_history_add_up_to_one() {
+        let mut shared = after(Pseudocosts::default(), &[(0, 1.0), (1, 2.0)]);
+        let (one, other) = ([(1, 4.0)], [(1, 8.0), (2, 16.0)]);
+        let whole = after(after(shared.clone(), &one), &other);
+        let added = [&one[..], &other].map(|gains| after(shared.clone(), gains).since(&shared));
+        assert_eq!(added[0].by_variable.len(), 1);
+        added.iter().for_each(|own| shared.merge(own));
+        assert_eq!((shared.by_variable, shared.overall), (whole.by_variable, whole.overall));
     }
 }

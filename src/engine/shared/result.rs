@@ -3,6 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::incumbent::PrimalSolution;
+use super::pseudocosts::Pseudocosts;
 use super::snapshot::Snapshot;
 use super::start::RootWarmStart;
 use crate::model::{BoundsAt, Proof, Work};
@@ -29,4 +30,6 @@ pub(crate) struct Statistics {
     pub work_units: f64,
     /// Whether the tree relaxation bounded the nodes at the end.
     pub trees_lead: bool,
+    /// As the last run left them.
+    pub pseudocosts: Pseudocosts,
 }

@@ -24,6 +24,8 @@ pub(crate) struct Start {
     /// Only designs below this are of interest. It must be positive, since a bound of 0 would reach it.
     pub objective_limit: Option<f64>,
     pub scope: Scope,
+    /// Those of other searches of the same subtrees, on the links that presolve keeps.
+    pub pseudocosts: Pseudocosts,
 }
 
 /// Which designs a search covers.
@@ -61,8 +63,6 @@ pub(crate) struct KeptRoot {
     pub solved: Arc<SolvedRoot>,
     /// A bound on the designs that its fixings leave out.
     pub closed_bound: f64,
-    /// As the last search left them.
-    pub pseudocosts: Pseudocosts,
 }
 
 #[derive(Default)]

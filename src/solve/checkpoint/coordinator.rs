@@ -2,7 +2,7 @@
 //!
 //! A task's nodes stay here until its result has come, so a worker that dies loses only its time.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use tracing::{debug, warn};
@@ -10,16 +10,10 @@ use tracing::{debug, warn};
 use super::problem::CanonicalProblem;
 use super::state::{SavedNode, SearchState};
 use super::task::{SubtreeTask, TaskResult, VERSION};
-use crate::engine::search::{Event, Log, Observer, PrimalSolution, Snapshot};
+use super::task_size::TaskHistory;
+use crate::engine::search::{Event, Log, Observer, PrimalSolution, Pseudocosts, Snapshot};
 use crate::model::{Control, Error, Result};
 
-/// A slice is this share of the time that each worker has had, so that all end at about the same time.
-const SLICE_SHARE: f64 = 0.03;
-/// It is at least so many times what a task takes to set up, and within these seconds. A stop loses one slice.
-const SLICE_PER_SETUP: f64 = 20.0;
-const SLICE_SECONDS: [f64; 2] = [0.05, 10.0];
-/// More nodes than this would only travel there and back.
-const MAX_NODES_PER_TASK: usize = 2000;
 /// After each worker and so many more have failed in a row, the executor is given up.
 const SPARE_FAILURES: usize = 3;
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -37,9 +31,6 @@ pub trait Executor: Sync {
     fn wait(&self, timeout: Duration) -> Vec<(usize, std::result::Result<String, String>)>;
 }
 
-/// A node, and the task that left it open; 0 for none.
-type Open = (SavedNode, usize);
-
 pub(super) struct Coordinator<'a> {
     problem: &'a CanonicalProblem<'a>,
     control: &'a Control,
@@ -48,14 +39,13 @@ pub(super) struct Coordinator<'a> {
     /// The fixings and the closed bound of the whole search, without its nodes.
     search: SearchState,
     /// In rising order of bound.
-    waiting: Vec<Open>,
-    running: BTreeMap<usize, Vec<Open>>,
+    waiting: Vec<SavedNode>,
+    running: BTreeMap<usize, Vec<SavedNode>>,
     best: Option<PrimalSolution>,
+    pseudocosts: Pseudocosts,
+    history: TaskHistory,
     tasks: usize,
     failures_in_a_row: usize,
-    /// Of all tasks together, and the least that one took to set up.
-    task_seconds: f64,
-    setup_seconds: f64,
 }
 
 impl<'a> Coordinator<'a> {
@@ -71,14 +61,14 @@ impl<'a> Coordinator<'a> {
             control,
             executor,
             trees_lead,
-            waiting: search.take_nodes().into_iter().map(|node| (node, 0)).collect(),
+            waiting: search.take_nodes(),
             search,
             running: BTreeMap::new(),
             best,
+            pseudocosts: Pseudocosts::default(),
+            history: TaskHistory::default(),
             tasks: 0,
             failures_in_a_row: 0,
-            task_seconds: 0.0,
-            setup_seconds: f64::INFINITY,
         }
     }
 
@@ -98,7 +88,7 @@ impl<'a> Coordinator<'a> {
             let found = observer.observe(self.value(), &|| self.snapshot(log.nodes()));
             self.best = PrimalSolution::better(self.best.take(), found);
             let least_of_each = self.running.values().chain([&self.waiting]).filter_map(|nodes| nodes.first());
-            let bound = least_of_each.map(|(node, _)| node.bound).fold(self.search.bound(), f64::min);
+            let bound = least_of_each.map(|node| node.bound).fold(self.search.bound(), f64::min);
             let open = self.waiting.len() + self.running.values().map(Vec::len).sum::<usize>();
             let event = if self.value() < value { Event::Incumbent("a worker") } else { Event::Routine };
             if bound.is_finite() {
@@ -113,7 +103,7 @@ impl<'a> Coordinator<'a> {
     }
 
     fn open_nodes(&self) -> impl Iterator<Item = &SavedNode> {
-        self.running.values().flatten().chain(&self.waiting).map(|(node, _)| node)
+        self.running.values().flatten().chain(&self.waiting)
     }
 
     fn snapshot(&self, nodes: u64) -> Snapshot {
@@ -122,26 +112,30 @@ impl<'a> Coordinator<'a> {
     }
 
     /// Gives each idle worker a task, as far as there are nodes. Returns why that failed, if it did.
+    ///
+    /// At first every worker gets one, so that all solve the root at the same time. If no node is left for it, it gets a copy
+    /// of another's, and only the design that it finds counts.
     fn hand_out(&mut self) -> Result<Option<String>> {
         let workers = self.executor.workers();
-        while self.running.len() < workers && !self.waiting.is_empty() {
+        while self.running.len() < workers && (!self.waiting.is_empty() || self.tasks < workers) {
+            let size = self.history.next_size(workers, self.waiting.len(), self.control.time_left());
             // Each task gets its share of the low bounds, and nodes are left for the next that ends.
             let mut places = 0..;
-            let is_taken = |_: &mut Open| {
-                places
-                    .next()
-                    .is_some_and(|place: usize| place.is_multiple_of(workers) && place / workers < MAX_NODES_PER_TASK)
+            let is_taken = |_: &mut SavedNode| {
+                places.next().is_some_and(|place: usize| place.is_multiple_of(workers) && place / workers < size.nodes)
             };
-            let nodes: Vec<Open> = self.waiting.extract_if(.., is_taken).collect();
+            let nodes: Vec<SavedNode> = self.waiting.extract_if(.., is_taken).collect();
             self.tasks += 1;
+            let copy = self.open_nodes().next().filter(|_| nodes.is_empty());
             let task = SubtreeTask {
                 version: VERSION.to_owned(),
                 problem: self.problem.fingerprint.clone(),
-                search: self.search.with_nodes(nodes.iter().map(|(node, _)| node)),
+                search: self.search.with_nodes(nodes.iter().chain(copy)),
                 best_links: self.best.as_ref().map(|best| self.problem.links_of(best)),
                 trees_lead: self.trees_lead,
+                pseudocosts: self.pseudocosts.clone(),
                 seed: self.problem.options.seed.wrapping_add(self.tasks as u64),
-                slice_seconds: self.slice_seconds(workers),
+                slice_seconds: size.seconds,
                 time_limit: self.control.time_left(),
             };
             let text = serde_json::to_string(&task).map_err(|error| Error::Failed(error.to_string()))?;
@@ -153,24 +147,14 @@ impl<'a> Coordinator<'a> {
         Ok(None)
     }
 
-    /// Short while other workers may be waiting for nodes, and so that the result comes before the time limit.
-    fn slice_seconds(&self, workers: usize) -> f64 {
-        let [least, most] = SLICE_SECONDS;
-        if self.waiting.len() + 1 < workers || self.setup_seconds.is_infinite() {
-            return least;
-        }
-        let usual = (SLICE_SHARE * self.task_seconds / workers as f64).max(SLICE_PER_SETUP * self.setup_seconds);
-        usual.min(self.control.time_left().map_or(most, |left| left.as_secs_f64() / 2.0)).clamp(least, most)
-    }
-
     /// Takes in the tasks that end within a moment. Returns the last failure, if they are too many.
     fn collect(&mut self, log: &Log<'_>) -> Result<Option<String>> {
         let mut last_failure = None;
         for (number, text) in self.executor.wait(POLL_INTERVAL) {
             let Some(nodes) = self.running.remove(&number) else { continue };
-            let result = text.and_then(|text| self.read(&text, nodes.len()));
+            let result = text.and_then(|text| self.read(&text, nodes.len().max(1)));
             match result {
-                Ok(result) => self.take_in(number, &nodes, result, log)?,
+                Ok(result) => self.take_in(number, nodes.is_empty(), result, log)?,
                 Err(failure) => {
                     debug!(number, failure, "a task has failed, and its nodes are open again");
                     self.waiting.extend(nodes);
@@ -178,12 +162,10 @@ impl<'a> Coordinator<'a> {
                     last_failure = Some(failure);
                 }
             }
-            self.waiting.sort_by(|a, b| a.0.bound.total_cmp(&b.0.bound));
+            self.waiting.sort_by(|a, b| a.bound.total_cmp(&b.bound));
         }
         let value = self.value();
-        if let Some((node, _)) =
-            self.waiting.drain(self.waiting.partition_point(|(node, _)| node.bound < value)..).next()
-        {
+        if let Some(node) = self.waiting.drain(self.waiting.partition_point(|node| node.bound < value)..).next() {
             self.search.close(node.bound);
         }
         Ok(last_failure.filter(|_| self.failures_in_a_row >= self.executor.workers() + SPARE_FAILURES))
@@ -198,17 +180,23 @@ impl<'a> Coordinator<'a> {
         Ok(result)
     }
 
-    fn take_in(&mut self, number: usize, given: &[Open], result: TaskResult, log: &Log<'_>) -> Result<()> {
-        let TaskResult { search, best_links, nodes, seconds, setup_seconds } = result;
+    fn take_in(&mut self, number: usize, is_copy: bool, result: TaskResult, log: &Log<'_>) -> Result<()> {
+        let TaskResult { search, best_links, pseudocosts, nodes, seconds, setup_seconds } = result;
         let is_new = |links: &Vec<usize>| self.best.as_ref().is_none_or(|best| self.problem.links_of(best) != *links);
         let found = best_links.filter(is_new).map(|links| self.problem.solution_of(&links)).transpose()?;
         self.best = PrimalSolution::better(self.best.take(), found);
-        self.waiting.extend(self.search.take_in(&search).into_iter().map(|node| (node, number)));
-        (self.failures_in_a_row, self.task_seconds) = (0, self.task_seconds + seconds);
-        self.setup_seconds = self.setup_seconds.min(setup_seconds);
-        log.count_nodes(nodes);
-        let after: BTreeSet<usize> = given.iter().map(|&(_, task)| task).collect();
-        debug!(number, nodes, seconds, setup_seconds, ?after, "a task has ended");
+        if !is_copy {
+            self.waiting.extend(self.search.take_in(&search));
+            self.pseudocosts.merge(&pseudocosts);
+            log.count_nodes(nodes);
+        }
+        self.failures_in_a_row = 0;
+        self.history.record(
+            nodes,
+            seconds - setup_seconds,
+            (number > self.executor.workers()).then_some(setup_seconds),
+        );
+        debug!(number, nodes, seconds, setup_seconds, "a task has ended");
         Ok(())
     }
 }

@@ -95,7 +95,6 @@ impl LongRun {
     }
 
     /// The same with subtrees as tasks for `executor`, if there is one.
-    #[doc(hidden)]
     pub fn solve_with(
         self,
         executor: Option<&dyn Executor>,

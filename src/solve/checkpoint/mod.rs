@@ -1,4 +1,4 @@
-//! Searches that outlive their process: saved, resumed, split into parts and merged.
+//! Searches that outlive their process: saved, resumed, split into parts and merged, or handed to an [`Executor`].
 //!
 //! ```
 //! use gorg::checkpoint::{LongRun, LongRunOptions};
@@ -32,11 +32,12 @@ mod segment;
 mod share;
 mod state;
 mod task;
+mod task_size;
 
+pub use coordinator::Executor;
 pub use long_run::{LongRun, LongRunOptions, Task};
 pub use merge::{Merged, merge};
 pub(crate) use parts::MAX_PARTS;
 pub use parts::Shard;
 pub use segment::LongRunResult;
-#[doc(hidden)]
-pub use {coordinator::Executor, task::TaskRunner};
+pub use task::TaskRunner;

@@ -157,8 +157,8 @@ impl<'a> Segment<'a> {
         let mut options = self.problem.options.clone();
         let mut handed_out = None;
         if let Some(executor) = outlets.executor {
-            // The search begins here, until there is a node for each worker.
-            let observer = self.observer(outlets, &mut start, Some(executor.workers().max(2)))?.once_settled();
+            // The search begins here, until it has branched and has chosen its relaxation.
+            let observer = self.observer(outlets, &mut start, Some(2))?.once_settled();
             let first = self.run_job(&mut state, start, &options, &observer)?;
             if !observer.has_enough_nodes() || state.is_finished() {
                 return Ok(self.conclude(first.solution, &state, &observer, outlets));

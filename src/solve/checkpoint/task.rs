@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::fingerprint::Fingerprint;
 use super::problem::CanonicalProblem;
 use super::state::SearchState;
-use crate::engine::search::{Observer, PrimalSolution, Role, RootCache, Scope, Snapshot, Start, minimise};
+use crate::engine::search::{Observer, PrimalSolution, Pseudocosts, Role, RootCache, Scope, Snapshot, Start, minimise};
 use crate::engine::threads::on_own_threads;
 use crate::model::{Control, Error, Instance, Options, Result};
 use crate::solve::formulate::routing_problem;
@@ -24,6 +24,8 @@ pub(super) struct SubtreeTask {
     pub best_links: Option<Vec<usize>>,
     /// The choice between the two relaxations, which no worker makes again.
     pub trees_lead: bool,
+    /// Those of all tasks so far.
+    pub pseudocosts: Pseudocosts,
     pub seed: u64,
     pub slice_seconds: f64,
     pub time_limit: Option<Duration>,
@@ -34,6 +36,8 @@ pub(super) struct SubtreeTask {
 pub(super) struct TaskResult {
     pub search: SearchState,
     pub best_links: Option<Vec<usize>>,
+    /// Only what this task has added to them.
+    pub pseudocosts: Pseudocosts,
     pub nodes: u64,
     pub seconds: f64,
     /// The part of those before the first node.
@@ -61,9 +65,11 @@ impl TaskRunner {
         let start = Start {
             best: task.best_links.as_deref().map(|links| problem.solution_of(links)).transpose()?,
             scope: Scope::Subtrees(snapshot, Arc::clone(&self.0)),
+            pseudocosts: task.pseudocosts.clone(),
             ..Start::default()
         };
-        let slice = Slice { control, seconds: task.slice_seconds, began: OnceLock::new() };
+        let slice =
+            Slice { control, seconds: task.slice_seconds, began: OnceLock::new(), first_node_seconds: OnceLock::new() };
         let data = routing_problem(instance, task.problem.budget, &options)?;
         let found = on_own_threads(options.thread_count(), || {
             let mut settings = selection::settings(&options, control, Role::Main)?;
@@ -73,6 +79,7 @@ impl TaskRunner {
         let result = TaskResult {
             search: found.snapshot.map_or(task.search, |snapshot| SearchState::of(snapshot, &problem.numbering)),
             best_links: found.best.map(|best| problem.links_of(&best)),
+            pseudocosts: found.statistics.pseudocosts.since(&task.pseudocosts),
             nodes: found.statistics.nodes,
             seconds: control.seconds(),
             setup_seconds: slice.began.get().copied().unwrap_or_else(|| control.seconds()),
@@ -81,11 +88,15 @@ impl TaskRunner {
     }
 }
 
-/// Ends a search so many seconds after it came to its first node, which it always finishes.
+/// Ends a search so many seconds after it came to its first node.
+///
+/// That node has to start from the root's relaxation, and only its children gain from its work. So the search goes on for at
+/// least as long again as it took.
 struct Slice<'a> {
     control: &'a Control,
     seconds: f64,
     began: OnceLock<f64>,
+    first_node_seconds: OnceLock<f64>,
 }
 
 impl Observer for Slice<'_> {
@@ -95,6 +106,8 @@ impl Observer for Slice<'_> {
 
     fn has_enough(&self, _: usize, _: bool) -> bool {
         let now = self.control.seconds();
-        now > self.began.get_or_init(|| now) + self.seconds
+        let is_first = self.began.set(now).is_ok();
+        let spent = now - self.began.get_or_init(|| now);
+        !is_first && spent >= self.seconds.max(2.0 * self.first_node_seconds.get_or_init(|| spent))
     }
 }
