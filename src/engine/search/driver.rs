@@ -227,9 +227,7 @@ impl<'a> Driver<'a> {
         statistics.strategies.push(search.strategy.to_table());
         statistics.work_units += end.work_units;
         statistics.trees_lead = end.has_leader;
-        if end.restart.is_none() {
-            statistics.pseudocosts = std::mem::take(&mut lock(&search.pseudocosts));
-        }
+        statistics.pseudocosts = std::mem::take(&mut lock(&search.pseudocosts));
         for work in &end.cut_families {
             work.add_to(&mut statistics.cut_families);
         }
