@@ -40,7 +40,7 @@ $(VENV)/ready: python/requirements-dev.txt
 
 # Measures every figure of the manual again, in about an hour and a half. It needs the data sets of docs/bench.md.
 figures: tools $(VENV)/ready
-	$(CARGO) build --locked --release --workspace --lib --bins --example remove_least_used
+	$(CARGO) build --locked --release --workspace --lib --bins --example remove_least_used --example simulated_cluster
 	install $(subst checked/,,$(NATIVE)) python/gorg/_native.abi3.so
 	rm -rf target/figures
 	GORG_PYTHON=$(VENV)/bin/python PYTHONPATH=$(CURDIR)/python $(VENV)/bin/python scripts/figures.py target/figures

@@ -20,8 +20,6 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from cluster_figures import replay
-
 ROOT = Path(__file__).parents[1]
 GORG = ROOT / "target/release/gorg"
 DATA = "instances/data"
@@ -35,6 +33,11 @@ CERTIFIED = [
     (f"{DATA}/hamburg-10-streets", "40%"),
 ]
 LONG_SEARCH = ("planar:190:1", "1.25mst")
+ON_PROCESSES = """
+import concurrent.futures, multiprocessing, sys, gorg
+with concurrent.futures.ProcessPoolExecutor(int(sys.argv[3]), multiprocessing.get_context("spawn")) as pool:
+    print(gorg.solve(sys.argv[1], sys.argv[2], executor=pool, threads=1).seconds)
+"""
 COMMANDS = [
     "info planar:10000:1",
     "solve planar:10000:1 --budget 2mst --gap 0.01",
@@ -196,20 +199,17 @@ class Figures:
         )
 
     def cluster(self) -> str:
-        def search(workers: int) -> Any:
-            command = (sys.executable, "scripts/cluster_figures.py", *LONG_SEARCH, workers)
-            return json.loads(self._run(f"workers-{workers}", *command)[0])
+        def on_processes(count: int) -> float:
+            return float(self._run(f"workers-{count}", sys.executable, "-c", ON_PROCESSES, *LONG_SEARCH, count)[0])
 
-        one, two, many = search(1), search(2), search(32)
-        seconds = [one["seconds"], two["seconds"], replay(many, 32)]
-        rows = []
-        for name, workers, run, own in zip(
-            ("1", "2", "32, replayed"), (1, 2, 32), (one, two, many), seconds, strict=True
-        ):
-            busy = sum(task["seconds"] for task in run["tasks"]) / workers / own
-            rows.append((name, round(own), f"{seconds[0] / own:.1f}", f"{100 * busy:.0f} %"))
-        return f"The case is {case_name(LONG_SEARCH[0])} at {LONG_SEARCH[1]}.\n\n" + table(
-            "Workers|Seconds:|Speed-up:|Busy:", rows
+        seconds = {"1": on_processes(1), "2": on_processes(2)}
+        many = json.loads(self._run("workers-32", GORG.parent / "examples/simulated_cluster", *LONG_SEARCH, 32)[0])
+        seconds["32, simulated"] = many["seconds"]
+        rows = [(name, round(own), f"{seconds['1'] / own:.1f}") for name, own in seconds.items()]
+        return (
+            f"{table('Workers|Seconds:|Speed-up:', rows)}\n\n"
+            f"The case is {case_name(LONG_SEARCH[0])} at {LONG_SEARCH[1]}. Its root takes {many['root_seconds']:.0f} s "
+            f"before the first task. From then on, the 32 workers are {100 * many['busy']:.0f} % busy."
         )
 
     def tutorial(self) -> str:

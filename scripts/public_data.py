@@ -105,7 +105,10 @@ def read_streets(path: Path) -> tuple[dict[str, tuple[float, float]], list[Stree
 
 
 def convert_hamburg(sources: Path) -> None:
-    """A lane has its street's true length, and costs that. Trips go between the junctions nearest to their ends."""
+    """A lane has its street's true length, and costs that. Trips go between the junctions nearest to their ends.
+
+    In `hamburg-N-streets`, only the N longest named main streets can get lanes, each as one project.
+    """
     places, streets = read_streets(find(sources, "hh.graphml"))
 
     @cache
