@@ -38,7 +38,7 @@ $(VENV)/ready: python/requirements-dev.txt
 	$(VENV)/bin/pip install --quiet -r python/requirements-dev.txt
 	@touch $@
 
-# Measures every figure of the manual again, in about an hour and a half. It needs the data sets of docs/bench.md.
+# Measures every figure of the manual again, in about an hour. It needs the data sets of docs/bench.md.
 figures: tools $(VENV)/ready
 	$(CARGO) build --locked --release --workspace --lib --bins --example remove_least_used --example simulated_cluster
 	install $(subst checked/,,$(NATIVE)) python/gorg/_native.abi3.so
